@@ -1,0 +1,49 @@
+"""Compiled code, for any machine: a chain of instructions that remember their source."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from compiler.source import Span
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Instruction:
+    """One instruction and, through `next`, all the code after it."""
+
+    op: str
+    span: Span
+    next: "Instruction | None"
+    operand: Any = None  # printed with the instruction: an address, a constant, an operator
+    blocks: tuple["Instruction | None", ...] = ()  # the code that it holds: a body, or two branches
+    about: Any = None  # not part of the code: the name of the variable read, or the term that the block is
+
+
+def instructions(first: Instruction | None, holder: Instruction | None = None) -> Iterator[Instruction]:
+    """A run of code. A branch may run on into what follows its `holder`, which is not part of it."""
+    after = holder.next if holder else None
+    while first is not None and first is not after:
+        yield first
+        first = first.next
+
+
+def outline(first: Instruction | None) -> Iterator[tuple[int, Instruction | None]]:
+    """Every instruction with its depth of nesting, and None between the two branches of one."""
+    pending: list[tuple[int, Iterator[Instruction | None]]] = [(0, instructions(first))]
+    while pending:
+        depth, rest = pending[-1]
+        for instruction in rest:
+            yield depth, instruction
+            if instruction and instruction.blocks:
+                pending.append((depth + 1, contents(instruction)))
+                break
+        else:
+            pending.pop()
+
+
+def contents(holder: Instruction) -> Iterator[Instruction | None]:
+    """The instructions of a holder's blocks, with None between two blocks."""
+    for position, block in enumerate(holder.blocks):
+        if position:
+            yield None
+        yield from instructions(block, holder)

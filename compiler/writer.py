@@ -1,0 +1,87 @@
+"""Text that is built piece by piece and stops at a width, so that writing costs only what is shown."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from compiler.data import Symbol, integer_text, is_nil
+from compiler.limits import deep_recursion
+from compiler.terms import Operator
+
+
+class _Full(Exception):
+    pass
+
+
+class Writer:
+    """Writes data. Subclasses say how to write the values that are not data."""
+
+    def __init__(self, width: int | None = None) -> None:
+        self.pieces: list[str] = []
+        self.room = math.inf if width is None else width
+        self.take: int | None = None  # the most items of one list, and the deepest nesting
+        self._width = width
+
+    def text_from(self, write: Callable[[], None]) -> str:
+        try:
+            with deep_recursion():
+                write()
+        except _Full:
+            return "".join(self.pieces)[: max(0, (self._width or 0) - 1)] + "…"
+        return "".join(self.pieces)
+
+    def write(self, piece: str) -> None:
+        self.pieces.append(piece)
+        self.room -= len(piece)
+        if self.room < 0:
+            raise _Full
+
+    def datum(self, value: Any, depth: int = 0) -> None:
+        value = self.evaluated(value)
+        if type(value) is tuple and len(value) == 2:
+            self._list(value, depth)
+        elif isinstance(value, Symbol):
+            self.write(value.text)
+        elif isinstance(value, int):
+            self._integer(value)
+        elif isinstance(value, Operator):
+            self.write(value.sign)
+        else:
+            self.other(value)
+
+    def evaluated(self, value: Any) -> Any:
+        """The value to write in place of this one."""
+        return value
+
+    def other(self, value: Any) -> None:
+        raise TypeError(f"a {type(value).__name__} is not data")
+
+    def _list(self, pair: Any, depth: int) -> None:
+        if self.take is not None and depth > max(self.take, 100):
+            return self.write("...")
+        self.write("(")
+        count = 0
+        while type(pair) is tuple and len(pair) == 2:
+            if count:
+                self.write(" ")
+            if count == self.take:
+                return self.write("...)")
+            self.datum(pair[0], depth + 1)
+            pair = self.evaluated(pair[1])
+            count += 1
+        if not is_nil(pair):
+            self.write(" . ")
+            self.datum(pair, depth + 1)
+        return self.write(")")
+
+    def _integer(self, number: int) -> None:
+        if number.bit_length() < 200 or number.bit_length() * 0.3 < self.room:
+            return self.write(integer_text(number))
+        # All the digits of a huge number take seconds to work out; the leading ones come from its logarithm.
+        fraction, exponent = math.modf(math.log10(abs(number)))
+        return self.write(f"≈{'-' if number < 0 else ''}{10**fraction:.5f}e{exponent:.0f}")
+
+
+def datum_text(value: Any, width: int | None = None) -> str:
+    writer = Writer(width)
+    return writer.text_from(lambda: writer.datum(value))
