@@ -1,0 +1,43 @@
+"""Abstract machines: the stepping protocol here, and one module for each machine in `builtin`.
+
+The names below are the public API, for writing a machine of your own: see docs/writing-a-machine.md.
+Everything else in this project is internal.
+"""
+
+from compiler.data import is_false
+from compiler.program import Feature, Program
+from compiler.terms import Apply, Const, Free, If, Lambda, LetRec, Operator, Primitive, Term, Var
+from machines.contract import check_machine
+from machines.primitives import operate
+from machines.protocol import Machine, Rule, State, rule
+from machines.registers import Environment, Single, Stack
+from machines.values import Closure, Env, Stuck, irreducible
+
+__all__ = [
+    "Apply",
+    "Closure",
+    "Const",
+    "Env",
+    "Environment",
+    "Feature",
+    "Free",
+    "If",
+    "Lambda",
+    "LetRec",
+    "Machine",
+    "Operator",
+    "Primitive",
+    "Program",
+    "Rule",
+    "Single",
+    "Stack",
+    "State",
+    "Stuck",
+    "Term",
+    "Var",
+    "check_machine",
+    "irreducible",
+    "is_false",
+    "operate",
+    "rule",
+]

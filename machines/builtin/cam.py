@@ -1,0 +1,226 @@
+"""The categorical abstract machine of Cousineau, Curien and Mauny.
+
+T, the term, holds one value: an environment, a result or a pair in the making. Environments are nested
+pairs, so a variable is a path of `car`s and a `cdr`. S keeps one half of a pair while the other is made.
+
+`app` puts a body in front of the rest of C. To do that in one step, C is a chain of pieces
+`(instruction, environment, rest)`. No rule reads that environment: it lets the debugger name variables.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from compiler.code import Instruction
+from compiler.data import is_false
+from compiler.limits import deep_recursion
+from compiler.targets.cam import translate
+from machines.heap import Heap
+from machines.primitives import OPERATIONS, choice_sentence, not_a_function
+from machines.protocol import CompiledMachine, Rule, State, rule
+from machines.registers import Code, Entry, Single, Stack
+from machines.values import Closure, Env
+
+
+class Pair(NamedTuple):
+    """An env(p,q) that binds no variable: a function with its argument, or two operands."""
+
+    p: Any
+    q: Any
+
+
+class _Pieces(Code):
+    def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
+        while content is not None:
+            code, _, content = content
+            yield from super().entries(heap, code)
+
+
+class Cam(CompiledMachine):
+    """Cousineau, Curien and Mauny's machine for categorical combinators, by value."""
+
+    name = "cam"
+    registers = (Single("T", "term"), _Pieces("C", "code", control=True), Stack("S", "stack"))
+    notation = {Closure: "susp({env}, {code})", Pair: "env({p}, {q})"}
+    empty_environment = "empty"
+
+    def compile(self) -> Instruction:
+        with deep_recursion():
+            return translate(self.program.nameless)
+
+    def start(self) -> State:
+        return None, (self.compile(), None, None), None
+
+    def select(self, state: State) -> Rule | None:
+        c = state[1]
+        return self.by_name[c[0].op] if c else None
+
+    def _rest(self, c: Any) -> Any:
+        """C without its first instruction. Where that ends a body, the call is over."""
+        instruction, env, rest = c
+        if instruction.next:
+            return instruction.next, env, rest
+        self.depth -= self.depth > 0
+        return rest
+
+    def _enter(self, body: Instruction | None, env: Env | None, c: Any) -> Any:
+        """The body, followed by the rest of C."""
+        rest = self._rest(c)
+        self.depth += 1
+        return body, env, rest
+
+    @rule(
+        "car",
+        "skip a binding",
+        "env(p,q), car:C, S → p, C, S",
+        "{term} is bound further out: drop the newest binding from the environment in T.",
+    )
+    def car(self, state: State) -> State:
+        t, c, s = state
+        return t.outer, self._rest(c), s
+
+    @rule(
+        "cdr",
+        "read a binding",
+        "env(p,q), cdr:C, S → q, C, S",
+        "{term} is the newest binding of the environment in T: replace T by its value, {after.T}.",
+    )
+    def cdr(self, state: State) -> State:
+        t, c, s = state
+        return self.lookup(t, 0), self._rest(c), s
+
+    @rule(
+        "cur",
+        "make a closure",
+        "p, cur(c):C, S → susp(p,c), C, S",
+        "Make a closure for {after.T}: its code, together with the environment in T.",
+        makes="T",
+    )
+    def cur(self, state: State) -> State:
+        p, c, s = state
+        return Closure(c[0].about, p, c[0].blocks[0]), self._rest(c), s
+
+    @rule(
+        "push",
+        "save the environment",
+        "p, push:C, S → p, C, p:S",
+        "Copy the environment in T to S. The first part of {term} will use up T, and what follows needs it too.",
+    )
+    def push(self, state: State) -> State:
+        p, c, s = state
+        return p, self._rest(c), (p, s)
+
+    @rule(
+        "swap",
+        "exchange T and the top of S",
+        "p, swap:C, q:S → q, C, p:S",
+        "The first part gave {T}. Keep it on S, and bring the saved environment back to T for the second part.",
+    )
+    def swap(self, state: State) -> State:
+        p, c, (q, s) = state
+        return q, self._rest(c), (p, s)
+
+    @rule(
+        "cons",
+        "make a pair",
+        "p, cons:C, q:S → env(q,p), C, S",
+        "Both parts are done: pair {S[0]}, from S, with {T}.",
+        makes="T",
+    )
+    def cons(self, state: State) -> State:
+        p, c, (q, s) = state
+        return Pair(q, p), self._rest(c), s
+
+    @rule(
+        "app",
+        "apply a closure",
+        "env(susp(p,c),q), app:C, S → env(p,q), c followed by C, S",
+        "Apply the closure in T: add {after.bound} to its environment, and put its code in front of C.",
+        makes="T",
+    )
+    def app(self, state: State) -> State:
+        (f, q), c, s = state
+        if type(f) is not Closure:
+            raise not_a_function(f)
+        env = self.bind(f.term, q, f.env)
+        return env, self._enter(f.code, env, c), s
+
+    @rule(
+        "quote",
+        "load a constant",
+        "p, quote(k):C, S → k, C, S",
+        "Replace T by the constant {after.T}.",
+        extension=True,
+        makes="T",
+    )
+    def quote(self, state: State) -> State:
+        _, c, s = state
+        return c[0].operand, self._rest(c), s
+
+    @rule(
+        "prim",
+        "apply a primitive",
+        "env(a,b), prim(op):C, S → a op b, C, S",
+        "T holds the operands of {term}: replace them by the result, {after.T}.",
+        extension=True,
+        makes="T",
+    )
+    def prim(self, state: State) -> State:
+        t, c, s = state
+        operation = OPERATIONS[c[0].operand]
+        return operation(t.p, t.q) if c[0].operand.arity == 2 else operation(t), self._rest(c), s
+
+    @rule(
+        "branch",
+        "choose a branch",
+        "x, branch(t,f):C, p:S → p, (f if x is F, else t) followed by C, S",
+        lambda _, state: choice_sentence(state[0], "{T}") + ", with the saved environment back in T.",
+        extension=True,
+    )
+    def branch(self, state: State) -> State:
+        x, (instruction, env, rest), (p, s) = state
+        return p, (instruction.blocks[is_false(x)], env, rest), s
+
+    @rule(
+        "rec",
+        "open recursive definitions",
+        "p, rec(c):C, S → env(…env(p,Ω)…,Ω), c followed by C, S",
+        "Give each recursive name an empty place Ω in the environment, and run the definitions' code there.",
+        extension=True,
+        makes="T",
+    )
+    def rec(self, state: State) -> State:
+        p, c, s = state
+        env = self.bind_recursive(c[0].about.params, p)
+        return env, self._enter(c[0].blocks[0], env, c), s
+
+    @rule(
+        "wind",
+        "tie the recursive knot",
+        "v, wind(i):C, p:S → p with v in place i, C, S",
+        "Put {T} in its empty place in the saved environment. A closure over that can now reach itself.",
+        extension=True,
+    )
+    def wind(self, state: State) -> State:
+        v, c, (p, s) = state
+        place = p
+        for _ in range(c[0].operand):
+            place = place.outer
+        self.tie(place, [v])
+        return p, self._rest(c), s
+
+    def result(self, state: State) -> Any:
+        return state[0]
+
+    def environment(self, state: State) -> Env | None:
+        return state[1][1] if state[1] else None
+
+    def callers(self, state: State) -> Iterator[Env | None]:
+        c = state[1]
+        while c and (c := c[2]):
+            yield c[1]
+
+    def describe(self, value: Any, text: Callable[[Any], str]) -> str | None:
+        if type(value) is not Env:
+            return None
+        outer = f"E{value.outer.label}" if value.outer else self.empty_environment
+        return f"E{value.label}:env({outer}, {text(self.content(value.value))})"

@@ -1,0 +1,213 @@
+"""Krivine's machine: call by name, on nameless terms, open ones too.
+
+C is one term and E its environment. S holds the operands that wait for a λ, each suspended with its own
+environment; they are evaluated again at each use. Three rules are the whole machine.
+
+A primitive or a test needs a value, so the extension rules leave a mark on S that waits for one.
+This file uses only the public API, as a machine of your own would.
+"""
+
+from typing import Any, NamedTuple
+
+from machines import (
+    Apply,
+    Closure,
+    Const,
+    Environment,
+    Feature,
+    If,
+    Lambda,
+    LetRec,
+    Machine,
+    Primitive,
+    Rule,
+    Single,
+    Stack,
+    State,
+    Term,
+    Var,
+    irreducible,
+    is_false,
+    operate,
+    rule,
+)
+
+
+class Mark(NamedTuple):
+    """A primitive or a conditional that waits for a value, with the values that it has."""
+
+    term: Any
+    e: Any
+    values: list[Any]
+
+
+def _value(c: Term, e: Any) -> Any:
+    """What a term that no rule of the core applies to stands for."""
+    return Closure(c, e) if type(c) is Lambda else c.value if type(c) is Const else c
+
+
+def _control(value: Any, place: Term) -> tuple[Term, Any]:
+    """C and E for a value: the other way round from `_value`. An irreducible term stays inside a constant."""
+    return (value.term, value.env) if type(value) is Closure else (Const(place.span, value), None)
+
+
+def _applied(head: Any, operand: Closure) -> Term:
+    return irreducible(Apply(operand.term.span, operand.term, (operand.term,)), (head, operand))
+
+
+class Krivine(Machine):
+    """Krivine's machine for terms, by name; open terms too."""
+
+    name = "krivine"
+    registers = (Single("C", "term", control=True), Environment("E", "environment"), Stack("S", "stack"))
+    accepts = (Feature.FREE_VARIABLES, Feature.NORMAL_APPLY)
+    notation = {Closure: "⟨{code}, {env}⟩", Mark: "mark({term}, {values})"}
+
+    def start(self) -> State:
+        return self.program.nameless, None, None
+
+    def select(self, state: State) -> Rule | None:
+        c, _, s = state
+        kind = type(c)
+        if kind is Var:
+            return self.access
+        if kind is Apply:
+            return self.push
+        if kind is Primitive or kind is If:
+            return self.mark
+        if kind is LetRec:
+            return self.rec
+        if s is None:
+            return None
+        if type(s[0]) is Closure:
+            # With a free variable at its head the term is done, unless a mark further down waits for it.
+            return self.grab if kind is Lambda else self.neutral if self.depth else None
+        term, _, values = s[0]
+        if type(term) is If:
+            return self.branch
+        return self.delta if len(values) + 1 == len(term.operands) else self.operand
+
+    @rule(
+        "Push",
+        "suspend an operand",
+        "(f a), E, S → f, E, ⟨a,E⟩:S",
+        "Leave the operand {after.S[0]} unevaluated: push it with E, and go on with the operator.",
+        makes="S",
+    )
+    def push(self, state: State) -> State:
+        c, e, s = state
+        return c.function, e, (Closure(c.arguments[0], e), s)
+
+    @rule(
+        "Grab",
+        "β-reduction",
+        "Λb, E, u:S → b, u:E, S",
+        "The λ takes the top operand, still unevaluated: bind {after.bound}, and go on with the body.",
+    )
+    def grab(self, state: State) -> State:
+        c, e, (u, s) = state
+        return c.body, self.bind(c, u, e), s
+
+    @rule(
+        "Access",
+        "enter a variable's operand",
+        "#i, E, S → t, E′, S  where E(i) = ⟨t,E′⟩",
+        "{C} is needed now. It stands for {after.C}: go on with that, in its own environment.",
+    )
+    def access(self, state: State) -> State:
+        c, e, s = state
+        u = self.lookup(e, c.index)
+        return (u.term, u.env, s) if type(u) is Closure else (u, None, s)  # --normalize binds free variables
+
+    @rule(
+        "Mark",
+        "ask for a value",
+        "op(a,b), E, S → a, E, mark(op(a,b),E,[]):S  and so for if(a,t,f)",
+        "{term} needs the value of {after.C}: evaluate that, and leave a mark on S that waits for it.",
+        extension=True,
+        makes="S",
+    )
+    def mark(self, state: State) -> State:
+        c, e, s = state
+        self.depth += 1
+        return c.test if type(c) is If else c.operands[0], e, (Mark(c, e, []), s)
+
+    @rule(
+        "Operand",
+        "ask for the second operand",
+        "v, _, mark(op(a,b),E,[]):S → b, E, mark(op(a,b),E,[v]):S",
+        "The first operand gave {C}. Keep it in the mark, and evaluate the second, {after.C}.",
+        extension=True,
+        makes="S",
+    )
+    def operand(self, state: State) -> State:
+        c, e, (mark, s) = state
+        return mark.term.operands[1], mark.e, (Mark(mark.term, mark.e, [_value(c, e)]), s)
+
+    @rule(
+        "Delta",
+        "δ-reduction",
+        "w, _, mark(op(a,b),E,[v]):S → v op w, [], S",
+        "The mark has all its operands now: the result is {after.C}.",
+        extension=True,
+    )
+    def delta(self, state: State) -> State:
+        c, e, ((term, _, values), s) = state
+        result = operate(term, *values, _value(c, e))
+        self.depth -= 1
+        return *_control(result, term), s
+
+    @rule(
+        "Branch",
+        "choose a branch",
+        "x, _, mark(if(a,t,f),E,[]):S → (f if x is F, else t), E, S",
+        "The test gave {C}, and all but F counts as true: go on with {after.C}.",
+        extension=True,
+    )
+    def branch(self, state: State) -> State:
+        c, e, ((term, outer, _), s) = state
+        x = _value(c, e)
+        self.depth -= 1
+        if isinstance(x, Term):
+            return *_control(
+                irreducible(term, (x, Closure(term.then, outer), Closure(term.otherwise, outer))), term
+            ), s
+        return term.otherwise if is_false(x) else term.then, outer, s
+
+    @rule(
+        "Neutral",
+        "apply a free variable, under a mark",
+        "n, E, u:S → (n u), [], S  if n is irreducible and S holds a mark",
+        "{C} is no function, so applying it to {S[0]} cannot be reduced. The application is the value.",
+        extension=True,
+    )
+    def neutral(self, state: State) -> State:
+        c, e, (u, s) = state
+        return *_control(_applied(_value(c, e), u), c), s
+
+    @rule(
+        "Rec",
+        "bind recursive definitions",
+        "rec(d1…dn,b), E, S → b, E′, S  where E′ = ⟨dn,E′⟩…⟨d1,E′⟩:E",
+        "Bind each recursive name to its definition, suspended in the very environment that binds it.",
+        extension=True,
+    )
+    def rec(self, state: State) -> State:
+        c, e, s = state
+        e = self.bind_recursive(c.params, e)
+        self.tie(e, [Closure(value, e) for value in c.values])
+        return c.body, e, s
+
+    def result(self, state: State) -> Any:
+        c, e, s = state
+        value = _value(c, e)
+        while s is not None:
+            value, s = _applied(value, s[0]), s[1]
+        return value
+
+    def resume(self, value: Any) -> State | None:
+        return (
+            (value.term, value.env, None)
+            if type(value) is Closure and type(value.term) is not Lambda
+            else None
+        )

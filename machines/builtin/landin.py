@@ -1,0 +1,235 @@
+"""Landin's SECD machine of 1964, which evaluates terms directly, by value.
+
+S holds values and E maps names to values. C holds terms and the marker `ap`. D holds the whole state
+to return to. An operator such as + is a constant, applied to one operand at a time.
+"""
+
+from typing import Any, NamedTuple
+
+from compiler.data import is_false
+from compiler.limits import deep_recursion
+from compiler.source import Span
+from compiler.terms import (
+    Apply,
+    Const,
+    If,
+    Lambda,
+    LetRec,
+    Operator,
+    Primitive,
+    Term,
+    Var,
+    children,
+    with_children,
+)
+from machines.primitives import OPERATIONS, choice_sentence, not_a_function
+from machines.protocol import Machine, Rule, State, body_span, rule
+from machines.registers import Environment, Stack
+from machines.values import Closure
+
+
+class Dump(NamedTuple):
+    s: Any
+    e: Any
+    c: Any
+
+
+class Partial(NamedTuple):
+    """An operator that has the first of its two operands."""
+
+    operator: Operator
+    first: Any
+
+
+# The markers on C. Each remembers the term that put it there.
+class Ap(NamedTuple):
+    term: Apply
+
+
+class Choose(NamedTuple):
+    term: If
+
+
+class Tie(NamedTuple):
+    term: LetRec
+
+
+def _operators_as_functions(term: Term) -> Term:
+    """a + b becomes ((+ a) b)."""
+    parts = [_operators_as_functions(child) for child in children(term)]
+    if not isinstance(term, Primitive):
+        return with_children(term, parts)
+    call: Term = Const(term.span, term.operator)
+    for operand in parts:
+        call = Apply(term.span, call, (operand,))
+    return call
+
+
+class Landin(Machine):
+    """Landin's original machine for terms, by value."""
+
+    name = "landin"
+    registers = (
+        Stack("S", "stack"),
+        Environment("E", "environment", address=lambda link, slot: ""),
+        Stack("C", "control", control=True),
+        Stack("D", "dump"),
+    )
+    notation = {
+        Closure: "closure({env}, {code})",
+        Dump: "({s}, {e}, {c}, ·)",
+        Partial: "({operator} {first})",
+        Ap: "ap",
+        Choose: "choose",
+        Tie: "tie",
+    }
+
+    def start(self) -> State:
+        with deep_recursion():
+            return None, None, (_operators_as_functions(self.program.nameless), None), None
+
+    def select(self, state: State) -> Rule | None:
+        s, _, c, d = state
+        if c is None:
+            return self.return_ if d else None
+        kind = type(c[0])
+        if kind is Var or kind is Const:
+            return self.identifier
+        if kind is Apply:
+            return self.combination
+        if kind is Ap:
+            return self.ap_closure if type(s[0]) is Closure else self.ap_basic
+        if kind is Lambda:
+            return self.lambda_
+        if kind is If:
+            return self.conditional
+        return self.choose if kind is Choose else self.recursive if kind is LetRec else self.tie_knot
+
+    @rule(
+        "identifier",
+        "push an identifier's value",
+        "S, E, x:C, D → E(x):S, E, C, D",
+        lambda _, state: (
+            "Look up {C[0]} in E and push its value, {after.S[0]}."
+            if type(state[2][0]) is Var
+            else "{after.S[0]} is a constant or an operator, so it is its own value: push it."
+        ),
+        makes=lambda state: "" if type(state[2][0]) is Var else "S",
+    )
+    def identifier(self, state: State) -> State:
+        s, e, (x, c), d = state
+        return (self.lookup(e, x.index) if type(x) is Var else x.value, s), e, c, d
+
+    @rule(
+        "lambda",
+        "make a closure",
+        "S, E, (λx.b):C, D → closure(E,x,b):S, E, C, D",
+        "Push a closure: {C[0]} together with E, which holds its outer variables.",
+        makes="S",
+    )
+    def lambda_(self, state: State) -> State:
+        s, e, (function, c), d = state
+        return (Closure(function, e), s), e, c, d
+
+    @rule(
+        "combination",
+        "split a combination",
+        "S, E, (f a):C, D → S, E, a:f:ap:C, D",
+        "Evaluate the operand {after.C[0]} first, then the operator {after.C[1]}; `ap` will then apply it.",
+    )
+    def combination(self, state: State) -> State:
+        s, e, (term, c), d = state
+        return s, e, (term.arguments[0], (term.function, (Ap(term), c))), d
+
+    @rule(
+        "ap-closure",
+        "apply a closure",
+        "closure(E′,x,b):v:S, E, ap:C, D → [], E′ with x = v, [b], (S,E,C,D)",
+        "Apply {S[0]} to {S[1]}: bind {after.bound}, start on the body with an empty S, and save the rest on D.",
+        makes="D",
+    )
+    def ap_closure(self, state: State) -> State:
+        (f, (v, s)), e, (_, c), d = state
+        self.depth += 1
+        return None, self.bind(f.term, v, f.env), (f.term.body, None), (Dump(s, e, c), d)
+
+    @rule(
+        "ap-basic",
+        "apply a built-in function",
+        "f:v:S, E, ap:C, D → f(v):S, E, C, D",
+        "Apply the built-in {S[0]} to {S[1]}, which gives {after.S[0]}.",
+        makes="S",
+    )
+    def ap_basic(self, state: State) -> State:
+        (f, (v, s)), e, (_, c), d = state
+        if type(f) is Partial:
+            return (OPERATIONS[f.operator](f.first, v), s), e, c, d
+        if type(f) is not Operator:
+            raise not_a_function(f)
+        return (Partial(f, v) if f.arity == 2 else OPERATIONS[f](v), s), e, c, d
+
+    @rule(
+        "return",
+        "return",
+        "v:_, _, [], (S,E,C,D) → v:S, E, C, D",
+        "C is empty, so {S[0]} is the body's value. Take the caller's state back from D, and push the value there.",
+    )
+    def return_(self, state: State) -> State:
+        (v, _), _, _, ((s, e, c), d) = state
+        self.depth -= 1
+        return (v, s), e, c, d
+
+    @rule(
+        "conditional",
+        "evaluate a test",
+        "S, E, (if p then t else f):C, D → S, E, p:choose(t,f):C, D",
+        "Evaluate the test {after.C[0]} first; `choose` will then pick a branch.",
+        extension=True,
+    )
+    def conditional(self, state: State) -> State:
+        s, e, (term, c), d = state
+        return s, e, (term.test, (Choose(term), c)), d
+
+    @rule(
+        "choose",
+        "choose a branch",
+        "x:S, E, choose(t,f):C, D → S, E, (f if x is F, else t):C, D",
+        lambda _, state: choice_sentence(state[0][0], "{S[0]}") + ", {after.C[0]}.",
+        extension=True,
+    )
+    def choose(self, state: State) -> State:
+        (x, s), e, ((term,), c), d = state
+        return s, e, (term.otherwise if is_false(x) else term.then, c), d
+
+    @rule(
+        "recursive",
+        "open recursive definitions",
+        "S, E, (let rec x1 = d1 … in b):C, D → [], E with each x = Ω, dn:…:d1:tie(b), (S,E,C,D)",
+        "Give each recursive name an empty place Ω in E, and evaluate the definitions there. The rest waits on D.",
+        extension=True,
+        makes="D",
+    )
+    def recursive(self, state: State) -> State:
+        s, e, (term, c), d = state
+        inner: Any = Tie(term), None
+        for value in term.values:
+            inner = value, inner
+        self.depth += 1
+        return None, self.bind_recursive(term.params, e), inner, (Dump(s, e, c), d)
+
+    @rule(
+        "tie",
+        "tie the recursive knot",
+        "v1:…:vn, E, [tie(b)], D → [], E with each Ω filled, [b], D",
+        "Fill the empty places in E with the values on S, so that they can reach each other. Then enter the body.",
+        extension=True,
+    )
+    def tie_knot(self, state: State) -> State:
+        s, e, ((term,), c), d = state
+        return self.tie_from(s, e, len(term.values)), e, (term.body, c), d
+
+    def result(self, state: State) -> Any:
+        return state[0][0]
+
+    def focus(self, state: State) -> Span | None:
+        return super().focus(state) or body_span(state[1])

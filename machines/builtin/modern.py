@@ -1,0 +1,169 @@
+"""The modern SECD machine, which needs no dump.
+
+C is compiled code, and E a list of values, counted from 1. S holds operands, and also the places to
+return to: `App` pushes the rest of the caller as a closure, and `Ret` resumes it.
+"""
+
+from typing import Any, NamedTuple
+
+from compiler.code import Instruction
+from compiler.data import is_false
+from compiler.limits import deep_recursion
+from compiler.targets.modern import translate
+from compiler.terms import Operator
+from machines.primitives import OPERATIONS, choice_sentence, not_a_function
+from machines.protocol import CompiledMachine, Rule, State, rule
+from machines.registers import Code, Environment, Stack
+from machines.values import Closure
+
+_add = OPERATIONS[Operator.ADD]
+
+
+class Return(NamedTuple):
+    c: Any
+    e: Any
+
+
+class Modern(CompiledMachine):
+    """The SECD machine without a dump, for compiled terms, by value."""
+
+    name = "modern"
+    registers = (
+        Code("C", "code", control=True),
+        Environment("E", "environment", address=lambda link, slot: f"#{link + 1}"),
+        Stack("S", "stack"),
+    )
+    notation = {Closure: "Clos({code}, {env})", Return: "Clos({c}, {e})"}
+    brackets = ("[", " | ", "]")
+    separator = " : "
+
+    def compile(self) -> Instruction:
+        with deep_recursion():
+            return translate(self.program.nameless)
+
+    def start(self) -> State:
+        return self.compile(), None, None
+
+    def select(self, state: State) -> Rule | None:
+        c = state[0]
+        return self.by_name[c.op] if c else None
+
+    @rule(
+        "Const",
+        "push a constant",
+        "Const(k):C, E, S → C, E, k:S",
+        "Push the constant {after.S[0]}.",
+        makes="S",
+    )
+    def const(self, state: State) -> State:
+        c, e, s = state
+        return c.next, e, (c.operand, s)
+
+    @rule(
+        "Access",
+        "push a variable",
+        "Access(n):C, E, S → C, E, E(n):S",
+        lambda _, state: f"Push {{term}}: value {state[0].operand} of E, counted from 1, is {{after.S[0]}}.",
+    )
+    def access(self, state: State) -> State:
+        c, e, s = state
+        return c.next, e, (self.lookup(e, c.operand - 1), s)
+
+    @rule(
+        "Clo",
+        "make a closure",
+        "Clo(c):C, E, S → C, E, Clos(c,E):S",
+        "Push a closure for {after.S[0]}: its code, together with E, which holds its outer variables.",
+        makes="S",
+    )
+    def clo(self, state: State) -> State:
+        c, e, s = state
+        return c.next, e, (Closure(c.about, e, c.blocks[0]), s)
+
+    @rule(
+        "App",
+        "apply a closure",
+        "App:C, E, Clos(c,E′):v:S → c, v:E′, Clos(C,E):S",
+        "Apply {S[0]} to {S[1]}: bind {after.bound} and run its code. The rest of C and E wait on S, as a closure.",
+        makes="S",
+    )
+    def app(self, state: State) -> State:
+        c, e, (f, (v, s)) = state
+        if type(f) is not Closure:
+            raise not_a_function(f)
+        self.depth += 1
+        return f.code, self.bind(f.term, v, f.env), (Return(c.next, e), s)
+
+    @rule(
+        "Ret",
+        "return",
+        "Ret:C, E, v:Clos(c,E′):S → c, E′, v:S",
+        "Return {S[0]}: the closure under it holds the caller's code and environment, so go on with those.",
+    )
+    def ret(self, state: State) -> State:
+        _, _, (v, ((c, e), s)) = state
+        self.depth -= 1
+        return c, e, (v, s)
+
+    @rule(
+        "Add",
+        "add",
+        "Add:C, E, n:m:S → C, E, (n+m):S",
+        "Pop the two operands and push their sum: {S[0]} + {S[1]} is {after.S[0]}.",
+        makes="S",
+    )
+    def add(self, state: State) -> State:
+        c, e, (n, (m, s)) = state
+        return c.next, e, (_add(n, m), s)
+
+    @rule(
+        "Prim",
+        "any other primitive",
+        "Prim(op):C, E, a:b:S → C, E, (a op b):S",
+        "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
+        extension=True,
+        makes="S",
+    )
+    def prim(self, state: State) -> State:
+        c, e, (a, s) = state
+        if c.operand.arity == 1:
+            return c.next, e, (OPERATIONS[c.operand](a), s)
+        return c.next, e, (OPERATIONS[c.operand](a, s[0]), s[1])
+
+    @rule(
+        "Sel",
+        "select a branch",
+        "Sel(t,f):C, E, x:S → (f if x is F, else t):C, E, S",
+        lambda _, state: choice_sentence(state[2][0], "{S[0]}") + ".",
+        extension=True,
+    )
+    def sel(self, state: State) -> State:
+        c, e, (x, s) = state
+        return c.blocks[is_false(x)], e, s
+
+    @rule(
+        "Rec",
+        "open recursive definitions",
+        "Rec(c):C, E, S → c, Ω…Ω:E, Clos(C,E):S",
+        "Give each recursive name an empty place Ω in E, and run the definitions' code there. The rest waits on S.",
+        extension=True,
+        makes="S",
+    )
+    def rec(self, state: State) -> State:
+        c, e, s = state
+        self.depth += 1
+        return c.blocks[0], self.bind_recursive(c.about.params, e), (Return(c.next, e), s)
+
+    @rule(
+        "Tie",
+        "tie the recursive knot",
+        "Tie(n):C, Ω…Ω:E, v1:…:vn:S → C, vn…v1:E, S",
+        "Fill the empty places in E with the values on S, so that they can reach each other.",
+        extension=True,
+    )
+    def tie_knot(self, state: State) -> State:
+        c, e, s = state
+        return c.next, e, self.tie_from(s, e, c.operand)
+
+    def result(self, state: State) -> Any:
+        return state[2][0]

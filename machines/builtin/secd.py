@@ -1,0 +1,350 @@
+"""Henderson's SECD machine for compiled Lispkit, and the same machine run by need.
+
+S holds operands, and E a list of frames, each a list of values. C is the code still to run. D holds what
+to return to: (S, E, C) for a call, or just C for a conditional. A rule is named after its instruction.
+"""
+
+from collections.abc import Iterator
+from itertools import chain, repeat
+from typing import Any, NamedTuple
+
+from compiler.code import Instruction
+from compiler.data import is_false, list_items, make_list
+from compiler.limits import deep_recursion
+from compiler.nameless import curry_calls
+from compiler.program import Feature
+from compiler.source import NOWHERE
+from compiler.targets.henderson import translate
+from compiler.terms import Apply, Lambda, Operator, Var
+from machines.primitives import OPERATIONS, choice_sentence, not_a_function
+from machines.protocol import CompiledMachine, Rule, State, rule
+from machines.registers import Code, Environment, Stack
+from machines.values import Cell, Closure, Env, Promise, Stuck
+
+_STOPPED = ()  # C after STOP. It is None where the code just runs out.
+
+
+class Dump(NamedTuple):
+    s: Any
+    e: Any
+    c: Any
+
+
+class Join(NamedTuple):
+    c: Any
+
+
+def _unary(operator: Operator, summary: str, schema: str, says: str, makes: str = "") -> Rule:
+    operation = OPERATIONS[operator]
+
+    def fire(_: Any, state: State) -> State:
+        (x, s), e, c, d = state
+        return (operation(x), s), e, c.next, d
+
+    return rule(operator.name, summary, schema, says, makes=makes)(fire)
+
+
+def _binary(operator: Operator, summary: str, result: str) -> Rule:
+    operation = OPERATIONS[operator]
+
+    def fire(_: Any, state: State) -> State:
+        (a, (b, s)), e, c, d = state
+        return (operation(b, a), s), e, c.next, d
+
+    says = f"Pop the two operands and push the result: {{S[1]}} {operator.sign} {{S[0]}} is {{after.S[0]}}."
+    return rule(
+        operator.name, summary, f"a:b:S, E, {operator.name}:C, D → {result}:S, E, C, D", says, makes="S"
+    )(fire)
+
+
+def _force_sentence(machine: "Secd", state: State) -> str:
+    top = state[0][0]
+    if type(top) is not Promise:
+        return "{S[0]} is no promise, so there is nothing to force: it stays."
+    if machine.is_written(top):
+        return "This promise was forced before, so its code does not run again: push its value, {after.S[0]}."
+    return "The value of {S[0]} is needed now: run its code in its own environment, and save the rest on D."
+
+
+class Secd(CompiledMachine):
+    """Henderson's machine for compiled Lispkit."""
+
+    name = "secd"
+    registers = (
+        Stack("S", "stack"),
+        Environment("E", "environment", address=lambda frame, slot: f"({frame}.{slot})"),
+        Code("C", "control", control=True),
+        Stack("D", "dump"),
+    )
+    accepts = (Feature.PROMISES, Feature.OBJECT_CODE)
+    notation = {Dump: "({s}, {e}, {c})", Join: "{c}"}
+    brackets = (" (", ") (", ")")
+
+    def compile(self, applied: bool | None = None) -> Instruction:
+        program, term = self.program, self.program.term
+        if program.object_code:
+            return program.object_code
+        if program.curried and len(program.arguments) > 1:
+            # The arguments arrive as one frame, and a curried program takes them one at a time.
+            names = tuple(f"(argument {n + 1})" for n in range(len(program.arguments)))
+            call = Apply(term.span, term, tuple(Var(NOWHERE, name) for name in names))
+            term = Lambda(term.span, names, call, role="let")
+        with deep_recursion():
+            term = curry_calls(term) if program.curried else term
+            return translate(term, lazy=self.lazy_data, applied=applied or bool(program.arguments))
+
+    def start(self) -> State:
+        return (make_list(self.program.arguments), None), None, self.compile(), None
+
+    def select(self, state: State) -> Rule | None:
+        c = state[2]
+        if c:
+            return self.by_name[c.op]
+        if c is _STOPPED:
+            return None
+        raise Stuck("malformed object code: it ends without STOP, RTN, JOIN or UPD")
+
+    @rule(
+        "LD",
+        "load a variable",
+        "S, E, LD (m.n):C, D → E(m.n):S, E, C, D",
+        lambda _, state: (
+            "Load {{term}}: value {1} of frame {0} in E, counted from 0, is {{after.S[0]}}.".format(
+                *state[2].operand
+            )
+        ),
+    )
+    def ld(self, state: State) -> State:
+        s, e, c, d = state
+        m, n = c.operand
+        try:
+            values = e.value if m == 0 and type(e.value) is tuple else self.lookup(e, m)
+            while n:
+                values = values[1]
+                n -= 1
+            return (values[0], s), e, c.next, d
+        except Stuck:
+            raise Stuck("{0} is in a frame that RAP has not filled yet", c.about or c) from None
+        except AttributeError:
+            raise Stuck("malformed object code: E has no frame {0}", m) from None
+        except TypeError:
+            raise Stuck(
+                "the frame is too short for {0}: a call had too few arguments", c.about or c
+            ) from None
+
+    @rule(
+        "LDC",
+        "load a constant",
+        "S, E, LDC x:C, D → x:S, E, C, D",
+        "Push the constant {after.S[0]}.",
+        makes="S",
+    )
+    def ldc(self, state: State) -> State:
+        s, e, c, d = state
+        return (c.operand, s), e, c.next, d
+
+    @rule(
+        "LDF",
+        "load a function",
+        "S, E, LDF c:C, D → closure(c,E):S, E, C, D",
+        "Push a closure for {after.S[0]}: its code, together with E, which holds its outer variables.",
+        makes="S",
+    )
+    def ldf(self, state: State) -> State:
+        s, e, c, d = state
+        return (Closure(c.about, e, c.blocks[0]), s), e, c.next, d
+
+    @rule(
+        "AP",
+        "apply a function",
+        "closure(c,E′):v:S, E, AP:C, D → [], v:E′, c, (S,E,C):D",
+        "Call {S[0]} with {after.bound}: the list {S[1]} becomes a frame on the closure's environment, "
+        "and S, E and C are saved on D.",
+        makes="D",
+    )
+    def ap(self, state: State) -> State:
+        (f, (v, s)), e, c, d = state
+        if type(f) is not Closure:
+            raise not_a_function(f)
+        self.depth += 1
+        return None, self.bind(f.term, v, f.env), f.code, (Dump(s, e, c.next), d)
+
+    @rule(
+        "RTN",
+        "return",
+        "x:_, _, RTN:_, (S,E,C):D → x:S, E, C, D",
+        "Return {S[0]}: take the caller's S, E and C back from D, and push the value there.",
+    )
+    def rtn(self, state: State) -> State:
+        (x, _), _, _, ((s, e, c), d) = state
+        self.depth -= 1
+        return (x, s), e, c, d
+
+    @rule(
+        "DUM",
+        "make an empty frame",
+        "S, E, DUM:C, D → S, Ω:E, C, D",
+        "Put an empty frame Ω on E. The closures made next will hold it, and RAP will fill it with them.",
+    )
+    def dum(self, state: State) -> State:
+        s, e, c, d = state
+        return s, self.bind_empty(c.about.params if c.about else (), e), c.next, d
+
+    @rule(
+        "RAP",
+        "apply recursively",
+        "closure(c,Ω:E):v:S, Ω:E, RAP:C, D → [], v:E, c, (S,E,C):D  with v in Ω's place",
+        "Fill the frame Ω with {after.bound}. The closures that hold it can now reach themselves. Enter the body.",
+        makes="D",
+    )
+    def rap(self, state: State) -> State:
+        (f, (v, s)), e, c, d = state
+        if type(f) is not Closure:
+            raise not_a_function(f)
+        if not (e and f.env and f.env.value is e.value and type(self.content(e.value)) is Cell):
+            raise Stuck("malformed object code: RAP needs a closure over the empty frame that DUM makes")
+        self.write(e.value, v)
+        self.depth += 1
+        return None, e, f.code, (Dump(s, e.outer, c.next), d)
+
+    @rule(
+        "SEL",
+        "select a branch",
+        "x:S, E, SEL t f:C, D → S, E, (f if x is F, else t), C:D",
+        lambda _, state: choice_sentence(state[0][0], "{S[0]}") + ". The code after it waits on D.",
+        makes="D",
+    )
+    def sel(self, state: State) -> State:
+        (x, s), e, c, d = state
+        return s, e, c.blocks[is_false(x)], (Join(c.next), d)
+
+    @rule(
+        "JOIN",
+        "rejoin after a branch",
+        "S, E, JOIN:_, C:D → S, E, C, D",
+        "The branch is done, with {S[0]} on S. Go on with the code that SEL left on D.",
+    )
+    def join(self, state: State) -> State:
+        s, e, _, ((c,), d) = state
+        return s, e, c, d
+
+    car = _unary(
+        Operator.CAR,
+        "first of a pair",
+        "(a.b):S, E, CAR:C, D → a:S, E, C, D",
+        "Replace {S[0]} by its first part, {after.S[0]}.",
+    )
+    cdr = _unary(
+        Operator.CDR,
+        "rest of a pair",
+        "(a.b):S, E, CDR:C, D → b:S, E, C, D",
+        "Replace {S[0]} by all but its first part, {after.S[0]}.",
+    )
+    atom = _unary(
+        Operator.ATOM,
+        "test for an atom",
+        "x:S, E, ATOM:C, D → (T for a number or symbol, else F):S, E, C, D",
+        "Is {S[0]} a number or a symbol? Replace it by the answer, {after.S[0]}.",
+        makes="S",
+    )
+
+    @rule(
+        "CONS",
+        "make a pair",
+        "a:b:S, E, CONS:C, D → (a.b):S, E, C, D",
+        "Put {S[0]} in front of {S[1]}, which gives {after.S[0]}. A call's arguments are gathered this way too.",
+        makes="S",
+    )
+    def cons(self, state: State) -> State:
+        (a, (b, s)), e, c, d = state
+        return ((a, b), s), e, c.next, d
+
+    eq = _binary(Operator.EQ, "test atoms for equality", "(T for equal atoms, else F)")
+    add = _binary(Operator.ADD, "add", "(b+a)")
+    sub = _binary(Operator.SUB, "subtract", "(b−a)")
+    mul = _binary(Operator.MUL, "multiply", "(b×a)")
+    div = _binary(Operator.DIV, "divide, toward zero", "(b÷a)")
+    rem = _binary(Operator.REM, "remainder, with the dividend's sign", "(b rem a)")
+    leq = _binary(Operator.LEQ, "compare", "(b≤a)")
+
+    @rule("STOP", "halt", "x:S, E, STOP:C, D → x:S, E, [], D", "Halt, with {S[0]} as the result.")
+    def stop(self, state: State) -> State:
+        (x, s), e, _, d = state
+        return (x, s), e, _STOPPED, d
+
+    @rule(
+        "LDE",
+        "load a promise",
+        "S, E, LDE c:C, D → promise(c,E):S, E, C, D",
+        "Do not evaluate {term} yet: push a promise, which keeps its code and E until the value is needed.",
+        makes="S",
+    )
+    def lde(self, state: State) -> State:
+        s, e, c, d = state
+        return (self.new_cell(Promise, Closure(c.about, e, c.blocks[0])), s), e, c.next, d
+
+    @rule(
+        "UPD",
+        "update a promise",
+        "x:_, _, UPD:_, (p:S,E,C):D → x:S, E, C, D  and p now has the value x",
+        "Keep {S[0]} in the promise, so that it is never computed again, and return it to the code that asked.",
+    )
+    def upd(self, state: State) -> State:
+        (x, _), _, _, (((p, s), e, c), d) = state
+        if type(p) is not Promise or not self.is_open(p) or self.is_written(p):
+            raise Stuck("malformed object code: UPD needs a promise that is being forced, saved on D by AP0")
+        self.write(p, x)
+        self.depth -= 1
+        return (x, s), e, c, d
+
+    @rule(
+        "AP0",
+        "force a promise",
+        "p:S, E, AP0:C, D → [], E′, c, (p:S,E,C):D  for an unforced promise(c,E′); else its value:S, E, C, D",
+        _force_sentence,
+        makes="D",
+    )
+    def ap0(self, state: State) -> State:
+        (p, s), e, c, d = state
+        if type(p) is not Promise:
+            return (p, s), e, c.next, d
+        if self.is_written(p):
+            return (p.value, s), e, c.next, d
+        if self.is_open(p) or p.source is None:
+            raise Stuck(
+                "the promise P{0} is forced while it is being forced: its value depends on itself", p.label
+            )
+        self.open(p)
+        self.depth += 1
+        return None, p.source.env, p.source.code, (Dump((p, s), e, c.next), d)
+
+    def result(self, state: State) -> Any:
+        return state[0][0]
+
+    def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
+        frame = self.content(env.value)
+        if type(frame) is Cell:
+            return zip(env.names or ("",), repeat(frame))
+        return zip(chain(env.names, repeat("")), list_items(frame), strict=False)
+
+    def instruction_text(self, instruction: Instruction, operand: str) -> str:
+        if instruction.op == "LD":
+            operand = operand.replace(" ", "")
+        return f"{instruction.op} {operand}".rstrip()
+
+    def diagnose(self, rule: Rule | None, error: Exception) -> str | None:
+        if rule and self.program.object_code:
+            return f"malformed object code: {rule.name} needs {rule.schema.partition(' →')[0]}"
+        return None
+
+
+class LazySecd(Secd):
+    """The same machine, with Lispkit compiled for call by need (Henderson, Jones and Jones)."""
+
+    name = "lazy-secd"
+    lazy_data = True
+
+    def resume(self, value: Any) -> State | None:
+        if type(value) is not Promise:
+            return None
+        return (value, None), None, Instruction("AP0", NOWHERE, Instruction("STOP", NOWHERE, None)), None

@@ -1,0 +1,408 @@
+"""Kluge's SEMCD machine: nameless terms, in applicative or normal order, open terms too.
+
+S holds values and suspensions, E the bindings, C the terms still to visit and D the saved (E, M, C).
+M is what sets it apart: a counter for each application in progress, which says how many of its two parts
+are still on C. When the top counter reaches 0, operator and operand are on S and the application is due.
+
+A counter is `(term, parts to go)`. The extension rules stack counters for primitives, conditionals and
+recursive definitions too, and the core rules count those down like any ap(i).
+"""
+
+from typing import Any, NamedTuple
+
+from compiler.data import is_false
+from compiler.printing import OPERAND, LambdaPrinter
+from compiler.program import Feature
+from compiler.source import Span
+from compiler.terms import Apply, Const, Free, If, Lambda, Primitive, Term, Var
+from machines.primitives import choice_sentence, operate
+from machines.protocol import Machine, Rule, State, body_span, rule
+from machines.registers import Environment, Stack
+from machines.values import Closure, irreducible, is_suspension
+
+
+class Dump(NamedTuple):
+    e: Any
+    m: Any
+    c: Any
+
+
+def _apply_sign(term: Apply) -> str:
+    return "@" if term.normal else "@′"
+
+
+def _counter_text(counter: tuple[Term, int]) -> str:
+    term, left = counter
+    if isinstance(term, Apply):
+        return f"{_apply_sign(term)}({left})"
+    kind = term.operator.sign if isinstance(term, Primitive) else "if" if isinstance(term, If) else "rec"
+    return f"{kind}({left})"
+
+
+class _Printer(LambdaPrinter):
+    def tightness(self, term: Term) -> int:
+        return OPERAND if isinstance(term, Apply) else super().tightness(term)
+
+    def application(self, term: Apply) -> None:
+        self.out.write(_apply_sign(term) + "(")
+        self.term(term.function)
+        self.out.write(", ")
+        self.term(term.arguments[0])
+        self.out.write(")")
+
+
+def _counted(m: Any) -> Any:
+    """ap(i):M becomes ap(i−1):M, and [] stays."""
+    if m is None:
+        return None
+    (term, left), m = m
+    return (term, left - 1), m
+
+
+def _value(term: Any) -> Any:
+    """A constant is its datum, and a free variable stands for itself."""
+    return term.value if type(term) is Const else term
+
+
+_COUNT = " One part of {M[0]} is done, so it counts down."
+_BETA = "Apply {S[0]} to {S[1]}: bind {after.bound}, enter the body, and save the rest on D."
+_IRREDUCIBLE = (
+    "{S[0]} is no function, so applying it to {S[1]} cannot be reduced. The application is the value."
+)
+
+
+class Semcd(Machine):
+    """Kluge's machine for terms, in applicative or normal order; open terms too."""
+
+    name = "semcd"
+    registers = (
+        Stack("S", "stack"),
+        Environment("E", "environment"),
+        Stack("M", "counters", narrow=True, view=_counter_text),
+        Stack("C", "control", control=True),
+        Stack("D", "dump"),
+    )
+    accepts = (Feature.FREE_VARIABLES, Feature.NORMAL_APPLY)
+    notation = {Closure: "susp({env}, {code})", Dump: "({e}, {m}, {c}, ·)"}
+    printer = _Printer
+
+    def start(self) -> State:
+        return None, None, None, (self.program.nameless, None), None
+
+    def select(self, state: State) -> Rule | None:
+        """The first rule that matches, in the order that they stand below."""
+        s, _, m, c, d = state
+        due, left = m[0] if m else (None, -1)
+        if c and left:
+            kind = type(c[0])
+            if kind is Var:
+                return self.rule_1b if m else self.rule_1a
+            if kind is Const or kind is Free:
+                return self.rule_1d if m else self.rule_1c
+            if left == 2 and type(due) is Apply and due.normal:
+                return self.rule_3
+            if kind is Apply:
+                return self.rule_2b if c[0].normal else self.rule_2a
+            if kind is Lambda:
+                return self.rule_4b if m else self.rule_4a
+            return self.prim if kind is Primitive else self.test if kind is If else self.rec
+        if type(s[0]) is Closure:
+            if type(s[0].term) is not Lambda:
+                return self.rule_6
+            if type(due) is Apply:
+                return self.rule_5b if m[1] else self.rule_5a
+        if type(due) is Apply:
+            if due.normal:
+                return self.rule_8b if m[1] else self.rule_8a
+            return self.rule_7b if m[1] else self.rule_7a
+        if due is None:
+            return self.rule_9 if d else None
+        if type(due) is Primitive:
+            return self.operand if len(due.operands) == 2 and is_suspension(s[1][0]) else self.delta
+        return self.branch if type(due) is If else self.tie_knot
+
+    @rule(
+        "1a",
+        "look up a variable",
+        "S, E, [], #j:C, D → E(j):S, E, [], C, D",
+        "Look up {C[0]} in E and push its value, {after.S[0]}.",
+    )
+    def rule_1a(self, state: State) -> State:
+        s, e, _, (variable, c), d = state
+        return (self.lookup(e, variable.index), s), e, None, c, d
+
+    @rule(
+        "1b",
+        "look up a variable, in an application",
+        "S, E, ap(i):M, #j:C, D → E(j):S, E, ap(i−1):M, C, D  if i > 0",
+        "Look up {C[0]} in E and push its value, {after.S[0]}." + _COUNT,
+        makes="M",
+    )
+    def rule_1b(self, state: State) -> State:
+        s, e, ((ap, i), m), (variable, c), d = state
+        return (self.lookup(e, variable.index), s), e, ((ap, i - 1), m), c, d
+
+    @rule(
+        "1c",
+        "a free variable or constant",
+        "S, E, [], var(v):C, D → var(v):S, E, [], C, D",
+        "{C[0]} is free or a constant, so it is its own value: push it.",
+        makes="S",
+    )
+    def rule_1c(self, state: State) -> State:
+        s, e, _, (v, c), d = state
+        return (_value(v), s), e, None, c, d
+
+    @rule(
+        "1d",
+        "a free variable or constant, in an application",
+        "S, E, ap(i):M, var(v):C, D → var(v):S, E, ap(i−1):M, C, D  if i > 0",
+        "{C[0]} is free or a constant, so it is its own value: push it." + _COUNT,
+        makes="S M",
+    )
+    def rule_1d(self, state: State) -> State:
+        s, e, ((ap, i), m), (v, c), d = state
+        return (_value(v), s), e, ((ap, i - 1), m), c, d
+
+    @rule(
+        "3",
+        "suspend a normal-order operand",
+        "S, E, @(2):M, c:C, D → susp(E,c):S, E, @(1):M, C, D",
+        "Normal order leaves the operand {C[0]} unevaluated: push it with E, to be evaluated if it is needed.",
+        makes="S M",
+    )
+    def rule_3(self, state: State) -> State:
+        s, e, ((ap, _), m), (operand, c), d = state
+        return (Closure(operand, e), s), e, ((ap, 1), m), c, d
+
+    @rule(
+        "2a",
+        "split an applicative application",
+        "S, E, M, @′(f,a):C, D → S, E, @′(2):M, a:f:C, D  if M's top is not ap(0)",
+        "Split the application: its operand {after.C[0]} is evaluated first, then its operator. "
+        "@′(2) on M counts the two parts.",
+        makes="M",
+    )
+    def rule_2a(self, state: State) -> State:
+        s, e, m, (ap, c), d = state
+        return s, e, ((ap, 2), m), (ap.arguments[0], (ap.function, c)), d
+
+    rule_2b = rule(
+        "2b",
+        "split a normal-order application",
+        "S, E, M, @(f,a):C, D → S, E, @(2):M, a:f:C, D  if M's top is not ap(0)",
+        "Split the application. @(2) on M counts its two parts, and says not to evaluate the operand {after.C[0]}.",
+        makes="M",
+    )(rule_2a.fire)
+
+    @rule(
+        "4a",
+        "close an abstraction",
+        "S, E, [], Λe:C, D → susp(E,Λe):S, E, [], C, D",
+        "{C[0]} is a value. Push it together with E, which holds its variables.",
+        makes="S",
+    )
+    def rule_4a(self, state: State) -> State:
+        s, e, _, (function, c), d = state
+        return (Closure(function, e), s), e, None, c, d
+
+    @rule(
+        "4b",
+        "close an abstraction, in an application",
+        "S, E, ap(i):M, Λe:C, D → susp(E,Λe):S, E, ap(i−1):M, C, D  if i > 0",
+        "{C[0]} is a value. Push it together with E, which holds its variables." + _COUNT,
+        makes="S M",
+    )
+    def rule_4b(self, state: State) -> State:
+        s, e, ((ap, i), m), (function, c), d = state
+        return (Closure(function, e), s), e, ((ap, i - 1), m), c, d
+
+    @rule(
+        "5a",
+        "β-reduction",
+        "susp(E′,Λe):v:S, E, [ap(0)], C, D → S, v:E′, [], [e], (E, [], C, D)",
+        _BETA,
+        makes="D",
+    )
+    def rule_5a(self, state: State) -> State:
+        (f, (v, s)), e, (_, m), c, d = state
+        self.depth += 1
+        return s, self.bind(f.term, v, f.env), None, (f.term.body, None), (Dump(e, _counted(m), c), d)
+
+    rule_5b = rule(
+        "5b",
+        "β-reduction, in an application",
+        "susp(E′,Λe):v:S, E, ap(0):ap(i):M, C, D → S, v:E′, [], [e], (E, ap(i−1):M, C, D)  if i > 0",
+        _BETA + " The result will be a part of {M[1]}.",
+        makes="D",
+    )(rule_5a.fire)
+
+    @rule(
+        "6",
+        "evaluate a suspension",
+        "susp(E′,e):S, E, M, C, D → S, E′, [], [e], (E, M, C, D)  if e is an application",
+        "The suspended {S[0]} is needed now: evaluate it in its own environment, and save the rest on D.",
+        makes="D",
+    )
+    def rule_6(self, state: State) -> State:
+        (suspension, s), e, m, c, d = state
+        self.depth += 1
+        return s, suspension.env, None, (suspension.term, None), (Dump(e, m, c), d)
+
+    @rule(
+        "7a",
+        "an irreducible applicative application",
+        "f:a:S, E, [@′(0)], C, D → @′(f,a):S, E, [], C, D",
+        _IRREDUCIBLE,
+        makes="S",
+    )
+    def rule_7a(self, state: State) -> State:
+        (f, (a, s)), e, ((ap, _), m), c, d = state
+        return (irreducible(ap, (f, a)), s), e, _counted(m), c, d
+
+    rule_7b = rule(
+        "7b",
+        "an irreducible applicative application, in another",
+        "f:a:S, E, @′(0):ap(i):M, C, D → @′(f,a):S, E, ap(i−1):M, C, D",
+        _IRREDUCIBLE + " {M[1]} counts down.",
+        makes="S M",
+    )(rule_7a.fire)
+
+    rule_8a = rule(
+        "8a",
+        "an irreducible normal-order application",
+        "f:a:S, E, [@(0)], C, D → @(f,a):S, E, [], C, D",
+        _IRREDUCIBLE,
+        makes="S",
+    )(rule_7a.fire)
+
+    rule_8b = rule(
+        "8b",
+        "an irreducible normal-order application, in another",
+        "f:a:S, E, @(0):ap(i):M, C, D → @(f,a):S, E, ap(i−1):M, C, D",
+        _IRREDUCIBLE + " {M[1]} counts down.",
+        makes="S M",
+    )(rule_7a.fire)
+
+    @rule(
+        "9",
+        "return",
+        "S, E, [], [], (E′, M′, C′, D′) → S, E′, M′, C′, D′",
+        "Nothing is left on M or C, so {S[0]} is the value. Take E, M and C back from D, and go on there.",
+        makes="M",
+    )
+    def rule_9(self, state: State) -> State:
+        s, _, _, _, ((e, m, c), d) = state
+        self.depth -= 1
+        return s, e, m, c, d
+
+    @rule(
+        "prim",
+        "split a primitive",
+        "S, E, M, op(a,b):C, D → S, E, op(2):M, b:a:C, D",
+        "Split {term}: its operands go on C, and {after.M[0]} on M counts them.",
+        extension=True,
+        makes="M",
+    )
+    def prim(self, state: State) -> State:
+        s, e, m, (term, c), d = state
+        for operand in term.operands:
+            c = operand, c
+        return s, e, ((term, len(term.operands)), m), c, d
+
+    @rule(
+        "operand",
+        "evaluate a suspended second operand",
+        "a:susp(E′,e):S, E, op(0):M, C, D → S, E′, [], [e], (E, op(1):M, var(a):C, D)",
+        "A primitive needs values, and {S[1]} is suspended. Evaluate it, while {S[0]} waits on the saved C.",
+        extension=True,
+        makes="D",
+    )
+    def operand(self, state: State) -> State:
+        (a, s), e, ((term, _), m), c, d = state
+        return self.rule_6.fire(self, (s, e, ((term, 1), m), (Const(term.operands[0].span, a), c), d))
+
+    @rule(
+        "delta",
+        "δ-reduction",
+        "a:b:S, E, op(0):ap(i):M, C, D → (a op b):S, E, ap(i−1):M, C, D",
+        "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
+        extension=True,
+        makes="S M",
+    )
+    def delta(self, state: State) -> State:
+        (a, s), e, ((term, _), m), c, d = state
+        if len(term.operands) == 1:
+            return (operate(term, a), s), e, _counted(m), c, d
+        return (operate(term, a, s[0]), s[1]), e, _counted(m), c, d
+
+    @rule(
+        "if",
+        "evaluate a test",
+        "S, E, M, if(p,t,f):C, D → S, E, if(1):M, p:C, D",
+        "Evaluate the test {after.C[0]}. if(1) on M keeps the two branches until then.",
+        extension=True,
+        makes="M",
+    )
+    def test(self, state: State) -> State:
+        s, e, m, (term, c), d = state
+        return s, e, ((term, 1), m), (term.test, c), d
+
+    @rule(
+        "branch",
+        "choose a branch",
+        "x:S, E, if(0):M, C, D → S, E, M, (f if x is F, else t):C, D",
+        lambda _, state: (
+            "The test {S[0]} waits on a free variable, so the conditional is irreducible."
+            if isinstance(state[0][0], Term)
+            else choice_sentence(state[0][0], "{S[0]}") + ", {after.C[0]}."
+        ),
+        extension=True,
+    )
+    def branch(self, state: State) -> State:
+        (x, s), e, ((term, _), m), c, d = state
+        if isinstance(x, Term):
+            branches = Closure(term.then, e), Closure(term.otherwise, e)
+            return (irreducible(term, (x, *branches)), s), e, _counted(m), c, d
+        return s, e, m, (term.otherwise if is_false(x) else term.then, c), d
+
+    @rule(
+        "rec",
+        "open recursive definitions",
+        "S, E, ap(i):M, rec(d1…dn,e):C, D → S, Ω…Ω:E, [rec(n)], [dn…d1], (E, ap(i−1):M, C, D)",
+        "Give each recursive name an empty place Ω in E, and evaluate the definitions there. The rest waits on D.",
+        extension=True,
+        makes="M D",
+    )
+    def rec(self, state: State) -> State:
+        s, e, m, (term, c), d = state
+        definitions = None
+        for value in term.values:
+            definitions = value, definitions
+        self.depth += 1
+        inner = self.bind_recursive(term.params, e)
+        return s, inner, ((term, len(term.values)), None), definitions, (Dump(e, _counted(m), c), d)
+
+    @rule(
+        "tie",
+        "tie the recursive knot",
+        "v1:…:vn:S, Ω…Ω:E, [rec(0)], [], D → S, vn…v1:E, [], [e], D",
+        "Fill the empty places in E with the values on S, so that they can reach each other. Then enter the body.",
+        extension=True,
+    )
+    def tie_knot(self, state: State) -> State:
+        s, e, ((term, _), _), _, d = state
+        return self.tie_from(s, e, len(term.values)), e, None, (term.body, None), d
+
+    def result(self, state: State) -> Any:
+        return state[0][0]
+
+    def resume(self, value: Any) -> State | None:
+        return (None, value.env, None, (value.term, None), None) if is_suspension(value) else None
+
+    def focus(self, state: State) -> Span | None:
+        s, e, m, c, _ = state
+        if c and (m is None or m[0][1]):
+            return super().focus(state)
+        term = s[0].term if is_suspension(s[0]) else m[0][0] if m else None
+        return term.span if term else body_span(e)

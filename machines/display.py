@@ -1,0 +1,241 @@
+"""One line for any value, and the parts that it opens into. Both cost only what is shown."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, is_dataclass
+from itertools import islice
+from string import Formatter
+from typing import Any, NamedTuple
+
+from compiler.code import Instruction, contents, instructions
+from compiler.data import is_nil
+from compiler.terms import Lambda, Term, Var, children
+from compiler.writer import Writer
+from machines.protocol import CompiledMachine, Machine
+from machines.registers import Code, Entry, Environment, Register
+from machines.stepping import Moment, failure_text
+from machines.values import Cell, Closure, Env, Promise, Stuck
+
+WIDTH = 60
+_CLOSURE = "closure({code}, {env})"
+
+
+class Saved(NamedTuple):
+    """A register's content, kept inside a frame."""
+
+    register: Register
+    content: Any
+
+
+class Display:
+    """Shows values as they are at one moment."""
+
+    def __init__(self, machine: Machine, moment: Moment) -> None:
+        self.machine = machine
+        self.moment = moment
+        self._by_field = {register.name.lower(): register for register in machine.registers}
+        addressed = (register for register in machine.registers if isinstance(register, Environment))
+        self._environment = next(addressed, Environment("E", "environment"))
+
+    def entries(self, register: Register) -> Iterator[Entry]:
+        content = self.moment.state[self.machine.registers.index(register)]
+        return self._timed(register.entries(self.machine, content))
+
+    def line(self, entry: Entry, width: int = WIDTH) -> str:
+        """An entry with its label, and with the code that it holds."""
+        label = f"{entry.label} = " if entry.label else ""
+        return label + self.text(entry.value, max(8, width - len(label)))
+
+    def shortened(self, register: Register, most: int, width: int = WIDTH) -> list[str]:
+        entries = list(islice(self.entries(register), most + 1))
+        return [self.line(entry, width) for entry in entries[:most]] + ["…"] * (len(entries) > most)
+
+    def text(self, value: Any, width: int = WIDTH) -> str:
+        self.machine.clock = self.moment.clock
+        if isinstance(value, Var) and self._environment in self.machine.registers:
+            return f"{self._environment.address(value.index, 0)} {value.name}".strip()
+        writer = _ValueWriter(self, width)
+        return writer.text_from(lambda: writer.datum(value))
+
+    def brief(self, value: Any, width: int = 40) -> str:
+        """A value as a sentence would name it: a function by its name or its λ."""
+        if isinstance(value, Closure) and self.machine.program.object_code is None:
+            return self._code_text(value, width)
+        return value.name if isinstance(value, Var) else self.text(value, width)
+
+    def reason(self) -> str | None:
+        """Why the moment has no next rule, unless the machine has halted."""
+        fault = self.moment.fault
+        return None if fault is None else self.fault_text(fault)
+
+    def fault_text(self, fault: Exception) -> str:
+        if isinstance(fault, Stuck) and fault.values:
+            return fault.reason.format(
+                *(self.brief(value, 400 if type(value) is str else 40) for value in fault.values)
+            )
+        return str(fault)
+
+    def heading(self, instruction: Instruction, width: int = WIDTH) -> tuple[str, str]:
+        """An instruction without its blocks, and what the source calls the thing that it is about."""
+        assert isinstance(self.machine, CompiledMachine)
+        operand = "" if instruction.operand is None else self.text(instruction.operand, width)
+        about = instruction.about
+        if isinstance(about, Lambda) and self.machine.program.object_code is None:
+            about = (
+                f"{about.name or ('let' if about.role == 'let' else 'λ')} {' '.join(about.params)}".strip()
+            )
+        return self.machine.instruction_text(instruction, operand), about if isinstance(about, str) else ""
+
+    def parts(self, value: Any) -> Iterator[Entry]:
+        return self._timed(self._parts(value))
+
+    def _timed(self, entries: Iterator[Entry]) -> Iterator[Entry]:
+        """The entries, each read with the clock at this moment, whatever has run in between."""
+        while True:
+            self.machine.clock = self.moment.clock
+            try:
+                yield next(entries)
+            except StopIteration:
+                return
+            except Exception as error:  # a loaded machine's register may not hold what it declares
+                yield Entry(f"this cannot be shown: it {failure_text(error)}")
+                return
+
+    def _parts(self, value: Any) -> Iterator[Entry]:
+        match value:
+            case Saved():
+                yield from value.register.entries(self.machine, value.content)
+            case Env():
+                yield from self._environment.entries(self.machine, value)
+            case Instruction():
+                yield from (Entry(part or "else", part) for part in contents(value))
+            case Closure():
+                code = value.term if value.code is None else Saved(Code("C", "code"), value.code)
+                yield from (Entry(code, label="code"), Entry(value.env, label="env"))
+            case Cell() if self.machine.is_written(value):
+                yield Entry(value.value, label="value")
+            case Cell():
+                yield from self._parts(value.source)
+            case Term():
+                yield from (Entry(child) for child in children(value))
+            case list():
+                yield from (Entry(item) for item in value)
+            case tuple() if type(value) is tuple and len(value) == 2:
+                while type(value) is tuple:
+                    yield Entry(value[0])
+                    value = value[1]
+                yield from [] if is_nil(value) else [Entry(value, label="tail")]
+            case _:
+                for name, part in self._fields(value).items():
+                    yield Entry(part, label=name.upper() if name in self._by_field else name)
+
+    def _fields(self, value: Any) -> dict[str, Any]:
+        """The fields of a machine's own kind of value that its notation shows."""
+        names: Iterable[str] = getattr(value, "_fields", ())
+        if template := self.machine.notation.get(type(value)):
+            names = [name for _, name, _, _ in Formatter().parse(template) if name]
+        elif is_dataclass(value):
+            names = [field.name for field in fields(value)]
+        parts = {name: getattr(value, name, "?") for name in names}
+        for name, register in self._by_field.items():
+            if name in parts and not isinstance(register, Environment):
+                parts[name] = Saved(register, parts[name])
+        return parts
+
+    def other_text(self, value: Any, width: int) -> str:
+        """A line for what is neither data nor a term."""
+        if width < 3:
+            return "…"
+        own = self.machine.describe(value, lambda part: self.text(part, width // 2))
+        if own is not None:
+            return own
+        match value:
+            case str():
+                return value
+            case None:
+                return self.machine.empty_environment
+            case Env():
+                return f"E{value.label}"
+            case Closure():
+                template = self.machine.notation.get(Closure, _CLOSURE)
+                label = self._label(value.env)
+                room = width - len(template.format(env=label, code=""))
+                return template.format(env=label, code=self._code_text(value, max(room, 6)))
+            case Promise():
+                return self._promise_text(value, width)
+            case Cell():
+                return "Ω"
+            case Instruction():
+                return self._code_line([value], width)
+            case Saved(register=Code()):
+                entries = value.register.entries(self.machine, value.content)
+                return self._code_line((entry.value for entry in entries), width) or "[]"
+            case Saved() | list():
+                items = [self.line(entry, width // 2) for entry in islice(self._parts(value), width // 3 + 1)]
+                return _cut("[" + ", ".join(items) + "]", width)
+        parts = self._fields(value)
+        share = (width - 6) // max(1, len(parts) - 1)
+        texts = {name: self.text(part, min(width - 4, max(share, 10))) for name, part in parts.items()}
+        if template_of_class := self.machine.notation.get(type(value)):
+            return template_of_class.format(**texts)
+        return type(value).__name__.lower() + (f"({', '.join(texts.values())})" if texts else "")
+
+    def _label(self, env: Any) -> str:
+        return f"E{env.label}" if isinstance(env, Env) else self.text(env, 12)
+
+    def _code_text(self, closure: Closure, width: int) -> str:
+        if self.machine.program.object_code is not None:
+            return self._code_line(instructions(closure.code), width)
+        if isinstance(closure.term, Lambda) and closure.term.name:
+            return closure.term.name
+        return closure.term.name if isinstance(closure.term, Var) else self.text(closure.term, width)
+
+    def _promise_text(self, promise: Promise, width: int) -> str:
+        if self.machine.is_written(promise):
+            return f"P{promise.label}={self.text(promise.value, width - 8)}"
+        stage = "being forced" if self.machine.is_open(promise) else "unforced"
+        return f"P{promise.label}({stage})"
+
+    def _code_line(self, code: Iterable[Instruction], width: int) -> str:
+        assert isinstance(self.machine, CompiledMachine)
+        before, between, after = self.machine.brackets
+        line = ""
+        for instruction in code:
+            if len(line) > width:
+                break
+            line += (self.machine.separator if line else "") + self.heading(instruction, width)[0]
+            if instruction.blocks:
+                room = (width - len(line) - 2) // len(instruction.blocks)
+                blocks = [
+                    self._code_line(instructions(block, instruction), room) for block in instruction.blocks
+                ]
+                line += before + between.join(block or "…" for block in blocks) + after
+        return _cut(line, width)
+
+
+def _cut(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: max(0, width - 1)] + "…"
+
+
+class _ValueWriter(Writer):
+    def __init__(self, display: Display, width: int) -> None:
+        super().__init__(width)
+        self.display = display
+        self._inside = False
+
+    def datum(self, value: Any, depth: int = 0) -> None:
+        # In a list, a forced promise reads best as its value.
+        self._inside = self._inside or type(value) is tuple
+        super().datum(value, depth)
+
+    def evaluated(self, value: Any) -> Any:
+        machine = self.display.machine
+        return value.value if self._inside and type(value) is Promise and machine.is_written(value) else value
+
+    def other(self, value: Any) -> None:
+        if isinstance(value, Term):
+            return self.display.machine.printer(self).term(value)
+        try:
+            text = self.display.other_text(value, int(self.room))
+        except Exception as error:  # in a loaded machine's `describe` or `notation`
+            text = f"describe {failure_text(error)}"
+        return self.write(text)

@@ -1,0 +1,156 @@
+"""The little that a run changes in place, kept so that the past does not change.
+
+States are immutable, but `RAP` fills a frame and `UPD` a promise, and older states hold those too.
+Two things make that safe. Each write is stamped with its number, and is invisible while the clock is
+set to an earlier time. And a replay that makes a cell again gets the very cell of the first time,
+if any state still holds it, so there are never two copies that could disagree.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from math import inf
+from typing import Any, NamedTuple, TypeVar, cast
+from weakref import WeakValueDictionary
+
+from compiler.terms import Lambda
+from machines.values import Cell, Closure, Env, Stuck
+
+AnyCell = TypeVar("AnyCell", bound=Cell)
+
+
+class Clock(NamedTuple):
+    """The counters that go with a state."""
+
+    environments: int
+    cells: int
+    writes: int
+    depth: int
+    calls: int
+
+
+class Heap:
+    def __init__(self) -> None:
+        self._environments = self._cells = self._writes = 0
+        self.depth = 0  # calls in progress; a machine's rules keep it
+        self.calls = 0  # calls of the source's functions so far
+        self._known: WeakValueDictionary[int, Cell] | None = None
+        self._undo: list[tuple[Cell, float, float, Any]] | None = None
+
+    def bind(self, function: Lambda, value: Any, outer: Env | None) -> Env:
+        """The environment for a call of the function."""
+        self._environments = label = self._environments + 1
+        if function.role == "function":
+            self.calls += 1
+        return Env(value, outer, function.params, function, label)
+
+    def bind_recursive(self, names: Sequence[str], outer: Env | None) -> Env | None:
+        """An environment with an empty place for each name, which `tie` fills."""
+        for name in names:
+            outer = self.bind_empty((name,), outer)
+        return outer
+
+    def bind_empty(self, names: tuple[str, ...], outer: Env | None) -> Env:
+        self._environments += 1
+        return Env(self.new_cell(Cell), outer, names, None, self._environments)
+
+    def tie(self, env: Any, values: Sequence[Any]) -> None:
+        """Fill the places that `bind_recursive` made, with a value for each name in turn."""
+        for value in reversed(values):
+            self.write(env.value, value)
+            env = env.outer
+
+    def tie_from(self, stack: Any, env: Any, count: int) -> Any:
+        """`tie` with the top values of a linked stack. It gives the rest of the stack."""
+        values = []
+        for _ in range(count):
+            value, stack = stack
+            values.append(value)
+        self.tie(env, values)
+        return stack
+
+    def lookup(self, env: Any, index: int) -> Any:
+        """The value that is `index` links out, from 0."""
+        while index:
+            env = env.outer
+            index -= 1
+        value = env.value
+        if type(value) is not Cell:
+            return value
+        if value.written > self._writes:
+            raise Stuck(
+                "{0} is used while its own group of definitions is still being evaluated", env.names[0]
+            )
+        return value.value
+
+    def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
+        """What this one link of an environment binds."""
+        yield env.names[0], self.content(env.value)
+
+    def find(self, env: Env | None, name: str) -> Any:
+        """The value of a variable by its name in the source, or None."""
+        while env is not None:
+            if name in env.names:
+                return next((value for bound, value in self.bindings(env) if bound == name), None)
+            env = env.outer
+        return None
+
+    def new_cell(self, kind: type[AnyCell], source: Closure | None = None) -> AnyCell:
+        self._cells = label = self._cells + 1
+        if self._known is None or self._undo is not None:
+            return kind(label, source)
+        cell = self._known.get(label)
+        if cell is None:
+            cell = self._known[label] = kind(label, source)
+        return cast(AnyCell, cell)
+
+    def is_written(self, cell: Cell) -> bool:
+        return cell.written <= self._writes
+
+    def is_open(self, cell: Cell) -> bool:
+        return cell.opened <= self._writes
+
+    def content(self, value: Any) -> Any:
+        """What a filled cell holds. Anything else is itself."""
+        return value.value if type(value) is Cell and value.written <= self._writes else value
+
+    def open(self, cell: Cell) -> None:
+        cell.opened = self._stamp(cell)
+
+    def write(self, cell: Cell, value: Any) -> None:
+        cell.written = self._stamp(cell)
+        cell.value = value
+        if self._known is None:
+            cell.source = None  # nothing will go back to it, and it would hold on to a whole environment
+
+    def _stamp(self, cell: Cell) -> float:
+        if self._undo is None:
+            self._writes += 1
+            return self._writes
+        self._undo.append((cell, cell.opened, cell.written, cell.value))
+        return -inf
+
+    def keep_past(self) -> None:
+        """Be ready for replays. Call it before the first step."""
+        self._known = WeakValueDictionary()
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(self._environments, self._cells, self._writes, self.depth, self.calls)
+
+    @clock.setter
+    def clock(self, clock: Clock) -> None:
+        self._environments, self._cells, self._writes, self.depth, self.calls = clock
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Evaluate something that is no part of the run, such as a promise to print, and leave no trace."""
+        if self._known is None or self._undo is not None:
+            yield
+            return
+        clock, self._undo = self.clock, []
+        try:
+            yield
+        finally:
+            for cell, opened, written, value in reversed(self._undo):
+                cell.opened, cell.written, cell.value = opened, written, value
+            self.clock, self._undo = clock, None

@@ -1,0 +1,141 @@
+"""The stepping protocol: what a machine must say about itself, for every tool here to work on it."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from compiler.code import Instruction
+from compiler.printing import LambdaPrinter
+from compiler.program import Feature, Program
+from compiler.source import Span
+from compiler.terms import Term
+from machines.heap import Heap
+from machines.registers import Environment, Register, Stack
+from machines.values import Env
+
+State = tuple[Any, ...]  # one immutable item for each register
+Transition = Callable[[Any, State], State]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Rule:
+    name: str
+    summary: str
+    schema: str
+    says: str | Callable[[Any, State], str]
+    fire: Transition
+    extension: bool
+    makes: str | Callable[[State], str]
+
+
+def rule(
+    name: str,
+    summary: str,
+    schema: str,
+    says: str | Callable[[Any, State], str] = "",
+    *,
+    extension: bool = False,
+    makes: str | Callable[[State], str] = "",
+) -> Callable[[Transition], Rule]:
+    """Turn a method from state to state into a rule.
+
+    `says` is the sentence about one firing: a template over the registers, such as "Push {after.S[0]}.",
+    or a function of the machine and the state that chooses one. `makes` names the registers whose new
+    top the rule creates, and does not just move there; it too may be a function, of the state.
+    """
+    return lambda fire: Rule(name, summary, schema, says, fire, extension, makes)
+
+
+class Machine(Heap):
+    """A subclass is a machine, and an instance is one run of one program on it."""
+
+    name: ClassVar[str]
+    registers: ClassVar[Sequence[Register]]
+    accepts: ClassVar[Collection[Feature]] = ()
+    lazy_data: ClassVar[bool] = False  # a list may be endless, so only its first items are printed
+    # How its own kinds of value are written. Each template names fields of the class.
+    notation: ClassVar[Mapping[type, str]] = {}
+    printer: ClassVar[type[LambdaPrinter]] = LambdaPrinter
+    empty_environment: ClassVar[str] = "E0"
+    # Gathered from the class, in the order that they are written.
+    rules: ClassVar[tuple[Rule, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        members = {key: value for base in reversed(cls.__mro__) for key, value in vars(base).items()}
+        cls.rules = tuple(value for value in members.values() if isinstance(value, Rule))
+
+    def __init__(self, program: Program) -> None:
+        super().__init__()
+        self.program = program
+
+    def start(self) -> State:
+        """The state at step 0."""
+        raise NotImplementedError
+
+    def select(self, state: State) -> Rule | None:
+        """The rule that fires next, or None if the machine has halted. It may raise `Stuck`."""
+        raise NotImplementedError
+
+    def result(self, state: State) -> Any:
+        """The value that a halted state stands for."""
+        raise NotImplementedError
+
+    def resume(self, value: Any) -> State | None:
+        """A state that evaluates a suspended value, for printing and for --normalize. None if it is evaluated."""
+        return None
+
+    def environment(self, state: State) -> Env | None:
+        """Where the source's variables are looked up."""
+        held = (content for register, content in self._held(state) if isinstance(register, Environment))
+        return next(held, None)
+
+    def callers(self, state: State) -> Iterator[Env | None]:
+        """The environments that will be returned to, nearest first: the field `e` of whatever is stacked."""
+        for register, content in self._held(state):
+            if isinstance(register, Stack):
+                yield from (
+                    entry.value.e for entry in register.entries(self, content) if hasattr(entry.value, "e")
+                )
+
+    def focus(self, state: State) -> Span | None:
+        """The part of the source that the next rule works on."""
+        for register, content in self._held(state):
+            for entry in register.entries(self, content) if register.control else ():
+                term = entry.value if hasattr(entry.value, "span") else getattr(entry.value, "term", None)
+                return term.span if isinstance(term, Term | Instruction) else None
+        return None
+
+    def describe(self, value: Any, text: Callable[[Any], str]) -> str | None:
+        """A line for a value that `notation` cannot express. `text` gives the line for a part of it."""
+        return None
+
+    def diagnose(self, rule: Rule | None, error: Exception) -> str | None:
+        """The reason for an exception in a rule, if it is the program's fault and not the machine's."""
+        return None
+
+    def _held(self, state: State) -> Iterator[tuple[Register, Any]]:
+        return zip(self.registers, state, strict=True)
+
+
+class CompiledMachine(Machine):
+    """A machine that runs instructions, each named after its rule."""
+
+    # Its blocks are written between these: before, between and after.
+    brackets: ClassVar[tuple[str, str, str]] = ("(", ", ", ")")
+    separator: ClassVar[str] = " "
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(program)
+        self.by_name = {rule.name: rule for rule in self.rules}
+
+    def compile(self) -> Instruction:
+        raise NotImplementedError
+
+    def instruction_text(self, instruction: Instruction, operand: str) -> str:
+        """An instruction without its blocks."""
+        return f"{instruction.op}({operand})" if operand else instruction.op
+
+
+def body_span(env: Env | None) -> Span | None:
+    """The focus at a return: the body that has been evaluated."""
+    return env.function.body.span if env and env.function else None

@@ -1,0 +1,72 @@
+"""The kinds of register. Each can list what it holds, top first, at the cost of only what is asked for."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, NamedTuple
+
+from compiler.code import instructions
+from machines.heap import Heap
+from machines.values import Env
+
+
+class Entry(NamedTuple):
+    value: Any
+    place: object = None  # what holds the value; it is the same object in the next state if nothing changed
+    label: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Register:
+    name: str
+    title: str
+    _: KW_ONLY
+    control: bool = False  # it says what happens next
+    narrow: bool = False  # its entries are only a few characters wide
+
+    def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Single(Register):
+    """One value."""
+
+    def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
+        yield Entry(content, content)
+
+
+@dataclass(frozen=True)
+class Stack(Register):
+    """Linked pairs `(top, rest)`, ending in None."""
+
+    view: Callable[[Any], Any] | None = None  # what to show in place of an item
+
+    def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
+        while content is not None:
+            yield Entry(self.view(content[0]) if self.view else content[0], content)
+            content = content[1]
+
+
+@dataclass(frozen=True)
+class Environment(Register):
+    """An `Env`. `address` gives the text that stands before a name, from its link and its slot."""
+
+    address: Callable[[int, int], str] = lambda link, slot: f"#{link}"
+
+    def entries(self, heap: Heap, content: Env | None) -> Iterator[Entry]:
+        link = 0
+        while content is not None:
+            for slot, (name, value) in enumerate(heap.bindings(content)):
+                label = f"{self.address(link, slot)} {name}".strip()
+                yield Entry(value, content, label, "" if slot else f"E{content.label}")
+            content, link = content.outer, link + 1
+
+
+@dataclass(frozen=True)
+class Code(Register):
+    """An `Instruction`, and so all the code after it."""
+
+    def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
+        for instruction in instructions(content or None):
+            yield Entry(instruction, instruction)

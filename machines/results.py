@@ -1,0 +1,146 @@
+"""Running a program to its end, and printing what it gives."""
+
+import sys
+from typing import Any, NamedTuple
+
+from compiler.notation import Notation
+from compiler.printing import LambdaPrinter, Printer, SexprPrinter
+from compiler.terms import Const, Lambda, Term, children
+from compiler.writer import Writer
+from machines.budget import Budget
+from machines.display import Display
+from machines.protocol import Machine
+from machines.readback import normal_form, read_back
+from machines.stepping import UNWATCHED, Moment, Status, Watch, begin
+from machines.values import Cell, Closure, LimitReached, Promise, Stuck
+
+DEFAULT_TAKE = 100
+_PIECES_BEFORE_MEASURING = 200_000
+_BYTES_A_NODE = 24
+
+
+class Outcome(NamedTuple):
+    status: Status
+    steps: int
+    result: str | None
+    reason: str | None
+    last: Moment
+
+
+def run(
+    machine: Machine,
+    budget: Budget,
+    *,
+    take: int | None = None,
+    normalize: bool = False,
+    watch: Watch = UNWATCHED,
+) -> Outcome:
+    moment = begin(machine)
+    try:
+        while moment.rule:
+            moment = budget.advance(machine, moment, sys.maxsize, watch)
+        if moment.fault:
+            raise moment.fault
+        writer = ResultWriter(machine, budget, take=take, normalize=normalize)
+        result = writer.text(machine.result(moment.state))
+        return Outcome("halted", moment.step + (writer.steps if normalize else 0), result, None, moment)
+    except Stuck as stuck:
+        reason = Display(machine, moment._replace(clock=machine.clock)).fault_text(stuck)
+        return Outcome("stuck", moment.step, None, reason, moment)
+    except LimitReached as limit:
+        return Outcome("limit", budget.spent if normalize else moment.step, None, str(limit), moment)
+
+
+class ResultWriter(Writer):
+    """Writes a value as `run` prints it. On a lazy machine that evaluates the value, as far as it is printed."""
+
+    def __init__(
+        self,
+        machine: Machine,
+        budget: Budget,
+        width: int | None = None,
+        take: int | None = None,
+        normalize: bool = False,
+    ) -> None:
+        super().__init__(width)
+        self.machine = machine
+        self.budget = budget
+        self.normalize = normalize
+        self.take = DEFAULT_TAKE if take is None and machine.lazy_data else take
+        self.steps = 0
+        self._whole: Any = None
+        self._next_check = _PIECES_BEFORE_MEASURING
+
+    def text(self, value: Any) -> str:
+        self._whole = value
+        with self.machine.aside():
+            return self.text_from(lambda: self.datum(value))
+
+    def evaluated(self, value: Any) -> Any:
+        machine = self.machine
+        while (state := machine.resume(value)) is not None:
+            moment = begin(machine, state)
+            while moment.rule:
+                moment = self.budget.advance(machine, moment, sys.maxsize)
+            self.steps += moment.step
+            if moment.fault:
+                raise moment.fault
+            value, before = machine.result(moment.state), value
+            if value is before:
+                raise Stuck("the promise {0} stands for itself", value)
+        return value
+
+    def other(self, value: Any) -> None:
+        if isinstance(value, Term) or (
+            isinstance(value, Closure) and (self.machine.program.pure or self.normalize)
+        ):
+            term = (
+                normal_form(self.machine, value, self._paid)
+                if self.normalize
+                else read_back(self.machine, value)
+            )
+            self._whole = term
+            self._printer().term(term)
+        elif isinstance(value, Closure):
+            name = value.term.name if isinstance(value.term, Lambda) else None
+            self.write(f"#<closure {name}>" if name else "#<closure>")
+        elif isinstance(value, Cell):
+            self.write("#<promise>" if isinstance(value, Promise) else "Ω")
+        else:
+            self.write(f"#<{type(value).__name__.lower()}>")
+
+    def write(self, piece: str) -> None:
+        super().write(piece)
+        if len(self.pieces) >= self._next_check:
+            # Shared parts are printed each time, so a small value can stand for an enormous text.
+            if self._next_check == _PIECES_BEFORE_MEASURING and self.take is None:
+                self.budget.check_memory(_BYTES_A_NODE * _printed_size(self._whole, {}))
+            self.budget.check_memory()
+            self._next_check += _PIECES_BEFORE_MEASURING
+
+    def _paid(self, value: Any) -> Any:
+        self.budget.charge(1)
+        return self.evaluated(value)
+
+    def _printer(self) -> Printer:
+        program = self.machine.program
+        if program.notation is Notation.LAMBDA:
+            return LambdaPrinter(self, "\\" if "\\" in program.source.text else "λ")
+        return SexprPrinter(self, mark_normal=not program.normal_order)
+
+
+def _printed_size(value: Any, sizes: dict[int, int]) -> int:
+    """How many nodes a value has when nothing in it is shared."""
+    if isinstance(value, int):
+        return 1 + value.bit_length() // (3 * _BYTES_A_NODE)
+    if id(value) not in sizes:
+        size = 1
+        if isinstance(value, Term):
+            parts = (value.value,) if isinstance(value, Const) else children(value)
+            size += sum([_printed_size(part, sizes) for part in parts])
+        rest = value
+        while type(rest) is tuple:
+            size += _printed_size(rest[0], sizes)
+            rest = rest[1]
+        sizes[id(value)] = min(size, sys.maxsize)
+    return sizes[id(value)]

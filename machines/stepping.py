@@ -1,0 +1,109 @@
+"""The one loop that fires rules."""
+
+import traceback
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from machines.heap import Clock
+from machines.protocol import Machine, Rule, State
+from machines.values import LimitReached, Stuck
+
+Status = Literal["running", "halted", "stuck", "limit"]
+
+
+class Moment(NamedTuple):
+    """A state, with all that is needed to show it or to go on from it."""
+
+    step: int
+    state: State
+    clock: Clock
+    counts: tuple[int, ...]  # how often each of the machine's rules has fired
+    rule: Rule | None  # the next to fire
+    fault: Stuck | LimitReached | None = None
+    closest: Rule | None = None  # the rule that would have fired but for the fault
+
+    @property
+    def status(self) -> Status:
+        if self.fault:
+            return "stuck" if isinstance(self.fault, Stuck) else "limit"
+        return "running" if self.rule else "halted"
+
+
+class Watch(NamedTuple):
+    """Asks `test(step, state, rule)` whenever one of these rules is next. True stops the run there."""
+
+    rules: Collection[Rule]
+    test: Callable[[int, State, Rule], bool]
+
+
+UNWATCHED = Watch((), lambda step, state, rule: False)
+
+
+def begin(machine: Machine, state: State | None = None) -> Moment:
+    return _settle(machine, machine.start() if state is None else state, (0,) * len(machine.rules))
+
+
+def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHED) -> Moment:
+    """Fire rules until step `stop`, the end of the run or the watch's first hit."""
+    machine.clock = moment.clock
+    rule, state = moment.rule, moment.state
+    if rule is None or stop <= moment.step:
+        return moment
+    counts = dict(zip(machine.rules, moment.counts, strict=True))
+    select, test, watched = machine.select, watch.test, {None, *watch.rules}
+    failure = None
+    try:
+        for step in range(moment.step + 1, stop + 1):
+            state = rule.fire(machine, state)  # type: ignore[union-attr]  # None is watched, and ends the loop
+            counts[rule] += 1  # type: ignore[index]
+            rule = select(state)
+            if rule in watched and (rule is None or test(step, state, rule)):
+                break
+    except Exception as error:
+        failure = error
+    settled = _settle(machine, state, tuple(counts.values()))
+    if failure and not settled.fault:  # it did not happen twice, so it is not the program's doing
+        return settled._replace(rule=None, fault=_fault(machine, rule, failure), closest=rule)
+    return settled
+
+
+def _settle(machine: Machine, state: State, counts: tuple[int, ...]) -> Moment:
+    """Find out whether a state is stuck, by trying its rule."""
+    clock, rule = machine.clock, None
+    try:
+        rule = machine.select(state)
+        if rule is not None:
+            _check_shape(machine, rule, rule.fire(machine, state))
+        return Moment(sum(counts), state, clock, counts, rule)
+    except Exception as error:
+        rule = rule if rule in machine.rules else None
+        return Moment(sum(counts), state, clock, counts, None, _fault(machine, rule, error), rule)
+    finally:
+        machine.clock = clock
+
+
+def _check_shape(machine: Machine, rule: Rule, state: object) -> None:
+    if not isinstance(state, tuple) or len(state) != len(machine.registers):
+        code = rule.fire.__code__
+        place = f"{Path(code.co_filename).name}:{code.co_firstlineno}"
+        raise Stuck("rule {0} at {1} returns no tuple with one item for each register", rule.name, place)
+
+
+def _fault(machine: Machine, rule: Rule | None, error: Exception) -> Stuck | LimitReached:
+    if isinstance(error, Stuck | LimitReached):
+        return error.with_traceback(None)
+    if isinstance(error, MemoryError):
+        return LimitReached("the computer is out of memory")
+    where = f"rule {rule.name}" if rule else "select"
+    return Stuck("{0}", machine.diagnose(rule, error) or f"{where} {failure_text(error)}")
+
+
+def failure_text(error: BaseException) -> str:
+    """An exception in a machine's own code, with the last line of that code that it came through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    ours = (str(Path(__file__).parents[1] / package) for package in ("machines", "compiler", "tui"))
+    prefixes = (*ours, str(Path(traceback.__file__).parent), "<")
+    theirs = [frame for frame in frames if not frame.filename.startswith(prefixes)] or list(frames)
+    place = f" at {Path(theirs[-1].filename).name}:{theirs[-1].lineno}" if theirs else ""
+    return f"raised {type(error).__name__}{place}: {error}"

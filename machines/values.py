@@ -1,0 +1,71 @@
+"""What the machines hold besides data: environments, closures and cells. And why they stop short."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+from compiler.code import Instruction
+from compiler.terms import Const, Lambda, Term, with_children
+
+
+class Stuck(Exception):
+    """No rule applies. The reason is a template, whose `{0}`, `{1}`… stand for the values, as text."""
+
+    def __init__(self, reason: str, *values: Any) -> None:
+        super().__init__(reason)
+        self.reason = reason
+        self.values = values
+
+
+class LimitReached(Exception):
+    """The run could go on, but has used up its steps, its memory or the size of an integer."""
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Env:
+    """One binding in front of an `outer` environment. The empty environment is None.
+
+    A machine with frames holds a list of values here, one for each name.
+    """
+
+    value: Any
+    outer: "Env | None"
+    names: tuple[str, ...]
+    function: Lambda | None  # whose call made it
+    label: int  # counts the environments of a run, so that a replay gives the same label
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Closure:
+    """A term with its environment: a function if the term is a λ, and else a suspended operand."""
+
+    term: Any  # a Term; the rules know which kind
+    env: Env | None
+    code: Instruction | None = None  # the body, on a machine that compiles it
+
+
+class Cell:
+    """A place that is written once. Its stamps let an earlier state see it as it was then."""
+
+    __slots__ = ("__weakref__", "label", "opened", "source", "value", "written")
+
+    def __init__(self, label: int, source: Closure | None) -> None:
+        self.label = label
+        self.source = source  # what a promise evaluates when it is forced
+        self.value: Any = None
+        self.opened: float = inf
+        self.written: float = inf
+
+
+class Promise(Cell):
+    __slots__ = ()
+
+
+def is_suspension(value: object) -> bool:
+    return type(value) is Closure and type(value.term) is not Lambda
+
+
+def irreducible(term: Term, parts: Sequence[Any]) -> Term:
+    """The value of a term that waits on a free variable: the same term, with values for its children."""
+    return with_children(term, [part if isinstance(part, Term) else Const(term.span, part) for part in parts])

@@ -1,0 +1,100 @@
+"""Helpers that the tests share."""
+
+import json
+from pathlib import Path
+
+from compiler.arguments import read_argument
+from compiler.program import read_programs
+from compiler.source import Source
+from compiler.terms import Apply, Const, Lambda, Var
+from compiler.writer import datum_text
+from machines.budget import Budget, Limits
+from machines.display import Display
+from machines.registry import Catalogue
+from machines.results import run
+from machines.stepping import advance, begin
+
+ROOT = Path(__file__).parents[1]
+DEMOS = ROOT / "demos"
+EVERY_MACHINE = ["semcd", "secd", "lazy-secd", "landin", "modern", "cam", "krivine", "cek"]
+BY_VALUE = ["semcd", "secd", "landin", "modern", "cam", "cek"]
+
+TWICE = "(((lambda f (lambda x (f (f x)))) (lambda y y)) a)"
+OMEGA = "((lambda w (w w)) (lambda w (w w)))"
+FACT = "(LETREC FACT (FACT LAMBDA (N) (IF (EQ N (QUOTE 0)) (QUOTE 1) (MUL N (FACT (SUB N (QUOTE 1)))))))"
+FIB = """(LETREC FIB
+  (FIB LAMBDA (N)
+    (IF (LEQ N (QUOTE 1))
+        N
+        (ADD (FIB (SUB N (QUOTE 1)))
+             (FIB (SUB N (QUOTE 2)))))))
+"""
+
+
+def cases(name):
+    return [json.loads(line) for line in (ROOT / "tests" / "cases" / name).read_text().splitlines()]
+
+
+def program(text, *arguments, name="test", normal_order=False):
+    values = [read_argument(position, str(word)) for position, word in enumerate(arguments, 1)]
+    return read_programs(Source(name, text), values).program(normal_order=normal_order)
+
+
+def machine_for(machine, text, *arguments, **options):
+    catalogue = Catalogue()
+    return catalogue.start(catalogue.find(machine), program(text, *arguments, **options))
+
+
+def outcome(machine, text, *arguments, steps=10_000_000, take=None, normalize=False, **options):
+    started = machine_for(machine, text, *arguments, **options)
+    return run(started, Budget(Limits(steps=steps)), take=take, normalize=normalize)
+
+
+def result(machine, text, *arguments, **options):
+    ended = outcome(machine, text, *arguments, **options)
+    assert ended.status == "halted", ended.reason
+    return ended.result
+
+
+def moments(machine, most=100_000):
+    """A straight run, one step at a time."""
+    moment = begin(machine)
+    yield moment
+    while moment.rule and moment.step < most:
+        moment = advance(machine, moment, moment.step + 1)
+        yield moment
+
+
+def fired(machine, text, *arguments, **options):
+    run_of = moments(machine_for(machine, text, *arguments, **options))
+    return " ".join(moment.rule.name for moment in run_of if moment.rule)
+
+
+def picture(machine, moment):
+    """All that a state shows, two levels deep, to compare states of different runs."""
+    display = Display(machine, moment)
+
+    def opened(entries, levels):
+        shown = [entry for entry, _ in zip(entries, range(6), strict=False)]
+        return [
+            (display.line(e), e.note, levels and opened(display.parts(e.value), levels - 1)) for e in shown
+        ]
+
+    registers = [opened(display.entries(register), 1) for register in machine.registers]
+    return moment.step, moment.rule, moment.status, moment.clock, moment.counts, registers
+
+
+def shape(term, bound=()):
+    """A pure term without the names of its bound variables."""
+    match term:
+        case str():
+            return shape(program(term).term)
+        case Lambda():
+            return "λ", shape(term.body, (*term.params, *bound))
+        case Apply():
+            return term.normal, shape(term.function, bound), shape(term.arguments[0], bound)
+        case Var():
+            return bound.index(term.name)
+        case Const():
+            return "constant", datum_text(term.value)
+    return term.name
