@@ -68,6 +68,11 @@ class Machine(Heap):
         super().__init__()
         self.program = program
 
+    @classmethod
+    def about(cls) -> str:
+        """The first line of the class's docstring."""
+        return (cls.__doc__ or "").strip().partition("\n")[0]
+
     def start(self) -> State:
         """The state at step 0."""
         raise NotImplementedError
@@ -123,12 +128,17 @@ class CompiledMachine(Machine):
     # Its blocks are written between these: before, between and after.
     brackets: ClassVar[tuple[str, str, str]] = ("(", ", ", ")")
     separator: ClassVar[str] = " "
+    has_object_code: ClassVar[bool] = False
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
         self.by_name = {rule.name: rule for rule in self.rules}
 
     def compile(self) -> Instruction:
+        raise NotImplementedError
+
+    def object_code(self) -> Instruction:
+        """The code as Lispkit systems exchange it, which applies the program to its arguments."""
         raise NotImplementedError
 
     def instruction_text(self, instruction: Instruction, operand: str) -> str:

@@ -16,7 +16,7 @@ def test_a_term_fires_exactly_its_rules(case):
 @pytest.mark.parametrize("case", cases("lispkit.jsonl"), ids=lambda case: case["machine"])
 def test_a_lispkit_program_gives_its_code_result_and_steps(case):
     name, source, arguments = case["machine"], case["source"], case.get("args", [])
-    assert datum_text(numeric(machine_for(name, source).compile(applied=True))) == case["code"]
+    assert datum_text(numeric(machine_for(name, source).object_code())) == case["code"]
     ended = outcome(name, source, *arguments, take=case.get("take"))
     assert ended.status == case.get("status", "halted")
     assert ended.result == case.get("result")

@@ -79,8 +79,15 @@ class Secd(CompiledMachine):
     accepts = (Feature.PROMISES, Feature.OBJECT_CODE)
     notation = {Dump: "({s}, {e}, {c})", Join: "{c}"}
     brackets = (" (", ") (", ")")
+    has_object_code = True
 
-    def compile(self, applied: bool | None = None) -> Instruction:
+    def compile(self) -> Instruction:
+        return self._translate(applied=bool(self.program.arguments))
+
+    def object_code(self) -> Instruction:
+        return self._translate(applied=True)
+
+    def _translate(self, applied: bool) -> Instruction:
         program, term = self.program, self.program.term
         if program.object_code:
             return program.object_code
@@ -91,7 +98,7 @@ class Secd(CompiledMachine):
             term = Lambda(term.span, names, call, role="let")
         with deep_recursion():
             term = curry_calls(term) if program.curried else term
-            return translate(term, lazy=self.lazy_data, applied=applied or bool(program.arguments))
+            return translate(term, lazy=self.lazy_data, applied=applied)
 
     def start(self) -> State:
         return (make_list(self.program.arguments), None), None, self.compile(), None

@@ -1,0 +1,8 @@
+; Recursion in Lispkit: DUM makes an empty frame, and RAP fills it.
+; Break on RAP, step once, and step back: the frame is Ω again.
+; args: 5
+(LETREC FACT
+  (FACT LAMBDA (N)
+    (IF (EQ N (QUOTE 0))
+        (QUOTE 1)
+        (MUL N (FACT (SUB N (QUOTE 1)))))))

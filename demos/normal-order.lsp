@@ -1,0 +1,5 @@
+; Normal order avoids a loop: rule 3 suspends an operand that is never used.
+; Take out the word normal-apply (press e), and it never halts.
+(normal-apply
+  (lambda unused done)
+  ((lambda w (w w)) (lambda w (w w))))

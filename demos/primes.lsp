@@ -1,0 +1,15 @@
+; An endless list of primes, computed only as far as it is read.
+; `secd-tui run` with --take 10 prints the first ten.
+; machine: lazy-secd
+(LETREC PRIMES
+  (PRIMES CONS 2 (PRIMES-FROM 3))
+  (PRIMES-FROM LAMBDA (N)
+    (IF (PRIME N PRIMES)
+        (CONS N (PRIMES-FROM (ADD N 2)))
+        (PRIMES-FROM (ADD N 2))))
+  ; The list is used to test its own later members.
+  (PRIME LAMBDA (N KNOWN)
+    (LET (IF (LEQ (MUL P P) N)
+             (IF (EQ (REM N P) 0) 'F (PRIME N (CDR KNOWN)))
+             'T)
+      (P CAR KNOWN))))

@@ -1,0 +1,1 @@
+"""All that the user sees: the debugger, its screen, the command line and the exports."""

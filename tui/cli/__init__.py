@@ -1,0 +1,47 @@
+"""The command line. `main` finds the command, and turns whatever ends it into an exit code."""
+
+import gc
+import os
+import re
+import sys
+from collections.abc import Sequence
+
+from compiler.diagnostics import InputError
+from machines.values import LimitReached
+from tui.ascii import spare_streams
+from tui.cli.commands import COMMAND_NAMES, app
+from tui.cli.output import Exit, complain
+
+_OWN_FLAGS = ("--help", "-h", "--version", "--install-completion", "--show-completion")
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    spare_streams()
+    # States hold no cycles but those of recursive definitions, and searching a deep dump for them is slow.
+    gc.set_threshold(50_000, 20, 50)
+    try:
+        try:
+            app(_prepared(sys.argv[1:] if words is None else words), prog_name="secd-tui")
+        finally:
+            sys.stdout.flush()
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except InputError as error:
+        complain(error)
+        return Exit.BAD_INPUT
+    except (LimitReached, MemoryError) as limit:
+        complain(f"limit: {limit or 'out of memory'}")
+        return Exit.LIMIT
+    except KeyboardInterrupt:
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python reports it on its way out
+    return Exit.HALTED
+
+
+def _prepared(words: Sequence[str]) -> list[str]:
+    """A file alone means the debugger. A space before `-7` makes it a word, not a flag, and reads as nothing."""
+    prepared = [" " + word if re.fullmatch(r"-\d+", word) else word for word in words]
+    if not prepared:
+        return ["demo"]
+    return prepared if prepared[0] in (*COMMAND_NAMES, *_OWN_FLAGS) else ["debug", *prepared]

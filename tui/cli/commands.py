@@ -1,0 +1,176 @@
+"""The commands, their own flags and their help. Each imports its work only when it is called, for a quick start."""
+
+from enum import Enum
+from typing import Annotated
+
+import typer
+
+from tui.cli.options import Breaks, Commands, Json, Script, Take, load, machine_names, takes_a_program
+from tui.debugger.loading import Request
+
+COMMAND_NAMES = ("debug", "run", "trace", "batch", "compile", "compare", "rules", "demo")
+_HELP = """A time-travelling debugger for the SECD machine and its kin.
+
+\b
+Examples:
+  secd-tui                            pick a demo
+  secd-tui prog.lsp                   the debugger, at step 0
+  secd-tui fact.lsp 5 -b 5a           with an argument, and a breakpoint on a rule
+  secd-tui run -e '(\\x. x + 1) 2'     just the result
+  secd-tui compare fact.lsp 5         the same program on every machine
+  secd-tui trace prog.lsp --format latex -o handout.tex
+
+\b
+Exit codes: 0 halted, 1 stuck, 2 bad input or usage, 3 a limit, 130 interrupted.
+"""
+
+app = typer.Typer(
+    help=_HELP,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+class Format(Enum):
+    TABLE = "table"
+    JSONL = "jsonl"
+    MARKDOWN = "markdown"
+    LATEX = "latex"
+    CSV = "csv"
+    HTML = "html"
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("secd-tui", version("secd-tui"))
+        raise typer.Exit
+
+
+@app.callback()
+def _own_flags(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command(epilog="Example: secd-tui fact.lsp 5 -b 'call FACT if N == 2' -x continue")
+@takes_a_program
+def debug(request: Request, breaks: Breaks = None, commands: Commands = None, script: Script = None) -> None:
+    """Open the debugger. `secd-tui FILE` is short for this."""
+    from tui.cli.debugging import open_debugger
+
+    open_debugger(request, breaks or [], commands or [], script)
+
+
+@app.command(epilog="Example: secd-tui run fact.lsp 20")
+@takes_a_program
+def run(
+    request: Request,
+    as_json: Json = False,
+    normalize: Annotated[
+        bool, typer.Option("--normalize", help="Go on under λ, to the full normal form.")
+    ] = False,
+    take: Take = None,
+) -> None:
+    """Evaluate each term of a file, and print its result."""
+    from tui.cli.running import run_terms
+
+    raise SystemExit(run_terms(load(request), as_json, normalize, take))
+
+
+@app.command(epilog="Example: secd-tui trace prog.lsp --format html --rule 5 -o steps.html")
+@takes_a_program
+def trace(
+    request: Request,
+    form: Annotated[
+        Format | None, typer.Option("--format", help="By default a table, or what -o's suffix says.")
+    ] = None,
+    first: Annotated[int, typer.Option("--from", min=0, metavar="N", help="The first step.")] = 0,
+    last: Annotated[int | None, typer.Option("--to", min=0, metavar="N", help="The last step.")] = None,
+    rules: Annotated[
+        list[str] | None,
+        typer.Option("--rule", metavar="NAME", help="Only the steps where this rule or family fires."),
+    ] = None,
+    path: Annotated[
+        str | None, typer.Option("-o", "--output", metavar="PATH", help="Write to a file.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace that file if it exists.")] = False,
+) -> None:
+    """Print the states of a run, or export them."""
+    from tui.cli.tracing import write_trace
+
+    raise SystemExit(write_trace(load(request), form and form.value, first, last, rules or [], path, force))
+
+
+@app.command(
+    epilog="Example: secd-tui batch fib.lsp 6 -x 'break call FIB if N == 3' -x continue -x backtrace"
+)
+@takes_a_program
+def batch(
+    request: Request,
+    breaks: Breaks = None,
+    commands: Commands = None,
+    script: Script = None,
+    as_json: Json = False,
+) -> None:
+    """The debugger without a screen. With no -x or --script, it reads commands from standard input."""
+    from tui.cli.debugging import run_batch
+
+    raise SystemExit(run_batch(load(request), breaks or [], commands or [], script, as_json))
+
+
+@app.command("compile", epilog="Example: secd-tui compile fact.lsp -m cam")
+@takes_a_program
+def compile_(
+    request: Request,
+    numeric: Annotated[
+        bool, typer.Option("--numeric", help="Henderson's object code, ending in 4 21.")
+    ] = False,
+) -> None:
+    """List a program's code."""
+    from tui.cli.listing import list_code
+
+    list_code(load(request), numeric)
+
+
+@app.command(epilog="Example: secd-tui compare fact.lsp 5")
+@takes_a_program
+def compare(request: Request, as_json: Json = False, take: Take = None) -> None:
+    """Run a program on every machine: result, steps, calls and greatest depth."""
+    from tui.cli.running import compare_machines
+
+    raise SystemExit(compare_machines(load(request), as_json, take))
+
+
+@app.command(epilog="Example: secd-tui rules semcd")
+def rules(
+    name: Annotated[str | None, typer.Argument(metavar="[MACHINE]", autocompletion=machine_names)] = None,
+    machine: Annotated[
+        str | None, typer.Option("-m", "--machine", metavar="NAME", help="The same, as a flag.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """List the rules of a machine, or of all."""
+    from tui.cli.listing import list_rules
+
+    list_rules(name or machine, as_json)
+
+
+@app.command(epilog="Example: secd-tui demo twice -b 5a")
+def demo(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None,
+    machine: Annotated[
+        str | None, typer.Option("-m", "--machine", metavar="NAME", help="On this machine.")
+    ] = None,
+    breaks: Breaks = None,
+    commands: Commands = None,
+) -> None:
+    """Open a demo, or pick one. In a pipe, list them."""
+    from tui.cli.debugging import open_demo
+
+    open_demo(name, machine, breaks or [], commands or [])

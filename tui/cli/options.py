@@ -1,0 +1,103 @@
+"""The options that the commands share, and the request that they add up to."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from compiler.diagnostics import InputError
+from compiler.notation import Notation
+from machines.budget import Limits
+from machines.registry import Catalogue
+from tui.cli.output import note
+from tui.debugger.loading import Loaded, Request
+
+Json = Annotated[bool, typer.Option("--json", help="One JSON object a line.")]
+Breaks = Annotated[
+    list[str] | None,
+    typer.Option(
+        "-b", "--break", metavar="SPEC", help="Set a breakpoint: 5a, AP, 'line 7', 'call FIB if N == 3'."
+    ),
+]
+Commands = Annotated[
+    list[str] | None, typer.Option("-x", "--execute", metavar="COMMAND", help="Do a debugger command.")
+]
+Script = Annotated[
+    str | None, typer.Option(metavar="PATH", help="Do the commands in a file, before those of -x.")
+]
+Take = Annotated[
+    int | None, typer.Option(min=0, metavar="N", help="Print N items of each list (100 on lazy-secd).")
+]
+
+_DEFAULTS = Limits()
+
+
+def machine_names(incomplete: str) -> list[str]:
+    return [name for name in Catalogue().names() if name.startswith(incomplete)]
+
+
+def _request(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="FILE [ARG]...", help="A program, or - for standard input; then its arguments."
+        ),
+    ] = None,
+    text: Annotated[
+        str | None, typer.Option("-e", metavar="TEXT", help="The program itself, in place of FILE.")
+    ] = None,
+    machine: Annotated[
+        str | None,
+        typer.Option(
+            "-m",
+            "--machine",
+            metavar="NAME",
+            autocompletion=machine_names,
+            help="A machine, or ./your_machine.py.",
+        ),
+    ] = None,
+    term: Annotated[int | None, typer.Option(min=1, metavar="N", help="Take the file's N-th term.")] = None,
+    normal_order: Annotated[
+        bool, typer.Option("--normal-order", help="Make every application normal-order.")
+    ] = False,
+    args_file: Annotated[str | None, typer.Option(metavar="PATH", help="Read arguments from a file.")] = None,
+    notation: Annotated[
+        Notation | None, typer.Option(help="Read the program as this, whatever it looks like.")
+    ] = None,
+    max_steps: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Stop after N steps; 0 for never.")
+    ] = _DEFAULTS.steps,
+    max_memory: Annotated[
+        int, typer.Option(min=0, metavar="MB", help="Stop at this much memory; 0 for never.")
+    ] = _DEFAULTS.megabytes,
+) -> Request:
+    arguments = list(words or ())
+    if text is None and not arguments:
+        raise InputError("no program is given", "name a FILE, give the text with -e, or try `secd-tui demo`")
+    path = arguments.pop(0) if text is None else None
+    limits = Limits(max_steps, max_memory)
+    return Request(path, text, arguments, args_file, machine, term, normal_order, notation, limits)
+
+
+def takes_a_program(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the shared options, and call it with their `Request` as its first argument."""
+    shared = inspect.signature(_request).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @wraps(command)
+    def with_options(**options: Any) -> None:
+        command(_request(**{name: options.pop(name) for name in shared}), **options)
+
+    parameters = [*own, *shared.values()]
+    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_options
+
+
+def load(request: Request) -> Loaded:
+    loaded = Loaded(request)
+    for warning in loaded.programs.warnings[:20]:
+        note(warning)
+    return loaded

@@ -1,0 +1,84 @@
+"""Results go to standard output and all else to standard error, always as inert text."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import TYPE_CHECKING, Any
+
+from compiler.diagnostics import SourceError
+from tui.inert import inert
+
+if TYPE_CHECKING:
+    from rich.status import Status
+
+_QUIET_STEPS = 300_000
+
+
+class Exit(IntEnum):
+    HALTED = 0
+    STUCK = 1
+    BAD_INPUT = 2
+    LIMIT = 3
+    INTERRUPTED = 130
+
+    @classmethod
+    def of(cls, status: str) -> "Exit":
+        return {"stuck": cls.STUCK, "limit": cls.LIMIT}.get(status, cls.HALTED)
+
+
+def say(text: str) -> None:
+    print(inert(text))
+
+
+def say_json(record: dict[str, Any]) -> None:
+    print(json.dumps(record))
+
+
+def note(text: object) -> None:
+    print(inert(str(text)), file=sys.stderr)
+
+
+def complain(error: object) -> None:
+    note(error if isinstance(error, SourceError) else f"secd-tui: {error}")
+
+
+def say_table(headings: list[str], rows: list[list[str]], numbers: tuple[str, ...] = ()) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in headings:
+        table.add_column(heading, justify="right" if heading in numbers else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(inert(cell)) for cell in row))
+    # A pipe has no width, and whoever reads it wants each row on one line.
+    console = Console(width=None if sys.stdout.isatty() else 1000, highlight=False)
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+@contextmanager
+def progress(shown: bool = True) -> Iterator[Callable[[int], None]]:
+    """A function to report steps to. A spinner shows on a terminal, once the run has proved long."""
+    spinner: Status | None = None
+
+    def report(steps: int) -> None:
+        nonlocal spinner
+        if spinner is None and shown and steps > _QUIET_STEPS and sys.stderr.isatty():
+            from rich.console import Console
+
+            spinner = Console(stderr=True).status("", spinner="line")
+            spinner.start()
+        if spinner:
+            spinner.update(f"{steps:,} steps (Ctrl-C stops)")
+
+    try:
+        yield report
+    finally:
+        if spinner:
+            spinner.stop()

@@ -1,0 +1,1 @@
+"""The debugger without a screen: timeline, breakpoints and commands, for any machine."""

@@ -1,0 +1,42 @@
+"""What can follow a partly typed command."""
+
+from tui.debugger.commands import COMMANDS, visible_names
+from tui.debugger.session import SIDES, Session
+from tui.debugger.triggers import function_names
+
+
+def completions(session: Session, line: str) -> list[str]:
+    """The words that the line's last word may become."""
+    *before, partial = line.lstrip().split(" ")
+    return [word for word in _choices(session, before) if word.lower().startswith(partial.lower())]
+
+
+def _choices(session: Session, before: list[str]) -> list[str]:
+    machine = session.machine
+    match before:
+        case []:
+            return list(COMMANDS)
+        case ["break"]:
+            return [*(rule.name for rule in machine.rules), "line", "call"]
+        case ["break", "call"]:
+            return function_names(machine.program)
+        case ["break", *rest] if "if" in rest:
+            lengths = [f"len({register.name})" for register in machine.registers]
+            return [*sorted(machine.program.bound_names)[:500], "step", *lengths, "and", "or", "not"]
+        case ["break", "line"]:
+            return []
+        case ["break", *_]:
+            return ["if"]
+        case ["goto"]:
+            return ["start", "end"]
+        case ["machine" | "versus" as command]:
+            return session.loaded.catalogue.names() + ["off"] * (command == "versus")
+        case ["side"]:
+            return list(SIDES)
+        case ["print"]:
+            return visible_names(session)
+        case ["origin"]:
+            return [register.name for register in machine.registers]
+        case ["delete" | "disable" | "enable"]:
+            return [str(breakpoint.number) for breakpoint in session.breakpoints]
+    return []

@@ -1,0 +1,106 @@
+"""A state's closures, environments and promises as Graphviz DOT, with their sharing and cycles."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from compiler.code import Instruction
+from compiler.terms import Const
+from machines.display import Display, Saved
+from machines.registers import Code, Entry, Environment
+from machines.values import Closure, Env, Promise
+from tui.inert import inert
+
+MOST_NODES = 300
+_MOST_ROWS = 12
+_WIDTH = 36
+_COLOURS = {Env: "#dbeafe", Closure: "#fef3c7", Promise: "#fce7f3"}
+
+
+def graph_lines(display: Display) -> Iterator[str]:
+    return _Graph(display).lines()
+
+
+def _escaped(text: str) -> str:
+    """For an HTML-like label, where Graphviz also reads a backslash."""
+    return "".join(
+        c if c.isalnum() or c in " ()=,." else f"&#{ord(c)};" for c in inert(text).replace("\\", "\\\\")
+    )
+
+
+class _Graph:
+    def __init__(self, display: Display) -> None:
+        self._display = display
+        self._names: dict[object, str] = {}
+        self._pending: deque[Any] = deque()
+
+    def lines(self) -> Iterator[str]:
+        machine, moment = self._display.machine, self._display.moment
+        yield "digraph state {"
+        yield f"  label=<{_escaped(f'{machine.program.source.name} on {machine.name}, step {moment.step}')}>;"
+        yield '  labelloc=t; rankdir=LR; fontname="Helvetica"; node [shape=plain, fontname="Helvetica"];'
+        for position, (register, content) in enumerate(zip(machine.registers, moment.state, strict=True)):
+            rows = [Entry(content)] if isinstance(register, Environment) else self._display.entries(register)
+            yield from self._node(f"register{position}", f"{register.name} {register.title}", rows, "#e5e7eb")
+        while self._pending:
+            value = self._pending.popleft()
+            yield from self._node(self._name(value) or "", *self._contents(value), _COLOURS[type(value)])
+        if len(self._names) >= MOST_NODES:
+            yield f'  cut [label="only the nearest {MOST_NODES} nodes are drawn"];'
+        yield "}"
+
+    def _contents(self, value: Any) -> tuple[str, Iterable[Entry]]:
+        display = self._display
+        if isinstance(value, Env):
+            display.machine.clock = display.moment.clock
+            bindings = islice(display.machine.bindings(value), _MOST_ROWS + 1)
+            rows = [Entry(bound, label=name) for name, bound in bindings]
+            return f"E{value.label}", [*rows, Entry(value.outer, label="outer")]
+        if isinstance(value, Closure):
+            return "closure", [Entry(display.brief(value, _WIDTH)), Entry(value.env, label="env")]
+        return display.text(value, _WIDTH), display.parts(value)
+
+    def _node(self, name: str, title: str, entries: Iterable[Entry], colour: str) -> Iterator[str]:
+        rows = list(islice(entries, _MOST_ROWS + 1))
+        texts = [self._display.line(row, _WIDTH) for row in rows[:_MOST_ROWS]] + ["…"] * (
+            len(rows) > _MOST_ROWS
+        )
+        cells = [f'<tr><td bgcolor="{colour}"><b>{_escaped(title)}</b></td></tr>']
+        cells += [
+            f'<tr><td port="r{row}" align="left">{_escaped(text)}</td></tr>' for row, text in enumerate(texts)
+        ]
+        yield f'  {name} [label=<<table border="0" cellborder="1" cellspacing="0" cellpadding="4">{"".join(cells)}</table>>];'
+        for row, entry in enumerate(rows[:_MOST_ROWS]):
+            for target in dict.fromkeys(map(self._name, self._nodes_in(entry.value))):
+                if target:
+                    yield f"  {name}:r{row}:e -> {target};"
+
+    def _nodes_in(self, value: Any) -> Iterator[Any]:
+        """The nodes that a row mentions, through the first few parts of its lists and frames."""
+        pending = deque([value])
+        for _ in range(50):
+            if not pending:
+                return
+            value = pending.popleft()
+            is_code = isinstance(value, Instruction) or (
+                isinstance(value, Saved) and isinstance(value.register, Code)
+            )
+            if type(value) in _COLOURS:
+                yield value
+            elif isinstance(value, Const):
+                pending.append(value.value)
+            elif not is_code:
+                pending += (entry.value for entry in islice(self._display.parts(value), _MOST_ROWS))
+
+    def _name(self, value: Any) -> str | None:
+        # A replay makes copies of closures and environments, which are still one node.
+        key = (
+            (id(value.term), value.env and value.env.label)
+            if isinstance(value, Closure)
+            else (type(value), value.label)
+        )
+        if key not in self._names and len(self._names) < MOST_NODES:
+            self._names[key] = f"node{len(self._names)}"
+            self._pending.append(value)
+        return self._names.get(key)

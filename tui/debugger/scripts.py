@@ -1,0 +1,46 @@
+"""Scripts of debugger commands: reading one, and writing one that restores a session."""
+
+from collections.abc import Iterable, Iterator
+
+from tui.debugger.session import SIDES, Session
+from tui.debugger.timeline import END
+
+
+def script_commands(name: str, lines: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Each command with its place. Blank lines and comments are left out."""
+    for number, line in enumerate(lines, 1):
+        if line.strip() and not line.lstrip().startswith(("#", ";")):
+            yield f"{name}:{number}", line.strip()
+
+
+def restoring_script(session: Session) -> Iterator[str]:
+    yield "# Restores a secd-tui run: secd-tui FILE [ARG...] --script THIS-FILE"
+    yield from _machine_and_breakpoints(session)
+    if len(session.timelines) == 1:
+        yield from _jumps(session, session.timeline.now.step)
+        return
+    yield f"versus {session.timelines[1].machine.name}"
+    for side, timeline in zip(("left", "right"), session.timelines, strict=True):
+        yield f"side {side}"
+        yield from _jumps(session, timeline.now.step)
+    yield from (f"side {side}" for side, alone in SIDES.items() if alone == session.alone)
+
+
+def _machine_and_breakpoints(session: Session) -> Iterator[str]:
+    machine, loaded = session.timelines[0].machine, session.loaded
+    yield f"machine {machine.name}"
+    for breakpoint in session.breakpoints:
+        lines = [f"break {breakpoint.spec}", *([] if breakpoint.enabled else ["disable last"])]
+        home = loaded.catalogue.find(breakpoint.set_on)(machine.program)
+        if session.breakpoints.armed(breakpoint, machine):
+            yield from lines
+        elif session.breakpoints.armed(breakpoint, home):
+            yield from (f"machine {home.name}", *lines, f"machine {machine.name}")
+        else:
+            yield f"# {lines[0]}  (it means nothing in the source as it is now)"
+
+
+def _jumps(session: Session, step: int) -> Iterator[str]:
+    """One jump cannot pass the step limit."""
+    stride = session.loaded.request.limits.steps or END
+    yield from (f"goto {stop}" for stop in [*range(stride, step, stride), step])

@@ -1,0 +1,139 @@
+"""A run that can be entered at any step: checkpoints, and replay from the nearest one."""
+
+import sys
+from bisect import bisect_left
+from collections.abc import Generator, Iterator
+from typing import Protocol
+
+from machines.budget import Budget, Limits
+from machines.protocol import Machine
+from machines.stepping import UNWATCHED, Moment, Watch, advance, begin
+
+# Long work is a generator that yields between slices. It may be dropped at any of them.
+Work = Iterator[None]
+END = sys.maxsize
+TRAIL = 8  # steps before the present one that are kept at hand, to show what has just happened
+_WINDOW = 256
+_NO_LIMITS = Limits(0, 0)
+
+
+class Search(Protocol):
+    """Tells the steps at which a run should stop."""
+
+    hit: int | None  # the latest such step
+
+    def watch(self, moment: Moment) -> Watch:
+        """A watch over the steps that follow this moment."""
+
+
+class Timeline:
+    def __init__(self, machine: Machine, most_checkpoints: int = 4096) -> None:
+        self.machine = machine
+        machine.keep_past()
+        self.now = self.frontier = begin(machine)
+        # One at each multiple of the interval. When they are too many, every other one goes.
+        self.checkpoints = [self.now]
+        self.interval = 1
+        self._most_checkpoints = most_checkpoints
+        self._window = [self.now]  # recent moments, without gaps
+
+    def seek(self, step: int, budget: Budget) -> Work:
+        """Go to a step, or to the end if that comes first. Only new steps are charged to the budget."""
+        visited = min(step, self.frontier.step)
+        if self.now.step != visited:
+            yield from self._revisit(visited)
+        while self.now.rule and self.now.step < step:
+            self.now = self._slice(self.now, step, budget, UNWATCHED)
+            yield
+
+    def seek_call(self, number: int, budget: Budget) -> Work:
+        """Go to the entry of the run's n-th call, or to the end. Call 0 is the start."""
+        earlier = bisect_left(self.checkpoints, number, key=lambda moment: moment.clock.calls)
+        self.now = self.checkpoints[max(0, earlier - 1)]
+        watch = Watch(self.machine.rules, lambda *_: self.machine.calls >= number)
+        while self.now.rule and self.now.clock.calls < number:
+            self.now = self._slice(self.now, END, budget, watch)
+            yield
+
+    def search_forward(self, search: Search, budget: Budget, stop: int = END) -> Work:
+        watch = search.watch(self.now)
+        if not watch.rules:
+            yield from self.seek(stop, budget)
+        while self.now.rule and self.now.step < stop and search.hit is None:
+            self.now = self._slice(self.now, stop, budget, watch)
+            yield
+
+    def search_backward(self, search: Search) -> Work:
+        """Replay one interval after another, the latest first, and go to the last hit before now, or to the start."""
+        pace, rules = Budget(_NO_LIMITS), self.machine.rules
+        stop = self.now.step - 1
+        while stop > 0 and search.hit is None:
+            start = moment = self.checkpoints[(stop - 1) // self.interval]
+            watch = search.watch(start)
+            if not watch.rules:
+                break
+            # The counts show if an interval has none of the watched rules, and then it needs no replay.
+            counts = zip(rules, start.counts, self.now.counts, strict=True)
+            if self.now.rule in watch.rules or any(a != b and rule in watch.rules for rule, a, b in counts):
+                while moment.rule and moment.step < stop:
+                    moment = pace.advance(self.machine, moment, stop, watch)
+                    yield
+            self.now, stop = start, start.step
+        yield from self._revisit(search.hit or 0)
+
+    def before(self, step: int) -> Moment:
+        """The latest moment at hand that is not after a visited step."""
+        if self._window[0].step <= step <= self._window[-1].step:
+            return self._window[step - self._window[0].step]
+        at_hand = [self.checkpoints[step // self.interval], self._window[-1], self.now, self.frontier]
+        return max((moment for moment in at_hand if moment.step <= step), key=lambda moment: moment.step)
+
+    def recent(self) -> list[Moment]:
+        """The last few moments up to now. They come from one replay, so what did not change is the same object."""
+        step = self.now.step
+        first = max(0, step - TRAIL)
+        if not self._window[0].step <= first <= self._window[-1].step:
+            self._window = [advance(self.machine, self.before(first), first)]
+        while self._window[-1].step < step and self._window[-1].rule:
+            self._window.append(advance(self.machine, self._window[-1], self._window[-1].step + 1))
+        offset = self._window[0].step
+        moments = self._window[first - offset : step - offset + 1]
+        del self._window[: max(0, min(len(self._window) - _WINDOW, first - offset))]
+        return moments or [self.now]
+
+    def explore(self, budget: Budget, stop: int) -> Work:
+        """Record more of the run, without moving."""
+        while self.frontier.rule and self.frontier.step < stop:
+            self._slice(self.frontier, stop, budget, UNWATCHED)
+            yield
+
+    def _revisit(self, step: int) -> Work:
+        first = max(0, step - TRAIL)
+        if not self._window[0].step <= first <= self._window[-1].step:
+            self._window = [(yield from self._replay(self.before(first), first))]
+        self.now = yield from self._replay(self.before(step), step)
+
+    def _replay(self, moment: Moment, step: int) -> Generator[None, None, Moment]:
+        pace = Budget(_NO_LIMITS)
+        while moment.rule and moment.step < step:
+            moment = pace.advance(self.machine, moment, step)
+            yield
+        return moment
+
+    def _slice(self, moment: Moment, stop: int, budget: Budget, watch: Watch) -> Moment:
+        next_checkpoint = len(self.checkpoints) * self.interval
+        moment = budget.advance(self.machine, moment, min(stop, next_checkpoint), watch)
+        if moment.step == next_checkpoint:
+            self.checkpoints.append(moment)
+            if len(self.checkpoints) > self._most_checkpoints:
+                del self.checkpoints[1::2]
+                self.interval *= 2
+        if moment.step > self.frontier.step:
+            self.frontier = moment
+        return moment
+
+
+def finish(work: Work) -> None:
+    """Do long work all at once."""
+    for _ in work:
+        pass

@@ -1,0 +1,34 @@
+"""The demos, in the order of a course. The first comment of each says what it shows."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from compiler.diagnostics import InputError, did_you_mean
+from compiler.files import read_source
+from compiler.program import header_lines
+
+_PACKAGED = Path(__file__).parent / "demos"
+FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[1] / "demos"
+_ORDER = (
+    *("identity", "twice", "capture", "normal-order", "omega", "church"),
+    *("where", "add-one", "fact", "append", "even-odd", "closures", "fib", "stuck"),
+    *("object-code", "delay", "ones", "primes", "compiler"),
+)
+
+
+class Demo(NamedTuple):
+    name: str
+    path: Path
+    shows: str
+
+
+def demos() -> list[Demo]:
+    paths = {path.stem: path for path in FOLDER.iterdir()}
+    return [Demo(name, paths[name], header_lines(read_source(str(paths[name])))[0]) for name in _ORDER]
+
+
+def find_demo(name: str) -> Demo:
+    for demo in demos():
+        if name.lower() in (demo.name, demo.path.name):
+            return demo
+    raise InputError(f"there is no demo {name}; there are {', '.join(_ORDER)}", did_you_mean(name, _ORDER))

@@ -1,0 +1,78 @@
+"""A trace as a LaTeX document with one long table, which pdflatex sets with only its base packages."""
+
+import unicodedata
+from typing import TextIO
+
+from tui.export.trace import Trace
+
+_MATH = {
+    "λ": r"\lambda",
+    "Λ": r"\Lambda",
+    "Ω": r"\Omega",
+    "′": "'",
+    "·": r"\cdot",
+    "…": r"\ldots",
+    "≈": r"\approx",
+}
+_MATH |= {
+    "⟨": r"\langle",
+    "⟩": r"\rangle",
+    "−": "-",
+    "→": r"\to",
+    "β": r"\beta",
+    "δ": r"\delta",
+    "α": r"\alpha",
+}
+_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u0327": "c"}
+_PREAMBLE = r"""\documentclass{article}
+\usepackage[a4paper,landscape,margin=15mm]{geometry}
+\usepackage{array,longtable}
+\begin{document}
+% To use the table in a document of your own, load array and longtable and copy this group.
+{\small\ttfamily\frenchspacing\renewcommand{\arraystretch}{1.25}
+"""
+_STEP_SHARE, _RULE_SHARE, _NARROW_SHARE = 0.06, 0.1, 0.07
+
+
+def write_latex(trace: Trace, out: TextIO) -> None:
+    registers = trace.machine.registers
+    room = 0.99 - _STEP_SHARE - _RULE_SHARE - _NARROW_SHARE * sum(register.narrow for register in registers)
+    share = room / max(1, sum(not register.narrow for register in registers))
+    shares = [
+        _STEP_SHARE,
+        *(_NARROW_SHARE if register.narrow else share for register in registers),
+        _RULE_SHARE,
+    ]
+    columns = "|".join(
+        rf">{{\raggedright\arraybackslash}}p{{\dimexpr{s:.3f}\linewidth-2\tabcolsep}}" for s in shares
+    )
+    headings = " & ".join(rf"\textrm{{\textbf{{{latex_text(heading)}}}}}" for heading in trace.headings)
+    out.write(f"{_PREAMBLE}\\begin{{longtable}}{{{columns}}}\n")
+    out.write(rf"\multicolumn{{{len(shares)}}}{{l}}{{{latex_text(trace.title[-100:])}}} \\[1ex]" + "\n")
+    out.write(headings + " \\\\ \\hline\\hline\n\\endhead\n")
+    try:
+        for row in trace.rows():
+            cells = (r"\newline ".join(map(latex_text, cell)) or "[\\,]" for cell in row)
+            out.write(" & ".join(cells) + " \\\\ \\hline\n")
+    finally:  # a trace that ends at a limit is still a whole document
+        out.write("\\end{longtable}}\n\\end{document}\n")
+
+
+def latex_text(text: str) -> str:
+    """For a typewriter font. A word too long for its column gets places to break."""
+    pieces, unbroken = [], 0
+    for character in text:
+        unbroken = 0 if character == " " else unbroken + 1
+        pieces.append(_character(character) + (r"\allowbreak{}" if unbroken > 14 else ""))
+    return "".join(pieces)
+
+
+def _character(character: str) -> str:
+    if character in _MATH:
+        return f"${_MATH[character]}$"
+    if character.isascii() and character.isprintable():
+        return rf"\symbol{{{ord(character)}}}" if character in '\\{}$&#^_~%`"<>|' else character
+    base, *marks = unicodedata.normalize("NFD", character)
+    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
+    return f"U+{ord(character):04X}"

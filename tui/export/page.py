@@ -1,0 +1,77 @@
+"""A trace as one self-contained HTML page, to step through with the arrow keys."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TextIO
+
+from jinja2 import Environment, FileSystemLoader
+
+from compiler.highlight import token_kinds
+from compiler.program import Program
+from machines.display import Display
+from machines.explain import explain
+from machines.stepping import Moment
+from machines.values import LimitReached
+from tui.debugger.changes import change_signs
+from tui.debugger.report import MOST_ENTRIES, rule_summary
+from tui.debugger.values import result_text
+from tui.export.trace import Trace
+from tui.inert import inert
+
+MOST_STATES = 20_000
+
+
+def write_html(trace: Trace, out: TextIO) -> None:
+    limits: list[LimitReached] = []
+    templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
+    program = trace.machine.program
+    page = templates.get_template("page.html").generate(
+        title=trace.title,
+        registers=trace.machine.registers,
+        source={"text": inert(program.source.text), "tokens": list(_tokens(program))},
+        states=_states(trace, limits),
+    )
+    out.writelines(page)
+    if limits:  # raised only now, so that the page is whole
+        raise limits[0]
+
+
+def _tokens(program: Program) -> Iterator[tuple[int, int, str]]:
+    for line in range(1, program.source.line_count + 1):
+        for span, kind in token_kinds(program.source, program.notation, program.source.line_span(line)):
+            yield span.start, span.end, kind
+
+
+def _states(trace: Trace, limits: list[LimitReached]) -> Iterator[dict[str, Any]]:
+    previous = None
+    try:
+        for count, moment in enumerate(trace):
+            if count == MOST_STATES:
+                raise LimitReached(
+                    f"a page holds {MOST_STATES:,} states (--from, --to and --rule choose fewer)"
+                )
+            yield _state(trace, moment, previous if previous and previous.step + 1 == moment.step else None)
+            previous = moment
+    except LimitReached as limit:
+        limits.append(limit)
+
+
+def _state(trace: Trace, moment: Moment, previous: Moment | None) -> dict[str, Any]:
+    machine, display = trace.machine, Display(trace.machine, moment)
+    panes = []
+    for register in machine.registers:
+        lines = display.shortened(register, MOST_ENTRIES, 80)
+        signs = change_signs(display, previous and Display(machine, previous), register, len(lines))
+        panes.append([(signs.get(row, " "), inert(line)) for row, line in enumerate(lines)])
+    rule = moment.rule or moment.closest
+    status = f"next {moment.rule.name}" if moment.rule else "stuck"
+    if moment.status == "halted":
+        status = f"halted · {result_text(machine, moment)[0]}"
+    return {
+        "status": inert(f"step {moment.step} · {status}"),
+        "rule": f"{rule.name}  {rule_summary(rule)}" if rule else moment.status,
+        "schema": rule.schema if rule else "",
+        "says": inert(explain(machine, moment)),
+        "focus": machine.focus(moment.state) if rule else None,
+        "panes": panes,
+    }

@@ -1,0 +1,56 @@
+"""The moments of a run that an export shows, one at a time, so that nothing piles up."""
+
+import sys
+from collections.abc import Collection, Iterator
+
+from machines.budget import Budget
+from machines.display import Display
+from machines.protocol import Machine, Rule
+from machines.stepping import Moment, Watch, begin
+from tui.inert import inert
+
+
+class Trace:
+    """The states from step `first` to step `last`. If `rules` are given, only those where one of them fires."""
+
+    def __init__(
+        self,
+        machine: Machine,
+        budget: Budget,
+        first: int = 0,
+        last: int | None = None,
+        rules: Collection[Rule] = (),
+    ) -> None:
+        self.machine = machine
+        self.moment = begin(machine)
+        self._budget = budget
+        self._first = first
+        self._last = sys.maxsize if last is None else last
+        self._watch = Watch(rules or machine.rules, lambda *_: True)
+        self._shows_all = not rules
+
+    def __iter__(self) -> Iterator[Moment]:
+        while self.moment.rule and self.moment.step < self._first:
+            self.moment = self._budget.advance(self.machine, self.moment, self._first)
+        while self.moment.step >= self._first:
+            if self._shows_all or self.moment.rule in self._watch.rules:
+                yield self.moment
+            if self.moment.rule is None or self.moment.step >= self._last:
+                return
+            self.moment = self._budget.advance(self.machine, self.moment, self._last, self._watch)
+
+    @property
+    def title(self) -> str:
+        return inert(f"{self.machine.program.source.name} on {self.machine.name}").replace("\n", " ")
+
+    @property
+    def headings(self) -> list[str]:
+        return ["step", *(register.name for register in self.machine.registers), "rule"]
+
+    def rows(self, most: int = 4, width: int = 40) -> Iterator[list[list[str]]]:
+        """For each state and each heading, the lines of that cell."""
+        for moment in self:
+            display = Display(self.machine, moment)
+            cells = [display.shortened(register, most, width) for register in self.machine.registers]
+            rule = moment.rule.name if moment.rule else moment.status
+            yield [[str(moment.step)], *([inert(line) for line in cell] for cell in cells), [inert(rule)]]
