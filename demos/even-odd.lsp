@@ -1,4 +1,4 @@
-; Mutual recursion: two closures share one circular environment.
+; Mutual recursion, through one circular environment.
 ; After RAP, press Tab to reach E, and open EVEN with Enter.
 ; args: 5
 (LETREC EVEN

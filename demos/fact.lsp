@@ -1,4 +1,4 @@
-; Recursion in Lispkit: DUM makes an empty frame, and RAP fills it.
+; Lispkit recursion: DUM makes a frame, and RAP fills it.
 ; Break on RAP, step once, and step back: the frame is Ω again.
 ; args: 5
 (LETREC FACT

@@ -1,3 +1,3 @@
-; The smallest β-reduction: the identity function, applied to a.
+; The smallest β-reduction: the identity, applied to a.
 ; Press → six times, and watch the counter on M.
 ((lambda x x) a)

@@ -1,4 +1,4 @@
-; Normal order avoids a loop: rule 3 suspends an operand that is never used.
+; Normal order avoids a loop: rule 3 suspends the operand.
 ; Take out the word normal-apply (press e), and it never halts.
 (normal-apply
   (lambda unused done)

@@ -1,4 +1,4 @@
-; An endless list of primes, computed only as far as it is read.
+; An endless list of primes, computed as it is read.
 ; `secd-tui run` with --take 10 prints the first ten.
 ; machine: lazy-secd
 (LETREC PRIMES

@@ -1,4 +1,4 @@
-; A function applied twice: break on rule 5a, and step back.
+; A function applied twice: break on 5a, and step back.
 ; Press b, type 5a, press Enter, then c.
 (((lambda f
     (lambda x (f (f x))))

@@ -77,19 +77,19 @@ class Catalogue:
         if all(rules_named(usual, name) for name in rule_names):
             return usual
         able = [
-            m for m in self if not _lacks(m, program) and all(rules_named(m, name) for name in rule_names)
+            m for m in self if not lacking(m, program) and all(rules_named(m, name) for name in rule_names)
         ]
         exact = [m for m in able if set(rule_names) <= {rule.name for rule in m.rules}]
         return [*exact, *able, usual][0]
 
     def start(self, machine: type[Machine], program: Program) -> Machine:
         """A machine for one run of the program, if it can mean all of it."""
-        if lacking := _lacks(machine, program):
-            able = [other.name for other in self if not _lacks(other, program)]
+        if missing := lacking(machine, program):
+            able = [other.name for other in self if not lacking(other, program)]
             hint = (
                 f"it runs on {', '.join(able)}: try -m {able[0]}" if able else "no machine can run all of it"
             )
-            raise Refusal([_refusal(machine, program, feature, hint) for feature in lacking])
+            raise Refusal([_refusal(machine, program, feature, hint) for feature in missing])
         return machine(program)
 
 
@@ -110,7 +110,7 @@ def _usual(program: Program) -> type[Machine]:
     return Landin if program.notation is Notation.LAMBDA else Secd
 
 
-def _lacks(machine: type[Machine], program: Program) -> list[Feature]:
+def lacking(machine: type[Machine], program: Program) -> list[Feature]:
     return [feature for feature in program.features if feature not in machine.accepts]
 
 

@@ -77,7 +77,7 @@ class Secd(CompiledMachine):
         Stack("D", "dump"),
     )
     accepts = (Feature.PROMISES, Feature.OBJECT_CODE)
-    notation = {Dump: "({s}, {e}, {c})", Join: "{c}"}
+    notation = {Dump: "({s}, {e}, {c})", Join: "({c})"}
     brackets = (" (", ") (", ")")
     has_object_code = True
 

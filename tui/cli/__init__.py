@@ -17,8 +17,7 @@ _OWN_FLAGS = ("--help", "-h", "--version", "--install-completion", "--show-compl
 
 def main(words: Sequence[str] | None = None) -> int:
     spare_streams()
-    # States hold no cycles but those of recursive definitions, and searching a deep dump for them is slow.
-    gc.set_threshold(50_000, 20, 50)
+    tune_collector()
     try:
         try:
             app(_prepared(sys.argv[1:] if words is None else words), prog_name="secd-tui")
@@ -37,6 +36,11 @@ def main(words: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python reports it on its way out
     return Exit.HALTED
+
+
+def tune_collector() -> None:
+    """States hold no cycles but those of recursive definitions, and searching a deep dump for them is slow."""
+    gc.set_threshold(50_000, 20, 50)
 
 
 def _prepared(words: Sequence[str]) -> list[str]:

@@ -1,0 +1,1 @@
+"""`make bench`: speed and memory, as ratios taken in one run. docs/performance.md has the method."""

@@ -1,0 +1,133 @@
+"""Print every measure beside its bounds, and fail if one misses its "must"."""
+
+import gc
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from benchmarks import baseline, workloads
+from benchmarks.terminal import terminal
+from benchmarks.workloads import FIB_27_STEPS, do, fib_session
+from compiler.object_code import numeric
+from machines.builtin import MACHINES, Secd
+from tui.cli import tune_collector
+from tui.debugger.loading import Loaded, Request
+from tui.demo_list import find_demo
+
+_PROBE = [sys.executable, "-m", "benchmarks.probes"]
+
+
+class Measure(NamedTuple):
+    name: str
+    value: float
+    must: float
+    target: float
+    unit: str = "×"
+
+    def meets(self, bound: float) -> bool:
+        return self.value >= bound if self.target > self.must else self.value <= bound
+
+    def __str__(self) -> str:
+        verdict = "target" if self.meets(self.target) else "must" if self.meets(self.must) else "MISSED"
+        value = f"{self.value:,.0f}" if self.value > 20 else f"{self.value:.2f}"
+        bounds = " | ".join(f"{bound:,g}{self.unit}" for bound in (self.must, self.target))
+        return f"| {self.name} | {value}{self.unit} | {bounds} | {verdict} |"
+
+
+def seconds(work: Callable[[], object]) -> float:
+    gc.collect()
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def baseline_speed() -> float:
+    """Steps a second."""
+    machine = fib_session("secd").machine
+    assert isinstance(machine, Secd)
+    code = baseline.bare(numeric(machine.object_code()))
+    results = []
+    took = seconds(lambda: results.append(baseline.run(code, (27, None))))
+    assert results == [196418]
+    return FIB_27_STEPS / took
+
+
+def speeds() -> Iterator[Measure]:
+    """Each run lies between two of the baseline, so that a computer that changes pace changes both."""
+    before = baseline_speed()
+    for machine in MACHINES:
+        # By name, FIB of 27 takes ten times the steps, so each machine gets at most as many as the baseline.
+        session = fib_session(machine.name, most_steps=FIB_27_STEPS)
+        took = seconds(partial(do, session, "continue"))
+        steps, after = session.timeline.now.step, baseline_speed()
+        assert steps > FIB_27_STEPS // 2
+        bounds = (0.3, 0.5) if machine is Secd else (0.15, 0.3)
+        yield Measure(f"`continue` on `{machine.name}`", steps / took / ((before + after) / 2), *bounds)
+        before = after
+
+
+def memory_and_jumps() -> Iterator[Measure]:
+    runs = [subprocess.check_output([*_PROBE, "memory", str(FIB_27_STEPS * times)]).split() for times in (1, 10)]
+    (peak, jump), (peak_long, jump_long) = ([float(word) for word in words] for words in runs)
+    speed = baseline_speed()
+    print(f"| the baseline, in million steps a second | {speed / 1e6:.1f} | | | |")
+    yield Measure("peak memory of the run on `secd`", peak / (2**20 if sys.platform == "darwin" else 2**10), 100, 50, " MB")
+    yield Measure("peak memory at ten times the steps", peak_long / peak, 1.5, 1.1)
+    yield Measure("slowest jump, in baseline steps", jump * speed, 200_000, 50_000, "")
+    yield Measure("slowest jump at ten times the steps", jump_long * speed, 200_000, 50_000, "")
+
+
+def key_to_frame(depth: int) -> float:
+    with terminal([*_PROBE, "debugger", str(depth)]) as screen:
+        step = int(screen.wait_for(r"step (\d+)\D")[1])
+        moves = [("S", step - 1), ("s", step)] * 30
+        return median(screen.seconds_until(key, rf"step {reached}\D") for key, reached in moves)
+
+
+def first_frame(command: list[str]) -> float:
+    started = time.perf_counter()
+    with terminal(command) as screen:
+        screen.wait_for("step 0")
+        return time.perf_counter() - started
+
+
+def screen() -> Iterator[Measure]:
+    yield Measure("key to frame, dump 1,000,000 deep", key_to_frame(1_000_000) / key_to_frame(10), 2, 1.2)
+    ours = [str(Path(sys.executable).with_name("secd-tui")), str(find_demo("fact").path)]
+    pairs = [(first_frame(ours), first_frame([*_PROBE, "empty_app"])) for _ in range(7)]
+    yield Measure("start to first frame", median(a for a, _ in pairs) / median(b for _, b in pairs), 2.5, 1.8)
+
+
+def reading() -> Iterator[Measure]:
+    sources = {"Lispkit": workloads.lispkit_source, "λ notation": workloads.lambda_source}
+    for name, source in (sources | {"object code": workloads.object_source}).items():
+        requests = [Request(text=source(size), machine="secd") for size in (1000, 10_000)]
+        small, large = (min(seconds(partial(_compile, request)) for _ in range(3)) for request in requests)
+        yield Measure(f"reading and compiling ten times the {name}", large / small, 15, 12)
+
+
+def _compile(request: Request) -> None:
+    Loaded(request).machine().start()
+
+
+def main() -> int:
+    tune_collector()
+    print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}\n")
+    print("| measure | result | must | target | meets |\n| --- | ---: | ---: | ---: | --- |")
+    groups = {group.__name__: group for group in (speeds, memory_and_jumps, screen, reading)}
+    missed = False
+    for name in sys.argv[1:] or groups:
+        for measure in groups[name]():
+            print(measure, flush=True)
+            missed |= not measure.meets(measure.must)
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,50 @@
+"""The programs that are measured."""
+
+from machines.budget import Limits
+from tui.debugger.commands import execute
+from tui.debugger.loading import Loaded, Request
+from tui.debugger.session import Session
+from tui.debugger.timeline import finish
+from tui.demo_list import find_demo
+
+FIB_27_STEPS = 8_898_697
+# Each level of this leaves a call and a branch on the dump.
+COUNT_DOWN = "(LETREC DOWN (DOWN LAMBDA (N) (IF (EQ N 0) (CAR '(0)) (ADD 1 (DOWN (SUB N 1))))))"
+
+
+def fib_session(machine: str, n: int = 27, most_steps: int = 0) -> Session:
+    """FIB, 20 steps in, with a breakpoint on a rule that does not fire after that."""
+    path = str(find_demo("fib").path)
+    session = Session(Loaded(Request(path, arguments=[str(n)], machine=machine, limits=Limits(most_steps, 0))))
+    for rule in session.machine.rules:
+        if rule.name in ("DIV", "8b", "recursive", "Rec", "rec"):
+            do(session, f"break {rule.name}")
+    do(session, "goto 20")
+    return session
+
+
+def deep_session(depth: int) -> Session:
+    """Stopped at the bottom of a recursion, with `depth` entries on the dump."""
+    session = Session(Loaded(Request(text=COUNT_DOWN, arguments=[str(depth // 2)], limits=Limits(0, 0))), ["CAR"])
+    do(session, "continue")
+    return session
+
+
+def do(session: Session, line: str) -> None:
+    finish(execute(session, line))
+
+
+def lispkit_source(size: int) -> str:
+    definitions = (
+        f"(F{n} LAMBDA (X Y) (IF (LEQ X (QUOTE {n})) (CONS X Y) (F{n // 2} (SUB X 1) Y)))" for n in range(size)
+    )
+    return "(LETREC F0\n" + "\n".join(definitions) + ")"
+
+
+def lambda_source(size: int) -> str:
+    definitions = (f"f{n} x y = if x <= {n} then cons x y else f{n // 2} (x - 1) y" for n in range(size))
+    return "let rec " + "\n and ".join(definitions) + "\nin f0"
+
+
+def object_source(size: int) -> str:
+    return "(2 0\n" + "3 (1 (0.0) 8 (2 A 9) (2 (B C) 9) 5) 12 13\n" * (4 * size) + "21)"

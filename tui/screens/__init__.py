@@ -1,0 +1,1 @@
+"""The Textual app: the debugger's screen and its dialogs."""

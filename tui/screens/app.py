@@ -1,0 +1,71 @@
+"""The app: it opens the debugger, or first the list of demos."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+from rich.segment import Segment
+from textual.app import App, SystemCommand
+from textual.binding import Binding
+from textual.color import Color
+from textual.filter import LineFilter
+from textual.screen import Screen
+
+from compiler.diagnostics import InputError
+from tui.ascii import terminal_lacks_utf8, to_ascii
+from tui.debugger.commands import COMMANDS
+from tui.debugger.session import Session
+from tui.demo_list import Demo
+from tui.screens.debugger import DebuggerScreen
+from tui.screens.dialog import TextDialog
+from tui.screens.pickers import DemoPicker
+
+_INTERRUPTED = 130
+
+
+class _AsciiOnly(LineFilter):
+    def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
+        return [Segment(to_ascii(text), style, control) for text, style, control in segments]
+
+
+class DebuggerApp(App[None]):
+    TITLE = "secd-tui"
+    CSS_PATH = "app.tcss"
+    HORIZONTAL_BREAKPOINTS = [(0, "-slim"), (60, "-narrow"), (116, "-wide")]
+    VERTICAL_BREAKPOINTS = [(0, "-flat"), (20, "-short"), (32, "-tall")]
+    BINDINGS = [Binding("ctrl+c", "interrupt", show=False, priority=True)]
+
+    def __init__(self, session: Session | Callable[[Demo], Session], commands: Sequence[str] = ()) -> None:
+        self._plain = [_AsciiOnly()] if terminal_lacks_utf8() else []
+        super().__init__()
+        self._session = session
+        self._commands = commands
+
+    def run_to_exit_code(self) -> int:
+        self.run()
+        return self.return_code or 0
+
+    def get_default_screen(self) -> Screen[None]:
+        if isinstance(self._session, Session):
+            return DebuggerScreen(self._session, self._commands)
+        return DemoPicker(partial(self._open_demo, self._session))
+
+    def _open_demo(self, session_for: Callable[[Demo], Session], demo: Demo) -> None:
+        try:
+            self.push_screen(DebuggerScreen(session_for(demo), self._commands, from_picker=True))
+        except InputError as error:
+            self.push_screen(TextDialog("This demo cannot be opened so", str(error)))
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._plain]
+
+    def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
+        if isinstance(screen, DebuggerScreen):
+            for command in COMMANDS.values():
+                keys = f" ({command.keys})" if command.keys else ""
+                yield SystemCommand(command.name, command.summary + keys, partial(screen.offer, command))
+        yield SystemCommand("theme", "choose the colours (T: light or dark)", self.action_change_theme)
+
+    def action_interrupt(self) -> None:
+        """Ctrl-C stops a run. With none to stop, it leaves."""
+        if not (isinstance(self.screen, DebuggerScreen) and self.screen.runner.stop()):
+            self.exit(return_code=_INTERRUPTED)

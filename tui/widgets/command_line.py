@@ -1,0 +1,119 @@
+"""The `:` line, with completion and history, and the line above it for messages."""
+
+import asyncio
+import os
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+from textual.widget import Widget
+from textual.widgets import Input, Label
+
+from tui.debugger.commands import COMMANDS
+from tui.debugger.completion import completions
+from tui.debugger.session import Session
+from tui.inert import inert
+from tui.widgets.pane import Painted
+
+_IDLE = "Tab selects a pane · ↑ ↓ a row · Enter opens it · z enlarges the pane"
+_TOGETHER = "→ and ← take both from call to call · w moves one alone · v ends this"
+_ALONE = "The machine marked ▶ moves alone · w changes sides · v ends this"
+
+
+class MessageLine(Painted):
+    text = ""
+    is_error = False
+
+    def show(self, text: str, is_error: bool = False) -> None:
+        if (text, is_error) != (self.text, self.is_error):
+            self.text, self.is_error = text, is_error
+            self.redraw()
+
+    def lines(self, width: int, height: int) -> list[Text]:
+        style = self.ink("alarm") if self.is_error else "" if self.text else self.ink("faint")
+        idle = _IDLE if len(self.session.timelines) == 1 else _TOGETHER if self.session.together else _ALONE
+        return [Text(" ").append(inert(self.text or idle), style)]
+
+
+class CommandLine(Widget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.message = MessageLine(session)
+        self._input = Input(compact=True, select_on_focus=False)
+        self._history: list[str] = []
+        self._recalled = 0
+        self._offered: list[str] = []  # the whole lines that Tab goes round
+        self._focus_before: Widget | None = None
+
+    def compose(self) -> ComposeResult:
+        yield self.message
+        yield Horizontal(Label(" :"), self._input)
+
+    @property
+    def is_open(self) -> bool:
+        return self.screen.has_class("prompting")
+
+    def open(self, text: str) -> None:
+        if not self.is_open:
+            self._focus_before = self.screen.focused
+        self.screen.add_class("prompting")
+        self._recalled = len(self._history)
+        self._set(text)
+        self.screen.set_focus(self._input)
+
+    def close(self) -> None:
+        self.screen.remove_class("prompting")
+        before = self._focus_before
+        self.screen.set_focus(before if before and before.is_attached else None)
+        self.message.show("")
+
+    async def take(self) -> str:
+        """Close the line, and give what was typed."""
+        line = (await self._typed()).strip()
+        if line and self._history[-1:] != [line]:
+            self._history.append(line)
+        self.close()
+        return line
+
+    async def complete(self) -> None:
+        """Fill in what all the choices share; after that, go round them."""
+        line = await self._typed()
+        if line in self._offered:
+            return self._set(self._offered[(self._offered.index(line) + 1) % len(self._offered)])
+        words = completions(self._session, line)
+        start = line[: line.rfind(" ") + 1]
+        self._offered = [start + word for word in words] if len(words) > 1 else []
+        if words:
+            shared = start + os.path.commonprefix(words)
+            self._set(shared + " " if len(words) == 1 else shared if len(shared) > len(line) else self._offered[0])
+        return None
+
+    def recall(self, direction: int) -> None:
+        self._recalled = max(0, min(len(self._history), self._recalled + direction))
+        self._set([*self._history, ""][self._recalled])
+
+    async def _typed(self) -> str:
+        """Keys that came in a burst may still be on their way to the input."""
+        arrived = asyncio.Event()
+        if self._input.call_later(arrived.set):
+            await arrived.wait()
+        return self._input.value
+
+    def _set(self, text: str) -> None:
+        self._input.value = text
+        self._input.cursor_position = len(text)
+        self._show_choices(text)
+
+    def on_input_changed(self) -> None:
+        if self.is_open:
+            self._show_choices(self._input.value)
+
+    def _show_choices(self, line: str) -> None:
+        if line not in self._offered:
+            self._offered = []
+        words = [offer.rpartition(" ")[2] for offer in self._offered] or completions(self._session, line)
+        command = COMMANDS.get(line.strip().partition(" ")[0])
+        usage = f"{command.usage}: {command.summary}" if command else "Enter does it, Esc cancels"
+        is_complete = len(words) == 1 and line.endswith(words[0])
+        self.message.show("Tab: " + " ".join(words) if words and not is_complete else usage)

@@ -1,0 +1,113 @@
+"""What the panes share: the colours, and drawing line by line."""
+
+import re
+from typing import ClassVar
+
+from rich.style import Style
+from rich.text import Text
+from textual import events
+from textual.binding import Binding
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+
+from tui.debugger.session import Session
+from tui.debugger.timeline import Timeline
+from tui.inert import inert
+
+_PARTS_OF_A_VALUE = re.compile(r"(?P<label>\b[EP]\d+\b|Ω)|(?P<constant>(?<![\w#.(])-?\d+\b)|(?P<keyword>λ|@′?)")
+
+
+class CommandWanted(Message):
+    """A click or a key in a widget stands for this debugger command."""
+
+    def __init__(self, line: str, timeline: Timeline | None = None) -> None:
+        super().__init__()
+        self.line = line
+        self.timeline = timeline
+
+
+class Painted(Widget):
+    """Lines of text. A burst of steps costs one `lines` call, since `redraw` only marks them as stale."""
+
+    ALLOW_SELECT = False
+    COMPONENT_CLASSES: ClassVar[set[str]] = {
+        *("keyword", "constant", "comment", "punctuation", "label", "faint"),
+        *("in-work", "changed", "cursor", "marker", "alarm"),
+    }
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self._lines: list[Text] | None = None
+
+    def lines(self, width: int, height: int) -> list[Text]:
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        self._lines = None
+        self.refresh()
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._lines = None
+
+    def ink(self, name: str) -> Style:
+        style = self.get_component_rich_style(name)
+        # Only the marks that are about a background have one, or they would cover each other.
+        return style if name in ("in-work", "cursor") else style.without_color + Style(color=style.color)
+
+    def value_text(self, text: str) -> Text:
+        painted = Text(inert(text).replace("\t", " "))
+        for part in _PARTS_OF_A_VALUE.finditer(painted.plain):
+            painted.stylize(self.ink(part.lastgroup or ""), *part.span())
+        return painted
+
+    def render_line(self, y: int) -> Strip:
+        width, height = self.size
+        if self._lines is None:
+            self._lines = self.lines(max(1, width), max(1, height))
+        line = self._lines[y].copy() if y < len(self._lines) else Text()
+        line.truncate(width, overflow="ellipsis")
+        return Strip(line.render(self.app.console)).apply_style(self.rich_style).adjust_cell_length(width, self.rich_style)
+
+
+class Pane(Painted, can_focus=True):
+    """A titled part of one machine's state, with a cursor that shows while it has the focus."""
+
+    ALLOW_MAXIMIZE = True
+    BINDINGS = [
+        Binding("up,k", "cursor(-1)", show=False),
+        Binding("down,j", "cursor(1)", show=False),
+        Binding("pageup", "page(-1)", show=False),
+        Binding("pagedown", "page(1)", show=False),
+    ]
+
+    def __init__(self, session: Session, timeline: Timeline, title: str) -> None:
+        super().__init__(session)
+        self.timeline = timeline
+        self.border_title = Text(inert(title))
+
+    def action_cursor(self, rows: int) -> None:
+        raise NotImplementedError
+
+    def scroll_rows(self, rows: int) -> None:
+        raise NotImplementedError
+
+    def action_page(self, direction: int) -> None:
+        self.action_cursor(direction * max(1, self.size.height - 1))
+
+    def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
+        event.stop()
+        self.scroll_rows(2)
+
+    def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
+        event.stop()
+        self.scroll_rows(-2)
+
+    def watch_has_focus(self, _has_focus: bool) -> None:
+        super().watch_has_focus(_has_focus)
+        self.redraw()

@@ -1,0 +1,151 @@
+"""The source, highlighted, with the subterm in work marked and a gutter for breakpoints."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from rich.cells import cell_len
+from rich.text import Text
+from textual import events
+
+from compiler.highlight import token_kinds
+from compiler.source import NOWHERE, Span
+from tui.debugger.session import Session
+from tui.debugger.timeline import Timeline
+from tui.inert import inert
+from tui.widgets.pane import CommandWanted, Pane
+
+_TAB = 4
+_CONTEXT = 1000  # how far back on a very long line the highlighter starts
+
+
+class _Row(NamedTuple):
+    """One row of the screen: a long line takes several."""
+
+    line: int
+    part: int
+
+
+class SourcePane(Pane):
+    def __init__(self, session: Session, timeline: Timeline) -> None:
+        super().__init__(session, timeline, "Source")
+        self._program = timeline.machine.program
+        self._source = self._program.source
+        self._digits = len(str(self._source.line_count))
+        self._top = _Row(1, 0)
+        self._step: int | None = None
+        self._width = 4
+        self._breaks: dict[int, list[int]] = {}  # where each row of a line starts
+        self.cursor = 1
+
+    def lines(self, width: int, height: int) -> list[Text]:
+        now = self.timeline.now
+        focus = (self.timeline.machine.focus(now.state) if now.rule or now.closest else None) or NOWHERE
+        text_width = max(4, width - self._digits - 3)
+        if (text_width, now.step) != (self._width, self._step):
+            if text_width != self._width:
+                self._width, self._breaks, self._top = text_width, {}, _Row(self._top.line, 0)
+            self._step = now.step
+            self._follow(focus, height)
+        marked = self._row_at(focus.start) if focus != NOWHERE else None
+        breakpoints = {each.spec.line: each.enabled for each in self.session.breakpoints}
+        return [
+            self._gutter(row, row == marked, breakpoints) + self._text(row, focus)
+            for row in islice(self._rows_from(self._top), height)
+        ]
+
+    def _gutter(self, row: _Row, marked: bool, breakpoints: dict[int | None, bool]) -> Text:
+        enabled = None if row.part else breakpoints.get(row.line)
+        selected = self.has_focus and row.line == self.cursor
+        return Text.assemble(
+            (" " if enabled is None else "●" if enabled else "○", self.ink("alarm")),
+            (("" if row.part else str(row.line)).rjust(self._digits), self.ink("cursor" if selected else "faint")),
+            ("▶ " if marked else "  ", self.ink("marker")),
+        )
+
+    def _text(self, row: _Row, focus: Span) -> Text:
+        line, starts = self._source.line_span(row.line), self._starts(row.line)
+        start, end = starts[row.part], starts[row.part + 1] if row.part + 1 < len(starts) else line.end
+        text = Text(inert(self._source.text[start:end]))
+        around = Span(max(line.start, start - _CONTEXT), min(line.end, end + 20))
+        for span, kind in token_kinds(self._source, self._program.notation, around):
+            if span.end > start:
+                text.stylize(self.ink(kind), max(0, span.start - start), span.end - start)
+        first = max(focus.start - start, len(text.plain) - len(text.plain.lstrip()))
+        if first < focus.end - start:
+            text.stylize(self.ink("in-work"), first, focus.end - start)
+        text.expand_tabs(_TAB)
+        return text
+
+    def _starts(self, line: int) -> list[int]:
+        if line not in self._breaks:
+            text, (start, end) = self._source.text, self._source.line_span(line)
+            starts = self._breaks[line] = [start]
+            while True:
+                piece = text[start : min(end, start + self._width)]
+                while len(piece) > 1 and cell_len(inert(piece).expandtabs(_TAB)) > self._width:
+                    piece = piece[:-1]
+                if start + len(piece) >= end:
+                    break
+                space = piece.rfind(" ")
+                start += space + 1 if space > len(piece) // 2 else len(piece)
+                starts.append(start)
+        return self._breaks[line]
+
+    def _row_at(self, offset: int) -> _Row:
+        line = min(self._source.line_of(offset), self._source.line_count)
+        return _Row(line, bisect_right(self._starts(line), offset) - 1)
+
+    def _rows_from(self, first: _Row) -> Iterator[_Row]:
+        for line in range(first.line, self._source.line_count + 1):
+            for part in range(first.part if line == first.line else 0, len(self._starts(line))):
+                yield _Row(line, part)
+
+    def _moved(self, row: _Row, rows: int) -> _Row:
+        if rows >= 0:
+            return list(islice(self._rows_from(row), rows + 1))[-1]
+        line, part = row.line, row.part + rows
+        while part < 0 and line > 1:
+            line -= 1
+            part += len(self._starts(line))
+        return _Row(line, max(0, part))
+
+    def _follow(self, focus: Span, height: int) -> None:
+        """Scroll as little as will show the subterm, or its start if it is too long."""
+        if focus != NOWHERE:
+            self._reveal(self._row_at(focus.end - 1), height)
+            self._reveal(self._row_at(focus.start), height)
+            self.cursor = self._source.line_of(focus.start)
+
+    def _reveal(self, row: _Row, height: int) -> None:
+        if row < self._top:
+            self._top = self._moved(row, -(height > 4))
+        elif row > self._moved(self._top, height - 1):
+            self._top = self._moved(self._moved(row, height > 4), 1 - height)
+
+    def action_cursor(self, rows: int) -> None:
+        line = max(1, min(self._source.line_count, self.cursor + rows))
+        if line == self.cursor:  # the first or last line may be longer than the pane
+            return self.scroll_rows(rows)
+        self.cursor = line
+        self._reveal(_Row(line, 0), max(1, self.size.height))
+        return self.redraw()
+
+    def scroll_rows(self, rows: int) -> None:
+        last_top = self._moved(self._row_at(len(self._source.text)), 1 - max(1, self.size.height))
+        self._top = min(self._moved(self._top, rows), max(last_top, self._top))
+        self.redraw()
+
+    def toggle_breakpoint(self) -> None:
+        existing = [each.number for each in self.session.breakpoints if each.spec.line == self.cursor]
+        self.post_message(CommandWanted(f"delete {existing[0]}" if existing else f"break line {self.cursor}"))
+
+    def on_click(self, event: events.Click) -> None:
+        place = event.get_content_offset(self)
+        row = None if place is None else next(islice(self._rows_from(self._top), place.y, None), None)
+        if place is not None and row is not None:
+            self.cursor = row.line
+            self.redraw()
+            if place.x < self._digits + 3:
+                self.toggle_breakpoint()

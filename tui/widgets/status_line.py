@@ -1,0 +1,35 @@
+"""Where am I: the file, the machine, the step and the next rule."""
+
+from pathlib import PurePath
+
+from rich.text import Text
+
+from tui.debugger.timeline import Timeline
+from tui.inert import inert
+from tui.widgets.pane import Painted
+
+
+class StatusLine(Painted):
+    def lines(self, width: int, height: int) -> list[Text]:
+        session = self.session
+        if len(session.timelines) == 1:
+            status = self._status(session.timeline, width)
+            name = Text(inert(PurePath(session.machine.program.source.name).name).replace("\n", " "), "bold")
+            room = width - status.cell_len - 3
+            name.truncate(max(1, room), overflow="ellipsis", pad=True)
+            return [Text(" ") + name + " " + status if room > 3 else status]
+        line = Text()
+        for timeline in session.timelines:
+            moves = session.together or timeline is session.timeline
+            half = Text().append("▶" if moves else " ", self.ink("marker")) + self._status(timeline, width // 2 - 1)
+            half.truncate(width // 2, overflow="ellipsis", pad=True)
+            line += half
+        return [line]
+
+    def _status(self, timeline: Timeline, width: int) -> Text:
+        machine, step, state, *detail = self.session.status(timeline)
+        ink = self.ink({"stuck": "alarm", "halted": "changed"}.get(state, "marker"))
+        parts = [Text(machine), Text(step, "bold"), Text(state, ink), *(Text(inert(text)) for text in detail)]
+        if len(machine + step + state) + 6 > width:
+            del parts[0]
+        return Text(" · ").join(parts)
