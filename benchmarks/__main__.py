@@ -1,5 +1,6 @@
 """Print every measure beside its bounds, and fail if one misses its "must"."""
 
+import compileall
 import gc
 import platform
 import subprocess
@@ -11,12 +12,16 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from benchmarks import baseline, workloads
+import compiler
+import machines
+import tui
+from benchmarks import workloads
 from benchmarks.terminal import terminal
-from benchmarks.workloads import FIB_27_STEPS, do, fib_session
-from compiler.object_code import numeric
+from benchmarks.workloads import FIB_27_STEPS, fib_session
+from benchmarks.yardstick import Yardstick
 from machines.builtin import MACHINES, Secd
 from tui.cli import tune_collector
+from tui.debugger.commands import execute
 from tui.debugger.loading import Loaded, Request
 from tui.demo_list import find_demo
 
@@ -47,40 +52,35 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def baseline_speed() -> float:
-    """Steps a second."""
-    machine = fib_session("secd").machine
-    assert isinstance(machine, Secd)
-    code = baseline.bare(numeric(machine.object_code()))
-    results = []
-    took = seconds(lambda: results.append(baseline.run(code, (27, None))))
-    assert results == [196418]
-    return FIB_27_STEPS / took
-
-
 def speeds() -> Iterator[Measure]:
-    """Each run lies between two of the baseline, so that a computer that changes pace changes both."""
-    before = baseline_speed()
     for machine in MACHINES:
-        # By name, FIB of 27 takes ten times the steps, so each machine gets at most as many as the baseline.
-        session = fib_session(machine.name, most_steps=FIB_27_STEPS)
-        took = seconds(partial(do, session, "continue"))
-        steps, after = session.timeline.now.step, baseline_speed()
-        assert steps > FIB_27_STEPS // 2
+        # By name, FIB of 27 takes many times the steps, so each machine gets at most as many as `secd`.
+        session, yardstick = fib_session(machine.name, most_steps=FIB_27_STEPS), Yardstick()
+        took = yardstick.beside(execute(session, "continue"))
+        assert session.timeline.now.step > FIB_27_STEPS // 2
         bounds = (0.3, 0.5) if machine is Secd else (0.15, 0.3)
-        yield Measure(f"`continue` on `{machine.name}`", steps / took / ((before + after) / 2), *bounds)
-        before = after
+        yield Measure(
+            f"`continue` on `{machine.name}`", session.timeline.now.step / took / yardstick.speed, *bounds
+        )
+        if machine is Secd:
+            print(f"| the baseline, in million steps a second | {yardstick.speed / 1e6:.1f} | | | |")
 
 
 def memory_and_jumps() -> Iterator[Measure]:
-    runs = [subprocess.check_output([*_PROBE, "memory", str(FIB_27_STEPS * times)]).split() for times in (1, 10)]
+    runs = [
+        subprocess.check_output([*_PROBE, "memory", str(FIB_27_STEPS * times)]).split() for times in (1, 10)
+    ]
     (peak, jump), (peak_long, jump_long) = ([float(word) for word in words] for words in runs)
-    speed = baseline_speed()
-    print(f"| the baseline, in million steps a second | {speed / 1e6:.1f} | | | |")
-    yield Measure("peak memory of the run on `secd`", peak / (2**20 if sys.platform == "darwin" else 2**10), 100, 50, " MB")
+    yield Measure(
+        "peak memory of the run on `secd`",
+        peak / (2**20 if sys.platform == "darwin" else 2**10),
+        100,
+        50,
+        " MB",
+    )
     yield Measure("peak memory at ten times the steps", peak_long / peak, 1.5, 1.1)
-    yield Measure("slowest jump, in baseline steps", jump * speed, 200_000, 50_000, "")
-    yield Measure("slowest jump at ten times the steps", jump_long * speed, 200_000, 50_000, "")
+    yield Measure("slowest jump, in baseline steps", jump, 200_000, 50_000, "")
+    yield Measure("slowest jump at ten times the steps", jump_long, 200_000, 50_000, "")
 
 
 def key_to_frame(depth: int) -> float:
@@ -99,6 +99,8 @@ def first_frame(command: list[str]) -> float:
 
 def screen() -> Iterator[Measure]:
     yield Measure("key to frame, dump 1,000,000 deep", key_to_frame(1_000_000) / key_to_frame(10), 2, 1.2)
+    for package in (compiler, machines, tui):  # as an installer does, and has done for Textual
+        compileall.compile_dir(package.__path__[0], quiet=1)
     ours = [str(Path(sys.executable).with_name("secd-tui")), str(find_demo("fact").path)]
     pairs = [(first_frame(ours), first_frame([*_PROBE, "empty_app"])) for _ in range(7)]
     yield Measure("start to first frame", median(a for a, _ in pairs) / median(b for _, b in pairs), 2.5, 1.8)

@@ -1,44 +1,34 @@
 """Measurements that need a process of their own: `python -m benchmarks.probes NAME [ARG]`."""
 
-import gc
 import resource
 import sys
-import time
 from collections.abc import Callable
+from statistics import median
+
+# Each probe imports for itself, so that the empty app pays for nothing of ours.
 
 
 def memory(steps: str) -> None:
-    """Peak resident kilobytes of `continue`, for so many steps of a FIB that is long enough."""
+    """Peak resident size after so many steps of FIB, and then the slowest of twenty jumps, in baseline steps."""
     import tui.screens.app  # noqa: F401  # the screen's code counts too
     from benchmarks.workloads import FIB_27_STEPS, do, fib_session
+    from benchmarks.yardstick import Yardstick
     from tui.cli import tune_collector
 
     tune_collector()
     session = fib_session("secd", 27 if int(steps) == FIB_27_STEPS else 32, int(steps))
+    timeline = session.timeline
     do(session, "continue")
-    assert session.timeline.now.step >= int(steps)
+    assert timeline.now.step >= int(steps)
     print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-    jumps(session)
 
+    def jump(step: int) -> float:
+        do(session, "goto 0")
+        return Yardstick().steps_for(lambda: (do(session, f"goto {step}"), timeline.recent()))
 
-def jumps(session: object) -> None:
-    """Seconds for the slowest of some jumps that each land just before a checkpoint, ready to draw."""
-    from benchmarks.workloads import do
-    from tui.debugger.session import Session
-
-    assert isinstance(session, Session)
-    timeline, slowest = session.timeline, 0.0
-    for checkpoint in timeline.checkpoints[1 :: len(timeline.checkpoints) // 20]:
-        seconds = []
-        for _ in range(3):
-            do(session, "goto 0")
-            gc.collect(0)
-            started = time.perf_counter()
-            do(session, f"goto {checkpoint.step - 1}")
-            timeline.recent()
-            seconds.append(time.perf_counter() - started)
-        slowest = max(slowest, sorted(seconds)[1])
-    print(slowest)
+    # The worst place to land is just before a checkpoint.
+    targets = [moment.step - 1 for moment in timeline.checkpoints[1 :: len(timeline.checkpoints) // 20]]
+    print(max(median(jump(step) for _ in range(5)) for step in targets))
 
 
 def empty_app() -> None:

@@ -16,6 +16,7 @@ from compiler.terms import Lambda
 from machines.values import Cell, Closure, Env, Stuck
 
 AnyCell = TypeVar("AnyCell", bound=Cell)
+_new = object.__new__
 
 
 class Clock(NamedTuple):
@@ -38,10 +39,15 @@ class Heap:
 
     def bind(self, function: Lambda, value: Any, outer: Env | None) -> Env:
         """The environment for a call of the function."""
-        self._environments = label = self._environments + 1
         if function.role == "function":
             self.calls += 1
-        return Env(value, outer, function.params, function, label)
+        env = _new(Env)  # a third quicker than calling the class, and this is most of a call's cost
+        env.value = value
+        env.outer = outer
+        env.names = function.params
+        env.function = function
+        env.label = self._environments = self._environments + 1
+        return env
 
     def bind_recursive(self, names: Sequence[str], outer: Env | None) -> Env | None:
         """An environment with an empty place for each name, which `tie` fills."""

@@ -14,34 +14,34 @@ def _not_numbers(name: str, a: Any, b: Any) -> Stuck:
     return Stuck(name + " needs two numbers, but {0} is not a number", b if isinstance(a, int) else a)
 
 
-def _too_large() -> LimitReached:
-    return LimitReached(f"an integer has grown past the limit of {MAX_INTEGER_BITS:,} bits")
-
-
-def _arithmetic(name: str, compute: Callable[[int, int], int]) -> Callable[[Any, Any], int]:
+# These run at every few steps, so they try first and ask why afterwards. Only two integers have a difference,
+# and only an integer has a `bit_length`.
+def _arithmetic(name: str, compute: Callable[[Any, Any], int]) -> Callable[[Any, Any], int]:
     def checked(a: Any, b: Any) -> int:
-        if not (isinstance(a, int) and isinstance(b, int)):
-            raise _not_numbers(name, a, b)
-        number = compute(a, b)
-        if number.bit_length() > MAX_INTEGER_BITS:
-            raise _too_large()
-        return number
+        try:
+            number = compute(a, b)
+            if number.bit_length() <= MAX_INTEGER_BITS:
+                return number
+        except (TypeError, AttributeError):
+            raise _not_numbers(name, a, b) from None
+        raise LimitReached(f"an integer has grown past the limit of {MAX_INTEGER_BITS:,} bits")
 
     return checked
 
 
 def _comparison(name: str, holds: Callable[[int, int], bool]) -> Callable[[Any, Any], Symbol]:
     def checked(a: Any, b: Any) -> Symbol:
-        if not (isinstance(a, int) and isinstance(b, int)):
-            raise _not_numbers(name, a, b)
-        return TRUE if holds(a, b) else FALSE
+        try:
+            return TRUE if holds(a - b, 0) else FALSE
+        except TypeError:
+            raise _not_numbers(name, a, b) from None
 
     return checked
 
 
 def _divide(a: int, b: int) -> int:
     """Toward zero, where Python's // rounds down."""
-    if b == 0:
+    if abs(b) == 0 and isinstance(a, int):
         raise Stuck("division by zero: {0} is divided by 0", a)
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
 
@@ -65,7 +65,7 @@ def _half(name: str, index: int) -> Callable[[Any], Any]:
 OPERATIONS: dict[Operator, Callable[..., Any]] = {
     Operator.ADD: _arithmetic("ADD", operator.add),
     Operator.SUB: _arithmetic("SUB", operator.sub),
-    Operator.MUL: _arithmetic("MUL", operator.mul),
+    Operator.MUL: _arithmetic("MUL", int.__mul__),
     Operator.DIV: _arithmetic("DIV", _divide),
     Operator.REM: _arithmetic("REM", lambda a, b: a - b * _divide(a, b)),
     Operator.EQ: _equal,
@@ -80,13 +80,12 @@ OPERATIONS: dict[Operator, Callable[..., Any]] = {
 }
 
 
-def operate(term: Primitive, *operands: Any) -> Any:
+def operate(term: Primitive, a: Any, b: Any = None) -> Any:
     """The value of a primitive, from its operands' values. It is irreducible if it needs a free variable."""
-    if term.operator is not Operator.CONS and (
-        isinstance(operands[0], Term) or isinstance(operands[-1], Term)
-    ):
-        return irreducible(term, operands)
-    return OPERATIONS[term.operator](*operands)
+    is_plain = type(a) is int is type(b)  # the usual case, and much quicker to tell
+    if not is_plain and (isinstance(a, Term) or isinstance(b, Term)) and term.operator is not Operator.CONS:
+        return irreducible(term, (a, b)[: term.operator.arity])
+    return OPERATIONS[term.operator](a) if b is None else OPERATIONS[term.operator](a, b)
 
 
 def not_a_function(value: Any) -> Stuck:

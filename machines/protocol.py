@@ -1,7 +1,7 @@
 """The stepping protocol: what a machine must say about itself, for every tool here to work on it."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from compiler.code import Instruction
@@ -26,6 +26,7 @@ class Rule:
     fire: Transition
     extension: bool
     makes: str | Callable[[State], str]
+    number: int = -1  # its place in its machine's `rules`
 
 
 def rule(
@@ -62,11 +63,19 @@ class Machine(Heap):
 
     def __init_subclass__(cls) -> None:
         members = {key: value for base in reversed(cls.__mro__) for key, value in vars(base).items()}
-        cls.rules = tuple(value for value in members.values() if isinstance(value, Rule))
+        keys = [key for key, value in members.items() if isinstance(value, Rule)]
+        for number, key in enumerate(keys):
+            if members[key].number != number:
+                setattr(cls, key, replace(members[key], number=number))
+        cls.rules = tuple(getattr(cls, key) for key in keys)
 
     def __init__(self, program: Program) -> None:
         super().__init__()
         self.program = program
+        # `select` reads a rule at every step, and finds it sooner on the instance than on the class.
+        for key in dir(type(self)):
+            if isinstance(member := getattr(type(self), key), Rule):
+                setattr(self, key, member)
 
     @classmethod
     def about(cls) -> str:

@@ -3,13 +3,15 @@
 import traceback
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from machines.fusing import Loop, fused_loop
 from machines.heap import Clock
 from machines.protocol import Machine, Rule, State
 from machines.values import LimitReached, Stuck
 
 Status = Literal["running", "halted", "stuck", "limit"]
+FUSE_AFTER = 50_000
 
 
 class Moment(NamedTuple):
@@ -47,25 +49,38 @@ def begin(machine: Machine, state: State | None = None) -> Moment:
 def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHED) -> Moment:
     """Fire rules until step `stop`, the end of the run or the watch's first hit."""
     machine.clock = moment.clock
-    rule, state = moment.rule, moment.state
+    rule: Any = moment.rule  # None is watched, so the loop never fires it
+    state = moment.state
     if rule is None or stop <= moment.step:
         return moment
-    counts = dict(zip(machine.rules, moment.counts, strict=True))
+    counts = list(moment.counts)
     select, test, watched = machine.select, watch.test, {None, *watch.rules}
-    failure = None
+    step, faster = moment.step, _faster_loop(machine, moment, stop, watch)
+    is_watched = [each in watched for each in machine.rules] if faster else []
     try:
-        for step in range(moment.step + 1, stop + 1):
-            state = rule.fire(machine, state)  # type: ignore[union-attr]  # None is watched, and ends the loop
-            counts[rule] += 1  # type: ignore[index]
+        while step < stop:
+            state = rule.fire(machine, state)
+            counts[rule.number] += 1
+            step += 1
+            if faster:
+                state, counts = faster(machine, state, counts, is_watched, stop - step)
+                step = sum(counts)
             rule = select(state)
             if rule in watched and (rule is None or test(step, state, rule)):
                 break
     except Exception as error:
-        failure = error
-    settled = _settle(machine, state, tuple(counts.values()))
-    if failure and not settled.fault:  # it did not happen twice, so it is not the program's doing
-        return settled._replace(rule=None, fault=_fault(machine, rule, failure), closest=rule)
-    return settled
+        settled = _settle(machine, state, tuple(counts))
+        if settled.fault:
+            return settled
+        # It did not happen twice, so it is not the program's doing.
+        return settled._replace(rule=None, fault=_fault(machine, settled.rule, error), closest=settled.rule)
+    return _settle(machine, state, tuple(counts))
+
+
+def _faster_loop(machine: Machine, moment: Moment, stop: int, watch: Watch) -> Loop | None:
+    """Making one takes as long as many thousand steps, and it is no use if every step is watched."""
+    is_long = moment.step >= FUSE_AFTER and stop - moment.step > 8 and len(watch.rules) < len(machine.rules)
+    return fused_loop(type(machine), moment.counts) if is_long else None
 
 
 def _settle(machine: Machine, state: State, counts: tuple[int, ...]) -> Moment:

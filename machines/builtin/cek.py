@@ -3,7 +3,8 @@
 C is a term to evaluate in E, or a value to hand to the continuation K. K is a stack of frames, each a
 term with a hole. A call pushes nothing, so a tail call takes no space.
 
-Each frame also keeps the environment and the depth of the call that pushed it, for the debugger.
+A frame is the tuple `(kind, term, environment, depth of calls, what it holds)`. The debugger's own
+commands need the term, environment and depth even where the rules do not.
 This file uses only the public API, as a machine of your own would.
 """
 
@@ -32,38 +33,41 @@ from machines import (
     rule,
 )
 
+_TERM, _ENV, _DEPTH = 1, 2, 3
+
 
 class Arg(NamedTuple):
-    term: Any
     e: Any
-    depth: int
     operand: Term
 
 
 class Fun(NamedTuple):
-    term: Any
     e: Any
-    depth: int
     function: Any
 
 
 class Test(NamedTuple):
-    term: Any
     e: Any
-    depth: int
+    conditional: If
 
 
-class Gather(NamedTuple):
-    """The operands of a primitive, or recursive definitions, as far as they are evaluated."""
+class Op(NamedTuple):
+    """A primitive, with its first operand once that is evaluated."""
 
-    term: Any
     e: Any
-    depth: int
-    values: list[Any]
+    held: list[Any]
 
 
-def _wanted(term: Any) -> Any:
-    return term.operands if type(term) is Primitive else term.values
+class Rec(NamedTuple):
+    """Recursive definitions, as far as they are evaluated."""
+
+    e: Any
+    held: list[Any]
+
+
+def _shown(frame: tuple[Any, ...]) -> Any:
+    kind, term, e, _, held = frame
+    return kind(e, [term.operator, *held] if kind is Op else held)
 
 
 class Cek(Machine):
@@ -73,14 +77,15 @@ class Cek(Machine):
     registers = (
         Single("C", "control", control=True),
         Environment("E", "environment", address=lambda link, slot: ""),
-        Stack("K", "continuation"),
+        Stack("K", "continuation", view=_shown),
     )
     notation = {
         Closure: "clo({code}, {env})",
         Arg: "arg({operand}, {e})",
         Fun: "fun({function})",
-        Test: "test({term}, {e})",
-        Gather: "gather({term}, {values})",
+        Test: "test({conditional}, {e})",
+        Op: "op({held}, {e})",
+        Rec: "rec({held}, {e})",
     }
 
     def start(self) -> State:
@@ -88,20 +93,20 @@ class Cek(Machine):
 
     def select(self, state: State) -> Rule | None:
         c, _, k = state
-        if isinstance(c, Term):
+        if type(c) in _EVALUATES:
             return _EVALUATES[type(c)]
         if k is None:
             return None
-        frame = k[0]
-        if type(frame) is not Gather:
-            return _CONTINUES[type(frame)]
-        if len(frame.values) + 1 < len(_wanted(frame.term)):
-            return self.gather
-        return self.delta if type(frame.term) is Primitive else self.tie_knot
+        kind, term, _, _, held = k[0]
+        if kind is Op:
+            return self.delta if held or term.operator.arity == 1 else self.operand
+        if kind is Rec:
+            return self.tie_knot if len(held) + 1 == len(term.values) else self.define
+        return self.arg if kind is Arg else self.call if kind is Fun else self.branch
 
     def _give(self, value: Any, k: Any) -> State:
         """A value needs no environment. Any call since the top frame was pushed is over."""
-        self.depth = k[0].depth if k else 0
+        self.depth = k[0][_DEPTH] if k else 0
         return value, None, k
 
     @rule("var", "look up a variable", "x, E, K → E(x), K", "Look up {C} in E: its value is {after.C}.")
@@ -129,7 +134,7 @@ class Cek(Machine):
     )
     def app(self, state: State) -> State:
         c, e, k = state
-        return c.function, e, (Arg(c, e, self.depth, c.arguments[0]), k)
+        return c.function, e, ((Arg, c, e, self.depth, c.arguments[0]), k)
 
     @rule(
         "arg",
@@ -139,8 +144,8 @@ class Cek(Machine):
         makes="K",
     )
     def arg(self, state: State) -> State:
-        v, _, ((term, e, depth, operand), k) = state
-        return operand, e, (Fun(term, e, depth, v), k)
+        v, _, ((_, term, e, depth, operand), k) = state
+        return operand, e, ((Fun, term, e, depth, v), k)
 
     @rule(
         "call",
@@ -149,10 +154,10 @@ class Cek(Machine):
         "The operand gave {C}. Call the function on K: bind {after.bound}, and evaluate its body.",
     )
     def call(self, state: State) -> State:
-        v, _, ((_, _, _, f), k) = state
+        v, _, ((_, _, _, _, f), k) = state
         if type(f) is not Closure:
             raise Stuck("{0} is applied to an argument, but it is not a function", f)
-        self.depth = 1 + (k[0].depth if k else 0)
+        self.depth = 1 + (k[0][_DEPTH] if k else 0)
         return f.term.body, self.bind(f.term, v, f.env), k
 
     @rule(
@@ -170,38 +175,38 @@ class Cek(Machine):
     @rule(
         "prim",
         "evaluate a primitive's first operand",
-        "op(a,b), E, K → a, E, gather(op(a,b),E,[]):K",
-        "Evaluate the first operand of {term}. The frame on K gathers the values.",
+        "op(a,b), E, K → a, E, op([op],E):K",
+        "Evaluate the first operand of {term}. The primitive waits on K.",
         extension=True,
         makes="K",
     )
     def prim(self, state: State) -> State:
         c, e, k = state
-        return c.operands[0], e, (Gather(c, e, self.depth, []), k)
+        return c.operands[0], e, ((Op, c, e, self.depth, ()), k)
 
     @rule(
-        "gather",
-        "evaluate the next operand or definition",
-        "v, gather(t,E,vs):K → t's next part, E, gather(t,E,vs+v):K",
-        "Keep {C} in the frame on K, and evaluate the next part, {after.C}.",
+        "operand",
+        "evaluate its second operand",
+        "v, op([op],E):K → b, E, op([op,v],E):K",
+        "Keep {C} in the frame on K, and evaluate the second operand, {after.C}.",
         extension=True,
         makes="K",
     )
-    def gather(self, state: State) -> State:
-        v, _, ((term, e, depth, values), k) = state
-        return _wanted(term)[len(values) + 1], e, (Gather(term, e, depth, [*values, v]), k)
+    def operand(self, state: State) -> State:
+        v, _, ((_, term, e, depth, _), k) = state
+        return term.operands[1], e, ((Op, term, e, depth, (v,)), k)
 
     @rule(
         "delta",
         "δ-reduction",
-        "w, gather(op(a,b),E,[v]):K → v op w, K",
-        "All the operands of {term} are evaluated: the result is {after.C}.",
+        "w, op([op,v],E):K → v op w, K",
+        "The operands of {term} are evaluated: the result is {after.C}.",
         extension=True,
         makes="C",
     )
     def delta(self, state: State) -> State:
-        w, _, (frame, k) = state
-        return self._give(operate(frame.term, *frame.values, w), k)
+        w, _, ((_, term, _, _, held), k) = state
+        return self._give(operate(term, held[0], w) if held else operate(term, w), k)
 
     @rule(
         "if",
@@ -213,7 +218,7 @@ class Cek(Machine):
     )
     def test(self, state: State) -> State:
         c, e, k = state
-        return c.test, e, (Test(c, e, self.depth), k)
+        return c.test, e, ((Test, c, e, self.depth, c), k)
 
     @rule(
         "branch",
@@ -223,13 +228,13 @@ class Cek(Machine):
         extension=True,
     )
     def branch(self, state: State) -> State:
-        x, _, ((term, e, _), k) = state
+        x, _, ((_, term, e, _, _), k) = state
         return term.otherwise if is_false(x) else term.then, e, k
 
     @rule(
         "rec",
         "open recursive definitions",
-        "rec(d1…dn,b), E, K → d1, E′, gather(rec(d1…dn,b),E′,[]):K  where E′ = Ω…Ω:E",
+        "rec(d1…dn,b), E, K → d1, E′, rec([],E′):K  where E′ = Ω…Ω:E",
         "Give each recursive name an empty place Ω in E, and evaluate the definitions there.",
         extension=True,
         makes="K",
@@ -237,18 +242,30 @@ class Cek(Machine):
     def rec(self, state: State) -> State:
         c, e, k = state
         e = self.bind_recursive(c.params, e)
-        return (c.values[0], e, (Gather(c, e, self.depth, []), k)) if c.values else (c.body, e, k)
+        return (c.values[0], e, ((Rec, c, e, self.depth, []), k)) if c.values else (c.body, e, k)
+
+    @rule(
+        "define",
+        "evaluate the next definition",
+        "vi, rec([v1…],E):K → the next definition, E, rec([v1…vi],E):K",
+        "Keep {C} in the frame on K, and evaluate the next definition, {after.C}.",
+        extension=True,
+        makes="K",
+    )
+    def define(self, state: State) -> State:
+        v, _, ((_, term, e, depth, held), k) = state
+        return term.values[len(held) + 1], e, ((Rec, term, e, depth, [*held, v]), k)
 
     @rule(
         "tie",
         "tie the recursive knot",
-        "vn, gather(rec(d1…dn,b),E,[v1…]):K → b, E with each Ω filled, K",
+        "vn, rec([v1…],E):K → b, E with each Ω filled, K",
         "Fill the empty places with the definitions' values, so that they can reach each other. Then enter the body.",
         extension=True,
     )
     def tie_knot(self, state: State) -> State:
-        v, _, ((term, e, _, values), k) = state
-        self.tie(e, [*values, v])
+        v, _, ((_, term, e, _, held), k) = state
+        self.tie(e, [*held, v])
         return term.body, e, k
 
     def result(self, state: State) -> Any:
@@ -256,12 +273,12 @@ class Cek(Machine):
 
     def environment(self, state: State) -> Env | None:
         c, e, k = state
-        env: Env | None = e if isinstance(c, Term) or k is None else k[0].e
+        env: Env | None = e if isinstance(c, Term) or k is None else k[0][_ENV]
         return env
 
     def focus(self, state: State) -> Any:
         c, _, k = state
-        return c.span if isinstance(c, Term) else k[0].term.span if k else None
+        return c.span if isinstance(c, Term) else k[0][_TERM].span if k else None
 
 
 _EVALUATES = {
@@ -273,4 +290,3 @@ _EVALUATES = {
     If: Cek.test,
     LetRec: Cek.rec,
 }
-_CONTINUES = {Arg: Cek.arg, Fun: Cek.call, Test: Cek.branch}

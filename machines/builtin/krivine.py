@@ -1,6 +1,6 @@
 """Krivine's machine: call by name, on nameless terms, open ones too.
 
-C is one term and E its environment. S holds the operands that wait for a λ, each suspended with its own
+C is one term, or a datum, and E its environment. S holds the operands that wait for a λ, each suspended with its own
 environment; they are evaluated again at each use. Three rules are the whole machine.
 
 A primitive or a test needs a value, so the extension rules leave a mark on S that waits for one.
@@ -34,21 +34,24 @@ from machines import (
 
 
 class Mark(NamedTuple):
-    """A primitive or a conditional that waits for a value, with the values that it has."""
+    """A primitive or a conditional that waits for a value, with the values that it has. On S it is a plain tuple."""
 
     term: Any
     e: Any
     values: list[Any]
 
 
-def _value(c: Term, e: Any) -> Any:
-    """What a term that no rule of the core applies to stands for."""
-    return Closure(c, e) if type(c) is Lambda else c.value if type(c) is Const else c
+def _value(c: Any, e: Any) -> Any:
+    """What C stands for, when no rule of the core applies to it."""
+    kind = type(c)
+    return c.value if kind is Const else Closure(c, e) if kind is Lambda else c
 
 
-def _control(value: Any, place: Term) -> tuple[Term, Any]:
-    """C and E for a value: the other way round from `_value`. An irreducible term stays inside a constant."""
-    return (value.term, value.env) if type(value) is Closure else (Const(place.span, value), None)
+def _with_value(value: Any, s: Any) -> State:
+    """The other way round. An irreducible term goes inside a constant, or it would be evaluated again."""
+    if type(value) is Closure:
+        return value.term, value.env, s
+    return Const(value.span, value) if isinstance(value, Term) else value, None, s
 
 
 def _applied(head: Any, operand: Closure) -> Term:
@@ -59,7 +62,11 @@ class Krivine(Machine):
     """Krivine's machine for terms, by name; open terms too."""
 
     name = "krivine"
-    registers = (Single("C", "term", control=True), Environment("E", "environment"), Stack("S", "stack"))
+    registers = (
+        Single("C", "term", control=True),
+        Environment("E", "environment"),
+        Stack("S", "stack", view=lambda item: Mark(*item) if type(item) is tuple else item),
+    )
     accepts = (Feature.FREE_VARIABLES, Feature.NORMAL_APPLY)
     notation = {Closure: "⟨{code}, {env}⟩", Mark: "mark({term}, {values})"}
 
@@ -85,7 +92,7 @@ class Krivine(Machine):
         term, _, values = s[0]
         if type(term) is If:
             return self.branch
-        return self.delta if len(values) + 1 == len(term.operands) else self.operand
+        return self.delta if values or term.operator.arity == 1 else self.operand
 
     @rule(
         "Push",
@@ -130,7 +137,7 @@ class Krivine(Machine):
     def mark(self, state: State) -> State:
         c, e, s = state
         self.depth += 1
-        return c.test if type(c) is If else c.operands[0], e, (Mark(c, e, []), s)
+        return c.test if type(c) is If else c.operands[0], e, ((c, e, []), s)
 
     @rule(
         "Operand",
@@ -141,8 +148,8 @@ class Krivine(Machine):
         makes="S",
     )
     def operand(self, state: State) -> State:
-        c, e, (mark, s) = state
-        return mark.term.operands[1], mark.e, (Mark(mark.term, mark.e, [_value(c, e)]), s)
+        c, e, ((term, outer, _), s) = state
+        return term.operands[1], outer, ((term, outer, [_value(c, e)]), s)
 
     @rule(
         "Delta",
@@ -153,9 +160,9 @@ class Krivine(Machine):
     )
     def delta(self, state: State) -> State:
         c, e, ((term, _, values), s) = state
-        result = operate(term, *values, _value(c, e))
+        result = operate(term, values[0], _value(c, e)) if values else operate(term, _value(c, e))
         self.depth -= 1
-        return *_control(result, term), s
+        return _with_value(result, s)
 
     @rule(
         "Branch",
@@ -169,9 +176,8 @@ class Krivine(Machine):
         x = _value(c, e)
         self.depth -= 1
         if isinstance(x, Term):
-            return *_control(
-                irreducible(term, (x, Closure(term.then, outer), Closure(term.otherwise, outer))), term
-            ), s
+            branches = Closure(term.then, outer), Closure(term.otherwise, outer)
+            return _with_value(irreducible(term, (x, *branches)), s)
         return term.otherwise if is_false(x) else term.then, outer, s
 
     @rule(
@@ -183,7 +189,7 @@ class Krivine(Machine):
     )
     def neutral(self, state: State) -> State:
         c, e, (u, s) = state
-        return *_control(_applied(_value(c, e), u), c), s
+        return _with_value(_applied(_value(c, e), u), s)
 
     @rule(
         "Rec",
@@ -204,6 +210,10 @@ class Krivine(Machine):
         while s is not None:
             value, s = _applied(value, s[0]), s[1]
         return value
+
+    def focus(self, state: State) -> Any:
+        c, _, s = state
+        return c.span if isinstance(c, Term) else s[0][0].span if s and type(s[0]) is tuple else None
 
     def resume(self, value: Any) -> State | None:
         return (

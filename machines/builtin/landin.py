@@ -73,7 +73,7 @@ class Landin(Machine):
         Stack("S", "stack"),
         Environment("E", "environment", address=lambda link, slot: ""),
         Stack("C", "control", control=True),
-        Stack("D", "dump"),
+        Stack("D", "dump", view=Dump._make),
     )
     notation = {
         Closure: "closure({env}, {code})",
@@ -151,7 +151,7 @@ class Landin(Machine):
     def ap_closure(self, state: State) -> State:
         (f, (v, s)), e, (_, c), d = state
         self.depth += 1
-        return None, self.bind(f.term, v, f.env), (f.term.body, None), (Dump(s, e, c), d)
+        return None, self.bind(f.term, v, f.env), (f.term.body, None), ((s, e, c), d)
 
     @rule(
         "ap-basic",
@@ -215,7 +215,7 @@ class Landin(Machine):
         for value in term.values:
             inner = value, inner
         self.depth += 1
-        return None, self.bind_recursive(term.params, e), inner, (Dump(s, e, c), d)
+        return None, self.bind_recursive(term.params, e), inner, ((s, e, c), d)
 
     @rule(
         "tie",

@@ -46,7 +46,7 @@ class Modern(CompiledMachine):
 
     def select(self, state: State) -> Rule | None:
         c = state[0]
-        return self.by_name[c.op] if c else None
+        return None if c is None else self.by_name[c.op]
 
     @rule(
         "Const",

@@ -74,7 +74,7 @@ class Secd(CompiledMachine):
         Stack("S", "stack"),
         Environment("E", "environment", address=lambda frame, slot: f"({frame}.{slot})"),
         Code("C", "control", control=True),
-        Stack("D", "dump"),
+        Stack("D", "dump", view=lambda saved: Join(*saved) if len(saved) == 1 else Dump(*saved)),
     )
     accepts = (Feature.PROMISES, Feature.OBJECT_CODE)
     notation = {Dump: "({s}, {e}, {c})", Join: "({c})"}
@@ -105,11 +105,9 @@ class Secd(CompiledMachine):
 
     def select(self, state: State) -> Rule | None:
         c = state[2]
-        if c:
-            return self.by_name[c.op]
-        if c is _STOPPED:
-            return None
-        raise Stuck("malformed object code: it ends without STOP, RTN, JOIN or UPD")
+        if c is None:
+            raise Stuck("malformed object code: it ends without STOP, RTN, JOIN or UPD")
+        return None if c is _STOPPED else self.by_name[c.op]
 
     @rule(
         "LD",
@@ -125,7 +123,9 @@ class Secd(CompiledMachine):
         s, e, c, d = state
         m, n = c.operand
         try:
-            values = e.value if m == 0 and type(e.value) is tuple else self.lookup(e, m)
+            values = e.value
+            if m or type(values) is Cell:
+                values = self.lookup(e, m)
             while n:
                 values = values[1]
                 n -= 1
@@ -174,7 +174,7 @@ class Secd(CompiledMachine):
         if type(f) is not Closure:
             raise not_a_function(f)
         self.depth += 1
-        return None, self.bind(f.term, v, f.env), f.code, (Dump(s, e, c.next), d)
+        return None, self.bind(f.term, v, f.env), f.code, ((s, e, c.next), d)
 
     @rule(
         "RTN",
@@ -212,7 +212,7 @@ class Secd(CompiledMachine):
             raise Stuck("malformed object code: RAP needs a closure over the empty frame that DUM makes")
         self.write(e.value, v)
         self.depth += 1
-        return None, e, f.code, (Dump(s, e.outer, c.next), d)
+        return None, e, f.code, ((s, e.outer, c.next), d)
 
     @rule(
         "SEL",
@@ -223,7 +223,7 @@ class Secd(CompiledMachine):
     )
     def sel(self, state: State) -> State:
         (x, s), e, c, d = state
-        return s, e, c.blocks[is_false(x)], (Join(c.next), d)
+        return s, e, c.blocks[is_false(x)], ((c.next,), d)
 
     @rule(
         "JOIN",
@@ -323,7 +323,7 @@ class Secd(CompiledMachine):
             )
         self.open(p)
         self.depth += 1
-        return None, p.source.env, p.source.code, (Dump((p, s), e, c.next), d)
+        return None, p.source.env, p.source.code, (((p, s), e, c.next), d)
 
     def result(self, state: State) -> Any:
         return state[0][0]

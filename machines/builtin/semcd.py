@@ -80,7 +80,7 @@ class Semcd(Machine):
         Environment("E", "environment"),
         Stack("M", "counters", narrow=True, view=_counter_text),
         Stack("C", "control", control=True),
-        Stack("D", "dump"),
+        Stack("D", "dump", view=Dump._make),
     )
     accepts = (Feature.FREE_VARIABLES, Feature.NORMAL_APPLY)
     notation = {Closure: "susp({env}, {code})", Dump: "({e}, {m}, {c}, ·)"}
@@ -118,7 +118,8 @@ class Semcd(Machine):
         if due is None:
             return self.rule_9 if d else None
         if type(due) is Primitive:
-            return self.operand if len(due.operands) == 2 and is_suspension(s[1][0]) else self.delta
+            is_due = due.operator.arity == 1 or type(s[1][0]) is not Closure or not is_suspension(s[1][0])
+            return self.delta if is_due else self.operand
         return self.branch if type(due) is If else self.tie_knot
 
     @rule(
@@ -227,7 +228,7 @@ class Semcd(Machine):
     def rule_5a(self, state: State) -> State:
         (f, (v, s)), e, (_, m), c, d = state
         self.depth += 1
-        return s, self.bind(f.term, v, f.env), None, (f.term.body, None), (Dump(e, _counted(m), c), d)
+        return s, self.bind(f.term, v, f.env), None, (f.term.body, None), ((e, _counted(m), c), d)
 
     rule_5b = rule(
         "5b",
@@ -247,7 +248,7 @@ class Semcd(Machine):
     def rule_6(self, state: State) -> State:
         (suspension, s), e, m, c, d = state
         self.depth += 1
-        return s, suspension.env, None, (suspension.term, None), (Dump(e, m, c), d)
+        return s, suspension.env, None, (suspension.term, None), ((e, m, c), d)
 
     @rule(
         "7a",
@@ -308,7 +309,7 @@ class Semcd(Machine):
         s, e, m, (term, c), d = state
         for operand in term.operands:
             c = operand, c
-        return s, e, ((term, len(term.operands)), m), c, d
+        return s, e, ((term, term.operator.arity), m), c, d
 
     @rule(
         "operand",
@@ -332,7 +333,7 @@ class Semcd(Machine):
     )
     def delta(self, state: State) -> State:
         (a, s), e, ((term, _), m), c, d = state
-        if len(term.operands) == 1:
+        if term.operator.arity == 1:
             return (operate(term, a), s), e, _counted(m), c, d
         return (operate(term, a, s[0]), s[1]), e, _counted(m), c, d
 
@@ -381,7 +382,7 @@ class Semcd(Machine):
             definitions = value, definitions
         self.depth += 1
         inner = self.bind_recursive(term.params, e)
-        return s, inner, ((term, len(term.values)), None), definitions, (Dump(e, _counted(m), c), d)
+        return s, inner, ((term, len(term.values)), None), definitions, ((e, _counted(m), c), d)
 
     @rule(
         "tie",

@@ -14,6 +14,8 @@ Work = Iterator[None]
 END = sys.maxsize
 TRAIL = 8  # steps before the present one that are kept at hand, to show what has just happened
 _WINDOW = 256
+# Replaying a short interval takes no time, so close checkpoints serve only to draw the run's depth.
+_FINE_INTERVAL, _MOST_FINE_CHECKPOINTS = 4096, 256
 _NO_LIMITS = Limits(0, 0)
 
 
@@ -27,7 +29,7 @@ class Search(Protocol):
 
 
 class Timeline:
-    def __init__(self, machine: Machine, most_checkpoints: int = 4096) -> None:
+    def __init__(self, machine: Machine, most_checkpoints: int = 3072) -> None:
         self.machine = machine
         machine.keep_past()
         self.now = self.frontier = begin(machine)
@@ -125,7 +127,8 @@ class Timeline:
         moment = budget.advance(self.machine, moment, min(stop, next_checkpoint), watch)
         if moment.step == next_checkpoint:
             self.checkpoints.append(moment)
-            if len(self.checkpoints) > self._most_checkpoints:
+            is_fine = self.interval < _FINE_INTERVAL and len(self.checkpoints) > _MOST_FINE_CHECKPOINTS
+            if is_fine or len(self.checkpoints) > self._most_checkpoints:
                 del self.checkpoints[1::2]
                 self.interval *= 2
         if moment.step > self.frontier.step:

@@ -86,7 +86,9 @@ class CommandLine(Widget):
         self._offered = [start + word for word in words] if len(words) > 1 else []
         if words:
             shared = start + os.path.commonprefix(words)
-            self._set(shared + " " if len(words) == 1 else shared if len(shared) > len(line) else self._offered[0])
+            self._set(
+                shared + " " if len(words) == 1 else shared if len(shared) > len(line) else self._offered[0]
+            )
         return None
 
     def recall(self, direction: int) -> None:

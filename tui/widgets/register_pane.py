@@ -95,7 +95,9 @@ class RegisterPane(Pane):
 
     def _rows(self, display: Display) -> Iterator[_Row]:
         for index, top in enumerate(display.entries(self.register)):
-            pending: list[Iterator[tuple[tuple[object, ...], Entry]]] = [iter([((id(top.place), top.label), top)])]
+            pending: list[Iterator[tuple[tuple[object, ...], Entry]]] = [
+                iter([((id(top.place), top.label), top)])
+            ]
             while pending:
                 key, entry = next(pending[-1], ((), None))
                 if entry is None:

@@ -60,7 +60,10 @@ class SourcePane(Pane):
         selected = self.has_focus and row.line == self.cursor
         return Text.assemble(
             (" " if enabled is None else "●" if enabled else "○", self.ink("alarm")),
-            (("" if row.part else str(row.line)).rjust(self._digits), self.ink("cursor" if selected else "faint")),
+            (
+                ("" if row.part else str(row.line)).rjust(self._digits),
+                self.ink("cursor" if selected else "faint"),
+            ),
             ("▶ " if marked else "  ", self.ink("marker")),
         )
 

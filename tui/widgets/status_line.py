@@ -21,7 +21,9 @@ class StatusLine(Painted):
         line = Text()
         for timeline in session.timelines:
             moves = session.together or timeline is session.timeline
-            half = Text().append("▶" if moves else " ", self.ink("marker")) + self._status(timeline, width // 2 - 1)
+            half = Text().append("▶" if moves else " ", self.ink("marker")) + self._status(
+                timeline, width // 2 - 1
+            )
             half.truncate(width // 2, overflow="ellipsis", pad=True)
             line += half
         return [line]

@@ -1,0 +1,50 @@
+"""Timing against the baseline. The two take turns, so a computer that changes its pace changes both."""
+
+import time
+from collections.abc import Callable
+
+from benchmarks import baseline
+from benchmarks.workloads import fib_session
+from compiler.object_code import numeric
+from machines.builtin import Secd
+from tui.debugger.timeline import Work
+
+_CODE = baseline.bare(numeric(Secd(fib_session("secd").machine.program).object_code()))
+_N, _FIB_OF_N, _STEPS = 18, 2584, 117_057
+_TURN_SECONDS = 0.02
+
+
+class Yardstick:
+    def __init__(self) -> None:
+        self._steps = 0
+        self._seconds = 0.0
+
+    @property
+    def speed(self) -> float:
+        """The baseline's steps a second, over all its turns."""
+        return self._steps / self._seconds
+
+    def beside(self, work: Work) -> float:
+        """The seconds that the work takes."""
+        took, started = 0.0, time.perf_counter()
+        for _ in work:
+            if (turn := time.perf_counter() - started) > _TURN_SECONDS:
+                self._take_turn()
+                took, started = took + turn, time.perf_counter()
+        return took + time.perf_counter() - started
+
+    def steps_for(self, action: Callable[[], object]) -> float:
+        """How many steps the baseline makes in the time of the action."""
+        self._take_turn()
+        started = time.perf_counter()
+        action()
+        took = time.perf_counter() - started
+        self._take_turn()
+        return took * self.speed
+
+    def _take_turn(self) -> None:
+        started = time.perf_counter()
+        result = baseline.run(_CODE, (_N, None))
+        self._seconds += time.perf_counter() - started
+        self._steps += _STEPS
+        assert result == _FIB_OF_N
