@@ -59,17 +59,13 @@ def speeds() -> Iterator[Measure]:
         took = yardstick.beside(execute(session, "continue"))
         assert session.timeline.now.step > FIB_27_STEPS // 2
         bounds = (0.3, 0.5) if machine is Secd else (0.15, 0.3)
-        yield Measure(
-            f"`continue` on `{machine.name}`", session.timeline.now.step / took / yardstick.speed, *bounds
-        )
+        yield Measure(f"`continue` on `{machine.name}`", session.timeline.now.step / took / yardstick.speed, *bounds)
         if machine is Secd:
             print(f"| the baseline, in million steps a second | {yardstick.speed / 1e6:.1f} | | | |")
 
 
 def memory_and_jumps() -> Iterator[Measure]:
-    runs = [
-        subprocess.check_output([*_PROBE, "memory", str(FIB_27_STEPS * times)]).split() for times in (1, 10)
-    ]
+    runs = [subprocess.check_output([*_PROBE, "memory", str(FIB_27_STEPS * times)]).split() for times in (1, 10)]
     (peak, jump), (peak_long, jump_long) = ([float(word) for word in words] for words in runs)
     yield Measure(
         "peak memory of the run on `secd`",

@@ -22,9 +22,13 @@ def memory(steps: str) -> None:
     assert timeline.now.step >= int(steps)
     print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 
+    def land(step: int) -> None:
+        do(session, f"goto {step}")
+        timeline.recent()
+
     def jump(step: int) -> float:
-        do(session, "goto 0")
-        return Yardstick().steps_for(lambda: (do(session, f"goto {step}"), timeline.recent()))
+        land(0)
+        return Yardstick().steps_for(lambda: land(step))
 
     # The worst place to land is just before a checkpoint.
     targets = [moment.step - 1 for moment in timeline.checkpoints[1 :: len(timeline.checkpoints) // 20]]

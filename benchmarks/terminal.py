@@ -51,9 +51,7 @@ class Terminal:
 
 
 @contextmanager
-def terminal(
-    command: Sequence[str], columns: int = 120, rows: int = 36, **variables: str
-) -> Iterator[Terminal]:
+def terminal(command: Sequence[str], columns: int = 120, rows: int = 36, **variables: str) -> Iterator[Terminal]:
     ours, theirs = pty.openpty()
     fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("HHHH", rows, columns, 0, 0))
     inherited = {name: value for name, value in os.environ.items() if name not in ("COLUMNS", "LINES")}

@@ -15,9 +15,7 @@ COUNT_DOWN = "(LETREC DOWN (DOWN LAMBDA (N) (IF (EQ N 0) (CAR '(0)) (ADD 1 (DOWN
 def fib_session(machine: str, n: int = 27, most_steps: int = 0) -> Session:
     """FIB, 20 steps in, with a breakpoint on a rule that does not fire after that."""
     path = str(find_demo("fib").path)
-    session = Session(
-        Loaded(Request(path, arguments=[str(n)], machine=machine, limits=Limits(most_steps, 0)))
-    )
+    session = Session(Loaded(Request(path, arguments=[str(n)], machine=machine, limits=Limits(most_steps, 0))))
     for rule in session.machine.rules:
         if rule.name in ("DIV", "8b", "recursive", "Rec", "rec"):
             do(session, f"break {rule.name}")
@@ -27,9 +25,7 @@ def fib_session(machine: str, n: int = 27, most_steps: int = 0) -> Session:
 
 def deep_session(depth: int) -> Session:
     """Stopped at the bottom of a recursion, with `depth` entries on the dump."""
-    session = Session(
-        Loaded(Request(text=COUNT_DOWN, arguments=[str(depth // 2)], limits=Limits(0, 0))), ["CAR"]
-    )
+    session = Session(Loaded(Request(text=COUNT_DOWN, arguments=[str(depth // 2)], limits=Limits(0, 0))), ["CAR"])
     do(session, "continue")
     return session
 
@@ -40,8 +36,7 @@ def do(session: Session, line: str) -> None:
 
 def lispkit_source(size: int) -> str:
     definitions = (
-        f"(F{n} LAMBDA (X Y) (IF (LEQ X (QUOTE {n})) (CONS X Y) (F{n // 2} (SUB X 1) Y)))"
-        for n in range(size)
+        f"(F{n} LAMBDA (X Y) (IF (LEQ X (QUOTE {n})) (CONS X Y) (F{n // 2} (SUB X 1) Y)))" for n in range(size)
     )
     return "(LETREC F0\n" + "\n".join(definitions) + ")"
 

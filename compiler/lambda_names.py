@@ -76,7 +76,8 @@ class _Resolver:
 
     def _saturated(self, term: Term) -> Primitive | None:
         """`head l` or `cons a b` as the operation itself."""
-        function, operands = term, []
+        function = term
+        operands: list[Term] = []
         while isinstance(function, Apply) and len(operands) < 2:
             operands.append(function.arguments[0])
             function = function.function
@@ -97,14 +98,10 @@ class _Resolver:
             params = ("a", "b")[: FUNCTIONS[name].arity]
             term: Term = Primitive(span, FUNCTIONS[name], tuple(Var(span, param) for param in params))
             for param in reversed(params):
-                term = Lambda(
-                    span, (param,), term, name, "partial" if isinstance(term, Lambda) else "function"
-                )
+                term = Lambda(span, (param,), term, name, "partial" if isinstance(term, Lambda) else "function")
             return term
         if len(name) > 1 and all(letter in self.scope for letter in name):
-            self.report.warn(
-                span, f"{name} is one name, and nothing binds it", f"did you mean {' '.join(name)}?"
-            )
+            self.report.warn(span, f"{name} is one name, and nothing binds it", f"did you mean {' '.join(name)}?")
         return Free(span, name)
 
     def _indexed(self, variable: Var) -> Term:
@@ -115,7 +112,5 @@ class _Resolver:
             return Const(variable.span, NIL)
         name = self.binders[position]
         if self.scope[name] != position:
-            self.report.error(
-                variable.span, f"{variable.name} points to a hidden {name}", "rename the inner one"
-            )
+            self.report.error(variable.span, f"{variable.name} points to a hidden {name}", "rename the inner one")
         return Var(variable.span, name)

@@ -122,9 +122,7 @@ class _Parser:
     def _expression(self) -> Term:
         start = self.token.span.start
         term = self._infix(1)
-        while self.token.kind == "where" and not (
-            self.token.starts_line and self.token.column <= self.margin
-        ):
+        while self.token.kind == "where" and not (self.token.starts_line and self.token.column <= self.margin):
             term = self._where(start, term)
         return term
 

@@ -93,9 +93,7 @@ class _Translator:
         if keyword in ("LET", "LETREC"):
             return self._let(node, keyword, operands, end)
         if keyword == "DEFINE":
-            return self._fail(
-                node, "bad definition: define belongs at the top level", "use LET or LETREC here"
-            )
+            return self._fail(node, "bad definition: define belongs at the top level", "use LET or LETREC here")
         arity = _ARITY[keyword]
         if end:
             self._fail(end, f"bad argument list: that of {keyword} ends in a dot", "remove the dot")
@@ -150,9 +148,7 @@ class _Translator:
         if name is not None and name in self.scope:
             arity, hides_keyword = self.scope[name]
             if name.upper() in _RESERVED and not hides_keyword:
-                self._fail(
-                    head, f"bad call: the variable {name} is named like a keyword", "rename the variable"
-                )
+                self._fail(head, f"bad call: the variable {name} is named like a keyword", "rename the variable")
         if end:
             self._fail(end, "bad call: its arguments end in a dot", "remove the dot; numbers are integers")
         elif arity is not None:
@@ -183,9 +179,7 @@ class _Translator:
         else:
             self.pure = self.curried = False
             if end:
-                self._fail(
-                    parameters, "bad parameter list: it is not a list of names", "write (LAMBDA (X Y) …)"
-                )
+                self._fail(parameters, "bad parameter list: it is not a list of names", "write (LAMBDA (X Y) …)")
             names = self._parameter_names([*nodes, end] if end and nodes else nodes)
             self.scope.enter((name, _Binding()) for name in names)
         term = Lambda(form.span, tuple(names), self._term(body))

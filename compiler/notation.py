@@ -21,15 +21,15 @@ class Notation(Enum):
 _ENOUGH = 200_000  # characters to judge by
 _OBJECT_SUFFIXES = {".secd", ".lkc", ".cls"}
 _COMMENT_OR_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*+"|;.*|(?<!\S)--.*')
+_ENDS_IN_21 = re.compile(r"\b21[\s)]*\Z")
+_ENDS_IN_STOP = re.compile(r"\b(?:STOP|RTN)[\s)]*\Z", re.IGNORECASE)
 _FIRST_TWO = re.compile(r"\s*(\(\s*)+([^\s()]+)\s*([^\s()]*)\s*(\)?)")
 _LISP_FORM = re.compile(
     r"\(\s*(?:(?:lambda|quote|letrec|define|normal-apply)[\s(']|λ\s+[^\s.]+\s+[^\s.]*[()][^.]*\Z|let\s*\()|(?<![\w'])'",
     re.IGNORECASE,
 )
 # A λ, a keyword, or a sign that stands between two operands.
-_LAMBDA_SIGN = re.compile(
-    r"[\\λΛ=,\[{]|\b(?:where|then)\b|[\w)]\s*[*/%<>]|[\d)][-+]|[\w)]\s+[-+]\s|\w[-+]\d|\w\+"
-)
+_LAMBDA_SIGN = re.compile(r"[\\λΛ=,\[{]|\b(?:where|then)\b|[\w)]\s*[*/%<>]|[\d)][-+]|[\w)]\s+[-+]\s|\w\+")
 
 
 def detect(source: Source) -> Notation:
@@ -53,16 +53,21 @@ def _is_object_code(text: str, named_so: bool) -> bool:
     if start is None:
         return False
     _, first, second, closed = start.groups()
+    is_lisp = _LISP_FORM.search(text) is not None
     if re.fullmatch("[0-9]+", first):
-        is_infix = re.match(r"[-+*/%<>=](?!\d)|[*/%]", second)
-        is_application = closed and not second.isdigit() and bool(second)
-        return named_so or not (is_infix or is_application or _has_bare_application(text.partition("&")[0]))
+        text = text.partition("&")[0]
+        is_infix = re.match(r"[-+*/%<>=](?!\d)|[*/%]", second) or _has_bare_application(text)
+        is_application = (closed and second and not second.isdigit()) or (
+            is_lisp and not _ENDS_IN_21.search(text[-200:])
+        )
+        return named_so or not (is_infix or is_application)
     if first.upper() in ("LD", "LDC", "LDF", "LDE", "DUM") and (first.isupper() or not closed):
         return True
-    ends_like_code = re.search(r"\b(?:STOP|RTN)[\s)]*\Z", text[-200:], re.IGNORECASE) is not None
-    if first.upper() in MNEMONICS:
-        return ends_like_code and not _LISP_FORM.search(text)
-    return named_so and not _LISP_FORM.search(text) and first.upper() not in ("LET", "IF")
+    if is_lisp or first.upper() in ("LET", "IF"):
+        return False
+    if _ENDS_IN_STOP.search(text[-200:]):
+        return named_so or first.isupper()
+    return named_so and first.upper() not in MNEMONICS
 
 
 def _has_bare_application(text: str) -> bool:

@@ -46,9 +46,7 @@ def read_object_code(report: Report, has_arguments: bool) -> tuple[Instruction, 
     nodes = read_nodes(report)
     whole = nodes[0] if nodes else Atom(NOWHERE, NIL)
     for extra in nodes[1:2]:
-        report.error(
-            extra.span, "object code is one list, and this follows it", "give arguments after the file"
-        )
+        report.error(extra.span, "object code is one list, and this follows it", "give arguments after the file")
     body = whole
     while isinstance(body, Form) and isinstance(body.items[0], Form) and len(elements(body)[0]) == 1:
         body = body.items[0]
@@ -84,9 +82,7 @@ def _instruction(report: Report, node: Node, rest: Iterator[Node]) -> Instructio
     word = report.source.excerpt(node.span, 30)
     op = _NAMES.get(node.value) if isinstance(node, Atom) and isinstance(node.value, int) else name_of(node)
     if op is None or (op := op.upper()) not in _NUMBERS:
-        hint = (
-            did_you_mean(word, MNEMONICS) or "this machine has instructions 1 to 24, and no input or output"
-        )
+        hint = did_you_mean(word, MNEMONICS) or "this machine has instructions 1 to 24, and no input or output"
         report.error(node.span, f"unknown instruction: {word}", hint)
         return None
     wanted = _BLOCKS.get(op, int(op in ("LD", "LDC")))
@@ -97,22 +93,16 @@ def _instruction(report: Report, node: Node, rest: Iterator[Node]) -> Instructio
     if op in _BLOCKS:
         return _holder(op, node.span, None, tuple([_block(report, operand) for operand in operands]))
     operand = datum_of(operands[0]) if operands else None
-    if op == "LD" and not (
-        type(operand) is tuple and all(type(n) is int and 0 <= n < 2**31 for n in operand)
-    ):
+    if op == "LD" and not (type(operand) is tuple and all(type(n) is int and 0 <= n < 2**31 for n in operand)):
         report.error(operands[0].span, "LD needs an address", "write (m.n), with both numbers from 0")
         return None
     return Instruction(op, node.span, None, operand)
 
 
-def _holder(
-    op: str, span: Span, then: Instruction | None, blocks: tuple[Instruction | None, ...]
-) -> Instruction:
+def _holder(op: str, span: Span, then: Instruction | None, blocks: tuple[Instruction | None, ...]) -> Instruction:
     # Object code has no terms, but its closures and promises must stand for one.
     term: Term = Const(NOWHERE, NIL)
-    return Instruction(
-        op, span, then, blocks=blocks, about=Lambda(NOWHERE, (), term) if op == "LDF" else term
-    )
+    return Instruction(op, span, then, blocks=blocks, about=Lambda(NOWHERE, (), term) if op == "LDF" else term)
 
 
 def _listing(name: str, code: Instruction) -> Source:

@@ -102,14 +102,10 @@ class Programs:
             term, pure, curried = with_definitions(self.items.terms[number - 1], self.items.definitions)
         if self.arguments and not self.object_code:
             check_arguments(self.source, term, len(self.arguments), curried)
-        return Program(
-            self.source, self.notation, term, self.arguments, pure, curried, normal_order, self.object_code
-        )
+        return Program(self.source, self.notation, term, self.arguments, pure, curried, normal_order, self.object_code)
 
 
-def read_programs(
-    source: Source, arguments: Sequence[Any] = (), notation: Notation | None = None
-) -> Programs:
+def read_programs(source: Source, arguments: Sequence[Any] = (), notation: Notation | None = None) -> Programs:
     """Read and check a whole file. All its errors are raised together, as one `SourceError`."""
     programs = Programs(source, notation or detect(source), tuple(arguments))
     report = Report(source)
@@ -119,9 +115,7 @@ def read_programs(
                 programs.object_code, programs.source = read_object_code(report, bool(arguments))
                 programs.items.terms.append(Item(Const(NOWHERE, 0), pure=False, curried=False))
             else:
-                programs.items = (read_lambda if programs.notation is Notation.LAMBDA else read_lispkit)(
-                    report
-                )
+                programs.items = (read_lambda if programs.notation is Notation.LAMBDA else read_lispkit)(report)
     except SourceError:
         pass  # its errors are in the report
     if report.errors:
@@ -130,9 +124,7 @@ def read_programs(
     if programs.items.definitions and not programs:
         raise InputError(f"{source.name} has definitions, but no term to run", "add a term below them")
     if not programs:
-        raise InputError(
-            f"{source.name} is empty: it has no program", "write a term, such as ((lambda x x) a)"
-        )
+        raise InputError(f"{source.name} is empty: it has no program", "write a term, such as ((lambda x x) a)")
     programs.warnings = report.warnings
     return programs
 

@@ -61,9 +61,7 @@ class Todo(m.Machine):
     def split(self, state: State) -> State:
         s, e, (term, c) = state
         c = Finish(term), c
-        for part in reversed(
-            term.operands if isinstance(term, m.Primitive) else (term.function, *term.arguments)
-        ):
+        for part in reversed(term.operands if isinstance(term, m.Primitive) else (term.function, *term.arguments)):
             c = part, c
         return s, e, c
 

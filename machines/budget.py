@@ -50,9 +50,7 @@ class Budget:
     def _allowance(self) -> int:
         limit = self.limits.steps
         if limit and self.spent >= limit:
-            raise LimitReached(
-                f"the limit of {limit:,} steps is reached (--max-steps N changes it, 0 for none)"
-            )
+            raise LimitReached(f"the limit of {limit:,} steps is reached (--max-steps N changes it, 0 for none)")
         if time.perf_counter() >= self._next_check:
             self._next_check = time.perf_counter() + _SLICE_SECONDS
             self.check_memory()

@@ -1,5 +1,6 @@
 """Checking a machine against the protocol, by running it."""
 
+import inspect
 from collections.abc import Iterable, Iterator
 
 from compiler.program import read_programs
@@ -71,10 +72,7 @@ def _run_faults(kind: type[Machine], text: str, expected: str) -> Iterator[str]:
         if _picture(machine, moment) != picture:
             yield f"a later rule changed the state of step {moment.step}; states must be immutable"
             return
-        if (
-            moment.rule
-            and _picture(machine, advance(machine, moment, moment.step + 1)) != pictures[moment.step + 1]
-        ):
+        if moment.rule and _picture(machine, advance(machine, moment, moment.step + 1)) != pictures[moment.step + 1]:
             yield f"{moment.rule.name} gives another state when step {moment.step} is replayed"
             return
     if min(moment.clock.depth for moment in moments) < 0:
@@ -85,4 +83,6 @@ def _picture(machine: Machine, moment: Moment) -> object:
     display = Display(machine, moment)
     for register, content in zip(machine.registers, moment.state, strict=True):
         next(register.entries(machine, content), None)  # raises if it holds something else than it declares
+    for method in (type(machine).focus, type(machine).environment):
+        inspect.unwrap(method)(machine, moment.state)
     return moment.rule, moment.clock, [display.shortened(register, 20) for register in machine.registers]

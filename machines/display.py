@@ -1,6 +1,7 @@
 """One line for any value, and the parts that it opens into. Both cost only what is shown."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from itertools import islice
 from string import Formatter
@@ -69,9 +70,8 @@ class Display:
 
     def fault_text(self, fault: Exception) -> str:
         if isinstance(fault, Stuck) and fault.values:
-            return fault.reason.format(
-                *(self.brief(value, 400 if type(value) is str else 40) for value in fault.values)
-            )
+            with suppress(LookupError, ValueError):  # a loaded machine's template may not fit its values
+                return fault.reason.format(*map(self.brief, fault.values))
         return str(fault)
 
     def heading(self, instruction: Instruction, width: int = WIDTH) -> tuple[str, str]:
@@ -80,9 +80,7 @@ class Display:
         operand = "" if instruction.operand is None else self.text(instruction.operand, width)
         about = instruction.about
         if isinstance(about, Lambda) and self.machine.program.object_code is None:
-            about = (
-                f"{about.name or ('let' if about.role == 'let' else 'λ')} {' '.join(about.params)}".strip()
-            )
+            about = f"{about.name or ('let' if about.role == 'let' else 'λ')} {' '.join(about.params)}".strip()
         return self.machine.instruction_text(instruction, operand), about if isinstance(about, str) else ""
 
     def parts(self, value: Any) -> Iterator[Entry]:
@@ -185,8 +183,10 @@ class Display:
     def _code_text(self, closure: Closure, width: int) -> str:
         if self.machine.program.object_code is not None:
             return self._code_line(instructions(closure.code), width)
-        if isinstance(closure.term, Lambda) and closure.term.name:
-            return closure.term.name
+        if isinstance(closure.term, Lambda) and (name := closure.term.name):
+            outer = closure.env.function if isinstance(closure.env, Env) else None
+            if not (outer and outer.body is closure.term and outer.role == "partial"):  # not yet applied at all
+                return name
         return closure.term.name if isinstance(closure.term, Var) else self.text(closure.term, width)
 
     def _promise_text(self, promise: Promise, width: int) -> str:
@@ -205,9 +205,7 @@ class Display:
             line += (self.machine.separator if line else "") + self.heading(instruction, width)[0]
             if instruction.blocks:
                 room = (width - len(line) - 2) // len(instruction.blocks)
-                blocks = [
-                    self._code_line(instructions(block, instruction), room) for block in instruction.blocks
-                ]
+                blocks = [self._code_line(instructions(block, instruction), room) for block in instruction.blocks]
                 line += before + between.join(block or "…" for block in blocks) + after
         return _cut(line, width)
 

@@ -12,9 +12,7 @@ from machines.stepping import Moment, advance, failure_text
 def explain(machine: Machine, moment: Moment) -> str:
     display = Display(machine, moment)
     if moment.fault:
-        closest = (
-            f"{moment.closest.name} comes closest, but cannot fire" if moment.closest else "No rule applies"
-        )
+        closest = f"{moment.closest.name} comes closest, but cannot fire" if moment.closest else "No rule applies"
         return f"{closest}: {display.reason()}."
     if moment.rule is None:
         return "No rule applies, and nothing is left to do: the machine has halted."

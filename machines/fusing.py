@@ -57,9 +57,7 @@ def fused_loop(machine: type[Machine], counts: Sequence[int]) -> Loop | None:
     """The machine's loop, if it can have one. `counts` says which rules to look for first."""
     if machine not in _loops:
         try:
-            _loops[machine] = (
-                _fuse(machine, counts) if machine.__module__.startswith("machines.builtin.") else None
-            )
+            _loops[machine] = _fuse(machine, counts) if machine.__module__.startswith("machines.builtin.") else None
         except OSError:  # installed without its source
             _loops[machine] = None
     return _loops[machine]
@@ -125,10 +123,7 @@ class _Paste(ast.NodeTransformer):
         value = self.visit(node.value)
         if not (isinstance(value, ast.Tuple) and len(value.elts) == len(self._results)):
             return [*ast.parse(f"{', '.join(self._results)} = {ast.unparse(value)}").body, ast.Break()]
-        lines = [
-            f"new_{result} = {ast.unparse(part)}"
-            for result, part in zip(self._results, value.elts, strict=True)
-        ]
+        lines = [f"new_{result} = {ast.unparse(part)}" for result, part in zip(self._results, value.elts, strict=True)]
         lines += [f"{result} = new_{result}" for result in self._results]
         return [*ast.parse("\n".join(lines)).body, ast.Break()]
 

@@ -8,7 +8,6 @@ if any state still holds it, so there are never two copies that could disagree.
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from math import inf
 from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
@@ -17,6 +16,8 @@ from machines.values import Cell, Closure, Env, Stuck
 
 AnyCell = TypeVar("AnyCell", bound=Cell)
 _new = object.__new__
+# Writes on the side fit between two of the run's own, whose later ones so stay invisible to them.
+_ASIDE_TICK = 2**-20
 
 
 class Clock(NamedTuple):
@@ -24,14 +25,15 @@ class Clock(NamedTuple):
 
     environments: int
     cells: int
-    writes: int
+    writes: float
     depth: int
     calls: int
 
 
 class Heap:
     def __init__(self) -> None:
-        self._environments = self._cells = self._writes = 0
+        self._environments = self._cells = 0
+        self._writes: float = 0
         self.depth = 0  # calls in progress; a machine's rules keep it
         self.calls = 0  # calls of the source's functions so far
         self._known: WeakValueDictionary[int, Cell] | None = None
@@ -83,9 +85,7 @@ class Heap:
         if type(value) is not Cell:
             return value
         if value.written > self._writes:
-            raise Stuck(
-                "{0} is used while its own group of definitions is still being evaluated", env.names[0]
-            )
+            raise Stuck("{0} is used while its own group of definitions is still being evaluated", env.names[0])
         return value.value
 
     def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
@@ -131,9 +131,10 @@ class Heap:
     def _stamp(self, cell: Cell) -> float:
         if self._undo is None:
             self._writes += 1
-            return self._writes
-        self._undo.append((cell, cell.opened, cell.written, cell.value))
-        return -inf
+        else:
+            self._undo.append((cell, cell.opened, cell.written, cell.value))
+            self._writes += _ASIDE_TICK
+        return self._writes
 
     def keep_past(self) -> None:
         """Be ready for replays. Call it before the first step."""

@@ -98,6 +98,4 @@ def choice_sentence(test: Any, shown: str) -> str:
         return f"The test gave {shown}, so go on with the else branch"
     if type(test) is Symbol and test.atom == "T":
         return f"The test gave {shown}, so go on with the then branch"
-    return (
-        f"The test gave {shown}, which is no boolean. All but F counts as true, so go on with the then branch"
-    )
+    return f"The test gave {shown}, which is no boolean. All but F counts as true, so go on with the then branch"

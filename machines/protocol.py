@@ -72,6 +72,9 @@ class Machine(Heap):
     def __init__(self, program: Program) -> None:
         super().__init__()
         self.program = program
+        places = list(enumerate(self.registers))
+        self._control_at = next((place for place, register in places if register.control), None)
+        self._environment_at = next((place for place, register in places if isinstance(register, Environment)), None)
         # `select` reads a rule at every step, and finds it sooner on the instance than on the class.
         for key in dir(type(self)):
             if isinstance(member := getattr(type(self), key), Rule):
@@ -100,24 +103,22 @@ class Machine(Heap):
 
     def environment(self, state: State) -> Env | None:
         """Where the source's variables are looked up."""
-        held = (content for register, content in self._held(state) if isinstance(register, Environment))
-        return next(held, None)
+        env: Env | None = None if self._environment_at is None else state[self._environment_at]
+        return env
 
     def callers(self, state: State) -> Iterator[Env | None]:
         """The environments that will be returned to, nearest first: the field `e` of whatever is stacked."""
-        for register, content in self._held(state):
+        for register, content in zip(self.registers, state, strict=True):
             if isinstance(register, Stack):
-                yield from (
-                    entry.value.e for entry in register.entries(self, content) if hasattr(entry.value, "e")
-                )
+                yield from (entry.value.e for entry in register.entries(self, content) if hasattr(entry.value, "e"))
 
     def focus(self, state: State) -> Span | None:
         """The part of the source that the next rule works on."""
-        for register, content in self._held(state):
-            for entry in register.entries(self, content) if register.control else ():
-                term = entry.value if hasattr(entry.value, "span") else getattr(entry.value, "term", None)
-                return term.span if isinstance(term, Term | Instruction) else None
-        return None
+        if self._control_at is None:
+            return None
+        top = self.registers[self._control_at].top(state[self._control_at])
+        term = top if isinstance(top, Term | Instruction) else getattr(top, "term", None)
+        return term.span if isinstance(term, Term | Instruction) else None
 
     def describe(self, value: Any, text: Callable[[Any], str]) -> str | None:
         """A line for a value that `notation` cannot express. `text` gives the line for a part of it."""
@@ -126,9 +127,6 @@ class Machine(Heap):
     def diagnose(self, rule: Rule | None, error: Exception) -> str | None:
         """The reason for an exception in a rule, if it is the program's fault and not the machine's."""
         return None
-
-    def _held(self, state: State) -> Iterator[tuple[Register, Any]]:
-        return zip(self.registers, state, strict=True)
 
 
 class CompiledMachine(Machine):

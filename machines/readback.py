@@ -23,9 +23,7 @@ class _Names:
         stem = name.rstrip("0123456789") if name[0].isalpha() else "v"
         names = (f"{stem}{number}" for number in self._numbers.setdefault(stem, count(1)))
         return next(
-            new
-            for new in names
-            if new not in self._program.free_names and new not in self._program.bound_names
+            new for new in names if new not in self._program.free_names and new not in self._program.bound_names
         )
 
 
@@ -68,11 +66,7 @@ class _Substitution:
             while link is not None and term.name not in link.names:
                 link = link.outer
             # A recursive definition stays a name: it would be substituted into itself without end.
-            return (
-                term
-                if link is None or type(link.value) is Cell
-                else self.value(self.machine.find(link, term.name))
-            )
+            return term if link is None or type(link.value) is Cell else self.value(self.machine.find(link, term.name))
         inner.enter((name, None) for name in binds(term))
         result = with_children(term, [self._term(child, env, inner) for child in children(term)])
         inner.leave()

@@ -27,6 +27,10 @@ class Register:
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
         raise NotImplementedError
 
+    def top(self, content: Any) -> Any:
+        """The first entry's value, or None."""
+        return content
+
 
 @dataclass(frozen=True)
 class Single(Register):
@@ -46,6 +50,9 @@ class Stack(Register):
         while content is not None:
             yield Entry(self.view(content[0]) if self.view else content[0], content)
             content = content[1]
+
+    def top(self, content: Any) -> Any:
+        return content and (self.view(content[0]) if self.view else content[0])
 
 
 @dataclass(frozen=True)

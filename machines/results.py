@@ -91,14 +91,8 @@ class ResultWriter(Writer):
         return value
 
     def other(self, value: Any) -> None:
-        if isinstance(value, Term) or (
-            isinstance(value, Closure) and (self.machine.program.pure or self.normalize)
-        ):
-            term = (
-                normal_form(self.machine, value, self._paid)
-                if self.normalize
-                else read_back(self.machine, value)
-            )
+        if isinstance(value, Term) or (isinstance(value, Closure) and (self.machine.program.pure or self.normalize)):
+            term = normal_form(self.machine, value, self._paid) if self.normalize else read_back(self.machine, value)
             self._whole = term
             self._printer().term(term)
         elif isinstance(value, Closure):

@@ -43,7 +43,14 @@ UNWATCHED = Watch((), lambda step, state, rule: False)
 
 
 def begin(machine: Machine, state: State | None = None) -> Moment:
-    return _settle(machine, machine.start() if state is None else state, (0,) * len(machine.rules))
+    counts = (0,) * len(machine.rules)
+    try:
+        state = machine.start() if state is None else state
+        _check_shape(machine, "start", machine.start, state)
+    except Exception as error:
+        nothing = (None,) * len(machine.registers)
+        return Moment(0, nothing, machine.clock, counts, None, _fault(machine, "start", error))
+    return _settle(machine, state, counts)
 
 
 def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHED) -> Moment:
@@ -57,6 +64,7 @@ def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHE
     select, test, watched = machine.select, watch.test, {None, *watch.rules}
     step, faster = moment.step, _faster_loop(machine, moment, stop, watch)
     is_watched = [each in watched for each in machine.rules] if faster else []
+    failure = None
     try:
         while step < stop:
             state = rule.fire(machine, state)
@@ -69,12 +77,13 @@ def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHE
             if rule in watched and (rule is None or test(step, state, rule)):
                 break
     except Exception as error:
-        settled = _settle(machine, state, tuple(counts))
-        if settled.fault:
-            return settled
-        # It did not happen twice, so it is not the program's doing.
-        return settled._replace(rule=None, fault=_fault(machine, settled.rule, error), closest=settled.rule)
-    return _settle(machine, state, tuple(counts))
+        failure = error
+    if not _has_shape(machine, state):  # then the step before is stuck, and says why
+        return advance(machine, moment, sum(counts) - 1)
+    settled = _settle(machine, state, tuple(counts))
+    if failure and not settled.fault:  # it did not happen twice, so it is not the program's doing
+        return settled._replace(rule=None, fault=_fault(machine, "the run", failure), closest=settled.rule)
+    return settled
 
 
 def _faster_loop(machine: Machine, moment: Moment, stop: int, watch: Watch) -> Loop | None:
@@ -84,34 +93,39 @@ def _faster_loop(machine: Machine, moment: Moment, stop: int, watch: Watch) -> L
 
 
 def _settle(machine: Machine, state: State, counts: tuple[int, ...]) -> Moment:
-    """Find out whether a state is stuck, by trying its rule."""
-    clock, rule = machine.clock, None
+    """Find out whether a state is stuck, by trying what comes next."""
+    clock, rule, doing = machine.clock, None, "select"
     try:
-        rule = machine.select(state)
-        if rule is not None:
-            _check_shape(machine, rule, rule.fire(machine, state))
+        chosen = machine.select(state)
+        if chosen is None:
+            doing = "result"
+            machine.result(state)
+        else:
+            rule, doing = machine.rules[chosen.number], f"rule {chosen.name}"
+            _check_shape(machine, doing, rule.fire, rule.fire(machine, state))
         return Moment(sum(counts), state, clock, counts, rule)
     except Exception as error:
-        rule = rule if rule in machine.rules else None
-        return Moment(sum(counts), state, clock, counts, None, _fault(machine, rule, error), rule)
+        return Moment(sum(counts), state, clock, counts, None, _fault(machine, doing, error, rule), rule)
     finally:
         machine.clock = clock
 
 
-def _check_shape(machine: Machine, rule: Rule, state: object) -> None:
-    if not isinstance(state, tuple) or len(state) != len(machine.registers):
-        code = rule.fire.__code__
-        place = f"{Path(code.co_filename).name}:{code.co_firstlineno}"
-        raise Stuck("rule {0} at {1} returns no tuple with one item for each register", rule.name, place)
+def _has_shape(machine: Machine, state: object) -> bool:
+    return isinstance(state, tuple) and len(state) == len(machine.registers)
 
 
-def _fault(machine: Machine, rule: Rule | None, error: Exception) -> Stuck | LimitReached:
+def _check_shape(machine: Machine, doing: str, function: Callable[..., State], state: object) -> None:
+    if not _has_shape(machine, state):
+        place = f"{Path(function.__code__.co_filename).name}:{function.__code__.co_firstlineno}"
+        raise Stuck(f"{doing} at {place} returns no tuple with one item for each register")
+
+
+def _fault(machine: Machine, doing: str, error: Exception, rule: Rule | None = None) -> Stuck | LimitReached:
     if isinstance(error, Stuck | LimitReached):
         return error.with_traceback(None)
     if isinstance(error, MemoryError):
         return LimitReached("the computer is out of memory")
-    where = f"rule {rule.name}" if rule else "select"
-    return Stuck("{0}", machine.diagnose(rule, error) or f"{where} {failure_text(error)}")
+    return Stuck(machine.diagnose(rule, error) or f"{doing} {failure_text(error)}")
 
 
 def failure_text(error: BaseException) -> str:

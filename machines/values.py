@@ -10,7 +10,7 @@ from compiler.terms import Const, Lambda, Term, with_children
 
 
 class Stuck(Exception):
-    """No rule applies. The reason is a template, whose `{0}`, `{1}`… stand for the values, as text."""
+    """No rule applies. If values are given, `{0}`, `{1}`… in the reason stand for them."""
 
     def __init__(self, reason: str, *values: Any) -> None:
         super().__init__(reason)

@@ -13,6 +13,10 @@ from machines.display import Display
 from machines.registry import Catalogue
 from machines.results import run
 from machines.stepping import advance, begin
+from tui.debugger.commands import execute
+from tui.debugger.loading import Loaded, Request
+from tui.debugger.session import Session
+from tui.debugger.timeline import finish
 
 ROOT = Path(__file__).parents[1]
 DEMOS = ROOT / "demos"
@@ -56,6 +60,23 @@ def result(machine, text, *arguments, **options):
     return ended.result
 
 
+def session_for(machine, text, *arguments, breaks=(), **options):
+    request = Request(text=text, arguments=[str(word) for word in arguments], machine=machine, **options)
+    return Session(Loaded(request), breaks)
+
+
+def do(session, *lines):
+    """Do commands, and give the step that they end at."""
+    for line in lines:
+        finish(execute(session, line))
+    return session.timeline.now.step
+
+
+def said(session, *lines):
+    do(session, *lines)
+    return "\n".join(session.output)
+
+
 def moments(machine, most=100_000):
     """A straight run, one step at a time."""
     moment = begin(machine)
@@ -76,9 +97,7 @@ def picture(machine, moment):
 
     def opened(entries, levels):
         shown = [entry for entry, _ in zip(entries, range(6), strict=False)]
-        return [
-            (display.line(e), e.note, levels and opened(display.parts(e.value), levels - 1)) for e in shown
-        ]
+        return [(display.line(e), e.note, levels and opened(display.parts(e.value), levels - 1)) for e in shown]
 
     registers = [opened(display.entries(register), 1) for register in machine.registers]
     return moment.step, moment.rule, moment.status, moment.clock, moment.counts, registers

@@ -30,6 +30,4 @@ def new_file(name: str, force: bool) -> Iterator[TextIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(
-            f"cannot write {name}: {error.strerror}", "check the folder and its rights"
-        ) from None
+        raise InputError(f"cannot write {name}: {error.strerror}", "check the folder and its rights") from None

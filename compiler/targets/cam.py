@@ -27,9 +27,7 @@ def translate(term: Term, then: Instruction | None = None) -> Instruction:
             return _pair(span, first, second, Instruction("prim", span, then, term.operator))
         case If():
             branches = (translate(term.then, then), translate(term.otherwise, then))
-            return Instruction(
-                "push", span, translate(term.test, Instruction("branch", span, then, blocks=branches))
-            )
+            return Instruction("push", span, translate(term.test, Instruction("branch", span, then, blocks=branches)))
         case LetRec():
             code = translate(term.body)
             for index, (name, value) in enumerate(reversed(list(zip(term.params, term.values, strict=True)))):

@@ -43,13 +43,9 @@ class _Translation:
                 self.scope.leave()
                 return Instruction("LDF", span, then, blocks=(body,), about=term)
             case Apply():
-                return self._list(
-                    span, term.arguments, self.code(term.function, Instruction("AP", span, then))
-                )
+                return self._list(span, term.arguments, self.code(term.function, Instruction("AP", span, then)))
             case LetRec():
-                body = self.code(
-                    Lambda(span, term.params, term.body, role="let"), Instruction("RAP", span, then)
-                )
+                body = self.code(Lambda(span, term.params, term.body, role="let"), Instruction("RAP", span, then))
                 self._enter(term.params)
                 definitions = self._list(span, term.values, body)
                 self.scope.leave()
@@ -74,9 +70,7 @@ class _Translation:
             case Operator.GEQ:
                 return self.code(Primitive(span, Operator.LEQ, (last, first)), then)
             case Operator.GT | Operator.LT:
-                opposite = Primitive(
-                    span, Operator.LEQ if operator is Operator.GT else Operator.GEQ, term.operands
-                )
+                opposite = Primitive(span, Operator.LEQ if operator is Operator.GT else Operator.GEQ, term.operands)
                 return self.code(Primitive(span, Operator.EQ, (opposite, Const(span, FALSE))), then)
         return self.code(first, self.code(last, Instruction(operator.name, span, then)))
 

@@ -34,6 +34,9 @@ class _Pieces(Code):
             code, _, content = content
             yield from super().entries(heap, code)
 
+    def top(self, content: Any) -> Any:
+        return content and content[0]
+
 
 class Cam(CompiledMachine):
     """Cousineau, Curien and Mauny's machine for categorical combinators, by value."""

@@ -54,6 +54,10 @@ def _with_value(value: Any, s: Any) -> State:
     return Const(value.span, value) if isinstance(value, Term) else value, None, s
 
 
+def _meets_mark(c: Any, s: Any) -> bool:
+    return s is not None and type(s[0]) is tuple and type(c) not in (Var, Apply, Primitive, If, LetRec)
+
+
 def _applied(head: Any, operand: Closure) -> Term:
     return irreducible(Apply(operand.term.span, operand.term, (operand.term,)), (head, operand))
 
@@ -211,13 +215,13 @@ class Krivine(Machine):
             value, s = _applied(value, s[0]), s[1]
         return value
 
+    def environment(self, state: State) -> Any:
+        c, e, s = state
+        return s[0][1] if _meets_mark(c, s) else e
+
     def focus(self, state: State) -> Any:
         c, _, s = state
-        return c.span if isinstance(c, Term) else s[0][0].span if s and type(s[0]) is tuple else None
+        return s[0][0].span if _meets_mark(c, s) else c.span if isinstance(c, Term) else None
 
     def resume(self, value: Any) -> State | None:
-        return (
-            (value.term, value.env, None)
-            if type(value) is Closure and type(value.term) is not Lambda
-            else None
-        )
+        return (value.term, value.env, None) if type(value) is Closure and type(value.term) is not Lambda else None

@@ -52,9 +52,7 @@ def _binary(operator: Operator, summary: str, result: str) -> Rule:
         return (operation(b, a), s), e, c.next, d
 
     says = f"Pop the two operands and push the result: {{S[1]}} {operator.sign} {{S[0]}} is {{after.S[0]}}."
-    return rule(
-        operator.name, summary, f"a:b:S, E, {operator.name}:C, D → {result}:S, E, C, D", says, makes="S"
-    )(fire)
+    return rule(operator.name, summary, f"a:b:S, E, {operator.name}:C, D → {result}:S, E, C, D", says, makes="S")(fire)
 
 
 def _force_sentence(machine: "Secd", state: State) -> str:
@@ -113,10 +111,8 @@ class Secd(CompiledMachine):
         "LD",
         "load a variable",
         "S, E, LD (m.n):C, D → E(m.n):S, E, C, D",
-        lambda _, state: (
-            "Load {{term}}: value {1} of frame {0} in E, counted from 0, is {{after.S[0]}}.".format(
-                *state[2].operand
-            )
+        lambda _, state: "Load {{term}}: value {1} of frame {0} in E, counted from 0, is {{after.S[0]}}.".format(
+            *state[2].operand
         ),
     )
     def ld(self, state: State) -> State:
@@ -135,9 +131,7 @@ class Secd(CompiledMachine):
         except AttributeError:
             raise Stuck("malformed object code: E has no frame {0}", m) from None
         except TypeError:
-            raise Stuck(
-                "the frame is too short for {0}: a call had too few arguments", c.about or c
-            ) from None
+            raise Stuck("the frame is too short for {0}: a call had too few arguments", c.about or c) from None
 
     @rule(
         "LDC",
@@ -318,9 +312,7 @@ class Secd(CompiledMachine):
         if self.is_written(p):
             return (p.value, s), e, c.next, d
         if self.is_open(p) or p.source is None:
-            raise Stuck(
-                "the promise P{0} is forced while it is being forced: its value depends on itself", p.label
-            )
+            raise Stuck("the promise P{0} is forced while it is being forced: its value depends on itself", p.label)
         self.open(p)
         self.depth += 1
         return None, p.source.env, p.source.code, (((p, s), e, c.next), d)

@@ -66,9 +66,7 @@ def _value(term: Any) -> Any:
 
 _COUNT = " One part of {M[0]} is done, so it counts down."
 _BETA = "Apply {S[0]} to {S[1]}: bind {after.bound}, enter the body, and save the rest on D."
-_IRREDUCIBLE = (
-    "{S[0]} is no function, so applying it to {S[1]} cannot be reduced. The application is the value."
-)
+_IRREDUCIBLE = "{S[0]} is no function, so applying it to {S[1]} cannot be reduced. The application is the value."
 
 
 class Semcd(Machine):
@@ -377,7 +375,7 @@ class Semcd(Machine):
     )
     def rec(self, state: State) -> State:
         s, e, m, (term, c), d = state
-        definitions = None
+        definitions: Any = None
         for value in term.values:
             definitions = value, definitions
         self.depth += 1

@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from compiler.diagnostics import InputError
+from compiler.diagnostics import InputError, did_you_mean
 from machines.values import LimitReached
 from tui.ascii import spare_streams
 from tui.cli.commands import COMMAND_NAMES, app
@@ -24,7 +24,7 @@ def main(words: Sequence[str] | None = None) -> int:
         finally:
             sys.stdout.flush()
     except SystemExit as ending:
-        return int(ending.code or 0)
+        return 0 if isinstance(ending.__context__, BrokenPipeError) else int(ending.code or 0)
     except InputError as error:
         complain(error)
         return Exit.BAD_INPUT
@@ -48,4 +48,10 @@ def _prepared(words: Sequence[str]) -> list[str]:
     prepared = [" " + word if re.fullmatch(r"-\d+", word) else word for word in words]
     if not prepared:
         return ["demo"]
-    return prepared if prepared[0] in (*COMMAND_NAMES, *_OWN_FLAGS) else ["debug", *prepared]
+    first = prepared[0]
+    if first in (*COMMAND_NAMES, *_OWN_FLAGS):
+        return prepared
+    if first.isalpha() and not os.path.exists(first):
+        hint = did_you_mean(first, COMMAND_NAMES) or "`secd-tui --help` lists the commands"
+        raise InputError(f"{first}: no such file or command", hint)
+    return ["debug", *prepared]

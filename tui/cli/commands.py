@@ -51,9 +51,7 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _own_flags(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     pass
 
@@ -72,9 +70,7 @@ def debug(request: Request, breaks: Breaks = None, commands: Commands = None, sc
 def run(
     request: Request,
     as_json: Json = False,
-    normalize: Annotated[
-        bool, typer.Option("--normalize", help="Go on under λ, to the full normal form.")
-    ] = False,
+    normalize: Annotated[bool, typer.Option("--normalize", help="Go on under λ, to the full normal form.")] = False,
     take: Take = None,
 ) -> None:
     """Evaluate each term of a file, and print its result."""
@@ -96,9 +92,7 @@ def trace(
         list[str] | None,
         typer.Option("--rule", metavar="NAME", help="Only the steps where this rule or family fires."),
     ] = None,
-    path: Annotated[
-        str | None, typer.Option("-o", "--output", metavar="PATH", help="Write to a file.")
-    ] = None,
+    path: Annotated[str | None, typer.Option("-o", "--output", metavar="PATH", help="Write to a file.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace that file if it exists.")] = False,
 ) -> None:
     """Print the states of a run, or export them."""
@@ -107,9 +101,7 @@ def trace(
     raise SystemExit(write_trace(load(request), form and form.value, first, last, rules or [], path, force))
 
 
-@app.command(
-    epilog="Example: secd-tui batch fib.lsp 6 -x 'break call FIB if N == 3' -x continue -x backtrace"
-)
+@app.command(epilog="Example: secd-tui batch fib.lsp 6 -x 'break call FIB if N == 3' -x continue -x backtrace")
 @takes_a_program
 def batch(
     request: Request,
@@ -128,9 +120,7 @@ def batch(
 @takes_a_program
 def compile_(
     request: Request,
-    numeric: Annotated[
-        bool, typer.Option("--numeric", help="Henderson's object code, ending in 4 21.")
-    ] = False,
+    numeric: Annotated[bool, typer.Option("--numeric", help="Henderson's object code, ending in 4 21.")] = False,
 ) -> None:
     """List a program's code."""
     from tui.cli.listing import list_code
@@ -150,9 +140,7 @@ def compare(request: Request, as_json: Json = False, take: Take = None) -> None:
 @app.command(epilog="Example: secd-tui rules semcd")
 def rules(
     name: Annotated[str | None, typer.Argument(metavar="[MACHINE]", autocompletion=machine_names)] = None,
-    machine: Annotated[
-        str | None, typer.Option("-m", "--machine", metavar="NAME", help="The same, as a flag.")
-    ] = None,
+    machine: Annotated[str | None, typer.Option("-m", "--machine", metavar="NAME", help="The same, as a flag.")] = None,
     as_json: Json = False,
 ) -> None:
     """List the rules of a machine, or of all."""
@@ -164,9 +152,7 @@ def rules(
 @app.command(epilog="Example: secd-tui demo twice -b 5a")
 def demo(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None,
-    machine: Annotated[
-        str | None, typer.Option("-m", "--machine", metavar="NAME", help="On this machine.")
-    ] = None,
+    machine: Annotated[str | None, typer.Option("-m", "--machine", metavar="NAME", help="On this machine.")] = None,
     breaks: Breaks = None,
     commands: Commands = None,
 ) -> None:

@@ -17,9 +17,7 @@ from tui.debugger.session import Session
 from tui.demo_list import demos, find_demo
 
 
-def run_batch(
-    loaded: Loaded, breaks: list[str], commands: list[str], script: str | None, as_json: bool
-) -> Exit:
+def run_batch(loaded: Loaded, breaks: list[str], commands: list[str], script: str | None, as_json: bool) -> Exit:
     session = Session(loaded, breaks)
     lines: Iterable[tuple[str, str]] = _commands(commands, script)
     if not commands and script is None:
@@ -34,9 +32,7 @@ def run_batch(
                     report(abs(session.timeline.now.step - before[0][0]))
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        _report(
-            session, as_json, moved=before != ([t.now.step for t in session.timelines], session.timelines)
-        )
+        _report(session, as_json, moved=before != ([t.now.step for t in session.timelines], session.timelines))
         if session.is_over:
             break
     return Exit.LIMIT if session.reached_limit else Exit.of(session.timeline.now.status)
@@ -99,6 +95,4 @@ def _take_the_terminal(piped_program: bool) -> None:
         # The program came through standard input, so the keys have to come from the terminal itself.
         os.dup2(os.open("/dev/tty", os.O_RDONLY), sys.stdin.fileno())
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
-        raise InputError(
-            "the debugger needs a terminal", "without one, use `secd-tui run`, `trace` or `batch`"
-        )
+        raise InputError("the debugger needs a terminal", "without one, use `secd-tui run`, `trace` or `batch`")

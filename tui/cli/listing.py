@@ -43,11 +43,7 @@ def _compiled_machine(loaded: Loaded, as_numbers: bool) -> CompiledMachine:
         machine = loaded.start(able[0], loaded.program())
     if isinstance(machine, CompiledMachine) and (machine.has_object_code or not as_numbers):
         return machine
-    lacks = (
-        "has no numeric object code"
-        if isinstance(machine, CompiledMachine)
-        else "runs terms, and has no code"
-    )
+    lacks = "has no numeric object code" if isinstance(machine, CompiledMachine) else "runs terms, and has no code"
     raise InputError(f"{machine.name} {lacks}", f"use -m with one of {', '.join(kind.name for kind in able)}")
 
 
@@ -60,6 +56,4 @@ def list_rules(name: str | None, as_json: bool) -> None:
                 say_json({"machine": machine.name, **fields})
         else:
             say("\n" * bool(position) + f"{machine.name}: {machine.about()}\n")
-            say_table(
-                ["rule", "does", "schema"], [[r.name, rule_summary(r), r.schema] for r in machine.rules]
-            )
+            say_table(["rule", "does", "schema"], [[r.name, rule_summary(r), r.schema] for r in machine.rules])

@@ -17,19 +17,13 @@ from tui.debugger.loading import Loaded, Request
 Json = Annotated[bool, typer.Option("--json", help="One JSON object a line.")]
 Breaks = Annotated[
     list[str] | None,
-    typer.Option(
-        "-b", "--break", metavar="SPEC", help="Set a breakpoint: 5a, AP, 'line 7', 'call FIB if N == 3'."
-    ),
+    typer.Option("-b", "--break", metavar="SPEC", help="Set a breakpoint: 5a, AP, 'line 7', 'call FIB if N == 3'."),
 ]
 Commands = Annotated[
     list[str] | None, typer.Option("-x", "--execute", metavar="COMMAND", help="Do a debugger command.")
 ]
-Script = Annotated[
-    str | None, typer.Option(metavar="PATH", help="Do the commands in a file, before those of -x.")
-]
-Take = Annotated[
-    int | None, typer.Option(min=0, metavar="N", help="Print N items of each list (100 on lazy-secd).")
-]
+Script = Annotated[str | None, typer.Option(metavar="PATH", help="Do the commands in a file, before those of -x.")]
+Take = Annotated[int | None, typer.Option(min=0, metavar="N", help="Print N items of each list (100 on lazy-secd).")]
 
 _DEFAULTS = Limits()
 
@@ -41,9 +35,7 @@ def machine_names(incomplete: str) -> list[str]:
 def _request(
     words: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="FILE [ARG]...", help="A program, or - for standard input; then its arguments."
-        ),
+        typer.Argument(metavar="FILE [ARG]...", help="A program, or - for standard input; then its arguments."),
     ] = None,
     text: Annotated[
         str | None, typer.Option("-e", metavar="TEXT", help="The program itself, in place of FILE.")
@@ -59,13 +51,9 @@ def _request(
         ),
     ] = None,
     term: Annotated[int | None, typer.Option(min=1, metavar="N", help="Take the file's N-th term.")] = None,
-    normal_order: Annotated[
-        bool, typer.Option("--normal-order", help="Make every application normal-order.")
-    ] = False,
+    normal_order: Annotated[bool, typer.Option("--normal-order", help="Make every application normal-order.")] = False,
     args_file: Annotated[str | None, typer.Option(metavar="PATH", help="Read arguments from a file.")] = None,
-    notation: Annotated[
-        Notation | None, typer.Option(help="Read the program as this, whatever it looks like.")
-    ] = None,
+    notation: Annotated[Notation | None, typer.Option(help="Read the program as this, whatever it looks like.")] = None,
     max_steps: Annotated[
         int, typer.Option(min=0, metavar="N", help="Stop after N steps; 0 for never.")
     ] = _DEFAULTS.steps,

@@ -41,9 +41,7 @@ def _normalizing_machine(loaded: Loaded, number: int) -> Machine:
     able = [kind for kind in loaded.catalogue if Feature.FREE_VARIABLES in kind.accepts]
     if loaded.request.machine:
         names = " or ".join(kind.name for kind in able)
-        raise InputError(
-            f"{machine.name} cannot normalize: it has no rules for open terms", f"use -m {names}"
-        )
+        raise InputError(f"{machine.name} cannot normalize: it has no rules for open terms", f"use -m {names}")
     return loaded.start(able[0], loaded.program(number))
 
 
@@ -97,9 +95,7 @@ def _compared(loaded: Loaded, kind: type[Machine], take: int | None) -> dict[str
         return False
 
     with progress() as report:
-        outcome = run(
-            machine, Budget(loaded.request.limits, report), take=take, watch=Watch(machine.rules, measure)
-        )
+        outcome = run(machine, Budget(loaded.request.limits, report), take=take, watch=Watch(machine.rules, measure))
     return _record(machine, outcome) | {"calls": outcome.last.clock.calls, "depth": deepest}
 
 
@@ -109,7 +105,5 @@ def _row(record: dict[str, Any]) -> list[str]:
         result = f"{record['status']}: {record['reason']}"
     elif len(result) > _RESULT_WIDTH:
         result = result[: _RESULT_WIDTH - 1] + "…"
-    numbers = [
-        "" if record["status"] == "refused" else f"{record[key]:,}" for key in ("steps", "calls", "depth")
-    ]
+    numbers = ["" if record["status"] == "refused" else f"{record[key]:,}" for key in ("steps", "calls", "depth")]
     return [record["machine"], *numbers, result]

@@ -64,7 +64,5 @@ def write_trace(
     if moment.step < first:
         note(f"nothing to show: the run ends at step {moment.step}, before --from {first}")
     if moment.fault:
-        report_ending(
-            machine, Outcome(moment.status, moment.step, None, Display(machine, moment).reason(), moment)
-        )
+        report_ending(machine, Outcome(moment.status, moment.step, None, Display(machine, moment).reason(), moment))
     return Exit.of(moment.status)

@@ -30,9 +30,7 @@ class Spec(NamedTuple):
         found = _SPEC.fullmatch(text.strip())
         if found is None or not text.strip():
             raise InputError(f"`{text}` is no breakpoint" if text.strip() else "break on what?", USAGE)
-        return cls(
-            found["rule"], int(found["line"]) if found["line"] else None, found["call"], found["condition"]
-        )
+        return cls(found["rule"], int(found["line"]) if found["line"] else None, found["call"], found["condition"])
 
     def __str__(self) -> str:
         parts = (("", self.rule), ("line ", self.line), ("call ", self.call), ("if ", self.condition))
@@ -49,24 +47,16 @@ class Armed(NamedTuple):
 
 def arm(spec: Spec, machine: Machine, catalogue: Catalogue) -> Armed:
     rules = machine.rules if spec.rule is None else find_rules(type(machine), spec.rule, catalogue)
-    trigger = (
-        Call(machine, spec.call) if spec.call else None if spec.line is None else Line(machine, spec.line)
-    )
-    return Armed(
-        frozenset(rules), trigger, parse_condition(spec.condition, machine) if spec.condition else None
-    )
+    trigger = Call(machine, spec.call) if spec.call else None if spec.line is None else Line(machine, spec.line)
+    return Armed(frozenset(rules), trigger, parse_condition(spec.condition, machine) if spec.condition else None)
 
 
 def find_rules(machine: type[Machine], name: str, catalogue: Catalogue) -> list[Rule]:
     if rules := rules_named(machine, name):
         return rules
     owners = [other.name for other in catalogue if rules_named(other, name)]
-    hint = (
-        f"{name} is a rule of {' and '.join(owners)}: try `machine {owners[0]}`, or -m" if owners else USAGE
-    )
-    raise InputError(
-        f"{machine.name} has no rule {name}; it has {' '.join(r.name for r in machine.rules)}", hint
-    )
+    hint = f"{name} is a rule of {' and '.join(owners)}: try `machine {owners[0]}`, or -m" if owners else USAGE
+    raise InputError(f"{machine.name} has no rule {name}; it has {' '.join(r.name for r in machine.rules)}", hint)
 
 
 @dataclass

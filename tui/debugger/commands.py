@@ -71,9 +71,7 @@ def execute(session: Session, line: str) -> Work:
 
 def _number(word: str, what: str) -> int:
     if not re.fullmatch("[0-9][0-9,_]{0,20}", word):
-        raise InputError(
-            f"expected {what}" + (f", found `{word}`" if word else ""), "write a whole number, from 0"
-        )
+        raise InputError(f"expected {what}" + (f", found `{word}`" if word else ""), "write a whole number, from 0")
     return min(int(re.sub("[,_]", "", word)), END - 1)
 
 
@@ -182,7 +180,8 @@ def _print(session: Session, name: str) -> None:
 
 
 def visible_names(session: Session) -> list[str]:
-    env, names = session.machine.environment(session.timeline.now.state), []
+    env = session.machine.environment(session.timeline.now.state)
+    names: list[str] = []
     while env is not None and len(names) < 500:
         names += env.names
         env = env.outer
@@ -208,9 +207,7 @@ def _origin(session: Session, argument: str) -> Work:
         step = yield from find_origin(session.timeline, register, position)
         yield from session.timeline.seek(step, budget)
         maker = session.timeline.recent()[-2].rule if step else None
-        session.say(
-            f"made by {maker.name}, at step {step}" if maker else "it came with the program or its arguments"
-        )
+        session.say(f"made by {maker.name}, at step {step}" if maker else "it came with the program or its arguments")
 
     return session.move(work)
 

@@ -24,9 +24,7 @@ def graph_lines(display: Display) -> Iterator[str]:
 
 def _escaped(text: str) -> str:
     """For an HTML-like label, where Graphviz also reads a backslash."""
-    return "".join(
-        c if c.isalnum() or c in " ()=,." else f"&#{ord(c)};" for c in inert(text).replace("\\", "\\\\")
-    )
+    return "".join(c if c.isalnum() or c in " ()=,." else f"&#{ord(c)};" for c in inert(text).replace("\\", "\\\\"))
 
 
 class _Graph:
@@ -63,14 +61,11 @@ class _Graph:
 
     def _node(self, name: str, title: str, entries: Iterable[Entry], colour: str) -> Iterator[str]:
         rows = list(islice(entries, _MOST_ROWS + 1))
-        texts = [self._display.line(row, _WIDTH) for row in rows[:_MOST_ROWS]] + ["…"] * (
-            len(rows) > _MOST_ROWS
-        )
+        texts = [self._display.line(row, _WIDTH) for row in rows[:_MOST_ROWS]] + ["…"] * (len(rows) > _MOST_ROWS)
         cells = [f'<tr><td bgcolor="{colour}"><b>{_escaped(title)}</b></td></tr>']
-        cells += [
-            f'<tr><td port="r{row}" align="left">{_escaped(text)}</td></tr>' for row, text in enumerate(texts)
-        ]
-        yield f'  {name} [label=<<table border="0" cellborder="1" cellspacing="0" cellpadding="4">{"".join(cells)}</table>>];'
+        cells += [f'<tr><td port="r{row}" align="left">{_escaped(text)}</td></tr>' for row, text in enumerate(texts)]
+        table = f'<table border="0" cellborder="1" cellspacing="0" cellpadding="4">{"".join(cells)}</table>'
+        yield f"  {name} [label=<{table}>];"
         for row, entry in enumerate(rows[:_MOST_ROWS]):
             for target in dict.fromkeys(map(self._name, self._nodes_in(entry.value))):
                 if target:
@@ -83,9 +78,7 @@ class _Graph:
             if not pending:
                 return
             value = pending.popleft()
-            is_code = isinstance(value, Instruction) or (
-                isinstance(value, Saved) and isinstance(value.register, Code)
-            )
+            is_code = isinstance(value, Instruction) or (isinstance(value, Saved) and isinstance(value.register, Code))
             if type(value) in _COLOURS:
                 yield value
             elif isinstance(value, Const):

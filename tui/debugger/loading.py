@@ -49,9 +49,7 @@ class Loaded:
         given = [read_argument(position, word) for position, word in enumerate(self.request.arguments, 1)]
         if self.request.arguments_path is not None:
             return given + read_arguments(read_source(self.request.arguments_path))
-        return given or read_arguments(
-            Source(f"{source.name} (its args comment)", self._defaults.get("args", ""))
-        )
+        return given or read_arguments(Source(f"{source.name} (its args comment)", self._defaults.get("args", "")))
 
     def program(self, term: int | None = None) -> Program:
         normal_order = self.request.normal_order or self._defaults.get("order") == "normal"
@@ -63,9 +61,7 @@ class Loaded:
         if self.request.machine is not None:
             kind = self.catalogue.named_on_command_line(self.request.machine)
             if self.request.normal_order and Feature.NORMAL_APPLY not in kind.accepts:
-                raise InputError(
-                    f"{kind.name} has no normal order", "leave out --normal-order, or use -m semcd"
-                )
+                raise InputError(f"{kind.name} has no normal order", "leave out --normal-order, or use -m semcd")
         else:
             named = None if self.request.normal_order else self._defaults.get("machine")
             kind = self.catalogue.choose(program, self.catalogue.find(named) if named else None, rule_names)

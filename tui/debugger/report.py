@@ -15,9 +15,7 @@ def snapshot(machine: Machine, moment: Moment) -> dict[str, Any]:
         "step": moment.step,
         "rule": moment.rule.name if moment.rule else None,
         "status": "stuck" if moment.fault else moment.status,
-        "registers": {
-            register.name: display.shortened(register, MOST_ENTRIES) for register in machine.registers
-        },
+        "registers": {register.name: display.shortened(register, MOST_ENTRIES) for register in machine.registers},
     }
 
 

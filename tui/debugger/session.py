@@ -74,9 +74,9 @@ class Session:
         """Show these machines. One that is shown already stays where it is."""
         loaded, shown = self.loaded, {timeline.machine.name: timeline for timeline in self.timelines}
         kinds = [loaded.catalogue.find(name) for name in names]
-        self._show(
-            [shown.pop(kind.name, None) or Timeline(loaded.start(kind, loaded.program())) for kind in kinds]
-        )
+        kept = [shown.pop(kind.name) if kind.name in shown else None for kind in kinds]
+        started = zip(kinds, kept, strict=True)
+        self._show([timeline or Timeline(loaded.start(kind, loaded.program())) for kind, timeline in started])
 
     def reload(self) -> None:
         """Read the file again. If it no longer reads or runs here, all stays as it was."""
@@ -122,9 +122,7 @@ class Session:
         def work(budget: Budget) -> Work:
             stops = self.breakpoints.stops(self.machine, depth, backward)
             timeline = self.timeline
-            yield from (
-                timeline.search_backward(stops) if backward else timeline.search_forward(stops, budget, stop)
-            )
+            yield from (timeline.search_backward(stops) if backward else timeline.search_forward(stops, budget, stop))
             if stops.breakpoint is not None:
                 self.paused_by = f"breakpoint {stops.breakpoint}"
 

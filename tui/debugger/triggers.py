@@ -3,12 +3,15 @@
 Both depend on the step before, so a trigger is made for the moment that a run starts from and then sees every step.
 """
 
+from typing import NamedTuple
+
 from compiler.diagnostics import InputError, did_you_mean
 from compiler.program import Program
 from compiler.source import NOWHERE, Span
 from compiler.terms import Lambda, subterms
 from machines.protocol import Machine, State
 from machines.stepping import Moment
+from machines.values import Env
 
 
 def function_names(program: Program) -> list[str]:
@@ -22,9 +25,7 @@ class Call:
         self._machine = machine
         self._calls = 0
         names = function_names(machine.program)
-        matching = [known for known in names if known == name] or [
-            n for n in names if n.lower() == name.lower()
-        ]
+        matching = [known for known in names if known == name] or [n for n in names if n.lower() == name.lower()]
         if not matching:
             listed = f"it defines {', '.join(names[:20])}" if names else "it names none: try `break line N`"
             raise InputError(f"the program has no function {name}", did_you_mean(name, names) or listed)
@@ -52,33 +53,40 @@ class Line:
         self._line = source.line_span(line)
         self._region = self._line if machine.program.object_code else _terms_on(machine.program, self._line)
         if self._region is None:
-            raise InputError(
-                f"no term of this program starts on line {line}", "choose a line with code on it"
-            )
-        self._before = (False, 0, 0)
+            raise InputError(f"no term of this program starts on line {line}", "choose a line with code on it")
+        self._before = _Place(False, None, 0, 0)
 
     def start(self, moment: Moment) -> None:
-        self._before = self._inside(self._machine.focus(moment.state)), moment.clock.depth, moment.clock.calls
+        self._before = self._place(moment.state, moment.clock.depth, moment.clock.calls)
 
     def fires(self, state: State) -> bool:
-        machine = self._machine
-        focus = machine.focus(state)
-        was_inside, depth, calls = self._before
-        inside = self._inside(focus)
-        self._before = inside, machine.depth, machine.calls
-        if machine.calls != calls and (env := machine.environment(state)) and env.function:
-            spans = (
-                (focus,)
-                if machine.program.object_code
-                else (focus, env.function.span, env.function.body.span)
-            )
+        machine, before = self._machine, self._before
+        now = self._before = self._place(state, machine.depth, machine.calls)
+        if now.calls != before.calls and now.env and (function := now.env.function):
+            focus = machine.focus(state)
+            spans = (focus,) if machine.program.object_code else (focus, function.span, function.body.span)
             return any(span and self._line.start <= span.start <= self._line.end for span in spans)
-        return inside and not was_inside and machine.depth >= depth
+        has_returned = now.depth < before.depth and _label(now.env) != _label(before.env)
+        return now.inside and not before.inside and not has_returned
+
+    def _place(self, state: State, depth: int, calls: int) -> "_Place":
+        return _Place(self._inside(self._machine.focus(state)), self._machine.environment(state), depth, calls)
 
     def _inside(self, focus: Span | None) -> bool:
         if focus is None or focus == NOWHERE or self._region is None:
             return False
         return self._region.start <= focus.start and focus.end <= self._region.end
+
+
+class _Place(NamedTuple):
+    inside: bool
+    env: Env | None
+    depth: int
+    calls: int
+
+
+def _label(env: Env | None) -> int:
+    return env.label if env else 0
 
 
 def _terms_on(program: Program, line: Span) -> Span | None:

@@ -43,9 +43,7 @@ def write_latex(trace: Trace, out: TextIO) -> None:
         *(_NARROW_SHARE if register.narrow else share for register in registers),
         _RULE_SHARE,
     ]
-    columns = "|".join(
-        rf">{{\raggedright\arraybackslash}}p{{\dimexpr{s:.3f}\linewidth-2\tabcolsep}}" for s in shares
-    )
+    columns = "|".join(rf">{{\raggedright\arraybackslash}}p{{\dimexpr{s:.3f}\linewidth-2\tabcolsep}}" for s in shares)
     headings = " & ".join(rf"\textrm{{\textbf{{{latex_text(heading)}}}}}" for heading in trace.headings)
     out.write(f"{_PREAMBLE}\\begin{{longtable}}{{{columns}}}\n")
     out.write(rf"\multicolumn{{{len(shares)}}}{{l}}{{{latex_text(trace.title[-100:])}}} \\[1ex]" + "\n")
@@ -72,7 +70,8 @@ def _character(character: str) -> str:
         return f"${_MATH[character]}$"
     if character.isascii() and character.isprintable():
         return rf"\symbol{{{ord(character)}}}" if character in '\\{}$&#^_~%`"<>|' else character
-    base, *marks = unicodedata.normalize("NFD", character)
-    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
+    decomposed = unicodedata.normalize("NFD", character)
+    letter, mark = decomposed[0], decomposed[1:]
+    if letter.isascii() and letter.isalpha() and mark in _ACCENTS:
+        return rf"\{_ACCENTS[mark]}{{{letter}}}"
     return f"U+{ord(character):04X}"

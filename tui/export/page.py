@@ -47,9 +47,7 @@ def _states(trace: Trace, limits: list[LimitReached]) -> Iterator[dict[str, Any]
     try:
         for count, moment in enumerate(trace):
             if count == MOST_STATES:
-                raise LimitReached(
-                    f"a page holds {MOST_STATES:,} states (--from, --to and --rule choose fewer)"
-                )
+                raise LimitReached(f"a page holds {MOST_STATES:,} states (--from, --to and --rule choose fewer)")
             yield _state(trace, moment, previous if previous and previous.step + 1 == moment.step else None)
             previous = moment
     except LimitReached as limit:

@@ -21,9 +21,7 @@ def write_table(trace: Trace, out: TextIO) -> None:
     registers = trace.machine.registers
     rule_width = max(len("halted"), *(len(rule.name) for rule in trace.machine.rules))
     columns = shutil.get_terminal_size((120, 24)).columns if out.isatty() else 120
-    room = (
-        columns - _STEP_WIDTH - rule_width - sum(2 + _NARROW * register.narrow for register in registers) - 2
-    )
+    room = columns - _STEP_WIDTH - rule_width - sum(2 + _NARROW * register.narrow for register in registers) - 2
     share = max(12, room // max(1, sum(not register.narrow for register in registers)))
     widths = [_STEP_WIDTH, *(_NARROW if register.narrow else share for register in registers), rule_width]
 
@@ -69,8 +67,4 @@ def write_csv(trace: Trace, out: TextIO) -> None:
 
 def _no_formula(text: str) -> str:
     """A spreadsheet runs a cell that starts with one of these signs, unless an apostrophe stands before it."""
-    return (
-        "'" + text
-        if text.lstrip().startswith(("=", "+", "-", "@")) and not re.fullmatch("-[0-9]+", text)
-        else text
-    )
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) and not re.fullmatch("-[0-9]+", text) else text

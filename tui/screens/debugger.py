@@ -60,9 +60,7 @@ class DebuggerScreen(Screen[None]):
         self.set_interval(0.4, self._reload_if_changed)
         for warning in self.session.loaded.programs.warnings[:1]:
             place = f"line {warning.source.line_of(warning.span.start)}"
-            self._line.message.show(
-                " · ".join(filter(None, [place, warning.message, warning.hint])), is_error=True
-            )
+            self._line.message.show(" · ".join(filter(None, [place, warning.message, warning.hint])), is_error=True)
         if self._opening_commands:
             self.call_after_refresh(self.do, *self._opening_commands)
 
@@ -104,11 +102,7 @@ class DebuggerScreen(Screen[None]):
     def _play(self) -> Job:
         session = self.session
         while session.timeline.now.rule:
-            yield from (
-                session.by_calls(1)
-                if session.together
-                else session.search(stop=session.timeline.now.step + 1)
-            )
+            yield from (session.by_calls(1) if session.together else session.search(stop=session.timeline.now.step + 1))
             if session.paused_by:
                 return
             yield _PACES[self._pace]
@@ -132,11 +126,7 @@ class DebuggerScreen(Screen[None]):
             status = os.stat(self.session.loaded.request.file or "")
         except OSError:
             return None  # an editor may be in the middle of saving it
-        return (
-            (status.st_mtime_ns, status.st_size)
-            if os.path.isfile(self.session.loaded.request.file or "")
-            else None
-        )
+        return (status.st_mtime_ns, status.st_size) if os.path.isfile(self.session.loaded.request.file or "") else None
 
     def _reload_if_changed(self) -> None:
         stamp = self._stamp()
@@ -152,13 +142,9 @@ class DebuggerScreen(Screen[None]):
         if self._line.is_open:
             return
         if self._doing == "play":
-            self._line.message.show(
-                f"Playing, {1 / _PACES[self._pace]:g} a second · + faster · - slower · Esc stops"
-            )
+            self._line.message.show(f"Playing, {1 / _PACES[self._pace]:g} a second · + faster · - slower · Esc stops")
         else:
-            self._line.message.show(
-                f"Running `{self._doing}`: at step {self.session.timeline.now.step:,} · Esc stops"
-            )
+            self._line.message.show(f"Running `{self._doing}`: at step {self.session.timeline.now.step:,} · Esc stops")
 
     def _stopped(self) -> None:
         self._doing = ""
@@ -172,9 +158,7 @@ class DebuggerScreen(Screen[None]):
         text = str(error) if error else "\n".join(self.session.output)
         one_line = text.replace("\n  hint: ", " · ")
         if "\n" in one_line or len(one_line) >= self.size.width > 0:
-            failed = (
-                "The file has errors, so the last good run is kept" if doing == "reload" else "Cannot do that"
-            )
+            failed = "The file has errors, so the last good run is kept" if doing == "reload" else "Cannot do that"
             self.app.push_screen(TextDialog(failed if error else doing, text))
             one_line = one_line.partition("\n")[0]
         if not self._line.is_open:

@@ -27,7 +27,7 @@ _EXAMPLES = [
 class HelpDialog(TextDialog):
     def __init__(self, session: Session) -> None:
         commands = [(command.keys, command.usage, command.summary) for command in COMMANDS.values()]
-        sections = [
+        sections: list[Group | Text] = [
             _section("Keys and commands (Shift means backward)", commands),
             _section("Other keys", OTHER_KEYS),
             _section("Signs", _SIGNS),

@@ -65,9 +65,7 @@ class DemoPicker(Screen[None]):
 
     def compose(self) -> ComposeResult:
         width = max(len(demo.name) for demo in self._demos)
-        heading = Text.assemble(
-            ("secd-tui", "bold"), " · choose a demo with ↑ ↓ and Enter; Esc comes back here"
-        )
+        heading = Text.assemble(("secd-tui", "bold"), " · choose a demo with ↑ ↓ and Enter; Esc comes back here")
         yield Static(heading, id="heading")
         yield OptionList(*(_row(demo.name, width, demo.shows) for demo in self._demos))
         yield Static("To debug a program of your own: secd-tui FILE", id="advice")

@@ -17,9 +17,7 @@ class RuleTable(Dialog):
     BINDINGS = [Binding("r", "close")]
 
     def __init__(self, session: Session) -> None:
-        super().__init__(
-            f"The rules of {session.machine.name}, and how often each has fired", "Enter: breakpoint"
-        )
+        super().__init__(f"The rules of {session.machine.name}, and how often each has fired", "Enter: breakpoint")
         self._session = session
         self._rules = session.machine.rules
         self._list = OptionList(*map(self._row, range(len(self._rules))))

@@ -15,7 +15,7 @@ from tui.debugger.session import Session
 from tui.inert import inert
 from tui.widgets.pane import Painted
 
-_IDLE = "Tab selects a pane · ↑ ↓ a row · Enter opens it · z enlarges the pane"
+_IDLE = "Tab selects a pane · ↑ ↓ select a value · Enter opens it · z zooms in and out"
 _TOGETHER = "→ and ← take both from call to call · w moves one alone · v ends this"
 _ALONE = "The machine marked ▶ moves alone · w changes sides · v ends this"
 
@@ -85,10 +85,8 @@ class CommandLine(Widget):
         start = line[: line.rfind(" ") + 1]
         self._offered = [start + word for word in words] if len(words) > 1 else []
         if words:
-            shared = start + os.path.commonprefix(words)
-            self._set(
-                shared + " " if len(words) == 1 else shared if len(shared) > len(line) else self._offered[0]
-            )
+            shared = start + os.path.commonprefix(words)  # noqa: RUF071  # words, not paths
+            self._set(shared + " " if len(words) == 1 else shared if len(shared) > len(line) else self._offered[0])
         return None
 
     def recall(self, direction: int) -> None:

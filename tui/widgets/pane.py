@@ -15,9 +15,7 @@ from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline
 from tui.inert import inert
 
-_PARTS_OF_A_VALUE = re.compile(
-    r"(?P<label>\b[EP]\d+\b|Ω)|(?P<constant>(?<![\w#.(])-?\d+\b)|(?P<keyword>λ|@′?)"
-)
+_PARTS_OF_A_VALUE = re.compile(r"(?P<label>\b[EP]\d+\b|Ω)|(?P<constant>(?<![\w#.(])-?\d+\b)|(?P<keyword>λ|@′?)")
 
 
 class CommandWanted(Message):
@@ -75,9 +73,7 @@ class Painted(Widget):
         line = self._lines[y].copy() if y < len(self._lines) else Text()
         line.truncate(width, overflow="ellipsis")
         return (
-            Strip(line.render(self.app.console))
-            .apply_style(self.rich_style)
-            .adjust_cell_length(width, self.rich_style)
+            Strip(line.render(self.app.console)).apply_style(self.rich_style).adjust_cell_length(width, self.rich_style)
         )
 
 

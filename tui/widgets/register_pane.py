@@ -24,7 +24,7 @@ _DEEPEST_INDENT = 10
 
 class _Row(NamedTuple):
     entry: Entry
-    index: int  # in the register, of this entry or of the one that it is a part of
+    position: int  # in the register, of this entry or of the one that it is a part of
     key: tuple[object, ...]  # follows the entry from step to step, so that it stays open
     depth: int
     is_open: bool
@@ -44,7 +44,7 @@ class RegisterPane(Pane):
     @property
     def selected_index(self) -> int:
         row = self._row(self._cursor)
-        return row.index if row else 0
+        return row.position if row else 0
 
     def lines(self, width: int, height: int) -> list[Text]:
         displays = [Display(self.timeline.machine, moment) for moment in self.timeline.recent()[-2:]]
@@ -54,7 +54,7 @@ class RegisterPane(Pane):
         rows = list(islice(self._rows(display), self._top, self._top + height + 1))
         if not rows:
             return [Text("  empty", self.ink("faint"))]
-        signs = change_signs(display, before, self.register, min(rows[-1].index + 1, 200))
+        signs = change_signs(display, before, self.register, min(rows[-1].position + 1, 200))
         if isinstance(self.register, Code):
             signs = {0: "▶"}
         lines = [self._line(display, row, signs, width) for row in rows[:height]]
@@ -68,7 +68,7 @@ class RegisterPane(Pane):
         return lines
 
     def _line(self, display: Display, row: _Row, signs: dict[int, str], width: int) -> Text:
-        entry, sign = row.entry, "" if row.depth else signs.get(row.index, "")
+        entry, sign = row.entry, "" if row.depth else signs.get(row.position, "")
         line = Text().append(sign or " ", self.ink("marker" if sign == "▶" else "changed"))
         opens = row.is_open or next(display.parts(entry.value), None) is not None
         indent = "  " * min(row.depth, _DEEPEST_INDENT)
@@ -95,9 +95,7 @@ class RegisterPane(Pane):
 
     def _rows(self, display: Display) -> Iterator[_Row]:
         for index, top in enumerate(display.entries(self.register)):
-            pending: list[Iterator[tuple[tuple[object, ...], Entry]]] = [
-                iter([((id(top.place), top.label), top)])
-            ]
+            pending: list[Iterator[tuple[tuple[object, ...], Entry]]] = [iter([((id(top.place), top.label), top)])]
             while pending:
                 key, entry = next(pending[-1], ((), None))
                 if entry is None:

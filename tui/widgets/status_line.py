@@ -8,22 +8,23 @@ from tui.debugger.timeline import Timeline
 from tui.inert import inert
 from tui.widgets.pane import Painted
 
+_ESSENTIAL = 60  # columns for the machine, the step, the next rule and a breakpoint
+
 
 class StatusLine(Painted):
     def lines(self, width: int, height: int) -> list[Text]:
         session = self.session
         if len(session.timelines) == 1:
-            status = self._status(session.timeline, width)
+            status = self._status(session.timeline, width - 2)
             name = Text(inert(PurePath(session.machine.program.source.name).name).replace("\n", " "), "bold")
-            room = width - status.cell_len - 3
+            # A long result or reason gives way to the name, since the rule pane has it too.
+            room = max(width - status.cell_len - 3, min(name.cell_len + 1, width - _ESSENTIAL))
             name.truncate(max(1, room), overflow="ellipsis", pad=True)
-            return [Text(" ") + name + " " + status if room > 3 else status]
+            return [Text(" ") + (name + " " + status if room > 3 else status)]
         line = Text()
         for timeline in session.timelines:
             moves = session.together or timeline is session.timeline
-            half = Text().append("▶" if moves else " ", self.ink("marker")) + self._status(
-                timeline, width // 2 - 1
-            )
+            half = Text().append("▶" if moves else " ", self.ink("marker")) + self._status(timeline, width // 2 - 1)
             half.truncate(width // 2, overflow="ellipsis", pad=True)
             line += half
         return [line]

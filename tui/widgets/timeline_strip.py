@@ -48,9 +48,7 @@ class TimelineStrip(Painted):
         if self._drawn_for != (width, end):
             depths = [moment.clock.depth for moment in timeline.checkpoints]
             edges = [self._step_at(column, width) // timeline.interval for column in range(width)]
-            columns = [
-                max(depths[a : max(a + 1, b)]) for a, b in zip(edges, [*edges[1:], len(depths)], strict=True)
-            ]
+            columns = [max(depths[a : max(a + 1, b)]) for a, b in zip(edges, [*edges[1:], len(depths)], strict=True)]
             deepest = max(3, *columns)
             self._bars = "".join(_BARS[max(0, depth) * (len(_BARS) - 1) // deepest] for depth in columns)
             self._drawn_for = width, end
@@ -61,6 +59,4 @@ class TimelineStrip(Painted):
 
     def on_click(self, event: events.Click) -> None:
         if 1 <= event.x <= len(self._bars):
-            self.post_message(
-                CommandWanted(f"goto {self._step_at(event.x - 1, len(self._bars))}", self.timeline)
-            )
+            self.post_message(CommandWanted(f"goto {self._step_at(event.x - 1, len(self._bars))}", self.timeline))
