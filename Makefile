@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 ARGS ?= demos/twice.lsp
 
-.PHONY: run test lint bench docs clean
+.PHONY: run test lint bench docs check-install clean
 
 run: .venv/runs
 	$(BIN)/secd-tui $(ARGS)
@@ -20,8 +20,11 @@ bench: .venv/runs
 	$(BIN)/python -m benchmarks
 
 docs: .venv/runs
-	$(BIN)/python -m scripts.rule_tables
+	$(BIN)/python -m scripts.tables
 	$(BIN)/python -m scripts.screenshot
+
+check-install: .venv/runs
+	$(BIN)/python -m scripts.check_install wheel git
 
 clean:
 	rm -rf .venv
@@ -35,8 +38,8 @@ clean:
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
 
-# The test of the HTML export steps it in a Chromium: the system's, or else Playwright's own.
+# One test steps the HTML export in a Chromium: the system's, or else Playwright's own.
 .venv/browser: .venv/tests
-	command -v chromium chromium-browser google-chrome | grep -q . || $(BIN)/playwright install chromium \
-		|| echo "No Chromium could be installed, so the browser test will be skipped."
+	command -v chromium || command -v chromium-browser || command -v google-chrome \
+		|| $(BIN)/playwright install chromium || echo "There is no Chromium, so the browser test will be skipped."
 	touch $@

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from functools import cached_property
+from pathlib import PurePath
 from typing import NamedTuple
 
 # What a PDF or a word processor puts in place of plain characters. One for one, so that spans hold.
@@ -33,6 +34,11 @@ class Source:
         self.name = name
         text = text.partition("\x1a")[0].removeprefix("\ufeff")
         self.text = text.replace("\r\n", "\n").replace("\r", "\n").translate(_LIGATURES)
+
+    @property
+    def title(self) -> str:
+        """The name without its folders, on one line."""
+        return PurePath(self.name).name.replace("\n", " ")
 
     @cached_property
     def plain(self) -> str:

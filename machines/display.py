@@ -219,15 +219,21 @@ class _ValueWriter(Writer):
         super().__init__(width)
         self.display = display
         self._inside = False
+        self._entered: set[Promise] = set()
 
     def datum(self, value: Any, depth: int = 0) -> None:
-        # In a list, a forced promise reads best as its value.
         self._inside = self._inside or type(value) is tuple
         super().datum(value, depth)
 
     def evaluated(self, value: Any) -> Any:
-        machine = self.display.machine
-        return value.value if self._inside and type(value) is Promise and machine.is_written(value) else value
+        """In a list a forced promise reads best as its value, or as its label where the list comes round to it."""
+        if not (self._inside and type(value) is Promise and self.display.machine.is_written(value)):
+            return value
+        if value in self._entered:
+            return f"P{value.label}"
+        if type(value.value) is tuple:
+            self._entered.add(value)
+        return value.value
 
     def other(self, value: Any) -> None:
         if isinstance(value, Term):

@@ -106,6 +106,12 @@ def test_a_promise_shows_each_of_its_stages_in_both_directions():
     assert stages == ["P2=21", "P2(being forced)", "P2(unforced)", "P2(being forced)", "P2=21"]
 
 
+def test_a_circular_list_shows_where_it_comes_round():
+    session = session_for("lazy-secd", (DEMOS / "ones.lsp").read_text())
+    do(session, "goto end", "back 2")
+    assert session.display.shortened(session.machine.registers[1], 1) == ["(0.0) ONES = P2=(1 1 . P3)"]
+
+
 def test_printing_a_lazy_variable_leaves_no_trace():
     session = session_for("lazy-secd", FIBS, breaks=["call NTH"])
     do(session, "continue")

@@ -36,7 +36,7 @@ class _Graph:
     def lines(self) -> Iterator[str]:
         machine, moment = self._display.machine, self._display.moment
         yield "digraph state {"
-        yield f"  label=<{_escaped(f'{machine.program.source.name} on {machine.name}, step {moment.step}')}>;"
+        yield f"  label=<{_escaped(f'{machine.program.source.title} on {machine.name}, step {moment.step}')}>;"
         yield '  labelloc=t; rankdir=LR; fontname="Helvetica"; node [shape=plain, fontname="Helvetica"];'
         for position, (register, content) in enumerate(zip(machine.registers, moment.state, strict=True)):
             rows = [Entry(content)] if isinstance(register, Environment) else self._display.entries(register)
@@ -57,7 +57,7 @@ class _Graph:
             return f"E{value.label}", [*rows, Entry(value.outer, label="outer")]
         if isinstance(value, Closure):
             return "closure", [Entry(display.brief(value, _WIDTH)), Entry(value.env, label="env")]
-        return display.text(value, _WIDTH), display.parts(value)
+        return display.text(value, _WIDTH).partition("=")[0], display.parts(value)
 
     def _node(self, name: str, title: str, entries: Iterable[Entry], colour: str) -> Iterator[str]:
         rows = list(islice(entries, _MOST_ROWS + 1))

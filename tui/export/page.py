@@ -67,7 +67,7 @@ def _state(trace: Trace, moment: Moment, previous: Moment | None) -> dict[str, A
         status = f"halted · {result_text(machine, moment)[0]}"
     return {
         "status": inert(f"step {moment.step} · {status}"),
-        "rule": f"{rule.name}  {rule_summary(rule)}" if rule else moment.status,
+        "rule": f"{rule.name} · {rule_summary(rule)}" if rule else moment.status,
         "schema": rule.schema if rule else "",
         "says": inert(explain(machine, moment)),
         "focus": machine.focus(moment.state) if rule else None,

@@ -49,12 +49,12 @@ def write_markdown(trace: Trace, out: TextIO) -> None:
     out.write("| " + " | ".join(map(markdown_text, trace.headings)) + " |\n")
     out.write("| ---: |" + " --- |" * (len(trace.headings) - 1) + "\n")
     for row in trace.rows():
-        out.write("| " + " | ".join(markdown_text(" : ".join(cell) or "[]") for cell in row) + " |\n")
+        out.write("| " + " | ".join(markdown_text(" : ".join(cell)) or "[]" for cell in row) + " |\n")
 
 
 def markdown_text(text: str) -> str:
     """Entities for what HTML would read, and a backslash for what Markdown would, or would make a link of."""
-    text = re.sub(r"[\\`*_\[\]|~$@!]|:(?=/)|(?<=www)\.", r"\\\g<0>", text)
+    text = re.sub(r"[\\`*_\[\]|~$!]|@(?=\w)|:(?=/)|(?<=www)\.", r"\\\g<0>", text)
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 

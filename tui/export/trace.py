@@ -41,7 +41,7 @@ class Trace:
 
     @property
     def title(self) -> str:
-        return inert(f"{self.machine.program.source.name} on {self.machine.name}").replace("\n", " ")
+        return inert(f"{self.machine.program.source.title} on {self.machine.name}")
 
     @property
     def headings(self) -> list[str]:

@@ -1,7 +1,5 @@
 """Where am I: the file, the machine, the step and the next rule."""
 
-from pathlib import PurePath
-
 from rich.text import Text
 
 from tui.debugger.timeline import Timeline
@@ -16,7 +14,7 @@ class StatusLine(Painted):
         session = self.session
         if len(session.timelines) == 1:
             status = self._status(session.timeline, width - 2)
-            name = Text(inert(PurePath(session.machine.program.source.name).name).replace("\n", " "), "bold")
+            name = Text(inert(session.machine.program.source.title), "bold")
             # A long result or reason gives way to the name, since the rule pane has it too.
             room = max(width - status.cell_len - 3, min(name.cell_len + 1, width - _ESSENTIAL))
             name.truncate(max(1, room), overflow="ellipsis", pad=True)

@@ -1,0 +1,1 @@
+"""Tools for maintainers: the generated parts of the manual, and the check of an installed copy."""

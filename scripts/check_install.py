@@ -1,0 +1,41 @@
+"""Installs the project in a clean environment, and runs the debugger and a demo from elsewhere.
+
+`wheel` installs a wheel built from this checkout, and `git` its last commit by a local git URL.
+"""
+
+import contextlib
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+from benchmarks.terminal import terminal
+
+ROOT = Path(__file__).parents[1]
+
+
+def check(how: str, folder: Path) -> None:
+    wanted = f"git+{ROOT.as_uri()}"
+    if how == "wheel":
+        subprocess.run([sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", folder, ROOT], check=True)
+        (wanted,) = map(str, folder.glob("*.whl"))
+    venv.create(folder / "venv", with_pip=True)
+    subprocess.run([folder / "venv/bin/pip", "install", "-q", wanted], check=True)
+    command = str(folder / "venv/bin/secd-tui")
+    with contextlib.chdir(folder), terminal([command]) as screen:
+        screen.wait_for("choose a demo")
+        screen.send("\r")
+        screen.wait_for("step 0")
+        screen.send("c")
+        screen.wait_for("halted")
+    page = subprocess.check_output([command, "trace", "-e", "(f a)", "--format", "html"], cwd=folder)
+    if b"halted" not in page:
+        sys.exit("the installed copy cannot export a page")
+    print(f"installed by {how}: the picker, the debugger and the exports run")
+
+
+if __name__ == "__main__":
+    for way in sys.argv[1:]:
+        with tempfile.TemporaryDirectory() as temporary:
+            check(way, Path(temporary))
