@@ -37,23 +37,23 @@ def read_source(path: str) -> Source:
 def decode(name: str, content: bytes) -> Source:
     if len(content) > MAX_SOURCE_BYTES:
         raise InputError(f"{name} is over the limit of 10 MB for a source file", "split it")
-    text = _text_of(content)
+    text, encoding = _decoded(content)
     # Old systems left anything at all after the Ctrl-Z that ends a program. But a binary file has Ctrl-Zs too.
     program = text.partition("\x1a")[0]
     judged = program if program.rstrip().endswith((")", "&")) else text
     head = judged[:4096]
     if "\0" in judged or len(_NOT_TEXT.findall(head)) > 2 + len(head) // 50:
         raise InputError(f"{name} is a binary file, not a program", "save it as plain text")
-    return Source(name, text)
+    return Source(name, text, encoding)
 
 
-def _text_of(content: bytes) -> str:
+def _decoded(content: bytes) -> tuple[str, str]:
     for encoding in (*_wide_encodings(content), "utf-8", "cp1252"):
         try:
-            return content.decode(encoding)
+            return content.decode(encoding), encoding
         except UnicodeDecodeError:
             continue
-    return content.decode("latin-1")
+    return content.decode("latin-1"), "latin-1"
 
 
 def _wide_encodings(content: bytes) -> list[str]:

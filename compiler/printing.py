@@ -13,6 +13,7 @@ from compiler.terms import (
     If,
     Lambda,
     LetRec,
+    Operator,
     Primitive,
     Term,
     Var,
@@ -116,6 +117,8 @@ class LambdaPrinter(Printer):
                 write(term.name)
             case Const(value=Symbol(atom=atom)) if atom in _WORDS:
                 write(_WORDS[atom])
+            case Const(value=Operator(sign=sign)) if sign in PRECEDENCE:
+                write(f"({sign})")
             case Const():
                 is_name = isinstance(term.value, Symbol) and not term.value.text.startswith('"')
                 write("'" if is_name or type(term.value) is tuple else "")

@@ -120,7 +120,10 @@ def read_programs(source: Source, arguments: Sequence[Any] = (), notation: Notat
         pass  # its errors are in the report
     if report.errors:
         footer = f"{count_of(len(report.errors), 'error')}, reading this as {programs.notation.title}"
-        raise SourceError(report.errors, f"{footer} (--notation sexpr, lambda or object chooses another)")
+        footer += " (--notation sexpr, lambda or object chooses another)"
+        if not source.encoding.startswith("utf"):
+            footer += f"\nIt is not UTF-8, so it was read as {source.encoding}: if that is wrong, save it as UTF-8"
+        raise SourceError(report.errors, footer)
     if programs.items.definitions and not programs:
         raise InputError(f"{source.name} has definitions, but no term to run", "add a term below them")
     if not programs:

@@ -30,8 +30,9 @@ NOWHERE = Span(0, 0)
 class Source:
     """A named text whose lines end in LF."""
 
-    def __init__(self, name: str, text: str) -> None:
+    def __init__(self, name: str, text: str, encoding: str = "utf-8") -> None:
         self.name = name
+        self.encoding = encoding
         text = text.partition("\x1a")[0].removeprefix("\ufeff")
         self.text = text.replace("\r\n", "\n").replace("\r", "\n").translate(_LIGATURES)
 

@@ -1,7 +1,7 @@
 """The one kind of term that every notation is read into, and that every machine takes."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Literal
 
@@ -128,8 +128,10 @@ def with_children(term: Term, new: Sequence[Term]) -> Term:
     match term:
         case Apply():
             return Apply(term.span, new[0], tuple(new[1:]), term.normal)
-        case Lambda() | Delay() | Force():
-            return replace(term, body=new[0])
+        case Lambda():
+            return Lambda(term.span, term.params, new[0], term.name, term.role)
+        case Delay() | Force():
+            return type(term)(term.span, new[0])
         case Primitive():
             return Primitive(term.span, term.operator, tuple(new))
         case If():
@@ -150,7 +152,7 @@ def subterms(term: Term) -> Iterator[Term]:
 
 def binds(term: Term) -> tuple[str, ...]:
     """The names that a term binds in all of its children."""
-    return term.params if isinstance(term, Lambda | LetRec) else ()
+    return term.params if isinstance(term, (Lambda, LetRec)) else ()
 
 
 def let(span: Span, names: Sequence[str], values: Sequence[Term], body: Term) -> Term:

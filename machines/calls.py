@@ -10,15 +10,15 @@ from machines.values import Env
 def backtrace(display: Display) -> Iterator[str]:
     """A line for each call, innermost first, such as `FIB(N = 3)`."""
     machine, state = display.machine, display.moment.state
-    previous = None
+    listed = set()  # several frames may wait in one call
     for env in chain([machine.environment(state)], machine.callers(state)):
         while env is not None and (env.function is None or env.function.role != "function"):
             env = env.outer
-        if env is not None and env.function is not None and env is not previous:
+        if env is not None and env.function is not None and env.label not in listed:
+            listed.add(env.label)
             name = env.function.name or "λ"
             place = machine.program.source.line_of(env.function.span.start)
             yield f"{name}({call_text(display, _parameters(env))})  line {place}"
-        previous = env
 
 
 def _parameters(env: Env) -> list[Env]:

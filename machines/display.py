@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from copy import copy
 from dataclasses import fields, is_dataclass
 from itertools import islice
 from string import Formatter
@@ -17,6 +18,7 @@ from machines.stepping import Moment, failure_text
 from machines.values import Cell, Closure, Env, Promise, Stuck
 
 WIDTH = 60
+_MOST_KEPT_LINES = 500
 _CLOSURE = "closure({code}, {env})"
 
 
@@ -33,9 +35,18 @@ class Display:
     def __init__(self, machine: Machine, moment: Moment) -> None:
         self.machine = machine
         self.moment = moment
+        self._lines: dict[tuple[object, ...], tuple[object, str]] = {}
         self._by_field = {register.name.lower(): register for register in machine.registers}
         addressed = (register for register in machine.registers if isinstance(register, Environment))
         self._environment = next(addressed, Environment("E", "environment"))
+
+    def at(self, moment: Moment) -> "Display":
+        """The display of a nearby moment. It reuses the lines of all that both hold, which is nearly everything."""
+        nearby = copy(self)
+        nearby.moment = moment
+        if moment.clock.writes != self.moment.clock.writes or len(self._lines) > _MOST_KEPT_LINES:
+            nearby._lines = {}
+        return nearby
 
     def entries(self, register: Register) -> Iterator[Entry]:
         content = self.moment.state[self.machine.registers.index(register)]
@@ -48,7 +59,13 @@ class Display:
 
     def shortened(self, register: Register, most: int, width: int = WIDTH) -> list[str]:
         entries = list(islice(self.entries(register), most + 1))
-        return [self.line(entry, width) for entry in entries[:most]] + ["…"] * (len(entries) > most)
+        lines = []
+        for entry in entries[:most]:
+            key = register.name, id(entry.place), entry.label, width
+            if key not in self._lines:  # the place is kept too, so that its id is not used again
+                self._lines[key] = entry.place, self.line(entry, width)
+            lines.append(self._lines[key][1])
+        return lines + ["…"] * (len(entries) > most)
 
     def text(self, value: Any, width: int = WIDTH) -> str:
         self.machine.clock = self.moment.clock
@@ -60,7 +77,8 @@ class Display:
     def brief(self, value: Any, width: int = 40) -> str:
         """A value as a sentence would name it: a function by its name or its λ."""
         if isinstance(value, Closure) and self.machine.program.object_code is None:
-            return self._code_text(value, width)
+            text = self._code_text(value, width)
+            return f"the function {text}" if isinstance(value.term, Lambda) and text == value.term.name else text
         return value.name if isinstance(value, Var) else self.text(value, width)
 
     def reason(self) -> str | None:

@@ -2,13 +2,11 @@
 
 from itertools import islice
 
-from compiler.terms import Lambda
 from machines.calls import call_text
 from machines.display import Display
 from machines.protocol import Machine
 from machines.registers import Register
 from machines.stepping import Moment, advance, failure_text
-from machines.values import Closure
 
 
 def explain(machine: Machine, moment: Moment) -> str:
@@ -66,11 +64,7 @@ class _Contents:
 
     def __getitem__(self, index: int) -> str:
         entry = next(islice(self._display.entries(self._register), index, None), None)
-        if entry is None:
-            return "nothing"
-        text, value = self._display.brief(entry.value), entry.value
-        is_named = isinstance(value, Closure) and isinstance(value.term, Lambda) and value.term.name == text
-        return f"the function {text}" if is_named else text
+        return "nothing" if entry is None else self._display.brief(entry.value)
 
     def __str__(self) -> str:
         return self[0]

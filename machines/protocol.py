@@ -8,7 +8,6 @@ from compiler.code import Instruction
 from compiler.printing import LambdaPrinter
 from compiler.program import Feature, Program
 from compiler.source import Span
-from compiler.terms import Term
 from machines.heap import Heap
 from machines.registers import Environment, Register, Stack
 from machines.values import Env
@@ -117,8 +116,8 @@ class Machine(Heap):
         if self._control_at is None:
             return None
         top = self.registers[self._control_at].top(state[self._control_at])
-        term = top if isinstance(top, Term | Instruction) else getattr(top, "term", None)
-        return term.span if isinstance(term, Term | Instruction) else None
+        span = getattr(top, "span", None) or getattr(getattr(top, "term", None), "span", None)
+        return span if type(span) is Span else None
 
     def describe(self, value: Any, text: Callable[[Any], str]) -> str | None:
         """A line for a value that `notation` cannot express. `text` gives the line for a part of it."""

@@ -79,15 +79,17 @@ class ResultWriter(Writer):
     def evaluated(self, value: Any) -> Any:
         machine = self.machine
         while (state := machine.resume(value)) is not None:
+            if type(value) is Promise and machine.is_written(value):
+                self.budget.charge(1)  # or printing a circular list would never reach the limit
+                value = value.value
+                continue
             moment = begin(machine, state)
             while moment.rule:
                 moment = self.budget.advance(machine, moment, sys.maxsize)
             self.steps += moment.step
             if moment.fault:
                 raise moment.fault
-            value, before = machine.result(moment.state), value
-            if value is before:
-                raise Stuck("the promise {0} stands for itself", value)
+            value = machine.result(moment.state)
         return value
 
     def other(self, value: Any) -> None:

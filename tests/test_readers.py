@@ -259,6 +259,11 @@ def test_a_program_gives_the_same_however_it_is_saved(variant, cli, tmp_path):
     assert decode("f", VARIANTS[variant]).line_count == 3
 
 
+def test_an_error_in_a_file_of_another_code_page_says_how_it_was_decoded():
+    with pytest.raises(SourceError, match="not UTF-8, so it was read as cp1252"):
+        read_programs(decode("greek.lam", "λx. x".encode("cp1253")))
+
+
 def test_a_binary_file_is_refused():
     with pytest.raises(InputError, match="binary"):
         decode("a.png", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)))

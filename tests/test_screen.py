@@ -2,9 +2,11 @@
 
 import asyncio
 import functools
+from contextlib import suppress
 from random import Random
 
 import pytest
+from textual.errors import NoWidget
 
 from machines.budget import Limits
 from support import DEMOS, EVERY_MACHINE, FACT, FIB, OMEGA, TWICE, do, session_for
@@ -181,6 +183,13 @@ async def test_an_endless_run_shows_progress_and_stops_on_escape():
 
 
 @piloted
+async def test_a_limit_pauses_with_a_message_and_the_keys_go_on_working():
+    async with DebuggerApp(session_for("semcd", OMEGA, limits=Limits(500))).run_test(size=(80, 24)) as pilot:
+        assert "All steps so far are kept." in " ".join((await until(pilot, "Paused: the limit", "c")).split())
+        await until(pilot, "step 499 ", "left")
+
+
+@piloted
 async def test_play_stops_at_a_breakpoint():
     async with DebuggerApp(session_for("semcd", TWICE, breaks=["5a"])).run_test(size=(80, 24)) as pilot:
         await until(pilot, "step 8 · next 5a · breakpoint 1", *["plus"] * 6, "p")
@@ -264,8 +273,8 @@ async def test_random_keys_clicks_and_resizes_never_crash(machine, tmp_path, mon
                 await pilot.resize_terminal(random.choice([5, 30, 80, 200]), random.choice([3, 12, 24, 50]))
                 await shown(pilot)
             elif chance < 0.2:  # above the footer, which has `quit`
-                await shown(pilot)
-                await pilot.click(offset=(random.randrange(app.size.width), random.randrange(app.size.height - 1)))
+                with suppress(NoWidget):  # the pilot's own complaint, when a resize is not laid out yet
+                    await pilot.click(offset=(random.randrange(app.size.width), random.randrange(app.size.height - 1)))
             else:
                 await pilot.press(random.choice(RANDOM_KEYS))
             await shown(pilot) if chance > 0.8 else None

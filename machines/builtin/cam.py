@@ -106,7 +106,7 @@ class Cam(CompiledMachine):
         "push",
         "save the environment",
         "p, push:C, S → p, C, p:S",
-        "Copy the environment in T to S. The first part of {term} will use up T, and what follows needs it too.",
+        "Copy the environment in T to S: the part that comes first will use up T, and what follows needs it too.",
     )
     def push(self, state: State) -> State:
         p, c, s = state

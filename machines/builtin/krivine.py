@@ -134,7 +134,7 @@ class Krivine(Machine):
         "Mark",
         "ask for a value",
         "op(a,b), E, S → a, E, mark(op(a,b),E,[]):S  and so for if(a,t,f)",
-        "{term} needs the value of {after.C}: evaluate that, and leave a mark on S that waits for it.",
+        "A primitive or a test needs the value of {after.C}: evaluate that, and leave a mark on S that waits for it.",
         extension=True,
         makes="S",
     )

@@ -78,7 +78,7 @@ class Landin(Machine):
     notation = {
         Closure: "closure({env}, {code})",
         Dump: "({s}, {e}, {c}, ·)",
-        Partial: "({operator} {first})",
+        Partial: "({operator}) {first}",
         Ap: "ap",
         Choose: "choose",
         Tie: "tie",

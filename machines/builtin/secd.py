@@ -55,6 +55,12 @@ def _binary(operator: Operator, summary: str, result: str) -> Rule:
     return rule(operator.name, summary, f"a:b:S, E, {operator.name}:C, D → {result}:S, E, C, D", says, makes="S")(fire)
 
 
+def _load_sentence(machine: "Secd", state: State) -> str:
+    m, n = state[2].operand
+    name = "a variable" if machine.program.object_code else "{term}"
+    return f"Load {name}: value {n} of frame {m} in E, both counted from 0, is {{after.S[0]}}."
+
+
 def _force_sentence(machine: "Secd", state: State) -> str:
     top = state[0][0]
     if type(top) is not Promise:
@@ -111,9 +117,7 @@ class Secd(CompiledMachine):
         "LD",
         "load a variable",
         "S, E, LD (m.n):C, D → E(m.n):S, E, C, D",
-        lambda _, state: "Load {{term}}: value {1} of frame {0} in E, counted from 0, is {{after.S[0]}}.".format(
-            *state[2].operand
-        ),
+        _load_sentence,
     )
     def ld(self, state: State) -> State:
         s, e, c, d = state

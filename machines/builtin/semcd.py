@@ -8,47 +8,17 @@ A counter is `(term, parts to go)`. The extension rules stack counters for primi
 recursive definitions too, and the core rules count those down like any ap(i).
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from compiler.data import is_false
-from compiler.printing import OPERAND, LambdaPrinter
 from compiler.program import Feature
 from compiler.source import Span
 from compiler.terms import Apply, Const, Free, If, Lambda, Primitive, Term, Var
+from machines.builtin.semcd_notation import Dump, KlugePrinter, counter_text
 from machines.primitives import choice_sentence, operate
 from machines.protocol import Machine, Rule, State, body_span, rule
 from machines.registers import Environment, Stack
 from machines.values import Closure, irreducible, is_suspension
-
-
-class Dump(NamedTuple):
-    e: Any
-    m: Any
-    c: Any
-
-
-def _apply_sign(term: Apply) -> str:
-    return "@" if term.normal else "@′"
-
-
-def _counter_text(counter: tuple[Term, int]) -> str:
-    term, left = counter
-    if isinstance(term, Apply):
-        return f"{_apply_sign(term)}({left})"
-    kind = term.operator.sign if isinstance(term, Primitive) else "if" if isinstance(term, If) else "rec"
-    return f"{kind}({left})"
-
-
-class _Printer(LambdaPrinter):
-    def tightness(self, term: Term) -> int:
-        return OPERAND if isinstance(term, Apply) else super().tightness(term)
-
-    def application(self, term: Apply) -> None:
-        self.out.write(_apply_sign(term) + "(")
-        self.term(term.function)
-        self.out.write(", ")
-        self.term(term.arguments[0])
-        self.out.write(")")
 
 
 def _counted(m: Any) -> Any:
@@ -64,7 +34,12 @@ def _value(term: Any) -> Any:
     return term.value if type(term) is Const else term
 
 
-_COUNT = " One part of {M[0]} is done, so it counts down."
+def _own_value(state: State) -> str:
+    kind = "a free variable" if type(state[3][0]) is Free else "a constant"
+    return "{C[0]} is " + kind + ", so it is its own value: push it."
+
+
+_COUNT = " That is one part done, so {M[0]} on M counts down."
 _BETA = "Apply {S[0]} to {S[1]}: bind {after.bound}, enter the body, and save the rest on D."
 _IRREDUCIBLE = "{S[0]} is no function, so applying it to {S[1]} cannot be reduced. The application is the value."
 
@@ -76,13 +51,13 @@ class Semcd(Machine):
     registers = (
         Stack("S", "stack"),
         Environment("E", "environment"),
-        Stack("M", "counters", narrow=True, view=_counter_text),
+        Stack("M", "counters", narrow=True, view=counter_text),
         Stack("C", "control", control=True),
         Stack("D", "dump", view=Dump._make),
     )
     accepts = (Feature.FREE_VARIABLES, Feature.NORMAL_APPLY)
     notation = {Closure: "susp({env}, {code})", Dump: "({e}, {m}, {c}, ·)"}
-    printer = _Printer
+    printer = KlugePrinter
 
     def start(self) -> State:
         return None, None, None, (self.program.nameless, None), None
@@ -145,7 +120,7 @@ class Semcd(Machine):
         "1c",
         "a free variable or constant",
         "S, E, [], var(v):C, D → var(v):S, E, [], C, D",
-        "{C[0]} is free or a constant, so it is its own value: push it.",
+        lambda _, state: _own_value(state),
         makes="S",
     )
     def rule_1c(self, state: State) -> State:
@@ -156,7 +131,7 @@ class Semcd(Machine):
         "1d",
         "a free variable or constant, in an application",
         "S, E, ap(i):M, var(v):C, D → var(v):S, E, ap(i−1):M, C, D  if i > 0",
-        "{C[0]} is free or a constant, so it is its own value: push it." + _COUNT,
+        lambda _, state: _own_value(state) + _COUNT,
         makes="S M",
     )
     def rule_1d(self, state: State) -> State:
@@ -232,7 +207,7 @@ class Semcd(Machine):
         "5b",
         "β-reduction, in an application",
         "susp(E′,Λe):v:S, E, ap(0):ap(i):M, C, D → S, v:E′, [], [e], (E, ap(i−1):M, C, D)  if i > 0",
-        _BETA + " The result will be a part of {M[1]}.",
+        _BETA + " The result will count as one part of {M[1]}.",
         makes="D",
     )(rule_5a.fire)
 

@@ -131,7 +131,7 @@ def compile_(
 @app.command(epilog="Example: secd-tui compare fact.lsp 5")
 @takes_a_program
 def compare(request: Request, as_json: Json = False, take: Take = None) -> None:
-    """Run a program on every machine: result, steps, calls and greatest depth."""
+    """Tabulate a program's run on every machine."""
     from tui.cli.running import compare_machines
 
     raise SystemExit(compare_machines(load(request), as_json, take))

@@ -8,6 +8,7 @@ from itertools import chain
 
 from compiler.diagnostics import InputError
 from compiler.files import STANDARD_INPUT, read_source
+from machines.display import Display
 from tui.cli.output import Exit, progress, say, say_json, say_table
 from tui.debugger.commands import execute, parse_command
 from tui.debugger.loading import Loaded, Request
@@ -41,7 +42,7 @@ def run_batch(loaded: Loaded, breaks: list[str], commands: list[str], script: st
 def _report(session: Session, as_json: bool, moved: bool) -> None:
     if as_json:
         first, *others = [
-            {"machine": timeline.machine.name, **snapshot(timeline.machine, timeline.now)}
+            {"machine": timeline.machine.name, **snapshot(Display(timeline.machine, timeline.now))}
             for timeline in (session.timeline, *(t for t in session.timelines if t is not session.timeline))
         ]
         output = "\n".join(session.output or _status_lines(session))

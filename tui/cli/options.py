@@ -35,7 +35,7 @@ def machine_names(incomplete: str) -> list[str]:
 def _request(
     words: Annotated[
         list[str] | None,
-        typer.Argument(metavar="FILE [ARG]...", help="A program, or - for standard input; then its arguments."),
+        typer.Argument(metavar="FILE ARG", help="A program, or - for standard input; then its arguments."),
     ] = None,
     text: Annotated[
         str | None, typer.Option("-e", metavar="TEXT", help="The program itself, in place of FILE.")

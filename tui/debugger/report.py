@@ -9,8 +9,8 @@ from machines.stepping import Moment
 MOST_ENTRIES = 12
 
 
-def snapshot(machine: Machine, moment: Moment) -> dict[str, Any]:
-    display = Display(machine, moment)
+def snapshot(display: Display) -> dict[str, Any]:
+    machine, moment = display.machine, display.moment
     return {
         "step": moment.step,
         "rule": moment.rule.name if moment.rule else None,

@@ -3,8 +3,6 @@
 Both depend on the step before, so a trigger is made for the moment that a run starts from and then sees every step.
 """
 
-from typing import NamedTuple
-
 from compiler.diagnostics import InputError, did_you_mean
 from compiler.program import Program
 from compiler.source import NOWHERE, Span
@@ -51,38 +49,30 @@ class Line:
         if not 1 <= line <= source.line_count:
             raise InputError(f"there is no line {line}", f"{source.name} has lines 1 to {source.line_count}")
         self._line = source.line_span(line)
-        self._region = self._line if machine.program.object_code else _terms_on(machine.program, self._line)
-        if self._region is None:
+        region = self._line if machine.program.object_code else _terms_on(machine.program, self._line)
+        if region is None:
             raise InputError(f"no term of this program starts on line {line}", "choose a line with code on it")
-        self._before = _Place(False, None, 0, 0)
+        self._region = region
+        self._before: tuple[bool, State, int, int] = (False, (), 0, 0)
 
     def start(self, moment: Moment) -> None:
-        self._before = self._place(moment.state, moment.clock.depth, moment.clock.calls)
+        inside = self._inside(self._machine.focus(moment.state))
+        self._before = inside, moment.state, moment.clock.depth, moment.clock.calls
 
     def fires(self, state: State) -> bool:
-        machine, before = self._machine, self._before
-        now = self._before = self._place(state, machine.depth, machine.calls)
-        if now.calls != before.calls and now.env and (function := now.env.function):
-            focus = machine.focus(state)
-            spans = (focus,) if machine.program.object_code else (focus, function.span, function.body.span)
+        machine, (was_inside, before, depth, calls) = self._machine, self._before
+        focus = machine.focus(state)
+        inside = self._inside(focus)
+        self._before = inside, state, machine.depth, machine.calls
+        if machine.calls != calls and (env := machine.environment(state)) and env.function:
+            spans = (focus,) if machine.program.object_code else (focus, env.function.span, env.function.body.span)
             return any(span and self._line.start <= span.start <= self._line.end for span in spans)
-        has_returned = now.depth < before.depth and _label(now.env) != _label(before.env)
-        return now.inside and not before.inside and not has_returned
-
-    def _place(self, state: State, depth: int, calls: int) -> "_Place":
-        return _Place(self._inside(self._machine.focus(state)), self._machine.environment(state), depth, calls)
+        if was_inside or not inside:
+            return False
+        return machine.depth >= depth or _label(machine.environment(state)) == _label(machine.environment(before))
 
     def _inside(self, focus: Span | None) -> bool:
-        if focus is None or focus == NOWHERE or self._region is None:
-            return False
-        return self._region.start <= focus.start and focus.end <= self._region.end
-
-
-class _Place(NamedTuple):
-    inside: bool
-    env: Env | None
-    depth: int
-    calls: int
+        return focus is not None and self._region.start <= focus.start < focus.end <= self._region.end
 
 
 def _label(env: Env | None) -> int:

@@ -10,7 +10,6 @@ from compiler.highlight import token_kinds
 from compiler.program import Program
 from machines.display import Display
 from machines.explain import explain
-from machines.stepping import Moment
 from machines.values import LimitReached
 from tui.debugger.changes import change_signs
 from tui.debugger.report import MOST_ENTRIES, rule_summary
@@ -43,23 +42,24 @@ def _tokens(program: Program) -> Iterator[tuple[int, int, str]]:
 
 
 def _states(trace: Trace, limits: list[LimitReached]) -> Iterator[dict[str, Any]]:
-    previous = None
+    previous: Display | None = None
     try:
-        for count, moment in enumerate(trace):
+        for count, display in enumerate(trace):
             if count == MOST_STATES:
                 raise LimitReached(f"a page holds {MOST_STATES:,} states (--from, --to and --rule choose fewer)")
-            yield _state(trace, moment, previous if previous and previous.step + 1 == moment.step else None)
-            previous = moment
+            follows = previous is not None and previous.moment.step + 1 == display.moment.step
+            yield _state(display, previous if follows else None)
+            previous = display
     except LimitReached as limit:
         limits.append(limit)
 
 
-def _state(trace: Trace, moment: Moment, previous: Moment | None) -> dict[str, Any]:
-    machine, display = trace.machine, Display(trace.machine, moment)
+def _state(display: Display, previous: Display | None) -> dict[str, Any]:
+    machine, moment = display.machine, display.moment
     panes = []
     for register in machine.registers:
         lines = display.shortened(register, MOST_ENTRIES, 80)
-        signs = change_signs(display, previous and Display(machine, previous), register, len(lines))
+        signs = change_signs(display, previous, register, len(lines))
         panes.append([(signs.get(row, " "), inert(line)) for row, line in enumerate(lines)])
     rule = moment.rule or moment.closest
     status = f"next {moment.rule.name}" if moment.rule else "stuck"

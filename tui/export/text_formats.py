@@ -41,8 +41,8 @@ def _fitted(text: str, width: int) -> str:
 
 
 def write_jsonl(trace: Trace, out: TextIO) -> None:
-    for moment in trace:
-        out.write(json.dumps(snapshot(trace.machine, moment)) + "\n")
+    for display in trace:
+        out.write(json.dumps(snapshot(display)) + "\n")
 
 
 def write_markdown(trace: Trace, out: TextIO) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from machines.budget import Budget
 from machines.display import Display
 from machines.protocol import Machine, Rule
-from machines.stepping import Moment, Watch, begin
+from machines.stepping import Watch, begin
 from tui.inert import inert
 
 
@@ -29,12 +29,13 @@ class Trace:
         self._watch = Watch(rules or machine.rules, lambda *_: True)
         self._shows_all = not rules
 
-    def __iter__(self) -> Iterator[Moment]:
+    def __iter__(self) -> Iterator[Display]:
+        display = Display(self.machine, self.moment)
         while self.moment.rule and self.moment.step < self._first:
             self.moment = self._budget.advance(self.machine, self.moment, self._first)
         while self.moment.step >= self._first:
             if self._shows_all or self.moment.rule in self._watch.rules:
-                yield self.moment
+                yield (display := display.at(self.moment))
             if self.moment.rule is None or self.moment.step >= self._last:
                 return
             self.moment = self._budget.advance(self.machine, self.moment, self._last, self._watch)
@@ -49,8 +50,8 @@ class Trace:
 
     def rows(self, most: int = 4, width: int = 40) -> Iterator[list[list[str]]]:
         """For each state and each heading, the lines of that cell."""
-        for moment in self:
-            display = Display(self.machine, moment)
+        for display in self:
+            moment = display.moment
             cells = [display.shortened(register, most, width) for register in self.machine.registers]
             rule = moment.rule.name if moment.rule else moment.status
             yield [[str(moment.step)], *([inert(line) for line in cell] for cell in cells), [inert(rule)]]

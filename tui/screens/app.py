@@ -1,5 +1,6 @@
 """The app: it opens the debugger, or first the list of demos."""
 
+import gc
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
@@ -47,6 +48,7 @@ class DebuggerApp(App[None]):
 
     def run_to_exit_code(self) -> int:
         self.run()
+        gc.freeze()  # or Python takes a long run's history apart, object by object, before it leaves
         return self.return_code or 0
 
     def get_default_screen(self) -> Screen[None]:

@@ -9,7 +9,7 @@ from textual.containers import Horizontal
 from textual.screen import Screen
 from textual.widgets import Footer
 
-from compiler.diagnostics import InputError
+from compiler.diagnostics import InputError, SourceError
 from tui.debugger.commands import Command, execute, parse_command, run_editor
 from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline
@@ -156,13 +156,13 @@ class DebuggerScreen(Screen[None]):
         if self.session.is_over:
             return self.app.exit()
         text = str(error) if error else "\n".join(self.session.output)
-        one_line = text.replace("\n  hint: ", " · ")
-        if "\n" in one_line or len(one_line) >= self.size.width > 0:
+        message, brief = self._line.message, text.replace("\n  hint: ", " · ")
+        if isinstance(error, SourceError) or message.lines_for(brief) > message.MOST_LINES:
             failed = "The file has errors, so the last good run is kept" if doing == "reload" else "Cannot do that"
             self.app.push_screen(TextDialog(failed if error else doing, text))
-            one_line = one_line.partition("\n")[0]
+            brief = brief.partition("\n")[0] if error else ""
         if not self._line.is_open:
-            self._line.message.show(one_line, is_error=error is not None)
+            message.show(brief, is_error=error is not None)
         return self._redraw()
 
     def _redraw(self) -> None:

@@ -8,8 +8,9 @@ def _key(keys: str, action: str, label: str = "", shown_as: str | None = None) -
 
 
 KEYS = [
-    _key("s,space,right", "do('step')", "step", "→"),
-    _key("S,left", "do('back')", "back", "←"),
+    # > and < are what the footer shows for the arrows without UTF-8.
+    _key("s,space,right,greater_than_sign", "do('step')", "step", "→"),
+    _key("S,left,less_than_sign", "do('back')", "back", "←"),
     _key("c", "do('continue')", "continue"),
     _key("b", "prompt('break ')", "break"),
     _key("m", "do('machine')", "machine"),

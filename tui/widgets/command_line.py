@@ -21,6 +21,9 @@ _ALONE = "The machine marked ▶ moves alone · w changes sides · v ends this"
 
 
 class MessageLine(Painted):
+    """It grows by a few lines for a long message."""
+
+    MOST_LINES = 4
     text = ""
     is_error = False
 
@@ -29,10 +32,21 @@ class MessageLine(Painted):
             self.text, self.is_error = text, is_error
             self.redraw()
 
+    def redraw(self) -> None:
+        self.styles.height = min(self.MOST_LINES, self.lines_for(self.text))
+        super().redraw()
+
+    def lines_for(self, text: str) -> int:
+        return len(self._wrapped(Text(inert(text))))
+
     def lines(self, width: int, height: int) -> list[Text]:
-        style = self.ink("alarm") if self.is_error else "" if self.text else self.ink("faint")
-        idle = _IDLE if len(self.session.timelines) == 1 else _TOGETHER if self.session.together else _ALONE
-        return [Text(" ").append(inert(self.text or idle), style)]
+        if not self.text:
+            idle = _IDLE if len(self.session.timelines) == 1 else _TOGETHER if self.session.together else _ALONE
+            return [Text(" ").append(idle, self.ink("faint"))]
+        return self._wrapped(Text().append(inert(self.text), self.ink("alarm") if self.is_error else ""))
+
+    def _wrapped(self, text: Text) -> list[Text]:
+        return [Text(" ") + line for line in text.wrap(self.app.console, max(10, self.app.size.width - 2))]
 
 
 class CommandLine(Widget):
@@ -116,4 +130,6 @@ class CommandLine(Widget):
         command = COMMANDS.get(line.strip().partition(" ")[0])
         usage = f"{command.usage}: {command.summary}" if command else "Enter does it, Esc cancels"
         is_complete = len(words) == 1 and line.endswith(words[0])
-        self.message.show("Tab: " + " ".join(words) if words and not is_complete else usage)
+        choices = Text("Tab: " + " ".join(words) if words and not is_complete else usage)
+        choices.truncate(max(10, self.app.size.width - 2), overflow="ellipsis")  # so that the panes hold still
+        self.message.show(choices.plain)
