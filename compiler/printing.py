@@ -78,8 +78,9 @@ class SexprPrinter(Printer):
 
 
 class LambdaPrinter(Printer):
-    def __init__(self, out: Writer, sign: str = "λ") -> None:
+    def __init__(self, out: Writer, sign: str = "λ", nameless: bool = False) -> None:
         super().__init__(out)
+        self.nameless = nameless
         self.sign = sign
         self._depth = 0
 
@@ -113,6 +114,8 @@ class LambdaPrinter(Printer):
     def _bare(self, term: Term) -> None:
         write = self.out.write
         match term:
+            case Var() if self.nameless:
+                write(f"#{term.index}")
             case Var() | Free():
                 write(term.name)
             case Const(value=Symbol(atom=atom)) if atom in _WORDS:
@@ -124,7 +127,7 @@ class LambdaPrinter(Printer):
                 write("'" if is_name or type(term.value) is tuple else "")
                 self.out.datum(term.value)
             case Lambda():
-                write(f"{self.sign}{' '.join(term.params) or '()'}. ")
+                write("Λ" if self.nameless else f"{self.sign}{' '.join(term.params) or '()'}. ")
                 self.term(term.body)
             case Apply():
                 self.application(term)

@@ -27,7 +27,7 @@ class Writer:
             with deep_recursion():
                 write()
         except _Full:
-            return "".join(self.pieces)[: max(0, (self._width or 0) - 1)] + "…"
+            return "".join(self.pieces)[: max(0, (self._width or 0) - 1)].rstrip("…") + "…"
         return "".join(self.pieces)
 
     def write(self, piece: str) -> None:

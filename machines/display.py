@@ -18,6 +18,7 @@ from machines.stepping import Moment, failure_text
 from machines.values import Cell, Closure, Env, Promise, Stuck
 
 WIDTH = 60
+ELSE = "; else"  # the row between two branches
 _MOST_KEPT_LINES = 500
 _CLOSURE = "closure({code}, {env})"
 
@@ -35,6 +36,7 @@ class Display:
     def __init__(self, machine: Machine, moment: Moment) -> None:
         self.machine = machine
         self.moment = moment
+        self._nesting = 0
         self._lines: dict[tuple[object, ...], tuple[object, str]] = {}
         self._by_field = {register.name.lower(): register for register in machine.registers}
         addressed = (register for register in machine.registers if isinstance(register, Environment))
@@ -123,7 +125,7 @@ class Display:
             case Env():
                 yield from self._environment.entries(self.machine, value)
             case Instruction():
-                yield from (Entry(part or "else", part) for part in contents(value))
+                yield from (Entry(part or ELSE, part) for part in contents(value))
             case Closure():
                 code = value.term if value.code is None else Saved(Code("C", "code"), value.code)
                 yield from (Entry(code, label="code"), Entry(value.env, label="env"))
@@ -185,15 +187,31 @@ class Display:
             case Saved(register=Code()):
                 entries = value.register.entries(self.machine, value.content)
                 return self._code_line((entry.value for entry in entries), width) or "[]"
-            case Saved() | list():
-                items = [self.line(entry, width // 2) for entry in islice(self._parts(value), width // 3 + 1)]
-                return _cut("[" + ", ".join(items) + "]", width)
-        parts = self._fields(value)
-        share = (width - 6) // max(1, len(parts) - 1)
-        texts = {name: self.text(part, min(width - 4, max(share, 10))) for name, part in parts.items()}
-        if template_of_class := self.machine.notation.get(type(value)):
-            return template_of_class.format(**texts)
-        return type(value).__name__.lower() + (f"({', '.join(texts.values())})" if texts else "")
+        return self._compound_text(value, width)
+
+    def _compound_text(self, value: Any, width: int) -> str:
+        """A saved stack, or one of the machine's own frames. Inner ones get less room, which bounds the cost."""
+        room = width if self._nesting < 2 else width // 2
+        self._nesting += 1
+        try:
+            if isinstance(value, Saved | list):
+                line = ""
+                for entry in self._parts(value):
+                    line += (", " if line else "") + self.line(entry, room - len(line))
+                    if len(line) >= room:
+                        break
+                return _cut(f"[{line}]", width)
+            texts = {name: self.text(part, room) for name, part in self._fields(value).items()}
+        finally:
+            self._nesting -= 1
+        fields_in_order = "(" + ", ".join(f"{{{name}}}" for name in texts) + ")" if texts else ""
+        template = self.machine.notation.get(type(value)) or type(value).__name__.lower() + fields_in_order
+        # The longest field gives way, so that short ones such as an environment's label stay whole.
+        longest = room
+        while longest > 4 and len(template.format(**texts)) > width:
+            longest -= 1
+            texts = {name: _cut(text, longest) for name, text in texts.items()}
+        return template.format(**texts)
 
     def _label(self, env: Any) -> str:
         return f"E{env.label}" if isinstance(env, Env) else self.text(env, 12)
@@ -229,7 +247,7 @@ class Display:
 
 
 def _cut(text: str, width: int) -> str:
-    return text if len(text) <= width else text[: max(0, width - 1)] + "…"
+    return text if len(text) <= width else text[: max(0, width - 1)].rstrip("…") + "…"
 
 
 class _ValueWriter(Writer):

@@ -6,7 +6,6 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
-from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,9 @@ ENTRY_POINT_GROUP = "secd_tui.machines"
 
 
 @cache
-def installed() -> dict[str, EntryPoint]:
+def installed() -> dict[str, Any]:
+    from importlib.metadata import entry_points  # slow to import, and most runs never ask
+
     return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
 
 

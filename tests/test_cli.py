@@ -72,7 +72,6 @@ def test_the_machine_that_is_chosen(cli, source, flags, machine):
         (["run", "-e", "1", "-m", "cam", "--normalize"], "use -m semcd or krivine"),
         (["run", "-e", "a", "--frobnicate"], "--frobnicate"),
         (["run", "-e", "a", "--max-steps", "-1"], "--max-steps"),
-        (["compile", "-e", "1", "-m", "landin"], "runs terms, and has no code"),
         (["compile", "-e", "1", "-m", "cam", "--numeric"], "no numeric object code"),
         (["trace", "-e", "a", "--from", 3, "--to", 1], "is before"),
         (["trace", "-e", "a", "-o", "no/folder/t.csv"], "cannot write"),
@@ -125,6 +124,12 @@ def test_compile_lists_each_machines_code(cli):
         "cam": "push cur cdr swap quote(1) cons app",
     }
     assert cli("compile", "-e", "(lambda x x)", "--numeric").out == "(3 (1 (0 . 0) 5) 4 21)\n"
+    assert cli("compile", "-e", "((2 A 5))", "--numeric").out == "(2 NIL 3 (2 A 5) 4 4 21)\n"
+
+
+def test_compile_gives_the_term_where_the_machine_runs_terms(cli):
+    assert cli("compile", "-e", TWICE).out == "@′(@′(ΛΛ@′(#1, @′(#1, #0)), Λ#0), a)\n"
+    assert cli("compile", "-e", "u + 1 where u = 2").out == "(λu. u + 1) 2\n"
 
 
 def test_compare(cli):

@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import os
 from contextlib import suppress
 from random import Random
 
@@ -9,12 +10,12 @@ import pytest
 from textual.errors import NoWidget
 
 from machines.budget import Limits
-from support import DEMOS, EVERY_MACHINE, FACT, FIB, OMEGA, TWICE, do, session_for
+from support import DEMOS, EVERY_MACHINE, FACT, FIB, OMEGA, ROOT, TWICE, do, session_for
 from tui.debugger.commands import COMMANDS
 from tui.debugger.loading import Loaded, Request
 from tui.debugger.session import Session
 from tui.screens.app import DebuggerApp
-from tui.screens.keys import KEYS
+from tui.screens.keys import KEYS, OTHER_KEYS
 from tui.widgets.register_pane import RegisterPane
 from tui.widgets.source_pane import SourcePane
 from tui.widgets.timeline_strip import TimelineStrip
@@ -74,6 +75,22 @@ async def test_break_on_5a_and_step_back():
         await until(pilot, "step 16 ", "left")
         await until(pilot, "step 8 ", "C")
         await until(pilot, "halted · a", "end")
+
+
+@pytest.mark.parametrize(
+    ("demo", "machine", "step"), [("twice", "semcd", 17), ("fact", "secd", 33), ("fact", "cam", 56)]
+)
+@piloted
+async def test_the_whole_screen_at_80x24(demo, machine, step):
+    """After a deliberate change of the look, run the tests with UPDATE_SCREENS=1 and read the difference."""
+    session = Session(Loaded(Request(str(DEMOS / f"{demo}.lsp"), machine=machine)))
+    do(session, "goto end", f"goto {step}")
+    async with DebuggerApp(session).run_test(size=(80, 24)) as pilot:
+        screen = "".join(line.rstrip() + "\n" for line in (await until(pilot, "q quit")).splitlines())
+    expected = ROOT / "tests" / "screens" / f"{machine}.txt"
+    if os.environ.get("UPDATE_SCREENS"):
+        expected.write_text(screen)
+    assert screen == expected.read_text()
 
 
 @piloted
@@ -142,6 +159,10 @@ async def test_the_command_line_completes_and_recalls():
         await until(pilot, "N = 3", "c", "colon", *"print N", "enter")
         await until(pilot, "N = 2", "c", "colon", "up", "enter")
         await until(pilot, "did you mean step?", "colon", *"stpe", "enter")
+        await pilot.press("colon")
+        await pilot.click(SourcePane, offset=(20, 1))
+        await shown(pilot)
+        await until(pilot, "step 0 ", "home")
 
 
 @piloted
@@ -160,8 +181,6 @@ async def test_the_dialogs():
 
 
 def test_every_key_is_in_the_help():
-    from tui.screens.keys import OTHER_KEYS
-
     listed = " ".join(
         [command.keys + " " + command.summary for command in COMMANDS.values()] + [k for k, _ in OTHER_KEYS]
     )

@@ -122,10 +122,10 @@ def compile_(
     request: Request,
     numeric: Annotated[bool, typer.Option("--numeric", help="Henderson's object code, ending in 4 21.")] = False,
 ) -> None:
-    """List a program's code."""
-    from tui.cli.listing import list_code
+    """List a program's code, or the term that its machine starts from."""
+    from tui.cli.listing import list_code, list_numbers
 
-    list_code(load(request), numeric)
+    (list_numbers if numeric else list_code)(load(request))
 
 
 @app.command(epilog="Example: secd-tui compare fact.lsp 5")

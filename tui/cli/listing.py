@@ -1,12 +1,15 @@
 """`compile` and `rules`."""
 
 from compiler.code import outline
+from compiler.data import NIL
 from compiler.diagnostics import InputError
 from compiler.limits import deep_recursion
 from compiler.object_code import numeric
-from compiler.writer import datum_text
-from machines.display import Display
-from machines.protocol import CompiledMachine
+from compiler.program import read_programs
+from compiler.writer import Writer, datum_text
+from machines.display import ELSE, Display
+from machines.protocol import CompiledMachine, Machine
+from machines.registers import Environment
 from machines.registry import Catalogue
 from machines.stepping import begin
 from tui.cli.output import say, say_json, say_table
@@ -17,34 +20,39 @@ _DEEPEST_INDENT = 40
 _WHOLE = 10**8  # a constant is listed in full
 
 
-def list_code(loaded: Loaded, as_numbers: bool) -> None:
-    machine = _compiled_machine(loaded, as_numbers)
-    if as_numbers:
-        with deep_recursion():
-            return say(datum_text(numeric(machine.object_code())))
+def list_code(loaded: Loaded) -> None:
+    machine = loaded.machine()
+    if not isinstance(machine, CompiledMachine):
+        return say(_starting_term(machine))
     display = Display(machine, begin(machine))
     for depth, instruction in outline(machine.compile()):
         indent = "  " * min(depth, _DEEPEST_INDENT)
         heading, about = display.heading(instruction, _WHOLE) if instruction else ("", "")
-        line = indent + heading if instruction else indent[2:] + "; else"
+        line = indent + heading if instruction else indent[2:] + ELSE
         say(f"{line:<23} ; {about}" if about else line)
     return None
 
 
-def _compiled_machine(loaded: Loaded, as_numbers: bool) -> CompiledMachine:
-    """The machine for the program, or the first that compiles if none was named and that one does not."""
-    able = [
-        kind
-        for kind in loaded.catalogue
-        if issubclass(kind, CompiledMachine) and (kind.has_object_code or not as_numbers)
-    ]
+def _starting_term(machine: Machine) -> str:
+    """What stands for code on a machine that runs terms: the term, nameless if its variables are."""
+    nameless = any(isinstance(register, Environment) and register.address(0, 0) for register in machine.registers)
+    out = Writer()
+    return out.text_from(lambda: machine.printer(out, nameless=nameless).term(machine.program.nameless))
+
+
+def list_numbers(loaded: Loaded) -> None:
+    able = [kind for kind in loaded.catalogue if issubclass(kind, CompiledMachine) and kind.has_object_code]
     machine = loaded.machine()
-    if type(machine) not in able and not loaded.request.machine:
-        machine = loaded.start(able[0], loaded.program())
-    if isinstance(machine, CompiledMachine) and (machine.has_object_code or not as_numbers):
-        return machine
-    lacks = "has no numeric object code" if isinstance(machine, CompiledMachine) else "runs terms, and has no code"
-    raise InputError(f"{machine.name} {lacks}", f"use -m with one of {', '.join(kind.name for kind in able)}")
+    if type(machine) not in able and loaded.request.machine:
+        hint = f"use -m {' or '.join(kind.name for kind in able)}"
+        raise InputError(f"{machine.name} has no numeric object code", hint)
+    program = loaded.program()
+    if program.object_code:  # a .cls file is applied to arguments only if it is read with some
+        program = read_programs(loaded.source, [NIL], program.notation).program()
+    machine = loaded.start(type(machine) if type(machine) in able else able[0], program)
+    assert isinstance(machine, CompiledMachine)
+    with deep_recursion():
+        say(datum_text(numeric(machine.object_code())))
 
 
 def list_rules(name: str | None, as_json: bool) -> None:

@@ -42,6 +42,7 @@ class Loaded:
         self.request = request
         self.catalogue = catalogue or Catalogue()
         source = read_source(request.path) if request.path is not None else Source("-e", request.text or "")
+        self.source = source
         self._defaults = header_defaults(source)
         self.programs: Programs = read_programs(source, self._arguments(source), request.notation)
 

@@ -40,8 +40,10 @@ class Timeline:
         self._window = [self.now]  # recent moments, without gaps
 
     def seek(self, step: int, budget: Budget) -> Work:
-        """Go to a step, or to the end if that comes first. Only new steps are charged to the budget."""
+        """Go to a step, or to the end if that comes first. The limit never keeps it from a recorded step."""
         visited = min(step, self.frontier.step)
+        if 0 < visited - self.now.step <= budget.limits.steps:
+            budget.spent += visited - self.now.step  # so that where it pauses does not depend on what was recorded
         if self.now.step != visited:
             yield from self._revisit(visited)
         while self.now.rule and self.now.step < step:

@@ -182,6 +182,12 @@ class DebuggerScreen(Screen[None]):
     def on_command_wanted(self, message: CommandWanted) -> None:
         self._do_on(message.timeline, message.line)
 
+    def on_descendant_focus(self) -> None:
+        """A click on a pane leaves the : line."""
+        if self._line.is_open and isinstance(pane := self.focused, Pane):
+            self._line.close()
+            self.set_focus(pane)
+
     def _do_on(self, timeline: Timeline | None, line: str) -> None:
         """Side by side, a command from one machine's pane is about that machine."""
         if timeline in self.session.timelines and timeline is not self.session.timeline:

@@ -16,7 +16,7 @@ KEYS = [
     _key("m", "do('machine')", "machine"),
     _key("r", "do('rules')", "rules"),
     _key("colon", "prompt('')", "command"),
-    _key("question_mark,f1", "do('help')", "help", "?"),
+    _key("question_mark", "do('help')", "help", "?"),
     _key("q", "do('quit')", "quit"),
     _key("n", "do('next')"),
     _key("N", "do('reverse-next')"),

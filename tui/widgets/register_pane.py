@@ -10,7 +10,7 @@ from textual import events
 from textual.binding import Binding
 
 from compiler.code import Instruction
-from machines.display import Display
+from machines.display import ELSE, Display
 from machines.registers import Code, Entry, Register, Single
 from machines.values import Env
 from tui.debugger.changes import change_signs
@@ -69,6 +69,8 @@ class RegisterPane(Pane):
 
     def _line(self, display: Display, row: _Row, signs: dict[int, str], width: int) -> Text:
         entry, sign = row.entry, "" if row.depth else signs.get(row.position, "")
+        if entry.value is ELSE:
+            return Text("  " * min(row.depth, _DEEPEST_INDENT)).append(ELSE, self.ink("comment"))
         line = Text().append(sign or " ", self.ink("marker" if sign == "▶" else "changed"))
         opens = row.is_open or next(display.parts(entry.value), None) is not None
         indent = "  " * min(row.depth, _DEEPEST_INDENT)
