@@ -71,7 +71,8 @@ class _Parser:
 
     def _start_item(self) -> None:
         self.bound: Scope[None] = Scope()
-        self.nesting = 0
+        self.nesting = 0  # of λs, lets, ifs and minus signs
+        self.brackets = 0  # counted apart, since `(λx. …)` is one level to the eye
         self.unfinished = 0  # open brackets, lets before their `in` and ifs before their `else`
         self.margin = -1  # the column of the `where` or `and` whose definition is being read
         self.first_index = 0
@@ -233,7 +234,8 @@ class _Parser:
 
     def _bracketed(self, several: bool) -> list[Term]:
         opener = self._take()
-        self._deeper()
+        self.brackets += 1
+        check_nesting(self.report, self.brackets, opener.span)
         margin, self.margin = self.margin, -1
         self.unfinished += 1
         terms = [self._expression()]
@@ -246,7 +248,7 @@ class _Parser:
         place = self.report.source.place(opener.span.start).removeprefix(self.report.source.name + ":")
         self._expect(closer, f"{closer} to close the {opener.text} at {place}")
         self.unfinished -= 1
-        self.nesting -= 1
+        self.brackets -= 1
         self.margin = margin
         return terms
 

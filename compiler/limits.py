@@ -14,7 +14,8 @@ def deep_recursion() -> Iterator[None]:
     """Lift Python's recursion limit, so that a walk over a term can read like its definition.
 
     Since Python 3.11 a call between Python functions takes no C stack. Code under this must
-    therefore recurse by plain calls and list comprehensions, never through a generator or `map`.
+    therefore recurse by plain calls and list comprehensions, never through a generator, `map`
+    or a call with `*arguments`.
     """
     before = sys.getrecursionlimit()
     sys.setrecursionlimit(2**30)

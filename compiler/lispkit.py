@@ -100,7 +100,7 @@ class _Translator:
         if end or not self._count_fits(node, keyword, arity, len(operands)):
             return self._check_all(node, [] if keyword in ("QUOTE", "LAMBDA") else operands)
         if keyword == "LAMBDA":
-            return self._lambda(node, *operands)
+            return self._lambda(node, operands[0], operands[1])
         self.pure &= keyword == "NORMAL-APPLY"
         if keyword == "QUOTE":
             return Const(node.span, datum_of(operands[0]))

@@ -5,16 +5,39 @@ from decimal import Decimal
 
 import pytest
 
+from compiler.program import read_programs
+from compiler.source import Source
+from machines.budget import Budget, Limits
+from machines.builtin import MACHINES
+from machines.results import run
+from machines.stepping import advance, begin
 from support import DEMOS, EVERY_MACHINE, FACT, OMEGA, do, outcome, picture, result, session_for
 
 
-@pytest.mark.parametrize("machine", EVERY_MACHINE)
-def test_9000_nested_adds(machine):
-    session = session_for(machine, "(ADD (QUOTE 1) " * 9000 + "(QUOTE 0)" + ")" * 9000)
-    do(session, "step 9000")
-    assert picture(session.machine, session.timeline.now)
-    do(session, "goto end")
-    assert session.result(session.timeline)[0] == "9000"
+def test_9000_nested_adds():
+    program = read_programs(Source("deep", "(ADD (QUOTE 1) " * 9000 + "(QUOTE 0)" + ")" * 9000)).program()
+    for kind in MACHINES:
+        machine = kind(program)
+        assert picture(machine, advance(machine, begin(machine), 9000))
+        assert run(kind(program), Budget(Limits())).result == "9000"
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "machine"),
+    [
+        ("(IF 'T ", " 0)", "cam"),
+        ("(LET ", " (X . 0))", "lazy-secd"),
+        ("(LETREC X (X . ", "))", "modern"),
+        ("(FORCE (DELAY ", "))", "secd"),
+        ("((LAMBDA (X) ", ") 0)", "landin"),
+        ("(λx. ", ") 0", "semcd"),
+        ("let x = ", " in x", "krivine"),
+        ("if false then 0 else ", "", "cek"),
+        ("x where x = ", "", "secd"),
+    ],
+)
+def test_every_construct_nests_deep(before, after, machine):
+    assert result(machine, before * 4900 + "7" + after * 4900) == "7"
 
 
 def test_deep_terms_in_every_notation_read_and_print(cli):

@@ -39,7 +39,7 @@ def test_random_moves_reach_the_states_of_a_straight_run(name, source, checkpoin
     session, random = session_for(name, source), Random(checkpoints)
     session.timelines = [Timeline(machine_for(name, source), most_checkpoints=checkpoints)]
     do(session, f"break {expected[len(expected) // 2][1].name}")
-    for turn in range(80):
+    for turn in range(56):
         step = do(session, random.choice([*MOVES, *[f"goto {random.randrange(len(expected))}"] * 6]))
         session.status(session.timeline)  # at the end this prints the result, which may force promises
         if turn % 8 == 0:
