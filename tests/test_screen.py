@@ -261,6 +261,31 @@ async def test_a_dump_that_is_very_deep_draws_its_top():
         assert "(E99999, [], [], ·)" in await until(pilot, "depth 100000")
 
 
+@piloted
+async def test_the_palette_takes_keys_before_it_is_laid_out_and_closes_only_once():
+    async with DebuggerApp(session_for("semcd", TWICE)).run_test(size=(80, 24)) as pilot:
+        await until(pilot, "undo the last rule", "ctrl+p")
+        palette = pilot.app.screen
+        await pilot.resize_terminal(80, 3)
+        await shown(pilot, "b", "down", "pagedown", "pageup")
+        await pilot.resize_terminal(80, 24)
+        palette.dismiss()
+        palette.dismiss()
+        await until(pilot, "step 1 ", "s")
+
+
+@pytest.mark.parametrize("key", ["s", "r", "m", "l", "question_mark", "colon", "ctrl+p"])
+@piloted
+async def test_every_dialog_survives_the_smallest_windows(key):
+    async with DebuggerApp(session_for("semcd", TWICE, breaks=["5a"])).run_test(size=(80, 24)) as pilot:
+        await shown(pilot, key)
+        for size in range(1, 8):
+            await pilot.resize_terminal(size, 24 if size % 2 == 0 else size)
+            await shown(pilot, "pagedown")
+        await pilot.resize_terminal(80, 24)
+        await until(pilot, "step", "escape")
+
+
 RANDOM_KEYS = [
     *"sSnNfFcCgbBltopmvwrzTd+-5a1 ",
     "right",

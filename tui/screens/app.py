@@ -5,13 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from rich.segment import Segment
-from textual.actions import SkipAction
 from textual.app import App, SystemCommand
 from textual.binding import Binding
 from textual.color import Color
 from textual.filter import LineFilter
 from textual.screen import Screen
-from textual.widgets import OptionList
 
 from compiler.diagnostics import InputError
 from tui.ascii import terminal_lacks_utf8, to_ascii
@@ -20,6 +18,7 @@ from tui.debugger.session import Session
 from tui.demo_list import Demo
 from tui.screens.debugger import DebuggerScreen
 from tui.screens.dialog import TextDialog
+from tui.screens.palette import Palette
 from tui.screens.pickers import DemoPicker
 
 _INTERRUPTED = 130
@@ -35,10 +34,7 @@ class DebuggerApp(App[None]):
     CSS_PATH = "app.tcss"
     HORIZONTAL_BREAKPOINTS = [(0, "-slim"), (60, "-narrow"), (116, "-wide")]
     VERTICAL_BREAKPOINTS = [(0, "-flat"), (20, "-short"), (32, "-tall")]
-    BINDINGS = [
-        Binding("ctrl+c", "interrupt", show=False, priority=True),
-        Binding("pageup,pagedown", "guard_paging", show=False, priority=True),
-    ]
+    BINDINGS = [Binding("ctrl+c", "interrupt", show=False, priority=True)]
 
     def __init__(self, session: Session | Callable[[Demo], Session], commands: Sequence[str] = ()) -> None:
         self._plain = [_AsciiOnly()] if terminal_lacks_utf8() else []
@@ -70,12 +66,11 @@ class DebuggerApp(App[None]):
             for command in COMMANDS.values():
                 keys = f" ({command.keys})" if command.keys else ""
                 yield SystemCommand(command.name, command.summary + keys, partial(screen.offer, command))
-        yield SystemCommand("theme", "choose the colours (T: light or dark)", self.action_change_theme)
+        yield SystemCommand("theme", "light or dark (T)", self.action_toggle_dark)
 
-    def action_guard_paging(self) -> None:
-        """Textual fails on paging through a list that a tiny window has left no room for."""
-        if all(options.scrollable_content_region for options in self.screen.query(OptionList)):
-            raise SkipAction
+    def action_command_palette(self) -> None:
+        if not isinstance(self.screen, Palette):
+            self.push_screen(Palette(id="--command-palette"))
 
     def action_interrupt(self) -> None:
         """Ctrl-C stops a run. With none to stop, it leaves."""

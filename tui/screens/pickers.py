@@ -17,6 +17,7 @@ from tui.debugger.session import Session
 from tui.demo_list import Demo, demos
 from tui.inert import inert
 from tui.screens.dialog import Dialog, hanging_row
+from tui.widgets.choices import Choices
 
 
 def _row(name: str, width: int, text: str) -> Table:
@@ -34,7 +35,7 @@ class MachinePicker(Dialog):
         options = [self._option(session, kind) for kind in session.loaded.catalogue]
         if command == "versus" and len(session.timelines) > 1:
             options.insert(0, Option(_row("off", 9, "One machine again."), id="off"))
-        self._list = OptionList(*options)
+        self._list = Choices(*options)
 
     def _option(self, session: Session, kind: type[Machine]) -> Option:
         lacks = lacking(kind, session.machine.program)
@@ -67,7 +68,7 @@ class DemoPicker(Screen[None]):
         width = max(len(demo.name) for demo in self._demos)
         heading = Text.assemble(("secd-tui", "bold"), " · choose a demo with ↑ ↓ and Enter; Esc comes back here")
         yield Static(heading, id="heading")
-        yield OptionList(*(_row(demo.name, width, demo.shows) for demo in self._demos))
+        yield Choices(*(_row(demo.name, width, demo.shows) for demo in self._demos))
         yield Static("To debug a program of your own: secd-tui FILE", id="advice")
         yield Footer(compact=True, show_command_palette=False)
 

@@ -11,6 +11,7 @@ from tui.debugger.report import rule_summary
 from tui.debugger.session import Session
 from tui.inert import inert
 from tui.screens.dialog import Dialog, hanging_row
+from tui.widgets.choices import Choices
 
 
 class RuleTable(Dialog):
@@ -20,7 +21,7 @@ class RuleTable(Dialog):
         super().__init__(f"The rules of {session.machine.name}, and how often each has fired", "Enter: breakpoint")
         self._session = session
         self._rules = session.machine.rules
-        self._list = OptionList(*map(self._row, range(len(self._rules))))
+        self._list = Choices(*map(self._row, range(len(self._rules))))
         now = session.timeline.now
         self._next = self._rules.index(now.rule) if now.rule else 0
 
@@ -56,7 +57,7 @@ class BreakpointList(Dialog):
     def __init__(self, session: Session) -> None:
         super().__init__("Breakpoints", "Enter: on or off · d deletes")
         self._session = session
-        self._list = OptionList()
+        self._list = Choices()
         self._none = Static("There are none. Close this and press b, or B for the source line.")
 
     def content(self) -> ComposeResult:
