@@ -1,4 +1,4 @@
-"""The one loop that fires rules."""
+"""Firing rules: from one moment of a run to a later one."""
 
 import traceback
 from collections.abc import Callable, Collection

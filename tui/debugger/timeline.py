@@ -96,8 +96,7 @@ class Timeline:
         """The last few moments up to now. They come from one replay, so what did not change is the same object."""
         step = self.now.step
         first = max(0, step - TRAIL)
-        if not self._window[0].step <= first <= self._window[-1].step:
-            self._window = [advance(self.machine, self.before(first), first)]
+        finish(self._open_window(first))
         while self._window[-1].step < step and self._window[-1].rule:
             self._window.append(advance(self.machine, self._window[-1], self._window[-1].step + 1))
         offset = self._window[0].step
@@ -112,10 +111,12 @@ class Timeline:
             yield
 
     def _revisit(self, step: int) -> Work:
-        first = max(0, step - TRAIL)
+        yield from self._open_window(max(0, step - TRAIL))
+        self.now = yield from self._replay(self.before(step), step)
+
+    def _open_window(self, first: int) -> Work:
         if not self._window[0].step <= first <= self._window[-1].step:
             self._window = [(yield from self._replay(self.before(first), first))]
-        self.now = yield from self._replay(self.before(step), step)
 
     def _replay(self, moment: Moment, step: int) -> Generator[None, None, Moment]:
         pace = Budget(_NO_LIMITS)

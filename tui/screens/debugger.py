@@ -1,6 +1,7 @@
 """The debugger's screen: it turns keys and clicks into commands, and redraws after them."""
 
 import os
+import stat
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 
@@ -66,17 +67,18 @@ class DebuggerScreen(Screen[None]):
 
     def do(self, *lines: str) -> None:
         """Do commands. While one runs, other keys are dropped, so that they cannot pile up."""
-        if lines == ("quit",) or (self._doing == "play" and lines != ("play",)):
+        was_playing = self._doing == "play"
+        if was_playing or lines == ("quit",):
             self.runner.stop()
-        if not self.runner.is_busy:
+        if not self.runner.is_busy and not (was_playing and lines == ("play",)):
             self.runner.start(self._job(lines))
-        elif self._doing == "play":
-            self.runner.stop()
 
     def offer(self, command: Command) -> None:
         """For the palette: a command that needs more words goes to the : line."""
-        needs_words = command.arguments[:1].isupper() and command.name not in ("machine", "versus")
-        self.action_prompt(command.name + " ") if needs_words else self.do(command.name)
+        if command.name in ("goto", "break") or (command.arguments and not command.keys):
+            self.action_prompt(command.name + " ")
+        else:
+            self.do(command.name)
 
     def _job(self, lines: Sequence[str]) -> Job:
         for line in lines:
@@ -122,11 +124,10 @@ class DebuggerScreen(Screen[None]):
         self.call_later(self._reload_if_changed)
 
     def _stamp(self) -> tuple[int, int] | None:
-        try:
+        with suppress(OSError):  # an editor may be in the middle of saving it
             status = os.stat(self.session.loaded.request.file or "")
-        except OSError:
-            return None  # an editor may be in the middle of saving it
-        return (status.st_mtime_ns, status.st_size) if os.path.isfile(self.session.loaded.request.file or "") else None
+            return (status.st_mtime_ns, status.st_size) if stat.S_ISREG(status.st_mode) else None
+        return None
 
     def _reload_if_changed(self) -> None:
         stamp = self._stamp()

@@ -28,4 +28,5 @@ class Palette(CommandPalette):
 
     def run_worker(self, *arguments: Any, **options: Any) -> Worker[Any]:
         """A search that was typed just before the palette closed finds its list gone. That is no reason to quit."""
-        return super().run_worker(*arguments, **options | {"exit_on_error": False})
+        options["exit_on_error"] = False
+        return super().run_worker(*arguments, **options)
