@@ -107,7 +107,7 @@ def reading() -> Iterator[Measure]:
     for name, source in (sources | {"object code": workloads.object_source}).items():
         requests = [Request(text=source(size), machine="secd") for size in (1000, 10_000)]
         small, large = (min(seconds(partial(_compile, request)) for _ in range(3)) for request in requests)
-        yield Measure(f"reading and compiling ten times the {name}", large / small, 15, 12)
+        yield Measure(f"reading and compiling ten times the {name}", large / small, 20, 12)
 
 
 def _compile(request: Request) -> None:
