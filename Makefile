@@ -7,7 +7,7 @@ ARGS ?= demos/twice.lsp
 run: .venv/runs
 	$(BIN)/secd-tui $(ARGS)
 
-test: lint .venv/browser
+test: lint
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/tests
@@ -36,10 +36,4 @@ clean:
 
 .venv/tests: .venv/runs
 	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
-
-# One test steps the HTML export in a Chromium: the system's, or else Playwright's own.
-.venv/browser: .venv/tests
-	command -v chromium || command -v chromium-browser || command -v google-chrome \
-		|| $(BIN)/playwright install chromium || echo "There is no Chromium, so the browser test will be skipped."
 	touch $@

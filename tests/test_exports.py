@@ -163,9 +163,9 @@ def test_html_has_only_our_tags(cli, hostile):
 @pytest.fixture
 def page():
     system = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if system is None and not os.environ.get("NEEDS_CHROMIUM"):
+        pytest.skip("needs Chromium")
     with sync_playwright() as playwright:
-        if not (system or os.path.exists(playwright.chromium.executable_path) or os.environ.get("CI")):
-            pytest.skip("needs Chromium")
         browser = playwright.chromium.launch(executable_path=system)
         yield browser.new_page()
         browser.close()

@@ -17,6 +17,7 @@ from tui.debugger.session import Session
 from tui.screens.app import DebuggerApp
 from tui.screens.keys import KEYS, OTHER_KEYS
 from tui.widgets.register_pane import RegisterPane
+from tui.widgets.rule_pane import RulePane
 from tui.widgets.source_pane import SourcePane
 from tui.widgets.timeline_strip import TimelineStrip
 
@@ -91,6 +92,20 @@ async def test_the_whole_screen_at_80x24(demo, machine, step):
     if os.environ.get("UPDATE_SCREENS"):
         expected.write_text(screen)
     assert screen == expected.read_text()
+
+
+@pytest.mark.parametrize("size", [(80, 24), (120, 36)])
+@piloted
+async def test_no_sentence_is_cut_off(size):
+    session = session_for("semcd", FACT, 2)
+    async with DebuggerApp(session).run_test(size=size) as pilot:
+        for machine in EVERY_MACHINE:
+            pilot.app.screen.do(f"machine {machine}")
+            await until(pilot, f"{machine} · step 0")
+            rule_pane = pilot.app.screen.query_one(RulePane)
+            while session.timeline.now.rule:
+                assert len(rule_pane.lines(*rule_pane.size)) <= rule_pane.size.height, session.status(session.timeline)
+                do(session, "step")
 
 
 @piloted

@@ -10,6 +10,7 @@ from textual import events
 from textual.binding import Binding
 
 from compiler.code import Instruction
+from compiler.terms import Term, children
 from machines.display import ELSE, Display
 from machines.registers import Code, Entry, Register, Single
 from machines.values import Env
@@ -109,10 +110,12 @@ class RegisterPane(Pane):
                     pending.append(_keyed(display.parts(entry.value), key))
 
     def _starts_open(self, entry: Entry, depth: int) -> bool:
-        """Code reads as an indented listing, and an environment that is a register's one value as its variables."""
-        if isinstance(entry.value, Instruction):
-            return bool(entry.value.blocks)
-        return depth == 0 and isinstance(self.register, Single) and isinstance(entry.value, Env)
+        """Code reads as an indented listing. A register with one value has room for its variables or subterms."""
+        value = entry.value
+        if isinstance(value, Instruction):
+            return bool(value.blocks)
+        has_parts = isinstance(value, Env) or (isinstance(value, Term) and bool(children(value)))
+        return depth == 0 and isinstance(self.register, Single) and has_parts
 
     def _row(self, position: int) -> _Row | None:
         return next(islice(self._rows(self._display()), position, None), None)
