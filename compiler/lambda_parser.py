@@ -76,6 +76,7 @@ class _Parser:
         self.unfinished = 0  # open brackets, lets before their `in` and ifs before their `else`
         self.margin = -1  # the column of the `where` or `and` whose definition is being read
         self.first_index = 0
+        self.under_capital = False  # directly in the body of a Λ
 
     def items(self) -> Iterator[Definition | Term]:
         self.top_level: set[str] = set()
@@ -206,6 +207,8 @@ class _Parser:
         while self.token.kind in _STARTS_ATOM and not self._at_next_item():
             if self._at_word("then") or self._at_word("else"):
                 break
+            if self.under_capital and self.token.kind == "Λ":
+                break  # the books write (Λ#0 Λ#0) for the identity applied to itself
             for argument in self._bracketed(several=True) if self.token.kind in _CLOSERS else [self._atom()]:
                 term = Apply(self._span_from(start), term, (argument,))
         return term
@@ -236,7 +239,8 @@ class _Parser:
         opener = self._take()
         self.brackets += 1
         check_nesting(self.report, self.brackets, opener.span)
-        margin, self.margin = self.margin, -1
+        outer = self.margin, self.under_capital
+        self.margin, self.under_capital = -1, False
         self.unfinished += 1
         terms = [self._expression()]
         while several and self._accept(","):
@@ -249,18 +253,19 @@ class _Parser:
         self._expect(closer, f"{closer} to close the {opener.text} at {place}")
         self.unfinished -= 1
         self.brackets -= 1
-        self.margin = margin
+        self.margin, self.under_capital = outer
         return terms
 
     def _lambda(self, sign: Token) -> Term:
-        first_index = self.first_index
+        outer = self.first_index, self.under_capital
+        self.under_capital = sign.kind == "Λ"
         params = [] if sign.kind == "Λ" else self._parameters()
         if not params:
             self.first_index = 0 if sign.kind == "Λ" else 1
         if not self._accept(".") and sign.kind != "Λ":
             raise self._expected("a dot after the parameters", "write λx. body, or \\x y. body")
         term = self._function(sign.span.start, params or [NAMELESS])
-        self.first_index = first_index
+        self.first_index, self.under_capital = outer
         return term
 
     def _let(self, word: Token) -> Term:

@@ -49,7 +49,7 @@ class TestWherePrintedVersionsDiffer:
         assert fired("semcd", '"seven"') == "1c"
 
     def test_cam_has_no_car_after_swap(self):
-        machine = machine_for("cam", "(Λ#0) (Λ#0)")
+        machine = machine_for("cam", "(Λ#0 Λ#0)")
         display = Display(machine, begin(machine))
         code = " ".join(display.text(instruction) for instruction in instructions(machine.compile()))
         assert code == "push cur(cdr) swap cur(cdr) cons app"

@@ -130,6 +130,8 @@ def test_surplus_brackets_at_the_end_are_only_a_warning():
         ("a + b\n  where a = c\n          where c = d\n            and d = 5\n    and b = 2\n  where d = 1", "3"),
         ("f 3 where rec f n = if n == 0 then 0 else 2 + f (n - 1)", "6"),
         ("(ΛΛ#1) 1 2", "1"),
+        ("(ΛΛ#1 (#1 #0) Λ#0 + 1) 5", "7"),
+        ("(Λ#0 (Λ#0)) (λg. g 4)", "4"),
         ("(λ.λ.#1) 1 2", "2"),
         ("-- a comment\n(1 +\n2) -- another\n  * 3", "9"),
         ("; args: none here\n6 × 7 − 2\n&\n", "40"),
