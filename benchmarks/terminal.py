@@ -41,6 +41,11 @@ class Terminal:
         self.drawn += output
         return bool(output)
 
+    def hang_up(self) -> None:
+        """Close our end, as closing the window does. The number stays open, for `terminal` to close."""
+        with open(os.devnull) as nothing:
+            os.dup2(nothing.fileno(), self._descriptor)
+
     def seconds_until(self, keys: str, pattern: str) -> float:
         while self.read(0.05):
             pass

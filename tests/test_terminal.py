@@ -32,6 +32,13 @@ def test_leaving_in_the_middle_of_a_run_restores_the_terminal(keys, code):
         assert b"Traceback" not in screen.drawn
 
 
+def test_it_leaves_when_its_terminal_is_closed_without_a_signal():
+    with terminal([SECD_TUI, "demo", "twice"]) as screen:
+        screen.wait_for("step 0")
+        screen.hang_up()
+        assert screen.process.wait(timeout=15) == 129
+
+
 def test_a_terminal_without_utf8_gets_only_ascii():
     with terminal([SECD_TUI, "demo", "church"], LC_ALL="C") as screen:
         screen.wait_for(r"(?s)step 0.*quit")

@@ -1,6 +1,7 @@
 """The app: it opens the debugger, or first the list of demos."""
 
 import gc
+import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
@@ -21,7 +22,7 @@ from tui.screens.dialog import TextDialog
 from tui.screens.palette import Palette
 from tui.screens.pickers import DemoPicker
 
-_INTERRUPTED = 130
+_HUNG_UP, _INTERRUPTED = 129, 130
 
 
 class _AsciiOnly(LineFilter):
@@ -46,6 +47,15 @@ class DebuggerApp(App[None]):
         self.run()
         gc.freeze()  # or Python takes a long run's history apart, object by object, before it leaves
         return self.return_code or 0
+
+    def on_mount(self) -> None:
+        if not self.is_headless:
+            self.set_interval(1, self._leave_if_hung_up)
+
+    def _leave_if_hung_up(self) -> None:
+        """Under `make` no signal says that the window is closed, and Textual would read its end for ever."""
+        if not os.isatty(0):
+            os._exit(_HUNG_UP)
 
     def get_default_screen(self) -> Screen[None]:
         if isinstance(self._session, Session):
