@@ -58,6 +58,7 @@ def test_the_machine_that_is_chosen(cli, source, flags, machine):
     ("words", "message"),
     [
         (["run", "missing.lsp"], "missing.lsp: no such file"),
+        (["-m", "cam", "run", "fact.lsp"], "put the command first"),
         (["run", "."], "is a folder"),
         (["run", "-e", "; nothing"], "is empty"),
         (["run", "-e", "a = 1"], "no term to run"),

@@ -1,10 +1,12 @@
 """The commands, their own flags and their help. Each imports its work only when it is called, for a quick start."""
 
+import os
 from enum import Enum
 from typing import Annotated
 
 import typer
 
+from compiler.diagnostics import InputError
 from tui.cli.options import Breaks, Commands, Json, Script, Take, load, machine_names, takes_a_program
 from tui.debugger.loading import Request
 
@@ -62,6 +64,8 @@ def debug(request: Request, breaks: Breaks = None, commands: Commands = None, sc
     """Open the debugger. `secd-tui FILE` is short for this."""
     from tui.cli.debugging import open_debugger
 
+    if request.path in COMMAND_NAMES and not os.path.exists(request.path):
+        raise InputError(f"{request.path}: no such file", f"put the command first: secd-tui {request.path} …")
     open_debugger(request, breaks or [], commands or [], script)
 
 
