@@ -1,4 +1,4 @@
-; A long run: 8,898,697 steps, and each one within reach.
+; A long run: 8,898,697 steps on secd, each one within reach.
 ; Press End, click on the timeline, or try  :break call FIB if N == 3
 ; args: 27
 (LETREC FIB

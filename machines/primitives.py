@@ -95,7 +95,7 @@ def not_a_function(value: Any) -> Stuck:
 def choice_sentence(test: Any, shown: str) -> str:
     """What a conditional's rule says, where `shown` is the template field that holds the test."""
     if is_false(test):
-        return f"The test gave {shown}, so go on with the else branch"
+        return f"The test gave {shown}, so take the `else` branch"
     if type(test) is Symbol and test.atom == "T":
-        return f"The test gave {shown}, so go on with the then branch"
-    return f"The test gave {shown}, which is no boolean. All but F counts as true, so go on with the then branch"
+        return f"The test gave {shown}, so take the `then` branch"
+    return f"The test gave {shown}, which is no boolean. All but F counts as true, so take the `then` branch"

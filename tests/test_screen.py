@@ -133,6 +133,38 @@ async def test_the_subterm_in_work_is_marked():
         assert marked == ["(LEQ N (QUOTE 1))"]
 
 
+def stuck_demo(machine):
+    session = session_for(machine, (DEMOS / "stuck.lsp").read_text(), "(3 4 5)")
+    do(session, "goto end")
+    return session
+
+
+@piloted
+async def test_neighbours_on_a_line_keep_apart():
+    async with DebuggerApp(stuck_demo("secd")).run_test(size=(80, 24)) as pilot:
+        await shown(pilot)
+        strip = pilot.app.screen.query_one(TimelineStrip)
+        for width in range(70, 130):
+            assert "depth 3   " in strip.lines(width, 1)[0].plain
+        assert "… ▶cam" in await until(pilot, "▶cam", "v", "c", "a", "m", "enter")
+
+
+@piloted
+async def test_dialogs_open_on_what_is_at_hand():
+    async with DebuggerApp(stuck_demo("secd")).run_test(size=(80, 24)) as pilot:
+        await until(pilot, "●  ADD", "r", "enter")
+        await until(pilot, "The same program on", "escape", "m")
+        assert "lazy-secd · step 0" in await until(pilot, "step 0", "down", "enter")  # the one after secd
+
+
+@piloted
+async def test_with_no_subterm_in_work_the_source_opens_at_the_program():
+    async with DebuggerApp(session_for("modern", "; a comment\n" * 30 + FACT, 5)).run_test(size=(80, 24)) as pilot:
+        screen = await shown(pilot)
+        assert "next Const" in screen
+        assert "(LETREC FACT" in screen
+
+
 @piloted
 async def test_a_circular_environment_opens_in_place_and_origin_takes_the_selection():
     session = session_for("secd", FACT, 3, breaks=["call FACT"])

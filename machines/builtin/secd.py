@@ -342,7 +342,7 @@ class Secd(CompiledMachine):
 
 
 class LazySecd(Secd):
-    """The same machine, with Lispkit compiled for call by need (Henderson, Jones and Jones)."""
+    """The SECD machine, with Lispkit compiled for call by need (Henderson, Jones and Jones)."""
 
     name = "lazy-secd"
     lazy_data = True

@@ -150,7 +150,7 @@ def _disable(session: Session, argument: str) -> None:
     _switch(session, argument, False)
 
 
-@_command("enable N", "", "switch it on again")
+@_command("enable N", "", "switch a breakpoint on again")
 def _enable(session: Session, argument: str) -> None:
     _switch(session, argument, True)
 

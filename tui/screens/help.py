@@ -16,6 +16,7 @@ _SIGNS = [
     ("E3  P3", "an environment, or a promise; E0 is the empty environment"),
     ("Ω", "a place that recursion has not filled yet"),
     ("▁▃▅●", "the depth of calls over the run, and this step; a click jumps"),
+    ("1b 4b ▶5a", "the rules that fired last, and the next one"),
 ]
 _EXAMPLES = [
     ("break 5", "before 5a or 5b"),

@@ -36,6 +36,8 @@ class MachinePicker(Dialog):
         if command == "versus" and len(session.timelines) > 1:
             options.insert(0, Option(_row("off", 9, "One machine again."), id="off"))
         self._list = Choices(*options)
+        if command == "machine":
+            self._list.highlighted = self._list.get_option_index(session.machine.name)
 
     def _option(self, session: Session, kind: type[Machine]) -> Option:
         lacks = lacking(kind, session.machine.program)

@@ -23,13 +23,14 @@ class RuleTable(Dialog):
         self._rules = session.machine.rules
         self._list = Choices(*map(self._row, range(len(self._rules))))
         now = session.timeline.now
-        self._next = self._rules.index(now.rule) if now.rule else 0
+        at_hand = now.rule or now.closest
+        self._opens_on = self._rules.index(at_hand) if at_hand else 0
 
     def content(self) -> ComposeResult:
         yield self._list
 
     def on_mount(self) -> None:
-        self._list.highlighted = self._next
+        self._list.highlighted = self._opens_on
         self.call_after_refresh(self._list.scroll_to_highlight)
 
     def _row(self, position: int) -> Table:

@@ -35,6 +35,7 @@ class SourcePane(Pane):
         self._digits = len(str(self._source.line_count))
         self._top = _Row(1, 0)
         self._step: int | None = None
+        self._last_focus = self._program.term.span
         self._width = 4
         self._breaks: dict[int, list[int]] = {}  # where each row of a line starts
         self.cursor = 1
@@ -115,7 +116,8 @@ class SourcePane(Pane):
         return _Row(line, max(0, part))
 
     def _follow(self, focus: Span, height: int) -> None:
-        """Scroll as little as will show the subterm, or its start if it is too long."""
+        """Scroll as little as will show the subterm, or its start if it is too long. With none, show the last one."""
+        focus = self._last_focus = self._last_focus if focus == NOWHERE else focus
         if focus != NOWHERE:
             self._reveal(self._row_at(focus.end - 1), height)
             self._reveal(self._row_at(focus.start), height)

@@ -23,8 +23,8 @@ class StatusLine(Painted):
         for timeline in session.timelines:
             moves = session.together or timeline is session.timeline
             half = Text().append("▶" if moves else " ", self.ink("marker")) + self._status(timeline, width // 2 - 1)
-            half.truncate(width // 2, overflow="ellipsis", pad=True)
-            line += half
+            half.truncate(max(1, width // 2 - 1), overflow="ellipsis", pad=True)
+            line += half + " "
         return [line]
 
     def _status(self, timeline: Timeline, width: int) -> Text:

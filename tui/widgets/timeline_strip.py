@@ -8,6 +8,7 @@ from tui.debugger.timeline import Timeline
 from tui.widgets.pane import CommandWanted, Painted
 
 _BARS = "▁▂▃▄▅▆▇█"
+_GAP = 2  # or the rules' names read as a part of the depth
 
 
 class TimelineStrip(Painted):
@@ -37,7 +38,7 @@ class TimelineStrip(Painted):
         *earlier, now = self.timeline.recent()
         upcoming = f"▶{now.rule.name} " if now.rule else ""
         names = [moment.rule.name for moment in earlier if moment.rule]
-        while names and len(" ".join([*names, upcoming])) > width:
+        while names and len(" ".join([*names, upcoming])) > width - _GAP:
             del names[0]
         past = " ".join([*names, ""]).rjust(width - len(upcoming))
         return Text.assemble((past, self.ink("faint")), (upcoming, self.ink("marker")))
