@@ -9,6 +9,10 @@ from compiler.limits import deep_recursion
 from compiler.terms import Operator
 
 
+def cut(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: max(0, width - 1)].rstrip("…") + "…"
+
+
 class _Full(Exception):
     pass
 
@@ -27,7 +31,7 @@ class Writer:
             with deep_recursion():
                 write()
         except _Full:
-            return "".join(self.pieces)[: max(0, (self._width or 0) - 1)].rstrip("…") + "…"
+            return cut("".join(self.pieces), self._width or 0)
         return "".join(self.pieces)
 
     def write(self, piece: str) -> None:

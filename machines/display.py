@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from compiler.code import Instruction, contents, instructions
 from compiler.data import is_nil
 from compiler.terms import Lambda, Term, Var, children
-from compiler.writer import Writer
+from compiler.writer import Writer, cut
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Code, Entry, Environment, Register
 from machines.stepping import Moment, failure_text
@@ -200,7 +200,7 @@ class Display:
                     line += (", " if line else "") + self.line(entry, room - len(line))
                     if len(line) >= room:
                         break
-                return _cut(f"[{line}]", width)
+                return cut(f"[{line}]", width)
             texts = {name: self.text(part, room) for name, part in self._fields(value).items()}
         finally:
             self._nesting -= 1
@@ -210,7 +210,7 @@ class Display:
         longest = room
         while longest > 4 and len(template.format(**texts)) > width:
             longest -= 1
-            texts = {name: _cut(text, longest) for name, text in texts.items()}
+            texts = {name: cut(text, longest) for name, text in texts.items()}
         return template.format(**texts)
 
     def _label(self, env: Any) -> str:
@@ -243,11 +243,7 @@ class Display:
                 room = (width - len(line) - 2) // len(instruction.blocks)
                 blocks = [self._code_line(instructions(block, instruction), room) for block in instruction.blocks]
                 line += before + between.join(block or "…" for block in blocks) + after
-        return _cut(line, width)
-
-
-def _cut(text: str, width: int) -> str:
-    return text if len(text) <= width else text[: max(0, width - 1)].rstrip("…") + "…"
+        return cut(line, width)
 
 
 class _ValueWriter(Writer):

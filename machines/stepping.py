@@ -26,6 +26,11 @@ class Moment(NamedTuple):
     closest: Rule | None = None  # the rule that would have fired but for the fault
 
     @property
+    def rule_at_hand(self) -> Rule | None:
+        """The rule to show: the next one, or the one that could not fire."""
+        return self.rule or self.closest
+
+    @property
     def status(self) -> Status:
         if self.fault:
             return "stuck" if isinstance(self.fault, Stuck) else "limit"

@@ -4,6 +4,7 @@ from typing import Any
 
 from compiler.diagnostics import InputError
 from compiler.program import Feature
+from compiler.writer import cut
 from machines.budget import Budget
 from machines.protocol import Machine
 from machines.registry import Refusal
@@ -101,9 +102,6 @@ def _compared(loaded: Loaded, kind: type[Machine], take: int | None) -> dict[str
 
 def _row(record: dict[str, Any]) -> list[str]:
     result = record["result"]
-    if result is None:
-        result = f"{record['status']}: {record['reason']}"
-    elif len(result) > _RESULT_WIDTH:
-        result = result[: _RESULT_WIDTH - 1] + "…"
+    result = f"{record['status']}: {record['reason']}" if result is None else cut(result, _RESULT_WIDTH)
     numbers = ["" if record["status"] == "refused" else f"{record[key]:,}" for key in ("steps", "calls", "depth")]
     return [record["machine"], *numbers, result]

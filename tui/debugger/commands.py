@@ -253,9 +253,7 @@ def _edit(session: Session, _: str) -> None:
 
 
 def run_editor(session: Session) -> None:
-    path = session.loaded.request.file
-    if path is None:
-        raise InputError("this program is not in a file", "save it to one, and open that")
+    path = session.require_file()
     editor = os.environ.get("EDITOR") or os.environ.get("VISUAL") or "vi"
     try:
         subprocess.run([*shlex.split(editor), os.path.abspath(path)], check=False)

@@ -1,8 +1,8 @@
 """One program being debugged: its timelines, its breakpoints, and the moves through time."""
 
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from compiler.diagnostics import InputError
 from machines.budget import Budget
@@ -78,10 +78,14 @@ class Session:
         started = zip(kinds, kept, strict=True)
         self._show([timeline or Timeline(loaded.start(kind, loaded.program())) for kind, timeline in started])
 
-    def reload(self) -> None:
-        """Read the file again. If it no longer reads or runs here, all stays as it was."""
+    def require_file(self) -> str:
         if self.loaded.request.file is None:
             raise InputError("this program is not in a file", "save it to one, and open that")
+        return self.loaded.request.file
+
+    def reload(self) -> None:
+        """Read the file again. If it no longer reads or runs here, all stays as it was."""
+        self.require_file()
         loaded = Loaded(self.loaded.request, self.loaded.catalogue)
         machines = [loaded.start(type(timeline.machine), loaded.program()) for timeline in self.timelines]
         self._show([Timeline(machine) for machine in machines])
@@ -92,26 +96,20 @@ class Session:
 
     def move(self, work: Callable[[Budget], Work]) -> Work:
         """Make a move within the limits. Side by side, the other machine then goes to the same call."""
-        self.paused_by, self.reached_limit = None, False
-        try:
+        with self._pausing_at_a_limit():
             yield from work(self._budget())
             if self.together:
                 yield from self._follow()
-        except LimitReached as limit:
-            self._pause_at(limit)
 
     def by_calls(self, count: int) -> Work:
         """Move both machines on, or back, by some calls of the source's functions."""
-        self.paused_by, self.reached_limit = None, False
         if count >= 0:
             target = max(timeline.now.clock.calls for timeline in self.timelines) + count
         else:
             target = max(timeline.recent()[-2:][0].clock.calls for timeline in self.timelines) + count + 1
-        try:
+        with self._pausing_at_a_limit():
             for timeline in self.timelines:
                 yield from timeline.seek_call(target, self._budget())
-        except LimitReached as limit:
-            self._pause_at(limit)
 
     def go_to(self, step: int) -> Work:
         return self.move(lambda budget: self.timeline.seek(max(0, step), budget))
@@ -154,6 +152,11 @@ class Session:
     def _budget(self) -> Budget:
         return Budget(self.loaded.request.limits)
 
-    def _pause_at(self, limit: LimitReached) -> None:
-        self.paused_by, self.reached_limit = "paused at the limit", True
-        self.say(f"Paused: {limit}. All steps so far are kept.")
+    @contextmanager
+    def _pausing_at_a_limit(self) -> Iterator[None]:
+        self.paused_by, self.reached_limit = None, False
+        try:
+            yield
+        except LimitReached as limit:
+            self.paused_by, self.reached_limit = "paused at the limit", True
+            self.say(f"Paused: {limit}. All steps so far are kept.")

@@ -13,8 +13,6 @@ _MATH = {
     "·": r"\cdot",
     "…": r"\ldots",
     "≈": r"\approx",
-}
-_MATH |= {
     "⟨": r"\langle",
     "⟩": r"\rangle",
     "−": "-",

@@ -61,7 +61,7 @@ def _state(display: Display, previous: Display | None) -> dict[str, Any]:
         lines = display.shortened(register, MOST_ENTRIES, 80)
         signs = change_signs(display, previous, register, len(lines))
         panes.append([(signs.get(row, " "), inert(line)) for row, line in enumerate(lines)])
-    rule = moment.rule or moment.closest
+    rule = moment.rule_at_hand
     status = f"next {moment.rule.name}" if moment.rule else "stuck"
     if moment.status == "halted":
         status = f"halted · {result_text(machine, moment)[0]}"

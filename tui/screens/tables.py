@@ -22,8 +22,7 @@ class RuleTable(Dialog):
         self._session = session
         self._rules = session.machine.rules
         self._list = Choices(*map(self._row, range(len(self._rules))))
-        now = session.timeline.now
-        at_hand = now.rule or now.closest
+        at_hand = session.timeline.now.rule_at_hand
         self._opens_on = self._rules.index(at_hand) if at_hand else 0
 
     def content(self) -> ComposeResult:

@@ -93,6 +93,10 @@ class Pane(Painted, can_focus=True):
         self.timeline = timeline
         self.border_title = Text(inert(title))
 
+    def mark_more_below(self, last_line: Text, width: int) -> None:
+        last_line.truncate(width - 1, overflow="ellipsis", pad=True)
+        last_line.append("↓", self.ink("faint"))
+
     def action_cursor(self, rows: int) -> None:
         raise NotImplementedError
 

@@ -60,8 +60,7 @@ class RegisterPane(Pane):
             signs = {0: "▶"}
         lines = [self._line(display, row, signs, width) for row in rows[:height]]
         if len(rows) > height:
-            lines[-1].truncate(width - 1, overflow="ellipsis", pad=True)
-            lines[-1].append("↓", self.ink("faint"))
+            self.mark_more_below(lines[-1], width)
         if self.has_focus and 0 <= self._cursor - self._top < len(lines):
             selected = lines[self._cursor - self._top]
             selected.truncate(width, overflow="ellipsis", pad=True)

@@ -29,7 +29,7 @@ class RulePane(Pane):
 
     def lines(self, width: int, height: int) -> list[Text]:
         now, machine = self.timeline.now, self.timeline.machine
-        rule = now.rule or now.closest
+        rule = now.rule_at_hand
         sentence = self.value_text(explain(machine, now))
         if now.fault:
             sentence.stylize(self.ink("alarm"))
@@ -46,9 +46,7 @@ class RulePane(Pane):
         lines = [line for paragraph in wrapped for line in paragraph]
         self._top = max(0, min(self._top, len(lines) - height))
         if len(lines) > self._top + height:
-            last = lines[self._top + height - 1]
-            last.truncate(width - 1, overflow="ellipsis", pad=True)
-            last.append("↓", self.ink("faint"))
+            self.mark_more_below(lines[self._top + height - 1], width)
         return lines[self._top :]
 
     def _schema(self, schema: str) -> Text:

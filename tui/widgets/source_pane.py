@@ -42,7 +42,7 @@ class SourcePane(Pane):
 
     def lines(self, width: int, height: int) -> list[Text]:
         now = self.timeline.now
-        focus = (self.timeline.machine.focus(now.state) if now.rule or now.closest else None) or NOWHERE
+        focus = (self.timeline.machine.focus(now.state) if now.rule_at_hand else None) or NOWHERE
         text_width = max(4, width - self._digits - 3)
         if (text_width, now.step) != (self._width, self._step):
             if text_width != self._width:
