@@ -20,6 +20,7 @@ class Catalogue:
 
     def __init__(self) -> None:
         self._known: dict[str, type[Machine]] = {machine.name: machine for machine in MACHINES}
+        self._files: dict[str, type[Machine]] = {}
 
     def names(self) -> list[str]:
         return [*self._known, *(name for name in installed() if name not in self._known)]
@@ -46,9 +47,10 @@ class Catalogue:
     def named_on_command_line(self, word: str) -> type[Machine]:
         if not is_path(word):
             return self.find(word)
-        machine = load_file(word)
-        self._known[machine.name] = machine
-        return machine
+        if word not in self._files:  # `run` asks once for each term
+            machine = self._files[word] = load_file(word)
+            self._known[machine.name] = machine
+        return self._files[word]
 
     def choose(self, program: Program, usual: type[Machine] | None, rule_names: Sequence[str]) -> type[Machine]:
         """The usual machine for the program, unless only another has the rules to break on."""

@@ -44,6 +44,11 @@ def test_it_gets_breakpoints_history_compare_and_exports(cli):
     assert "restore" in cli("rules", EXAMPLE).out
 
 
+def test_its_file_runs_once_for_all_terms(cli, changed):
+    noisy = changed("import machines as m", "import machines as m\nprint('loaded')")
+    assert cli("run", "-e", "1 + 1\n2 + 2", "-m", noisy).out == "loaded\n2\n4\n"
+
+
 @pytest.mark.parametrize("name", ["krivine", "cek"])
 def test_two_of_ours_need_only_the_public_api(name, cli):
     path = ROOT / "machines" / "builtin" / f"{name}.py"

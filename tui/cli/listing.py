@@ -25,7 +25,8 @@ def list_code(loaded: Loaded) -> None:
     if not isinstance(machine, CompiledMachine):
         return say(_starting_term(machine))
     display = Display(machine, begin(machine))
-    for depth, instruction in outline(machine.compile()):
+    code = next(r.top(content) for r, content in zip(machine.registers, display.moment.state, strict=True) if r.control)
+    for depth, instruction in outline(code):
         indent = "  " * min(depth, _DEEPEST_INDENT)
         heading, about = display.heading(instruction, _WHOLE) if instruction else ("", "")
         line = indent + heading if instruction else indent[2:] + ELSE
