@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from compiler.source import Span
+from compiler.text.source import Span
 
 
 @dataclass(slots=True, eq=False, repr=False)

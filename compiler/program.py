@@ -7,18 +7,18 @@ from enum import Enum
 from functools import cached_property
 from typing import Any
 
-from compiler.arguments import check_arguments
 from compiler.code import Instruction
-from compiler.definitions import Item, Items, with_definitions
-from compiler.diagnostics import Diagnostic, InputError, Report, SourceError, count_of
-from compiler.lambda_names import read_lambda
 from compiler.limits import deep_recursion
-from compiler.lispkit import read_lispkit
-from compiler.nameless import nameless
-from compiler.notation import Notation, detect
-from compiler.object_code import read_object_code
-from compiler.source import NOWHERE, Source, Span
+from compiler.notations.arguments import check_arguments
+from compiler.notations.lambda_.names import read_lambda
+from compiler.notations.lispkit.reader import read_lispkit
+from compiler.notations.machine_code.secd import read_object_code
+from compiler.notations.notation import Notation, detect
+from compiler.passes.definitions import Item, Items, with_definitions
+from compiler.passes.nameless import nameless
 from compiler.terms import Apply, Const, Delay, Force, Free, Term, binds, subterms
+from compiler.text.diagnostics import Diagnostic, InputError, Report, SourceError, count_of
+from compiler.text.source import NOWHERE, Source, Span
 
 _HEADER_LINE = re.compile(r"\s*(?:;+|--+)[ \t]*(.*)")
 _DEFAULT = re.compile(r"(machine|args|order)\s*:(.*)", re.IGNORECASE)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Literal
 
-from compiler.source import Span
+from compiler.text.source import Span
 
 
 class Operator(Enum):

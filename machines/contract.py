@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Iterable, Iterator
 
 from compiler.program import read_programs
-from compiler.source import Source
+from compiler.text.source import Source
 from machines.budget import Budget, Limits
 from machines.display import Display
 from machines.explain import sentence

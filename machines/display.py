@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from compiler.code import Instruction, contents, instructions
 from compiler.data import is_nil
+from compiler.notations.writer import Writer, cut
 from compiler.terms import Lambda, Term, Var, children
-from compiler.writer import Writer, cut
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Code, Entry, Environment, Register
 from machines.stepping import Moment, failure_text

@@ -9,7 +9,7 @@ from functools import cache, wraps
 from pathlib import Path
 from typing import Any
 
-from compiler.diagnostics import InputError
+from compiler.text.diagnostics import InputError
 from machines.contract import declaration_faults
 from machines.protocol import Machine
 from machines.stepping import failure_text

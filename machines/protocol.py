@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from compiler.code import Instruction
-from compiler.printing import LambdaPrinter
+from compiler.notations.printing import LambdaPrinter
 from compiler.program import Feature, Program
-from compiler.source import Span
+from compiler.text.source import Span
 from machines.heap import Heap
 from machines.registers import Environment, Register, Stack
 from machines.values import Env

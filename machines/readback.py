@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from compiler.scope import Scope
-from compiler.source import NOWHERE
+from compiler.passes.scope import Scope
 from compiler.terms import Const, Free, Lambda, LetRec, Term, Var, binds, children, with_children
+from compiler.text.source import NOWHERE
 from machines.protocol import Machine
 from machines.values import Cell, Closure, Env, Promise, is_suspension
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from compiler.diagnostics import Diagnostic, InputError, SourceError, did_you_mean
-from compiler.notation import Notation
+from compiler.notations.notation import Notation
 from compiler.program import Feature, Program
+from compiler.text.diagnostics import Diagnostic, InputError, SourceError, did_you_mean
 from machines.builtin import MACHINES, Landin, Secd, Semcd
 from machines.plugins import installed, is_path, load_file, load_installed
 from machines.protocol import Machine, Rule

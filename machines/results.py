@@ -3,10 +3,10 @@
 import sys
 from typing import Any, NamedTuple
 
-from compiler.notation import Notation
-from compiler.printing import LambdaPrinter, Printer, SexprPrinter
+from compiler.notations.notation import Notation
+from compiler.notations.printing import LambdaPrinter, Printer, SexprPrinter
+from compiler.notations.writer import Writer
 from compiler.terms import Const, Lambda, Term, children
-from compiler.writer import Writer
 from machines.budget import Budget
 from machines.display import Display
 from machines.protocol import Machine

@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
-from compiler.arguments import read_argument
+from compiler.notations.arguments import read_argument
+from compiler.notations.writer import datum_text
 from compiler.program import read_programs
-from compiler.source import Source
 from compiler.terms import Apply, Const, Lambda, Var
-from compiler.writer import datum_text
+from compiler.text.source import Source
 from machines.budget import Budget, Limits
 from machines.display import Display
 from machines.registry import Catalogue

@@ -2,8 +2,8 @@
 
 import pytest
 
-from compiler.object_code import numeric
-from compiler.writer import datum_text
+from compiler.notations.machine_code.secd import numeric
+from compiler.notations.writer import datum_text
 from support import cases, fired, machine_for, outcome, result, shape
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from compiler.diagnostics import InputError
+from compiler.text.diagnostics import InputError
 from machines.budget import Limits
 from machines.display import Display
 from support import DEMOS, EVERY_MACHINE, FACT, FIB, OMEGA, TWICE, do, machine_for, moments, said, session_for

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from compiler.diagnostics import InputError
-from compiler.files import decode
-from compiler.notation import Notation
+from compiler.notations.notation import Notation
 from compiler.program import read_programs
-from compiler.source import Source
+from compiler.text.diagnostics import InputError
+from compiler.text.files import decode
+from compiler.text.source import Source
 from generators import text
 from machines.budget import Budget, Limits
 from machines.builtin import MACHINES

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from compiler.program import read_programs
-from compiler.source import Source
+from compiler.text.source import Source
 from machines.budget import Budget, Limits
 from machines.builtin import MACHINES
 from machines.results import run

@@ -3,8 +3,8 @@
 import pytest
 
 from compiler.code import instructions
-from compiler.object_code import numeric
-from compiler.writer import datum_text
+from compiler.notations.machine_code.secd import numeric
+from compiler.notations.writer import datum_text
 from machines import check_machine
 from machines.builtin import MACHINES
 from machines.display import Display

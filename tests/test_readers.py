@@ -2,11 +2,11 @@
 
 import pytest
 
-from compiler.diagnostics import InputError, SourceError
-from compiler.files import decode
-from compiler.notation import Notation, detect
+from compiler.notations.notation import Notation, detect
 from compiler.program import read_programs
-from compiler.source import Source
+from compiler.text.diagnostics import InputError, SourceError
+from compiler.text.files import decode
+from compiler.text.source import Source
 from support import FACT, outcome, program, result
 
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from compiler.diagnostics import InputError, did_you_mean
-from compiler.files import read_source
 from compiler.program import header_lines
+from compiler.text.diagnostics import InputError, did_you_mean
+from compiler.text.files import read_source
 
 _PACKAGED = Path(__file__).parent / "demos"
 FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[1] / "demos"

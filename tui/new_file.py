@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from compiler.diagnostics import InputError
+from compiler.text.diagnostics import InputError
 
 
 @contextmanager

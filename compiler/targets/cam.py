@@ -1,8 +1,8 @@
 """Nameless terms to categorical combinators."""
 
 from compiler.code import Instruction
-from compiler.source import Span
 from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var
+from compiler.text.source import Span
 
 
 def translate(term: Term, then: Instruction | None = None) -> Instruction:

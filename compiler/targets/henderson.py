@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from compiler.code import Instruction
 from compiler.data import FALSE, NIL
-from compiler.scope import Scope
-from compiler.source import Span
+from compiler.passes.scope import Scope
 from compiler.terms import Apply, Const, Delay, Force, If, Lambda, LetRec, Operator, Primitive, Term, Var
+from compiler.text.source import Span
 
 Code = Instruction | None
 

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from compiler.data import is_false
 from compiler.limits import deep_recursion
-from compiler.source import Span
 from compiler.terms import (
     Apply,
     Const,
@@ -22,6 +21,7 @@ from compiler.terms import (
     children,
     with_children,
 )
+from compiler.text.source import Span
 from machines.primitives import OPERATIONS, choice_sentence, not_a_function
 from machines.protocol import Machine, Rule, State, body_span, rule
 from machines.registers import Environment, Stack

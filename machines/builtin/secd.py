@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 from compiler.code import Instruction
 from compiler.data import is_false, list_items, make_list
 from compiler.limits import deep_recursion
-from compiler.nameless import curry_calls
+from compiler.passes.nameless import curry_calls
 from compiler.program import Feature
-from compiler.source import NOWHERE
 from compiler.targets.henderson import translate
 from compiler.terms import Apply, Lambda, Operator, Var
+from compiler.text.source import NOWHERE
 from machines.primitives import OPERATIONS, choice_sentence, not_a_function
 from machines.protocol import CompiledMachine, Rule, State, rule
 from machines.registers import Code, Environment, Stack

@@ -12,8 +12,8 @@ from typing import Any
 
 from compiler.data import is_false
 from compiler.program import Feature
-from compiler.source import Span
 from compiler.terms import Apply, Const, Free, If, Lambda, Primitive, Term, Var
+from compiler.text.source import Span
 from machines.builtin.semcd_notation import Dump, KlugePrinter, counter_text
 from machines.primitives import choice_sentence, operate
 from machines.protocol import Machine, Rule, State, body_span, rule

@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from compiler.diagnostics import InputError, did_you_mean
+from compiler.text.diagnostics import InputError, did_you_mean
 from machines.values import LimitReached
 from tui.ascii import spare_streams
 from tui.cli.commands import COMMAND_NAMES, app

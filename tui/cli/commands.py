@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from compiler.diagnostics import InputError
+from compiler.text.diagnostics import InputError
 from tui.cli.options import Breaks, Commands, Json, Script, Take, load, machine_names, takes_a_program
 from tui.debugger.loading import Request
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 
-from compiler.diagnostics import InputError
-from compiler.files import STANDARD_INPUT, read_source
+from compiler.text.diagnostics import InputError
+from compiler.text.files import STANDARD_INPUT, read_source
 from machines.display import Display
 from tui.cli.output import Exit, progress, say, say_json, say_table
 from tui.debugger.commands import execute, parse_command

@@ -2,11 +2,11 @@
 
 from compiler.code import outline
 from compiler.data import NIL
-from compiler.diagnostics import InputError
 from compiler.limits import deep_recursion
-from compiler.object_code import numeric
+from compiler.notations.machine_code.secd import numeric
+from compiler.notations.writer import Writer, datum_text
 from compiler.program import read_programs
-from compiler.writer import Writer, datum_text
+from compiler.text.diagnostics import InputError
 from machines.display import ELSE, Display
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Environment

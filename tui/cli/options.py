@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from compiler.diagnostics import InputError
-from compiler.notation import Notation
+from compiler.notations.notation import Notation
+from compiler.text.diagnostics import InputError
 from machines.budget import Limits
 from machines.registry import Catalogue
 from tui.cli.output import note

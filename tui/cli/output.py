@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
-from compiler.diagnostics import SourceError
+from compiler.text.diagnostics import SourceError
 from tui.inert import inert
 
 if TYPE_CHECKING:

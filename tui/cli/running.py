@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from compiler.diagnostics import InputError
+from compiler.notations.writer import cut
 from compiler.program import Feature
-from compiler.writer import cut
+from compiler.text.diagnostics import InputError
 from machines.budget import Budget
 from machines.protocol import Machine
 from machines.registry import Refusal

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from pathlib import PurePath
 from typing import TextIO
 
-from compiler.diagnostics import InputError
+from compiler.text.diagnostics import InputError
 from machines.budget import Budget
 from machines.display import Display
 from machines.results import Outcome

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from compiler.diagnostics import InputError
+from compiler.text.diagnostics import InputError
 from machines.protocol import Machine, Rule, State
 from machines.registry import Catalogue, rules_named
 from machines.stepping import Moment, Watch

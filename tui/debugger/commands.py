@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import NamedTuple
 
-from compiler.diagnostics import InputError, did_you_mean
+from compiler.text.diagnostics import InputError, did_you_mean
 from machines.budget import Budget
 from machines.calls import backtrace
 from tui.debugger.breakpoints import Spec

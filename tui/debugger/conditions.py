@@ -11,11 +11,11 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from compiler.arguments import read_argument
 from compiler.data import Symbol, is_false
-from compiler.diagnostics import InputError, did_you_mean
-from compiler.lambda_names import CONSTANTS
+from compiler.notations.arguments import read_argument
+from compiler.notations.lambda_.names import CONSTANTS
 from compiler.terms import Free
+from compiler.text.diagnostics import InputError, did_you_mean
 from machines.protocol import Machine, State
 from machines.registers import Register, Stack
 from tui.debugger.values import evaluated

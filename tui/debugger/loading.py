@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from compiler.arguments import read_argument, read_arguments
-from compiler.diagnostics import InputError
-from compiler.files import STANDARD_INPUT, read_source
-from compiler.notation import Notation
+from compiler.notations.arguments import read_argument, read_arguments
+from compiler.notations.notation import Notation
 from compiler.program import Feature, Program, Programs, header_defaults, read_programs
-from compiler.source import Source
+from compiler.text.diagnostics import InputError
+from compiler.text.files import STANDARD_INPUT, read_source
+from compiler.text.source import Source
 from machines.budget import Limits
 from machines.protocol import Machine
 from machines.registry import Catalogue

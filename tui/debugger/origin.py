@@ -12,8 +12,8 @@ from itertools import islice
 from typing import Any
 
 from compiler.data import Symbol
-from compiler.diagnostics import InputError, count_of
 from compiler.terms import Free
+from compiler.text.diagnostics import InputError, count_of
 from machines.protocol import Machine, State
 from machines.registers import Register, Stack
 from machines.stepping import Moment

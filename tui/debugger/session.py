@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from compiler.diagnostics import InputError
+from compiler.text.diagnostics import InputError
 from machines.budget import Budget
 from machines.display import Display
 from machines.protocol import Machine

@@ -3,10 +3,10 @@
 Both depend on the step before, so a trigger is made for the moment that a run starts from and then sees every step.
 """
 
-from compiler.diagnostics import InputError, did_you_mean
 from compiler.program import Program
-from compiler.source import NOWHERE, Span
 from compiler.terms import Lambda, subterms
+from compiler.text.diagnostics import InputError, did_you_mean
+from compiler.text.source import NOWHERE, Span
 from machines.protocol import Machine, State
 from machines.stepping import Moment
 from machines.values import Env

@@ -6,7 +6,7 @@ from typing import Any, TextIO
 
 from jinja2 import Environment, FileSystemLoader
 
-from compiler.highlight import token_kinds
+from compiler.notations.highlight import token_kinds
 from compiler.program import Program
 from machines.display import Display
 from machines.explain import explain

@@ -12,7 +12,7 @@ from textual.color import Color
 from textual.filter import LineFilter
 from textual.screen import Screen
 
-from compiler.diagnostics import InputError
+from compiler.text.diagnostics import InputError
 from tui.ascii import terminal_lacks_utf8, to_ascii
 from tui.debugger.commands import COMMANDS
 from tui.debugger.session import Session

@@ -10,7 +10,7 @@ from textual.containers import Horizontal
 from textual.screen import Screen
 from textual.widgets import Footer
 
-from compiler.diagnostics import InputError, SourceError
+from compiler.text.diagnostics import InputError, SourceError
 from tui.debugger.commands import Command, execute, parse_command, run_editor
 from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline

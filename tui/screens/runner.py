@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from textual.dom import DOMNode
 
-from compiler.diagnostics import InputError
+from compiler.text.diagnostics import InputError
 
 _AT_ONCE = 0.03  # seconds of work that are done before the next key is read
 _BETWEEN_FRAMES = 0.15

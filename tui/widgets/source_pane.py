@@ -9,8 +9,8 @@ from rich.cells import cell_len
 from rich.text import Text
 from textual import events
 
-from compiler.highlight import token_kinds
-from compiler.source import NOWHERE, Span
+from compiler.notations.highlight import token_kinds
+from compiler.text.source import NOWHERE, Span
 from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline
 from tui.inert import inert

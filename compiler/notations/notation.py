@@ -4,8 +4,8 @@ import re
 from enum import Enum
 from pathlib import PurePath
 
-from compiler.object_code import MNEMONICS
-from compiler.source import Source
+from compiler.notations.machine_code.secd import MNEMONICS
+from compiler.text.source import Source
 
 
 class Notation(Enum):

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from compiler.diagnostics import Report
-from compiler.scope import Scope
-from compiler.source import Span
+from compiler.passes.scope import Scope
 from compiler.terms import LetRec, Term, Var, binds, children, let
+from compiler.text.diagnostics import Report
+from compiler.text.source import Span
 
 
 class Item(NamedTuple):

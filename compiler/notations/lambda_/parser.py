@@ -15,11 +15,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from compiler.data import Symbol
-from compiler.diagnostics import Report
-from compiler.lambda_tokens import Token, read_tokens
-from compiler.scope import Scope
-from compiler.sexpr import check_nesting, read_integer
-from compiler.source import Span
+from compiler.notations.lambda_.tokens import Token, read_tokens
+from compiler.notations.sexpr import check_nesting, read_integer
+from compiler.passes.scope import Scope
 from compiler.terms import (
     PRECEDENCE,
     Apply,
@@ -34,6 +32,8 @@ from compiler.terms import (
     let,
     named,
 )
+from compiler.text.diagnostics import Report
+from compiler.text.source import Span
 
 NAMELESS = ""  # the parameter of Λ, until it is given a name
 _OPERATORS = {operator.sign: operator for operator in Operator}

@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterable
 
 from compiler.data import FALSE, NIL, TRUE
-from compiler.definitions import Item, Items
-from compiler.diagnostics import Report
-from compiler.lambda_parser import NAMELESS, Definition, parse_items
-from compiler.scope import Scope
+from compiler.notations.lambda_.parser import NAMELESS, Definition, parse_items
+from compiler.passes.definitions import Item, Items
+from compiler.passes.scope import Scope
 from compiler.terms import (
     Apply,
     Const,
@@ -23,6 +22,7 @@ from compiler.terms import (
     children,
     with_children,
 )
+from compiler.text.diagnostics import Report
 
 CONSTANTS = {"true": TRUE, "false": FALSE, "nil": NIL}
 FUNCTIONS = {operator.sign: operator for operator in Operator if operator.sign.isalpha()}

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from compiler.diagnostics import Report
-from compiler.source import Span
+from compiler.text.diagnostics import Report
+from compiler.text.source import Span
 
 TOKEN = re.compile(
     r"""(?P<comment>--.*)

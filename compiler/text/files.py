@@ -5,9 +5,9 @@ import re
 import sys
 from pathlib import Path
 
-from compiler.diagnostics import InputError
 from compiler.limits import MAX_SOURCE_BYTES
-from compiler.source import Source
+from compiler.text.diagnostics import InputError
+from compiler.text.source import Source
 
 STANDARD_INPUT = "-"
 _MARKS = (

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from compiler.diagnostics import Diagnostic, InputError, Report, SourceError, count_of
 from compiler.limits import deep_recursion
-from compiler.sexpr import datum_of, read_nodes
-from compiler.source import Source
+from compiler.notations.sexpr import datum_of, read_nodes
 from compiler.terms import Apply, Const, Lambda, LetRec, Operator, Primitive, Term, Var
+from compiler.text.diagnostics import Diagnostic, InputError, Report, SourceError, count_of
+from compiler.text.source import Source
 
 
 def read_arguments(source: Source) -> list[Any]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from compiler import lambda_tokens, sexpr
-from compiler.lambda_names import CONSTANTS, FUNCTIONS
-from compiler.lispkit import KEYWORDS
-from compiler.notation import Notation
-from compiler.object_code import MNEMONICS
-from compiler.source import Source, Span
+from compiler.notations import sexpr
+from compiler.notations.lambda_ import tokens as lambda_tokens
+from compiler.notations.lambda_.names import CONSTANTS, FUNCTIONS
+from compiler.notations.lispkit.reader import KEYWORDS
+from compiler.notations.machine_code.secd import MNEMONICS
+from compiler.notations.notation import Notation
+from compiler.text.source import Source, Span
 
 _LISP_WORDS = {*KEYWORDS, *MNEMONICS}
 _LAMBDA_WORDS = {*lambda_tokens.RESERVED, *FUNCTIONS, "if", "then", "else", "λ", "Λ", "\\"}

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from compiler.data import NIL, Symbol, is_nil, make_list, parse_integer
-from compiler.diagnostics import Report
 from compiler.limits import MAX_INTEGER_BITS, MAX_NESTING
-from compiler.source import Span
+from compiler.text.diagnostics import Report
+from compiler.text.source import Span
 
 TOKEN = re.compile(
     r"""(?P<comment>;.*)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from compiler.data import Symbol, is_nil
+from compiler.notations.writer import Writer
 from compiler.terms import (
     PRECEDENCE,
     Apply,
@@ -19,7 +20,6 @@ from compiler.terms import (
     Var,
     children,
 )
-from compiler.writer import Writer
 
 # What a term may be without brackets, from anything down to an atom. Infix signs lie between.
 ANYTHING, OPERATOR, OPERAND = 0, 4, 5

@@ -6,11 +6,11 @@ from typing import Any
 
 from compiler.code import Instruction, instructions, outline
 from compiler.data import NIL, make_list
-from compiler.diagnostics import Report, did_you_mean
-from compiler.sexpr import Atom, Form, Node, datum_of, elements, name_of, read_nodes
-from compiler.source import NOWHERE, Source, Span
+from compiler.notations.sexpr import Atom, Form, Node, datum_of, elements, name_of, read_nodes
+from compiler.notations.writer import datum_text
 from compiler.terms import Const, Lambda, Term
-from compiler.writer import datum_text
+from compiler.text.diagnostics import Report, did_you_mean
+from compiler.text.source import NOWHERE, Source, Span
 
 MNEMONICS = (
     *("LD", "LDC", "LDF", "AP", "RTN", "DUM", "RAP", "SEL", "JOIN", "CAR", "CDR", "ATOM"),

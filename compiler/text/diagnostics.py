@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from compiler.source import Source, Span
+from compiler.text.source import Source, Span
 
 _EXCERPT_WIDTH = 100
 _MOST_SHOWN = 200

@@ -1,7 +1,7 @@
 """Nameless conversion, for the machines whose functions take one argument."""
 
 from compiler.data import NIL
-from compiler.scope import Scope
+from compiler.passes.scope import Scope
 from compiler.terms import Apply, Const, Lambda, Term, Var, binds, children, with_children
 
 _UNUSED = "()"  # the parameter of a function that has none; no source can spell it

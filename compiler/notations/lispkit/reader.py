@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from compiler.data import NIL, Symbol, is_nil
-from compiler.definitions import Item, Items
-from compiler.diagnostics import Diagnostic, Report, count_of, did_you_mean
-from compiler.scope import Scope
-from compiler.sexpr import Atom, Form, Node, datum_of, elements, name_of, read_nodes, rest_of
-from compiler.source import Span
+from compiler.notations.sexpr import Atom, Form, Node, datum_of, elements, name_of, read_nodes, rest_of
+from compiler.passes.definitions import Item, Items
+from compiler.passes.scope import Scope
 from compiler.terms import (
     Apply,
     Const,
@@ -25,6 +23,8 @@ from compiler.terms import (
     let,
     named,
 )
+from compiler.text.diagnostics import Diagnostic, Report, count_of, did_you_mean
+from compiler.text.source import Span
 
 _OPERATORS = {operator.name: operator for operator in Operator if operator.name not in ("LT", "GEQ", "GT")}
 _RESERVED = {*_OPERATORS, "QUOTE", "IF", "LAMBDA", "LET", "LETREC"}
