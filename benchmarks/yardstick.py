@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from benchmarks import baseline
 from benchmarks.workloads import fib_session
-from compiler.notations.machine_code.secd import numeric
+from compiler.notations.machine_code.listing import numeric
 from machines.builtin import Secd
 from tui.debugger.timeline import Work
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from compiler.text.source import Span
+from compiler.text.source import Source, Span
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -19,26 +19,20 @@ class Instruction:
     about: Any = None  # not part of the code: the name of the variable read, or the term that the block is
 
 
+class Code(NamedTuple):
+    """A program that was given as code."""
+
+    machine: str  # whose instructions it has
+    first: Instruction
+    listing: Source  # stands in for the source: the instructions' spans point into it
+
+
 def instructions(first: Instruction | None, holder: Instruction | None = None) -> Iterator[Instruction]:
     """A run of code. A branch may run on into what follows its `holder`, which is not part of it."""
     after = holder.next if holder else None
     while first is not None and first is not after:
         yield first
         first = first.next
-
-
-def outline(first: Instruction | None) -> Iterator[tuple[int, Instruction | None]]:
-    """Every instruction with its depth of nesting, and None between the two branches of one."""
-    pending: list[tuple[int, Iterator[Instruction | None]]] = [(0, instructions(first))]
-    while pending:
-        depth, rest = pending[-1]
-        for instruction in rest:
-            yield depth, instruction
-            if instruction and instruction.blocks:
-                pending.append((depth + 1, contents(instruction)))
-                break
-        else:
-            pending.pop()
 
 
 def contents(holder: Instruction) -> Iterator[Instruction | None]:

@@ -1,9 +1,11 @@
 """The data that programs compute with: integers, symbols and pairs.
 
-A pair is a plain 2-tuple. A string is a symbol whose text has its quotation marks.
+A pair is a plain 2-tuple. A string is a symbol whose text has its quotation marks, and so is a character.
+ML's tuples and constructed values are pairs too, which start with a mark that no program can spell.
 """
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -17,15 +19,71 @@ class Symbol:
 
     __slots__ = ("atom", "text")
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, atom: str | None = None) -> None:
         self.text = text
-        self.atom = text.upper() if text in ("nil", "t", "f") else text
+        self.atom = atom or (text.upper() if text in ("nil", "t", "f") else text)
 
     def __repr__(self) -> str:
         return self.text
 
 
 NIL, TRUE, FALSE = Symbol("NIL"), Symbol("T"), Symbol("F")
+TUPLE = Symbol("(tuple)")  # (TUPLE a b …)
+CONSTRUCTED = Symbol("(constructed)")  # (CONSTRUCTED constructor . argument)
+
+
+def _wrapping(operation: Callable[[int, int], int]) -> Callable[[int, int], Any]:
+    def wrapped(a: int, b: int) -> Any:
+        number = operation(a, b)
+        if number is NotImplemented:
+            return number
+        return Int63(number if -(2**62) <= number < 2**62 else (number + 2**62) % 2**63 - 2**62)
+
+    return wrapped
+
+
+class Int63(int):
+    """OCaml's integer. It wraps round by itself, so every machine's own addition serves for it."""
+
+    __slots__ = ()
+    __add__ = __radd__ = _wrapping(int.__add__)
+    __mul__ = __rmul__ = _wrapping(int.__mul__)
+    __sub__ = _wrapping(int.__sub__)
+    __rsub__ = _wrapping(int.__rsub__)
+    __floordiv__ = _wrapping(int.__floordiv__)
+    __rfloordiv__ = _wrapping(int.__rfloordiv__)
+
+    def __pos__(self) -> "Int63":
+        return self
+
+
+def constructor(name: str, rank: int) -> Symbol:
+    """An ML constructor. Its name tells it from the others, and its place in its type orders it among them."""
+    return Symbol(f"{name}#{rank}", name + "#")
+
+
+_ESCAPES = {"\\": "\\", '"': '"', "n": "\n", "t": "\t", "r": "\r"}
+_ESCAPED = str.maketrans({character: "\\" + letter for letter, character in _ESCAPES.items()})
+
+
+def make_string(content: str) -> Symbol:
+    return Symbol(f'"{content.translate(_ESCAPED)}"')
+
+
+def is_string(value: object) -> bool:
+    return type(value) is Symbol and value.text.startswith('"')
+
+
+def string_content(string: Symbol) -> str:
+    return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), string.text[1:-1])
+
+
+def components(pair: tuple[Any, Any]) -> list[Any] | None:
+    """The items of a tuple, or a constructor's arguments. Any other pair has none."""
+    if pair[0] is CONSTRUCTED:
+        argument = pair[1][1]
+        pair = argument if type(argument) is tuple and argument[0] is TUPLE else (TUPLE, (argument, NIL))
+    return list(list_items(pair[1])) if pair[0] is TUPLE else None
 
 
 def is_nil(value: object) -> bool:

@@ -1,27 +1,28 @@
 """A source file read into programs: the compiler's front door."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 from typing import Any
 
-from compiler.code import Instruction
+from compiler.code import Code
+from compiler.data import TRUE
 from compiler.limits import deep_recursion
-from compiler.notations.arguments import check_arguments
-from compiler.notations.lambda_.names import read_lambda
-from compiler.notations.lispkit.reader import read_lispkit
-from compiler.notations.machine_code.secd import read_object_code
-from compiler.notations.notation import Notation, detect
-from compiler.passes.definitions import Item, Items, with_definitions
+from compiler.notations import NOTATIONS
+from compiler.notations.choice import Attempt, best_reading
+from compiler.notations.derived import equals
+from compiler.notations.notation import Notation
+from compiler.notations.reading import Item, Reading
+from compiler.notations.style import Style
+from compiler.passes.flow import rewritten
 from compiler.passes.nameless import nameless
-from compiler.terms import Apply, Const, Delay, Force, Free, Term, binds, subterms
-from compiler.text.diagnostics import Diagnostic, InputError, Report, SourceError, count_of
-from compiler.text.source import NOWHERE, Source, Span
+from compiler.terms import Apply, Const, Delay, Force, Free, If, Term, binds, subterms
+from compiler.text.diagnostics import Diagnostic, InputError, Report, SourceError, count_of, did_you_mean
+from compiler.text.settings import read_settings
+from compiler.text.source import NOWHERE, Source, Sources, Span
 
-_HEADER_LINE = re.compile(r"\s*(?:;+|--+)[ \t]*(.*)")
-_DEFAULT = re.compile(r"(machine|args|order)\s*:(.*)", re.IGNORECASE)
+_MOST_OF_A_KIND = 10  # warnings or notes
 
 
 class Feature(Enum):
@@ -31,20 +32,45 @@ class Feature(Enum):
     NORMAL_APPLY = "normal-apply"
     PROMISES = "DELAY and FORCE"
     OBJECT_CODE = "SECD object code"
+    MODERN_CODE = "the code of modern"
+    CAM_CODE = "the code of cam"
+
+
+_CODE_OF = {"secd": Feature.OBJECT_CODE, "modern": Feature.MODERN_CODE, "cam": Feature.CAM_CODE}
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """One term with its arguments, checked and ready for any machine. Or object code, for those that take it."""
+    """One term with its arguments, checked and ready for any machine. Or code, for the machines that take it."""
 
-    source: Source
+    sources: Sources
     notation: Notation
+    reading: Reading
     term: Term
     arguments: tuple[Any, ...] = ()
     pure: bool = False
     curried: bool = False
     normal_order: bool = False
-    object_code: Instruction | None = None
+    only_t_is_true: bool = False
+    code: Code | None = None
+
+    @property
+    def source(self) -> Source:
+        return self.sources.main
+
+    @property
+    def style(self) -> Style:
+        return self.reading.values or self.notation.style
+
+    def constant(self, text: str) -> Any:
+        """The value of a constant in the program's notation."""
+        item = self.reading.expression(Report(Source("the condition", text)))
+        if item.errors or not isinstance(item.term, Const):
+            raise InputError(
+                f"the program has no variable or constant {text}",
+                did_you_mean(text, sorted(self.bound_names)) or "check its spelling",
+            )
+        return item.term.value
 
     @cached_property
     def nameless(self) -> Term:
@@ -58,15 +84,16 @@ class Program:
     @cached_property
     def features(self) -> dict[Feature, Span]:
         """Each feature that the program uses, with the first place where it does."""
-        if self.object_code:
-            return {Feature.OBJECT_CODE: NOWHERE}
+        if self.code:
+            return {_CODE_OF[self.code.machine]: NOWHERE}
         found: dict[Feature, Span] = {}
         for term in subterms(self.term):
-            if isinstance(term, Free):
+            kind = type(term)
+            if kind is Free:
                 found.setdefault(Feature.FREE_VARIABLES, term.span)
-            elif isinstance(term, Apply) and term.normal:
+            elif type(term) is Apply and term.normal:
                 found.setdefault(Feature.NORMAL_APPLY, term.span)
-            elif isinstance(term, Delay | Force):
+            elif kind is Delay or kind is Force:
                 found.setdefault(Feature.PROMISES, term.span)
         return found
 
@@ -78,70 +105,92 @@ class Program:
     def bound_names(self) -> set[str]:
         return {name for term in subterms(self.term) for name in binds(term)}
 
+    def with_tests_for_t(self) -> "Program":
+        """For a machine that takes all but F as true: the same program, with each test compared with T."""
 
-@dataclass
+        def compared(term: If) -> Term:
+            return If(term.span, equals(term.test.span, term.test, TRUE), term.then, term.otherwise)
+
+        with deep_recursion():
+            term = rewritten(self.term, {term: compared for term in subterms(self.term) if isinstance(term, If)})
+        return replace(self, term=term, only_t_is_true=False)
+
+
 class Programs:
-    """A file's terms. Each is joined to its definitions only when it is asked for."""
+    """A file's terms. Each is joined to its definitions only when it is asked for, and has only their errors."""
 
-    source: Source
-    notation: Notation
-    arguments: tuple[Any, ...]
-    items: Items = field(default_factory=Items)
-    object_code: Instruction | None = None
-    warnings: Sequence[Diagnostic] = ()
+    def __init__(self, attempt: Attempt) -> None:
+        self.notation = attempt.notation
+        self.sources = attempt.sources
+        self.reading = attempt.reading
+        self.settings = read_settings(attempt.reports[-1])
+        self.arguments: list[Item] = []
+        for report, name, owner in attempt.foreign_words() if not attempt.errors else ():
+            hint = f"--notation {owner.name} reads the text as that"
+            report.warn(report.free[name], f"{name} is a free variable here, but a word of {owner.title}", hint)
+        self.errors = attempt.errors
+        remarks = [remark for report in attempt.reports for remark in report.warnings]
+        self.remarks = [
+            r for kind in ("note", "warning") for r in [r for r in remarks if r.severity == kind][:_MOST_OF_A_KIND]
+        ]
 
     def __len__(self) -> int:
-        return len(self.items.terms)
+        return len(self.reading.terms)
 
-    def program(self, number: int = 1, normal_order: bool = False) -> Program:
+    def add_argument(self, text: Source) -> None:
+        with deep_recursion():
+            self.arguments.append(self.reading.argument(Report(text, self.sources.add(text))))
+
+    def add_arguments(self, text: Source) -> None:
+        with deep_recursion():
+            self.arguments += self.reading.arguments(Report(text, self.sources.add(text)))
+
+    def program(self, number: int = 1, normal_order: bool = False, only_t_is_true: bool = False) -> Program:
         """Terms count from 1."""
         if not 1 <= number <= len(self):
-            message = f"there is no term {number}: {self.source.name} has {count_of(len(self), 'term')}"
+            message = f"there is no term {number}: {self.sources.main.name} has {count_of(len(self), 'term')}"
             raise InputError(message, "--term counts from 1")
-        with deep_recursion():
-            term, pure, curried = with_definitions(self.items.terms[number - 1], self.items.definitions)
-        if self.arguments and not self.object_code:
-            check_arguments(self.source, term, len(self.arguments), curried)
-        return Program(self.source, self.notation, term, self.arguments, pure, curried, normal_order, self.object_code)
+        try:
+            with deep_recursion():
+                linked = self.reading.link(self.reading.terms[number - 1], self.arguments, self.sources)
+        except SourceError as error:
+            raise TermError(self, number, error.diagnostics) from None
+        term, arguments, pure, curried, code = linked
+        sources = Sources(code.listing) if code else self.sources
+        return Program(
+            sources, self.notation, self.reading, term, arguments, pure, curried, normal_order, only_t_is_true, code
+        )
+
+    def footer(self, further: Sequence[Diagnostic] = ()) -> str:
+        """What follows the file's errors: their number, and how it was read."""
+        errors = {*self.errors, *further}
+        *others, last = (notation.name for notation in NOTATIONS)
+        footer = f"{count_of(len(errors), 'error')}, reading this as {self.notation.title}"
+        footer += f" (--notation {', '.join(others)} or {last} chooses another)"
+        if not (encoding := self.sources.main.encoding).startswith("utf"):
+            footer += f"\nIt is not UTF-8, so it was read as {encoding}: if that is wrong, save it as UTF-8"
+        return footer
 
 
-def read_programs(source: Source, arguments: Sequence[Any] = (), notation: Notation | None = None) -> Programs:
-    """Read and check a whole file. All its errors are raised together, as one `SourceError`."""
-    programs = Programs(source, notation or detect(source), tuple(arguments))
-    report = Report(source)
-    try:
-        with deep_recursion():
-            if programs.notation is Notation.OBJECT:
-                programs.object_code, programs.source = read_object_code(report, bool(arguments))
-                programs.items.terms.append(Item(Const(NOWHERE, 0), pure=False, curried=False))
-            else:
-                programs.items = (read_lambda if programs.notation is Notation.LAMBDA else read_lispkit)(report)
-    except SourceError:
-        pass  # its errors are in the report
-    if report.errors:
-        footer = f"{count_of(len(report.errors), 'error')}, reading this as {programs.notation.title}"
-        footer += " (--notation sexpr, lambda or object chooses another)"
-        if not source.encoding.startswith("utf"):
-            footer += f"\nIt is not UTF-8, so it was read as {source.encoding}: if that is wrong, save it as UTF-8"
-        raise SourceError(report.errors, footer)
-    if programs.items.definitions and not programs:
-        raise InputError(f"{source.name} has definitions, but no term to run", "add a term below them")
+class TermError(SourceError):
+    """One term cannot run. Its text has all of the file's errors, and `diagnostics` those that stop this term."""
+
+    def __init__(self, programs: Programs, number: int, own: Sequence[Diagnostic]) -> None:
+        others = f"\nThat stops term {number} of {len(programs)}; --term N takes another" * (len(programs) > 1)
+        super().__init__([*programs.errors, *own], programs.footer(own) + others)
+        self.diagnostics = list(own)
+
+
+def read_programs(source: Source, notation: Notation | None = None, loaded: Sequence[Source] = ()) -> Programs:
+    """Read and check a whole file, after those that are `loaded`. It raises only if that leaves no term at all."""
+    attempt = Attempt(notation, [*loaded, source]) if notation else best_reading([*loaded, source])
+    programs = Programs(attempt)
+    if programs.errors and (not programs or any(report.is_broken for report in attempt.reports)):
+        raise SourceError(programs.errors, programs.footer())
+    if programs.reading.has_definitions and not programs:
+        hint = f"add a term below them, or give one on the command line: --load {source.name} -e TERM"
+        remarks = "".join(f"{remark}\n" for remark in programs.remarks)
+        raise InputError(f"{remarks}{source.name} has only definitions, and no term to run", hint)
     if not programs:
         raise InputError(f"{source.name} is empty: it has no program", "write a term, such as ((lambda x x) a)")
-    programs.warnings = report.warnings
     return programs
-
-
-def header_lines(source: Source) -> list[str]:
-    """The text of the comments that a file starts with."""
-    lines, position = [], 0
-    while line := _HEADER_LINE.match(source.plain, position):
-        lines.append(line[1].strip())
-        position = line.end()
-    return lines
-
-
-def header_defaults(source: Source) -> dict[str, str]:
-    """What the leading comments say of `machine`, `args` and `order`."""
-    settings = (_DEFAULT.match(line) for line in header_lines(source))
-    return {setting[1].lower(): setting[2].strip() for setting in settings if setting}

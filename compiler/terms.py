@@ -2,45 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from enum import Enum
 from typing import Any, Literal
 
+from compiler.operators import Operator
 from compiler.text.source import Span
-
-
-class Operator(Enum):
-    """A built-in operation: its Lispkit name, its sign in λ notation and its number of operands."""
-
-    ADD = "+", 2
-    SUB = "-", 2
-    MUL = "*", 2
-    DIV = "/", 2
-    REM = "%", 2
-    EQ = "==", 2
-    LEQ = "<=", 2
-    LT = "<", 2
-    GEQ = ">=", 2
-    GT = ">", 2
-    CONS = "cons", 2
-    CAR = "head", 1
-    CDR = "tail", 1
-    ATOM = "atom", 1
-
-    def __init__(self, sign: str, arity: int) -> None:
-        self.sign = sign
-        self.arity = arity
-
-    __hash__ = object.__hash__  # Enum's own is a Python function, and operators are looked up at every δ
-
-
-# How tightly each infix sign binds.
-PRECEDENCE = {"==": 1, "<=": 1, "<": 1, ">=": 1, ">": 1, "+": 2, "-": 2, "*": 3, "/": 3, "%": 3}
 
 
 # Terms compare by identity and have no repr: both would recurse past Python's limit on a deep term.
 @dataclass(slots=True, eq=False, repr=False)
 class Term:
     span: Span
+
+    def children(self) -> tuple["Term", ...]:
+        return ()
+
+    def with_children(self, new: Sequence["Term"]) -> "Term":
+        """A copy with other children, in the order that `children` gives them."""
+        return self
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -63,12 +41,18 @@ class Const(Term):
 
 @dataclass(slots=True, eq=False, repr=False)
 class Lambda(Term):
-    """A function. A `let` is one that is applied on the spot; a `partial` one has more parameters to come."""
+    """A function. A `let` is one that only binds names; a `partial` one has more parameters to come."""
 
     params: tuple[str, ...]
     body: Term
     name: str | None = None
     role: Literal["function", "partial", "let"] = "function"
+
+    def children(self) -> tuple[Term, ...]:
+        return (self.body,)
+
+    def with_children(self, new: Sequence[Term]) -> Term:
+        return Lambda(self.span, self.params, new[0], self.name, self.role)
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -77,11 +61,23 @@ class Apply(Term):
     arguments: tuple[Term, ...]
     normal: bool = False
 
+    def children(self) -> tuple[Term, ...]:
+        return (self.function, *self.arguments)
+
+    def with_children(self, new: Sequence[Term]) -> Term:
+        return Apply(self.span, new[0], tuple(new[1:]), self.normal)
+
 
 @dataclass(slots=True, eq=False, repr=False)
 class Primitive(Term):
     operator: Operator
     operands: tuple[Term, ...]
+
+    def children(self) -> tuple[Term, ...]:
+        return self.operands
+
+    def with_children(self, new: Sequence[Term]) -> Term:
+        return Primitive(self.span, self.operator, tuple(new))
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -90,6 +86,12 @@ class If(Term):
     then: Term
     otherwise: Term
 
+    def children(self) -> tuple[Term, ...]:
+        return self.test, self.then, self.otherwise
+
+    def with_children(self, new: Sequence[Term]) -> Term:
+        return If(self.span, new[0], new[1], new[2])
+
 
 @dataclass(slots=True, eq=False, repr=False)
 class LetRec(Term):
@@ -97,48 +99,43 @@ class LetRec(Term):
     values: tuple[Term, ...]
     body: Term
 
+    def children(self) -> tuple[Term, ...]:
+        return (*self.values, self.body)
+
+    def with_children(self, new: Sequence[Term]) -> Term:
+        return LetRec(self.span, self.params, tuple(new[:-1]), new[-1])
+
 
 @dataclass(slots=True, eq=False, repr=False)
-class Delay(Term):
+class _OnPromise(Term):
     body: Term
 
+    def children(self) -> tuple[Term, ...]:
+        return (self.body,)
 
-@dataclass(slots=True, eq=False, repr=False)
-class Force(Term):
-    body: Term
-
-
-def children(term: Term) -> tuple[Term, ...]:
-    match term:
-        case Apply():
-            return (term.function, *term.arguments)
-        case Lambda() | Delay() | Force():
-            return (term.body,)
-        case Primitive():
-            return term.operands
-        case If():
-            return (term.test, term.then, term.otherwise)
-        case LetRec():
-            return (*term.values, term.body)
-    return ()
+    def with_children(self, new: Sequence[Term]) -> Term:
+        return type(self)(self.span, new[0])
 
 
-def with_children(term: Term, new: Sequence[Term]) -> Term:
-    """A copy of the term with other children, in the order that `children` gives them."""
-    match term:
-        case Apply():
-            return Apply(term.span, new[0], tuple(new[1:]), term.normal)
-        case Lambda():
-            return Lambda(term.span, term.params, new[0], term.name, term.role)
-        case Delay() | Force():
-            return type(term)(term.span, new[0])
-        case Primitive():
-            return Primitive(term.span, term.operator, tuple(new))
-        case If():
-            return If(term.span, *new)
-        case LetRec():
-            return LetRec(term.span, term.params, tuple(new[:-1]), new[-1])
-    return term
+class Delay(_OnPromise):
+    __slots__ = ()
+
+
+class Force(_OnPromise):
+    __slots__ = ()
+
+
+# The next two are Scheme's. No machine meets them: `notations/scheme/arity.py` turns them into the others.
+class Variadic(Lambda):
+    """A function whose last parameter takes a list of all further arguments."""
+
+    __slots__ = ()
+
+
+class Spread(Apply):
+    """A call whose one operand is the list of its arguments."""
+
+    __slots__ = ()
 
 
 def subterms(term: Term) -> Iterator[Term]:
@@ -147,7 +144,7 @@ def subterms(term: Term) -> Iterator[Term]:
     while pending:
         term = pending.pop()
         yield term
-        pending.extend(reversed(children(term)))
+        pending += term.children()[::-1]
 
 
 def binds(term: Term) -> tuple[str, ...]:
@@ -156,7 +153,14 @@ def binds(term: Term) -> tuple[str, ...]:
 
 
 def let(span: Span, names: Sequence[str], values: Sequence[Term], body: Term) -> Term:
-    return Apply(span, Lambda(span, tuple(names), body, role="let"), tuple(values))
+    return Apply(span, Lambda(span, tuple(names), body, None, "let"), tuple(values))
+
+
+def let_binder(term: Term) -> Lambda | None:
+    """The λ of a term that is a `let`."""
+    if type(term) is Apply and type(function := term.function) is Lambda and function.role == "let":
+        return function
+    return None
 
 
 def named(name: str, term: Term, curried: bool) -> Term:

@@ -5,8 +5,9 @@ Everything else in this project is internal.
 """
 
 from compiler.data import is_false
+from compiler.operators import Operator
 from compiler.program import Feature, Program
-from compiler.terms import Apply, Const, Free, If, Lambda, LetRec, Operator, Primitive, Term, Var
+from compiler.terms import Apply, Const, Free, If, Lambda, LetRec, Primitive, Term, Var
 from machines.contract import check_machine
 from machines.primitives import operate
 from machines.protocol import Machine, Rule, State, rule

@@ -17,7 +17,8 @@ def backtrace(display: Display) -> Iterator[str]:
         if env is not None and env.function is not None and env.label not in listed:
             listed.add(env.label)
             name = env.function.name or "λ"
-            place = machine.program.source.line_of(env.function.span.start)
+            source, span = machine.program.sources.locate(env.function.span)
+            place = f"{source.line_of(span.start)}" + f" of {source.title}" * (source is not machine.program.source)
             yield f"{name}({call_text(display, _parameters(env))})  line {place}"
 
 

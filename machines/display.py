@@ -9,17 +9,19 @@ from string import Formatter
 from typing import Any, NamedTuple
 
 from compiler.code import Instruction, contents, instructions
-from compiler.data import is_nil
+from compiler.data import components, is_nil, is_string
+from compiler.notations.machine_code.listing import ELSE, instruction_text, source_spelling
 from compiler.notations.writer import Writer, cut
-from compiler.terms import Lambda, Term, Var, children
+from compiler.operators import Operator
+from compiler.terms import Lambda, Term, Var
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Code, Entry, Environment, Register
 from machines.stepping import Moment, failure_text
 from machines.values import Cell, Closure, Env, Promise, Stuck
 
 WIDTH = 60
-ELSE = "; else"  # the row between two branches
 _MOST_KEPT_LINES = 500
+_LONGEST_MESSAGE = 300
 _CLOSURE = "closure({code}, {env})"
 
 
@@ -78,7 +80,7 @@ class Display:
 
     def brief(self, value: Any, width: int = 40) -> str:
         """A value as a sentence would name it: a function by its name or its λ."""
-        if isinstance(value, Closure) and self.machine.program.object_code is None:
+        if isinstance(value, Closure) and self.machine.program.code is None:
             text = self._code_text(value, width)
             return f"the function {text}" if isinstance(value.term, Lambda) and text == value.term.name else text
         return value.name if isinstance(value, Var) else self.text(value, width)
@@ -91,17 +93,21 @@ class Display:
     def fault_text(self, fault: Exception) -> str:
         if isinstance(fault, Stuck) and fault.values:
             with suppress(LookupError, ValueError):  # a loaded machine's template may not fit its values
-                return fault.reason.format(*map(self.brief, fault.values))
+                return fault.reason.format(*map(self._in_a_reason, fault.values))
         return str(fault)
+
+    def _in_a_reason(self, value: Any) -> str:
+        if isinstance(value, Operator):
+            return self.machine.program.style.name(value)
+        return self.brief(value, _LONGEST_MESSAGE if is_string(value) else 40)
 
     def heading(self, instruction: Instruction, width: int = WIDTH) -> tuple[str, str]:
         """An instruction without its blocks, and what the source calls the thing that it is about."""
-        assert isinstance(self.machine, CompiledMachine)
-        operand = "" if instruction.operand is None else self.text(instruction.operand, width)
-        about = instruction.about
-        if isinstance(about, Lambda) and self.machine.program.object_code is None:
+        style, about = self.machine.program.style, instruction.about
+        if isinstance(about, Lambda) and self.machine.program.code is None:
             about = f"{about.name or ('let' if about.role == 'let' else 'λ')} {' '.join(about.params)}".strip()
-        return self.machine.instruction_text(instruction, operand), about if isinstance(about, str) else ""
+        remark = about if isinstance(about, str) else source_spelling(instruction, style)
+        return instruction_text(instruction, style, width), remark
 
     def parts(self, value: Any) -> Iterator[Entry]:
         return self._timed(self._parts(value))
@@ -134,10 +140,12 @@ class Display:
             case Cell():
                 yield from self._parts(value.source)
             case Term():
-                yield from (Entry(child) for child in children(value))
+                yield from (Entry(child) for child in value.children())
             case list():
                 yield from (Entry(item) for item in value)
-            case tuple() if type(value) is tuple and len(value) == 2:
+            case (_, _) if type(value) is tuple and (items := components(value)) is not None:
+                yield from (Entry(item) for item in items)
+            case (_, _) if type(value) is tuple:
                 while type(value) is tuple:
                     yield Entry(value[0])
                     value = value[1]
@@ -217,7 +225,7 @@ class Display:
         return f"E{env.label}" if isinstance(env, Env) else self.text(env, 12)
 
     def _code_text(self, closure: Closure, width: int) -> str:
-        if self.machine.program.object_code is not None:
+        if self.machine.program.code is not None:
             return self._code_line(instructions(closure.code), width)
         if isinstance(closure.term, Lambda) and (name := closure.term.name):
             outer = closure.env.function if isinstance(closure.env, Env) else None
@@ -248,7 +256,7 @@ class Display:
 
 class _ValueWriter(Writer):
     def __init__(self, display: Display, width: int) -> None:
-        super().__init__(width)
+        super().__init__(display.machine.program.style, width)
         self.display = display
         self._inside = False
         self._entered: set[Promise] = set()

@@ -2,6 +2,7 @@
 
 from itertools import islice
 
+from compiler.data import FALSE, TRUE
 from machines.calls import call_text
 from machines.display import Display
 from machines.protocol import Machine
@@ -45,7 +46,17 @@ class _Scene:
                 return _Scene(Display(machine, advance(machine, moment, moment.step + 1)))
             case "term":
                 span = machine.focus(moment.state)
-                return machine.program.source.excerpt(span, 40) if span and span.end else "the argument"
+                return machine.program.sources.excerpt(span, 40) if span and span.end else "the argument"
+            case "truth" | "Truth":
+                program = machine.program
+                counted = (
+                    f"only {program.style.text(TRUE)}"
+                    if program.only_t_is_true
+                    else f"all but {program.style.text(FALSE)}"
+                )
+                return (counted if field == "truth" else counted[0].upper() + counted[1:]) + " counts as true"
+            case "other_branch":
+                return "else" if machine.program.only_t_is_true else "then"
             case "bound":
                 env = machine.environment(moment.state)
                 return ("" if env is None else call_text(self._display, [env])) or "no arguments"

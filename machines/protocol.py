@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar
 
 from compiler.code import Instruction
+from compiler.data import FALSE, TRUE, Symbol
+from compiler.limits import deep_recursion
 from compiler.notations.printing import LambdaPrinter
 from compiler.program import Feature, Program
 from compiler.text.source import Span
@@ -53,6 +56,7 @@ class Machine(Heap):
     registers: ClassVar[Sequence[Register]]
     accepts: ClassVar[Collection[Feature]] = ()
     lazy_data: ClassVar[bool] = False  # a list may be endless, so only its first items are printed
+    knows_truth: ClassVar[bool] = False  # its conditional asks `takes_else`, and so follows --truth by itself
     # How its own kinds of value are written. Each template names fields of the class.
     notation: ClassVar[Mapping[type, str]] = {}
     printer: ClassVar[type[LambdaPrinter]] = LambdaPrinter
@@ -71,6 +75,7 @@ class Machine(Heap):
     def __init__(self, program: Program) -> None:
         super().__init__()
         self.program = program
+        self.met_another_truth = False
         places = list(enumerate(self.registers))
         self._control_at = next((place for place, register in places if register.control), None)
         self._environment_at = next((place for place, register in places if isinstance(register, Environment)), None)
@@ -83,6 +88,19 @@ class Machine(Heap):
     def about(cls) -> str:
         """The first line of the class's docstring."""
         return (cls.__doc__ or "").strip().partition("\n")[0]
+
+    def prepare(self) -> object:
+        """The program in the form that the machine runs, made once. That may take long, or much memory."""
+        return self.program.nameless
+
+    def takes_else(self, test: Any) -> bool:
+        """Whether a conditional takes its second branch."""
+        if test is FALSE or test is TRUE:
+            return test is FALSE
+        if type(test) is Symbol and test.atom in ("T", "F"):
+            return test.atom == "F"
+        self.met_another_truth = True
+        return self.program.only_t_is_true
 
     def start(self) -> State:
         """The state at step 0."""
@@ -134,6 +152,7 @@ class CompiledMachine(Machine):
     # Its blocks are written between these: before, between and after.
     brackets: ClassVar[tuple[str, str, str]] = ("(", ", ", ")")
     separator: ClassVar[str] = " "
+    knows_truth = True
     has_object_code: ClassVar[bool] = False
 
     def __init__(self, program: Program) -> None:
@@ -141,15 +160,33 @@ class CompiledMachine(Machine):
         self.by_name = {rule.name: rule for rule in self.rules}
 
     def compile(self) -> Instruction:
+        """The code for the program's term."""
         raise NotImplementedError
+
+    @cached_property
+    def code(self) -> Instruction:
+        with deep_recursion():
+            return self.program.code.first if self.program.code else self.compile()
+
+    def prepare(self) -> object:
+        return self.code
 
     def object_code(self) -> Instruction:
         """The code as Lispkit systems exchange it, which applies the program to its arguments."""
         raise NotImplementedError
 
-    def instruction_text(self, instruction: Instruction, operand: str) -> str:
-        """An instruction without its blocks."""
-        return f"{instruction.op}({operand})" if operand else instruction.op
+    def diagnose(self, rule: Rule | None, error: Exception) -> str | None:
+        if not self.program.code:
+            return None
+        needs = f"{rule.name} needs {rule.schema.partition(' →')[0]}" if rule else "it ends without a result"
+        return f"malformed object code: {needs}"
+
+
+def choice_sentence(test: Any, shown: str) -> str:
+    """What a conditional's rule says, where `shown` is the template field that holds the test."""
+    if type(test) is Symbol and test.atom in ("T", "F"):
+        return f"The test gave {shown}, so take the `{'then' if test.atom == 'T' else 'else'}` branch"
+    return f"The test gave {shown}, which is no boolean. {{Truth}}, so take the `{{other_branch}}` branch"
 
 
 def body_span(env: Env | None) -> Span | None:

@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 
 from compiler.passes.scope import Scope
-from compiler.terms import Const, Free, Lambda, LetRec, Term, Var, binds, children, with_children
+from compiler.terms import Const, Free, Lambda, LetRec, Term, Var, binds
 from compiler.text.source import NOWHERE
 from machines.protocol import Machine
 from machines.values import Cell, Closure, Env, Promise, is_suspension
@@ -55,7 +55,7 @@ class _Substitution:
             case Const():
                 return self.value(value.value)
             case Term():
-                return with_children(value, [self.value(child) for child in children(value)])
+                return value.with_children([self.value(child) for child in value.children()])
         return Const(NOWHERE, value)
 
     def _term(self, term: Term, env: Env | None, inner: Scope[None]) -> Term:
@@ -68,7 +68,7 @@ class _Substitution:
             # A recursive definition stays a name: it would be substituted into itself without end.
             return term if link is None or type(link.value) is Cell else self.value(self.machine.find(link, term.name))
         inner.enter((name, None) for name in binds(term))
-        result = with_children(term, [self._term(child, env, inner) for child in children(term)])
+        result = term.with_children([self._term(child, env, inner) for child in term.children()])
         inner.leave()
         if isinstance(result, Lambda | LetRec):
             result.params = tuple(self.renamed.get(name, name) for name in result.params)
@@ -91,7 +91,7 @@ def normal_form(machine: Machine, value: Any, evaluate: Callable[[Any], Any]) ->
             taken.remove(name)
             return replace(function, params=(name,), body=body)
         if isinstance(value, Term):
-            return with_children(value, [normal(child) for child in children(value)])
+            return value.with_children([normal(child) for child in value.children()])
         return Const(NOWHERE, value)
 
     return normal(value)

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from compiler.notations.notation import Notation
 from compiler.program import Feature, Program
 from compiler.text.diagnostics import Diagnostic, InputError, SourceError, did_you_mean
-from machines.builtin import MACHINES, Landin, Secd, Semcd
+from machines.builtin import MACHINES, Semcd
 from machines.plugins import installed, is_path, load_file, load_installed
 from machines.protocol import Machine, Rule
 from machines.stepping import failure_text
@@ -54,7 +53,7 @@ class Catalogue:
 
     def choose(self, program: Program, usual: type[Machine] | None, rule_names: Sequence[str]) -> type[Machine]:
         """The usual machine for the program, unless only another has the rules to break on."""
-        usual = usual or _usual(program)
+        usual = usual or self.find(_usual(program))
         if all(rules_named(usual, name) for name in rule_names):
             return usual
         able = [m for m in self if not lacking(m, program) and all(rules_named(m, name) for name in rule_names)]
@@ -68,7 +67,9 @@ class Catalogue:
             hint = f"it runs on {', '.join(able)}: try -m {able[0]}" if able else "no machine can run all of it"
             raise Refusal([_refusal(machine, program, feature, hint) for feature in missing])
         try:
-            return machine(program)
+            return machine(
+                program.with_tests_for_t() if program.only_t_is_true and not machine.knows_truth else program
+            )
         except Exception as error:
             raise InputError(f"starting {machine.name} {failure_text(error)}", "mend the Python there") from None
 
@@ -80,10 +81,11 @@ def rules_named(machine: type[Machine], name: str) -> list[Rule]:
     return exact or family or [rule for rule in machine.rules if rule.name.lower().startswith(name.lower() + "-")]
 
 
-def _usual(program: Program) -> type[Machine]:
-    if program.pure or program.normal_order or Feature.NORMAL_APPLY in program.features:
-        return Semcd
-    return Landin if program.notation is Notation.LAMBDA else Secd
+def _usual(program: Program) -> str:
+    if program.code:
+        return program.code.machine
+    is_for_terms = program.pure or program.normal_order or Feature.NORMAL_APPLY in program.features
+    return Semcd.name if is_for_terms else program.notation.machine
 
 
 def lacking(machine: type[Machine], program: Program) -> list[Feature]:
@@ -94,8 +96,8 @@ def _refusal(machine: type[Machine], program: Program, feature: Feature, hint: s
     span = program.features[feature]
     message = f"{machine.name} has no rules for {feature.value}"
     if feature is Feature.FREE_VARIABLES:
-        name = program.source.excerpt(span, 40)
+        name = program.sources.excerpt(span, 40)
         message += f", and {name} is not defined"
         close = did_you_mean(name, sorted(program.bound_names - {name}))
         hint = f"{close} As it is, {hint}" if close else hint
-    return Diagnostic(program.source, span, message, hint)
+    return Diagnostic(*program.sources.locate(span), message, hint)

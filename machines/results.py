@@ -3,10 +3,8 @@
 import sys
 from typing import Any, NamedTuple
 
-from compiler.notations.notation import Notation
-from compiler.notations.printing import LambdaPrinter, Printer, SexprPrinter
 from compiler.notations.writer import Writer
-from compiler.terms import Const, Lambda, Term, children
+from compiler.terms import Const, Lambda, Term
 from machines.budget import Budget
 from machines.display import Display
 from machines.protocol import Machine
@@ -15,6 +13,7 @@ from machines.stepping import UNWATCHED, Moment, Status, Watch, begin
 from machines.values import Cell, Closure, LimitReached, Promise, Stuck
 
 DEFAULT_TAKE = 100
+PROMISE = "#<promise>"
 _PIECES_BEFORE_MEASURING = 200_000
 _BYTES_A_NODE = 24
 
@@ -62,7 +61,7 @@ class ResultWriter(Writer):
         take: int | None = None,
         normalize: bool = False,
     ) -> None:
-        super().__init__(width)
+        super().__init__(machine.program.style, width)
         self.machine = machine
         self.budget = budget
         self.normalize = normalize
@@ -96,12 +95,14 @@ class ResultWriter(Writer):
         if isinstance(value, Term) or (isinstance(value, Closure) and (self.machine.program.pure or self.normalize)):
             term = normal_form(self.machine, value, self._paid) if self.normalize else read_back(self.machine, value)
             self._whole = term
-            self._printer().term(term)
+            program = self.machine.program
+            self.style.result_printer(self, program.source, program.normal_order).term(term)
         elif isinstance(value, Closure):
-            name = value.term.name if isinstance(value.term, Lambda) else None
-            self.write(f"#<closure {name}>" if name else "#<closure>")
+            self.write(self.style.function(value.term.name if isinstance(value.term, Lambda) else None))
         elif isinstance(value, Cell):
-            self.write("#<promise>" if isinstance(value, Promise) else "Ω")
+            self.write(PROMISE if isinstance(value, Promise) else "Ω")
+        elif self.machine.program.code:  # one of the machine's own values, such as the CAM's pair
+            self.write(Display(self.machine, begin(self.machine)._replace(clock=self.machine.clock)).text(value, 4000))
         else:
             self.write(f"#<{type(value).__name__.lower()}>")
 
@@ -118,12 +119,6 @@ class ResultWriter(Writer):
         self.budget.charge(1)
         return self.evaluated(value)
 
-    def _printer(self) -> Printer:
-        program = self.machine.program
-        if program.notation is Notation.LAMBDA:
-            return LambdaPrinter(self, "\\" if "\\" in program.source.text else "λ")
-        return SexprPrinter(self, mark_normal=not program.normal_order)
-
 
 def _printed_size(value: Any, sizes: dict[int, int]) -> int:
     """How many nodes a value has when nothing in it is shared."""
@@ -132,7 +127,7 @@ def _printed_size(value: Any, sizes: dict[int, int]) -> int:
     if id(value) not in sizes:
         size = 1
         if isinstance(value, Term):
-            parts = (value.value,) if isinstance(value, Const) else children(value)
+            parts = (value.value,) if isinstance(value, Const) else value.children()
             size += sum([_printed_size(part, sizes) for part in parts])
         rest = value
         while type(rest) is tuple:

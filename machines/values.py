@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 from compiler.code import Instruction
-from compiler.terms import Const, Lambda, Term, with_children
+from compiler.terms import Const, Lambda, Term
 
 
 class Stuck(Exception):
@@ -68,4 +68,4 @@ def is_suspension(value: object) -> bool:
 
 def irreducible(term: Term, parts: Sequence[Any]) -> Term:
     """The value of a term that waits on a free variable: the same term, with values for its children."""
-    return with_children(term, [part if isinstance(part, Term) else Const(term.span, part) for part in parts])
+    return term.with_children([part if isinstance(part, Term) else Const(term.span, part) for part in parts])

@@ -3,8 +3,7 @@
 import json
 from pathlib import Path
 
-from compiler.notations.arguments import read_argument
-from compiler.notations.writer import datum_text
+from compiler.notations.style import LISPKIT_STYLE
 from compiler.program import read_programs
 from compiler.terms import Apply, Const, Lambda, Var
 from compiler.text.source import Source
@@ -40,8 +39,10 @@ def cases(name):
 
 
 def program(text, *arguments, name="test", normal_order=False):
-    values = [read_argument(position, str(word)) for position, word in enumerate(arguments, 1)]
-    return read_programs(Source(name, text), values).program(normal_order=normal_order)
+    programs = read_programs(Source(name, text))
+    for word in arguments:
+        programs.add_argument(Source("argument", str(word)))
+    return programs.program(normal_order=normal_order)
 
 
 def machine_for(machine, text, *arguments, **options):
@@ -115,5 +116,5 @@ def shape(term, bound=()):
         case Var():
             return bound.index(term.name)
         case Const():
-            return "constant", datum_text(term.value)
+            return "constant", LISPKIT_STYLE.text(term.value)
     return term.name

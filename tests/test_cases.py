@@ -2,8 +2,7 @@
 
 import pytest
 
-from compiler.notations.machine_code.secd import numeric
-from compiler.notations.writer import datum_text
+from compiler.notations.machine_code.listing import numeric_text
 from support import cases, fired, machine_for, outcome, result, shape
 
 
@@ -16,7 +15,7 @@ def test_a_term_fires_exactly_its_rules(case):
 @pytest.mark.parametrize("case", cases("lispkit.jsonl"), ids=lambda case: case["machine"])
 def test_a_lispkit_program_gives_its_code_result_and_steps(case):
     name, source, arguments = case["machine"], case["source"], case.get("args", [])
-    assert datum_text(numeric(machine_for(name, source).object_code())) == case["code"]
+    assert numeric_text(machine_for(name, source).object_code()) == case["code"]
     ended = outcome(name, source, *arguments, take=case.get("take"))
     assert ended.status == case.get("status", "halted")
     assert ended.result == case.get("result")

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from compiler.program import header_lines
 from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.files import read_source
+from compiler.text.settings import header_lines
 
 _PACKAGED = Path(__file__).parent / "demos"
 FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[1] / "demos"
@@ -24,7 +24,7 @@ class Demo(NamedTuple):
 
 def demos() -> list[Demo]:
     paths = {path.stem: path for path in FOLDER.iterdir()}
-    return [Demo(name, paths[name], header_lines(read_source(str(paths[name])))[0]) for name in _ORDER]
+    return [Demo(name, paths[name], header_lines(read_source(str(paths[name])).text)[0][0]) for name in _ORDER]
 
 
 def find_demo(name: str) -> Demo:

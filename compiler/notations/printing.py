@@ -1,11 +1,11 @@
-"""Terms back to text, in either notation."""
+"""Terms back to text, as S-expressions or in λ notation."""
 
 from collections.abc import Sequence
 
 from compiler.data import Symbol, is_nil
 from compiler.notations.writer import Writer
+from compiler.operators import PRECEDENCE
 from compiler.terms import (
-    PRECEDENCE,
     Apply,
     Const,
     Delay,
@@ -14,16 +14,13 @@ from compiler.terms import (
     If,
     Lambda,
     LetRec,
-    Operator,
     Primitive,
     Term,
     Var,
-    children,
 )
 
 # What a term may be without brackets, from anything down to an atom. Infix signs lie between.
 ANYTHING, OPERATOR, OPERAND = 0, 4, 5
-_WORDS = {"T": "true", "F": "false", "NIL": "nil"}
 
 
 class Printer:
@@ -46,20 +43,20 @@ class SexprPrinter(Printer):
             case Const():
                 self._constant(term.value)
             case Lambda():
-                self._form(f"lambda {term.params[0]} ", [term.body])
+                self.form(f"lambda {term.params[0]} ", [term.body])
             case Apply():
-                self._form("normal-apply " if term.normal and self.mark_normal else "", children(term))
+                self.form("normal-apply " if term.normal and self.mark_normal else "", term.children())
             case Primitive():
-                self._form(term.operator.name + " ", term.operands)
+                self.form(term.operator.name + " ", term.operands)
             case LetRec():
                 self.out.write("(LETREC ")
                 self.term(term.body)
                 for name, value in zip(term.params, term.values, strict=True):
                     self.out.write(" ")
-                    self._form(f"{name} . ", [value])
+                    self.form(f"{name} . ", [value])
                 self.out.write(")")
             case _:
-                self._form(type(term).__name__.upper() + " ", children(term))
+                self.form(type(term).__name__.upper() + " ", term.children())
 
     def _constant(self, value: object) -> None:
         is_name = isinstance(value, Symbol) and not value.text.startswith('"') and not is_nil(value)
@@ -68,7 +65,7 @@ class SexprPrinter(Printer):
         self.out.datum(value)
         self.out.write(")" if quoted else "")
 
-    def _form(self, head: str, parts: Sequence[Term]) -> None:
+    def form(self, head: str, parts: Sequence[Term]) -> None:
         self.out.write("(" + head)
         for position, part in enumerate(parts):
             if position:
@@ -78,13 +75,16 @@ class SexprPrinter(Printer):
 
 
 class LambdaPrinter(Printer):
-    def __init__(self, out: Writer, sign: str = "λ", nameless: bool = False) -> None:
+    """The shape that machines hold terms in. Constants and operations are written in the program's own words."""
+
+    def __init__(self, out: Writer, sign: str = "λ", nameless: bool = False, dot: str = ". ") -> None:
         super().__init__(out)
         self.nameless = nameless
         self.sign = sign
+        self.dot = dot
         self._depth = 0
 
-    def term(self, term: Term, context: int = ANYTHING) -> None:
+    def term(self, term: Term, context: float = ANYTHING) -> None:
         # `1 + 1 + … + 1` writes nothing until its leftmost leaf, however far down that is.
         if self._depth > self.out.room + 200:
             return self.out.write("…")
@@ -95,21 +95,21 @@ class LambdaPrinter(Printer):
         self._depth -= 1
         return self.out.write(")" if bracketed else "")
 
-    def tightness(self, term: Term) -> int:
+    def tightness(self, term: Term) -> float:
         match term:
             case Const(value=int(number)) if number < 0:
                 return PRECEDENCE["-"]
             case Var() | Free() | Const():
                 return OPERAND
             case Primitive():
-                return PRECEDENCE.get(term.operator.sign, OPERATOR)
+                return self.out.style.tightness(term)
             case Apply() | Delay() | Force():
                 return OPERATOR
         return ANYTHING
 
     def application(self, term: Apply) -> None:
         self.term(term.function, OPERATOR)
-        self._operands("", term.arguments)
+        self.operands("", term.arguments)
 
     def _bare(self, term: Term) -> None:
         write = self.out.write
@@ -118,27 +118,17 @@ class LambdaPrinter(Printer):
                 write(f"#{term.index}")
             case Var() | Free():
                 write(term.name)
-            case Const(value=Symbol(atom=atom)) if atom in _WORDS:
-                write(_WORDS[atom])
-            case Const(value=Operator(sign=sign)) if sign in PRECEDENCE:
-                write(f"({sign})")
             case Const():
-                is_name = isinstance(term.value, Symbol) and not term.value.text.startswith('"')
-                write("'" if is_name or type(term.value) is tuple else "")
-                self.out.datum(term.value)
+                self.out.style.constant(self.out, term.value)
             case Lambda():
-                write("Λ" if self.nameless else f"{self.sign}{' '.join(term.params) or '()'}. ")
+                write("Λ" if self.nameless else f"{self.sign}{' '.join(term.params) or '()'}{self.dot}")
                 self.term(term.body)
             case Apply():
                 self.application(term)
-            case Primitive(operands=(left, right)) if term.operator.sign in PRECEDENCE:
-                self.term(left, PRECEDENCE[term.operator.sign])
-                write(f" {term.operator.sign} ")
-                self.term(right, PRECEDENCE[term.operator.sign] + 1)
             case Primitive():
-                self._operands(term.operator.sign, term.operands)
+                self.out.style.operation(self, term)
             case If():
-                for word, part in zip(("if ", " then ", " else "), children(term), strict=True):
+                for word, part in zip(("if ", " then ", " else "), term.children(), strict=True):
                     write(word)
                     self.term(part)
             case LetRec():
@@ -148,9 +138,14 @@ class LambdaPrinter(Printer):
                 write(" in ")
                 self.term(term.body)
             case _:
-                self._operands(type(term).__name__.lower(), children(term))
+                self.operands(type(term).__name__.lower(), term.children())
 
-    def _operands(self, head: str, operands: Sequence[Term]) -> None:
+    def infix(self, left: Term, sign: str, right: Term, tightness: float, leans_right: bool = False) -> None:
+        self.term(left, tightness + 0.1 * leans_right)
+        self.out.write(sign)
+        self.term(right, tightness + 0.1 * (not leans_right))
+
+    def operands(self, head: str, operands: Sequence[Term]) -> None:
         self.out.write(head)
         for operand in operands:
             self.out.write(" ")

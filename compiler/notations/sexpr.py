@@ -1,30 +1,35 @@
-"""The S-expression reader: text to atoms and forms, each with its span."""
+"""S-expressions: text to atoms and forms, each with its span. Lispkit, Scheme and SECD code are written in them."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from compiler.data import NIL, Symbol, is_nil, make_list, parse_integer
-from compiler.limits import MAX_INTEGER_BITS, MAX_NESTING
-from compiler.text.diagnostics import Report
-from compiler.text.source import Span
+from compiler.limits import MAX_INTEGER_BITS, MAX_NESTING, deep_recursion, tick
+from compiler.text.diagnostics import InputError, Report, SourceError
+from compiler.text.scanning import Lexicon
+from compiler.text.source import Source, Span, make_span
 
 TOKEN = re.compile(
-    r"""(?P<comment>;.*)
-      | (?P<open>\() | (?P<close>\)) | (?P<dot>\.) | (?P<quote>')
-      | (?P<string>"(?:[^"\\\n]|\\.)*+")
-      | (?P<unclosed>".*)
+    r"""\s*+(?: (?P<open>\() | (?P<close>\))
       | (?P<number>[+-]?[0-9]++(?![^\s().;"]))
-      | (?P<symbol>[^\s().;"]+)""",
+      | (?P<quote>')
+      | (?P<symbol>[^\s().;"]++)
+      | (?P<comment>;.*+) | (?P<dot>\.)
+      | (?P<string>"(?:[^"\\\n]|\\.)*+")
+      | (?P<unclosed_string>".*+) | (?P<end>\Z))""",
     re.VERBOSE,
 )
 _ONLY_CLOSERS = re.compile(r"(?:[\s)]|;.*+)*+(?:&|\Z)")
+_CLOSERS = {"(": ")", "[": "]"}
 
 
 @dataclass(slots=True, eq=False, repr=False)
 class Atom:
     span: Span
     value: int | Symbol
+    name: str | None = None  # the text of a symbol that can be a name, as a number or a string cannot
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -34,25 +39,16 @@ class Form:
     span: Span
     items: list["Node"]
     tail: "Node | None" = None
+    name: None = None
 
 
 Node = Atom | Form
 
 
-def read_nodes(report: Report) -> list[Node]:
-    """Every S-expression of the report's source."""
-    return _Reader(report).read()
-
-
-def name_of(node: Node) -> str | None:
-    """The text of a symbol that can be a name, as a number or a string cannot."""
-    if isinstance(node, Atom) and isinstance(node.value, Symbol) and not node.value.text.startswith('"'):
-        return node.value.text
-    return None
-
-
 def elements(node: Node) -> tuple[list[Node], Atom | None]:
     """A list's items however it is dotted, and the atom that ends it if that is not NIL."""
+    if type(node) is Form and node.tail is None:
+        return node.items, None
     items: list[Node] = []
     rest: Node | None = node
     while isinstance(rest, Form):
@@ -71,6 +67,7 @@ def rest_of(form: Form) -> Node | None:
 def datum_of(node: Node) -> Any:
     if isinstance(node, Atom):
         return node.value
+    tick(len(node.items))
     return make_list([datum_of(item) for item in node.items], datum_of(node.tail) if node.tail else NIL)
 
 
@@ -81,113 +78,190 @@ def read_integer(report: Report, span: Span) -> int:
     return number or 0
 
 
-def check_nesting(report: Report, depth: int, span: Span) -> None:
-    if depth > MAX_NESTING:
-        message = f"nesting is over the limit of {MAX_NESTING:,}"
-        raise report.abort(span, message, "give inner parts names, and define them further out")
+def read_data(source: Source) -> list[Any]:
+    """Each S-expression of the text, as Lispkit data."""
+    report = Report(source)
+    nodes = NodeReader(report).read()
+    if report.errors:
+        raise SourceError(report.errors)
+    with deep_recursion():
+        return [datum_of(node) for node in nodes]
+
+
+def read_datum(source: Source) -> Any:
+    values = read_data(source)
+    if len(values) != 1:
+        message = f"{source.name} holds {len(values)} S-expressions, and must be one"
+        raise InputError(message, 'quote a list with its brackets: "(A B C)"')
+    return values[0]
 
 
 @dataclass(slots=True)
-class _Open:
-    """A bracket, or a quote mark, that waits for what belongs in it."""
+class Open:
+    """A bracket, or a mark such as a quote, that waits for what belongs in it."""
 
-    span: Span
-    is_quote: bool
-    items: list[Node] = field(default_factory=list)
+    start: int
+    sign: str
+    items: list[Node]
     dot: Span | None = None
     before_dot: int = 0
 
 
-class _Reader:
+class _Ended(Exception):
+    pass
+
+
+class NodeReader:
+    """Reads Lispkit's S-expressions. Scheme's reader adds its own kinds of token to it."""
+
+    lexicon = Lexicon(TOKEN, (), ())
+    marks: dict[str, str | None] = {"'": "QUOTE"}  # what each stands for; None drops the next datum
+    unindented_levels = 1  # the definitions in a program's outermost bracket are often not indented at all
+
     def __init__(self, report: Report) -> None:
         self.report = report
         self.source = report.source
-        self.open: list[_Open] = []
+        self.open: list[Open] = []
         self.nodes: list[Node] = []
 
     def read(self) -> list[Node]:
-        for token in TOKEN.finditer(self.source.plain):
-            span = Span(*token.span())
-            match token.lastgroup:
-                case "open" | "quote" as kind:
-                    self.open.append(_Open(span, kind == "quote"))
-                    check_nesting(self.report, len(self.open), span)
-                case "close" if self.open:
-                    self._close(span)
-                case "close" if self.nodes and _ONLY_CLOSERS.match(self.source.plain, span.end):
-                    self.report.warn(span, "surplus ) at the end, ignored")
-                    break
-                case "close":
-                    hint = "remove it, or look before it for a ) that closes too early"
-                    raise self.report.abort(span, "this ) closes nothing", hint)
-                case "symbol" if token[0].startswith("&") and self.nodes and not self.open:
-                    break
-                case "symbol":
-                    self._add(Atom(span, Symbol(token[0])))
-                case "number":
-                    self._add(Atom(span, read_integer(self.report, span)))
-                case "string":
-                    self._add(Atom(span, Symbol(f'"{self.source.text[span.start + 1 : span.end - 1]}"')))
-                case "unclosed":
-                    raise self.report.abort(span, "this string is never closed", 'end it with " on its line')
-                case "dot":
-                    self._dot(span)
+        """The top-level S-expressions. One that is never closed is closed at the end, after its error."""
+        try:
+            self._read_tokens()
+        except _Ended:
+            return self.nodes
         if self.open:
-            raise self._unclosed()
+            self.unclosed()
+        end = len(self.source.text)
+        while self.open:
+            opened = self.open.pop()
+            if opened.items:
+                self.add(Form(Span(opened.start, end), opened.items))
         return self.nodes
 
-    def _add(self, node: Node) -> None:
-        while self.open and self.open[-1].is_quote:
-            mark = self.open.pop().span
-            node = Form(Span(mark.start, node.span.end), [Atom(mark, Symbol("QUOTE")), node])
-        (self.open[-1].items if self.open else self.nodes).append(node)
+    def _read_tokens(self) -> None:
+        # The three commonest kinds of token are dealt with on the spot, since a file may have millions.
+        stack, atoms, symbol = self.open, dict[str, tuple[Any, str | None]](), self.symbol
+        for token in self.lexicon.tokens(self.source.plain):
+            kind = token.lastgroup or ""
+            if kind == "symbol":
+                word = token[kind]
+                value, name = atoms.get(word) or atoms.setdefault(word, symbol(word))
+                if stack and stack[-1].sign == "(":
+                    stack[-1].items.append(Atom(make_span(token.span(kind)), value, name))
+                else:
+                    self.word(Atom(make_span(token.span(kind)), value, name))
+                tick()
+            elif kind == "open" or kind == "quote":
+                stack.append(Open(token.start(kind), token[kind], []))
+                if len(stack) > MAX_NESTING:
+                    self.report.check_nesting(len(stack), Span(*token.span(kind)))
+            elif kind == "close" and stack:
+                self.close_form(token[kind], token.end())
+            elif kind not in ("comment", "end"):
+                handler: Callable[[Span], None] = getattr(self, kind)
+                handler(make_span(token.span(kind)))
+                tick()
 
-    def _dot(self, span: Span) -> None:
+    def symbol(self, word: str) -> tuple[Symbol, str | None]:
+        return Symbol(word), word
+
+    def word(self, atom: Atom) -> None:
+        if self.nodes and not self.open and self.source.plain[atom.span.start] == "&":
+            raise _Ended
+        self.add(atom)
+
+    def number(self, span: Span) -> None:
+        self.add(Atom(span, read_integer(self.report, span)))
+
+    def string(self, span: Span) -> None:
+        self.add(Atom(span, Symbol(f'"{self.source.text[span.start + 1 : span.end - 1]}"')))
+
+    def unclosed_string(self, span: Span) -> None:
+        raise self.report.abort(span, "this string is never closed", 'end it with " on its line')
+
+    def close(self, span: Span) -> None:
+        """A closing bracket, with none open."""
+        if self.nodes and _ONLY_CLOSERS.match(self.source.plain, span.end):
+            self.report.warn(span, "surplus ) at the end, ignored")
+            raise _Ended
+        hint = "remove it, or look before it for a ) that closes too early"
+        self.unbalanced(span, f"this {self.source.text[span.start]} closes nothing", hint)
+
+    def dot(self, span: Span) -> None:
         if not self.open or not self.open[-1].items or self.open[-1].dot:
             self._misplaced_dot(span)
         else:
             self.open[-1].dot, self.open[-1].before_dot = span, len(self.open[-1].items)
 
+    def unbalanced(self, span: Span, message: str, hint: str) -> None:
+        """A Lispkit program is mostly one term, whose definitions may stand anywhere, so none of it is trusted."""
+        self.report.error(span, message, hint)
+        self.report.is_broken = True
+
+    def add(self, node: Node) -> None:
+        while self.open and self.open[-1].sign in self.marks:
+            mark = self.open.pop()
+            if (keyword := self.marks[mark.sign]) is None:
+                return
+            head = Atom(Span(mark.start, mark.start + len(mark.sign)), Symbol(keyword), keyword)
+            node = Form(Span(mark.start, node.span.end), [head, node])
+        (self.open[-1].items if self.open else self.nodes).append(node)
+
     def _misplaced_dot(self, span: Span) -> None:
         hint = "a dot stands before the last item of a list, as in (A B . C); numbers are integers"
         self.report.error(span, "misplaced dot", hint)
 
-    def _close(self, span: Span) -> None:
-        if self.open[-1].is_quote:
-            raise self._unclosed()
+    def close_form(self, closer: str, end: int) -> None:
+        if self.open[-1].sign in self.marks:
+            self.unclosed()
+            while self.open and self.open[-1].sign in self.marks:
+                self.open.pop()
+            if not self.open:
+                return
         opened = self.open.pop()
+        if _CLOSERS[opened.sign] != closer:
+            hint = f"write {_CLOSERS[opened.sign]}, or look for a bracket that is missing"
+            self.report.error(Span(end - 1, end), f"this {closer} closes a {opened.sign}", hint)
         tail = None
         if opened.dot and len(opened.items) == opened.before_dot + 1:
             tail = opened.items.pop()
         elif opened.dot:
             self._misplaced_dot(opened.dot)
-        whole = Span(opened.span.start, span.end)
-        self._add(Form(whole, opened.items, tail) if opened.items else Atom(whole, NIL))
+        whole = make_span((opened.start, end))
+        self.add(Form(whole, opened.items, tail) if opened.items else self.empty_list(whole))
 
-    def _unclosed(self) -> Exception:
+    def empty_list(self, span: Span) -> Atom:
+        return Atom(span, NIL, "NIL")
+
+    def unclosed(self) -> None:
         last = self.open[-1]
-        if last.is_quote:
-            return self.report.abort(last.span, "nothing follows this quote mark", "write 'A or '(A B)")
+        span = Span(last.start, last.start + len(last.sign))
+        if last.sign in self.marks:
+            return self.unbalanced(span, "nothing follows this quote mark", "write 'A or '(A B)")
         hint = self._hint_from_indentation() or f"add {len(self.open)} more ) at the end"
-        return self.report.abort(last.span, "this ( is never closed", hint)
+        return self.unbalanced(span, f"this {last.sign} is never closed", hint)
 
     def _hint_from_indentation(self) -> str | None:
         """Find the first line that is not indented inside a bracket which is still open there."""
-        source = self.source
+        source, first = self.source, self.open[0].start
+        if not re.compile(r"\n[ \t]+[^\s;]").search(source.plain, first):
+            return None  # text that has no indentation says nothing by it
         brackets: list[int] = []
         last_line = 0
-        for token in TOKEN.finditer(source.plain, self.open[0].span.start):
-            line, column = source.line_of(token.start()), source.column_of(token.start())
-            if token.lastgroup == "comment":
+        for token in self.lexicon.tokens(source.plain, first):
+            kind = token.lastgroup or ""
+            if kind in ("comment", "end"):
                 continue
-            # The outermost bracket is left out: its definitions are often not indented at all.
-            inner = len(brackets) > 1 and token.lastgroup != "close"
-            if inner and line > last_line and column <= source.column_of(brackets[-1]):
+            start = token.start(kind)
+            line = source.line_of(start)
+            is_inside = len(brackets) > self.unindented_levels and kind != "close" and line > last_line
+            if is_inside and source.column_of(start) <= source.column_of(brackets[-1]):
                 opened = f"{source.line_of(brackets[-1])}:{source.column_of(brackets[-1])}"
                 return f"by the indentation, a ) is missing at the end of line {last_line}, for the ( at {opened}"
             last_line = line
-            if token.lastgroup == "open":
-                brackets.append(token.start())
-            elif token.lastgroup == "close":
+            if kind == "open":
+                brackets.append(start)
+            elif kind == "close" and brackets:
                 brackets.pop()
         return None

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from compiler.data import Symbol, integer_text, is_nil
+from compiler.data import Symbol, integer_text
 from compiler.limits import deep_recursion
-from compiler.terms import Operator
+from compiler.operators import Operator
+
+if TYPE_CHECKING:
+    from compiler.notations.style import Style
 
 
 def cut(text: str, width: int) -> str:
@@ -18,9 +21,10 @@ class _Full(Exception):
 
 
 class Writer:
-    """Writes data. Subclasses say how to write the values that are not data."""
+    """Writes data in a notation's style. Subclasses say how to write the values that are not data."""
 
-    def __init__(self, width: int | None = None) -> None:
+    def __init__(self, style: "Style", width: int | None = None) -> None:
+        self.style = style
         self.pieces: list[str] = []
         self.room = math.inf if width is None else width
         self.take: int | None = None  # the most items of one list, and the deepest nesting
@@ -43,13 +47,16 @@ class Writer:
     def datum(self, value: Any, depth: int = 0) -> None:
         value = self.evaluated(value)
         if type(value) is tuple and len(value) == 2:
-            self._list(value, depth)
+            if self.take is not None and depth > max(self.take, 100):
+                self.write("...")
+            else:
+                self.style.pair(self, value, depth)
         elif isinstance(value, Symbol):
-            self.write(value.text)
+            self.write(self.style.symbol(value))
         elif isinstance(value, int):
             self._integer(value)
         elif isinstance(value, Operator):
-            self.write(value.sign)
+            self.write(self.style.word(value))
         else:
             self.other(value)
 
@@ -60,23 +67,18 @@ class Writer:
     def other(self, value: Any) -> None:
         raise TypeError(f"a {type(value).__name__} is not data")
 
-    def _list(self, pair: Any, depth: int) -> None:
-        if self.take is not None and depth > max(self.take, 100):
-            return self.write("...")
-        self.write("(")
+    def items(self, pair: Any, depth: int, between: str) -> Any:
+        """Write the items of a list. It gives what the list ends in, or None if it was cut short."""
         count = 0
         while type(pair) is tuple and len(pair) == 2:
             if count:
-                self.write(" ")
+                self.write(between)
             if count == self.take:
-                return self.write("...)")
+                return self.write("...")
             self.datum(pair[0], depth + 1)
             pair = self.evaluated(pair[1])
             count += 1
-        if not is_nil(pair):
-            self.write(" . ")
-            self.datum(pair, depth + 1)
-        return self.write(")")
+        return pair
 
     def _integer(self, number: int) -> None:
         if number.bit_length() < 200 or number.bit_length() * 0.3 < self.room:
@@ -84,8 +86,3 @@ class Writer:
         # All the digits of a huge number take seconds to work out; the leading ones come from its logarithm.
         fraction, exponent = math.modf(math.log10(abs(number)))
         return self.write(f"≈{'-' if number < 0 else ''}{10**fraction:.5f}e{exponent:.0f}")
-
-
-def datum_text(value: Any, width: int | None = None) -> str:
-    writer = Writer(width)
-    return writer.text_from(lambda: writer.datum(value))

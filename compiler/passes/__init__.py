@@ -1,0 +1,1 @@
+"""Walks over terms that more than one notation or machine needs."""

@@ -1,93 +1,67 @@
-"""Top-level definitions, and how a term gets the ones that it uses."""
+"""Which definitions a term needs, and in what order they are bound."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Generic, NamedTuple, TypeVar
 
 from compiler.passes.scope import Scope
-from compiler.terms import LetRec, Term, Var, binds, children, let
-from compiler.text.diagnostics import Report
+from compiler.terms import Lambda, LetRec, Term, Var, let
 from compiler.text.source import Span
 
-
-class Item(NamedTuple):
-    """A top-level term, or the right side of a top-level definition."""
-
-    term: Term
-    pure: bool = True  # only variables, constants, one-parameter λs, applications and plain lets
-    curried: bool = True  # every function takes one argument
+Key = TypeVar("Key", bound=Hashable)
+_DONE = 2**62
 
 
-@dataclass
-class Items:
-    """What a reader makes of a file."""
-
-    terms: list[Item] = field(default_factory=list)
-    definitions: dict[str, Item] = field(default_factory=dict)
-
-    def define(self, report: Report, name: str, span: Span, item: Item) -> None:
-        if name in self.definitions:
-            report.error(span, f"defined twice: {name}", "rename one of the two")
-        self.definitions[name] = item
+class Group(NamedTuple, Generic[Key]):
+    members: list[Key]
+    recursive: bool
 
 
-def with_definitions(item: Item, definitions: Mapping[str, Item]) -> Item:
-    """Wrap a term in the definitions that it uses: `let` for each, or `letrec` for a recursive group.
-
-    One that it does not use is left out, so it costs no steps and may even loop.
-    """
-    if not definitions:
-        return item
-    term, pure, curried = item
-    groups = _Groups(definitions)
-    for names in reversed(groups.needed_by(term)):
-        used = [definitions[name] for name in names]
-        values = tuple(definition.term for definition in used)
-        recursive = len(names) > 1 or names[0] in groups.uses[names[0]]
-        span = item.term.span
-        term = LetRec(span, tuple(names), values, term) if recursive else let(span, names, values, term)
-        pure = pure and not recursive and used[0].pure
-        curried = curried and all(definition.curried for definition in used)
-    return Item(term, pure, curried)
-
-
-def _outer_names(term: Term, scope: Scope[None], found: dict[str, None]) -> Iterable[str]:
-    if isinstance(term, Var) and term.name not in scope:
-        found[term.name] = None
-    scope.enter((name, None) for name in binds(term))
-    for child in children(term):
-        _outer_names(child, scope, found)
-    scope.leave()
-    return found
-
-
-class _Groups:
+def groups_needed(roots: Iterable[Key], uses: Callable[[Key], Iterable[Key]]) -> list[Group[Key]]:
     """Tarjan's algorithm: groups of mutually recursive definitions, each after those that it uses."""
+    groups: list[Group[Key]] = []
+    path: list[Key] = []
+    positions: dict[Key, int] = {}
 
-    def __init__(self, definitions: Mapping[str, Item]) -> None:
-        self.definitions = definitions
-        self.uses: dict[str, Iterable[str]] = {}
-        self._path: list[str] = []
-        self._position: dict[str, int] = {}  # of the names on the path
-        self._groups: list[list[str]] = []
-
-    def needed_by(self, term: Term) -> list[list[str]]:
-        for name in _outer_names(term, Scope(), {}):
-            self._visit(name)
-        return self._groups
-
-    def _visit(self, name: str) -> int:
-        """The lowest position on the path that the name leads back to."""
-        if name in self.uses:
-            return self._position.get(name, len(self.definitions))
-        self.uses[name] = _outer_names(self.definitions[name].term, Scope(), {})
-        position = self._position[name] = len(self._path)
-        self._path.append(name)
-        lowest = min([position] + [self._visit(used) for used in self.uses[name]])
+    def visit(key: Key) -> int:
+        """The lowest position on the path that the definition leads back to."""
+        if key in positions:
+            return positions[key]
+        position = positions[key] = len(path)
+        path.append(key)
+        lowest = min([visit(used) for used in uses(key)], default=_DONE)
         if lowest < position:
             return lowest
-        self._groups.append(self._path[position:])
-        for member in self._groups[-1]:
-            del self._position[member]
-        del self._path[position:]
-        return len(self.definitions)
+        groups.append(Group(path[position:], lowest == position))
+        positions.update(dict.fromkeys(path[position:], _DONE))
+        del path[position:]
+        return _DONE
+
+    for root in roots:
+        visit(root)
+    return groups
+
+
+def bind(span: Span, names: Sequence[str], values: Sequence[Term], body: Term, recursive: bool) -> Term:
+    return LetRec(span, tuple(names), tuple(values), body) if recursive else let(span, names, values, body)
+
+
+def outer_names(term: Term) -> list[str]:
+    """The variables that a term leaves to its surroundings, in the order that they first occur."""
+    found: dict[str, None] = {}
+    inner: Scope[None] = Scope()
+
+    def walk(term: Term) -> None:
+        if type(term) is Var:
+            if term.name not in inner:
+                found[term.name] = None
+            return
+        names = term.params if isinstance(term, (Lambda, LetRec)) else ()
+        if names:
+            inner.enter([(name, None) for name in names])
+        for child in term.children():
+            walk(child)
+        if names:
+            inner.leave()
+
+    walk(term)
+    return list(found)

@@ -1,38 +1,36 @@
 """The names in scope during a walk over a term, each found in constant time."""
 
-from collections.abc import Iterable, Iterator
-from typing import Generic, TypeVar
+from collections.abc import Iterable
+from typing import TypeVar
 
 Meaning = TypeVar("Meaning")
 
 
-class Scope(Generic[Meaning]):
+class Scope(dict[str, Meaning]):
+    """Each name's innermost meaning. It is a dict, since readers ask it about every name that they meet."""
+
     def __init__(self) -> None:
-        self._meanings: dict[str, list[Meaning]] = {}
-        self._frames: list[list[str]] = []
+        self._hidden: list[list[tuple[str, bool, Meaning]]] = []
 
     def enter(self, bindings: Iterable[tuple[str, Meaning]]) -> None:
-        self._frames.append([])
+        hidden = []
         for name, meaning in bindings:
-            self._frames[-1].append(name)
-            self._meanings.setdefault(name, []).append(meaning)
+            hidden.append((name, name in self, self.get(name, meaning)))
+            self[name] = meaning
+        self._hidden.append(hidden)
 
     def leave(self) -> None:
-        for name in self._frames.pop():
-            self._meanings[name].pop()
-            if not self._meanings[name]:
-                del self._meanings[name]
+        for name, was_bound, meaning in reversed(self._hidden.pop()):
+            if was_bound:
+                self[name] = meaning
+            else:
+                del self[name]
+
+    def leave_to(self, depth: int) -> None:
+        while len(self._hidden) > depth:
+            self.leave()
 
     @property
     def depth(self) -> int:
         """How many frames have been entered and not left."""
-        return len(self._frames)
-
-    def __getitem__(self, name: str) -> Meaning:
-        return self._meanings[name][-1]
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._meanings
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._meanings)
+        return len(self._hidden)

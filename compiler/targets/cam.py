@@ -1,6 +1,7 @@
 """Nameless terms to categorical combinators."""
 
 from compiler.code import Instruction
+from compiler.limits import tick
 from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var
 from compiler.text.source import Span
 
@@ -8,9 +9,11 @@ from compiler.text.source import Span
 def translate(term: Term, then: Instruction | None = None) -> Instruction:
     """⟦term⟧ followed by `then`."""
     span = term.span
+    tick()
     match term:
         case Var():
             code = Instruction("cdr", span, then, about=term.name)
+            tick(term.index)
             for _ in range(term.index):
                 code = Instruction("car", span, code)
             return code

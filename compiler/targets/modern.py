@@ -1,12 +1,15 @@
 """Nameless terms to the code of the dump-less SECD machine. Its indices count from 1."""
 
 from compiler.code import Instruction
-from compiler.terms import Apply, Const, If, Lambda, LetRec, Operator, Primitive, Term, Var
+from compiler.limits import tick
+from compiler.operators import Operator
+from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var
 
 
 def translate(term: Term, then: Instruction | None = None) -> Instruction:
     """⟦term⟧ followed by `then`."""
     span = term.span
+    tick()
     match term:
         case Const():
             return Instruction("Const", span, then, term.value)

@@ -1,0 +1,1 @@
+"""Files, their encodings, places in them, and what is said about those places."""

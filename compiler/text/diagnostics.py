@@ -3,12 +3,21 @@
 import difflib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from itertools import islice
 
+from compiler.limits import MAX_NESTING
 from compiler.text.source import Source, Span
 
 _EXCERPT_WIDTH = 100
 _MOST_SHOWN = 200
+_MOST_HINTS = 50
+
+
+class Problem(Enum):
+    MALFORMED = auto()
+    UNBOUND = auto()
+    LACKING = auto()  # good in its own language, but not built here
 
 
 @dataclass(frozen=True)
@@ -19,9 +28,12 @@ class Diagnostic:
     hint: str | None = None
     within: tuple[str, ...] = ()  # the enclosing definitions, innermost first
     severity: str = "error"
+    problem: Problem = Problem.MALFORMED
 
     def __str__(self) -> str:
         lines = [f"{self.source.place(self.span.start)}: {self.severity}: {self.message}"]
+        if self.severity == "note":
+            return lines[0]
         lines += self._underlined()
         if self.within:
             lines.append("  " + ", ".join(f"in {name}" for name in self.within))
@@ -49,38 +61,66 @@ class SourceError(InputError):
     """All that is wrong with a source text."""
 
     def __init__(self, diagnostics: Sequence[Diagnostic], footer: str | None = None) -> None:
-        self.diagnostics = sorted(diagnostics, key=lambda diagnostic: diagnostic.span.start)
+        self.diagnostics = sorted(dict.fromkeys(diagnostics), key=lambda each: (each.source.name, each.span.start))
         blocks = [str(diagnostic) for diagnostic in self.diagnostics[:_MOST_SHOWN]]
-        if len(diagnostics) > _MOST_SHOWN:
-            blocks.append(f"… and {len(diagnostics) - _MOST_SHOWN:,} more")
+        if len(self.diagnostics) > _MOST_SHOWN:
+            blocks.append(f"… and {len(self.diagnostics) - _MOST_SHOWN:,} more")
         super().__init__("\n".join([*blocks, footer] if footer else blocks))
 
 
 class Report:
-    """Collects a source's diagnostics, so that one pass finds them all."""
+    """Collects a source's diagnostics, so that one pass finds them all, and how well the notation fits it."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, base: int = 0) -> None:
         self.source = source
+        self.base = base  # where its offsets start among the program's `Sources`
         self.errors: list[Diagnostic] = []
-        self.warnings: list[Diagnostic] = []
+        self.warnings: list[Diagnostic] = []  # and notes
         self.definitions: list[str] = []  # those being read, outermost first
+        self.is_broken = False  # an error leaves no term that can be trusted
+        self.free: dict[str, Span] = {}  # the names that nothing binds
+        self.skipped: list[Span] = []  # what an error kept from being read
+        self.doubts = 0  # how odd the text would be, if it were in this notation
+        self._hints = 0
 
-    def diagnose(self, span: Span, message: str, hint: str | None = None) -> Diagnostic:
-        return Diagnostic(self.source, span, message, hint, tuple(self.definitions[:-9:-1]))
+    def diagnose(
+        self, span: Span, message: str, hint: str | None = None, problem: Problem = Problem.MALFORMED
+    ) -> Diagnostic:
+        return Diagnostic(self.source, span, message, hint, tuple(self.definitions[:-9:-1]), "error", problem)
 
-    def error(self, span: Span, message: str, hint: str | None = None) -> None:
-        self.errors.append(self.diagnose(span, message, hint))
+    def error(self, span: Span, message: str, hint: str | None = None, problem: Problem = Problem.MALFORMED) -> None:
+        self.errors.append(self.diagnose(span, message, hint, problem))
+
+    def lacks(self, span: Span, message: str, hint: str | None = None) -> None:
+        self.error(span, message, hint, Problem.LACKING)
 
     def warn(self, span: Span, message: str, hint: str | None = None) -> None:
         self.warnings.append(Diagnostic(self.source, span, message, hint, severity="warning"))
 
+    def note(self, span: Span, message: str) -> None:
+        self.warnings.append(Diagnostic(self.source, span, message, severity="note"))
+
+    def liberty(self, span: Span, message: str) -> None:
+        """Say that the text was not read to the letter."""
+        self.doubts += 1
+        self.note(span, message)
+
     def abort(self, span: Span, message: str, hint: str | None = None) -> SourceError:
         """The exception for an error that reading cannot go on from."""
         self.error(span, message, hint)
-        return self.failure()
-
-    def failure(self) -> SourceError:
+        self.is_broken = True
+        self.skipped.append(Span(0, len(self.source.text)))
         return SourceError(self.errors)
+
+    def check_nesting(self, depth: int, span: Span) -> None:
+        if depth > MAX_NESTING:
+            message = f"nesting is over the limit of {MAX_NESTING:,}"
+            raise self.abort(span, message, "give inner parts names, and define them further out")
+
+    def suggest(self, word: str, known: Iterable[str]) -> str | None:
+        """`did_you_mean`, which is too slow to ask for each of thousands of errors."""
+        self._hints += 1
+        return did_you_mean(word, known) if self._hints <= _MOST_HINTS else None
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str | None:

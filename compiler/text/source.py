@@ -2,7 +2,8 @@
 
 import re
 from bisect import bisect_right
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("−–—‐‑‒", "-")
     | dict.fromkeys("∗×", "*")
 )
+_QUOTES_IN_A_STRING = re.compile(r'"[^"\n“”„‟]*+[“”„‟][^"\n]*+"|"[^"\n]*+"')
 _LIGATURES = str.maketrans({"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl"})
 
 
@@ -25,6 +27,8 @@ class Span(NamedTuple):
 
 
 NOWHERE = Span(0, 0)
+# Three times as quick as calling the class, which counts where there is a span for each token.
+make_span: Callable[[tuple[int, int]], Span] = partial(tuple.__new__, Span)
 
 
 class Source:
@@ -44,7 +48,10 @@ class Source:
     @cached_property
     def plain(self) -> str:
         """The text as the readers scan it, with typographic characters made plain."""
-        return self.text.translate(_PLAIN)
+        if self.text.isascii():
+            return self.text
+        # Inside plain quotation marks, typographic ones are the string's own.
+        return _QUOTES_IN_A_STRING.sub(lambda found: re.sub("[“”„‟]", "_", found[0]), self.text).translate(_PLAIN)
 
     @cached_property
     def _line_starts(self) -> list[int]:
@@ -73,3 +80,35 @@ class Source:
         end = min(span.end, span.start + 8 * width)
         text = " ".join(self.text[span.start : end].split())
         return text if len(text) <= width and end == span.end else text[: width - 1] + "…"
+
+
+class Sources:
+    """The texts of one program: its file, its language's library, what `--load` adds, and its arguments.
+
+    A term's span says which of them it is in, since each text has its own range of offsets.
+    """
+
+    STRIDE = 2**32
+    LIBRARY_BASE = STRIDE
+
+    def __init__(self, main: Source, library: Callable[[], Source] | None = None) -> None:
+        self.main = main
+        self._library = library
+        self._others: list[Source] = []
+
+    def add(self, source: Source) -> int:
+        """The offset of the text's first character."""
+        self._others.append(source)
+        return (len(self._others) + 1) * self.STRIDE
+
+    def locate(self, span: Span) -> tuple[Source, Span]:
+        """The text that a span is in, and the span within that text."""
+        number, start = divmod(span.start, self.STRIDE)
+        if number == 0:
+            return self.main, span
+        source = self._library() if number == 1 and self._library else self._others[number - 2]
+        return source, Span(start, span.end % self.STRIDE)
+
+    def excerpt(self, span: Span, width: int) -> str:
+        source, span = self.locate(span)
+        return source.excerpt(span, width)

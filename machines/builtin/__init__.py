@@ -8,6 +8,6 @@ from machines.builtin.modern import Modern
 from machines.builtin.secd import LazySecd, Secd
 from machines.builtin.semcd import Semcd
 
-__all__ = ["MACHINES", "Krivine", "Landin", "Secd", "Semcd"]
+__all__ = ["MACHINES", "Krivine", "LazySecd", "Secd", "Semcd"]
 
 MACHINES = (Semcd, Secd, LazySecd, Landin, Modern, Cam, Krivine, Cek)

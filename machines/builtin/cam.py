@@ -11,12 +11,11 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from compiler.code import Instruction
-from compiler.data import is_false
-from compiler.limits import deep_recursion
+from compiler.program import Feature
 from compiler.targets.cam import translate
 from machines.heap import Heap
-from machines.primitives import OPERATIONS, choice_sentence, not_a_function
-from machines.protocol import CompiledMachine, Rule, State, rule
+from machines.primitives import OPERATIONS, not_a_function
+from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
 from machines.registers import Code, Entry, Single, Stack
 from machines.values import Closure, Env
 
@@ -24,8 +23,8 @@ from machines.values import Closure, Env
 class Pair(NamedTuple):
     """An env(p,q) that binds no variable: a function with its argument, or two operands."""
 
-    p: Any
-    q: Any
+    outer: Any  # named like an Env's, so that `car` and `cdr` take it apart too
+    value: Any
 
 
 class _Pieces(Code):
@@ -43,15 +42,15 @@ class Cam(CompiledMachine):
 
     name = "cam"
     registers = (Single("T", "term"), _Pieces("C", "code", control=True), Stack("S", "stack"))
-    notation = {Closure: "susp({env}, {code})", Pair: "env({p}, {q})"}
+    accepts = (Feature.CAM_CODE,)
+    notation = {Closure: "susp({env}, {code})", Pair: "env({outer}, {value})"}
     empty_environment = "empty"
 
     def compile(self) -> Instruction:
-        with deep_recursion():
-            return translate(self.program.nameless)
+        return translate(self.program.nameless)
 
     def start(self) -> State:
-        return None, (self.compile(), None, None), None
+        return None, (self.code, None, None), None
 
     def select(self, state: State) -> Rule | None:
         c = state[1]
@@ -170,7 +169,7 @@ class Cam(CompiledMachine):
     def prim(self, state: State) -> State:
         t, c, s = state
         operation = OPERATIONS[c[0].operand]
-        return operation(t.p, t.q) if c[0].operand.arity == 2 else operation(t), self._rest(c), s
+        return operation(t.outer, t.value) if c[0].operand.arity == 2 else operation(t), self._rest(c), s
 
     @rule(
         "branch",
@@ -181,7 +180,7 @@ class Cam(CompiledMachine):
     )
     def branch(self, state: State) -> State:
         x, (instruction, env, rest), (p, s) = state
-        return p, (instruction.blocks[is_false(x)], env, rest), s
+        return p, (instruction.blocks[self.takes_else(x)], env, rest), s
 
     @rule(
         "rec",
@@ -215,15 +214,16 @@ class Cam(CompiledMachine):
         return state[0]
 
     def environment(self, state: State) -> Env | None:
-        return state[1][1] if state[1] else None
+        # Code that was typed in has no variables, and may make an environment of anything.
+        return state[1][1] if state[1] and not self.program.code else None
 
     def callers(self, state: State) -> Iterator[Env | None]:
         c = state[1]
-        while c and (c := c[2]):
+        while c and not self.program.code and (c := c[2]):
             yield c[1]
 
     def describe(self, value: Any, text: Callable[[Any], str]) -> str | None:
         if type(value) is not Env:
             return None
-        outer = f"E{value.outer.label}" if value.outer else self.empty_environment
+        outer = f"E{value.outer.label}" if type(value.outer) is Env else text(value.outer)
         return f"E{value.label}:env({outer}, {text(self.content(value.value))})"

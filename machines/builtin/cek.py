@@ -28,7 +28,6 @@ from machines import (
     Stuck,
     Term,
     Var,
-    is_false,
     operate,
     rule,
 )
@@ -74,6 +73,7 @@ class Cek(Machine):
     """Felleisen and Friedman's machine for terms, by value."""
 
     name = "cek"
+    knows_truth = True
     registers = (
         Single("C", "control", control=True),
         Environment("E", "environment", address=lambda link, slot: ""),
@@ -224,12 +224,12 @@ class Cek(Machine):
         "branch",
         "choose a branch",
         "x, test(if(p,t,f),E):K → (f if x is F, else t), E, K",
-        "The test gave {C}, and all but F counts as true: go on with {after.C}.",
+        "The test gave {C}, and {truth}: go on with {after.C}.",
         extension=True,
     )
     def branch(self, state: State) -> State:
         x, _, ((_, term, e, _, _), k) = state
-        return term.otherwise if is_false(x) else term.then, e, k
+        return term.otherwise if self.takes_else(x) else term.then, e, k
 
     @rule(
         "rec",

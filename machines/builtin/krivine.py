@@ -27,7 +27,6 @@ from machines import (
     Term,
     Var,
     irreducible,
-    is_false,
     operate,
     rule,
 )
@@ -66,6 +65,7 @@ class Krivine(Machine):
     """Krivine's machine for terms, by name; open terms too."""
 
     name = "krivine"
+    knows_truth = True
     registers = (
         Single("C", "term", control=True),
         Environment("E", "environment"),
@@ -172,7 +172,7 @@ class Krivine(Machine):
         "Branch",
         "choose a branch",
         "x, _, mark(if(a,t,f),E,[]):S → (f if x is F, else t), E, S",
-        "The test gave {C}, and all but F counts as true: go on with {after.C}.",
+        "The test gave {C}, and {truth}: go on with {after.C}.",
         extension=True,
     )
     def branch(self, state: State) -> State:
@@ -182,7 +182,7 @@ class Krivine(Machine):
         if isinstance(x, Term):
             branches = Closure(term.then, outer), Closure(term.otherwise, outer)
             return _with_value(irreducible(term, (x, *branches)), s)
-        return term.otherwise if is_false(x) else term.then, outer, s
+        return term.otherwise if self.takes_else(x) else term.then, outer, s
 
     @rule(
         "Neutral",

@@ -4,26 +4,15 @@ S holds values and E maps names to values. C holds terms and the marker `ap`. D 
 to return to. An operator such as + is a constant, applied to one operand at a time.
 """
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from compiler.data import is_false
-from compiler.limits import deep_recursion
-from compiler.terms import (
-    Apply,
-    Const,
-    If,
-    Lambda,
-    LetRec,
-    Operator,
-    Primitive,
-    Term,
-    Var,
-    children,
-    with_children,
-)
+from compiler.limits import deep_recursion, tick
+from compiler.operators import Operator
+from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var
 from compiler.text.source import Span
-from machines.primitives import OPERATIONS, choice_sentence, not_a_function
-from machines.protocol import Machine, Rule, State, body_span, rule
+from machines.primitives import OPERATIONS, not_a_function
+from machines.protocol import Machine, Rule, State, body_span, choice_sentence, rule
 from machines.registers import Environment, Stack
 from machines.values import Closure
 
@@ -56,9 +45,10 @@ class Tie(NamedTuple):
 
 def _operators_as_functions(term: Term) -> Term:
     """a + b becomes ((+ a) b)."""
-    parts = [_operators_as_functions(child) for child in children(term)]
+    tick()
+    parts = [_operators_as_functions(child) for child in term.children()]
     if not isinstance(term, Primitive):
-        return with_children(term, parts)
+        return term.with_children(parts)
     call: Term = Const(term.span, term.operator)
     for operand in parts:
         call = Apply(term.span, call, (operand,))
@@ -69,6 +59,7 @@ class Landin(Machine):
     """Landin's original machine for terms, by value."""
 
     name = "landin"
+    knows_truth = True
     registers = (
         Stack("S", "stack"),
         Environment("E", "environment", address=lambda link, slot: ""),
@@ -84,9 +75,16 @@ class Landin(Machine):
         Tie: "tie",
     }
 
-    def start(self) -> State:
+    @cached_property
+    def term(self) -> Term:
         with deep_recursion():
-            return None, None, (_operators_as_functions(self.program.nameless), None), None
+            return _operators_as_functions(self.program.nameless)
+
+    def prepare(self) -> object:
+        return self.term
+
+    def start(self) -> State:
+        return None, None, (self.term, None), None
 
     def select(self, state: State) -> Rule | None:
         s, _, c, d = state
@@ -199,7 +197,7 @@ class Landin(Machine):
     )
     def choose(self, state: State) -> State:
         (x, s), e, ((term,), c), d = state
-        return s, e, (term.otherwise if is_false(x) else term.then, c), d
+        return s, e, (term.otherwise if self.takes_else(x) else term.then, c), d
 
     @rule(
         "recursive",

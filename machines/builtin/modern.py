@@ -7,12 +7,11 @@ return to: `App` pushes the rest of the caller as a closure, and `Ret` resumes i
 from typing import Any, NamedTuple
 
 from compiler.code import Instruction
-from compiler.data import is_false
-from compiler.limits import deep_recursion
+from compiler.operators import Operator
+from compiler.program import Feature
 from compiler.targets.modern import translate
-from compiler.terms import Operator
-from machines.primitives import OPERATIONS, choice_sentence, not_a_function
-from machines.protocol import CompiledMachine, Rule, State, rule
+from machines.primitives import OPERATIONS, not_a_function
+from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
 from machines.registers import Code, Environment, Stack
 from machines.values import Closure
 
@@ -33,16 +32,16 @@ class Modern(CompiledMachine):
         Environment("E", "environment", address=lambda link, slot: f"#{link + 1}"),
         Stack("S", "stack"),
     )
+    accepts = (Feature.MODERN_CODE,)
     notation = {Closure: "Clos({code}, {env})", Return: "Clos({c}, {e})"}
     brackets = ("[", " | ", "]")
     separator = " : "
 
     def compile(self) -> Instruction:
-        with deep_recursion():
-            return translate(self.program.nameless)
+        return translate(self.program.nameless)
 
     def start(self) -> State:
-        return self.compile(), None, None
+        return self.code, None, None
 
     def select(self, state: State) -> Rule | None:
         c = state[0]
@@ -101,9 +100,9 @@ class Modern(CompiledMachine):
         "Return {S[0]}: the closure under it holds the caller's code and environment, so go on with those.",
     )
     def ret(self, state: State) -> State:
-        _, _, (v, ((c, e), s)) = state
+        _, _, (v, (caller, s)) = state
         self.depth -= 1
-        return c, e, (v, s)
+        return caller.c, caller.e, (v, s)
 
     @rule(
         "Add",
@@ -139,7 +138,7 @@ class Modern(CompiledMachine):
     )
     def sel(self, state: State) -> State:
         c, e, (x, s) = state
-        return c.blocks[is_false(x)], e, s
+        return c.blocks[self.takes_else(x)], e, s
 
     @rule(
         "Rec",

@@ -9,15 +9,15 @@ from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 from compiler.code import Instruction
-from compiler.data import is_false, list_items, make_list
+from compiler.data import list_items, make_list
 from compiler.limits import deep_recursion
-from compiler.passes.nameless import curry_calls
+from compiler.operators import Operator
 from compiler.program import Feature
 from compiler.targets.henderson import translate
-from compiler.terms import Apply, Lambda, Operator, Var
+from compiler.terms import Apply, Lambda, Var
 from compiler.text.source import NOWHERE
-from machines.primitives import OPERATIONS, choice_sentence, not_a_function
-from machines.protocol import CompiledMachine, Rule, State, rule
+from machines.primitives import OPERATIONS, not_a_function
+from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
 from machines.registers import Code, Environment, Stack
 from machines.values import Cell, Closure, Env, Promise, Stuck
 
@@ -57,7 +57,7 @@ def _binary(operator: Operator, summary: str, result: str) -> Rule:
 
 def _load_sentence(machine: "Secd", state: State) -> str:
     m, n = state[2].operand
-    name = "a variable" if machine.program.object_code else "{term}"
+    name = "a variable" if machine.program.code else "{term}"
     return f"Load {name}: value {n} of frame {m} in E, both counted from 0, is {{after.S[0]}}."
 
 
@@ -89,29 +89,28 @@ class Secd(CompiledMachine):
         return self._translate(applied=bool(self.program.arguments))
 
     def object_code(self) -> Instruction:
-        return self._translate(applied=True)
+        with deep_recursion():
+            return self.code if self.program.code else self._translate(applied=True)
 
     def _translate(self, applied: bool) -> Instruction:
         program, term = self.program, self.program.term
-        if program.object_code:
-            return program.object_code
         if program.curried and len(program.arguments) > 1:
             # The arguments arrive as one frame, and a curried program takes them one at a time.
             names = tuple(f"(argument {n + 1})" for n in range(len(program.arguments)))
             call = Apply(term.span, term, tuple(Var(NOWHERE, name) for name in names))
             term = Lambda(term.span, names, call, role="let")
-        with deep_recursion():
-            term = curry_calls(term) if program.curried else term
-            return translate(term, lazy=self.lazy_data, applied=applied)
+        return translate(term, lazy=self.lazy_data, applied=applied, curried=program.curried)
 
     def start(self) -> State:
-        return (make_list(self.program.arguments), None), None, self.compile(), None
+        return (make_list(self.program.arguments), None), None, self.code, None
 
     def select(self, state: State) -> Rule | None:
         c = state[2]
-        if c is None:
-            raise Stuck("malformed object code: it ends without STOP, RTN, JOIN or UPD")
-        return None if c is _STOPPED else self.by_name[c.op]
+        if c:
+            return self.by_name[c.op]
+        if c is None and state[3] is not None:
+            raise Stuck("malformed object code: it ends without RTN, JOIN or UPD")
+        return None
 
     @rule(
         "LD",
@@ -221,7 +220,7 @@ class Secd(CompiledMachine):
     )
     def sel(self, state: State) -> State:
         (x, s), e, c, d = state
-        return s, e, c.blocks[is_false(x)], ((c.next,), d)
+        return s, e, c.blocks[self.takes_else(x)], ((c.next,), d)
 
     @rule(
         "JOIN",
@@ -321,6 +320,32 @@ class Secd(CompiledMachine):
         self.depth += 1
         return None, p.source.env, p.source.code, (((p, s), e, c.next), d)
 
+    @rule(
+        "CHR",
+        "the symbol of a character code",
+        "n:S, E, CHR:C, D → (the one-letter symbol with code n):S, E, C, D",
+        "Replace the code {S[0]} by its letter, {after.S[0]}.",
+        extension=True,
+        makes="S",
+    )
+    def letter(self, state: State) -> State:
+        (n, s), e, c, d = state
+        return (OPERATIONS[Operator.CHR](n), s), e, c.next, d
+
+    @rule(
+        "PRIM",
+        "any other primitive",
+        "a:b:S, E, PRIM op:C, D → (b op a):S, E, C, D",
+        "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
+        extension=True,
+        makes="S",
+    )
+    def prim(self, state: State) -> State:
+        (a, s), e, c, d = state
+        if c.operand.arity == 1:
+            return (OPERATIONS[c.operand](a), s), e, c.next, d
+        return (OPERATIONS[c.operand](s[0], a), s[1]), e, c.next, d
+
     def result(self, state: State) -> Any:
         return state[0][0]
 
@@ -329,16 +354,6 @@ class Secd(CompiledMachine):
         if type(frame) is Cell:
             return zip(env.names or ("",), repeat(frame))
         return zip(chain(env.names, repeat("")), list_items(frame), strict=False)
-
-    def instruction_text(self, instruction: Instruction, operand: str) -> str:
-        if instruction.op == "LD":
-            operand = operand.replace(" ", "")
-        return f"{instruction.op} {operand}".rstrip()
-
-    def diagnose(self, rule: Rule | None, error: Exception) -> str | None:
-        if rule and self.program.object_code:
-            return f"malformed object code: {rule.name} needs {rule.schema.partition(' →')[0]}"
-        return None
 
 
 class LazySecd(Secd):

@@ -10,13 +10,12 @@ recursive definitions too, and the core rules count those down like any ap(i).
 
 from typing import Any
 
-from compiler.data import is_false
 from compiler.program import Feature
 from compiler.terms import Apply, Const, Free, If, Lambda, Primitive, Term, Var
 from compiler.text.source import Span
 from machines.builtin.semcd_notation import Dump, KlugePrinter, counter_text
-from machines.primitives import choice_sentence, operate
-from machines.protocol import Machine, Rule, State, body_span, rule
+from machines.primitives import operate
+from machines.protocol import Machine, Rule, State, body_span, choice_sentence, rule
 from machines.registers import Environment, Stack
 from machines.values import Closure, irreducible, is_suspension
 
@@ -48,6 +47,7 @@ class Semcd(Machine):
     """Kluge's machine for terms, in applicative or normal order; open terms too."""
 
     name = "semcd"
+    knows_truth = True
     registers = (
         Stack("S", "stack"),
         Environment("E", "environment"),
@@ -338,7 +338,7 @@ class Semcd(Machine):
         if isinstance(x, Term):
             branches = Closure(term.then, e), Closure(term.otherwise, e)
             return (irreducible(term, (x, *branches)), s), e, _counted(m), c, d
-        return s, e, m, (term.otherwise if is_false(x) else term.then, c), d
+        return s, e, m, (term.otherwise if self.takes_else(x) else term.then, c), d
 
     @rule(
         "rec",

@@ -25,7 +25,7 @@ def counter_text(counter: tuple[Term, int]) -> str:
 
 
 class KlugePrinter(LambdaPrinter):
-    def tightness(self, term: Term) -> int:
+    def tightness(self, term: Term) -> float:
         return OPERAND if isinstance(term, Apply) else super().tightness(term)
 
     def application(self, term: Apply) -> None:

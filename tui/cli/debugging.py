@@ -9,7 +9,7 @@ from itertools import chain
 from compiler.text.diagnostics import InputError
 from compiler.text.files import STANDARD_INPUT, read_source
 from machines.display import Display
-from tui.cli.output import Exit, progress, say, say_json, say_table
+from tui.cli.output import Exit, note, progress, say, say_json, say_table
 from tui.debugger.commands import execute, parse_command
 from tui.debugger.loading import Loaded, Request
 from tui.debugger.report import snapshot
@@ -20,6 +20,8 @@ from tui.demo_list import demos, find_demo
 
 def run_batch(loaded: Loaded, breaks: list[str], commands: list[str], script: str | None, as_json: bool) -> Exit:
     session = Session(loaded, breaks)
+    for error in loaded.programs.errors:
+        note(error)
     lines: Iterable[tuple[str, str]] = _commands(commands, script)
     if not commands and script is None:
         if loaded.request.path == STANDARD_INPUT:
@@ -51,6 +53,8 @@ def _report(session: Session, as_json: bool, moved: bool) -> None:
         for line in session.output + (_status_lines(session) if moved or not session.output else []):
             say(line)
     sys.stdout.flush()
+    for line in session.notes:
+        note(line)
 
 
 def _status_lines(session: Session) -> list[str]:

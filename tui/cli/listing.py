@@ -1,13 +1,15 @@
 """`compile` and `rules`."""
 
-from compiler.code import outline
+from collections.abc import Iterator
+
 from compiler.data import NIL
 from compiler.limits import deep_recursion
-from compiler.notations.machine_code.secd import numeric
-from compiler.notations.writer import Writer, datum_text
-from compiler.program import read_programs
+from compiler.notations import NOTATIONS
+from compiler.notations.machine_code.listing import numeric_text, rows
+from compiler.notations.reading import datum_item
+from compiler.notations.writer import Writer
 from compiler.text.diagnostics import InputError
-from machines.display import ELSE, Display
+from machines.display import Display
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Environment
 from machines.registry import Catalogue
@@ -16,7 +18,6 @@ from tui.cli.output import say, say_json, say_table
 from tui.debugger.loading import Loaded
 from tui.debugger.report import rule_summary
 
-_DEEPEST_INDENT = 40
 _WHOLE = 10**8  # a constant is listed in full
 
 
@@ -24,20 +25,32 @@ def list_code(loaded: Loaded) -> None:
     machine = loaded.machine()
     if not isinstance(machine, CompiledMachine):
         return say(_starting_term(machine))
+    for setting in _settings(machine):
+        say(f"; {setting}")
     display = Display(machine, begin(machine))
-    code = next(r.top(content) for r, content in zip(machine.registers, display.moment.state, strict=True) if r.control)
-    for depth, instruction in outline(code):
-        indent = "  " * min(depth, _DEEPEST_INDENT)
+    for indent, instruction, sign in rows(machine.code):
         heading, about = display.heading(instruction, _WHOLE) if instruction else ("", "")
-        line = indent + heading if instruction else indent[2:] + ELSE
-        say(f"{line:<23} ; {about}" if about else line)
+        line = indent + heading + sign
+        say(f"{line:<22}  ; {about}" if about else line)
     return None
+
+
+def _settings(machine: CompiledMachine) -> Iterator[str]:
+    """What the code alone does not say, and is needed for it to run the same when it is read back."""
+    program = machine.program
+    if machine.lazy_data:
+        yield f"machine: {machine.name}"
+    if program.arguments and machine.has_object_code:
+        yield "args: " + " ".join(program.style.text(argument) for argument in program.arguments)
+    if program.only_t_is_true:
+        yield "truth: t"
+    yield from (f"values: {each.name}" for each in NOTATIONS if each.library and each.style is program.style)
 
 
 def _starting_term(machine: Machine) -> str:
     """What stands for code on a machine that runs terms: the term, nameless if its variables are."""
     nameless = any(isinstance(register, Environment) and register.address(0, 0) for register in machine.registers)
-    out = Writer()
+    out = Writer(machine.program.style)
     return out.text_from(lambda: machine.printer(out, nameless=nameless).term(machine.program.nameless))
 
 
@@ -47,13 +60,15 @@ def list_numbers(loaded: Loaded) -> None:
     if type(machine) not in able and loaded.request.machine:
         hint = f"use -m {' or '.join(kind.name for kind in able)}"
         raise InputError(f"{machine.name} has no numeric object code", hint)
-    program = loaded.program()
-    if program.object_code:  # a .cls file is applied to arguments only if it is read with some
-        program = read_programs(loaded.source, [NIL], program.notation).program()
-    machine = loaded.start(type(machine) if type(machine) in able else able[0], program)
+    if machine.program.code and type(machine) in able:  # a .cls file is applied to arguments only if it has some
+        loaded.programs.arguments.append(datum_item(NIL))
+    machine = loaded.start(type(machine) if type(machine) in able else able[0], loaded.program())
     assert isinstance(machine, CompiledMachine)
+    for setting in _settings(machine):
+        if setting.startswith("values"):
+            say(f"; {setting}")
     with deep_recursion():
-        say(datum_text(numeric(machine.object_code())))
+        say(numeric_text(machine.object_code()))
 
 
 def list_rules(name: str | None, as_json: bool) -> None:

@@ -2,12 +2,13 @@
 
 import inspect
 from collections.abc import Callable
+from enum import Enum
 from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
-from compiler.notations.notation import Notation
+from compiler.notations import NOTATIONS
 from compiler.text.diagnostics import InputError
 from machines.budget import Limits
 from machines.registry import Catalogue
@@ -26,6 +27,12 @@ Script = Annotated[str | None, typer.Option(metavar="PATH", help="Do the command
 Take = Annotated[int | None, typer.Option(min=0, metavar="N", help="Print N items of each list (100 on lazy-secd).")]
 
 _DEFAULTS = Limits()
+_NotationName = Enum("_NotationName", {each.name: each.name for each in NOTATIONS})  # type: ignore[misc]
+
+
+class _Truth(Enum):
+    T = "t"
+    ANY = "any"
 
 
 def machine_names(incomplete: str) -> list[str]:
@@ -53,7 +60,15 @@ def _request(
     term: Annotated[int | None, typer.Option(min=1, metavar="N", help="Take the file's N-th term.")] = None,
     normal_order: Annotated[bool, typer.Option("--normal-order", help="Make every application normal-order.")] = False,
     args_file: Annotated[str | None, typer.Option(metavar="PATH", help="Read arguments from a file.")] = None,
-    notation: Annotated[Notation | None, typer.Option(help="Read the program as this, whatever it looks like.")] = None,
+    notation: Annotated[
+        _NotationName | None, typer.Option(help="Read the program as this, whatever it looks like.")
+    ] = None,
+    loads: Annotated[
+        list[str] | None, typer.Option("--load", metavar="FILE", help="Put a file's definitions in scope.")
+    ] = None,
+    truth: Annotated[
+        _Truth | None, typer.Option(case_sensitive=False, help="What counts as true: only T, or all but F.")
+    ] = None,
     max_steps: Annotated[
         int, typer.Option(min=0, metavar="N", help="Stop after N steps; 0 for never.")
     ] = _DEFAULTS.steps,
@@ -66,7 +81,11 @@ def _request(
         raise InputError("no program is given", "name a FILE, give the text with -e, or try `secd-tui demo`")
     path = arguments.pop(0) if text is None else None
     limits = Limits(max_steps, max_memory)
-    return Request(path, text, arguments, args_file, machine, term, normal_order, notation, limits)
+    chosen = next((each for each in NOTATIONS if notation and each.name == notation.value), None)
+    truth_word = truth.value if truth else None
+    return Request(
+        path, text, arguments, args_file, machine, term, normal_order, chosen, limits, loads or (), truth_word
+    )
 
 
 def takes_a_program(command: Callable[..., None]) -> Callable[..., None]:
@@ -86,6 +105,6 @@ def takes_a_program(command: Callable[..., None]) -> Callable[..., None]:
 
 def load(request: Request) -> Loaded:
     loaded = Loaded(request)
-    for warning in loaded.programs.warnings[:20]:
-        note(warning)
+    for remark in loaded.programs.remarks:
+        note(remark)
     return loaded

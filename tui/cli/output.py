@@ -37,6 +37,7 @@ def say_json(record: dict[str, Any]) -> None:
 
 
 def note(text: object) -> None:
+    sys.stdout.flush()  # so that the two stay in order where they go to one file
     print(inert(str(text)), file=sys.stderr)
 
 

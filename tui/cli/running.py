@@ -3,8 +3,9 @@
 from typing import Any
 
 from compiler.notations.writer import cut
-from compiler.program import Feature
-from compiler.text.diagnostics import InputError
+from compiler.program import Feature, Program, TermError
+from compiler.text.diagnostics import Diagnostic, InputError, SourceError
+from machines.advice import advice
 from machines.budget import Budget
 from machines.protocol import Machine
 from machines.registry import Refusal
@@ -18,20 +19,44 @@ _RESULT_WIDTH = 60
 
 
 def run_terms(loaded: Loaded, as_json: bool, normalize: bool, take: int | None) -> Exit:
-    numbers = [loaded.request.term] if loaded.request.term else range(1, len(loaded.programs) + 1)
-    worst = Exit.HALTED
-    for number in numbers:
-        machine = _normalizing_machine(loaded, number) if normalize else loaded.machine(number)
-        with progress() as report:
-            outcome = run(machine, Budget(loaded.request.limits, report), take=take, normalize=normalize)
-        if as_json:
-            say_json(_record(machine, outcome))
-        elif outcome.result is not None:
-            say(outcome.result)
+    programs, chosen = loaded.programs, loaded.request.term
+    endings, errors = [Exit.HALTED], set(programs.errors)
+    if errors and not chosen:
+        note(SourceError(programs.errors, programs.footer()))
+    for number in [chosen] if chosen else range(1, len(programs) + 1):
+        try:
+            machine = _normalizing_machine(loaded, number) if normalize else loaded.machine(number)
+        except (TermError, Refusal) as error:
+            if chosen or (len(programs) == 1 and not errors):
+                raise
+            _report_skipped(loaded, number, error, errors)
+            endings.append(Exit.BAD_INPUT)
         else:
-            report_ending(machine, outcome)
-        worst = max(worst, Exit.of(outcome.status))
-    return worst
+            endings.append(_run_term(loaded, machine, as_json, normalize, take))
+    return max(endings)
+
+
+def _report_skipped(loaded: Loaded, number: int, error: SourceError, reported: set[Diagnostic]) -> None:
+    if unreported := [each for each in error.diagnostics if each not in reported]:
+        note(SourceError(unreported))
+        reported.update(unreported)
+    if len(loaded.programs) > 1:
+        cause = error.diagnostics[0]
+        note(f"term {number} is not run: {cause.source.place(cause.span.start)}: {cause.message}")
+
+
+def _run_term(loaded: Loaded, machine: Machine, as_json: bool, normalize: bool, take: int | None) -> Exit:
+    with progress() as report:
+        outcome = run(machine, Budget(loaded.request.limits, report), take=take, normalize=normalize)
+    if as_json:
+        say_json(_record(machine, outcome))
+    elif outcome.result is not None:
+        say(outcome.result)
+    else:
+        report_ending(machine, outcome)
+    for line in advice(machine, outcome.status, outcome.result):
+        note(line)
+    return Exit.of(outcome.status)
 
 
 def _normalizing_machine(loaded: Loaded, number: int) -> Machine:
@@ -65,9 +90,9 @@ def compare_machines(loaded: Loaded, as_json: bool, take: int | None) -> Exit:
     """The table is the answer, so it exits with 0 if any machine halts."""
     if loaded.request.machine:
         loaded.catalogue.named_on_command_line(loaded.request.machine)
-    records = []
+    records, program = [], loaded.program()
     for kind in loaded.catalogue:
-        records.append(_compared(loaded, kind, take))
+        records.append(_compared(loaded, program, kind, take))
         if as_json:
             say_json(records[-1])
     if not as_json:
@@ -80,9 +105,9 @@ def compare_machines(loaded: Loaded, as_json: bool, take: int | None) -> Exit:
     return min(endings, default=Exit.BAD_INPUT)
 
 
-def _compared(loaded: Loaded, kind: type[Machine], take: int | None) -> dict[str, Any]:
+def _compared(loaded: Loaded, program: Program, kind: type[Machine], take: int | None) -> dict[str, Any]:
     try:
-        machine = loaded.start(kind, loaded.program())
+        machine = loaded.start(kind, program)
     except Refusal as refusal:
         reason = refusal.diagnostics[0].message
         refused = {"machine": kind.name, "status": "refused", "steps": 0, "result": None, "reason": reason}

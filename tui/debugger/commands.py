@@ -15,7 +15,7 @@ from tui.debugger.breakpoints import Spec
 from tui.debugger.conditions import find_register
 from tui.debugger.graph import graph_lines
 from tui.debugger.origin import find_origin
-from tui.debugger.report import rule_summary
+from tui.debugger.report import remarks, rule_summary
 from tui.debugger.scripts import restoring_script
 from tui.debugger.session import SIDES, Session
 from tui.debugger.timeline import END, Work
@@ -64,7 +64,7 @@ def parse_command(line: str) -> tuple[Command, str]:
 
 def execute(session: Session, line: str) -> Work:
     """Do one command. What it says is in `session.output`; a mistake raises `InputError`."""
-    session.output = []
+    session.output, session.notes = [], []
     command, argument = parse_command(line)
     yield from command.action(session, argument) or ()
 
@@ -185,7 +185,7 @@ def visible_names(session: Session) -> list[str]:
     while env is not None and len(names) < 500:
         names += env.names
         env = env.outer
-    return [name for name in dict.fromkeys(names) if not name.startswith("(")]
+    return [name for name in dict.fromkeys(names) if name[:1] not in ("(", "‹", "")]
 
 
 @_command("backtrace", "t", "the calls in progress, with their arguments")
@@ -265,6 +265,7 @@ def run_editor(session: Session) -> None:
 def _reload(session: Session, _: str) -> None:
     session.reload()
     session.say(f"reloaded {session.machine.program.source.name}")
+    session.notes += remarks(session.loaded.programs)
 
 
 @_command("graph PATH [--force]", "", "write the state as Graphviz DOT")

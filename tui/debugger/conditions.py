@@ -12,10 +12,11 @@ from collections.abc import Callable
 from typing import Any
 
 from compiler.data import Symbol, is_false
-from compiler.notations.arguments import read_argument
 from compiler.notations.lambda_.names import CONSTANTS
+from compiler.notations.sexpr import read_datum
 from compiler.terms import Free
 from compiler.text.diagnostics import InputError, did_you_mean
+from compiler.text.source import Source
 from machines.protocol import Machine, State
 from machines.registers import Register, Stack
 from tui.debugger.values import evaluated
@@ -99,12 +100,14 @@ class _Parser:
 
     def _constant(self, word: str) -> Any:
         program = self.machine.program
+        if program.notation.library:  # a language with constants of its own
+            return program.constant(word)
         if word in CONSTANTS:
             return CONSTANTS[word]
         is_literal = re.fullmatch(r"""['"].+|[+-]?[0-9]+|NIL|T|F""", word)
         in_source = re.search(rf"(?<![^\s(.']){re.escape(word)}(?![^\s).])", program.source.plain)
         if is_literal or (word.isalnum() and in_source):
-            return read_argument(1, word.removeprefix("'"))
+            return read_datum(Source("the condition", word.removeprefix("'")))
         hint = did_you_mean(word, sorted(program.bound_names)) or f"write '{word} for the symbol"
         raise InputError(f"the program has no variable {word}", hint)
 

@@ -89,7 +89,7 @@ class _Graph:
     def _name(self, value: Any) -> str | None:
         # A replay makes copies of closures and environments, which are still one node.
         key = (
-            (id(value.term), value.env and value.env.label)
+            (id(value.term), getattr(value.env, "label", None))
             if isinstance(value, Closure)
             else (type(value), value.label)
         )

@@ -1,16 +1,16 @@
 """From what the user asked for to a program on a machine."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
-from typing import Any
 
-from compiler.notations.arguments import read_argument, read_arguments
+from compiler.limits import guarded
 from compiler.notations.notation import Notation
-from compiler.program import Feature, Program, Programs, header_defaults, read_programs
+from compiler.program import Feature, Program, read_programs
 from compiler.text.diagnostics import InputError
 from compiler.text.files import STANDARD_INPUT, read_source
 from compiler.text.source import Source
-from machines.budget import Limits
+from machines.budget import Budget, Limits
 from machines.protocol import Machine
 from machines.registry import Catalogue
 
@@ -28,6 +28,8 @@ class Request:
     normal_order: bool = False
     notation: Notation | None = None
     limits: Limits = field(default_factory=Limits)
+    loads: Sequence[str] = ()
+    truth: str | None = None
 
     @property
     def file(self) -> str | None:
@@ -41,20 +43,32 @@ class Loaded:
     def __init__(self, request: Request, catalogue: Catalogue | None = None) -> None:
         self.request = request
         self.catalogue = catalogue or Catalogue()
-        source = read_source(request.path) if request.path is not None else Source("-e", request.text or "")
-        self.source = source
-        self._defaults = header_defaults(source)
-        self.programs: Programs = read_programs(source, self._arguments(source), request.notation)
+        self.source = read_source(request.path) if request.path is not None else Source("-e", request.text or "")
+        with self._within_limits():
+            self.programs = read_programs(self.source, request.notation, [read_source(path) for path in request.loads])
+            self._read_arguments()
+        self._settings = self.programs.settings
+        self._only_t_is_true = (request.truth or self._settings.truth) == "t"
+        if self._only_t_is_true and self.programs.notation.library:
+            title = self.programs.notation.title
+            raise InputError(f"{title} has its own truth values, so `truth t` means nothing for it", "leave that out")
 
-    def _arguments(self, source: Source) -> list[Any]:
-        given = [read_argument(position, word) for position, word in enumerate(self.request.arguments, 1)]
-        if self.request.arguments_path is not None:
-            return given + read_arguments(read_source(self.request.arguments_path))
-        return given or read_arguments(Source(f"{source.name} (its args comment)", self._defaults.get("args", "")))
+    def _within_limits(self) -> AbstractContextManager[None]:
+        return guarded(Budget(self.request.limits).check_memory)
+
+    def _read_arguments(self) -> None:
+        request, programs = self.request, self.programs
+        for position, word in enumerate(request.arguments, 1):
+            programs.add_argument(Source(f"argument {position}", word))
+        if request.arguments_path is not None:
+            programs.add_arguments(read_source(request.arguments_path))
+        elif not request.arguments and programs.settings.args:
+            programs.add_arguments(Source(f"{self.source.name} (its args comment)", programs.settings.args))
 
     def program(self, term: int | None = None) -> Program:
-        normal_order = self.request.normal_order or self._defaults.get("order") == "normal"
-        return self.programs.program(term or self.request.term or 1, normal_order)
+        normal_order = self.request.normal_order or self._settings.order == "normal"
+        with self._within_limits():
+            return self.programs.program(term or self.request.term or 1, normal_order, self._only_t_is_true)
 
     def machine(self, term: int | None = None, rule_names: Sequence[str] = ()) -> Machine:
         """The machine that was named, or else the one that suits the program and has these rules."""
@@ -64,11 +78,14 @@ class Loaded:
             if self.request.normal_order and Feature.NORMAL_APPLY not in kind.accepts:
                 raise InputError(f"{kind.name} has no normal order", "leave out --normal-order, or use -m semcd")
         else:
-            named = None if self.request.normal_order else self._defaults.get("machine")
+            named = None if self.request.normal_order else self._settings.machine
             kind = self.catalogue.choose(program, self.catalogue.find(named) if named else None, rule_names)
         return self.start(kind, program)
 
     def start(self, kind: type[Machine], program: Program) -> Machine:
         if program.normal_order and Feature.NORMAL_APPLY not in kind.accepts:
             program = replace(program, normal_order=False)
-        return self.catalogue.start(kind, program)
+        with self._within_limits():
+            machine = self.catalogue.start(kind, program)
+            machine.prepare()
+        return machine

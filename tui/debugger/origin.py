@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from compiler.data import Symbol
+from compiler.data import Int63, Symbol
 from compiler.terms import Free
 from compiler.text.diagnostics import InputError, count_of
 from machines.protocol import Machine, State
@@ -112,9 +112,9 @@ def _was_taken_from_a_pair(value: Any, old: Any, kept: Any) -> bool:
 def _distinct(value: Any) -> Any:
     """An equal value that is no other's object. The same constant may be loaded many times."""
     if isinstance(value, int):
-        return _Number(value)
+        return Int63(value) if type(value) is Int63 else _Number(value)
     if isinstance(value, Symbol):
-        return Symbol(value.text)
+        return Symbol(value.text, value.atom)
     if type(value) is tuple:
         return (*value,)
     return replace(value) if isinstance(value, Free) else value

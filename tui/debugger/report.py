@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from compiler.program import Programs
 from machines.display import Display
 from machines.protocol import Machine, Rule
 from machines.stepping import Moment
@@ -22,8 +23,20 @@ def snapshot(display: Display) -> dict[str, Any]:
 def fault_place(machine: Machine, moment: Moment) -> str | None:
     """Where in the source a run is stuck."""
     span = machine.focus(moment.state) if moment.closest else None
-    source = machine.program.source
-    return f"{source.place(span.start)}: {source.excerpt(span, 60)}" if span and span.end else None
+    if not (span and span.end):
+        return None
+    source, span = machine.program.sources.locate(span)
+    return f"{source.place(span.start)}: {source.excerpt(span, 60)}"
+
+
+def remarks(programs: Programs) -> list[str]:
+    """A line for each note and warning on a file, and for each error that the term in hand runs in spite of."""
+    lines = []
+    for each in [*programs.remarks, *programs.errors[:3]]:
+        place = f"line {each.source.line_of(each.span.start)}"
+        place += f" of {each.source.title}" * (each.source is not programs.sources.main)
+        lines.append(" · ".join(filter(None, [f"{each.severity}, {place}", each.message, each.hint])))
+    return lines
 
 
 def rule_summary(rule: Rule) -> str:

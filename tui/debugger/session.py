@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from compiler.text.diagnostics import InputError
+from machines.advice import advice
 from machines.budget import Budget
 from machines.display import Display
 from machines.protocol import Machine
@@ -29,6 +30,8 @@ class Session:
         for spec in specs:
             self.breakpoints.add(spec, self.machine)
         self.output: list[str] = []  # of the last command
+        self.notes: list[str] = []  # what the last command's run has shown about the program's dialect
+        self._noted: set[str] = set()
         self.paused_by: str | None = None  # what stopped the last move early
         self.reached_limit = False
         self.is_over = False
@@ -100,6 +103,10 @@ class Session:
             yield from work(self._budget())
             if self.together:
                 yield from self._follow()
+        status = "limit" if self.reached_limit else self.timeline.now.status
+        lines = advice(self.machine, status, self.result(self.timeline)[0] if status == "halted" else None)
+        self.notes += [line for line in lines if line not in self._noted]
+        self._noted.update(self.notes)
 
     def by_calls(self, count: int) -> Work:
         """Move both machines on, or back, by some calls of the source's functions."""

@@ -49,7 +49,7 @@ class Line:
         if not 1 <= line <= source.line_count:
             raise InputError(f"there is no line {line}", f"{source.name} has lines 1 to {source.line_count}")
         self._line = source.line_span(line)
-        region = self._line if machine.program.object_code else _terms_on(machine.program, self._line)
+        region = self._line if machine.program.code else _terms_on(machine.program, self._line)
         if region is None:
             raise InputError(f"no term of this program starts on line {line}", "choose a line with code on it")
         self._region = region
@@ -65,7 +65,7 @@ class Line:
         inside = self._inside(focus)
         self._before = inside, state, machine.depth, machine.calls
         if machine.calls != calls and (env := machine.environment(state)) and env.function:
-            spans = (focus,) if machine.program.object_code else (focus, env.function.span, env.function.body.span)
+            spans = (focus,) if machine.program.code else (focus, env.function.span, env.function.body.span)
             return any(span and self._line.start <= span.start <= self._line.end for span in spans)
         if was_inside or not inside:
             return False

@@ -12,6 +12,7 @@ from textual.widgets import Footer
 
 from compiler.text.diagnostics import InputError, SourceError
 from tui.debugger.commands import Command, execute, parse_command, run_editor
+from tui.debugger.report import remarks
 from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline
 from tui.screens.dialog import TextDialog
@@ -59,9 +60,9 @@ class DebuggerScreen(Screen[None]):
 
     def on_mount(self) -> None:
         self.set_interval(0.4, self._reload_if_changed)
-        for warning in self.session.loaded.programs.warnings[:1]:
-            place = f"line {warning.source.line_of(warning.span.start)}"
-            self._line.message.show(" · ".join(filter(None, [place, warning.message, warning.hint])), is_error=True)
+        if lines := remarks(self.session.loaded.programs):
+            more = f" · and {len(lines) - 1} more, which `secd-tui run` lists" * (len(lines) > 1)
+            self._line.message.show(lines[0] + more, is_error=not lines[0].startswith("note"))
         if self._opening_commands:
             self.call_after_refresh(self.do, *self._opening_commands)
 
@@ -83,7 +84,7 @@ class DebuggerScreen(Screen[None]):
     def _job(self, lines: Sequence[str]) -> Job:
         for line in lines:
             command, argument = parse_command(line)
-            self._doing, self.session.output = command.name, []
+            self._doing, self.session.output, self.session.notes = command.name, [], []
             if command.name in _DIALOGS:
                 self.app.push_screen(_DIALOGS[command.name](self.session), lambda _: self._redraw())
             elif command.name in ("machine", "versus") and not argument:
@@ -156,7 +157,7 @@ class DebuggerScreen(Screen[None]):
         doing, self._doing = self._doing, ""
         if self.session.is_over:
             return self.app.exit()
-        text = str(error) if error else "\n".join(self.session.output)
+        text = str(error) if error else "\n".join([*self.session.output, *self.session.notes[:1]])
         message, brief = self._line.message, text.replace("\n  hint: ", " · ")
         if isinstance(error, SourceError) or message.lines_for(brief) > message.MOST_LINES:
             failed = "The file has errors, so the last good run is kept" if doing == "reload" else "Cannot do that"

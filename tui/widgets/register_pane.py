@@ -10,8 +10,9 @@ from textual import events
 from textual.binding import Binding
 
 from compiler.code import Instruction
-from compiler.terms import Term, children
-from machines.display import ELSE, Display
+from compiler.notations.machine_code.listing import ELSE
+from compiler.terms import Term
+from machines.display import Display
 from machines.registers import Code, Entry, Register, Single
 from machines.values import Env
 from tui.debugger.changes import change_signs
@@ -83,7 +84,7 @@ class RegisterPane(Pane):
             heading, about = display.heading(entry.value, room)
             code = self.value_text(heading)
             code.stylize(self.ink("keyword"), 0, len(entry.value.op))
-            line.append(code).append(f"  {inert(about)}", self.ink("comment"))
+            line.append(code).append(f"  ; {inert(about)}" if about else "", self.ink("comment"))
         else:
             text = self.value_text(display.text(entry.value, room))
             line.append(text)
@@ -113,7 +114,7 @@ class RegisterPane(Pane):
         value = entry.value
         if isinstance(value, Instruction):
             return bool(value.blocks)
-        has_parts = isinstance(value, Env) or (isinstance(value, Term) and bool(children(value)))
+        has_parts = isinstance(value, Env) or (isinstance(value, Term) and bool(value.children()))
         return depth == 0 and isinstance(self.register, Single) and has_parts
 
     def _row(self, position: int) -> _Row | None:

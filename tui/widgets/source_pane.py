@@ -9,15 +9,14 @@ from rich.cells import cell_len
 from rich.text import Text
 from textual import events
 
-from compiler.notations.highlight import token_kinds
-from compiler.text.source import NOWHERE, Span
+from compiler.text.scanning import Highlighter
+from compiler.text.source import NOWHERE, Source, Span
 from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline
 from tui.inert import inert
 from tui.widgets.pane import CommandWanted, Pane
 
 _TAB = 4
-_CONTEXT = 1000  # how far back on a very long line the highlighter starts
 
 
 class _Row(NamedTuple):
@@ -31,18 +30,39 @@ class SourcePane(Pane):
     def __init__(self, session: Session, timeline: Timeline) -> None:
         super().__init__(session, timeline, "Source")
         self._program = timeline.machine.program
-        self._source = self._program.source
-        self._digits = len(str(self._source.line_count))
-        self._top = _Row(1, 0)
         self._step: int | None = None
-        self._last_focus = self._program.term.span
         self._width = 4
+        self._left: dict[Source, tuple[int, Highlighter]] = {}  # for each text, the top line when it was last shown
+        self._show(self._program.source)
+        self._last_focus = self._program.term.span
+
+    def _show(self, source: Source) -> None:
+        """The program's own text, or the library or loaded file that the run has gone into."""
+        self._source = source
+        self._digits = len(str(source.line_count))
+        self.cursor, self._highlighter = self._left.get(source) or (
+            1,
+            Highlighter(source, self._program.notation.lexicon),
+        )
+        self._top, self._last_focus = _Row(self.cursor, 0), NOWHERE
         self._breaks: dict[int, list[int]] = {}  # where each row of a line starts
-        self.cursor = 1
+
+    def _focus(self) -> tuple[Source, Span]:
+        now = self.timeline.now
+        span = (self.timeline.machine.focus(now.state) if now.rule_at_hand else None) or NOWHERE
+        return self._program.sources.locate(span)
+
+    def redraw(self) -> None:
+        source, _ = self._focus()
+        if source is not self._source:
+            self._left[self._source] = self._top.line, self._highlighter
+            self._show(source)
+            self.border_title = Text("Source" if source is self._program.source else f"Source · {inert(source.title)}")
+        super().redraw()
 
     def lines(self, width: int, height: int) -> list[Text]:
-        now = self.timeline.now
-        focus = (self.timeline.machine.focus(now.state) if now.rule_at_hand else None) or NOWHERE
+        now, (source, focus) = self.timeline.now, self._focus()
+        focus = focus if source is self._source else NOWHERE
         text_width = max(4, width - self._digits - 3)
         if (text_width, now.step) != (self._width, self._step):
             if text_width != self._width:
@@ -50,11 +70,15 @@ class SourcePane(Pane):
             self._step = now.step
             self._follow(focus, height)
         marked = self._row_at(focus.start) if focus != NOWHERE else None
-        breakpoints = {each.spec.line: each.enabled for each in self.session.breakpoints}
+        breakpoints = {each.spec.line: each.enabled for each in self.session.breakpoints if self._shows_own}
         return [
             self._gutter(row, row == marked, breakpoints) + self._text(row, focus)
             for row in islice(self._rows_from(self._top), height)
         ]
+
+    @property
+    def _shows_own(self) -> bool:
+        return self._source is self._program.source
 
     def _gutter(self, row: _Row, marked: bool, breakpoints: dict[int | None, bool]) -> Text:
         enabled = None if row.part else breakpoints.get(row.line)
@@ -72,10 +96,8 @@ class SourcePane(Pane):
         line, starts = self._source.line_span(row.line), self._starts(row.line)
         start, end = starts[row.part], starts[row.part + 1] if row.part + 1 < len(starts) else line.end
         text = Text(inert(self._source.text[start:end]))
-        around = Span(max(line.start, start - _CONTEXT), min(line.end, end + 20))
-        for span, kind in token_kinds(self._source, self._program.notation, around):
-            if span.end > start:
-                text.stylize(self.ink(kind), max(0, span.start - start), span.end - start)
+        for span, kind in self._highlighter.colours(Span(start, end)):
+            text.stylize(self.ink(kind), max(0, span.start - start), span.end - start)
         first = max(focus.start - start, len(text.plain) - len(text.plain.lstrip()))
         if first < focus.end - start:
             text.stylize(self.ink("in-work"), first, focus.end - start)
@@ -143,8 +165,11 @@ class SourcePane(Pane):
         self.redraw()
 
     def toggle_breakpoint(self) -> None:
+        if not self._shows_own:
+            return self.notify("A line breakpoint is for the program's own file. Here, use `break call NAME`.")
         existing = [each.number for each in self.session.breakpoints if each.spec.line == self.cursor]
         self.post_message(CommandWanted(f"delete {existing[0]}" if existing else f"break line {self.cursor}"))
+        return None
 
     def on_click(self, event: events.Click) -> None:
         place = event.get_content_offset(self)

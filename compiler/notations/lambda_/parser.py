@@ -1,45 +1,40 @@
-"""The grammar of λ notation, by recursive descent. Names are resolved afterwards, in `lambda_names`.
+"""The grammar of λ notation, by recursive descent. Names are resolved afterwards, in `names`.
 
-    item        = definition | expression
+    item        = "let"? definition | expression | name "/"
     expression  = infix ("where" "rec"? definition ("and" definition)*)*
     infix       = application (operator application)*
     application = atom+
-    atom        = name | number | string | #index | "(" expression ")" | λ | let | if
+    atom        = name | number | string | #index | "(" expression ")" | λ | let | if | @(f, a) | var(name)
     definition  = name parameters "=" expression
 
 It is written by hand because three things depend on context: the layout, whether `if` is bound,
 and the hints in the errors.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
-from compiler.data import Symbol
-from compiler.notations.lambda_.tokens import Token, read_tokens
-from compiler.notations.sexpr import check_nesting, read_integer
+from compiler.data import NIL, Symbol
+from compiler.limits import tick
+from compiler.notations.cursor import Cursor, GaveUp, Token
+from compiler.notations.lambda_.spellings import DEFINES, settle_words, starts_definition
+from compiler.notations.lambda_.tokens import column_of, read_tokens
+from compiler.notations.sexpr import read_integer
+from compiler.operators import PRECEDENCE, Operator
+from compiler.passes.definitions import bind
 from compiler.passes.scope import Scope
-from compiler.terms import (
-    PRECEDENCE,
-    Apply,
-    Const,
-    If,
-    Lambda,
-    LetRec,
-    Operator,
-    Primitive,
-    Term,
-    Var,
-    let,
-    named,
-)
-from compiler.text.diagnostics import Report
+from compiler.terms import Apply, Const, Free, If, Lambda, Primitive, Term, Var, named
+from compiler.text.diagnostics import Diagnostic, Report
 from compiler.text.source import Span
 
 NAMELESS = ""  # the parameter of Λ, until it is given a name
-_OPERATORS = {operator.sign: operator for operator in Operator}
+_OPERATORS = {operator.sign: operator for operator in Operator if operator.sign in PRECEDENCE} | {"=": Operator.EQ}
+_TIGHTNESS = PRECEDENCE | {"=": PRECEDENCE["=="]}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_STARTS_ATOM = {"name", "number", "string", "index", "λ", "Λ", "let", *_CLOSERS}
-_CONTINUES = {"in", "where", "and", ";", ")", "]", "}"}
+_STARTS_ATOM = {"name", "number", "string", "index", "λ", "Λ", "let", "letrec", "@", "@′", "var", *_CLOSERS}
+_CONTINUES = {"in", "where", "and", ";", ")", "]", "}", "closing"}
+_CONDITIONAL = ("if", "then", "else")
 
 
 class Definition(NamedTuple):
@@ -48,24 +43,21 @@ class Definition(NamedTuple):
     value: Term
 
 
-class _GaveUp(Exception):
-    """The item in hand has a syntax error, which is in the report."""
+class Parsed(NamedTuple):
+    content: Definition | Term
+    errors: list[Diagnostic]
 
 
-def parse_items(report: Report) -> Iterator[Definition | Term]:
-    """The file's top-level items. After an error it goes on at the next one."""
-    return _Parser(report).items()
-
-
-class _Parser:
-    def __init__(self, report: Report) -> None:
-        self.report = report
-        self.tokens = read_tokens(report)
-        self.position = 0
-        self.token = self.tokens[0]
+class Parser(Cursor):
+    def __init__(self, report: Report, defined: Collection[str], spelled_out: Collection[int]) -> None:
+        super().__init__(report, read_tokens(report, spelled_out))
+        self.numerals = settle_words(self.tokens) | {name for name in defined if name.isdigit()}
+        self.top_level = set(defined)
+        self.declared_free: set[str] = set()
+        self.parameter_starts: dict[Term, int] = {}  # for each λ whose one parameter has several letters
+        self.where_clauses: set[Term] = set()
         # A `where` binds words that stand before it, so those are found first.
-        pairs = zip(self.tokens, self.tokens[1:], strict=False)
-        self.defined = {name.text for word, name in pairs if word.kind in ("where", "and")}
+        self.defined = {name.text for word, name in pairwise(self.tokens) if word.kind in ("where", "and")}
         self.has_then = any(token.text == "then" for token in self.tokens)
         self._start_item()
 
@@ -77,69 +69,93 @@ class _Parser:
         self.margin = -1  # the column of the `where` or `and` whose definition is being read
         self.first_index = 0
         self.under_capital = False  # directly in the body of a Λ
+        self.definition_may_follow = True
 
-    def items(self) -> Iterator[Definition | Term]:
-        self.top_level: set[str] = set()
+    def items(self) -> Iterator[Parsed]:
+        """The top-level items. After an error it goes on at the next one."""
         while self.token.kind != "end":
-            start = self.position
+            start, errors_before = self.position, len(self.report.errors)
             self._start_item()
             try:
-                item = self._definition() if self._at_definition() else self._expression()
+                contents = self._item()
                 self._end_item()
-            except _GaveUp:
-                self.report.definitions.clear()
-                self._skip_item(start)
-                continue
-            if isinstance(item, Definition):
-                self.top_level.add(item.name)
-            yield item
+            except GaveUp:
+                contents = [self._skip_item(start)]
+            for content in contents:
+                self.top_level.update([content.name] if isinstance(content, Definition) else ())
+                yield Parsed(content, self.report.errors[errors_before:])
+
+    def _item(self) -> list[Definition | Term]:
+        if [token.kind for token in self.tokens[self.position : self.position + 3]] == ["name", "/", ";"]:
+            self.declared_free.add(self.take().text)
+            self.take()
+            return []
+        if not self.accept("define"):
+            return [self._definition() if self._at_definition() else self._expression()]
+        self.accept("rec")
+        definitions: list[Definition | Term] = [self._definition()]
+        while self.accept("and"):
+            definitions.append(self._definition())
+        return definitions
 
     def _end_item(self) -> None:
-        self._accept(";")
+        is_ended = self.accept(";")
+        self.report.doubts += self.accept(";")  # `;;` is ML's
         rest = self.position
         while self.tokens[rest].kind == ")":
             rest += 1
         if rest > self.position and self.tokens[rest].kind == "end":
             self.report.warn(self.token.span, "surplus ) at the end, ignored")
             self.position, self.token = rest, self.tokens[rest]
-        if self.token.column > 0 or self.token.kind in _CONTINUES:
-            hints = {
-                "=": "compare with ==; a definition starts in the first column",
-                ".": "numbers are integers",
-            }
-            raise self._expected("the end of the term", hints.get(self.token.kind))
+        if (self.token.column != 0 and not is_ended and self.token.kind != "define") or self.token.kind in _CONTINUES:
+            hint = "a definition starts in the first column" if self._at_definition() else None
+            raise self.expected("the end of the term", "numbers are integers" if self.token.kind == "." else hint)
 
-    def _skip_item(self, start: int) -> None:
+    def _skip_item(self, start: int) -> Definition | Term:
+        """What stands in for an item with an error. A definition keeps its name, so that no use of it is free."""
+        self.report.definitions.clear()
         while self.token.kind != "end" and (
-            self.position == start or self.token.column > 0 or self.token.kind in _CONTINUES
+            self.position == start or self.token.column != 0 or self.token.kind in _CONTINUES
         ):
-            self._take()
+            self.take()
+        span = Span(self.tokens[start].span.start, self.tokens[self.position - 1].span.end)
+        self.report.skipped.append(span)
+        while self.tokens[start].kind in ("define", "rec"):
+            start += 1
+        if self.tokens[start].kind != "end" and starts_definition(self.tokens, start):
+            return Definition(self.tokens[start].text, self.tokens[start].span, Const(span, NIL))
+        return Const(span, NIL)
 
     def _at_definition(self) -> bool:
-        ahead = self.position + 1
-        while self.tokens[ahead].kind in ("name", "(", ")", ",") and not self.tokens[ahead].starts_line:
-            ahead += 1
-        return self.token.kind == "name" and self.tokens[ahead].kind == "="
+        is_conditional = self.token.text == "if" and self.has_then
+        return (
+            self.token.kind in ("name", "numeral")
+            and not is_conditional
+            and starts_definition(self.tokens, self.position)
+        )
 
     def _expression(self) -> Term:
-        start = self.token.span.start
+        start = self.token.span[0]
         term = self._infix(1)
-        while self.token.kind == "where" and not (self.token.starts_line and self.token.column <= self.margin):
+        while self.token.kind == "where" and not 0 <= self.token.column <= self.margin:
             term = self._where(start, term)
         return term
 
+    def _column(self, token: Token) -> int:
+        return column_of(self.report.source.plain, token.span.start)
+
     def _where(self, start: int, body: Term) -> Term:
-        outer_margin, where = self.margin, self._take()
-        recursive = self._accept("rec")
-        self.margin = where.column
+        outer_margin, column = self.margin, self._column(self.take())
+        recursive = self.accept("rec")
+        self.margin = column
         definitions = [self._definition()]
-        while self.token.kind == "and" and (
-            outer_margin < 0 or not self.token.starts_line or self.token.column >= where.column
-        ):
-            self.margin = min(where.column + len("re"), self._take().column)
+        while self.token.kind == "and" and (outer_margin < 0 or not 0 <= self.token.column < column):
+            self.margin = min(column + len("re"), self._column(self.take()))
             definitions.append(self._definition())
         self.margin = outer_margin
-        return self._bind(self._span_from(start), definitions, body, recursive)
+        term = self._bind(self.span_from(start), definitions, body, recursive)
+        self.where_clauses.add(term)
+        return term
 
     def _bind(self, span: Span, definitions: list[Definition], body: Term, recursive: bool) -> Term:
         names: dict[str, Term] = {}
@@ -147,129 +163,173 @@ class _Parser:
             if name in names:
                 self.report.error(name_span, f"defined twice: {name}", "rename one of the two")
             names[name] = value
-        if recursive:
-            return LetRec(span, tuple(names), tuple(names.values()), body)
-        return let(span, list(names), list(names.values()), body)
+        return bind(span, list(names), list(names.values()), body, recursive)
 
     def _definition(self) -> Definition:
-        name = self._expect("name", "a name to define")
+        name = self.take() if self.token.kind == "numeral" else self.expect("name", "a name to define")
         self.report.definitions.append(name.text)
         params = self._parameters()
-        self._expect("=", "= after the name and its parameters")
-        value = self._function(name.span.start, params)
+        if self.token.kind not in DEFINES:
+            raise self.expected("= after the name and its parameters")
+        self.take()
+        outer, self.definition_may_follow = self.definition_may_follow, True
+        value = self._function(name.span.start, [param.text for param in params])
+        self.definition_may_follow = outer
         self.report.definitions.pop()
         return Definition(name.text, name.span, named(name.text, value, curried=True))
 
-    def _parameters(self) -> list[str]:
+    def _parameters(self) -> list[Token]:
         """`x y`, `(x, y)` or a mixture."""
         params = []
         while self.token.kind in ("name", "("):
-            bracketed = self._accept("(")
-            params.append(self._expect("name", "a parameter").text)
-            while self._accept(","):
-                params.append(self._expect("name", "a parameter").text)
-            if bracketed:
-                self._expect(")", ") after the parameters")
+            params += self._parameter_group()
+        return params
+
+    def _parameter_group(self) -> list[Token]:
+        bracketed = self.accept("(")
+        params = [self.expect("name", "a parameter")]
+        while self.accept(",") or (bracketed and self.token.kind == "name"):
+            params.append(self.expect("name", "a parameter"))
+        if bracketed:
+            self.expect(")", ") after the parameters")
         return params
 
     def _function(self, start: int, params: list[str]) -> Term:
         """The expression that follows, as a curried function of the parameters."""
-        self._deeper()
-        self.bound.enter((name, None) for name in params)
+        self.deeper()
+        self.bound.enter([(name, None) for name in params if name in _CONDITIONAL])
         term = self._expression()
         self.bound.leave()
         self.nesting -= 1
+        span = self.span_from(start)
         for position, name in enumerate(reversed(params)):
-            term = Lambda(self._span_from(start), (name,), term, role="partial" if position else "function")
+            term = Lambda(span, (name,), term, None, "partial" if position else "function")
         return term
 
     def _infix(self, weakest: int) -> Term:
-        start = self.token.span.start
+        start = self.token.span[0]
         term = self._application()
-        while PRECEDENCE.get(self.token.kind, 0) >= weakest:
+        while (tightness := _TIGHTNESS.get(self.token.kind, 0)) >= weakest:
             if self.token.kind == "-" and self._at_next_item():
                 break
-            sign = self._take().kind
-            right = self._infix(PRECEDENCE[sign] + 1)
-            term = Primitive(self._span_from(start), _OPERATORS[sign], (term, right))
+            operator = _OPERATORS[self.take().kind]
+            right = self._infix(tightness + 1)
+            term = Primitive(self.span_from(start), operator, (term, right))
+            tick()
         return term
 
     def _application(self) -> Term:
-        start = self.token.span.start
-        if self._accept("-"):
-            self._deeper()
-            operand, span = self._application(), self._span_from(start)
-            self.nesting -= 1
-            if isinstance(operand, Const) and isinstance(operand.value, int):
-                return Const(span, -operand.value)
-            return Primitive(span, Operator.SUB, (Const(Span(start, start + 1), 0), operand))
+        start = self.token.span[0]
+        if self.token.kind == "-":
+            return self._negative(start)
         term = self._atom()
-        while self.token.kind in _STARTS_ATOM and not self._at_next_item():
-            if self._at_word("then") or self._at_word("else"):
+        while (token := self.token).kind in _STARTS_ATOM:
+            if token.column >= 0 and (self._at_next_item() or (self.definition_may_follow and self._at_definition())):
                 break
-            if self.under_capital and self.token.kind == "Λ":
+            if token.text in ("then", "else") and self._at_word(token.text):
+                break
+            if self.under_capital and token.kind == "Λ":
                 break  # the books write (Λ#0 Λ#0) for the identity applied to itself
-            for argument in self._bracketed(several=True) if self.token.kind in _CLOSERS else [self._atom()]:
-                term = Apply(self._span_from(start), term, (argument,))
+            for argument in self._bracketed(several=True) if token.kind in _CLOSERS else [self._atom()]:
+                term = Apply(self.span_from(start), term, (argument,))
+            tick()
         return term
+
+    def _negative(self, start: int) -> Term:
+        self.take()
+        self.deeper()
+        operand, span = self._application(), self.span_from(start)
+        self.nesting -= 1
+        if isinstance(operand, Const) and isinstance(operand.value, int):
+            return Const(span, -operand.value)
+        return Primitive(span, Operator.SUB, (Const(Span(start, start + 1), 0), operand))
 
     def _atom(self) -> Term:
         token = self.token
-        if token.kind in _CLOSERS:
+        kind = token.kind
+        if kind in _CLOSERS:
             return self._bracketed(several=False)[0]
-        if token.kind not in _STARTS_ATOM or self._at_word("then") or self._at_word("else"):
-            raise self._expected("a term")
-        is_conditional = self._at_word("if")
-        self._take()
-        match token.kind:
-            case "number":
-                return Const(token.span, read_integer(self.report, token.span))
-            case "string":
-                inside = self.report.source.text[token.span.start + 1 : token.span.end - 1]
-                return Const(token.span, Symbol(f'"{inside}"'))
-            case "index":
-                return Var(token.span, token.text, int(token.text[1:]) - self.first_index)
-            case "λ" | "Λ":
-                return self._lambda(token)
-            case "let":
-                return self._let(token)
-        return self._if(token) if is_conditional else Var(token.span, token.text)
+        is_word = token.text in _CONDITIONAL and self._at_word(token.text)
+        if kind not in _STARTS_ATOM or (is_word and token.text != "if"):
+            raise self.expected("a term", "this `let` has no `in`" if kind == "define" else None)
+        self.take()
+        if kind == "name":
+            return self._if(token) if is_word else Var(token.span, token.text)
+        if kind == "number":
+            is_name = token.text in self.numerals
+            return Var(token.span, token.text) if is_name else Const(token.span, read_integer(self.report, token.span))
+        if kind == "string":
+            return Const(token.span, Symbol(f'"{self.report.source.text[token.span.start + 1 : token.span.end - 1]}"'))
+        if kind == "index":
+            return Var(token.span, token.text, int(token.text[1:]) - self.first_index)
+        if kind in ("λ", "Λ"):
+            return self._lambda(token)
+        return self._let(token) if kind in ("let", "letrec") else self._kluge(token)
 
     def _bracketed(self, several: bool) -> list[Term]:
-        opener = self._take()
+        opener = self.take()
         self.brackets += 1
-        check_nesting(self.report, self.brackets, opener.span)
-        outer = self.margin, self.under_capital
-        self.margin, self.under_capital = -1, False
+        self.report.check_nesting(self.brackets, opener.span)
+        outer = self.margin, self.under_capital, self.definition_may_follow
+        self.margin, self.under_capital, self.definition_may_follow = -1, False, False
         self.unfinished += 1
         terms = [self._expression()]
-        while several and self._accept(","):
+        while several and self.accept(","):
             terms.append(self._expression())
-        closer = _CLOSERS[opener.kind]
-        if self.token.kind == "end":
-            self.report.error(opener.span, f"this {opener.text} is never closed", f"add a {closer}")
-            raise _GaveUp
-        place = self.report.source.place(opener.span.start).removeprefix(self.report.source.name + ":")
-        self._expect(closer, f"{closer} to close the {opener.text} at {place}")
+        self.close(opener, _CLOSERS[opener.kind])
         self.unfinished -= 1
         self.brackets -= 1
-        self.margin, self.under_capital = outer
+        self.margin, self.under_capital, self.definition_may_follow = outer
         return terms
+
+    def _kluge(self, sign: Token) -> Term:
+        """`@(f, a)`, `@′(f, a)` or `var(a)`."""
+        parts = self._bracketed(several=True) if self.token.kind == "(" else []
+        span = self.span_from(sign.span.start)
+        match sign.kind, parts:
+            case "var", [Var(name=name)] if not name.startswith("#"):
+                self.declared_free.add(name)
+                return Free(span, name)
+            case "var", [Const() as constant]:
+                return constant
+            case "@" | "@′", [function, operand]:
+                return Apply(span, function, (operand,), normal=sign.kind == "@")
+        self.report.error(span, f"{sign.text} has the wrong parts", "write @(f, a), @′(f, a) or var(a)")
+        raise GaveUp
 
     def _lambda(self, sign: Token) -> Term:
         outer = self.first_index, self.under_capital
         self.under_capital = sign.kind == "Λ"
-        params = [] if sign.kind == "Λ" else self._parameters()
+        self.accept("spelled")
+        params = [] if sign.kind == "Λ" else self._lambda_parameters()
         if not params:
             self.first_index = 0 if sign.kind == "Λ" else 1
-        if not self._accept(".") and sign.kind != "Λ":
-            raise self._expected("a dot after the parameters", "write λx. body, or \\x y. body")
-        term = self._function(sign.span.start, params or [NAMELESS])
+        is_bracketed = self.tokens[self.position - 1].kind == ")"
+        if not self.accept(".") and sign.kind != "Λ" and not is_bracketed:
+            raise self.expected("a dot after the parameters", "write λx. body, or \\x y. body")
+        term = function = self._function(sign.span.start, [param.text for param in params] or [NAMELESS])
+        for param in params:
+            if len(param.text) > 1 and param.text.isalpha():
+                self.parameter_starts[function] = param.span.start
+            function = function.children()[0]
         self.first_index, self.under_capital = outer
         return term
 
+    def _lambda_parameters(self) -> list[Token]:
+        """Up to the dot, where `λxλy` needs only one. With no dot, they are those of `lambda(x y) e`."""
+        ahead = self.position
+        while self.tokens[ahead].kind in ("name", "(", ")", ","):
+            ahead += 1
+        if self.token.kind == "(" and self.tokens[ahead].kind != ".":
+            return self._parameter_group()
+        params = self._parameters()
+        while params and self.accept("λ"):
+            self.accept("spelled")
+            params += self._parameters()
+        return params
+
     def _let(self, word: Token) -> Term:
-        recursive = self._accept("rec")
+        recursive = word.kind == "letrec" or self.accept("rec")
         margin, self.margin = self.margin, -1
         self.unfinished += 1
         groups: list[list[Definition]] = [[]]
@@ -277,37 +337,39 @@ class _Parser:
         while True:
             groups[-1].append(self._definition())
             self.bound.enter([(groups[-1][-1].name, None)])
-            if self._accept("and"):
+            if self.accept("and"):
                 continue
-            if not self._accept(";") or self.token.kind == "in":
+            if not (self.accept(";") or self._at_definition()) or self.token.kind == "in":
                 break
             if not recursive:
                 groups.append([])
-        self._expect("in", "; or `in` after the definition")
+        self.expect("in", "; or `in` after the definition")
         self.unfinished -= 1
         self.margin = margin
         term = self._nested_infix()
-        while self.bound.depth > frames:
-            self.bound.leave()
+        self.accept("closing")
+        self.bound.leave_to(frames)
         for group in reversed(groups):
             start = word.span.start if group is groups[0] else group[0].span.start
-            term = self._bind(self._span_from(start), group, term, recursive)
+            term = self._bind(self.span_from(start), group, term, recursive)
         return term
 
     def _if(self, word: Token) -> Term:
         self.unfinished += 1
+        outer, self.definition_may_follow = self.definition_may_follow, False
         parts = []
         for follower in ("then", "else"):
             parts.append(self._nested_infix())
             if not self._at_word(follower):
-                raise self._expected(f"`{follower}`", "write if c then a else b")
-            self._take()
+                raise self.expected(f"`{follower}`", "write if c then a else b")
+            self.take()
         self.unfinished -= 1
+        self.definition_may_follow = outer
         parts.append(self._nested_infix())
-        return If(self._span_from(word.span.start), *parts)
+        return If(self.span_from(word.span.start), *parts)
 
     def _nested_infix(self) -> Term:
-        self._deeper()
+        self.deeper()
         term = self._infix(1)
         self.nesting -= 1
         return term
@@ -320,31 +382,3 @@ class _Parser:
 
     def _at_next_item(self) -> bool:
         return self.token.column == 0 and not self.unfinished
-
-    def _deeper(self) -> None:
-        self.nesting += 1
-        check_nesting(self.report, self.nesting, self.token.span)
-
-    def _span_from(self, start: int) -> Span:
-        return Span(start, self.tokens[self.position - 1].span.end)
-
-    def _take(self) -> Token:
-        token = self.token
-        self.position += 1
-        self.token = self.tokens[self.position]
-        return token
-
-    def _accept(self, kind: str) -> bool:
-        return self.token.kind == kind and bool(self._take())
-
-    def _expect(self, kind: str, what: str) -> Token:
-        if self.token.kind != kind:
-            raise self._expected(what)
-        return self._take()
-
-    def _expected(self, what: str, hint: str | None = None) -> _GaveUp:
-        found = "the end of the text" if self.token.kind == "end" else f"`{self.token.text[:40]}`"
-        if self.token.text == '"':
-            hint = 'end the string with " on its line'
-        self.report.error(self.token.span, f"expected {what}, found {found}", hint)
-        return _GaveUp()

@@ -1,56 +1,73 @@
 """The words of λ notation. Each token knows its column, since the layout has meaning."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Collection
 
+from compiler.limits import tick
+from compiler.notations.cursor import Token
 from compiler.text.diagnostics import Report
-from compiler.text.source import Span
+from compiler.text.scanning import Lexicon
+from compiler.text.source import Span, make_span
 
-TOKEN = re.compile(
-    r"""(?P<comment>--.*)
-      | (?P<number>[0-9]+)
-      | (?P<index>\#[0-9]{1,9})
+_LAMBDAS = "λ𝜆𝛌𝝀𝝺𝞴"
+_TOKEN = re.compile(
+    rf"""\A(?P<comment_header>(?:\s*+;.*+|\s*+--.*+)++)
+      | \s*+(?: (?P<name>[^\W\dΛ{_LAMBDAS}](?:[^\WΛ{_LAMBDAS}]|['′?])*+)
+      | (?P<number>[0-9]++)
+      | (?P<opener>\(\*|/\*)
+      | (?P<comment>--.*+|\#(?![0-9]).*+)
+      | (?P<sign>->|=>|==|<=|>=|:=|@['′]?|[-+*/%<>=≤≥÷→⇒≔\\Λ{_LAMBDAS}.,;()\[\]{{}}])
+      | (?P<index>\#[0-9]{{1,9}})
       | (?P<string>"(?:[^"\\\n]|\\.)*+")
-      | (?P<name>[^\W\dλΛ](?:[^\WλΛ]|['′?])*+)
-      | (?P<sign>->|==|<=|>=|[-+*/%<>=≤≥÷→\\λΛ.,;()\[\]{}])
-      | (?P<stray>\S)""",
+      | (?P<stray>\S) | (?P<end>\Z))""",
     re.VERBOSE,
 )
-RESERVED = {"let", "rec", "in", "where", "and"}
-_SPELLINGS = {"\\": "λ", "->": ".", "→": ".", "≤": "<=", "≥": ">=", "÷": "/"}
-_LEADING_COMMENTS = re.compile(r"(?:\s|;.*+|--.*+)*+")
-_END_MARK = "&"
+_RESERVED = {"let", "rec", "in", "where", "and"}
+_KINDS = {word: word for word in _RESERVED} | dict.fromkeys("\\" + _LAMBDAS, "λ") | {"@'": "@′"}
+_KINDS |= {"->": ".", "→": ".", "=>": ".", "⇒": ".", "≤": "<=", "≥": ">=", "÷": "/", "≔": ":="}
+_END_MARKS = "&$"
+
+LEXICON = Lexicon(
+    _TOKEN,
+    keywords={*_RESERVED, "if", "then", "else", "letrec", "end", "lambda", "fun", "fn", "Λ", "\\", *_LAMBDAS}
+    | {"cons", "head", "tail", "atom"},
+    constants={"true", "false", "nil"},
+    inside_comments={"(*": r"(?P<opener>\(\*)|(?P<closer>\*\))", "/*": r"(?P<closer>\*/)"},
+)
 
 
-class Token(NamedTuple):
-    kind: str  # name, number, index, string, stray, end; or the text of a sign or a reserved word
-    text: str
-    span: Span
-    column: int  # from 0
-    starts_line: bool
-
-
-def read_tokens(report: Report) -> list[Token]:
-    """The tokens of the report's source, and one of kind `end`."""
+def read_tokens(report: Report, spelled_out: Collection[int] = ()) -> list[Token]:
+    """The tokens of the report's source, and one of kind `end`. A name that starts at a given offset is its letters."""
     text = report.source.plain
     tokens: list[Token] = []
-    header = _LEADING_COMMENTS.match(text)
-    line_start = last_end = 0
-    for match in TOKEN.finditer(text, header.end() if header else 0):
-        kind, word = match.lastgroup or "", match[0]
-        if kind == "comment":
+    end, line_end = 0, -1
+    for match in LEXICON.tokens(text):
+        kind = match.lastgroup or ""
+        word, span = match[kind], make_span(match.span(kind))
+        if kind == "name" or kind == "sign":
+            kind = _KINDS.get(word) or (word if kind == "sign" else kind)
+        elif kind in ("comment", "comment_header", "end"):
             continue
-        if word == _END_MARK and tokens and not text[match.end() :].partition("\n")[0].strip():
+        elif kind == "unclosed_comment":
+            raise report.abort(span, "this comment is never closed", f"end it with {word[::-1].replace('(', ')')}")
+        elif word in _END_MARKS and tokens and not text[span.end : span.end + 200].partition("\n")[0].strip():
             break
-        newline = text.rfind("\n", last_end, match.start())
-        line_start = newline + 1 if newline >= 0 else line_start
-        starts_line = newline >= 0 or not tokens
-        column = match.start() - line_start
-        if starts_line:
-            column = len(text[line_start : match.start()].expandtabs())
-            line_start = match.start() - column
-        if kind == "sign" or word in RESERVED:
-            kind = _SPELLINGS.get(word, word)
-        tokens.append(Token(kind, word, Span(*match.span()), column, starts_line))
-        last_end = match.end()
-    return [*tokens, Token("end", "", Span(last_end, last_end), 0, True)]
+        column = -1
+        if span.start > line_end:
+            column = column_of(text, span.start)
+            line_end = text.find("\n", span.start) % (len(text) + 1)
+        if span.start in spelled_out:
+            for at, letter in enumerate(word, span.start):
+                tokens.append(Token("name", letter, Span(at, at + 1), column if at == span.start else -1))
+        else:
+            tokens.append(Token(kind, word, span, column))
+        end = span[1]
+        tick()
+    return [*tokens, Token("end", "", Span(end, end), 0)]
+
+
+def column_of(text: str, offset: int) -> int:
+    """From 0. A comment that a line starts with takes no room, and on a very long line all is far to the right."""
+    window = max(0, offset - 1000)
+    before = text[max(window, text.rfind("\n", window, offset) + 1) : offset]
+    return 0 if before.rstrip().endswith(("*)", "*/")) and before[0] in "(/" else len(before.expandtabs())

@@ -1,0 +1,87 @@
+"""Lispkit, and pure λ-terms as S-expressions."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from compiler.notations.lispkit.reader import KEYWORDS, RESERVED, Translator
+from compiler.notations.notation import Notation
+from compiler.notations.reading import Item, Linked, NamedDefinitions
+from compiler.notations.sexpr import TOKEN, Atom, Node, NodeReader, read_datum
+from compiler.notations.style import LISPKIT_STYLE
+from compiler.passes.flow import Flow
+from compiler.terms import Lambda
+from compiler.text.diagnostics import Report, SourceError
+from compiler.text.scanning import Lexicon
+from compiler.text.source import Sources
+
+_SIGN_OF_ANOTHER_NOTATION = re.compile(r"[\\λΛ𝜆=,\[\]{}#@$]|^[-+*/%<>]$|\w[+*/%<]\w|\d-")
+_SCHEME_BOOLEAN = re.compile(r"[\s(']#[tf][\s)]")
+_MISFIT = 4
+
+
+class _Lispkit(NamedDefinitions):
+    def __init__(self, reports: Sequence[Report]) -> None:
+        super().__init__()
+        self._functions: dict[Item, Item] = {}  # for an argument that can be read as a function too
+        for report in reports:
+            nodes = NodeReader(report).read()
+            bracket_errors = list(report.errors)
+            self.terms = Translator(report, self).terms(nodes)
+            if bracket_errors:  # the others may only follow from those
+                report.errors, report.is_broken = bracket_errors, True
+            report.doubts += _doubts(report, nodes)
+
+    def expression(self, report: Report) -> Item:
+        read_datum(report.source)  # which must be exactly one
+        nodes = NodeReader(report).read()
+        scratch = NamedDefinitions()
+        scratch.definitions = dict(self.definitions)
+        terms = Translator(report, scratch).terms(nodes)
+        if not terms:
+            raise report.abort(nodes[0].span, "this is a definition, and no expression")
+        return terms[0]
+
+    def argument(self, report: Report) -> Item:
+        datum = super().argument(report)
+        try:
+            function = self.expression(report)
+        except SourceError:
+            return datum
+        if not function.errors and isinstance(function.term, Lambda):
+            self._functions[datum] = function
+        return datum
+
+    def link(self, item: Item, arguments: Sequence[Item], sources: Sources) -> Linked:
+        """`(LAMBDA …)` is a list to a compiler or an interpreter. It is a function to a program that calls it."""
+        as_terms = [self._functions.get(argument, argument) for argument in arguments]
+        if as_terms != list(arguments):
+            linked = super().link(item, as_terms, sources)
+            flow = Flow(linked.term)
+            arguments = [
+                term if linked.pure or flow.is_only_called(term.term) else datum
+                for term, datum in zip(as_terms, arguments, strict=True)
+            ]
+        return super().link(item, arguments, sources)
+
+
+def _doubts(report: Report, nodes: list[Node]) -> int:
+    """Nearly any text is a row of S-expressions, but not one that a person would write as such."""
+    text = report.source.plain
+    signs = sum(bool(_SIGN_OF_ANOTHER_NOTATION.search(name)) for name in report.free)
+    side_by_side = sum(
+        Atom in (type(a), type(b)) and text.find("\n", a.span.end, b.span.start) < 0 for a, b in pairwise(nodes)
+    )
+    return _MISFIT * (signs + side_by_side) + bool(_SCHEME_BOOLEAN.search(text))
+
+
+LISPKIT = Notation(
+    name="sexpr",
+    title="S-expressions",
+    read=_Lispkit,
+    style=LISPKIT_STYLE,
+    lexicon=Lexicon(TOKEN, KEYWORDS, {"NIL"}, fold=str.upper),
+    suffixes=(".lsp", ".lisp", ".lso", ".lkl"),
+    words={*RESERVED, "quote", "define", "normal-apply"},
+    machine="secd",
+)

@@ -1,42 +1,32 @@
 """S-expressions to terms: the pure λ-calculus and Lispkit, with Lispkit's ten kinds of error."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from compiler.data import NIL, Symbol, is_nil
-from compiler.notations.sexpr import Atom, Form, Node, datum_of, elements, name_of, read_nodes, rest_of
-from compiler.passes.definitions import Item, Items
+from compiler.limits import tick
+from compiler.notations.reading import Item, NamedDefinitions, placed
+from compiler.notations.sexpr import Atom, Form, Node, datum_of, elements, rest_of
+from compiler.operators import Operator
 from compiler.passes.scope import Scope
-from compiler.terms import (
-    Apply,
-    Const,
-    Delay,
-    Force,
-    Free,
-    If,
-    Lambda,
-    LetRec,
-    Operator,
-    Primitive,
-    Term,
-    Var,
-    let,
-    named,
-)
-from compiler.text.diagnostics import Diagnostic, Report, count_of, did_you_mean
+from compiler.terms import Apply, Const, Delay, Force, Free, If, Lambda, LetRec, Primitive, Term, Var, let, named
+from compiler.text.diagnostics import Diagnostic, Problem, Report, count_of
 from compiler.text.source import Span
 
-_OPERATORS = {operator.name: operator for operator in Operator if operator.name not in ("LT", "GEQ", "GT")}
-_RESERVED = {*_OPERATORS, "QUOTE", "IF", "LAMBDA", "LET", "LETREC"}
+_NAMES = "ADD SUB MUL DIV REM EQ LEQ CONS CAR CDR ATOM"
+_OPERATORS = {name: Operator[name] for name in _NAMES.split()}
+RESERVED = {*_OPERATORS, "QUOTE", "IF", "LAMBDA", "LET", "LETREC"}
 # These, and the rest of KEYWORDS, yield to a variable of the same name.
-_OPERATORS |= {"HEAD": Operator.CAR, "TAIL": Operator.CDR}
+_OPERATORS |= {"HEAD": Operator.CAR, "TAIL": Operator.CDR, "CHR": Operator.CHR}
 _OPERATORS |= {operator.sign: operator for operator in Operator if operator.sign in "+-*/"}
 _ARITY = {name: operator.arity for name, operator in _OPERATORS.items()}
 _ARITY |= {"QUOTE": 1, "IF": 3, "LAMBDA": 2, "DELAY": 1, "FORCE": 1, "NORMAL-APPLY": 2}
 KEYWORDS = {*_ARITY, "LET", "LETREC", "DEFINE"}
+_MAY_GIVE_A_FUNCTION = {"CAR", "CDR", "HEAD", "TAIL", "IF", "LET", "LETREC", "FORCE", "NORMAL-APPLY", None}
 
 _LET_SHAPE = "the body comes first, then the definitions: (LET body (x . e) …)"
-_MOST_HINTS = 50
+_NO_PARAMETERS = re.compile(r"(?:lambda|λ)\s*(?:\(\s*\)|nil\b)|\(\s*define\s*\([^\s()]+\s*\)", re.IGNORECASE)
 
 
 class _Binding(NamedTuple):
@@ -50,42 +40,50 @@ class _Definition(NamedTuple):
     value: Node
 
 
-def read_lispkit(report: Report) -> Items:
-    return _Translator(report).items(read_nodes(report))
+_UNKNOWN = _Binding()
 
 
-class _Translator:
-    def __init__(self, report: Report) -> None:
+class Translator:
+    """One text's S-expressions, in the scope of the definitions that were read before them."""
+
+    def __init__(self, report: Report, into: NamedDefinitions) -> None:
         self.report = report
+        self.into = into
         self.scope: Scope[_Binding] = Scope()
+        self.scope.enter((name, _UNKNOWN) for name in into.definitions)
+        self.has_thunks = bool(into.definitions or _NO_PARAMETERS.search(report.source.plain))
         # Facts about the top-level item in hand.
         self.pure = self.curried = True
         self.unbound: list[Diagnostic] = []
-        self.hints_given = 0
 
-    def items(self, nodes: list[Node]) -> Items:
-        items = Items()
+    def terms(self, nodes: list[Node]) -> list[Item]:
+        """The terms among the nodes. The definitions go into the reading."""
         defines = {node: self._define(node) for node in nodes if self._keyword(node) == "DEFINE"}
         definitions = [definition for definition in defines.values() if definition]
         self._enter(definitions)
-        unbound: list[Diagnostic] = []
-        for name, span, value in definitions:
-            self.pure, self.curried, self.unbound = True, True, unbound
-            term = self._defined_value(name, value)
-            items.define(self.report, name, span, Item(term, self.pure, self.curried))
+        read = [self._item(value, name) for name, _, value in definitions]
         # A name may be free in a pure term. In Lispkit, or beside Lispkit definitions, it is a mistake.
-        is_lispkit = not all(item.pure for item in items.definitions.values())
-        self.report.errors += unbound if is_lispkit else []
-        for node in nodes:
-            if node not in defines:
-                self.pure, self.curried, self.unbound = True, True, []
-                items.terms.append(Item(self._term(node), self.pure, self.curried))
-                self.report.errors += self.unbound if is_lispkit or not self.pure else []
-        return items
+        is_lispkit = not all(item.pure for item in [*self.into.definitions.values(), *(item for item, _ in read)])
+        for (name, span, _), (item, unbound) in zip(definitions, read, strict=True):
+            self.into.define(self.report, name, span, self._closed(item, unbound) if is_lispkit else item)
+        terms = [self._item(node) for node in nodes if node not in defines]
+        return [self._closed(item, unbound) if is_lispkit or not item.pure else item for item, unbound in terms]
+
+    def _item(self, node: Node, name: str | None = None) -> tuple[Item, list[Diagnostic]]:
+        self.pure, self.curried, self.unbound = True, True, []
+        before = len(self.report.errors)
+        term = self._term(node) if name is None else self._defined_value(name, node)
+        return Item(placed(term, self.report), self.report.errors[before:], self.pure, self.curried), self.unbound
+
+    def _closed(self, item: Item, unbound: list[Diagnostic]) -> Item:
+        self.report.errors += unbound
+        item.errors = [*item.errors, *unbound]
+        return item
 
     def _term(self, node: Node) -> Term:
         if isinstance(node, Atom):
-            return self._atom(node)
+            return Var(node.span, node.name) if node.name and node.name in self.scope else self._atom(node)
+        tick()
         (head, *operands), end = elements(node)
         keyword = self._keyword(node)
         if keyword is None:
@@ -118,36 +116,33 @@ class _Translator:
 
     def _keyword(self, node: Node) -> str | None:
         """The keyword that a form starts with, unless a variable hides it."""
-        name = name_of(node.items[0]) if isinstance(node, Form) else None
+        name = node.items[0].name if type(node) is Form else None
         if name is None or name in self.scope:
             return None
         keyword = "LAMBDA" if name == "λ" else name.upper()
         return keyword if keyword in KEYWORDS else None
 
     def _atom(self, atom: Atom) -> Term:
-        name = name_of(atom)
-        if name is not None and name in self.scope:
-            return Var(atom.span, name)
+        name = atom.name
         if name is None or is_nil(atom.value):
             return Const(atom.span, atom.value)
-        self.unbound.append(self.report.diagnose(atom.span, f"name not defined: {name}", self._hint(name)))
+        self.report.free.setdefault(name, atom.span)
+        message = f"name not defined: {name}"
+        self.unbound.append(self.report.diagnose(atom.span, message, self._hint(name), Problem.UNBOUND))
         return Free(atom.span, name)
 
     def _hint(self, name: str) -> str:
         if name.upper() in KEYWORDS:
             return f"{name} is a keyword, not a value: wrap it in a LAMBDA to pass it"
-        self.hints_given += 1
-        close = None
-        if self.hints_given <= _MOST_HINTS:
-            close = did_you_mean(name, self.scope) or did_you_mean(name, sorted(_RESERVED))
+        close = self.report.suggest(name, self.scope) or self.report.suggest(name, sorted(RESERVED))
         return close or f"define it, or write (QUOTE {name}) for the symbol"
 
     def _call(self, form: Form, head: Node, operands: list[Node], end: Atom | None) -> Term:
-        name = name_of(head)
+        name = head.name
         arity = self._known_arity(head)
         if name is not None and name in self.scope:
             arity, hides_keyword = self.scope[name]
-            if name.upper() in _RESERVED and not hides_keyword:
+            if name.upper() in RESERVED and not hides_keyword:
                 self._fail(head, f"bad call: the variable {name} is named like a keyword", "rename the variable")
         if end:
             self._fail(end, "bad call: its arguments end in a dot", "remove the dot; numbers are integers")
@@ -172,7 +167,7 @@ class _Translator:
 
     def _lambda(self, form: Form, parameters: Node, body: Node) -> Term:
         nodes, end = elements(parameters)
-        single = None if end is not parameters else name_of(parameters)
+        single = None if end is not parameters else parameters.name
         if single is not None:
             self.scope.enter([(single, _Binding(hides_keyword=True))])
             names = [single]
@@ -181,7 +176,7 @@ class _Translator:
             if end:
                 self._fail(parameters, "bad parameter list: it is not a list of names", "write (LAMBDA (X Y) …)")
             names = self._parameter_names([*nodes, end] if end and nodes else nodes)
-            self.scope.enter((name, _Binding()) for name in names)
+            self.scope.enter((name, _UNKNOWN) for name in names)
         term = Lambda(form.span, tuple(names), self._term(body))
         self.scope.leave()
         return term
@@ -189,7 +184,7 @@ class _Translator:
     def _parameter_names(self, nodes: list[Node]) -> list[str]:
         names = []
         for node in nodes:
-            if (name := name_of(node)) is None or is_nil(datum_of(node)):
+            if (name := node.name) is None or is_nil(datum_of(node)):
                 self._fail(node, "bad parameter: it is not a name", "write (LAMBDA (X Y) …)")
             else:
                 names.append((name, node.span))
@@ -208,9 +203,11 @@ class _Translator:
         if end or not operands:
             return self._fail(form, f"bad {keyword} form: it needs a body and definitions", _LET_SHAPE)
         body, *rest = operands
-        if rest and self._is_scheme_bindings(body, rest):
-            hint = "this is Scheme's (let ((x 1)) body); in Lispkit " + _LET_SHAPE
-            return self._fail(body, f"bad {keyword} form: definitions stand where the body belongs", hint)
+        if rest and (first := self._first_of_scheme_bindings(body)):
+            self.report.doubts += 1
+            if first not in self.scope and first not in [node.items[0].name for node in rest if type(node) is Form]:
+                hint = "this is Scheme's (let ((x 1)) body); in Lispkit " + _LET_SHAPE
+                return self._fail(body, f"bad {keyword} form: definitions stand where the body belongs", hint)
         definitions = [found for node in rest if (found := self._definition(node))]
         names = self._distinct([(name, span) for name, span, _ in definitions])
         if keyword == "LETREC":
@@ -224,20 +221,30 @@ class _Translator:
             return let(form.span, names, values, term)
         return LetRec(form.span, tuple(names), tuple(values), term)
 
-    def _is_scheme_bindings(self, body: Node, definitions: list[Node]) -> bool:
-        """Whether the body is `((x 1) (y 2))`, where x means nothing to Lispkit."""
+    def _first_of_scheme_bindings(self, body: Node) -> str | None:
+        """The x of a body that has the shape `((x 1) (y 2))`."""
         pairs = [elements(item)[0] for item in elements(body)[0]]
-        first = name_of(pairs[0][0]) if pairs and all(len(pair) == 2 for pair in pairs) else None
-        if first is None or first in self.scope or first.upper() in KEYWORDS:
-            return False
-        defined = [name_of(node.items[0]) for node in definitions if isinstance(node, Form)]
-        return first not in defined
+        first = pairs[0][0].name if pairs and all(len(pair) == 2 for pair in pairs) else None
+        return None if first is None or first.upper() in KEYWORDS else first
 
     def _definition(self, node: Node) -> _Definition | None:
-        if isinstance(node, Form) and (name := name_of(node.items[0])) and (value := rest_of(node)):
-            return _Definition(name, node.items[0].span, value)
-        self._fail(node, "bad definition: it is not (name . expression)", _LET_SHAPE)
-        return None
+        if not (isinstance(node, Form) and (name := node.items[0].name) and (value := rest_of(node))):
+            self._fail(node, "bad definition: it is not (name . expression)", _LET_SHAPE)
+            return None
+        if len(node.items) == 2 and node.tail is None and self._cannot_be_called_alone(node.items[1]):
+            value = node.items[1]
+            shown = self.report.source.excerpt(value.span, 30)
+            self.report.liberty(node.span, f"({name} {shown}) is read as ({name} . {shown}), with a dot")
+        return _Definition(name, node.items[0].span, value)
+
+    def _cannot_be_called_alone(self, node: Node) -> bool:
+        """`(x e)` means `(x . (e))`, a call of e with no arguments. Is that sure to fail?"""
+        if isinstance(node, Atom):
+            return node.name is None or is_nil(node.value) or not self.has_thunks
+        keyword = self._keyword(node)
+        if keyword == "LAMBDA":
+            return self._known_arity(node) != 0
+        return keyword not in _MAY_GIVE_A_FUNCTION or not self.has_thunks
 
     def _define(self, node: Node) -> _Definition | None:
         (keyword, *parts), end = elements(node)
@@ -245,9 +252,9 @@ class _Translator:
             target, value = parts
             if isinstance(target, Form):  # (define (f x) body), as in Scheme
                 parameters = rest_of(target) or Atom(target.span, NIL)
-                head = Atom(keyword.span, Symbol("LAMBDA"))
+                head = Atom(keyword.span, Symbol("LAMBDA"), "LAMBDA")
                 target, value = target.items[0], Form(node.span, [head, parameters, value])
-            if name := name_of(target):
+            if name := target.name:
                 return _Definition(name, target.span, value)
         self._fail(node, "bad definition: it is not (define name expression)", "write (define x (QUOTE 1))")
         return None

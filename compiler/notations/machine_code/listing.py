@@ -1,0 +1,105 @@
+"""Code written out, so that it reads back: as a listing, or as Henderson's numbers."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from compiler.code import Instruction, instructions
+from compiler.data import Symbol, is_nil, is_string, make_list
+from compiler.limits import tick
+from compiler.notations.machine_code.dialects import NUMBERS, OPERATORS
+from compiler.notations.machine_code.nodes import SPECIAL
+from compiler.notations.style import Style
+from compiler.operators import Operator
+
+ELSE = "; else"  # the row between two branches
+_DEEPEST_INDENT = 40
+
+
+class _Constants(Style):
+    """The machines' own way with constants, whatever the program's language: `T`, `F`, `NIL` and S-expressions."""
+
+    def __init__(self, escapes: bool) -> None:
+        self._escapes = escapes
+
+    def symbol(self, symbol: Symbol) -> str:
+        text = symbol.atom if symbol.atom == symbol.text + "#" else symbol.text
+        return re.sub(f"[{SPECIAL}]", r"\\\g<0>", text) if self._escapes and not is_string(symbol) else text
+
+
+_IN_LISTINGS, _IN_NUMBERS = _Constants(escapes=True), _Constants(escapes=False)
+
+
+def instruction_text(instruction: Instruction, style: Style, width: int | None = None) -> str:
+    """An instruction without its blocks. An operation has the program's word for it, where that reads back."""
+    op, operand = instruction.op, instruction.operand
+    if operand is None:
+        return op
+    if op == "LD":
+        text = f"({operand[0]}.{operand[1]})"
+    elif isinstance(operand, Operator):
+        text = style.word(operand) if OPERATORS.get(style.word(operand)) is operand else operand.sign
+    else:
+        text = str(operand) if type(operand) is int and abs(operand) < 10**9 else _IN_LISTINGS.text(operand, width)
+    return f"{op} {text}" if op.isupper() else f"{op}({text})"
+
+
+def source_spelling(instruction: Instruction, style: Style) -> str:
+    """How the program wrote an instruction's constant or operation, if that is another way."""
+    operand = instruction.operand
+    if not isinstance(operand, Symbol | Operator) or is_nil(operand):
+        return ""
+    text = style.text(operand, 40)
+    return "" if instruction_text(instruction, style, 40).removesuffix(")").endswith((" " + text, "(" + text)) else text
+
+
+class Row(NamedTuple):
+    indent: str
+    instruction: Instruction | None
+    sign: str = ""  # after the instruction, or in its place
+
+
+def rows(first: Instruction | None) -> Iterator[Row]:
+    """An instruction a row. Indentation shows the blocks, and brackets do where that cannot."""
+    pending: list[tuple[Iterator[Instruction | str], bool]] = [(instructions(first), False)]
+    while pending:
+        rest, in_brackets = pending[-1]
+        indent = "  " * min(len(pending) - 1, _DEEPEST_INDENT)
+        for item in rest:
+            tick()
+            if isinstance(item, str):
+                yield Row(indent[2:], None, item)
+            elif not item.blocks:
+                yield Row(indent, item)
+            else:
+                is_empty = any(block is None or block is item.next for block in item.blocks)
+                needs_brackets = in_brackets or is_empty or len(pending) > _DEEPEST_INDENT
+                yield Row(indent, item, " [" * needs_brackets)
+                pending.append((_blocks(item, needs_brackets), needs_brackets))
+                break
+        else:
+            pending.pop()
+
+
+def _blocks(holder: Instruction, in_brackets: bool) -> Iterator[Instruction | str]:
+    for position, block in enumerate(holder.blocks):
+        if position:
+            yield "] [" if in_brackets else ELSE
+        yield from instructions(block, holder)
+    if in_brackets:
+        yield "]"
+
+
+def numeric_text(code: Instruction | None) -> str:
+    return _IN_NUMBERS.text(numeric(code))
+
+
+def numeric(code: Instruction | None) -> Any:
+    """SECD code as a list of numbers and operands. An extension has no number, and keeps its name."""
+    items: list[Any] = []
+    for instruction in instructions(code):
+        items.append(NUMBERS.get(instruction.op) or Symbol(instruction.op))
+        if instruction.operand is not None:
+            items.append(instruction.operand)
+        items += [numeric(block) for block in instruction.blocks]
+    return make_list(items)

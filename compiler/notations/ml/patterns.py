@@ -1,0 +1,272 @@
+"""ML's patterns: reading one, and turning it into tests of a value and paths to its parts.
+
+A case becomes `if tests then let variables = paths in body else the next case`, so it needs no name of its own.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from compiler.data import FALSE, NIL, TRUE, Symbol, constructor
+from compiler.limits import tick
+from compiler.notations.cursor import Cursor, GaveUp, Token
+from compiler.notations.derived import conjunction, equals, failure, operation
+from compiler.notations.ml.tokens import constant_of
+from compiler.notations.ml.vocabulary import UNIT, refusal
+from compiler.operators import Operator
+from compiler.passes.flow import tuple_items
+from compiler.terms import Const, If, Primitive, Term, Var, let
+from compiler.text.diagnostics import Problem, Report
+from compiler.text.source import Span
+
+STARTS_PATTERN = {"name", "_", "number", "string", "character", "constructor", "true", "false", "(", "[", "{", "float"}
+LITERALS = {"true": TRUE, "false": FALSE}
+_DEEPEST = 300  # a path is written out at each use, so a pattern's code grows with the square of its depth
+
+
+class Constructor(NamedTuple):
+    symbol: Symbol
+    has_argument: bool | None  # None where two types have the name, and disagree
+
+
+BUILT_IN_CONSTRUCTORS = {
+    name: Constructor(constructor(name, rank), name != "None")
+    for names in (("None", "Some"), ("Ok", "Error"))
+    for rank, name in enumerate(names)
+}
+
+
+@dataclass(slots=True)
+class Pattern:
+    kind: str  # name, _, constant, ::, tuple, constructor, as or |
+    span: Span
+    value: Any = None  # the name, the constant or the constructor
+    parts: Sequence["Pattern"] = ()
+
+
+@dataclass(slots=True)
+class Match:
+    tests: list[Term] = field(default_factory=list)
+    variables: dict[str, Term] = field(default_factory=dict)
+
+    def around(self, body: Term) -> Term:
+        return let(body.span, list(self.variables), list(self.variables.values()), body) if self.variables else body
+
+
+class Case(NamedTuple):
+    pattern: Pattern
+    match: Match
+    guard: Term | None
+    body: Term
+
+
+class PatternParser(Cursor):
+    def __init__(self, report: Report, tokens: list[Token], constructors: dict[str, Constructor]) -> None:
+        super().__init__(report, tokens)
+        self.constructors = constructors
+
+    def pattern(self) -> Pattern:
+        start = self.token.span.start
+        pattern = self._alternatives()
+        while self.accept("as"):
+            name = self.expect("name", "a name after `as`").text
+            pattern = self._alternatives(Pattern("as", self.span_from(start), name, [pattern]))
+        return pattern
+
+    def _alternatives(self, first: Pattern | None = None) -> Pattern:
+        start = (first or self.token).span.start
+        pattern = self._tuple(first)
+        while self.accept("|"):
+            parts = [pattern, self._tuple()]
+            pattern = Pattern("|", self.span_from(start), None, parts)
+        return pattern
+
+    def _tuple(self, first: Pattern | None = None) -> Pattern:
+        start = (first or self.token).span.start
+        parts = [self._cons(first)]
+        while self.accept(","):
+            parts.append(self._cons())
+        return Pattern("tuple", self.span_from(start), None, parts) if parts[1:] else parts[0]
+
+    def _cons(self, first: Pattern | None = None) -> Pattern:
+        start = (first or self.token).span.start
+        pattern = first or self.simple_pattern(with_argument=True)
+        if self.token.text != "::":
+            return pattern
+        self.take()
+        parts = [pattern, self._cons()]
+        return Pattern("::", self.span_from(start), None, parts)
+
+    def simple_pattern(self, with_argument: bool = False) -> Pattern:
+        token = self.token
+        if token.kind not in STARTS_PATTERN and token.text != "-":
+            raise self.refused() or self.expected("a pattern")
+        if token.kind in ("{", "float"):
+            raise self.refused() or GaveUp()
+        self.take()
+        if token.kind in ("name", "_"):
+            return Pattern(token.kind, token.span, token.text)
+        if token.kind == "constructor":
+            takes_one = with_argument and (self.token.kind in STARTS_PATTERN or self.token.text == "-")
+            parts = [self.simple_pattern(with_argument=True)] if takes_one else []
+            symbol = self.constructor(token, takes_one)
+            return Pattern("constructor" if parts else "constant", self.span_from(token.span.start), symbol, parts)
+        if token.kind in ("(", "["):
+            self.deeper()
+            pattern = self._in_brackets(token) if token.kind == "(" else self._list(token)
+            self.nesting -= 1
+            return pattern
+        if token.text == "-":
+            value = constant_of(self.report, self.expect("number", "a number after -"), -1)
+        else:
+            value = LITERALS.get(token.kind) or constant_of(self.report, token)
+        if self.token.kind == ".":
+            self.report.lacks(self.token.span, "ranges of characters are not supported", "use `when`")
+            raise GaveUp
+        return Pattern("constant", self.span_from(token.span.start), value)
+
+    def _in_brackets(self, opener: Token) -> Pattern:
+        if self.token.kind == "operator" and self.tokens[self.position + 1].kind == ")":
+            pattern = Pattern("name", self.token.span, self.take().text)
+        else:
+            pattern = Pattern("_", opener.span, "()") if self.token.kind == ")" else self.pattern()
+        self.pass_over_annotation(")")
+        self.close(opener, ")")
+        pattern.span = self.span_from(opener.span.start)
+        return pattern
+
+    def _list(self, opener: Token) -> Pattern:
+        items = []
+        while self.token.kind != "]":
+            items.append(self.pattern())
+            if not self.accept(";"):
+                break
+        self.close(opener, "]")
+        pattern = Pattern("constant", self.span_from(opener.span.start), NIL)
+        for item in reversed(items):
+            pattern = Pattern("::", pattern.span, None, [item, pattern])
+        return pattern
+
+    def pass_over_annotation(self, *ends: str) -> None:
+        """A `: type`, up to one of the given signs outside its own brackets."""
+        if not self.accept(":"):
+            return
+        depth = 0
+        while depth or self.token.text not in ends:
+            if not (self.is_part_of_a_type() and (depth or self.token.kind != ")")):
+                raise self.expected(f"{ends[0]} after the type")
+            depth += {"(": 1, ")": -1}.get(self.take().kind, 0)
+
+    def is_part_of_a_type(self) -> bool:
+        kinds = ("name", "type_variable", "(", ")", ",", "->", "_", ".", "as", "type")
+        return self.token.kind in kinds or self.token.text == "*"
+
+    def constructor(self, token: Token, has_argument: bool) -> Symbol:
+        name = token.text
+        known = self.constructors.get(name)
+        if known is None and (refused := refusal("module" if "." in name or self.token.kind == "." else name)):
+            self.report.lacks(token.span, *refused)
+            raise GaveUp
+        if known is None:
+            self.report.free.setdefault(name, token.span)
+            hint = self.report.suggest(name, [*self.constructors, *LITERALS]) or "declare it with `type`"
+            self.report.error(token.span, f"unbound constructor {name}", hint, Problem.UNBOUND)
+        elif known.has_argument not in (None, has_argument):
+            takes = "an argument" if known.has_argument else "no argument"
+            usage = (
+                f"{name} x or {name} (x, y), in brackets if it is an operand" if known.has_argument else f"just {name}"
+            )
+            self.report.error(token.span, f"the constructor {name} takes {takes}", f"write {usage}")
+        return known.symbol if known else UNIT
+
+    def refused(self) -> GaveUp | None:
+        """The error for a token that starts something which is not built here."""
+        is_float = self.token.kind == "float"
+        if refused := refusal("float" if is_float else self.token.text):
+            message = refused[0].replace(": float", f": {self.token.text[:40]}") if is_float else refused[0]
+            self.report.lacks(self.token.span, message, refused[1])
+            return GaveUp()
+        return None
+
+    def matched(self, pattern: Pattern, subject: Term) -> Match:
+        match = Match()
+        self._match(pattern, subject, match, 0)
+        return match
+
+    def _match(self, pattern: Pattern, subject: Term, match: Match, depth: int) -> None:
+        kind, span = pattern.kind, pattern.span
+        tick(depth + 1)
+        if depth > _DEEPEST:
+            self.report.error(span, f"this pattern is over the limit of {_DEEPEST} levels", "match it in parts")
+            raise GaveUp
+        if kind == "_":
+            return
+        subject = _placed_at(span, subject)
+        inner: list[Term] = []
+        if kind in ("name", "as"):
+            self._bind(match, pattern.value, subject)
+            inner = [subject]
+        elif kind == "constant":
+            match.tests.append(equals(span, subject, pattern.value))
+        elif kind == "::":
+            match.tests.append(operation(span, Operator.IS_PAIR, subject))
+            inner = [operation(span, Operator.CAR, subject), operation(span, Operator.CDR, subject)]
+        elif kind == "tuple":
+            inner = _fields(span, subject, len(pattern.parts))
+        elif kind == "constructor":
+            match.tests.append(operation(span, Operator.IS, subject, Const(span, pattern.value)))
+            pattern = pattern.parts[0] if pattern.parts[0].kind == "tuple" else pattern
+            positions = range(1, len(pattern.parts) + 1) if pattern.kind == "tuple" else [0]
+            inner = [operation(span, Operator.PART, subject, Const(span, position)) for position in positions]
+        else:
+            self._either(pattern, subject, match, depth)
+        for part, path in zip(pattern.parts, inner, strict=False):
+            self._match(part, path, match, depth + 1)
+
+    def _either(self, pattern: Pattern, subject: Term, match: Match, depth: int) -> None:
+        span, left, right = pattern.span, Match(), Match()
+        self._match(pattern.parts[0], subject, left, depth + 1)
+        self._match(pattern.parts[1], subject, right, depth + 1)
+        if odd := sorted(left.variables.keys() ^ right.variables.keys()):
+            self.report.error(span, f"{odd[0]} must occur on both sides of this |", "did you leave out a -> ?")
+            raise GaveUp
+        first = conjunction(span, left.tests)
+        match.tests.append(If(span, first, Const(span, TRUE), conjunction(span, right.tests)))
+        for name, path in left.variables.items():
+            self._bind(match, name, If(path.span, first, path, right.variables[name]))
+
+    def _bind(self, match: Match, name: str, path: Term) -> None:
+        if name in match.variables:
+            self.report.error(path.span, f"{name} is bound twice in this pattern", "use another name, and `when`")
+        match.variables[name] = path
+
+
+def _placed_at(span: Span, subject: Term) -> Term:
+    """A copy, so that the source shows the pattern while the machine fetches its value."""
+    if isinstance(subject, Primitive):
+        return Primitive(span, subject.operator, tuple([_placed_at(span, each) for each in subject.operands]))
+    return Var(span, subject.name) if isinstance(subject, Var) else Const(span, getattr(subject, "value", None))
+
+
+def is_tuple(term: Term) -> bool:
+    return isinstance(term, Primitive) and term.operator in (Operator.TUPLE, Operator.WIDEN)
+
+
+def _fields(span: Span, subject: Term, count: int) -> list[Term]:
+    if is_tuple(subject) and len(items := tuple_items(subject)) == count:
+        return items  # `match a, b with` builds no tuple
+    return [operation(span, Operator.FIELD, subject, Const(span, position + 1)) for position in range(count)]
+
+
+def choice_among(span: Span, subject: Term, cases: Sequence[Case]) -> Term:
+    term = failure(span, "no case matches", [_placed_at(span, subject)])
+    first_for_empty = next(
+        (at for at, case in enumerate(cases) if case.pattern.value is NIL and not case.guard), len(cases)
+    )
+    for position, (pattern, match, guard, body) in reversed(list(enumerate(cases))):
+        # A list that has got past a case for [] needs no test for ::.
+        tests = match.tests[1:] if pattern.kind == "::" and position > first_for_empty else match.tests
+        tests = [*tests, match.around(guard)] if guard else tests
+        place = Span(pattern.span.start if position else span.start, span.end)
+        term = If(place, conjunction(pattern.span, tests), match.around(body), term) if tests else match.around(body)
+    return term

@@ -1,0 +1,94 @@
+"""The words of ML."""
+
+import re
+
+from compiler.data import Int63, Symbol, make_string
+from compiler.limits import tick
+from compiler.notations.cursor import Token
+from compiler.text.diagnostics import Report
+from compiler.text.scanning import Lexicon
+from compiler.text.source import Span, make_span
+
+_STRING = r'"(?:[^"\\]|\\(?s:.))*+"'
+_CHARACTER = r"'(?:[^'\\\n]|\\(?:[0-9]{3}|x[0-9a-fA-F]{2}|.))'"
+_TOKEN = re.compile(
+    rf"""\s*+(?: (?P<name>(?:[A-Z]\w*+\.)*+[a-z_][\w']*+)
+      | (?P<opener>\(\*)
+      | (?P<comment>\[@[^\]]*+\])
+      | (?P<sign>;;|\[\||\|\]|::|:=|[()\[\]{{}},;:.`\#])
+      | (?P<float>[0-9][0-9_]*+(?:\.[0-9_]*+(?:[eE][+-]?[0-9]++)?|[eE][+-]?[0-9]++))
+      | (?P<number>[0-9]\w*+)
+      | (?P<operator>[-+*/%<>=@^|&$!?~][-+*/%<>=@^|&$!?~.:]*+)
+      | (?P<constructor>(?:[A-Z]\w*+\.)*[A-Z][\w']*+)
+      | (?P<string>{_STRING})
+      | (?P<character>{_CHARACTER})
+      | (?P<type_variable>'[A-Za-z_][\w']*+)
+      | (?P<stray>\S) | (?P<end>\Z))""",
+    re.VERBOSE,
+)
+KEYWORDS = {
+    *("let", "rec", "and", "in", "fun", "function", "if", "then", "else", "begin", "end", "match", "with", "when"),
+    *("as", "type", "of", "assert", "open", "try", "exception", "module", "struct", "sig", "include", "external"),
+    *("while", "for", "do", "done", "lazy", "object", "class", "val", "mutable"),
+}
+_INFIX_WORDS = ("mod", "land", "lor", "lxor", "lsl", "lsr", "asr", "or")
+_KINDS = {word: word for word in (*KEYWORDS, "_", "->", "|", "true", "false")} | {"end": "closing"}
+_KINDS |= dict.fromkeys((*_INFIX_WORDS, "::", ":="), "operator")
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "b": "\b"}
+
+LEXICON = Lexicon(
+    _TOKEN,
+    keywords={*KEYWORDS, *_INFIX_WORDS, "->", "|"},
+    constants={"true", "false"},
+    inside_comments={"(*": rf"(?P<opener>\(\*)|(?P<closer>\*\))|{_CHARACTER}|\"(?:[^\"\\\n]|\\.)*+\""},
+)
+
+
+def read_tokens(report: Report) -> list[Token]:
+    tokens = []
+    for match in LEXICON.tokens(report.source.plain):
+        kind = match.lastgroup or ""
+        if kind != "comment" and kind != "end":
+            word = match[kind]
+            tokens.append(
+                Token(_KINDS.get(word) or (word if kind == "sign" else kind), word, make_span(match.span(kind)))
+            )
+            tick()
+    if tokens and tokens[-1].kind == "unclosed_comment":
+        report.error(
+            tokens.pop().span, "this comment is never closed", "end it with *); for multiplication, write ( * )"
+        )
+    end = tokens[-1].span.end if tokens else 0
+    return [*tokens, Token("end", "", Span(end, end))]
+
+
+def constant_of(report: Report, token: Token, sign: int = 1) -> Int63 | Symbol:
+    """The value of a number, a string or a character."""
+    if token.kind == "number":
+        return _integer(report, token, sign)
+    inside = report.source.text[token.span.start + 1 : token.span.end - 1]
+    content = re.sub(r"\\(?:([0-9]{3})|x([0-9a-fA-F]{2})|\n[ \t]*|(.))", _unescaped, inside)
+    if token.kind == "string":
+        return make_string(content)
+    return Symbol("'" + {"'": "\\'", '"': '"'}.get(content, make_string(content).text[1:-1]) + "'")
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    decimal, hexadecimal, letter = escape.groups()
+    if decimal or hexadecimal:
+        return chr(int(decimal) if decimal else int(hexadecimal, 16))
+    if letter is None:
+        return ""
+    return letter if letter in "\\\"' " else _ESCAPES.get(letter, escape[0])
+
+
+def _integer(report: Report, token: Token, sign: int) -> Int63:
+    digits = token.text.replace("_", "")
+    try:
+        number = int(digits, 10 if digits.isdigit() else 0)
+    except ValueError:
+        report.error(token.span, f"{token.text[:40]} is no integer", "put a space or a * between a number and a name")
+        return Int63(0)
+    if number > (2**62 if digits.isdigit() else 2**63 - 1):
+        report.error(token.span, "this integer does not fit in OCaml's 63 bits")
+    return Int63(Int63(sign) * number)  # which wraps it round

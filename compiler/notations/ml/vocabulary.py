@@ -1,0 +1,135 @@
+"""ML's words: the functions and operators that are the machines' own operations, and what is refused."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+
+from compiler.data import FALSE, TRUE, Int63, constructor
+from compiler.notations.derived import NEEDS_CESK, failure, negation, operation, sameness
+from compiler.operators import Operator
+from compiler.terms import Const, If, Primitive, Term
+from compiler.text.source import Source, Span
+
+UNIT = constructor("unit", 0)
+OUTPUT = {f"print_{kind}" for kind in ("int", "string", "endline", "char", "newline")} | {"Printf.printf", "printf"}
+
+# How tightly operators bind, by their first characters, and whether they lean to the right.
+ASSIGNMENT, COMMA, UNARY = 1, 2, 11
+_LEVELS = (
+    (r"\*\*|lsl|lsr|asr", 10, True),
+    (r"[*/%]|mod|land|lor|lxor", 9, False),
+    (r"[-+]", 8, False),
+    (r"::", 7, True),
+    (r"[@^]", 6, True),
+    (r"&&?$", 4, True),
+    (r"\|\|$|or", 3, True),
+    (r":=|<-$", ASSIGNMENT, True),
+    (r"[=<>|&$]|!=", 5, False),
+)
+
+
+@cache
+def level_of(operator: str) -> tuple[int, bool]:
+    return next(((level, right) for start, level, right in _LEVELS if re.match(start, operator)), (0, False))
+
+
+_REFUSED = {
+    "floats are": "+. -. *. /. ** float float_of_int int_of_float truncate sqrt string_of_float print_float abs_float",
+    "exceptions are": "try raise exception Not_found Failure Invalid_argument Exit",
+    "modules are": "module struct sig include external val",
+    "records are": "{ mutable <- .",
+    "arrays are": "[|",
+    "loops are": "while for",
+    "objects are": "object class",
+    "polymorphic variants are": "`",
+    "labelled arguments are": "~ ?",
+    "operations on bits are": "land lor lxor lsl lsr asr lnot",
+    "lazy values are": "lazy",
+    "directives are": "#",
+    "input and files are": "read_line read_int open_in open_out",
+}
+_REFUSALS = {word: f"{kind} not supported: {word}" for kind, words in _REFUSED.items() for word in words.split()}
+_REFUSALS |= {word: f"{word} {NEEDS_CESK}" for word in ("ref", "!", ":=", "incr", "decr", *OUTPUT)}
+_HINTS = {
+    "exceptions": "failwith stops the run with a message",
+    "records": "use a tuple",
+    "floats": "numbers are integers",
+}
+_HINTS |= {"directives": "--load FILE puts a file's definitions in scope", "loops": "write a recursive function"}
+
+
+def refusal(word: str) -> tuple[str, str | None] | None:
+    """What to say of a word that OCaml has, and this does not: a message and a hint."""
+    message = _REFUSALS.get(word)
+    return (message, _HINTS.get(message.partition(" ")[0])) if message else None
+
+
+def tuple_of(span: Span, items: Sequence[Term]) -> Term:
+    term = operation(span, Operator.TUPLE, items[-2], items[-1])
+    for item in reversed(items[:-2]):
+        term = operation(span, Operator.WIDEN, item, term)
+    return term
+
+
+Binary = Callable[[Span, Term, Term], Term]
+
+
+def _direct(operator: Operator) -> Binary:
+    return lambda span, a, b: Primitive(span, operator, (a, b))
+
+
+def _ordering(general: Operator, on_numbers: Operator) -> Binary:
+    def expand(span: Span, a: Term, b: Term) -> Term:
+        has_number = any(type(each) is Const and isinstance(each.value, int) for each in (a, b))
+        return Primitive(span, on_numbers if has_number else general, (a, b))
+
+    return expand
+
+
+BINARY: dict[str, Binary] = {
+    "+": _direct(Operator.ADD),
+    "-": _direct(Operator.SUB),
+    "*": _direct(Operator.MUL),
+    "/": _direct(Operator.DIV),
+    "mod": _direct(Operator.REM),
+    "::": _direct(Operator.CONS),
+    "^": _direct(Operator.CONCAT),
+    "compare": _direct(Operator.COMPARE),
+    "=": lambda span, a, b: sameness(span, Operator.ALIKE, a, b),
+    "<>": lambda span, a, b: negation(span, sameness(span, Operator.ALIKE, a, b)),
+    "==": lambda span, a, b: sameness(span, Operator.SAME, a, b),
+    "!=": lambda span, a, b: negation(span, sameness(span, Operator.SAME, a, b)),
+    "<": _ordering(Operator.BELOW, Operator.LT),
+    "<=": _ordering(Operator.AT_MOST, Operator.LEQ),
+    ">": _ordering(Operator.ABOVE, Operator.GT),
+    ">=": _ordering(Operator.AT_LEAST, Operator.GEQ),
+    **dict.fromkeys(("&&", "&"), lambda span, a, b: If(span, a, b, Const(span, FALSE))),
+    **dict.fromkeys(("||", "or"), lambda span, a, b: If(span, a, Const(span, TRUE), b)),
+}
+UNARY_FUNCTIONS: dict[str, Callable[[Span, Term], Term]] = {
+    "not": negation,
+    "fst": lambda span, pair: operation(span, Operator.FIELD, pair, Const(span, 1)),
+    "snd": lambda span, pair: operation(span, Operator.FIELD, pair, Const(span, 2)),
+    "succ": lambda span, n: operation(span, Operator.ADD, n, Const(span, Int63(1))),
+    "pred": lambda span, n: operation(span, Operator.SUB, n, Const(span, Int63(1))),
+    "failwith": lambda span, message: failure(span, "Failure", [message]),
+    "invalid_arg": lambda span, message: failure(span, "Invalid_argument", [message]),
+    "string_of_int": lambda span, n: operation(span, Operator.TEXT, n),
+    "String.length": lambda span, string: operation(span, Operator.BYTES, string),
+}
+
+
+@cache
+def library_source() -> Source:
+    """`library.ml`, and a definition for each operation, for where it is used as a value."""
+    lines = [f"let {name} x = {name} x" for name in UNARY_FUNCTIONS] + ["let compare a b = compare a b"]
+    lines += [f"let ( {sign} ) a b = a {sign} b" for sign in BINARY if sign not in ("compare", "::", "or", "&")]
+    written = Path(__file__).with_name("library.ml").read_text(encoding="utf-8")
+    return Source("ML's library", written + "\n".join(lines) + "\n")
+
+
+@cache
+def library_names() -> frozenset[str]:
+    """Most programs need no more of the library than this."""
+    return frozenset(re.findall(r"^let (?:rec )?(?:\( )?(\S+)", library_source().text, re.MULTILINE))

@@ -1,0 +1,88 @@
+"""Scheme's procedures count their arguments, and some take any number. The machines' functions do neither.
+
+Procedures and calls that can meet are taken together. Where all of them agree on one number of arguments,
+which is nearly everywhere, they stay as they are written. Where they do not, or `apply` is among them, each
+call passes one list, and each procedure counts and unpacks it.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from compiler.data import NIL
+from compiler.notations.derived import conjunction, equals, failure, list_of, operation
+from compiler.notations.scheme.vocabulary import INLINE
+from compiler.operators import Operator
+from compiler.passes.flow import Flow, Kind
+from compiler.terms import Apply, If, Lambda, Spread, Term, Var, Variadic
+from compiler.text.diagnostics import count_of
+from compiler.text.source import Sources
+
+_ARGUMENTS = "‹…›"
+_ANY = -1
+
+
+def arity_changes(flow: Flow) -> dict[Term, Callable[[Any], Term]]:
+    """For `rewritten`."""
+    counts: dict[Kind, set[int]] = defaultdict(set)
+    for call, kind in flow.calls:
+        counts[kind.root()].add(_ANY if type(call) is Spread else len(call.arguments))
+    for function, kind in flow.functions:
+        if (given := counts[kind.root()]) and not _takes(function, min(given)):
+            given.add(_ANY)
+    agreed = {kind: min(given) for kind, given in counts.items() if len(given) == 1 and _ANY not in given}
+
+    changes: dict[Term, Callable[[Any], Term]] = {}
+    for call, kind in flow.calls:
+        if kind.root() not in agreed and type(call) is not Spread:
+            changes[call] = _passing_a_list
+        elif type(call) is Spread:
+            changes[call] = lambda call: Apply(call.span, call.function, call.arguments)
+    for function, kind in flow.functions:
+        if counts[kind.root()] and kind.root() not in agreed:
+            changes[function] = partial(_taking_a_list, has_rest=type(function) is Variadic)
+        elif type(function) is Variadic:
+            changes[function] = partial(_taking_just, count=agreed.get(kind.root(), len(function.params) - 1))
+    return changes
+
+
+def _takes(function: Lambda, count: int) -> bool:
+    return count >= len(function.params) - 1 if type(function) is Variadic else count == len(function.params)
+
+
+def _passing_a_list(call: Apply) -> Term:
+    return Apply(call.span, call.function, (list_of(call.span, call.arguments),))
+
+
+def _taking_a_list(function: Lambda, has_rest: bool) -> Term:
+    span, required = function.span, len(function.params) - has_rest
+    rest: Term = Var(span, _ARGUMENTS)
+    tests, values = [], []
+    for _ in range(required):
+        tests.append(operation(span, Operator.IS_PAIR, rest))
+        values.append(operation(span, Operator.CAR, rest))
+        rest = operation(span, Operator.CDR, rest)
+    body = _entering(function, [*values, rest] if has_rest else values)
+    if tests := tests if has_rest else [*tests, equals(span, rest, NIL)]:
+        takes = "at least " * has_rest + count_of(required, "argument")
+        words = f"wrong number of arguments: {function.name or 'a procedure'} takes {takes}, and was given"
+        body = If(span, conjunction(span, tests), body, failure(span, words, [Var(span, _ARGUMENTS)]))
+    return Lambda(span, (_ARGUMENTS,), body, function.name, "let")
+
+
+def _taking_just(function: Lambda, count: int) -> Term:
+    """A procedure for any number of arguments, where it is only ever given this many."""
+    span, required = function.span, len(function.params) - 1
+    names = tuple(f"‹{position + 1}›" for position in range(count))
+    values: list[Term] = [Var(span, name) for name in names]
+    inline = INLINE.get(function.name or "") if span.start // Sources.STRIDE == 1 else None
+    if inline and count >= inline.least and function.name != "apply":
+        return Lambda(span, names, inline.expand(span, values), function.name)
+    body = _entering(function, [*values[:required], list_of(span, values[required:])])
+    return Lambda(span, names, body, function.name, "let")
+
+
+def _entering(function: Lambda, values: list[Term]) -> Term:
+    """The call that the debugger counts and shows, with the procedure's own parameters."""
+    return Apply(function.span, Lambda(function.span, function.params, function.body, function.name), tuple(values))

@@ -1,0 +1,289 @@
+"""Scheme's variables, calls, procedures and bodies, as terms. `forms` has the derived forms."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from compiler.data import NIL, is_nil
+from compiler.limits import tick
+from compiler.notations.derived import Outputs
+from compiler.notations.reading import stand_in
+from compiler.notations.scheme import vocabulary as words
+from compiler.notations.scheme.library import ANY_NUMBER, FOLDABLE, library_arities
+from compiler.notations.sexpr import Atom, Form, Node, elements, rest_of
+from compiler.passes.definitions import bind, groups_needed
+from compiler.passes.scope import Scope
+from compiler.terms import Apply, Const, Lambda, LetRec, Term, Var, Variadic, let, named
+from compiler.text.diagnostics import Problem, Report, count_of
+from compiler.text.source import Span
+
+Arity = tuple[int, int | None]  # the least and the most arguments
+DEFINED_LAMBDA = Atom(Span(0, 0), 0, "(lambda)")  # heads the procedure of a `define`, whatever `lambda` is bound to
+_LISPKIT_WORDS = {"eq": "eq? or =", "add": "+", "sub": "-", "mul": "*", "leq": "<=", "atom": "(not (pair? x))"}
+
+
+class Definition(NamedTuple):
+    name: str
+    span: Span
+    value: Node
+
+
+@dataclass(slots=True)
+class Uses:
+    """The top-level names that an item mentions, each with its first place."""
+
+    now: dict[str, Span] = field(default_factory=dict)
+    later: dict[str, Span] = field(default_factory=dict)  # inside a procedure
+    assigned: set[str] = field(default_factory=set)
+    has_effects: bool = False
+
+
+@dataclass(slots=True)
+class _Group:
+    """Definitions that see each other. `uses` collects those that the one in hand mentions."""
+
+    uses: dict[str, None] = field(default_factory=dict)
+
+
+class _Local(NamedTuple):
+    arity: Arity | None = None
+    group: _Group | None = None
+
+
+_PLAIN = _Local()
+
+
+class Malformed(Exception):
+    """A form has the wrong shape, which is in the report."""
+
+
+class Expressions:
+    forms: Mapping[str, Callable[..., Term]] = {}
+
+    def __init__(self, report: Report, top_level: Mapping[str, Arity | None], refused: set[str]) -> None:
+        self.report = report
+        self.top_level = top_level  # the names that the user defines, with the arity of each that has just one
+        self.refused = refused  # of those, the macros and their like
+        self.scope: Scope[_Local] = Scope()
+        self.outputs = Outputs(report, words.UNSPECIFIED)
+        self.uses = Uses()
+        self._procedures = 0  # how many of them the node in hand is inside
+
+    def term(self, node: Node) -> Term:
+        if type(node) is Atom:
+            return self._atom(node) if node.name is None else self._variable(node.name, node.span)
+        assert isinstance(node, Form)
+        tick()
+        (head, *operands), end = elements(node)
+        depth = self.scope.depth
+        try:
+            if end:
+                raise self.malformed(end, "this form ends in a dot", "remove the dot, or quote the list")
+            if form := self.forms.get(self.keyword(head) or ""):
+                return form(self, node, operands)
+            return self._call(node, head, operands)
+        except Malformed:
+            self.scope.leave_to(depth)
+            self.mention_all(node)
+            return Const(node.span, NIL)
+
+    def terms(self, nodes: Sequence[Node]) -> list[Term]:
+        return [self.term(node) for node in nodes]
+
+    def keyword(self, node: Node) -> str | None:
+        """A name in its built-in meaning: any may be redefined."""
+        return None if node.name in self.scope or node.name in self.top_level else node.name
+
+    def head(self, node: Node) -> str | None:
+        """The keyword that a form starts with."""
+        return self.keyword(node.items[0]) if isinstance(node, Form) else None
+
+    def malformed(self, node: Node, message: str, hint: str | None = None) -> Malformed:
+        self.report.error(node.span, message, hint)
+        return Malformed()
+
+    def outer(self, name: str, span: Span) -> Term:
+        (self.uses.later if self._procedures else self.uses.now).setdefault(name, span)
+        return Var(span, name)
+
+    def mention_all(self, node: Node) -> None:
+        """A form that is not translated may still change what it names."""
+        pending = [node]
+        while pending:
+            node = pending.pop()
+            if isinstance(node, Form):
+                pending += node.items
+                if node.items[0].name == "set!" and len(node.items) > 1 and node.items[1].name:
+                    self.uses.assigned.update({node.items[1].name} - self.scope.keys())
+            elif node.name and node.name in self.top_level:
+                self.uses.later.setdefault(node.name, node.span)
+            elif node.name:
+                self.uses.has_effects |= node.name.endswith("!")
+
+    def _atom(self, atom: Atom) -> Term:
+        if is_nil(atom.value):
+            self.report.error(atom.span, "() is no expression", "write '() for the empty list")
+        return Const(atom.span, atom.value)
+
+    def _variable(self, name: str, span: Span) -> Term:
+        if local := self.scope.get(name):
+            if local.group:
+                local.group.uses[name] = None
+            return Var(span, name)
+        if name in self.top_level:
+            return self.outer(name, span)
+        if name in library_arities():
+            return self.outer(name + ANY_NUMBER * (name + ANY_NUMBER in library_arities()), span)
+        if name in words.CONSTANTS:
+            return Const(span, words.CONSTANTS[name])
+        if name in words.KEYWORDS:
+            self.report.error(span, f"{name} is syntax, and no value", "to pass it, wrap it in a lambda")
+        elif refusal := words.refusal(name):
+            self.uses.has_effects |= name.endswith("!")
+            self.report.lacks(span, refusal)
+        else:
+            self.report.free.setdefault(name, span)
+            hint = f"Scheme writes {_LISPKIT_WORDS[name.lower()]}" if name.lower() in _LISPKIT_WORDS else None
+            hint = hint or self.report.suggest(name, self.scope) or self.report.suggest(name, self.top_level)
+            hint = hint or self.report.suggest(name, library_arities()) or f"define it, or write '{name} for the symbol"
+            self.report.error(span, f"unbound variable: {name}", hint, Problem.UNBOUND)
+        return Const(span, NIL)
+
+    def _call(self, form: Form, head: Node, operands: list[Node]) -> Term:
+        span, name = form.span, self.keyword(head)
+        if name is not None:
+            if inline := words.INLINE.get(name):
+                terms = self.terms(operands)
+                self._check_count(form, name, inline[:2], len(terms))
+                return inline.expand(span, terms)
+            if name in library_arities():
+                return self._library_call(form, name, self.terms(operands))
+            if name in words.OUTPUT and len(operands) == (name != "newline"):
+                return self.outputs.new(span, name, self.term(operands[0]) if operands else None)
+            if refusal := words.refusal(name):
+                self.report.lacks(head.span, refusal, "--load FILE does this" if name == "load" else None)
+                raise Malformed
+        if head.name in self.refused and head.name not in self.scope:
+            raise Malformed  # what its operands mean is not known
+        function, terms = self.term(head), self.terms(operands)
+        if head.name is None:
+            arity = self.arity(head)
+        else:
+            arity = self.scope[head.name].arity if head.name in self.scope else self.top_level.get(head.name)
+        if arity:
+            self._check_count(form, head.name or "this procedure", arity, len(terms))
+        return Apply(span, function, tuple(terms))
+
+    def _library_call(self, form: Form, name: str, terms: list[Term]) -> Term:
+        span, place, arities = form.span, form.items[0].span, library_arities()
+        if name in FOLDABLE and len(terms) > 2:
+            term = terms[-1]
+            for operand in reversed(terms[:-1]):
+                term = Apply(span, self.outer(name, place), (operand, term))
+            return term
+        chosen = name + ANY_NUMBER if len(terms) != arities[name][0] and name + ANY_NUMBER in arities else name
+        self._check_count(form, name, arities[chosen], len(terms))
+        return Apply(span, self.outer(chosen, place), tuple(terms))
+
+    def _check_count(self, form: Form, name: str, arity: Arity, given: int) -> None:
+        least, most = arity
+        if given < least or (most is not None and given > most):
+            takes = ("at least " if most is None else "") + count_of(least, "argument")
+            message = f"wrong number of arguments: {name} takes {takes}, and has {given}"
+            raise self.malformed(form, message, "check where its brackets close")
+
+    def arity(self, node: Node) -> Arity | None:
+        """Of a `lambda` form."""
+        if isinstance(node, Form) and len(node.items) > 2 and self.head(node) in ("lambda", "λ", DEFINED_LAMBDA.name):
+            required, rest = elements(node.items[1])
+            return len(required), None if rest else len(required)
+        return None
+
+    def procedure(self, span: Span, parameters: Node, body: Callable[[], Term]) -> Term:
+        required, rest = elements(parameters)
+        names = self.distinct_names([*required, rest] if rest else required)
+        self.scope.enter([(name, _PLAIN) for name in names])
+        self._procedures += 1
+        try:
+            term = body()
+        finally:
+            self._procedures -= 1
+        self.scope.leave()
+        return (Variadic if rest else Lambda)(span, tuple(names), term)
+
+    def distinct_names(self, nodes: Sequence[Node]) -> list[str]:
+        names: dict[str, None] = {}
+        for node in nodes:
+            if node.name is None:
+                raise self.malformed(node, "this must be a name", "only names can be bound")
+            if node.name in names:
+                raise self.malformed(node, f"{node.name} is bound twice here", "rename one of the two")
+            names[node.name] = None
+        return list(names)
+
+    def enter(self, definitions: Sequence[Definition], group: _Group | None = None) -> None:
+        self.scope.enter([(name, _Local(self.arity(value), group)) for name, _, value in definitions])
+
+    def defined(self, name: str, value: Node) -> Term:
+        self.report.definitions.append(name)
+        term = self.term(value)
+        self.report.definitions.pop()
+        return named(name.removesuffix(ANY_NUMBER), term, curried=False)
+
+    def definition(self, form: Form) -> Definition:
+        """`(define x e)`, or `(define (f x…) body…)`, where f may be such a heading again."""
+        parts, end = elements(form)
+        target, value = parts[1:2], parts[2:]
+        while target and isinstance(heading := target[0], Form) and value:
+            parameters = rest_of(heading) or Atom(heading.span, NIL)
+            target, value = heading.items[:1], [Form(form.span, [DEFINED_LAMBDA, parameters, *value])]
+        if end or len(value) != 1 or target[0].name is None:
+            raise self.malformed(form, "bad define", "write (define name value) or (define (name x …) body)")
+        return Definition(target[0].name, target[0].span, value[0])
+
+    def body(self, form: Form, nodes: list[Node]) -> Term:
+        """Definitions, and then expressions."""
+        defines = {
+            node: self.definition(node) for node in nodes if isinstance(node, Form) and self.head(node) == "define"
+        }
+        if not nodes or nodes[-1] in defines:
+            raise self.malformed(form, "this has no body", "it must end in an expression; check its brackets")
+        if not defines:
+            return self.sequence(form.span, nodes)
+        self.distinct_names([Atom(span, 0, name) for name, span, _ in defines.values()])
+        expressions = [node for node in nodes if node not in defines]
+        span = Span(nodes[0].span.start, nodes[-1].span.end)
+        return self.recursive(span, list(defines.values()), lambda: self.sequence(span, expressions))
+
+    def sequence(self, span: Span, nodes: Sequence[Node]) -> Term:
+        if len(nodes) == 1:
+            return self.term(nodes[0])
+        *effects, term = self.outputs.trimmed(self.terms(nodes))
+        for effect in reversed(effects):
+            term = let(span, [stand_in(self.report.source, effect.span)], [effect], term)
+        return term
+
+    def recursive(self, span: Span, definitions: list[Definition], body: Callable[[], Term]) -> Term:
+        """`letrec*`. The machines fill a group's places all at once, so each value gets a group of its own."""
+        group, values, uses = _Group(), {}, {}
+        self.enter(definitions, group)
+        for name, _, value in definitions:
+            uses[name] = group.uses = {}
+            values[name] = self.defined(name, value)
+        group.uses = {}
+        term = body()
+        self.scope.leave()
+        if all(isinstance(value, Lambda) for value in values.values()):
+            return LetRec(span, tuple(values), tuple(values.values()), term) if values else term
+        for names, recursive in reversed(groups_needed(values, uses.__getitem__)):
+            term = bind_group(span, names, [values[name] for name in names], term, recursive)
+        return term
+
+
+def bind_group(span: Span, names: list[str], values: list[Term], body: Term, recursive: bool) -> Term:
+    """A value may call the procedures of its own group, whose places are still empty, so it gets a copy of them."""
+    procedures = {name: value for name, value in zip(names, values, strict=True) if isinstance(value, Lambda)}
+    if procedures and len(procedures) < len(names):
+        own = tuple(procedures), tuple(procedures.values())
+        values = [each if isinstance(each, Lambda) else LetRec(each.span, own[0], own[1], each) for each in values]
+    return bind(span, names, values, body, recursive)

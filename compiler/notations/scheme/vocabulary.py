@@ -1,0 +1,151 @@
+"""Scheme's words: its keywords, the procedures that are the machines' own operations, and what is refused."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise, product
+from typing import NamedTuple
+
+from compiler.data import FALSE, NIL, TRUE, Symbol, make_string
+from compiler.notations.derived import NEEDS_CESK, conjunction, equals, failure, list_of, negation, operation, sameness
+from compiler.operators import Operator
+from compiler.terms import Const, Force, Primitive, Spread, Term, Var, let
+from compiler.text.source import Span
+
+UNSPECIFIED = Symbol("#<unspecified>")
+KEYWORDS = {
+    *("define", "lambda", "λ", "if", "cond", "case", "else", "and", "or", "when", "unless", "begin", "do", "delay"),
+    *("let", "let*", "letrec", "letrec*", "quote", "quasiquote", "unquote", "unquote-splicing"),
+}
+CONSTANTS = {"true": TRUE, "false": FALSE, "nil": NIL, "null": NIL, "empty": NIL}
+OUTPUT = {"display", "write", "print", "displayln", "writeln", "println", "write-line", "pretty-print", "newline"}
+PASSED_OVER = {"import", "use-modules", "require", "provide", "export", "exit"}
+
+_REFUSED = {
+    "macros are": "define-syntax define-syntax-rule define-macro defmacro let-syntax letrec-syntax syntax-rules",
+    "records are": "define-record-type define-struct define-structure struct define-datatype",
+    "vectors are": "vector make-vector vector-ref vector-length vector? list->vector vector->list vector-map",
+    "floats are": "sqrt exp log sin cos tan atan exact->inexact inexact->exact inexact round floor ceiling truncate",
+    "multiple values are": "values call-with-values let-values let*-values define-values receive",
+    "hash tables are": "make-hash-table make-hash hash hash-ref",
+    "exceptions are": "catch throw raise guard with-handlers with-exception-handler dynamic-wind",
+    "streams are": "cons-stream stream-cons stream-car stream-cdr",
+    "modules are": "module module+ define-module define-library library",
+    "input and files are": "read read-line read-char load include open-input-file",
+    "this form is": "case-lambda match local eval parameterize fluid-let define* lambda* named-lambda for for/list",
+}
+_REFUSALS = {word: f"{word}: {kind} not supported" for kind, words in _REFUSED.items() for word in words.split()}
+_FOR_CESK = {"call/cc", "call-with-current-continuation", "let/cc", "printf", "format", *OUTPUT}
+REFUSED_WORDS = {*_REFUSALS, "set!", "call/cc"}
+
+
+def refusal(name: str) -> str | None:
+    """What to say of a name that Scheme has, and this does not."""
+    if name in _FOR_CESK or name == "set!":
+        return f"{name} {NEEDS_CESK}"
+    return f"{name}: changing a value in place is not supported" if name.endswith("!") else _REFUSALS.get(name)
+
+
+Expansion = Callable[[Span, Sequence[Term]], Term]
+
+
+class Inline(NamedTuple):
+    """A procedure whose call is written out on the spot."""
+
+    least: int
+    most: int | None
+    expand: Expansion
+
+
+def _direct(operator: Operator) -> Inline:
+    return Inline(operator.arity, operator.arity, lambda span, operands: Primitive(span, operator, tuple(operands)))
+
+
+def _with_constant(operator: Operator, constant: object) -> Inline:
+    return Inline(1, 1, lambda span, operands: operation(span, operator, operands[0], Const(span, constant)))
+
+
+def _folded(operator: Operator, unit: object, least: int = 0) -> Inline:
+    def expand(span: Span, operands: Sequence[Term]) -> Term:
+        term, *rest = operands if len(operands) > 1 else [Const(span, unit), *operands]
+        for operand in rest:
+            term = Primitive(span, operator, (term, operand))
+        return term
+
+    return Inline(least, None, expand)
+
+
+def _chained(operator: Operator) -> Inline:
+    """`(< a b c)` looks at b twice, and works it out once."""
+
+    def expand(span: Span, operands: Sequence[Term]) -> Term:
+        if len(operands) == 2:
+            return Primitive(span, operator, tuple(operands))
+        names = {position: f"‹{position + 1}›" for position, each in enumerate(operands) if each.children()}
+        values = [Var(each.span, names[at]) if at in names else each for at, each in enumerate(operands)]
+        test = conjunction(span, [Primitive(span, operator, pair) for pair in pairwise(values)])
+        return let(span, list(names.values()), [operands[at] for at in names], test) if names else test
+
+    return Inline(1, None, expand)
+
+
+def _sameness(operator: Operator) -> Inline:
+    return Inline(2, 2, lambda span, operands: sameness(span, operator, *operands))
+
+
+def _path(letters: Sequence[str], span: Span, operands: Sequence[Term]) -> Term:
+    term = operands[0]
+    for letter in reversed(letters):
+        term = Primitive(span, Operator.CAR if letter == "a" else Operator.CDR, (term,))
+    return term
+
+
+def _is_even(span: Span, operands: Sequence[Term]) -> Term:
+    return equals(span, operation(span, Operator.REM, operands[0], Const(span, 2)), 0)
+
+
+def _apply(span: Span, operands: Sequence[Term]) -> Term:
+    return Spread(span, operands[0], (list_of(span, operands[1:-1], operands[-1]),))
+
+
+_PATHS = {f"c{''.join(letters)}r": letters for length in range(1, 5) for letters in product("ad", repeat=length)}
+_PATHS |= {"first": ("a",), "rest": ("d",), "second": tuple("ad"), "third": tuple("add"), "fourth": tuple("addd")}
+INLINE = {name: Inline(1, 1, partial(_path, letters)) for name, letters in _PATHS.items()} | {
+    "+": _folded(Operator.ADD, 0),
+    "*": _folded(Operator.MUL, 1),
+    "-": _folded(Operator.SUB, 0, least=1),
+    "/": _folded(Operator.EXACT_DIV, 1, least=1),
+    "=": _chained(Operator.NUMBER_EQ),
+    "<": _chained(Operator.LT),
+    ">": _chained(Operator.GT),
+    "<=": _chained(Operator.LEQ),
+    ">=": _chained(Operator.GEQ),
+    "quotient": _direct(Operator.DIV),
+    "remainder": _direct(Operator.REM),
+    "modulo": _direct(Operator.MODULO),
+    **dict.fromkeys(("add1", "1+"), _with_constant(Operator.ADD, 1)),
+    **dict.fromkeys(("sub1", "1-"), _with_constant(Operator.SUB, 1)),
+    "zero?": _with_constant(Operator.NUMBER_EQ, 0),
+    "positive?": _with_constant(Operator.GT, 0),
+    "negative?": _with_constant(Operator.LT, 0),
+    "even?": Inline(1, 1, _is_even),
+    "odd?": Inline(1, 1, lambda span, operands: negation(span, _is_even(span, operands))),
+    "not": _with_constant(Operator.EQ, FALSE),
+    **dict.fromkeys(("eq?", "eqv?"), _sameness(Operator.SAME)),
+    "equal?": _sameness(Operator.EQUAL),
+    **dict.fromkeys(("string=?", "char=?", "symbol=?"), _direct(Operator.EQ)),
+    **dict.fromkeys(("null?", "empty?"), _with_constant(Operator.EQ, NIL)),
+    **dict.fromkeys(("pair?", "cons?"), _direct(Operator.IS_PAIR)),
+    **dict.fromkeys(("number?", "integer?"), _direct(Operator.IS_NUMBER)),
+    "symbol?": _direct(Operator.IS_SYMBOL),
+    "boolean?": _direct(Operator.IS_BOOLEAN),
+    "string?": _direct(Operator.IS_STRING),
+    "procedure?": _direct(Operator.IS_FUNCTION),
+    "cons": _direct(Operator.CONS),
+    "list": Inline(0, None, list_of),
+    "string-append": _folded(Operator.CONCAT, make_string("")),
+    "string-length": _direct(Operator.LENGTH),
+    **dict.fromkeys(("number->string", "symbol->string"), _direct(Operator.TEXT)),
+    "error": Inline(1, None, lambda span, operands: failure(span, "error:", operands)),
+    "apply": Inline(2, None, _apply),
+    "force": Inline(1, 1, lambda span, operands: Force(span, operands[0])),
+}

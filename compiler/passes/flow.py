@@ -1,0 +1,228 @@
+"""What can reach each place of a program, worked out as type inference does it: by merging.
+
+Two places between which a value can move fall into one `Kind`. That is coarse, but takes about linear time,
+and is enough to tell which comparisons only ever see numbers, and which functions can meet which calls.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from compiler.data import list_items
+from compiler.limits import tick
+from compiler.operators import ARITHMETIC, ON_NUMBERS, Operator
+from compiler.passes.scope import Scope
+from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Spread, Term, Var, Variadic, let_binder
+
+_CAR, _CDR, _ARGUMENTS, _RESULT, _INSIDE = "car", "cdr", "arguments", "result", "inside"
+
+
+class Kind:
+    """A class of places. A function's arguments are taken as a list, so that `apply` needs nothing special."""
+
+    __slots__ = ("merged_into", "only_numbers", "parts")
+
+    def __init__(self, only_numbers: bool = True) -> None:
+        self.merged_into: Kind | None = None
+        self.only_numbers = only_numbers
+        self.parts: dict[object, Kind] = {}
+
+    def root(self) -> "Kind":
+        kind = self
+        while (next_up := kind.merged_into) is not None:
+            kind.merged_into = next_up.merged_into or next_up
+            kind = kind.merged_into
+        return kind
+
+    def part(self, name: object) -> "Kind":
+        parts = self.root().parts
+        return parts.get(name) or parts.setdefault(name, Kind())
+
+    def reachable(self) -> set["Kind"]:
+        found, pending = set(), [self]
+        while pending:
+            if (kind := pending.pop().root()) not in found:
+                found.add(kind)
+                pending += kind.parts.values()
+        return found
+
+
+# An atom has no parts to follow, so these two are never merged with anything.
+_NUMBER, _OTHER_ATOM = Kind(), Kind(only_numbers=False)
+
+
+def _merge(into: Kind, other: Kind) -> None:
+    if other is _NUMBER:
+        return
+    if other is _OTHER_ATOM:
+        into.root().only_numbers = False
+        return
+    pending = [(into, other)]
+    while pending:
+        a, b = pending.pop()
+        a, b = a.root(), b.root()
+        if a is not b:
+            b.merged_into = a
+            a.only_numbers &= b.only_numbers
+            for name, part in b.parts.items():
+                pending.append((a.parts.setdefault(name, part), part))
+
+
+def _own(kind: Kind) -> Kind:
+    return Kind(kind.only_numbers) if kind is _NUMBER or kind is _OTHER_ATOM else kind
+
+
+def _compound(parts: dict[object, Kind]) -> Kind:
+    kind = Kind(only_numbers=False)
+    kind.parts = parts
+    return kind
+
+
+class Flow:
+    def __init__(self, term: Term, watched: Iterable[Term] = ()) -> None:
+        self.functions: list[tuple[Lambda, Kind]] = []
+        self.calls: list[tuple[Apply, Kind]] = []  # each with the kind of what it calls
+        self._comparisons: list[tuple[Primitive, Kind, Kind]] = []
+        self._watched = dict.fromkeys(watched, _NUMBER)
+        self._scope: Scope[Kind] = Scope()
+        reachable = self._kind(term).reachable()
+        if any(_ARGUMENTS in kind.parts for kind in reachable):  # whoever gets a function may give it anything
+            for kind in reachable:
+                kind.only_numbers = False
+
+    def may_hold_a_function(self, definition: Term) -> bool:
+        """For one of the `watched` right sides."""
+        return any(_ARGUMENTS in kind.parts for kind in self._watched[definition].reachable())
+
+    def is_only_called(self, function: Term) -> bool:
+        """Whether some call can reach the function, and nothing takes it for a pair."""
+        kinds = {kind.root() for term, kind in self.functions if term is function}
+        return any(
+            kind.root() in kinds and _CAR not in kind.root().parts and _CDR not in kind.root().parts
+            for _, kind in self.calls
+        )
+
+    def on_numbers(self) -> dict[Term, Callable[[Any], Term]]:
+        """For `rewritten`: the core comparison in place of a general one, wherever that gives the same."""
+        general = {term for term, a, b in self._comparisons if not (a.root().only_numbers and b.root().only_numbers)}
+        return {term: _narrowed for term, _, _ in self._comparisons if term not in general}
+
+    def _kind(self, term: Term) -> Kind:
+        if type(term) is Var:
+            return self._scope[term.name]
+        if type(term) is Const:
+            return _datum_kind(term.value)
+        tick()
+        if type(term) is Primitive:
+            return self._primitive(term)
+        if isinstance(term, Apply):
+            return self._call(term)
+        if type(term) is If:
+            self._kind(term.test)
+            kind = _own(self._kind(term.then))
+            _merge(kind, self._kind(term.otherwise))
+            return kind
+        if isinstance(term, Lambda):
+            return self._function(term)
+        if type(term) is LetRec:
+            kinds = [Kind() for _ in term.params]
+            self._scope.enter(zip(term.params, kinds, strict=True))
+            for kind, value in zip(kinds, term.values, strict=True):
+                _merge(kind, self._defined(value))
+            return self._body(term.body)
+        kind = Kind(only_numbers=False)  # a free variable, or a promise, which stands for its value
+        for child in term.children():
+            _merge(kind, self._kind(child))
+        return kind
+
+    def _defined(self, value: Term) -> Kind:
+        kind = self._kind(value)
+        if value in self._watched:
+            self._watched[value] = kind
+        return kind
+
+    def _body(self, body: Term) -> Kind:
+        kind = self._kind(body)
+        self._scope.leave()
+        return kind
+
+    def _function(self, term: Lambda) -> Kind:
+        arguments = rest = Kind(only_numbers=False)
+        kinds = []
+        for _ in term.params[:-1] if type(term) is Variadic else term.params:
+            kinds.append(Kind())
+            rest.parts = {_CAR: kinds[-1], _CDR: Kind(only_numbers=False)}
+            rest = rest.parts[_CDR]
+        self._scope.enter(zip(term.params, [*kinds, rest], strict=False))
+        kind = _compound({_ARGUMENTS: arguments, _RESULT: _own(self._body(term.body))})
+        self.functions.append((term, kind))
+        return kind
+
+    def _call(self, term: Apply) -> Kind:
+        if binder := let_binder(term):
+            kinds = [self._defined(value) for value in term.arguments]
+            self._scope.enter(zip(binder.params, kinds, strict=True))
+            return self._body(binder.body)
+        function = _own(self._kind(term.function))
+        self.calls.append((term, function))
+        rest = function.part(_ARGUMENTS)
+        for argument in term.arguments:
+            _merge(rest if type(term) is Spread else rest.part(_CAR), self._kind(argument))
+            rest = rest.part(_CDR)
+        return function.part(_RESULT)
+
+    def _primitive(self, term: Primitive) -> Kind:
+        operator = term.operator
+        if operator is Operator.WIDEN or operator is Operator.TUPLE:
+            return _compound({n: _own(self._kind(item)) for n, item in enumerate(tuple_items(term), 1)})
+        first = self._kind(term.operands[0])
+        last = self._kind(term.operands[1]) if operator.arity == 2 else first
+        if operator in ARITHMETIC or operator is Operator.FAIL:
+            return _NUMBER
+        if operator is Operator.CONS:
+            return _compound({_CAR: _own(first), _CDR: _own(last)})
+        if operator is Operator.CAR or operator is Operator.CDR:
+            return _own(first).part(_CAR if operator is Operator.CAR else _CDR)
+        if operator is Operator.CONSTRUCT:
+            return _compound({_INSIDE: _own(last)})
+        if operator is Operator.FIELD or operator is Operator.PART:
+            whole = _own(first) if operator is Operator.FIELD else _own(first).part(_INSIDE)
+            position = term.operands[1]
+            assert isinstance(position, Const)
+            return whole.part(position.value) if position.value else whole
+        if operator in ON_NUMBERS:
+            self._comparisons.append((term, first, last))
+        return _OTHER_ATOM
+
+
+def tuple_items(term: Term) -> list[Term]:
+    """The parts of a term that builds a tuple."""
+    items = []
+    while isinstance(term, Primitive) and term.operator is Operator.WIDEN:
+        items.append(term.operands[0])
+        term = term.operands[1]
+    return [*items, *term.children()]
+
+
+def _datum_kind(value: Any) -> Kind:
+    if type(value) is not tuple:
+        return _NUMBER if isinstance(value, int) else _OTHER_ATOM
+    kind = _compound({_CAR: Kind()})
+    kind.parts[_CDR] = kind
+    for item in list_items(value):
+        _merge(kind.part(_CAR), _datum_kind(item))
+    return kind
+
+
+def _narrowed(term: Primitive) -> Term:
+    return Primitive(term.span, ON_NUMBERS[term.operator], term.operands)
+
+
+def rewritten(term: Term, changes: dict[Term, Callable[[Any], Term]]) -> Term:
+    """The term with each change applied, from the inside out. What has no change in it is shared."""
+    children = term.children()
+    if not children:
+        return term
+    tick()
+    parts = tuple([rewritten(child, changes) for child in children])
+    new = term if parts == children else term.with_children(parts)
+    return changes[term](new) if term in changes else new

@@ -1,0 +1,65 @@
+"""Comparing whole values: Scheme's `eq?` and `equal?`, and ML's `compare`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from compiler.data import CONSTRUCTED, Symbol, is_nil, is_string, string_content
+from machines.values import Closure, Stuck
+
+
+def are_equal_atoms(a: Any, b: Any) -> bool:
+    if isinstance(a, int):
+        return bool(a == b)
+    return type(a) is Symbol and type(b) is Symbol and a.atom == b.atom
+
+
+def are_same(a: Any, b: Any) -> bool:
+    """A replay makes a closure again, so that is told by its function and its environment's label."""
+    if type(a) is Closure and type(b) is Closure:
+        return a.term is b.term and (a.env and a.env.label) == (b.env and b.env.label)
+    return a is b or (are_equal_atoms(a, b) and not is_string(a))
+
+
+def are_equal(a: Any, b: Any) -> bool:
+    return all(are_equal_atoms(x, y) or are_same(x, y) for x, y in _leaves(a, b))
+
+
+def order(a: Any, b: Any) -> int:
+    """-1, 0 or 1, as OCaml's `compare` gives."""
+    if isinstance(a, int) and isinstance(b, int):
+        return (a > b) - (a < b)
+    for x, y in _leaves(a, b):
+        if not are_equal_atoms(x, y):
+            (kind, left), (other_kind, right) = _rank(x), _rank(y)
+            if kind != other_kind:
+                raise Stuck("{0} and {1} cannot be compared: they are of different types", x, y)
+            return 1 if left > right else -1
+    return 0
+
+
+def _leaves(a: Any, b: Any) -> Iterator[tuple[Any, Any]]:
+    """The places where not both are pairs, from left to right. Shared parts are looked at once."""
+    pending, seen = [(a, b)], set()
+    while pending:
+        a, b = pending.pop()
+        if type(a) is not tuple or type(b) is not tuple:
+            yield a, b
+        elif (id(a), id(b)) not in seen:
+            seen.add((id(a), id(b)))
+            pending += (a[1], b[1]), (a[0], b[0])
+
+
+def _rank(value: Any) -> tuple[str, Any]:
+    """A value's sort of type, and its place in it. A constructor with arguments follows those that have none."""
+    if isinstance(value, int):
+        return "integer", value
+    if type(value) is tuple:
+        return ("constructor", float("inf")) if value[0] is CONSTRUCTED else ("list", 1)
+    if type(value) is not Symbol:
+        raise Stuck("a function cannot be compared: {0}", value)
+    if is_nil(value):
+        return "list", 0
+    if value.text[0] in "\"'":
+        return value.text[0], string_content(value)
+    rank = value.text.rpartition("#")[2]
+    return ("constructor", int(rank)) if rank.isdecimal() and len(rank) < 9 else ("symbol", value.atom)
