@@ -1,7 +1,6 @@
 """Print every measure beside its bounds, and fail if one misses its "must"."""
 
 import compileall
-import gc
 import platform
 import subprocess
 import sys
@@ -19,12 +18,16 @@ from benchmarks import workloads
 from benchmarks.terminal import terminal
 from benchmarks.workloads import FIB_27_STEPS, fib_session
 from benchmarks.yardstick import Yardstick
+from compiler.notations.ml import ML
+from compiler.notations.notation import Notation
 from machines.builtin import MACHINES, Secd
+from machines.protocol import Machine
 from tui.cli import tune_collector
 from tui.debugger.commands import execute
 from tui.debugger.loading import Loaded, Request
 from tui.demo_list import find_demo
 
+_MEGABYTE = 2**20
 _PROBE = [sys.executable, "-m", "benchmarks.probes"]
 
 
@@ -43,13 +46,6 @@ class Measure(NamedTuple):
         value = f"{self.value:,.0f}" if self.value > 20 else f"{self.value:.2f}"
         bounds = " | ".join(f"{bound:,g}{self.unit}" for bound in (self.must, self.target))
         return f"| {self.name} | {value}{self.unit} | {bounds} | {verdict} |"
-
-
-def seconds(work: Callable[[], object]) -> float:
-    gc.collect()
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
 
 
 def speeds() -> Iterator[Measure]:
@@ -103,15 +99,24 @@ def screen() -> Iterator[Measure]:
 
 
 def reading() -> Iterator[Measure]:
-    sources = {"Lispkit": workloads.lispkit_source, "λ notation": workloads.lambda_source}
-    for name, source in (sources | {"object code": workloads.object_source}).items():
-        requests = [Request(text=source(size), machine="secd") for size in (1000, 10_000)]
-        small, large = (min(seconds(partial(_compile, request)) for _ in range(3)) for request in requests)
-        yield Measure(f"reading and compiling ten times the {name}", large / small, 20, 12)
+    for notation, source in workloads.SOURCES.items():
+        small, large = (_file_of(source, size) for size in (_MEGABYTE // 10, _MEGABYTE))
+        steps = [min(Yardstick().steps_for(partial(_compile, text)) for _ in range(3)) for text in (small, large)]
+        yield Measure(f"reading and compiling 1 MB of {notation}, in million baseline steps", steps[1] / 1e6, 20, 8, "")
+        yield Measure("the same, against a tenth of it", steps[1] / steps[0], 20, 12)
+    lesson = find_demo("tree").path.read_text(encoding="utf-8")
+    chosen, told = (
+        min(Yardstick().steps_for(partial(_compile, lesson, notation)) for _ in range(5)) for notation in (None, ML)
+    )
+    yield Measure("choosing the notation of a small ML file, in baseline steps", chosen - told, 200_000, 50_000, "")
 
 
-def _compile(request: Request) -> None:
-    Loaded(request).machine().start()
+def _file_of(source: Callable[[int], str], size: int) -> str:
+    return source(size * 2000 // len(source(2000)))
+
+
+def _compile(text: str, notation: Notation | None = None) -> Machine:
+    return Loaded(Request(text=text, machine="secd", notation=notation)).machine()
 
 
 def main() -> int:

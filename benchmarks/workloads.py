@@ -48,3 +48,25 @@ def lambda_source(size: int) -> str:
 
 def object_source(size: int) -> str:
     return "(2 0\n" + "3 (1 (0.0) 8 (2 A 9) (2 (B C) 9) 5) 12 13\n" * (4 * size) + "21)"
+
+
+def scheme_source(size: int) -> str:
+    """Each definition uses the one before, so that all of them are compiled."""
+    definition = "(define (f{0} x y)\n  (cond ((= x {0}) (cons x y)) (else (f{1} (- x 1) y))))\n"
+    return "".join(definition.format(n, max(0, n - 1)) for n in range(size)) + f"(f{size - 1} 1 '())"
+
+
+def ml_source(size: int) -> str:
+    definition = (
+        "let rec f{0} x = function\n  | [] -> [x]\n  | y :: rest -> if x < y then f{1} (x - 1) rest else rest\n"
+    )
+    return "".join(definition.format(n, max(0, n - 1)) for n in range(size)) + f";; f{size - 1} 1 []"
+
+
+SOURCES = {
+    "Lispkit": lispkit_source,
+    "λ notation": lambda_source,
+    "Scheme": scheme_source,
+    "ML": ml_source,
+    "object code": object_source,
+}

@@ -37,8 +37,9 @@ class Yardstick:
         """How many steps the baseline makes in the time of the action."""
         self._take_turn()
         started = time.perf_counter()
-        action()
+        made = action()
         took = time.perf_counter() - started
+        del made  # freeing it is no part of the action
         self._take_turn()
         return took * self.speed
 

@@ -10,6 +10,7 @@ MAX_NESTING = 10_000
 MAX_INTEGER_BITS = 1_000_000
 MAX_STRING_LENGTH = 10_000_000
 _TICKS_A_CHECK = 8192
+_MANY_OBJECTS = 100_000
 
 _check: Callable[[], None] | None = None
 _ticks = 0
@@ -30,6 +31,9 @@ def guarded(check: Callable[[], None]) -> Iterator[None]:
     finally:
         _check = outer
         if collects:
+            if gc.get_count()[0] > _MANY_OBJECTS:  # these two move them to the oldest generation, unsearched
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()
 
 

@@ -4,9 +4,10 @@ import sys
 from typing import Any, NamedTuple
 
 from compiler.notations.writer import Writer
-from compiler.terms import Const, Lambda, Term
+from compiler.terms import Apply, Const, Lambda, Term, subterms
 from machines.budget import Budget
 from machines.display import Display
+from machines.primitives import not_a_function
 from machines.protocol import Machine
 from machines.readback import normal_form, read_back
 from machines.stepping import UNWATCHED, Moment, Status, Watch, begin
@@ -92,6 +93,10 @@ class ResultWriter(Writer):
         return value
 
     def other(self, value: Any) -> None:
+        if isinstance(value, Term) and self.machine.program.notation.library and not self.normalize:
+            # A machine for open terms halts with what it cannot apply. In Scheme and ML that is an error.
+            calls = (term.function for term in subterms(value) if isinstance(term, Apply))
+            raise not_a_function(next((each.value for each in calls if isinstance(each, Const)), value))
         if isinstance(value, Term) or (isinstance(value, Closure) and (self.machine.program.pure or self.normalize)):
             term = normal_form(self.machine, value, self._paid) if self.normalize else read_back(self.machine, value)
             self._whole = term

@@ -15,14 +15,14 @@ from compiler.notations.lambda_ import LAMBDA
 from compiler.notations.notation import Notation
 from compiler.notations.reading import NamedDefinitions, Reading
 from compiler.notations.scheme import SCHEME
-from compiler.terms import Apply, Const, Lambda, subterms
+from compiler.terms import Apply, Const, Lambda, Term, subterms
 from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError
 from compiler.text.settings import header_lines
 from compiler.text.source import Source, Sources, Span
 
 _BEGINNING = 8000  # characters of a large file, after its leading comments, that it is judged by
 _WORD = re.compile(r"[^\W\d][\w'?!-]*")
-_ANY_ERROR, _STUCK = 2, 2
+_ANY_ERROR, _NUMBER_APPLIED, _TO_A_CONSTANT = 2, 2, 3
 
 
 class Attempt:
@@ -58,13 +58,9 @@ class Attempt:
 
     @cached_property
     def oddness(self) -> int:
-        stuck = 0
         definitions = self.reading.definitions.values() if isinstance(self.reading, NamedDefinitions) else ()
-        for item in [*self.reading.terms[:100], *list(definitions)[:100]]:
-            for term in subterms(item.term):
-                if type(term) is Apply and type(term.function) is Const and isinstance(term.function.value, int):
-                    stuck += 1 + any(type(operand) is Const for operand in term.arguments)
-        return _STUCK * stuck + sum(report.doubts for report in self.reports) + len(list(self.foreign_words()))
+        stuck = sum(_numbers_applied(item.term) for item in [*self.reading.terms[:100], *list(definitions)[:100]])
+        return stuck + sum(report.doubts for report in self.reports) + len(list(self.foreign_words()))
 
     @cached_property
     def cost(self) -> int:
@@ -91,6 +87,17 @@ class Attempt:
         has_function = any(isinstance(term, Lambda) for item in self.reading.terms for term in subterms(item.term))
         is_odd_there = named.reach < float("inf") or any(report.doubts for report in named.reports)
         return self.cost == 0 or (has_function and is_odd_there)
+
+
+def _numbers_applied(whole: Term) -> int:
+    """The weight of the calls that must get stuck. A row of numbers is heavy: it is more likely numeric code."""
+    weight, stuck = 0, set()
+    for term in reversed([term for term in subterms(whole) if type(term) is Apply]):
+        is_number = type(term.function) is Const and isinstance(term.function.value, int)
+        if is_number or term.function in stuck:
+            stuck.add(term)
+            weight += _NUMBER_APPLIED * is_number + _TO_A_CONSTANT * sum(type(each) is Const for each in term.arguments)
+    return weight
 
 
 def _is_at_the_cut(error: Diagnostic) -> bool:
@@ -148,6 +155,10 @@ def _read_in_full(attempts: list[Attempt], texts: Sequence[Source]) -> Attempt:
     tried = {attempt.notation: attempt for attempt in attempts}
     for notation in NOTATIONS:
         beginning = tried.get(notation) or Attempt(notation, [_beginning(text) for text in texts], is_cut=True)
-        if notation is not best.notation and beginning.cost <= attempts[0].cost + _ANY_ERROR:
+        if (
+            notation is not best.notation
+            and beginning.cost <= attempts[0].cost + _ANY_ERROR
+            and beginning.reach > _BEGINNING
+        ):
             best = min(best, Attempt(notation, texts), key=lambda attempt: attempt.cost)
     return best

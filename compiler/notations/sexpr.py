@@ -1,7 +1,6 @@
 """S-expressions: text to atoms and forms, each with its span. Lispkit, Scheme and SECD code are written in them."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -140,28 +139,23 @@ class NodeReader:
         return self.nodes
 
     def _read_tokens(self) -> None:
-        # The three commonest kinds of token are dealt with on the spot, since a file may have millions.
-        stack, atoms, symbol = self.open, dict[str, tuple[Any, str | None]](), self.symbol
-        for token in self.lexicon.tokens(self.source.plain):
-            kind = token.lastgroup or ""
+        # The commonest tokens, inside a round bracket, are dealt with on the spot, since a file may have millions.
+        stack, atoms = self.open, dict[str, tuple[Any, str | None]]()
+        for kind, word, span in self.lexicon.tokens(self.source.plain):
+            top = stack[-1] if stack and stack[-1].sign == "(" else None
             if kind == "symbol":
-                word = token[kind]
-                value, name = atoms.get(word) or atoms.setdefault(word, symbol(word))
-                if stack and stack[-1].sign == "(":
-                    stack[-1].items.append(Atom(make_span(token.span(kind)), value, name))
-                else:
-                    self.word(Atom(make_span(token.span(kind)), value, name))
-                tick()
+                value, name = atoms.get(word) or atoms.setdefault(word, self.symbol(word))
+                (top.items.append if top else self.word)(Atom(span, value, name))
             elif kind == "open" or kind == "quote":
-                stack.append(Open(token.start(kind), token[kind], []))
+                stack.append(Open(span[0], word, []))
                 if len(stack) > MAX_NESTING:
-                    self.report.check_nesting(len(stack), Span(*token.span(kind)))
+                    self.report.check_nesting(len(stack), span)
             elif kind == "close" and stack:
-                self.close_form(token[kind], token.end())
-            elif kind not in ("comment", "end"):
-                handler: Callable[[Span], None] = getattr(self, kind)
-                handler(make_span(token.span(kind)))
-                tick()
+                self.close_form(word, span[1])
+            elif kind == "number" and top and len(word) < 20:
+                top.items.append(Atom(span, int(word)))
+            elif kind != "comment" and kind != "end":
+                getattr(self, kind)(span)
 
     def symbol(self, word: str) -> tuple[Symbol, str | None]:
         return Symbol(word), word
@@ -249,11 +243,9 @@ class NodeReader:
             return None  # text that has no indentation says nothing by it
         brackets: list[int] = []
         last_line = 0
-        for token in self.lexicon.tokens(source.plain, first):
-            kind = token.lastgroup or ""
+        for kind, _, (start, _) in self.lexicon.tokens(source.plain, first):
             if kind in ("comment", "end"):
                 continue
-            start = token.start(kind)
             line = source.line_of(start)
             is_inside = len(brackets) > self.unindented_levels and kind != "close" and line > last_line
             if is_inside and source.column_of(start) <= source.column_of(brackets[-1]):

@@ -14,6 +14,11 @@ from compiler.passes.scope import Scope
 from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Spread, Term, Var, Variadic, let_binder
 
 _CAR, _CDR, _ARGUMENTS, _RESULT, _INSIDE = "car", "cdr", "arguments", "result", "inside"
+_LEAVES = (Var, Const)
+_HALVES = {Operator.CAR: _CAR, Operator.CDR: _CDR}
+_TUPLES = {Operator.TUPLE, Operator.WIDEN}
+_STRUCTURAL = {Operator.CONS, Operator.CONSTRUCT, Operator.FIELD, Operator.PART}
+_GIVE_NO_OTHER_ATOM = {*ARITHMETIC, Operator.FAIL}
 
 
 class Kind:
@@ -171,27 +176,24 @@ class Flow:
         return function.part(_RESULT)
 
     def _primitive(self, term: Primitive) -> Kind:
-        operator = term.operator
-        if operator is Operator.WIDEN or operator is Operator.TUPLE:
+        operator, operands = term.operator, term.operands
+        if operator in _TUPLES:
             return _compound({n: _own(self._kind(item)) for n, item in enumerate(tuple_items(term), 1)})
-        first = self._kind(term.operands[0])
-        last = self._kind(term.operands[1]) if operator.arity == 2 else first
-        if operator in ARITHMETIC or operator is Operator.FAIL:
-            return _NUMBER
-        if operator is Operator.CONS:
-            return _compound({_CAR: _own(first), _CDR: _own(last)})
-        if operator is Operator.CAR or operator is Operator.CDR:
-            return _own(first).part(_CAR if operator is Operator.CAR else _CDR)
-        if operator is Operator.CONSTRUCT:
-            return _compound({_INSIDE: _own(last)})
-        if operator is Operator.FIELD or operator is Operator.PART:
-            whole = _own(first) if operator is Operator.FIELD else _own(first).part(_INSIDE)
-            position = term.operands[1]
-            assert isinstance(position, Const)
-            return whole.part(position.value) if position.value else whole
+        first = self._kind(operands[0])
+        if half := _HALVES.get(operator):
+            return _own(first).part(half)
+        last = self._kind(operands[1]) if len(operands) == 2 else first
         if operator in ON_NUMBERS:
             self._comparisons.append((term, first, last))
-        return _OTHER_ATOM
+        if operator not in _STRUCTURAL:
+            return _NUMBER if operator in _GIVE_NO_OTHER_ATOM else _OTHER_ATOM
+        if operator is Operator.CONS:
+            return _compound({_CAR: _own(first), _CDR: _own(last)})
+        if operator is Operator.CONSTRUCT:
+            return _compound({_INSIDE: _own(last)})
+        whole, position = _own(first) if operator is Operator.FIELD else _own(first).part(_INSIDE), operands[1]
+        assert isinstance(position, Const)
+        return whole.part(position.value) if position.value else whole
 
 
 def tuple_items(term: Term) -> list[Term]:
@@ -220,9 +222,9 @@ def _narrowed(term: Primitive) -> Term:
 def rewritten(term: Term, changes: dict[Term, Callable[[Any], Term]]) -> Term:
     """The term with each change applied, from the inside out. What has no change in it is shared."""
     children = term.children()
-    if not children:
+    parts = tuple([child if type(child) in _LEAVES else rewritten(child, changes) for child in children])
+    if parts == children and term not in changes:
         return term
     tick()
-    parts = tuple([rewritten(child, changes) for child in children])
-    new = term if parts == children else term.with_children(parts)
+    new = term.with_children(parts)
     return changes[term](new) if term in changes else new

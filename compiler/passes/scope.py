@@ -10,6 +10,7 @@ class Scope(dict[str, Meaning]):
     """Each name's innermost meaning. It is a dict, since readers ask it about every name that they meet."""
 
     def __init__(self) -> None:
+        self.depth = 0  # how many frames have been entered and not left
         self._hidden: list[list[tuple[str, bool, Meaning]]] = []
 
     def enter(self, bindings: Iterable[tuple[str, Meaning]]) -> None:
@@ -18,8 +19,10 @@ class Scope(dict[str, Meaning]):
             hidden.append((name, name in self, self.get(name, meaning)))
             self[name] = meaning
         self._hidden.append(hidden)
+        self.depth += 1
 
     def leave(self) -> None:
+        self.depth -= 1
         for name, was_bound, meaning in reversed(self._hidden.pop()):
             if was_bound:
                 self[name] = meaning
@@ -27,10 +30,5 @@ class Scope(dict[str, Meaning]):
                 del self[name]
 
     def leave_to(self, depth: int) -> None:
-        while len(self._hidden) > depth:
+        while self.depth > depth:
             self.leave()
-
-    @property
-    def depth(self) -> int:
-        """How many frames have been entered and not left."""
-        return len(self._hidden)

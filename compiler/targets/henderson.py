@@ -1,6 +1,7 @@
 """Henderson's translation of Lispkit to SECD code, and its lazy variant."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from compiler.code import Instruction
 from compiler.data import FALSE, NIL
@@ -11,7 +12,9 @@ from compiler.terms import Apply, Const, Delay, Force, If, Lambda, LetRec, Primi
 from compiler.text.source import Span
 
 Code = Instruction | None
-_OWN_INSTRUCTIONS = {Operator[name]: name for name in ("ADD", "SUB", "MUL", "DIV", "REM", "EQ", "LEQ", "ATOM", "CHR")}
+_OWN_NAMES = "ADD SUB MUL DIV REM EQ LEQ CONS CAR CDR ATOM CHR"
+_OWN_INSTRUCTIONS = {Operator[name]: name for name in _OWN_NAMES.split()}
+_BY_LEQ = {Operator.GEQ, Operator.GT, Operator.LT}
 
 
 def translate(term: Term, *, lazy: bool, applied: bool, curried: bool) -> Instruction:
@@ -34,57 +37,61 @@ class _Translation:
         span = term.span
         if type(term) is Var:
             frame, slot = self.scope[term.name]
-            return Instruction("LD", span, self._forced(span, then), (self.scope.depth - frame, slot), (), term.name)
+            then = self._forced(span, then) if self.lazy else then
+            return Instruction("LD", span, then, (self.scope.depth - frame, slot), (), term.name)
         if type(term) is Const:
             return Instruction("LDC", span, then, term.value)
         tick()
-        match term:
-            case Primitive():
-                return self._primitive(term, then)
-            case Apply() if self.curried and len(term.arguments) != 1 and not let_binder(term):
-                call = term.function
-                for argument in term.arguments or [Const(span, NIL)]:
-                    call = Apply(span, call, (argument,))
-                return self.code(call, then)
-            case Apply():
-                return self._list(span, term.arguments, self.code(term.function, Instruction("AP", span, then)))
-            case If():
-                branches = self._block(term.then, "JOIN"), self._block(term.otherwise, "JOIN")
-                return self.code(term.test, Instruction("SEL", span, then, blocks=branches))
-            case Lambda():
-                self._enter(term.params)
-                body = self._block(term.body, "RTN")
-                self.scope.leave()
-                return Instruction("LDF", span, then, blocks=(body,), about=term)
-            case LetRec():
-                body = self.code(Lambda(span, term.params, term.body, role="let"), Instruction("RAP", span, then))
-                self._enter(term.params)
-                definitions = self._list(span, term.values, body)
-                self.scope.leave()
-                return Instruction("DUM", span, definitions, about=term)
-            case Delay():
-                return self._delayed(term.body, then)
-            case Force():
-                return self.code(term.body, Instruction("AP0", span, then))
-        raise TypeError(f"the SECD machine has no code for a {type(term).__name__}")
+        return _TRANSLATIONS[type(term)](self, term, then)
+
+    def _apply(self, term: Apply, then: Code) -> Instruction:
+        span, call = term.span, term.function
+        if not self.curried or len(term.arguments) == 1 or let_binder(term):
+            return self._list(span, term.arguments, self.code(call, Instruction("AP", span, then)))
+        for argument in term.arguments or [Const(span, NIL)]:
+            call = Apply(span, call, (argument,))
+        return self.code(call, then)
+
+    def _if(self, term: If, then: Code) -> Instruction:
+        branches = self._block(term.then, "JOIN"), self._block(term.otherwise, "JOIN")
+        return self.code(term.test, Instruction("SEL", term.span, then, None, branches))
+
+    def _lambda(self, term: Lambda, then: Code) -> Instruction:
+        self._enter(term.params)
+        body = self._block(term.body, "RTN")
+        self.scope.leave()
+        return Instruction("LDF", term.span, then, None, (body,), term)
+
+    def _letrec(self, term: LetRec, then: Code) -> Instruction:
+        span = term.span
+        body = self._lambda(Lambda(span, term.params, term.body, role="let"), Instruction("RAP", span, then))
+        self._enter(term.params)
+        definitions = self._list(span, term.values, body)
+        self.scope.leave()
+        return Instruction("DUM", span, definitions, about=term)
+
+    def _delay(self, term: Delay, then: Code) -> Instruction:
+        return self._delayed(term.body, then)
+
+    def _force(self, term: Force, then: Code) -> Instruction:
+        return self.code(term.body, Instruction("AP0", term.span, then))
 
     def _primitive(self, term: Primitive, then: Code) -> Instruction:
         span, operator = term.span, term.operator
         first, last = term.operands[0], term.operands[-1]
-        if operator in _OWN_INSTRUCTIONS:
-            code = Instruction(_OWN_INSTRUCTIONS[operator], span, then)
-            return self.code(first, self.code(last, code) if operator.arity == 2 else code)
-        match operator:
-            case Operator.CONS:
-                return self._argument(last, self._argument(first, Instruction("CONS", span, then)))
-            case Operator.CAR | Operator.CDR:
-                return self.code(first, Instruction(operator.name, span, self._forced(span, then)))
-            # The machine's one comparison is LEQ: a ≥ b is b ≤ a, and a > b is (a ≤ b) = F.
-            case Operator.GEQ:
-                return self.code(Primitive(span, Operator.LEQ, (last, first)), then)
-            case Operator.GT | Operator.LT:
-                opposite = Primitive(span, Operator.LEQ if operator is Operator.GT else Operator.GEQ, term.operands)
-                return self.code(Primitive(span, Operator.EQ, (opposite, Const(span, FALSE))), then)
+        if name := _OWN_INSTRUCTIONS.get(operator):
+            code = Instruction(name, span, then)
+            if name == "CONS":
+                return self._argument(last, self._argument(first, code))
+            if name == "CAR" or name == "CDR":
+                code.next = self._forced(span, then)
+            return self.code(first, self.code(last, code) if len(term.operands) == 2 else code)
+        # The machine's one comparison is LEQ: a ≥ b is b ≤ a, and a > b is (a ≤ b) = F.
+        if operator in _BY_LEQ:
+            if operator is not Operator.GEQ:
+                then = Instruction("LDC", span, Instruction("EQ", span, then), FALSE)
+            left, right = (first, last) if operator is Operator.GT else (last, first)
+            return self.code(left, self.code(right, Instruction("LEQ", span, then)))
         # The rest is for the extension rule.
         code = Instruction("PRIM", span, then, operator)
         for operand in reversed(term.operands):
@@ -125,4 +132,15 @@ class _Translation:
 
     def _enter(self, names: Sequence[str]) -> None:
         frame = self.scope.depth + 1
-        self.scope.enter((name, (frame, slot)) for slot, name in enumerate(names))
+        self.scope.enter([(name, (frame, slot)) for slot, name in enumerate(names)])
+
+
+_TRANSLATIONS: dict[type[Term], Callable[[_Translation, Any, Code], Instruction]] = {
+    Apply: _Translation._apply,
+    Primitive: _Translation._primitive,
+    If: _Translation._if,
+    Lambda: _Translation._lambda,
+    LetRec: _Translation._letrec,
+    Delay: _Translation._delay,
+    Force: _Translation._force,
+}

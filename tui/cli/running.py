@@ -20,7 +20,8 @@ _RESULT_WIDTH = 60
 
 def run_terms(loaded: Loaded, as_json: bool, normalize: bool, take: int | None) -> Exit:
     programs, chosen = loaded.programs, loaded.request.term
-    endings, errors = [Exit.HALTED], set(programs.errors)
+    errors = set(programs.errors)
+    endings = [Exit.BAD_INPUT if errors and not chosen else Exit.HALTED]
     if errors and not chosen:
         note(SourceError(programs.errors, programs.footer()))
     for number in [chosen] if chosen else range(1, len(programs) + 1):

@@ -75,9 +75,11 @@ class _Lambda(NamedDefinitions):
             runs |= found
             del report.errors[:], report.warnings[warnings:], report.skipped[:]
             report.free, report.doubts = {}, 0
-        for start in sorted(runs):
-            report.note(Span(start, start + 1), runs[start])
-        report.doubts += bool(runs) + _MISFIT * _looks_like_lisp(report, parser)
+        if runs:
+            readings = list(dict.fromkeys(runs[start] for start in sorted(runs)))
+            listed = ", ".join(readings[:6]) + ", …" * (len(readings) > 6)
+            report.liberty(Span(min(runs), min(runs) + 1), f"letters are read as names of their own: {listed}")
+        report.doubts += _MISFIT * _looks_like_lisp(report, parser)
         for item in [*terms, *(item for _, item in definitions)]:
             placed(item.term, report)
         return definitions, terms

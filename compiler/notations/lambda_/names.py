@@ -39,7 +39,7 @@ class Resolver:
         self.scope.enter((name, _Variable()) for name in defined)
         self.binders: list[str] = []
         self.pure = True
-        self.runs_of_letters: dict[int, str] = {}  # each to be read again as its letters, with the note that says so
+        self.runs_of_letters: dict[int, str] = {}  # each to be read again as its letters, with the words that say so
         self._free_count = 0
         self._last_free: dict[str, tuple[int, str]] = {}  # for each letter, the latest free name that has it
         self._stem = "x"  # of the names given to nameless binders, unlike any in the file
@@ -105,7 +105,7 @@ class Resolver:
         if not is_wanted or len(set(name)) < len(name):
             return
         if not self.scope[name].is_used:
-            self.runs_of_letters[start] = f"λ{name} is read as λ{' '.join(name)}, with a parameter for each letter"
+            self.runs_of_letters[start] = f"λ{name} as λ{' '.join(name)}"
         elif len(name) <= _LONGEST_RUN:
             message = f"{name} is one parameter, since it is used as one, so {inside[0]} is free"
             self.report.warn(Span(start, start + len(name)), message, f"did you mean λ{' '.join(name)}?")
@@ -193,7 +193,7 @@ class Resolver:
             self._free_count += 1
             self._last_free.update(dict.fromkeys(name, (self._free_count, name)) if len(name) <= 8 else {})
             if len(name) > 1 and name.isalpha() and all(letter in self.scope for letter in name):
-                self.runs_of_letters[span.start] = f"{name} is read as {' '.join(name)}, a name for each letter"
+                self.runs_of_letters[span.start] = f"{name} as {' '.join(name)}"
         return Free(span, name)
 
     def _indexed(self, variable: Var) -> Term:

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Collection
 
-from compiler.limits import tick
 from compiler.notations.cursor import Token
 from compiler.text.diagnostics import Report
 from compiler.text.scanning import Lexicon
-from compiler.text.source import Span, make_span
+from compiler.text.source import Span
 
 _LAMBDAS = "λ𝜆𝛌𝝀𝝺𝞴"
 _TOKEN = re.compile(
@@ -40,29 +39,26 @@ def read_tokens(report: Report, spelled_out: Collection[int] = ()) -> list[Token
     """The tokens of the report's source, and one of kind `end`. A name that starts at a given offset is its letters."""
     text = report.source.plain
     tokens: list[Token] = []
-    end, line_end = 0, -1
-    for match in LEXICON.tokens(text):
-        kind = match.lastgroup or ""
-        word, span = match[kind], make_span(match.span(kind))
-        if kind == "name" or kind == "sign":
-            kind = _KINDS.get(word) or (word if kind == "sign" else kind)
+    line_end = -1
+    for kind, word, span in LEXICON.tokens(text):
+        if kind == "sign":
+            kind = _KINDS.get(word, word)
+        elif kind == "name":
+            kind = _KINDS.get(word, kind)
         elif kind in ("comment", "comment_header", "end"):
             continue
         elif kind == "unclosed_comment":
             raise report.abort(span, "this comment is never closed", f"end it with {word[::-1].replace('(', ')')}")
         elif word in _END_MARKS and tokens and not text[span.end : span.end + 200].partition("\n")[0].strip():
             break
-        column = -1
-        if span.start > line_end:
-            column = column_of(text, span.start)
+        tokens.append(Token(kind, word, span))
+        if span[0] > line_end:
+            tokens[-1].column = column_of(text, span.start)
             line_end = text.find("\n", span.start) % (len(text) + 1)
-        if span.start in spelled_out:
-            for at, letter in enumerate(word, span.start):
-                tokens.append(Token("name", letter, Span(at, at + 1), column if at == span.start else -1))
-        else:
-            tokens.append(Token(kind, word, span, column))
-        end = span[1]
-        tick()
+        if spelled_out and span.start in spelled_out:
+            tokens[-1] = Token(kind, word[0], Span(span.start, span.start + 1), tokens[-1].column)
+            tokens += [Token(kind, letter, Span(at, at + 1)) for at, letter in enumerate(word[1:], span.start + 1)]
+    end = tokens[-1].span.end if tokens else 0
     return [*tokens, Token("end", "", Span(end, end), 0)]
 
 

@@ -15,7 +15,7 @@ from compiler.text.diagnostics import Report, SourceError
 from compiler.text.scanning import Lexicon
 from compiler.text.source import Sources
 
-_SIGN_OF_ANOTHER_NOTATION = re.compile(r"[\\λΛ𝜆=,\[\]{}#@$]|^[-+*/%<>]$|\w[+*/%<]\w|\d-")
+_SIGN_OF_ANOTHER_NOTATION = re.compile(r"[\\λΛ𝜆=,\[\]{}#@$]|^(?:[-+*/%<>]|STOP|RTN)$|\w[+*/%<]\w|\d-")
 _SCHEME_BOOLEAN = re.compile(r"[\s(']#[tf][\s)]")
 _MISFIT = 4
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from compiler.code import Code, Instruction
 from compiler.data import NIL
-from compiler.notations.machine_code.dialects import DIALECTS, SECD, Dialect
+from compiler.notations.machine_code.dialects import DIALECTS, NUMBERS, SECD, Dialect
 from compiler.notations.machine_code.instructions import InstructionReader, holder
 from compiler.notations.machine_code.listing import instruction_text, rows
 from compiler.notations.machine_code.nodes import LEXICON, CodeNodes
 from compiler.notations.notation import Notation
 from compiler.notations.reading import Item, Linked, Reading
-from compiler.notations.sexpr import Form, Node, NodeReader, elements
+from compiler.notations.sexpr import Atom, Form, Node, NodeReader, elements
 from compiler.notations.style import LISPKIT_STYLE, Style
 from compiler.terms import Const, Lambda
 from compiler.text.diagnostics import InputError, Report, SourceError
@@ -23,6 +23,7 @@ _COMMA_AFTER_A_WORD = re.compile(r"[0-9],\s|\w,\s+[A-Za-z](?!.*\b(?:STOP|RTN)\b)
 _LOADS = {"LD", "LDC", "LDF", "LDE", "NIL", "CONST", "CLO", "CUR", "QUOTE"}
 _ORDERED = {"SUB", "DIV", "REM", "LEQ"}
 _MISFIT = 4
+_MANY = 100
 
 
 class _Read(NamedTuple):
@@ -50,7 +51,7 @@ class _MachineCode(Reading):
         if not re.match(r"(?:\s|;.*+)*+\(", source.plain):
             return _read(CodeNodes(Report(source)), self.values)
         plain = _read(NodeReader(Report(source)), self.values)
-        if plain.report.errors or _COMMA_AFTER_A_WORD.search(source.plain[:2000]):
+        if plain.report.errors or _COMMA_AFTER_A_WORD.search(re.sub(";.*", "", source.plain[:4000])):
             other = _read(CodeNodes(Report(source)), self.values)
             has_more_signs = re.search(r"[,\[]", source.plain) or other.dialect is not SECD
             if not other.report.errors or (plain.report.errors and has_more_signs):
@@ -88,7 +89,7 @@ def _read(reader: NodeReader, values: Style) -> _Read:
         nodes = reader.read()
     except SourceError:
         return _Read(report, SECD, None, False)
-    if report.errors:
+    if any(not error.message.endswith("is never closed") for error in report.errors):
         report.skipped.append(Span(0, len(report.source.text)))
     is_list = bool(nodes) and isinstance(nodes[0], Form)
     for extra in nodes[1:2] if is_list else ():
@@ -112,10 +113,14 @@ def _words_known(dialect: Dialect, items: list[Node]) -> int:
 
 def _judge(report: Report, words: dict[str, Span], items: list[Node], is_plain: bool, is_closure: bool) -> None:
     """A few numbers in brackets, or a word such as `car`, are code only if nothing else reads them."""
-    if not any(item.name and item.name.upper() in words for item in items):
-        is_likely = is_plain and ("STOP" in words or (is_closure and len(items) > 1))
+    last = items[-1] if items else None
+    ends_in_stop = "STOP" in words or (
+        isinstance(last, Atom) and (last.value == NUMBERS["STOP"] or last.name == "STOP")
+    )
+    if any(item.name for item in items[:1]):
+        is_likely = ends_in_stop or bool(words.keys() & _LOADS)
     else:
-        is_likely = bool(words.keys() & {"STOP", *_LOADS})
+        is_likely = is_plain and (ends_in_stop or len(items) > _MANY or (is_closure and len(items) > 1))
     report.doubts += _MISFIT * (not is_likely)
     ordered = sorted(words.keys() & _ORDERED)
     if ordered and words.keys() & {"NIL", "NULL"}:

@@ -14,6 +14,7 @@ from compiler.operators import Operator
 
 ELSE = "; else"  # the row between two branches
 _DEEPEST_INDENT = 40
+_SPECIAL = re.compile(f"[{SPECIAL}]")
 
 
 class _Constants(Style):
@@ -24,7 +25,7 @@ class _Constants(Style):
 
     def symbol(self, symbol: Symbol) -> str:
         text = symbol.atom if symbol.atom == symbol.text + "#" else symbol.text
-        return re.sub(f"[{SPECIAL}]", r"\\\g<0>", text) if self._escapes and not is_string(symbol) else text
+        return text if text.isalnum() or is_string(symbol) or not self._escapes else _SPECIAL.sub(r"\\\g<0>", text)
 
 
 _IN_LISTINGS, _IN_NUMBERS = _Constants(escapes=True), _Constants(escapes=False)
@@ -37,6 +38,8 @@ def instruction_text(instruction: Instruction, style: Style, width: int | None =
         return op
     if op == "LD":
         text = f"({operand[0]}.{operand[1]})"
+    elif type(operand) is Symbol and width is None:
+        text = _IN_LISTINGS.symbol(operand)
     elif isinstance(operand, Operator):
         text = style.word(operand) if OPERATORS.get(style.word(operand)) is operand else operand.sign
     else:

@@ -189,7 +189,9 @@ class PatternParser(Cursor):
         return None
 
     def matched(self, pattern: Pattern, subject: Term) -> Match:
-        match = Match()
+        if pattern.kind == "name" and subject.span is pattern.span:
+            return Match([], {pattern.value: subject})
+        match = Match([], {})
         self._match(pattern, subject, match, 0)
         return match
 
@@ -201,7 +203,8 @@ class PatternParser(Cursor):
             raise GaveUp
         if kind == "_":
             return
-        subject = _placed_at(span, subject)
+        if subject.span is not span and (kind != "name" or not depth):
+            subject = _placed_at(span, subject)
         inner: list[Term] = []
         if kind in ("name", "as"):
             self._bind(match, pattern.value, subject)

@@ -1,5 +1,6 @@
 """An ML file's top level: types, definitions and terms, where a name means its latest definition above."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -18,6 +19,7 @@ from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError
 from compiler.text.source import Sources, Span
 
 _STARTS_ITEM = {"let", "type", "open", "exception", "module", "include", "external", "class", "#", ";;", "end"}
+_UNINDENTED = re.compile(r"\n\S")
 _ENDS_OPERAND = ("name", "number", "string", "constructor", ")", "]")
 _OPENS_BLOCK = ("struct", "sig", "object", "begin")
 _HARMLESS_MODULES = ("List", "Printf", "Format", "Stdlib", "OUnit", "OUnit2")
@@ -166,7 +168,9 @@ class _Items(ExpressionParser):
 
     def _check_for_a_swallowed_term(self, word: Token) -> None:
         """Without ;; an expression on the next line is one more argument, which only a type checker would notice."""
-        at = self.position - 1
+        at, end = self.position - 1, self.tokens[self.position - 1].span.end
+        if not _UNINDENTED.search(self.report.source.plain, word.span.start, end):
+            return
         while (token := self.tokens[at]) is not word:
             if token.kind in ("name", "(") and self.tokens[at - 1].kind in _ENDS_OPERAND and self.starts_line(token):
                 hint = "put ;; before it, if it is a term of its own"
@@ -275,6 +279,8 @@ class _Items(ExpressionParser):
             self._add_group(names, [Const(span, NIL)] * len(names), False, errors, [])
         elif first == "module":
             self.reading.refused_modules[tokens[start + 1].text] = errors[-1]
+        elif first == "exception":  # so that its uses get no errors of their own
+            self.constructors[tokens[start + 1].text] = Constructor(constructor(tokens[start + 1].text, 0), None)
         elif first == "include":
             self.reading.blocked += errors
         elif first not in _STARTS_ITEM or first == "let":

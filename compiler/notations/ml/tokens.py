@@ -3,11 +3,10 @@
 import re
 
 from compiler.data import Int63, Symbol, make_string
-from compiler.limits import tick
 from compiler.notations.cursor import Token
 from compiler.text.diagnostics import Report
 from compiler.text.scanning import Lexicon
-from compiler.text.source import Span, make_span
+from compiler.text.source import Span
 
 _STRING = r'"(?:[^"\\]|\\(?s:.))*+"'
 _CHARACTER = r"'(?:[^'\\\n]|\\(?:[0-9]{3}|x[0-9a-fA-F]{2}|.))'"
@@ -32,7 +31,9 @@ KEYWORDS = {
     *("while", "for", "do", "done", "lazy", "object", "class", "val", "mutable"),
 }
 _INFIX_WORDS = ("mod", "land", "lor", "lxor", "lsl", "lsr", "asr", "or")
-_KINDS = {word: word for word in (*KEYWORDS, "_", "->", "|", "true", "false")} | {"end": "closing"}
+_KINDS = {word: word for word in (*KEYWORDS, "_", "->", "|", "true", "false", ";;", "[|", "|]", *"()[]{},;:.`#")} | {
+    "end": "closing"
+}
 _KINDS |= dict.fromkeys((*_INFIX_WORDS, "::", ":="), "operator")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "b": "\b"}
 
@@ -45,15 +46,10 @@ LEXICON = Lexicon(
 
 
 def read_tokens(report: Report) -> list[Token]:
-    tokens = []
-    for match in LEXICON.tokens(report.source.plain):
-        kind = match.lastgroup or ""
-        if kind != "comment" and kind != "end":
-            word = match[kind]
-            tokens.append(
-                Token(_KINDS.get(word) or (word if kind == "sign" else kind), word, make_span(match.span(kind)))
-            )
-            tick()
+    tokens: list[Token] = []
+    for kinds, words, spans in LEXICON.batches(report.source.plain):
+        batch = map(Token, map(_KINDS.get, words, kinds), words, spans)
+        tokens += [token for token in batch if token.kind not in ("comment", "end")]
     if tokens and tokens[-1].kind == "unclosed_comment":
         report.error(
             tokens.pop().span, "this comment is never closed", "end it with *); for multiplication, write ( * )"

@@ -49,7 +49,11 @@ _REFUSED = {
     "directives are": "#",
     "input and files are": "read_line read_int open_in open_out",
 }
-_REFUSALS = {word: f"{kind} not supported: {word}" for kind, words in _REFUSED.items() for word in words.split()}
+_REFUSALS = {
+    word: f"{kind} not supported" + f": {word}" * (word not in ("{", ".", "[|", "~", "?", "`", "#"))
+    for kind, words in _REFUSED.items()
+    for word in words.split()
+}
 _REFUSALS |= {word: f"{word} {NEEDS_CESK}" for word in ("ref", "!", ":=", "incr", "decr", *OUTPUT)}
 _HINTS = {
     "exceptions": "failwith stops the run with a message",

@@ -85,6 +85,8 @@ class Expressions:
         except Malformed:
             self.scope.leave_to(depth)
             self.mention_all(node)
+            if self.report.errors and self.report.errors[-1].problem is Problem.MALFORMED:
+                self.report.skipped.append(node.span)
             return Const(node.span, NIL)
 
     def terms(self, nodes: Sequence[Node]) -> list[Term]:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 
 from compiler.data import FALSE, NIL, TRUE
-from compiler.notations.derived import conjunction, equals, list_of
+from compiler.notations.derived import conjunction, list_of, sameness
 from compiler.notations.reading import stand_in
 from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Definition, Expressions
 from compiler.notations.scheme.vocabulary import UNSPECIFIED
 from compiler.notations.sexpr import Atom, Form, Node, datum_of, elements
-from compiler.operators import TESTS
+from compiler.operators import TESTS, Operator
 from compiler.terms import Apply, Const, Delay, If, LetRec, Primitive, Term, Var, let, named
 from compiler.text.source import Span
 
@@ -131,7 +131,9 @@ class Translator(Expressions):
                 continue
             if end:
                 raise self.malformed(end, "bad clause", "put its data in brackets: ((a b) result)")
-            *others, test = [equals(each.span, value, datum_of(each)) for each in data] or [Const(clause.span, FALSE)]
+            *others, test = [
+                sameness(each.span, Operator.SAME, value, Const(each.span, datum_of(each))) for each in data
+            ] or [Const(clause.span, FALSE)]
             for other in reversed(others):
                 test = self._either(clause.items[0].span, other, test)
             term = If(Span(clause.span.start, form.span.end), test, result, term)

@@ -51,6 +51,16 @@
         ((null? (cdr items)) (holds? (car items)))
         (else (and (holds? (car items)) (every holds? (cdr items))))))
 
+(define (find holds? items)
+  (cond ((null? items) #f) ((holds? (car items)) (car items)) (else (find holds? (cdr items)))))
+
+(define (count holds? items) (length (filter holds? items)))
+(define (filter-map f items) (filter identity (map f items)))
+(define (delete x items) (filter (lambda (item) (not (equal? x item))) items))
+
+(define (delete-duplicates items)
+  (if (null? items) '() (cons (car items) (delete-duplicates (delete (car items) (cdr items))))))
+
 (define (ormap holds? items) (any holds? items))
 (define (andmap holds? items) (every holds? items))
 
@@ -92,6 +102,8 @@
   (let down ((n count) (done '()))
     (if (<= n 0) done (down (- n 1) (cons (- n 1) done)))))
 
+(define (make-list count x) (if (<= count 0) '() (cons x (make-list (- count 1) x))))
+(define (list-copy items) (append items '()))
 (define (build-list count f) (map f (iota count)))
 
 (define (sort items less?)

@@ -1,0 +1,8 @@
+(define (ways amount coins)
+  (define none? (null? coins))
+  (define (without) (ways amount (cdr coins)))
+  (define left (if none? 0 (- amount (car coins))))
+  (cond ((= amount 0) 1) ((or (< amount 0) none?) 0) (else (+ (without) (ways left coins)))))
+(define (hanoi n from to via) (if (= n 0) '() (append (hanoi (- n 1) from via to) `((,from . ,to)) (hanoi (- n 1) via to from))))
+(ways 12 '(1 5 10))
+(hanoi 2 'a 'c 'b)

@@ -1,0 +1,7 @@
+(define zero (lambda (f) (lambda (x) x)))
+(define (next n) (lambda (f) (lambda (x) (f ((n f) x)))))
+(define (times m n) (lambda (f) (m (n f))))
+(define (number n) ((n 1+) 0))
+(define Y (lambda (g) ((lambda (x) (x x)) (lambda (x) (g (lambda (v) ((x x) v)))))))
+(number (times (next (next zero)) (next (next (next zero)))))
+((Y (lambda (self) (lambda (l) (if (null? l) 0 (1+ (self (cdr l))))))) '(a b c))

@@ -1,0 +1,11 @@
+(define (pair a b) (lambda (which) (cond ((eq? which 'first) a) ((eq? which 'second) b))))
+(define (account balance)
+  (lambda (message . rest)
+    (case message
+      ((balance) balance)
+      ((deposit) (account (+ balance (car rest)))))))
+(define p (pair 1 2))
+(p 'second)
+(list (p 'third))
+((((account 10) 'deposit 5) 'deposit 7) 'balance)
+(list (eq? p p) (eq? car car) (eq? (list 1) (list 1)) (let ((l (list 1))) (eq? l l)) (procedure? p))

@@ -1,0 +1,7 @@
+(define (product/k l k) (cond ((null? l) (k 1)) ((zero? (car l)) 0) (else (product/k (cdr l) (lambda (v) (k (* v (car l))))))))
+(define (divide l k) (if (null? l) (k '() '()) (divide (cdr l) (lambda (e o) (if (even? (car l)) (k (cons (car l) e) o) (k e (cons (car l) o)))))))
+(product/k '(1 2 3 4) -)
+(divide '(1 2 3 4 5) list)
+(divide '(1 2) (lambda (only) only))
+(map (lambda (a b) a) '(1 2))
+(list ''a `(1 `(2 ,(3 ,(+ 1 3))) . ,(+ 2 3)) (symbol? '()) (boolean? 'f) (list? '(1 . 2)))

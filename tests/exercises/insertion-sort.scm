@@ -1,0 +1,7 @@
+(define (insert x sorted)
+  (cond ((null? sorted) (list x))
+        ((<= x (car sorted)) (cons x sorted))
+        (else (cons (car sorted) (insert x (cdr sorted))))))
+(define (isort l) (fold-right insert '() l))
+(isort '(3 -1 4 1 5 9 2 6))
+(isort '())

@@ -1,0 +1,13 @@
+(define (square x) (* x x))
+(define (area r) (* 3 (square r)))
+(define small (area 2))
+(area 10)
+(define (square x) (+ x x))
+(list small (area 10))
+(define small (+ small 1))
+small
+(define before (length '(1 2)))
+(define (length l) 'mine)
+(list before (length '(1)) (reverse '(1 2)))
+(define (list . items) (cons 'list items))
+(let ((if +) (car cdr)) (list (if 1 2 3) (car '(1 2))))

@@ -1,0 +1,8 @@
+(define (from n) (cons n (lambda () (from (+ n 1)))))
+(define (tail s) ((cdr s)))
+(define (keep ok? s) (if (ok? (car s)) (cons (car s) (lambda () (keep ok? (tail s)))) (keep ok? (tail s))))
+(define (sieve s) (cons (car s) (lambda () (sieve (keep (lambda (n) (> (modulo n (car s)) 0)) (tail s))))))
+(define (front s n) (if (= n 0) '() (cons (car s) (front (tail s) (- n 1)))))
+(define ones (cons 1 (lambda () ones)))
+(front (sieve (from 2)) 6)
+(front ones 3)

@@ -1,0 +1,8 @@
+(define ages '(("ann" . 31) ("bo" . 27)))
+(define (get key table default) (let ((found (assoc key table))) (if found (cdr found) default)))
+(define (tally items)
+  (fold (lambda (x t) (cons (cons x (+ 1 (get x t 0))) (filter (lambda (p) (not (eq? (car p) x))) t))) '() items))
+(get "bo" ages 'none)
+(or (assoc "cy" ages) (assv 2 '((1 . a) (2 . b))) 'never)
+(tally '(a b a c a))
+(string-append "n = " (number->string 42) "\n")

@@ -1,0 +1,52 @@
+"""Guile and OCaml, asked what each term of a program gives. A term that fails there gives None."""
+
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+_GUILE = """
+(use-modules (srfi srfi-1) ((rnrs lists) #:select (fold-left)))
+(define (judge form home)
+  (let ((value (catch #t (lambda () (list (eval form home))) (lambda _ #f))))
+    (unless (and (pair? form) (memq (car form) '(define newline)))
+      (if value (write (car value)) (write '!failed))
+      (newline))))
+(let next ((home #f) (form (read)))
+  (cond ((eof-object? form))
+        ((eq? form '!new-file)
+         (let ((home (make-fresh-user-module)))
+           (eval '(use-modules (srfi srfi-1) ((rnrs lists) #:select (fold-left))) home)
+           (eval '(begin (define (display x) x) (define (newline) #f)) home)
+           (display "!new-file\\n")
+           (next home (read))))
+        (else (judge form home) (next home (read)))))
+"""
+_OCAML = "Format.set_margin 1000000;; Format.set_max_indent 999999;; #print_length 100000;; #print_depth 1000;;\n"
+
+
+def _run(command, text):
+    if not shutil.which(command[0]):
+        assert not os.environ.get("NEEDS_JUDGES"), f"{command[0]} is not installed"
+        pytest.skip(f"needs {command[0]}")
+    return subprocess.run(command, input=text, capture_output=True, text=True, timeout=120, check=True).stdout
+
+
+def guile(programs):
+    out = _run(["guile", "--no-auto-compile", "-c", _GUILE], "".join(f"!new-file\n{text}\n" for text in programs))
+    return [
+        [None if line == "!failed" else line for line in part.splitlines()] for part in out.split("!new-file\n")[1:]
+    ]
+
+
+def ocaml(programs):
+    """Each phrase must end in ;; so that one that fails does not take others with it."""
+    text = _OCAML + "".join(f'print_endline "!new-file";;\n{text}\n' for text in programs)
+    out = _run(["ocaml", "-noprompt", "-noinit", "-w", "-a"], text)
+    assert "Error" not in out.replace("Error (", ""), out
+    answers = [
+        re.findall(r"^(?:- : .*? = (.*)|Exception:.*)", part, re.MULTILINE) for part in out.split("!new-file\n")[1:]
+    ]
+    return [[answer or None for answer in part[1:]] for part in answers]

@@ -1,0 +1,117 @@
+"""Seeded Scheme and ML programs that always halt, with few names, so that they shadow each other."""
+
+NAMES = ["a", "f", "t", "x"]
+NUMBER, LIST, TRUTH, FUNCTION, PAIR, OPTION = "number", "list", "truth", "function", "pair", "option"
+
+# For each kind, its forms: `{kind}` is a part of that kind, and `{kind x=number}` one that sees a new variable.
+SCHEME = {
+    NUMBER: [
+        *("(+ {number} {number} {number})", "(- {number})", "(* {number} {number})", "(modulo {number} -3)"),
+        *("(quotient {number} 2)", "(max {number} {number} 0)", "(length {list})", "({function} {number})"),
+        *("(apply + {list})", "(fold-left - {number} {list})", "(car (append {list} '(1)))", "(abs {number})"),
+        "(case {number} ((0 1) {number}) ((-1) {number}) (else {number}))",
+        "(cond ((member {number} {list}) => car) ({truth} {number}) (else {number}))",
+        "(or (and {truth} {number}) {number})",
+        "(let loop (({x} {list}) (n 0)) (if (null? {x}) n (loop (cdr {x}) (+ n {number x=list}))))",
+        "((if {truth} + *) {number} {number} 2)",
+        "((lambda ({x} . {y}) {number x=number y=list}) {number} {number})",
+    ],
+    LIST: [
+        *("(cons {number} {list})", "(list {number} {number})", "(map {function} {list})", "(reverse {list})"),
+        *("(append {list} {list} {list})", "`(1 ,{number} ,@{list} 2)", "(sort {list} <)"),
+        "(filter (lambda ({x}) {truth x=number}) {list})",
+        "(fold-right (lambda ({x} {y}) {list x=number y=list}) {list} '(1 2))",
+    ],
+    TRUTH: [
+        *("(< {number} {number} {number})", "(= {number} {number})", "(not {truth})", "(equal? {list} {list})"),
+        *("(or {truth} {truth})", "(and {truth} {truth})", "(null? {list})", "(odd? {number})", "(pair? {list})"),
+    ],
+    FUNCTION: ["(lambda ({x}) {number x=number})", "(if {truth} - {function})"],
+    "any": [
+        "(if {truth} {any} {any})",
+        "(let (({x} {number}) ({y} {list})) {any x=number y=list})",
+        "(let* (({x} {function}) ({y} {number x=function})) {any x=function y=number})",
+        "(let () (define {x} {number x=hidden y=hidden}) (define {y} (list {x})) {any x=number y=list})",
+    ],
+    "leaves": {NUMBER: ["0", "1", "-2", "7"], LIST: ["'()", "'(3 1 2)"], TRUTH: ["#t", "#f"], FUNCTION: ["abs", "1+"]},
+    "program": "(define ({x} n) (* n {number}))\n(define {y} {list x=function})\n{any x=function y=list}\n",
+}
+ML = {
+    NUMBER: [
+        *("({number} + {number} * {number})", "(- {number})", "({number} - {number} - {number})", "({number} mod 3)"),
+        *("({number} / 2)", "(min {number} {number})", "(List.length {list})", "({function} {number})"),
+        *(
+            "(fst {pair})",
+            "(List.fold_left (-) {number} {list})",
+            "(compare {option} {option})",
+            "({number} |> {function})",
+        ),
+    ],
+    LIST: [
+        *("({number} :: {list})", "[{number}; {number}]", "(List.map {function} {list})", "(List.rev {list})"),
+        *("({list} @ {number} :: {list})", "(snd {pair})", "(List.filter (fun {x} -> {truth x=number}) {list})"),
+    ],
+    TRUTH: [
+        *(
+            "({number} < {number})",
+            "({list} = {list})",
+            "({pair} >= {pair})",
+            "(not {truth})",
+            "({option} <> {option})",
+        ),
+        *("({truth} || {truth} && {truth})", "(List.mem {number} {list})"),
+    ],
+    FUNCTION: [
+        "(fun {x} -> {number x=number})",
+        "((+) {number})",
+        "(function 0 | 1 -> {number} | {x} -> {number x=number})",
+    ],
+    PAIR: ["({number}, {list})"],
+    OPTION: ["(Some {number})", "(List.nth_opt {list} 1)"],
+    "any": [
+        "(if {truth} then {any} else {any})",
+        "(let {x} = {function} and {y} = {list} in {any x=function y=list})",
+        "(let ({x}, {y}) = {pair} in {any x=number y=list})",
+        "(match {list} with [] -> {any} | [{x}] when {truth x=number} -> {any x=number}"
+        " | {x} :: {y} -> {any x=number y=list})",
+        "(match {option}, {pair} with (Some {x}, (0, {y})) | (_, ({x}, (_ :: _ as {y})))"
+        " -> {any x=number y=list} | _ -> {any})",
+        "(let rec go {x} = match {x} with [] -> {any x=list} | _ :: r -> go r in go {list})",
+    ],
+    "leaves": {
+        NUMBER: ["0", "1", "(-2)", "3037000500"],
+        LIST: ["[]", "[3; 1; 2]"],
+        TRUTH: ["true", "false"],
+        FUNCTION: ["abs", "succ"],
+        PAIR: ["(0, [4])"],
+        OPTION: ["None", "(Some 1)"],
+    },
+    "program": "let {x} n = n * {number};;\nlet {y} = {list x=function};;\n{any x=function y=list};;\n",
+}
+
+
+def generated(grammar, random, depth=4):
+    kind = random.choice([kind for kind in grammar["leaves"] if kind != FUNCTION])
+    return _filled(grammar, random, grammar["program"], kind, depth, {})
+
+
+def _expression(grammar, random, kind, depth, scope):
+    visible = [name for name, bound in scope.items() if bound == kind]
+    if visible and random.random() < (0.2 if depth > 0 else 0.8):
+        return random.choice(visible)
+    if depth <= 0:
+        return random.choice(grammar["leaves"][kind])
+    form = random.choice(grammar["any" if random.random() < 0.3 else kind])
+    return _filled(grammar, random, form, kind, depth - 1, scope)
+
+
+def _filled(grammar, random, form, kind, depth, scope):
+    names = dict(zip("xy", random.sample(NAMES, 2), strict=True))
+
+    class Parts(dict):
+        def __missing__(self, field):
+            wanted, *bindings = field.split()
+            inner = scope | {names[binding[0]]: binding[2:] for binding in bindings}
+            return _expression(grammar, random, kind if wanted == "any" else wanted, depth, inner)
+
+    return form.format_map(Parts(names))
