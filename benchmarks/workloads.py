@@ -51,16 +51,23 @@ def object_source(size: int) -> str:
 
 
 def scheme_source(size: int) -> str:
-    """Each definition uses the one before, so that all of them are compiled."""
-    definition = "(define (f{0} x y)\n  (cond ((= x {0}) (cons x y)) (else (f{1} (- x 1) y))))\n"
-    return "".join(definition.format(n, max(0, n - 1)) for n in range(size)) + f"(f{size - 1} 1 '())"
+    """The demo's `insert`, many times. Each calls the one before, so that all of them are compiled."""
+    definition = """(define (insert{0} x sorted)
+  (cond ((null? sorted) (list x))
+        ((<= x (car sorted)) (cons x sorted))
+        (else (cons (car sorted) (insert{1} x (cdr sorted))))))
+"""
+    return "".join(definition.format(n, max(0, n - 1)) for n in range(size)) + f"(insert{size - 1} 1 '())"
 
 
 def ml_source(size: int) -> str:
-    definition = (
-        "let rec f{0} x = function\n  | [] -> [x]\n  | y :: rest -> if x < y then f{1} (x - 1) rest else rest\n"
-    )
-    return "".join(definition.format(n, max(0, n - 1)) for n in range(size)) + f";; f{size - 1} 1 []"
+    """The same function in ML."""
+    definition = """let rec insert{0} x sorted =
+  match sorted with
+  | [] -> [x]
+  | first :: rest -> if x <= first then x :: sorted else first :: insert{1} x rest
+"""
+    return "".join(definition.format(n, max(0, n - 1)) for n in range(size)) + f";; insert{size - 1} 1 []"
 
 
 SOURCES = {

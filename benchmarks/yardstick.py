@@ -1,5 +1,6 @@
 """Timing against the baseline. The two take turns, so a computer that changes its pace changes both."""
 
+import signal
 import time
 from collections.abc import Callable
 
@@ -12,6 +13,7 @@ from tui.debugger.timeline import Work
 _CODE = baseline.bare(numeric(Secd(fib_session("secd").machine.program).object_code()))
 _N, _FIB_OF_N, _STEPS = 18, 2584, 117_057
 _TURN_SECONDS = 0.02
+_INTERRUPT_SECONDS = 0.1
 
 
 class Yardstick:
@@ -34,14 +36,21 @@ class Yardstick:
         return took + time.perf_counter() - started
 
     def steps_for(self, action: Callable[[], object]) -> float:
-        """How many steps the baseline makes in the time of the action."""
+        """How many steps the baseline makes in the time of the action, which a timer interrupts for its turns."""
         self._take_turn()
-        started = time.perf_counter()
+        signal.signal(signal.SIGALRM, lambda *_: self._interrupt())
+        started, before = time.perf_counter(), self._seconds
+        signal.setitimer(signal.ITIMER_REAL, _INTERRUPT_SECONDS)
         made = action()
-        took = time.perf_counter() - started
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        took = time.perf_counter() - started - (self._seconds - before)
         del made  # freeing it is no part of the action
         self._take_turn()
         return took * self.speed
+
+    def _interrupt(self) -> None:
+        self._take_turn()
+        signal.setitimer(signal.ITIMER_REAL, _INTERRUPT_SECONDS)
 
     def _take_turn(self) -> None:
         started = time.perf_counter()

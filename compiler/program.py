@@ -36,6 +36,8 @@ class Feature(Enum):
     CAM_CODE = "the code of cam"
 
 
+_NEEDS: dict[type[Term], Feature] = {Free: Feature.FREE_VARIABLES, Apply: Feature.NORMAL_APPLY}
+_NEEDS |= dict.fromkeys((Delay, Force), Feature.PROMISES)
 _CODE_OF = {"secd": Feature.OBJECT_CODE, "modern": Feature.MODERN_CODE, "cam": Feature.CAM_CODE}
 
 
@@ -88,13 +90,8 @@ class Program:
             return {_CODE_OF[self.code.machine]: NOWHERE}
         found: dict[Feature, Span] = {}
         for term in subterms(self.term):
-            kind = type(term)
-            if kind is Free:
-                found.setdefault(Feature.FREE_VARIABLES, term.span)
-            elif type(term) is Apply and term.normal:
-                found.setdefault(Feature.NORMAL_APPLY, term.span)
-            elif kind is Delay or kind is Force:
-                found.setdefault(Feature.PROMISES, term.span)
+            if type(term) in _NEEDS and (type(term) is not Apply or term.normal):
+                found.setdefault(_NEEDS[type(term)], term.span)
         return found
 
     @cached_property
@@ -128,7 +125,8 @@ class Programs:
         for report, name, owner in attempt.foreign_words() if not attempt.errors else ():
             hint = f"--notation {owner.name} reads the text as that"
             report.warn(report.free[name], f"{name} is a free variable here, but a word of {owner.title}", hint)
-        self.errors = attempt.errors
+        # A loaded file's errors matter only to the terms that use those parts of it.
+        self.errors = [e for report in attempt.reports if report.is_broken or not report.base for e in report.errors]
         remarks = [remark for report in attempt.reports for remark in report.warnings]
         self.remarks = [
             r for kind in ("note", "warning") for r in [r for r in remarks if r.severity == kind][:_MOST_OF_A_KIND]

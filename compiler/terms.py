@@ -144,7 +144,8 @@ def subterms(term: Term) -> Iterator[Term]:
     while pending:
         term = pending.pop()
         yield term
-        pending += term.children()[::-1]
+        if type(term) is not Var and type(term) is not Const:
+            pending += term.children()[::-1]
 
 
 def binds(term: Term) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 from itertools import islice
 
 from compiler.data import FALSE, TRUE
+from compiler.operators import Operator
 from machines.calls import call_text
 from machines.display import Display
 from machines.protocol import Machine
@@ -55,6 +56,8 @@ class _Scene:
                     else f"all but {program.style.text(FALSE)}"
                 )
                 return (counted if field == "truth" else counted[0].upper() + counted[1:]) + " counts as true"
+            case "word":
+                return {operator.name: machine.program.style.word(operator) for operator in Operator}
             case "other_branch":
                 return "else" if machine.program.only_t_is_true else "then"
             case "bound":

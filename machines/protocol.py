@@ -89,7 +89,7 @@ class Machine(Heap):
         """The first line of the class's docstring."""
         return (cls.__doc__ or "").strip().partition("\n")[0]
 
-    def prepare(self) -> object:
+    def prepare_program(self) -> object:
         """The program in the form that the machine runs, made once. That may take long, or much memory."""
         return self.program.nameless
 
@@ -168,7 +168,7 @@ class CompiledMachine(Machine):
         with deep_recursion():
             return self.program.code.first if self.program.code else self.compile()
 
-    def prepare(self) -> object:
+    def prepare_program(self) -> object:
         return self.code
 
     def object_code(self) -> Instruction:

@@ -1,11 +1,9 @@
 """Guile and OCaml, asked what each term of a program gives. A term that fails there gives None."""
 
-import os
 import re
-import shutil
 import subprocess
 
-import pytest
+from support import need
 
 _GUILE = """
 (use-modules (srfi srfi-1) ((rnrs lists) #:select (fold-left)))
@@ -28,9 +26,7 @@ _OCAML = "Format.set_margin 1000000;; Format.set_max_indent 999999;; #print_leng
 
 
 def _run(command, text):
-    if not shutil.which(command[0]):
-        assert not os.environ.get("NEEDS_JUDGES"), f"{command[0]} is not installed"
-        pytest.skip(f"needs {command[0]}")
+    need(command[0])
     return subprocess.run(command, input=text, capture_output=True, text=True, timeout=120, check=True).stdout
 
 

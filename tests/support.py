@@ -1,7 +1,11 @@
 """Helpers that the tests share."""
 
 import json
+import os
+import shutil
 from pathlib import Path
+
+import pytest
 
 from compiler.notations.style import LISPKIT_STYLE
 from compiler.program import read_programs
@@ -32,6 +36,15 @@ FIB = """(LETREC FIB
         (ADD (FIB (SUB N (QUOTE 1)))
              (FIB (SUB N (QUOTE 2)))))))
 """
+
+
+def need(program):
+    """The path of a program that a test needs. Without it the test is skipped, but not in CI."""
+    path = shutil.which(program)
+    if path is None:
+        assert not os.environ.get("NEEDS_ALL_TOOLS"), f"{program} is not installed"
+        pytest.skip(f"needs {program}")
+    return path
 
 
 def cases(name):

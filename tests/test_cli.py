@@ -156,7 +156,9 @@ def test_version_and_help(cli):
 
 
 def test_every_demo_is_listed_and_ends_as_it_says(cli):
-    assert {demo.path for demo in demos()} == set(DEMOS.glob("*.[ls]*"))
+    assert {demo.path for demo in demos()} == {
+        path for path in DEMOS.iterdir() if path.is_file() and path.suffix != ".py"
+    }
     assert all(demo.shows in cli().out and len(demo.shows) <= 62 for demo in demos())
     endings = {demo.name: cli("run", demo.path, "--max-steps", 100_000, "--take", 9).code for demo in demos()}
     assert {name: code for name, code in endings.items() if code} == {"omega": 3, "fib": 3, "stuck": 1}

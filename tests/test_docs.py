@@ -9,7 +9,7 @@ import pytest
 from scripts.tables import DOCS, refreshed, tables
 from support import DEMOS, ROOT
 
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def examples(page):

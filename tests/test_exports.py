@@ -13,7 +13,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from machines.budget import Budget, Limits
-from support import DEMOS, FACT, OMEGA, TWICE, machine_for
+from support import DEMOS, FACT, OMEGA, TWICE, machine_for, need
 from tui.export.latex import write_latex
 from tui.export.text_formats import write_csv, write_jsonl, write_markdown, write_table
 from tui.export.trace import Trace
@@ -142,11 +142,10 @@ def test_latex_has_only_our_commands(cli, hostile):
     assert frozenset.symmetric_difference(*commands) <= {r"\symbol", r"\allowbreak", r"\Omega"}
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_pdflatex_sets_it_across_pages(cli, hostile):
     for name, source in [("hostile", [hostile]), ("long", ["-e", FACT, 5, "-m", "semcd"])]:
         cli("trace", *source, "-o", f"{name}.tex")
-        log = subprocess.check_output(["pdflatex", "-interaction=nonstopmode", f"{name}.tex"], errors="replace")
+        log = subprocess.check_output([need("pdflatex"), "-interaction=nonstopmode", f"{name}.tex"], errors="replace")
         assert int(re.search(r"\((\d+) pages", log)[1]) > 1
 
 
@@ -163,10 +162,8 @@ def test_html_has_only_our_tags(cli, hostile):
 @pytest.fixture
 def page():
     system = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if system is None and not os.environ.get("NEEDS_CHROMIUM"):
-        pytest.skip("needs Chromium")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=system)
+        browser = playwright.chromium.launch(executable_path=system or need("chromium"))
         yield browser.new_page()
         browser.close()
 
@@ -217,5 +214,4 @@ def test_the_graph_is_inert(cli, hostile, tmp_path):
     dot = graph(cli, tmp_path, hostile, "-x", "goto 22")
     assert set(re.findall(r"</?(\w+)", dot.replace("label=<", ""))) == {"table", "tr", "td", "b"}
     assert "\x1b" not in dot
-    if shutil.which("dot"):
-        assert "=1+1" in subprocess.check_output(["dot", "-Tsvg", "g.dot"], text=True)
+    assert "=1+1" in subprocess.check_output([need("dot"), "-Tsvg", "g.dot"], text=True)

@@ -1,26 +1,57 @@
 """Whatever goes in, only results, diagnostics and stuck states come out."""
 
+import os
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from compiler.notations.notation import Notation
+from compiler.notations import NOTATIONS
+from compiler.notations.machine_code import MACHINE_CODE
 from compiler.program import read_programs
 from compiler.text.diagnostics import InputError
 from compiler.text.files import decode
-from compiler.text.source import Source
+from compiler.text.scanning import Highlighter
+from compiler.text.source import Source, Span
 from generators import text
 from machines.budget import Budget, Limits
 from machines.builtin import MACHINES
 from machines.explain import explain
 from machines.registry import lacking
 from machines.results import run
-from support import DEMOS, FACT, do, moments, picture, session_for
+from support import FACT, ROOT, cases, do, moments, picture, session_for
 from tui.debugger.commands import COMMANDS
+from tui.demo_list import demos
 
-SEEDS = [path.read_text() for path in sorted(DEMOS.glob("*.[ls]*")) if path.stem != "compiler"]
+SEEDS = [demo.path.read_text() for demo in demos() if demo.name != "compiler"]
+SEEDS += [path.read_text() for path in sorted((ROOT / "tests" / "exercises").iterdir())]
+SEEDS += [case["source"] for case in cases("inputs.jsonl")]
+SEEDS += [
+    "Rec[Clo[Access(1) : Ret] : Tie(1) : Const(T) : Sel[Access(1) | Const(2)] : Ret]",
+    "LDC T\nSEL\n  JOIN\n; else\n  JOIN",
+]
+SEEDS += ["rec([push, cur([cdr]), wind(0), push, quote(F), branch([cdr], [push, swap, cons, prim(+)])])"]
 WORDS = [*"()().'\"\\λΛ#=;,-+*[]&\n ", "#0", "LAMBDA", "LET", "LETREC", "define", "QUOTE", "DELAY", "x", "1", "NIL"]
 WORDS += ["let", "rec", "in", "where", "and", "if", "then", "else", "cons"]
+WORDS += [
+    *"`{}|:/@_$",
+    "#t",
+    "#;",
+    "#|",
+    "(*",
+    "*)",
+    ";;",
+    "->",
+    "::",
+    ":=",
+    ",@",
+    "lambda",
+    "fun",
+    "function",
+    "match",
+]
+WORDS += ["with", "type", "of", "as", "when", "Some", "end", "cond", "case", "do", "begin", "apply", "display", "set!"]
+WORDS += ["letrec", "mod", "var", "print_int", "module", "open", "push", "cur", "app", "Const", "App", "LD", "SEL"]
 SOUP = st.lists(st.sampled_from(WORDS), max_size=20).map(" ".join)
 
 
@@ -28,25 +59,32 @@ SOUP = st.lists(st.sampled_from(WORDS), max_size=20).map(" ".join)
 def mutated(draw):
     source = draw(st.sampled_from(SEEDS))
     for _ in range(draw(st.integers(1, 3))):
-        start = len(source) - draw(st.integers(0, min(len(source), 150)))
+        start = len(source) - draw(st.integers(0, len(source)))
         source = source[:start] + draw(st.sampled_from(["", *WORDS])) + source[start + draw(st.integers(0, 6)) :]
     return source
 
 
 def survive(source, notation):
     try:
-        program = read_programs(source, notation=notation).program()
+        programs = read_programs(source, notation=notation)
+        assert all(map(str, [*programs.errors, *programs.remarks]))
+        program = programs.program(len(programs))
     except InputError as error:
         assert str(error)
         return
+    whole = Span(0, len(program.source.text))
+    assert all(
+        span.end <= whole.end for span, _ in Highlighter(program.source, program.notation.lexicon).colours(whole)
+    )
     for kind in MACHINES:
         if not lacking(kind, program):
-            ended = run(kind(program), Budget(Limits(steps=300)), take=5)
+            ended = run(machine := kind(program), Budget(Limits(steps=300)), take=5)
             assert "raised" not in (ended.reason or ""), kind.name  # that would be a fault in a rule
+            assert "raised" not in explain(machine, ended.last) + str(picture(machine, ended.last))
 
 
-@pytest.mark.parametrize("notation", [None, *Notation])
-@settings(max_examples=300)
+@pytest.mark.parametrize("notation", [None, *NOTATIONS], ids=lambda notation: notation and notation.name)
+@settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", 300)))
 @given(source=st.one_of(st.text(max_size=30), SOUP, mutated()))
 def test_any_text(notation, source):
     survive(Source("fuzz", source), notation)
@@ -72,7 +110,7 @@ def code(blocks):
 @settings(max_examples=400)
 @given(st.recursive(st.sampled_from([[], [5], [9], [2, 1, 5], [2, 1, 23], [1, "(0.0)", 5]]), code, max_leaves=8))
 def test_any_object_code(instructions):
-    session = session_for("secd", text([2, "NIL", *instructions, 21]), notation=Notation.OBJECT, limits=Limits(200))
+    session = session_for("secd", text([2, "NIL", *instructions, 21]), notation=MACHINE_CODE, limits=Limits(200))
     for moment in moments(session.machine, most=60):
         assert "raised" not in explain(session.machine, moment) + str(picture(session.machine, moment))
     do(session, "continue", "backtrace")

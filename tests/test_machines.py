@@ -3,8 +3,7 @@
 import pytest
 
 from compiler.code import instructions
-from compiler.notations.machine_code.secd import numeric
-from compiler.notations.writer import datum_text
+from compiler.notations.machine_code.listing import numeric_text
 from machines import check_machine
 from machines.builtin import MACHINES
 from machines.display import Display
@@ -59,7 +58,7 @@ class TestWherePrintedVersionsDiffer:
         assert (ended.result, ended.last.state[2]) == ("(lambda z z)", None)
 
     def test_a_letrec_body_finds_its_function_in_frame_0(self):
-        code = datum_text(numeric(machine_for("secd", "(LETREC APPEND (APPEND LAMBDA (X) X))").object_code()))
+        code = numeric_text(machine_for("secd", "(LETREC APPEND (APPEND LAMBDA (X) X))").object_code())
         assert code.endswith("13 3 (1 (0 . 0) 5) 7 4 21)")
 
     def test_a_test_that_is_no_boolean_is_true_and_the_sentence_says_so(self):
@@ -108,6 +107,8 @@ def test_every_rule_has_a_sentence_that_a_real_run_fills_in(name):
         ("(LETREC (G (CDR L)) (G LAMBDA (L) (IF (ATOM L) 0 (REM (DIV (CAR L) 1) 2))) (L CONS 1 (CONS 2 NIL)))",),
         (FACT, 2),
         ("(LEQ (ADD 1 2) 3)",),
+        ("(CHR 65)",),
+        ("(modulo 7 2)",),
         ("(λx. λy. x) (λz. z)",),
         ("(λf. f (f 1)) (λx. x)",),
     ]

@@ -1,8 +1,8 @@
-"""The three notations, as people write them, and their errors."""
+"""Lispkit, λ notation and object code, as people write them, and their errors."""
 
 import pytest
 
-from compiler.notations.notation import Notation, detect
+from compiler.notations.choice import best_reading
 from compiler.program import read_programs
 from compiler.text.diagnostics import InputError, SourceError
 from compiler.text.files import decode
@@ -11,13 +11,14 @@ from support import FACT, outcome, program, result
 
 
 def errors(text, name="test"):
-    with pytest.raises(SourceError) as caught:
+    attempt = best_reading([Source(name, text)])
+    with pytest.raises(SourceError):
         program(text, name=name)
-    return caught.value.diagnostics
+    return SourceError(attempt.errors).diagnostics
 
 
 def warnings(text):
-    return [f"{each.message}; {each.hint}" for each in read_programs(Source("test", text)).warnings]
+    return [f"{each.message}; {each.hint}" for each in read_programs(Source("test", text)).remarks]
 
 
 @pytest.mark.parametrize(
@@ -99,7 +100,7 @@ def test_all_errors_come_in_one_pass_with_definitions_and_hints():
 
 
 def test_hints_for_scheme_and_for_an_unclosed_bracket():
-    assert "Scheme" in errors("(let ((x 1)) (+ x 1))")[0].hint
+    assert "Scheme" in errors("(LET ((X 1)) (ADD X 1))")[0].hint
     unclosed = "(LETREC F\n  (F LAMBDA (X)\n    (G X)\n  (G LAMBDA (X) X))"
     assert "end of line 3, for the ( at 2:3" in errors(unclosed)[0].hint
 
@@ -144,7 +145,7 @@ def test_lambda_notation(source, value):
 def test_a_new_term_starts_in_the_first_column_once_the_last_is_complete():
     programs = read_programs(Source("t.lam", "f\n  a\n(g\nb)\nlet x = 1;\ny = 2\nin x\nλz.\nz\n-1"))
     terms = [programs.program(number).term.span for number in range(1, len(programs) + 1)]
-    assert [programs.source.excerpt(span, 40) for span in terms] == [
+    assert [programs.sources.excerpt(span, 40) for span in terms] == [
         "f a",
         "g b",
         "let x = 1; y = 2 in x",
@@ -164,38 +165,36 @@ def test_lambda_errors_come_in_one_pass():
     assert found[0].within == ("f",)
 
 
-def test_a_run_of_bound_letters_gets_a_warning():
-    assert warnings("λx. xx") == ["xx is one name, and nothing binds it; did you mean x x?"]
-
-
 @pytest.mark.parametrize(
     ("notation", "sources"),
     [
         (
-            Notation.SEXPR,
+            "sexpr",
             ["(f a)", "a", "7", "(7 a)", "'A", "(+ 1 2)", "(f a) (g b)", r"(QUOTE \x=)", "(LET X (X . 1))"],
         ),
         (
-            Notation.SEXPR,
+            "sexpr",
             ["(ap f)", "(λ x (x x))", "; a \\ and a λ\n(f a)", "(f x-1)", "(* (f 2) -3)", "(f a)\n&\nx y"],
         ),
         (
-            Notation.LAMBDA,
+            "lambda",
             ["f a", "sq(2)", "(1 + 2) * 3", "(1+2)", r"(\x. x)", "Λ#0", "(let x = 1 in x)", "-- c\n(f a)"],
         ),
         (
-            Notation.LAMBDA,
+            "lambda",
             ["(λx. x') y", "7-3", "(3 - 1)", "(f x) where f = g", "(λ x. (x x))", "(2 * 3)", "(a) * (b)"],
         ),
         (
-            Notation.OBJECT,
+            "object",
             ["(3 (1 (0.0) 5) 4 21)", "(LDF (LD (0.0) RTN) AP STOP)", "((2 1 5))", "(ldc 1 stop)", "(21)"],
         ),
-        (Notation.OBJECT, ["(CAR STOP)", "(2 -1 21)", "(25 21)", "(READ STOP)", "(2 (QUOTE A) 21)"]),
+        ("object", ["(CAR STOP)", "(2 -1 21)", "(25 21)", "(READ STOP)", "(2 (QUOTE A) 21)"]),
     ],
 )
 def test_the_notation_is_told_from_the_content(notation, sources):
-    assert {source: detect(Source("file", source)) for source in sources} == dict.fromkeys(sources, notation)
+    assert {source: best_reading([Source("file", source)]).notation.name for source in sources} == dict.fromkeys(
+        sources, notation
+    )
 
 
 def test_an_error_says_which_notation_was_assumed():
@@ -233,7 +232,16 @@ def test_malformed_object_code_is_refused(code, message):
 
 @pytest.mark.parametrize(
     "code",
-    ["(2 1 2 2)", "(5 21)", "(9 21)", "(13 21)", "(1 (3.0) 21)", "(2 1 3 (5) 7 21)", "(2 T 8 (5) (5) 21)", "(2 1 23)"],
+    [
+        "(2 T 8 (2 1) (2 2) 21)",
+        "(5 21)",
+        "(9 21)",
+        "(13 21)",
+        "(1 (3.0) 21)",
+        "(2 1 3 (5) 7 21)",
+        "(2 T 8 (5) (5) 21)",
+        "(2 1 23)",
+    ],
 )
 def test_malformed_object_code_gets_stuck(code):
     assert outcome("secd", code).reason.startswith("malformed object code: ")
@@ -263,7 +271,7 @@ def test_a_program_gives_the_same_however_it_is_saved(variant, cli, tmp_path):
 
 def test_an_error_in_a_file_of_another_code_page_says_how_it_was_decoded():
     with pytest.raises(SourceError, match="not UTF-8, so it was read as cp1252"):
-        read_programs(decode("greek.lam", "λx. x".encode("cp1253")))
+        read_programs(decode("greek.lam", "λx. x".encode("cp1253"))).program()
 
 
 def test_a_binary_file_is_refused():

@@ -295,7 +295,7 @@ async def test_a_pane_can_be_maximised():
 @piloted
 async def test_the_picker_opens_a_demo_and_escape_returns():
     async with DebuggerApp(lambda demo: Session(Loaded(Request(str(demo.path))))).run_test(size=(80, 24)) as pilot:
-        assert "compiler" in await until(pilot, "identity")
+        assert "tree" in await until(pilot, "identity")
         await until(pilot, "twice.lsp", "down", "enter")
         await until(pilot, "choose a demo", "escape")
 

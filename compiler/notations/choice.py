@@ -124,7 +124,7 @@ def best_reading(texts: Sequence[Source]) -> Attempt:
     attempts: list[Attempt] = []
     for notation in sorted(NOTATIONS, key=lambda notation: notation is not named):
         attempts.append(attempt := Attempt(notation, beginnings, is_cut))
-        if attempt.cost == 0 or (notation is named and notation.library and not attempt.errors):
+        if (attempt.cost == 0 and not is_cut) or (notation is named and notation.library and not attempt.errors):
             break
     if named and named.library:
         attempts = [each for each in attempts[1:] if each.overrules(attempts[0]) and not is_cut] or attempts[:1]
@@ -148,17 +148,9 @@ def _beginning(text: Source) -> Source:
 
 
 def _read_in_full(attempts: list[Attempt], texts: Sequence[Source]) -> Attempt:
-    """The best by its beginning. If the rest has errors as that, one that began nearly as well may have none."""
+    """The best by its beginning. If the rest has errors as that, another that began well may have none."""
     best = Attempt(attempts[0].notation, texts)
-    if not best.errors or (best.notation is named_by(texts) and best.notation.library):
-        return best
-    tried = {attempt.notation: attempt for attempt in attempts}
-    for notation in NOTATIONS:
-        beginning = tried.get(notation) or Attempt(notation, [_beginning(text) for text in texts], is_cut=True)
-        if (
-            notation is not best.notation
-            and beginning.cost <= attempts[0].cost + _ANY_ERROR
-            and beginning.reach > _BEGINNING
-        ):
-            best = min(best, Attempt(notation, texts), key=lambda attempt: attempt.cost)
+    for attempt in attempts[1:]:
+        if attempt.reach > _BEGINNING and best.errors:
+            best = min(best, Attempt(attempt.notation, texts), key=lambda attempt: attempt.cost)
     return best

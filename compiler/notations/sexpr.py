@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from compiler.data import NIL, Symbol, is_nil, make_list, parse_integer
@@ -70,6 +71,13 @@ def datum_of(node: Node) -> Any:
     return make_list([datum_of(item) for item in node.items], datum_of(node.tail) if node.tail else NIL)
 
 
+def words_side_by_side(source: Source, nodes: list[Node]) -> int:
+    """How often a top-level word has a neighbour on its line, as in `f x`: that is seldom meant as two terms."""
+    return sum(
+        Atom in (type(a), type(b)) and source.text.find("\n", a.span.end, b.span.start) < 0 for a, b in pairwise(nodes)
+    )
+
+
 def read_integer(report: Report, span: Span) -> int:
     number = parse_integer(report.source.plain[span.start : span.end])
     if number is None:
@@ -134,8 +142,9 @@ class NodeReader:
         end = len(self.source.text)
         while self.open:
             opened = self.open.pop()
+            tail = opened.items.pop() if opened.dot and len(opened.items) > opened.before_dot else None
             if opened.items:
-                self.add(Form(Span(opened.start, end), opened.items))
+                self.add(Form(Span(opened.start, end), opened.items, tail))
         return self.nodes
 
     def _read_tokens(self) -> None:
@@ -150,6 +159,9 @@ class NodeReader:
                 stack.append(Open(span[0], word, []))
                 if len(stack) > MAX_NESTING:
                     self.report.check_nesting(len(stack), span)
+            elif word == ")" and top and top.items and not top.dot and len(stack) > 1 and stack[-2].sign == "(":
+                stack[-2].items.append(Form(make_span((top.start, span[1])), top.items))
+                stack.pop()
             elif kind == "close" and stack:
                 self.close_form(word, span[1])
             elif kind == "number" and top and len(word) < 20:

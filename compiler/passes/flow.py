@@ -12,6 +12,7 @@ from compiler.limits import tick
 from compiler.operators import ARITHMETIC, ON_NUMBERS, Operator
 from compiler.passes.scope import Scope
 from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Spread, Term, Var, Variadic, let_binder
+from compiler.text.source import Source
 
 _CAR, _CDR, _ARGUMENTS, _RESULT, _INSIDE = "car", "cdr", "arguments", "result", "inside"
 _LEAVES = (Var, Const)
@@ -213,6 +214,11 @@ def _datum_kind(value: Any) -> Kind:
     for item in list_items(value):
         _merge(kind.part(_CAR), _datum_kind(item))
     return kind
+
+
+def is_worth_narrowing(source: Source) -> bool:
+    """`on_numbers` changes no result. It makes code read like the books', and nobody reads a large program's."""
+    return len(source.text) <= 100_000
 
 
 def _narrowed(term: Primitive) -> Term:

@@ -9,6 +9,7 @@ from itertools import islice
 from compiler.limits import MAX_NESTING
 from compiler.text.source import Source, Span
 
+MISFIT = 4  # added to a report's `doubts` for what nobody would write in that notation
 _EXCERPT_WIDTH = 100
 _MOST_SHOWN = 200
 _MOST_HINTS = 50

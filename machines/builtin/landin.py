@@ -80,7 +80,7 @@ class Landin(Machine):
         with deep_recursion():
             return _operators_as_functions(self.program.nameless)
 
-    def prepare(self) -> object:
+    def prepare_program(self) -> object:
         return self.term
 
     def start(self) -> State:

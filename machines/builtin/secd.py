@@ -51,7 +51,7 @@ def _binary(operator: Operator, summary: str, result: str) -> Rule:
         (a, (b, s)), e, c, d = state
         return (operation(b, a), s), e, c.next, d
 
-    says = f"Pop the two operands and push the result: {{S[1]}} {operator.sign} {{S[0]}} is {{after.S[0]}}."
+    says = f"Pop the two operands and push the result: {{S[1]}} {{word[{operator.name}]}} {{S[0]}} is {{after.S[0]}}."
     return rule(operator.name, summary, f"a:b:S, E, {operator.name}:C, D → {result}:S, E, C, D", says, makes="S")(fire)
 
 

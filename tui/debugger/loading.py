@@ -87,5 +87,5 @@ class Loaded:
             program = replace(program, normal_order=False)
         with self._within_limits():
             machine = self.catalogue.start(kind, program)
-            machine.prepare()
+            machine.prepare_program()
         return machine

@@ -13,11 +13,10 @@ from compiler.notations.reading import Item, NamedDefinitions, placed
 from compiler.notations.style import Style
 from compiler.notations.writer import Writer
 from compiler.terms import Lambda, Var, subterms
-from compiler.text.diagnostics import InputError, Report
+from compiler.text.diagnostics import MISFIT, InputError, Report
 from compiler.text.source import Source, Span
 
 _BRACKETED_WORDS = re.compile(r"\((?:[\s\w()]|-(?=\d))*\)|\(\s*lambda\s*\(.*\)", re.DOTALL)
-_MISFIT = 4
 
 
 class _Lambda(NamedDefinitions):
@@ -79,7 +78,7 @@ class _Lambda(NamedDefinitions):
             readings = list(dict.fromkeys(runs[start] for start in sorted(runs)))
             listed = ", ".join(readings[:6]) + ", …" * (len(readings) > 6)
             report.liberty(Span(min(runs), min(runs) + 1), f"letters are read as names of their own: {listed}")
-        report.doubts += _MISFIT * _looks_like_lisp(report, parser)
+        report.doubts += MISFIT * _looks_like_lisp(report, parser)
         for item in [*terms, *(item for _, item in definitions)]:
             placed(item.term, report)
         return definitions, terms

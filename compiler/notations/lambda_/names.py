@@ -74,9 +74,13 @@ class Resolver:
         return resolved
 
     def _enter(self, names: tuple[str, ...], values: tuple[Term, ...] = ()) -> None:
-        numbers = [self._is_number(value) for value in values] or [False] * len(names)
         first = len(self.binders)
-        self.scope.enter([(name, _Variable(first + at, numbers[at])) for at, name in enumerate(names)])
+        self.scope.enter(
+            [
+                (name, _Variable(first + at, bool(values) and self._is_number(values[at])))
+                for at, name in enumerate(names)
+            ]
+        )
         self.binders += names
 
     def _leave(self, names: tuple[str, ...]) -> None:
@@ -115,7 +119,7 @@ class Resolver:
         values, recursive = [], []
         for name, value in zip(binder.params, term.arguments, strict=True):
             is_open = name not in self.scope and name not in CONSTANTS and name not in _FUNCTIONS
-            is_open &= not name.isdigit() and (type(value) is Lambda or term not in self.parser.where_clauses)
+            is_open &= not name.isdecimal() and (type(value) is Lambda or term not in self.parser.where_clauses)
             itself = _Variable()
             self.scope.enter([(name, itself)] if is_open else [])
             values.append(self.resolve(value))
@@ -153,6 +157,8 @@ class Resolver:
 
     def _multiplies(self, function: Term, operand: Term) -> bool:
         """Landin's products: `(u-1)(u+2)`, `2(x+1)`, and `a(a+1)`, where the sum shows that a is a number."""
+        if type(function) is Apply:
+            return False
         if type(function) is Var and not self._is_number(function):
             pending = [operand]
             while pending:
@@ -177,7 +183,7 @@ class Resolver:
 
     def _unbound(self, variable: Var) -> Term:
         span, name = variable.span, variable.name
-        if name.isdigit():
+        if name.isdecimal():
             return Const(span, read_integer(self.report, span))
         if name in CONSTANTS:
             return Const(span, CONSTANTS[name])

@@ -51,7 +51,7 @@ class Parsed(NamedTuple):
 class Parser(Cursor):
     def __init__(self, report: Report, defined: Collection[str], spelled_out: Collection[int]) -> None:
         super().__init__(report, read_tokens(report, spelled_out))
-        self.numerals = settle_words(self.tokens) | {name for name in defined if name.isdigit()}
+        self.numerals = settle_words(self.tokens) | {name for name in defined if name.isdecimal()}
         self.top_level = set(defined)
         self.declared_free: set[str] = set()
         self.parameter_starts: dict[Term, int] = {}  # for each λ whose one parameter has several letters
@@ -247,6 +247,8 @@ class Parser(Cursor):
     def _atom(self) -> Term:
         token = self.token
         kind = token.kind
+        if kind == "name" and token.text not in _CONDITIONAL:
+            return Var(self.take().span, token.text)
         if kind in _CLOSERS:
             return self._bracketed(several=False)[0]
         is_word = token.text in _CONDITIONAL and self._at_word(token.text)

@@ -2,22 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 from compiler.notations.lispkit.reader import KEYWORDS, RESERVED, Translator
 from compiler.notations.notation import Notation
 from compiler.notations.reading import Item, Linked, NamedDefinitions
-from compiler.notations.sexpr import TOKEN, Atom, Node, NodeReader, read_datum
+from compiler.notations.sexpr import TOKEN, Node, NodeReader, read_datum, words_side_by_side
 from compiler.notations.style import LISPKIT_STYLE
 from compiler.passes.flow import Flow
 from compiler.terms import Lambda
-from compiler.text.diagnostics import Report, SourceError
+from compiler.text.diagnostics import MISFIT, Report, SourceError
 from compiler.text.scanning import Lexicon
 from compiler.text.source import Sources
 
 _SIGN_OF_ANOTHER_NOTATION = re.compile(r"[\\λΛ𝜆=,\[\]{}#@$]|^(?:[-+*/%<>]|STOP|RTN)$|\w[+*/%<]\w|\d-")
 _SCHEME_BOOLEAN = re.compile(r"[\s(']#[tf][\s)]")
-_MISFIT = 4
 
 
 class _Lispkit(NamedDefinitions):
@@ -67,12 +65,10 @@ class _Lispkit(NamedDefinitions):
 
 def _doubts(report: Report, nodes: list[Node]) -> int:
     """Nearly any text is a row of S-expressions, but not one that a person would write as such."""
-    text = report.source.plain
     signs = sum(bool(_SIGN_OF_ANOTHER_NOTATION.search(name)) for name in report.free)
-    side_by_side = sum(
-        Atom in (type(a), type(b)) and text.find("\n", a.span.end, b.span.start) < 0 for a, b in pairwise(nodes)
+    return MISFIT * (signs + words_side_by_side(report.source, nodes)) + bool(
+        _SCHEME_BOOLEAN.search(report.source.plain)
     )
-    return _MISFIT * (signs + side_by_side) + bool(_SCHEME_BOOLEAN.search(text))
 
 
 LISPKIT = Notation(

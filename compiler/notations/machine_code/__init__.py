@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from compiler.code import Code, Instruction
 from compiler.data import NIL
@@ -15,14 +15,13 @@ from compiler.notations.reading import Item, Linked, Reading
 from compiler.notations.sexpr import Atom, Form, Node, NodeReader, elements
 from compiler.notations.style import LISPKIT_STYLE, Style
 from compiler.terms import Const, Lambda
-from compiler.text.diagnostics import InputError, Report, SourceError
+from compiler.text.diagnostics import MISFIT, InputError, Report, SourceError
 from compiler.text.settings import read_settings
-from compiler.text.source import NOWHERE, Source, Sources, Span
+from compiler.text.source import NOWHERE, Source, Sources, Span, make_span
 
 _COMMA_AFTER_A_WORD = re.compile(r"[0-9],\s|\w,\s+[A-Za-z](?!.*\b(?:STOP|RTN)\b)", re.IGNORECASE | re.DOTALL)
 _LOADS = {"LD", "LDC", "LDF", "LDE", "NIL", "CONST", "CLO", "CUR", "QUOTE"}
 _ORDERED = {"SUB", "DIV", "REM", "LEQ"}
-_MISFIT = 4
 _MANY = 100
 
 
@@ -108,7 +107,10 @@ def _read(reader: NodeReader, values: Style) -> _Read:
 
 
 def _words_known(dialect: Dialect, items: list[Node]) -> int:
-    return sum((item.name or "").upper() in dialect.spellings for item in items[:200])
+    nodes = items[:100]
+    nodes += [inner for node in nodes if isinstance(node, Form) for inner in node.items[:20]]
+    is_numeric = bool(items) and isinstance(items[0], Atom) and isinstance(items[0].value, int)
+    return dialect is SECD if is_numeric else sum((node.name or "").upper() in dialect.spellings for node in nodes)
 
 
 def _judge(report: Report, words: dict[str, Span], items: list[Node], is_plain: bool, is_closure: bool) -> None:
@@ -121,7 +123,7 @@ def _judge(report: Report, words: dict[str, Span], items: list[Node], is_plain: 
         is_likely = ends_in_stop or bool(words.keys() & _LOADS)
     else:
         is_likely = is_plain and (ends_in_stop or len(items) > _MANY or (is_closure and len(items) > 1))
-    report.doubts += _MISFIT * (not is_likely)
+    report.doubts += MISFIT * (not is_likely)
     ordered = sorted(words.keys() & _ORDERED)
     if ordered and words.keys() & {"NIL", "NULL"}:
         message = f"{ordered[0]} has its right operand on top of S here; some machines take them the other way round"
@@ -130,14 +132,17 @@ def _judge(report: Report, words: dict[str, Span], items: list[Node], is_plain: 
 
 def _listing(name: str, code: Instruction, style: Style) -> Source:
     lines, offset = [], 0
+    texts: dict[tuple[str, Any], str] = {}  # most instructions stand many times
     for indent, instruction, sign in rows(code):
-        line = indent + instruction_text(instruction, style) if instruction else indent
+        line = indent
         if instruction:
-            instruction.span = Span(offset + len(indent), offset + len(line))
-            if isinstance(instruction.about, Lambda):
+            key = instruction.op, instruction.operand if instruction.op == "LD" else id(instruction.operand)
+            line += texts.get(key) or texts.setdefault(key, instruction_text(instruction, style))
+            instruction.span = make_span((offset + len(indent), offset + len(line)))
+            if type(instruction.about) is Lambda:
                 instruction.about.span = instruction.span
         lines.append(line + sign)
-        offset += len(lines[-1]) + 1
+        offset += len(line) + len(sign) + 1
     return Source(name, "\n".join(lines))
 
 

@@ -14,6 +14,7 @@ from compiler.text.diagnostics import Report
 from compiler.text.source import NOWHERE, Span
 
 _NAMED_VARIABLES = "this code names its variables, and this machine's has none"
+_NOTHING, _CONSTANT, _ADDRESS, _NUMBER, _OPERATOR, _BODY, _BRANCHES = Takes  # an Enum is slow to look up
 _NO_TERM = Const(NOWHERE, NIL)
 
 
@@ -38,6 +39,7 @@ class InstructionReader:
         self.dialect = dialect
         self.values = values
         self.separators = (",", "|") if has_separators else ()
+        self._known: dict[object, Spelling] = {}
         self.words: dict[str, Span] = {}  # each spelling that was met, with its first place
 
     def block(self, nodes: list[Node], then: Instruction | None = None) -> Instruction | None:
@@ -49,13 +51,17 @@ class InstructionReader:
         try:
             while rest:
                 node = rest.popleft()
-                spelling = self._spelling(node)
-                read.append((spelling, node.span, self._operand(spelling, node, rest)))
+                word = node.value if type(node) is Atom else None
+                spelling = self._known.get(word) or self._known.setdefault(word, self._spelling(node))
+                is_alone = spelling.takes is _NOTHING
+                read.append(
+                    (spelling, node.span, spelling.operand if is_alone else self._operand(spelling, node, rest))
+                )
         except _Unreadable:
             self.report.skipped.append(Span(node.span.start, nodes[-1].span.end))
         for (op, takes, _), span, operand in reversed(read):
-            if takes is Takes.BODY or takes is Takes.BRANCHES:
-                after = then if takes is Takes.BRANCHES and self.dialect.runs_on else None
+            if takes is _BODY or takes is _BRANCHES:
+                after = then if takes is _BRANCHES and self.dialect.runs_on else None
                 then = holder(op, span, then, tuple([self.block(block, after) for block in operand]))
             else:
                 then = Instruction(op, span, then, operand)
@@ -83,29 +89,28 @@ class InstructionReader:
         raise self._unreadable(node, f"unknown instruction: {shown}", hint)
 
     def _operand(self, spelling: Spelling, node: Node, rest: deque[Node]) -> Any:
-        op, takes, given = spelling
-        if takes is Takes.NOTHING:
-            return given
-        if takes is Takes.BRANCHES and rest and (branches := self._branches_in(rest)):
+        op, takes, _ = spelling
+        if takes is _BRANCHES and rest and (branches := self._branches_in(rest)):
             return branches
-        wanted = 2 if takes is Takes.BRANCHES else 1
+        wanted = 2 if takes is _BRANCHES else 1
         if len(rest) < wanted:
-            raise self._unreadable(node, f"{op} lacks an operand", f"it takes {wanted}")
-        if takes is Takes.BODY or takes is Takes.BRANCHES:
+            whole = Atom(Span(node.span.start, (rest[-1] if rest else node).span.end), NIL)
+            raise self._unreadable(whole, f"{op} lacks an operand", f"it takes {wanted}")
+        if takes is _BODY or takes is _BRANCHES:
             return [self._items(rest.popleft()) for _ in range(wanted)]
         operand = rest.popleft()
         if self.dialect is not SECD and isinstance(operand, Form) and len(operand.items) == 1 and not operand.tail:
             operand = operand.items[0]  # Const(2)
         value = self._datum(operand)
-        if takes is Takes.CONSTANT:
+        if takes is _CONSTANT:
             return value
-        if takes is Takes.ADDRESS:
+        if takes is _ADDRESS:
             return self._address(operand, value)
-        if takes is Takes.OPERATOR and operand.name in OPERATORS:
+        if takes is _OPERATOR and operand.name in OPERATORS:
             return OPERATORS[operand.name]
-        if takes is Takes.NUMBER and isinstance(value, int) and (op == "Access") <= value < 10**6:
+        if takes is _NUMBER and isinstance(value, int) and (op == "Access") <= value < 10**6:
             return int(value)
-        needs = "an operation, such as +" if takes is Takes.OPERATOR else f"a number from {int(op == 'Access')}"
+        needs = "an operation, such as +" if takes is _OPERATOR else f"a number from {int(op == 'Access')}"
         raise self._unreadable(
             operand, f"{op} needs {needs}", _NAMED_VARIABLES if op == "Access" and operand.name else None
         )
@@ -114,18 +119,20 @@ class InstructionReader:
         """Both in one pair of brackets: `Sel[a : b | c]`, `branch(a b, c)` or `branch([a, b], [c])`."""
         if self.dialect is SECD or (len(rest) > 1 and rest[1].name in (None, "NIL")):
             return None
-        items = self._items(rest.popleft())
+        items = self._items(rest[0])
         for separator in "|,":
             places = [at for at, item in enumerate(items) if item.name == separator]
             if len(places) == 1:
+                rest.popleft()
                 return [items[: places[0]], items[places[0] + 1 :]]
         return None
 
     def _address(self, node: Node, value: Any) -> tuple[int, int]:
         if type(value) is tuple and type(value[1]) is tuple and value[1][1] is NIL:
             value = value[0], value[1][0]  # (m n)
-        if type(value) is tuple and all(isinstance(n, int) and 0 <= n < 2**31 for n in value):
-            return int(value[0]), int(value[1])
+        match value:
+            case (int(frame), int(slot)) if 0 <= frame < 2**31 and 0 <= slot < 2**31:
+                return int(frame), int(slot)
         hint = "write (m.n), with both numbers from 0"
         raise self._unreadable(node, "LD needs an address", f"{_NAMED_VARIABLES}: {hint}" if node.name else hint)
 

@@ -1,12 +1,11 @@
 """Code written out, so that it reads back: as a listing, or as Henderson's numbers."""
 
 import re
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from compiler.code import Instruction, instructions
 from compiler.data import Symbol, is_nil, is_string, make_list
-from compiler.limits import tick
+from compiler.limits import deep_recursion, tick
 from compiler.notations.machine_code.dialects import NUMBERS, OPERATORS
 from compiler.notations.machine_code.nodes import SPECIAL
 from compiler.notations.style import Style
@@ -56,41 +55,33 @@ def source_spelling(instruction: Instruction, style: Style) -> str:
     return "" if instruction_text(instruction, style, 40).removesuffix(")").endswith((" " + text, "(" + text)) else text
 
 
-class Row(NamedTuple):
-    indent: str
-    instruction: Instruction | None
-    sign: str = ""  # after the instruction, or in its place
+Row = tuple[str, Instruction | None, str]  # the indentation, an instruction, and a sign after it or in its place
 
 
-def rows(first: Instruction | None) -> Iterator[Row]:
+def rows(first: Instruction | None) -> list[Row]:
     """An instruction a row. Indentation shows the blocks, and brackets do where that cannot."""
-    pending: list[tuple[Iterator[Instruction | str], bool]] = [(instructions(first), False)]
-    while pending:
-        rest, in_brackets = pending[-1]
-        indent = "  " * min(len(pending) - 1, _DEEPEST_INDENT)
-        for item in rest:
-            tick()
-            if isinstance(item, str):
-                yield Row(indent[2:], None, item)
-            elif not item.blocks:
-                yield Row(indent, item)
-            else:
-                is_empty = any(block is None or block is item.next for block in item.blocks)
-                needs_brackets = in_brackets or is_empty or len(pending) > _DEEPEST_INDENT
-                yield Row(indent, item, " [" * needs_brackets)
-                pending.append((_blocks(item, needs_brackets), needs_brackets))
-                break
-        else:
-            pending.pop()
+    listed: list[Row] = []
 
+    def add(code: Instruction | None, after: Instruction | None, depth: int, in_brackets: bool) -> None:
+        indent = "  " * min(depth, _DEEPEST_INDENT)
+        while code is not None and code is not after:
+            blocks, following = code.blocks, code.next
+            bracketed = bool(blocks) and (
+                in_brackets or depth >= _DEEPEST_INDENT or None in blocks or following in blocks
+            )
+            listed.append((indent, code, " [" if bracketed else ""))
+            for position, block in enumerate(blocks) if blocks else ():
+                if position:
+                    listed.append((indent, None, "] [" if bracketed else ELSE))
+                add(block, following, depth + 1, bracketed)
+            if bracketed:
+                listed.append((indent, None, "]"))
+            code = following
+        tick()
 
-def _blocks(holder: Instruction, in_brackets: bool) -> Iterator[Instruction | str]:
-    for position, block in enumerate(holder.blocks):
-        if position:
-            yield "] [" if in_brackets else ELSE
-        yield from instructions(block, holder)
-    if in_brackets:
-        yield "]"
+    with deep_recursion():
+        add(first, None, 0, False)
+    return listed
 
 
 def numeric_text(code: Instruction | None) -> str:

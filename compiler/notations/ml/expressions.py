@@ -83,7 +83,7 @@ class ExpressionParser(PatternParser):
 
     def expression(self, weakest: int = words.ASSIGNMENT) -> Term:
         start = self.token.span[0]
-        term = self._operand()
+        term = self._application() if self.token.kind in _STARTS_ATOM else self._prefixed()
         while True:
             token = self.token
             if token.kind == "operator":
@@ -116,14 +116,11 @@ class ExpressionParser(PatternParser):
     def _is_built_in(self, name: str) -> bool:
         return name not in self.scope and name not in self.top_level and name not in self._later
 
-    def _operand(self) -> Term:
+    def _prefixed(self) -> Term:
+        """An operand that starts with a keyword or a sign."""
         token = self.token
-        if token.kind in _STARTS_ATOM:
-            return self._application()
-        if token.kind not in _STARTS_EXPRESSION and token.text not in ("-", "+", "~-"):
+        if token.kind not in self._forms and token.text not in ("-", "+", "~-"):
             raise self.refused() or self.expected("an expression")
-        if refused := self.refused():
-            raise refused
         self.deeper()
         term = self._signed(self.take()) if token.kind == "operator" else self._forms[token.kind](self, self.take())
         self.nesting -= 1

@@ -66,7 +66,7 @@ class PatternParser(Cursor):
         self.constructors = constructors
 
     def pattern(self) -> Pattern:
-        start = self.token.span.start
+        start = self.token.span[0]
         pattern = self._alternatives()
         while self.accept("as"):
             name = self.expect("name", "a name after `as`").text

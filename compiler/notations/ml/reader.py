@@ -13,7 +13,7 @@ from compiler.notations.ml.patterns import BUILT_IN_CONSTRUCTORS, Case, Construc
 from compiler.notations.ml.vocabulary import UNIT, library_names, library_source, refusal
 from compiler.notations.reading import Item, Linked, Reading, placed, raise_errors
 from compiler.passes.definitions import bind
-from compiler.passes.flow import Flow, rewritten
+from compiler.passes.flow import Flow, is_worth_narrowing, rewritten
 from compiler.terms import Apply, Const, Term, Var
 from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError
 from compiler.text.source import Sources, Span
@@ -73,7 +73,7 @@ class MlReading(Reading):
             term = Apply(term.span, term, (argument.term,))
         for group in sorted(needed, key=lambda group: -group.position):
             term = bind(term.span, group.names, group.values, term, group.recursive)
-        changes = Flow(term).on_numbers()
+        changes = Flow(term).on_numbers() if is_worth_narrowing(sources.main) else {}
         return Linked(rewritten(term, changes) if changes else term, curried=True)
 
 

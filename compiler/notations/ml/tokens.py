@@ -79,6 +79,8 @@ def _unescaped(escape: re.Match[str]) -> str:
 
 
 def _integer(report: Report, token: Token, sign: int) -> Int63:
+    if len(token.text) < 18 and token.text.isdecimal():
+        return Int63(sign * int(token.text))
     digits = token.text.replace("_", "")
     try:
         number = int(digits, 10 if digits.isdigit() else 0)

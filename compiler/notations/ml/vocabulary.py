@@ -85,7 +85,7 @@ def _direct(operator: Operator) -> Binary:
 
 def _ordering(general: Operator, on_numbers: Operator) -> Binary:
     def expand(span: Span, a: Term, b: Term) -> Term:
-        has_number = any(type(each) is Const and isinstance(each.value, int) for each in (a, b))
+        has_number = (type(a) is Const and isinstance(a.value, int)) or (type(b) is Const and isinstance(b.value, int))
         return Primitive(span, on_numbers if has_number else general, (a, b))
 
     return expand

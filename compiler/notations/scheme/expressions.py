@@ -74,8 +74,8 @@ class Expressions:
             return self._atom(node) if node.name is None else self._variable(node.name, node.span)
         assert isinstance(node, Form)
         tick()
-        (head, *operands), end = elements(node)
-        depth = self.scope.depth
+        items, end = elements(node)
+        head, operands, depth = items[0], items[1:], self.scope.depth
         try:
             if end:
                 raise self.malformed(end, "this form ends in a dot", "remove the dot, or quote the list")
@@ -245,6 +245,8 @@ class Expressions:
 
     def body(self, form: Form, nodes: list[Node]) -> Term:
         """Definitions, and then expressions."""
+        if len(nodes) == 1 and self.head(nodes[0]) != "define":
+            return self.term(nodes[0])
         defines = {
             node: self.definition(node) for node in nodes if isinstance(node, Form) and self.head(node) == "define"
         }

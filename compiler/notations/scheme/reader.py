@@ -16,10 +16,10 @@ from compiler.notations.scheme.library import library_arities, library_source
 from compiler.notations.scheme.nodes import SchemeNodes
 from compiler.notations.scheme.top_level import Entry, Linker, TopLevel
 from compiler.notations.scheme.vocabulary import KEYWORDS, PASSED_OVER, REFUSED_WORDS, refusal
-from compiler.notations.sexpr import Form, Node, datum_of, elements
-from compiler.passes.flow import Flow, rewritten
+from compiler.notations.sexpr import Form, Node, datum_of, elements, words_side_by_side
+from compiler.passes.flow import Flow, is_worth_narrowing, rewritten
 from compiler.terms import Apply, Const, Lambda
-from compiler.text.diagnostics import Diagnostic, Report, SourceError
+from compiler.text.diagnostics import MISFIT, Diagnostic, Report, SourceError
 from compiler.text.source import NOWHERE, Sources, Span
 
 
@@ -122,7 +122,7 @@ class SchemeReading(Reading):
         whole = linker.wrapped(term)
         flow = Flow(whole, linker.watched)
         linker.check(flow)
-        changes = flow.on_numbers() | arity_changes(flow)
+        changes = arity_changes(flow) | (flow.on_numbers() if is_worth_narrowing(sources.main) else {})
         return Linked(rewritten(whole, changes) if changes else whole)
 
 
@@ -132,7 +132,9 @@ def _defines(word: str) -> bool:
 
 def _top_level_nodes(report: Report) -> dict[Node, list[Diagnostic]]:
     """Each form, with the reader's errors that lie in it. The forms of a `begin` with definitions count as such."""
-    nodes = [part for node in SchemeNodes(report).read() for part in _spliced(node)]
+    forms = SchemeNodes(report).read()
+    report.doubts += MISFIT * words_side_by_side(report.source, forms)
+    nodes = [part for form in forms for part in _spliced(form)]
     errors: dict[Node, list[Diagnostic]] = {node: [] for node in nodes}
     for error in report.errors:
         at = bisect_left(nodes, error.span.end, key=lambda node: node.span.start) - 1

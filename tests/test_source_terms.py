@@ -1,0 +1,87 @@
+"""Debugging Scheme and ML: their own lines, calls, names and values."""
+
+import re
+
+import pytest
+
+from compiler.text.scanning import Highlighter
+from compiler.text.source import Span
+from support import BY_VALUE, DEMOS, do, machine_for, moments, program, said, session_for
+from tui.debugger.commands import visible_names
+
+SORT, TREE = (DEMOS / "sort.scm").read_text(), (DEMOS / "tree.ml").read_text()
+
+
+@pytest.mark.parametrize("machine", BY_VALUE)
+def test_call_and_line_breakpoints_and_values(machine):
+    scheme = session_for(machine, SORT, breaks=["call insert if x == 3"])
+    assert said(scheme, "continue", "print sorted") == "(1 2)"
+    ml = session_for(machine, TREE, breaks=["line 8"])
+    assert said(ml, "continue", "backtrace").startswith("#0  add(x = 3, _ = Node (Node (Leaf, 1, Leaf), 2, Leaf))")
+
+
+@pytest.mark.parametrize(
+    ("source", "condition", "value"),
+    [
+        ("(define (f x) x)\n(map f '(g f #f))", "x == 'f", "f"),
+        ("(define (f x) x)\n(map f '(g f #f))", "x == #f", "#f"),
+        ("let f x = x;; List.map f [Some 1; None]", "x == None", "None"),
+    ],
+)
+def test_a_condition_has_the_programs_constants(source, condition, value):
+    assert said(session_for("cek", source, breaks=[f"call f if {condition}"]), "continue", "print x") == value
+
+
+def test_step_goes_into_the_library_and_next_over_it():
+    session = session_for("secd", "(length '(a b))", breaks=["AP"])
+    call = do(session, "continue", "delete")
+    assert said(session, "step", "backtrace").endswith("of Scheme's library")
+    do(session, f"goto {call}", "next")
+    assert session.timeline.now.state[0][0] == 2
+    assert session.machine.program.bound_names == {"length", "items"}
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [
+        ("a.ml", TREE),
+        ("a.ml", "let f (a, b) [c] = match a + b with 0 | 1 -> c | n -> n;; let x, y = f (1, 2) [3], 4;; x"),
+        (
+            "a.scm",
+            "(define (f n) (or (f2 n) (case (+ n 1) ((2) (< 0 (f2 2) 9)) (else 0))))"
+            "(define (f2 n) (and (> n 1) n))\n(f 1)",
+        ),
+    ],
+)
+@pytest.mark.parametrize("machine", ["semcd", "cam"])
+def test_no_name_is_invented_and_the_focus_is_in_the_source(name, source, machine):
+    written = set(re.findall(r"[A-Za-z]\w*", source))
+    started = machine_for(machine, source, name=name)
+    assert set(re.findall(r"[A-Za-z]\w*", " ".join(started.program.bound_names))) <= written
+    spans = [started.focus(moment.state) for moment in moments(started) if moment.rule]
+    assert all(0 <= span.start < span.end <= len(source) for span in spans if span)
+
+
+def test_a_pattern_is_highlighted_while_it_is_tried():
+    session = session_for("cam", TREE, breaks=["line 7"])
+    do(session, "continue", "step")
+    span = session.machine.focus(session.timeline.now.state)
+    assert TREE[span.start : span.end] == "Node (left, y, right)"
+    assert visible_names(session) == ["_", "x", "add"]
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [("a.ml", "(* one\n(* let *)\nlet *)\nlet x = 1 in x"), ("a.scm", "#| one\n\nlet |#\n(let () 1)")],
+)
+def test_a_comment_is_coloured_over_its_lines(name, source):
+    read = program(source, name=name)
+    highlighter = Highlighter(read.source, read.notation.lexicon)
+    third, fourth = ([colour for _, colour in highlighter.colours(read.source.line_span(line))] for line in (3, 4))
+    assert (third, "keyword" in fourth, list(highlighter.colours(Span(0, 0)))) == (["comment"], True, [])
+
+
+def test_a_machine_of_ones_own_gets_the_new_primitives(cli):
+    mine = DEMOS / "my_machine.py"
+    assert cli("run", "-m", mine, "-e", "(list (modulo -7 2) (equal? '(1) (list 1)))").out == "(1 #t)\n"
+    assert cli("run", "-m", mine, "-e", 'let (a, b) = (Some 1, "x") in (b ^ b, a)').out == '("xx", Some 1)\n'
