@@ -41,6 +41,10 @@ class Terminal:
         self.drawn += output
         return bool(output)
 
+    @property
+    def echoes(self) -> bool:
+        return bool(termios.tcgetattr(self._descriptor)[3] & termios.ECHO)
+
     def hang_up(self) -> None:
         """Close our end, as closing the window does. The number stays open, for `terminal` to close."""
         with open(os.devnull) as nothing:

@@ -1,6 +1,6 @@
 """The programs that are measured."""
 
-from machines.budget import Limits
+from machines.running.budget import Limits
 from tui.debugger.commands import execute
 from tui.debugger.loading import Loaded, Request
 from tui.debugger.session import Session

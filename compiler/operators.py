@@ -60,6 +60,11 @@ class Operator(Enum):
         self.sign = sign
         self.arity = arity
 
+    @property
+    def takes_apart(self) -> bool:
+        """Whether it gives a part of its operand, and makes no new value."""
+        return self.name in ("CAR", "CDR", "FIELD", "PART")
+
     __hash__ = object.__hash__  # Enum's own is a Python function, and operators are looked up at every δ
 
 

@@ -18,7 +18,7 @@ from compiler.notations.style import Style
 from compiler.passes.flow import rewritten
 from compiler.passes.nameless import nameless
 from compiler.terms import Apply, Const, Delay, Force, Free, If, Term, binds, subterms
-from compiler.text.diagnostics import Diagnostic, InputError, Report, SourceError, count_of, did_you_mean
+from compiler.text.diagnostics import Diagnostic, InputError, Report, Severity, SourceError, count_of, did_you_mean
 from compiler.text.settings import read_settings
 from compiler.text.source import NOWHERE, Source, Sources, Span
 
@@ -128,9 +128,8 @@ class Programs:
         # A loaded file's errors matter only to the terms that use those parts of it.
         self.errors = [e for report in attempt.reports if report.is_broken or not report.base for e in report.errors]
         remarks = [remark for report in attempt.reports for remark in report.warnings]
-        self.remarks = [
-            r for kind in ("note", "warning") for r in [r for r in remarks if r.severity == kind][:_MOST_OF_A_KIND]
-        ]
+        by_kind = [[each for each in remarks if each.severity is kind] for kind in Severity]
+        self.remarks = [remark for kind in by_kind for remark in kind[:_MOST_OF_A_KIND]]
 
     def __len__(self) -> int:
         return len(self.reading.terms)

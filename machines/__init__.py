@@ -8,7 +8,7 @@ from compiler.data import is_false
 from compiler.operators import Operator
 from compiler.program import Feature, Program
 from compiler.terms import Apply, Const, Free, If, Lambda, LetRec, Primitive, Term, Var
-from machines.contract import check_machine
+from machines.catalogue.contract import check_machine
 from machines.primitives import operate
 from machines.protocol import Machine, Rule, State, rule
 from machines.registers import Environment, Single, Stack

@@ -6,7 +6,7 @@ set to an earlier time. And a replay that makes a cell again gets the very cell 
 if any state still holds it, so there are never two copies that could disagree.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
@@ -107,6 +107,8 @@ class Heap:
         cell = self._known.get(label)
         if cell is None:
             cell = self._known[label] = kind(label, source)
+        elif cell.source is None:
+            cell.source = source  # it was forgotten
         return cast(AnyCell, cell)
 
     def is_written(self, cell: Cell) -> bool:
@@ -140,12 +142,19 @@ class Heap:
         """Be ready for replays. Call it before the first step."""
         self._known = WeakValueDictionary()
 
+    def known_cells(self) -> Collection[Cell]:
+        """Those that are still held by anything."""
+        return list(self._known.values()) if self._known else ()
+
+    def count_cells(self) -> int:
+        return len(self._known or ())
+
     @property
     def clock(self) -> Clock:
         return Clock(self._environments, self._cells, self._writes, self.depth, self.calls)
 
-    @clock.setter
-    def clock(self, clock: Clock) -> None:
+    def set_clock(self, clock: Clock) -> None:
+        """For `stepping.at` alone."""
         self._environments, self._cells, self._writes, self.depth, self.calls = clock
 
     @contextmanager
@@ -160,4 +169,5 @@ class Heap:
         finally:
             for cell, opened, written, value in reversed(self._undo):
                 cell.opened, cell.written, cell.value = opened, written, value
-            self.clock, self._undo = clock, None
+            self.set_clock(clock)
+            self._undo = None

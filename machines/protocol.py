@@ -120,8 +120,8 @@ class Machine(Heap):
 
     def environment(self, state: State) -> Env | None:
         """Where the source's variables are looked up."""
-        env: Env | None = None if self._environment_at is None else state[self._environment_at]
-        return env
+        env = None if self._environment_at is None else state[self._environment_at]
+        return env if type(env) is Env else None
 
     def callers(self, state: State) -> Iterator[Env | None]:
         """The environments that will be returned to, nearest first: the field `e` of whatever is stacked."""

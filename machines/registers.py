@@ -1,6 +1,6 @@
 """The kinds of register. Each can list what it holds, top first, at the cost of only what is asked for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
@@ -14,6 +14,10 @@ class Entry(NamedTuple):
     place: object = None  # what holds the value; it is the same object in the next state if nothing changed
     label: str = ""
     note: str = ""
+
+
+def mapping_entries(mapping: Mapping[Any, Any]) -> Iterator[Entry]:
+    return (Entry(value, value, str(key)) for key, value in mapping.items())
 
 
 @dataclass(frozen=True)
@@ -34,10 +38,10 @@ class Register:
 
 @dataclass(frozen=True)
 class Single(Register):
-    """One value."""
+    """One value, or a mapping."""
 
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
-        yield Entry(content, content)
+        yield from mapping_entries(content) if isinstance(content, Mapping) else [Entry(content, content)]
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,9 @@ class Stack(Register):
     view: Callable[[Any], Any] | None = None  # what to show in place of an item
 
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
+        if isinstance(content, Mapping):
+            yield from mapping_entries(content)
+            return
         while content is not None:
             yield Entry(self.view(content[0]) if self.view else content[0], content)
             content = content[1]
@@ -62,6 +69,9 @@ class Environment(Register):
     address: Callable[[int, int], str] = lambda link, slot: f"#{link}"
 
     def entries(self, heap: Heap, content: Env | None) -> Iterator[Entry]:
+        if isinstance(content, Mapping):
+            yield from mapping_entries(content)
+            return
         link = 0
         while content is not None:
             for slot, (name, value) in enumerate(heap.bindings(content)):

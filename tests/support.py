@@ -2,8 +2,12 @@
 
 import json
 import os
+import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
@@ -11,11 +15,11 @@ from compiler.notations.style import LISPKIT_STYLE
 from compiler.program import read_programs
 from compiler.terms import Apply, Const, Lambda, Var
 from compiler.text.source import Source
-from machines.budget import Budget, Limits
-from machines.display import Display
-from machines.registry import Catalogue
-from machines.results import run
-from machines.stepping import advance, begin
+from machines.catalogue.registry import Catalogue
+from machines.running.budget import Budget, Limits
+from machines.running.stepping import advance, begin
+from machines.showing.display import Display
+from machines.showing.results import run
 from tui.debugger.commands import execute
 from tui.debugger.loading import Loaded, Request
 from tui.debugger.session import Session
@@ -23,6 +27,7 @@ from tui.debugger.timeline import finish
 
 ROOT = Path(__file__).parents[1]
 DEMOS = ROOT / "demos"
+SECD_TUI = [sys.executable, "-c", "import sys, tui.cli; sys.exit(tui.cli.main())"]
 EVERY_MACHINE = ["semcd", "secd", "lazy-secd", "landin", "modern", "cam", "krivine", "cek"]
 BY_VALUE = ["semcd", "secd", "landin", "modern", "cam", "cek"]
 
@@ -36,6 +41,29 @@ FIB = """(LETREC FIB
         (ADD (FIB (SUB N (QUOTE 1)))
              (FIB (SUB N (QUOTE 2)))))))
 """
+
+
+class Measured(NamedTuple):
+    code: int
+    out: str
+    err: str
+    megabytes: float
+
+
+def measured(*words):
+    """The command in a process of its own. A child's `ru_maxrss` starts at its parent's, so it reads its own peak."""
+    script = (
+        "import sys, tui.cli; code = tui.cli.main(); sys.stderr.write(open('/proc/self/status').read()); sys.exit(code)"
+    )
+    if not os.path.exists("/proc/self/status"):
+        pytest.skip("needs /proc")
+    ended = subprocess.run(
+        [sys.executable, "-c", script, *map(str, words)], capture_output=True, text=True, timeout=100
+    )
+    errors, _, status = ended.stderr.partition("Name:\t")
+    return Measured(
+        ended.returncode, ended.stdout[:10_000], errors, int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1024
+    )
 
 
 def need(program):

@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+from contextlib import nullcontext
 
 import pytest
 
@@ -26,7 +27,7 @@ def test_the_commands_give_what_the_page_shows(page, cli, tmp_path, monkeypatch)
     for name, text in re.findall(r"as `(\S+)`:\n\n```lisp\n(.*?)```", page.read_text(), re.DOTALL):
         (tmp_path / name).write_text(text)
     # Those that open the screen run it without a terminal, and leave at its first frame.
-    monkeypatch.setattr("tui.cli.debugging._take_the_terminal", lambda piped_program: None)
+    monkeypatch.setattr("tui.cli.debugging.the_terminal", lambda piped_program: nullcontext())
     monkeypatch.setattr("tui.screens.app.DebuggerApp.run_to_exit_code", first_frame)
     for (program, *words), output in examples(page):
         assert program == "secd-tui"

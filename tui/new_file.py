@@ -1,6 +1,7 @@
 """Writing a file without losing one."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,6 +24,7 @@ def new_file(name: str, force: bool) -> Iterator[TextIO]:
             raise InputError(f"{name} already exists", "choose another name, or add --force to replace it")
         try:
             with open(draft, "x", encoding="utf-8", newline="") as file:
+                shutil.copymode(path, draft)
                 yield file
             draft.replace(path)
         finally:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from compiler.code import Code
 from compiler.notations.sexpr import read_data, read_datum
 from compiler.notations.style import Style
-from compiler.operators import Operator
 from compiler.passes.definitions import bind, groups_needed, outer_names
 from compiler.terms import Apply, Const, Lambda, LetRec, Primitive, Term, Var, let_binder, subterms
 from compiler.text.diagnostics import Diagnostic, Report, SourceError, count_of
@@ -117,7 +116,7 @@ class NamedDefinitions(Reading):
 def _check_arguments(sources: Sources, term: Term, given: int, curried: bool) -> None:
     """Refuse arguments that the program is known not to take."""
     value = _value_of(term)
-    takes_apart = isinstance(value, Primitive) and value.operator in (Operator.CAR, Operator.CDR)
+    takes_apart = isinstance(value, Primitive) and value.operator.takes_apart
     if isinstance(value, Const | Primitive) and not takes_apart:
         message, hint = "wrong arguments: the program is not a function", "run it without arguments"
     elif isinstance(value, Lambda) and not curried and len(value.params) != given:

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 from itertools import islice
 
 from compiler.limits import MAX_NESTING
@@ -13,6 +13,12 @@ MISFIT = 4  # added to a report's `doubts` for what nobody would write in that n
 _EXCERPT_WIDTH = 100
 _MOST_SHOWN = 200
 _MOST_HINTS = 50
+
+
+class Severity(StrEnum):
+    NOTE = "note"
+    WARNING = "warning"
+    ERROR = "error"
 
 
 class Problem(Enum):
@@ -28,12 +34,12 @@ class Diagnostic:
     message: str
     hint: str | None = None
     within: tuple[str, ...] = ()  # the enclosing definitions, innermost first
-    severity: str = "error"
+    severity: Severity = Severity.ERROR
     problem: Problem = Problem.MALFORMED
 
     def __str__(self) -> str:
         lines = [f"{self.source.place(self.span.start)}: {self.severity}: {self.message}"]
-        if self.severity == "note":
+        if self.severity is Severity.NOTE:
             return lines[0]
         lines += self._underlined()
         if self.within:
@@ -87,7 +93,7 @@ class Report:
     def diagnose(
         self, span: Span, message: str, hint: str | None = None, problem: Problem = Problem.MALFORMED
     ) -> Diagnostic:
-        return Diagnostic(self.source, span, message, hint, tuple(self.definitions[:-9:-1]), "error", problem)
+        return Diagnostic(self.source, span, message, hint, tuple(self.definitions[:-9:-1]), Severity.ERROR, problem)
 
     def error(self, span: Span, message: str, hint: str | None = None, problem: Problem = Problem.MALFORMED) -> None:
         self.errors.append(self.diagnose(span, message, hint, problem))
@@ -96,10 +102,10 @@ class Report:
         self.error(span, message, hint, Problem.LACKING)
 
     def warn(self, span: Span, message: str, hint: str | None = None) -> None:
-        self.warnings.append(Diagnostic(self.source, span, message, hint, severity="warning"))
+        self.warnings.append(Diagnostic(self.source, span, message, hint, severity=Severity.WARNING))
 
     def note(self, span: Span, message: str) -> None:
-        self.warnings.append(Diagnostic(self.source, span, message, severity="note"))
+        self.warnings.append(Diagnostic(self.source, span, message, severity=Severity.NOTE))
 
     def liberty(self, span: Span, message: str) -> None:
         """Say that the text was not read to the letter."""
@@ -124,9 +130,9 @@ class Report:
         return did_you_mean(word, known) if self._hints <= _MOST_HINTS else None
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str | None:
+def did_you_mean(word: str, known: Iterable[str], closeness: float = 0.65) -> str | None:
     by_capitals = {name.upper(): name for name in islice(known, 2000)}
-    close = difflib.get_close_matches(word[:80].upper(), by_capitals, n=1, cutoff=0.65)
+    close = difflib.get_close_matches(word[:80].upper(), by_capitals, n=1, cutoff=closeness)
     return f"did you mean {by_capitals[close[0]]}?" if close else None
 
 

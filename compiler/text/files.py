@@ -22,6 +22,10 @@ _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 def read_source(path: str) -> Source:
     """Read a file, or standard input for `-`."""
     if path == STANDARD_INPUT:
+        if sys.stdin is None:
+            raise InputError(
+                "standard input is closed, so there is no program", "name a file, or give the text with -e"
+            )
         return decode("<stdin>", sys.stdin.buffer.read(MAX_SOURCE_BYTES + 1))
     if Path(path).is_dir():
         raise InputError(f"{path} is a folder, not a file", "name a file in it")

@@ -9,7 +9,7 @@ from compiler.text.source import Span
 _HEADER_LINE = re.compile(
     r"\s*(?:(?:;+|--+|\#(?![|;\\(\dtf]))[ \t]*(?P<line>.*)|\(\*+[ \t]+(?P<block>(?s:.*?))\*\)|/\*(?P<c>(?s:.*?))\*/)"
 )
-_SETTING = re.compile(r"([A-Za-z]+)\s*:\s*(.*)")
+_SETTING = re.compile(r"([A-Za-z]+)\s*([:=])\s*(.*)")
 _CHOICES = {"order": ("normal", "applicative"), "truth": ("t", "any"), "values": ("scheme", "ml")}
 
 
@@ -37,10 +37,10 @@ def read_settings(report: Report) -> Settings:
     for line, span in header_lines(report.source.plain):
         if not (setting := _SETTING.fullmatch(line)):
             continue
-        key, value = setting[1].lower(), setting[2]
-        if key not in Settings._fields:
-            if " " not in value.strip() and (close := did_you_mean(key, Settings._fields)):
-                report.warn(span, f"{setting[1]} is no setting, so this line is only a comment", close)
+        key, value = setting[1].lower(), setting[3]
+        if key not in Settings._fields or setting[2] != ":":
+            if close := did_you_mean(key, Settings._fields, closeness=0.72):
+                report.warn(span, f"`{line[:40]}` is no setting, so it is only a comment", close.replace("?", ": … ?"))
         elif key in _CHOICES and value.lower() not in _CHOICES[key]:
             hint = "write " + " or ".join(f"`{key}: {choice}`" for choice in _CHOICES[key])
             report.warn(span, f"there is no {key} `{value}`, so this line is only a comment", hint)

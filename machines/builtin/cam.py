@@ -164,7 +164,7 @@ class Cam(CompiledMachine):
         "env(a,b), prim(op):C, S → a op b, C, S",
         "T holds the operands of {term}: replace them by the result, {after.T}.",
         extension=True,
-        makes="T",
+        makes=lambda state: "" if state[1][0].operand.takes_apart else "T",
     )
     def prim(self, state: State) -> State:
         t, c, s = state

@@ -202,7 +202,7 @@ class Cek(Machine):
         "w, op([op,v],E):K → v op w, K",
         "The operands of {term} are evaluated: the result is {after.C}.",
         extension=True,
-        makes="C",
+        makes=lambda state: "" if state[2][0][_TERM].operator.takes_apart else "C",
     )
     def delta(self, state: State) -> State:
         w, _, ((_, term, _, _, held), k) = state

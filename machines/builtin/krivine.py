@@ -161,6 +161,7 @@ class Krivine(Machine):
         "w, _, mark(op(a,b),E,[v]):S → v op w, [], S",
         "The mark has all its operands now: the result is {after.C}.",
         extension=True,
+        makes=lambda state: "" if state[2][0][0].operator.takes_apart else "C",
     )
     def delta(self, state: State) -> State:
         c, e, ((term, _, values), s) = state

@@ -43,6 +43,10 @@ class Tie(NamedTuple):
     term: LetRec
 
 
+def _operator_of(function: Partial | Operator) -> Operator:
+    return function.operator if isinstance(function, Partial) else function
+
+
 def _operators_as_functions(term: Term) -> Term:
     """a + b becomes ((+ a) b)."""
     tick()
@@ -156,7 +160,7 @@ class Landin(Machine):
         "apply a built-in function",
         "f:v:S, E, ap:C, D → f(v):S, E, C, D",
         "Apply the built-in {S[0]} to {S[1]}, which gives {after.S[0]}.",
-        makes="S",
+        makes=lambda state: "" if _operator_of(state[0][0]).takes_apart else "S",
     )
     def ap_basic(self, state: State) -> State:
         (f, (v, s)), e, (_, c), d = state

@@ -121,7 +121,7 @@ class Modern(CompiledMachine):
         "Prim(op):C, E, a:b:S → C, E, (a op b):S",
         "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
         extension=True,
-        makes="S",
+        makes=lambda state: "" if state[0].operand.takes_apart else "S",
     )
     def prim(self, state: State) -> State:
         c, e, (a, s) = state

@@ -338,7 +338,7 @@ class Secd(CompiledMachine):
         "a:b:S, E, PRIM op:C, D → (b op a):S, E, C, D",
         "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
         extension=True,
-        makes="S",
+        makes=lambda state: "" if state[2].operand.takes_apart else "S",
     )
     def prim(self, state: State) -> State:
         (a, s), e, c, d = state

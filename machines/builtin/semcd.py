@@ -20,6 +20,12 @@ from machines.registers import Environment, Stack
 from machines.values import Closure, irreducible, is_suspension
 
 
+class _Held(Const):
+    """A primitive's first operand, which waits on C while the second is evaluated."""
+
+    __slots__ = ()
+
+
 def _counted(m: Any) -> Any:
     """ap(i):M becomes ap(i−1):M, and [] stays."""
     if m is None:
@@ -30,7 +36,7 @@ def _counted(m: Any) -> Any:
 
 def _value(term: Any) -> Any:
     """A constant is its datum, and a free variable stands for itself."""
-    return term.value if type(term) is Const else term
+    return term if type(term) is Free else term.value
 
 
 def _own_value(state: State) -> str:
@@ -70,7 +76,7 @@ class Semcd(Machine):
             kind = type(c[0])
             if kind is Var:
                 return self.rule_1b if m else self.rule_1a
-            if kind is Const or kind is Free:
+            if kind is Const or kind is Free or kind is _Held:
                 return self.rule_1d if m else self.rule_1c
             if left == 2 and type(due) is Apply and due.normal:
                 return self.rule_3
@@ -132,7 +138,7 @@ class Semcd(Machine):
         "a free variable or constant, in an application",
         "S, E, ap(i):M, var(v):C, D → var(v):S, E, ap(i−1):M, C, D  if i > 0",
         lambda _, state: _own_value(state) + _COUNT,
-        makes="S M",
+        makes=lambda state: "M" if type(state[3][0]) is _Held else "S M",
     )
     def rule_1d(self, state: State) -> State:
         s, e, ((ap, i), m), (v, c), d = state
@@ -294,7 +300,7 @@ class Semcd(Machine):
     )
     def operand(self, state: State) -> State:
         (a, s), e, ((term, _), m), c, d = state
-        return self.rule_6.fire(self, (s, e, ((term, 1), m), (Const(term.operands[0].span, a), c), d))
+        return self.rule_6.fire(self, (s, e, ((term, 1), m), (_Held(term.operands[0].span, a), c), d))
 
     @rule(
         "delta",
@@ -302,7 +308,7 @@ class Semcd(Machine):
         "a:b:S, E, op(0):ap(i):M, C, D → (a op b):S, E, ap(i−1):M, C, D",
         "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
         extension=True,
-        makes="S M",
+        makes=lambda state: "M" if state[2][0][0].operator.takes_apart else "S M",
     )
     def delta(self, state: State) -> State:
         (a, s), e, ((term, _), m), c, d = state

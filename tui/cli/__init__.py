@@ -5,12 +5,16 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+
+import typer
 
 from compiler.text.diagnostics import InputError, did_you_mean
 from machines.values import LimitReached
 from tui.ascii import spare_streams
 from tui.cli.commands import COMMAND_NAMES, app
 from tui.cli.output import Exit, complain
+from tui.cli.streams import check_output, discard_output
 
 _OWN_FLAGS = ("--help", "-h", "--version", "--install-completion", "--show-completion")
 
@@ -19,6 +23,7 @@ def main(words: Sequence[str] | None = None) -> int:
     spare_streams()
     tune_collector()
     try:
+        check_output()
         try:
             app(_prepared(sys.argv[1:] if words is None else words), prog_name="secd-tui")
         finally:
@@ -34,7 +39,12 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python reports it on its way out
+        discard_output()
+    except OSError as error:  # files of the user's naming report their own errors
+        discard_output()
+        with suppress(OSError):
+            complain(f"cannot read or write a standard stream: {error.strerror}")
+        return Exit.BAD_INPUT
     return Exit.HALTED
 
 
@@ -43,9 +53,21 @@ def tune_collector() -> None:
     gc.set_threshold(50_000, 20, 50)
 
 
+def _takes_a_value(word: str) -> bool:
+    if not re.fullmatch("-[a-z]|--[a-z-]+", word):
+        return False
+    commands = getattr(typer.main.get_command(app), "commands", {}).values()
+    return any(
+        word in each.opts and not getattr(each, "is_flag", True) for command in commands for each in command.params
+    )
+
+
 def _prepared(words: Sequence[str]) -> list[str]:
     """A file alone means the debugger. A space before `-7` makes it a word, not a flag, and reads as nothing."""
-    prepared = [" " + word if re.fullmatch(r"-\d+", word) else word for word in words]
+    prepared = [
+        " " + word if re.fullmatch(r"-\d+", word) and not _takes_a_value(before) else word
+        for before, word in zip(["", *words], words, strict=False)
+    ]
     if not prepared:
         return ["demo"]
     first = prepared[0]

@@ -1,7 +1,6 @@
 """The commands, their own flags and their help. Each imports its work only when it is called, for a quick start."""
 
 import os
-from enum import Enum
 from typing import Annotated
 
 import typer
@@ -9,8 +8,9 @@ import typer
 from compiler.text.diagnostics import InputError
 from tui.cli.options import Breaks, Commands, Json, Script, Take, load, machine_names, takes_a_program
 from tui.debugger.loading import Request
+from tui.export.formats import Format
 
-COMMAND_NAMES = ("debug", "run", "trace", "batch", "compile", "compare", "rules", "demo")
+COMMAND_NAMES = ("debug", "run", "trace", "batch", "compile", "compare", "rules", "demo", "check-machine")
 _HELP = """A time-travelling debugger for the SECD machine and its kin.
 
 \b
@@ -32,15 +32,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-
-
-class Format(Enum):
-    TABLE = "table"
-    JSONL = "jsonl"
-    MARKDOWN = "markdown"
-    LATEX = "latex"
-    CSV = "csv"
-    HTML = "html"
 
 
 def _show_version(wanted: bool) -> None:
@@ -102,7 +93,7 @@ def trace(
     """Print the states of a run, or export them."""
     from tui.cli.tracing import write_trace
 
-    raise SystemExit(write_trace(load(request), form and form.value, first, last, rules or [], path, force))
+    raise SystemExit(write_trace(load(request), form, first, last, rules or [], path, force))
 
 
 @app.command(epilog="Example: secd-tui batch fib.lsp 6 -x 'break call FIB if N == 3' -x continue -x backtrace")
@@ -136,7 +127,7 @@ def compile_(
 @takes_a_program
 def compare(request: Request, as_json: Json = False, take: Take = None) -> None:
     """Tabulate a program's run on every machine."""
-    from tui.cli.running import compare_machines
+    from tui.cli.comparing import compare_machines
 
     raise SystemExit(compare_machines(load(request), as_json, take))
 
@@ -151,6 +142,14 @@ def rules(
     from tui.cli.listing import list_rules
 
     list_rules(name or machine, as_json)
+
+
+@app.command("check-machine", epilog="Example: secd-tui check-machine my_machine.py")
+def check_machine(path: Annotated[str, typer.Argument(metavar="FILE.py")]) -> None:
+    """Check a machine of your own against the protocol. It exits with 1 if it finds faults."""
+    from tui.cli.listing import list_faults
+
+    raise SystemExit(list_faults(path))
 
 
 @app.command(epilog="Example: secd-tui demo twice -b 5a")

@@ -1,6 +1,5 @@
 """The debugger, with a screen and without one."""
 
-import os
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,8 +7,9 @@ from itertools import chain
 
 from compiler.text.diagnostics import InputError
 from compiler.text.files import STANDARD_INPUT, read_source
-from machines.display import Display
+from machines.showing.display import Display
 from tui.cli.output import Exit, note, progress, say, say_json, say_table
+from tui.cli.streams import input_lines, the_terminal
 from tui.debugger.commands import execute, parse_command
 from tui.debugger.loading import Loaded, Request
 from tui.debugger.report import snapshot
@@ -26,7 +26,7 @@ def run_batch(loaded: Loaded, breaks: list[str], commands: list[str], script: st
     if not commands and script is None:
         if loaded.request.path == STANDARD_INPUT:
             raise InputError("there are no commands to do", "give them with -x or --script")
-        lines = script_commands("<stdin>", sys.stdin)
+        lines = script_commands("<stdin>", input_lines())
     for place, line in lines:
         before = [timeline.now.step for timeline in session.timelines], list(session.timelines)
         try:
@@ -58,7 +58,7 @@ def _report(session: Session, as_json: bool, moved: bool) -> None:
 
 
 def _status_lines(session: Session) -> list[str]:
-    return [" · ".join(session.status(timeline)) for timeline in session.timelines]
+    return [str(session.status(timeline)) for timeline in session.timelines]
 
 
 def _commands(commands: list[str], script: str | None) -> list[tuple[str, str]]:
@@ -76,10 +76,10 @@ def _commands(commands: list[str], script: str | None) -> list[tuple[str, str]]:
 def open_debugger(request: Request, breaks: list[str], commands: list[str], script: str | None) -> None:
     session = Session(Loaded(request), breaks)
     lines = [line for _, line in _commands(commands, script)]
-    _take_the_terminal(piped_program=request.path == STANDARD_INPUT)
-    from tui.screens.app import DebuggerApp
+    with the_terminal(piped_program=request.path == STANDARD_INPUT):
+        from tui.screens.app import DebuggerApp
 
-    raise SystemExit(DebuggerApp(session, lines).run_to_exit_code())
+        raise SystemExit(DebuggerApp(session, lines).run_to_exit_code())
 
 
 def open_demo(name: str | None, machine: str | None, breaks: list[str], commands: list[str]) -> None:
@@ -88,16 +88,8 @@ def open_demo(name: str | None, machine: str | None, breaks: list[str], commands
         return open_debugger(replace(request, path=str(find_demo(name).path)), breaks, commands, None)
     if not sys.stdout.isatty():
         return say_table(["demo", "shows"], [[demo.name, demo.shows] for demo in demos()])
-    _take_the_terminal(piped_program=False)
-    from tui.screens.app import DebuggerApp
+    with the_terminal(piped_program=False):
+        from tui.screens.app import DebuggerApp
 
-    app = DebuggerApp(lambda demo: Session(Loaded(replace(request, path=str(demo.path))), breaks), commands)
-    raise SystemExit(app.run_to_exit_code())
-
-
-def _take_the_terminal(piped_program: bool) -> None:
-    if piped_program and sys.stdout.isatty() and not sys.stdin.isatty() and os.path.exists("/dev/tty"):
-        # The program came through standard input, so the keys have to come from the terminal itself.
-        os.dup2(os.open("/dev/tty", os.O_RDONLY), sys.stdin.fileno())
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
-        raise InputError("the debugger needs a terminal", "without one, use `secd-tui run`, `trace` or `batch`")
+        app = DebuggerApp(lambda demo: Session(Loaded(replace(request, path=str(demo.path))), breaks), commands)
+        raise SystemExit(app.run_to_exit_code())

@@ -1,4 +1,4 @@
-"""`compile` and `rules`."""
+"""`compile`, `rules` and `check-machine`."""
 
 from collections.abc import Iterator
 
@@ -9,11 +9,12 @@ from compiler.notations.machine_code.listing import numeric_text, rows
 from compiler.notations.reading import datum_item
 from compiler.notations.writer import Writer
 from compiler.text.diagnostics import InputError
-from machines.display import Display
+from machines.catalogue.contract import check_machine
+from machines.catalogue.registry import Catalogue
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Environment
-from machines.registry import Catalogue
-from machines.stepping import begin
+from machines.running.stepping import begin
+from machines.showing.display import Display
 from tui.cli.output import say, say_json, say_table
 from tui.debugger.loading import Loaded
 from tui.debugger.report import rule_summary
@@ -81,3 +82,11 @@ def list_rules(name: str | None, as_json: bool) -> None:
         else:
             say("\n" * bool(position) + f"{machine.name}: {machine.about()}\n")
             say_table(["rule", "does", "schema"], [[r.name, rule_summary(r), r.schema] for r in machine.rules])
+
+
+def list_faults(path: str) -> int:
+    machine = Catalogue().named_on_command_line(path)
+    faults = check_machine(machine)
+    for line in faults or [f"{machine.name}: no faults found"]:
+        say(line)
+    return int(bool(faults))

@@ -10,8 +10,8 @@ import typer
 
 from compiler.notations import NOTATIONS
 from compiler.text.diagnostics import InputError
-from machines.budget import Limits
-from machines.registry import Catalogue
+from machines.catalogue.registry import Catalogue
+from machines.running.budget import Limits
 from tui.cli.output import note
 from tui.debugger.loading import Loaded, Request
 

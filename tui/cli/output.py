@@ -2,16 +2,17 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from compiler.text.diagnostics import SourceError
+from machines.running.stepping import Status
 from tui.inert import inert
 
 if TYPE_CHECKING:
-    from rich.status import Status
+    from rich.status import Status as Spinner
 
 _QUIET_STEPS = 300_000
 
@@ -24,20 +25,21 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
     @classmethod
-    def of(cls, status: str) -> "Exit":
-        return {"stuck": cls.STUCK, "limit": cls.LIMIT}.get(status, cls.HALTED)
+    def of(cls, status: Status) -> "Exit":
+        return {Status.STUCK: cls.STUCK, Status.LIMIT: cls.LIMIT, Status.REFUSED: cls.BAD_INPUT}.get(status, cls.HALTED)
 
 
 def say(text: str) -> None:
     print(inert(text))
 
 
-def say_json(record: dict[str, Any]) -> None:
+def say_json(record: Mapping[str, object]) -> None:
     print(json.dumps(record))
 
 
 def note(text: object) -> None:
-    sys.stdout.flush()  # so that the two stay in order where they go to one file
+    if sys.stdout is not None:
+        sys.stdout.flush()  # so that the two stay in order where they go to one file
     print(inert(str(text)), file=sys.stderr)
 
 
@@ -66,7 +68,7 @@ def say_table(headings: list[str], rows: list[list[str]], numbers: tuple[str, ..
 @contextmanager
 def progress(shown: bool = True) -> Iterator[Callable[[int], None]]:
     """A function to report steps to. A spinner shows on a terminal, once the run has proved long."""
-    spinner: Status | None = None
+    spinner: Spinner | None = None
 
     def report(steps: int) -> None:
         nonlocal spinner

@@ -1,21 +1,16 @@
-"""`run` and `compare`."""
+"""`run`."""
 
-from typing import Any
-
-from compiler.notations.writer import cut
-from compiler.program import Feature, Program, TermError
+from compiler.program import Feature, TermError
 from compiler.text.diagnostics import Diagnostic, InputError, SourceError
-from machines.advice import advice
-from machines.budget import Budget
+from machines.catalogue.advice import advice
+from machines.catalogue.registry import Refusal
 from machines.protocol import Machine
-from machines.registry import Refusal
-from machines.results import Outcome, run
-from machines.stepping import Watch
-from tui.cli.output import Exit, note, progress, say, say_json, say_table
+from machines.running.budget import Budget, release_memory
+from machines.running.stepping import Status
+from machines.showing.results import Outcome, run
+from tui.cli.output import Exit, note, progress, say, say_json
 from tui.debugger.loading import Loaded
 from tui.debugger.report import fault_place
-
-_RESULT_WIDTH = 60
 
 
 def run_terms(loaded: Loaded, as_json: bool, normalize: bool, take: int | None) -> Exit:
@@ -34,6 +29,9 @@ def run_terms(loaded: Loaded, as_json: bool, normalize: bool, take: int | None) 
             endings.append(Exit.BAD_INPUT)
         else:
             endings.append(_run_term(loaded, machine, as_json, normalize, take))
+            del machine
+            if endings[-1] is Exit.LIMIT:
+                release_memory()
     return max(endings)
 
 
@@ -55,7 +53,7 @@ def _run_term(loaded: Loaded, machine: Machine, as_json: bool, normalize: bool, 
         say(outcome.result)
     else:
         report_ending(machine, outcome)
-    for line in advice(machine, outcome.status, outcome.result):
+    for line in advice(machine, outcome.status, outcome.result, loaded.request.limits):
         note(line)
     return Exit.of(outcome.status)
 
@@ -76,58 +74,9 @@ def report_ending(machine: Machine, outcome: Outcome) -> None:
     note(f"{outcome.status} at step {outcome.steps} on {machine.name}: {outcome.reason}")
     if place := fault_place(machine, outcome.last):
         note(f"  at {place}")
-    if outcome.status == "stuck":
+    if outcome.status is Status.STUCK:
         note("  hint: open it in the debugger, press End, and step back from there")
 
 
-def _record(machine: Machine, outcome: Outcome) -> dict[str, Any]:
-    return {
-        "machine": machine.name,
-        **{key: getattr(outcome, key) for key in ("status", "steps", "result", "reason")},
-    }
-
-
-def compare_machines(loaded: Loaded, as_json: bool, take: int | None) -> Exit:
-    """The table is the answer, so it exits with 0 if any machine halts."""
-    if loaded.request.machine:
-        loaded.catalogue.named_on_command_line(loaded.request.machine)
-    records, program = [], loaded.program()
-    for kind in loaded.catalogue:
-        records.append(_compared(loaded, program, kind, take))
-        if as_json:
-            say_json(records[-1])
-    if not as_json:
-        say_table(
-            ["machine", "steps", "calls", "depth", "result"],
-            list(map(_row, records)),
-            ("steps", "calls", "depth"),
-        )
-    endings = [Exit.of(record["status"]) for record in records if record["status"] != "refused"]
-    return min(endings, default=Exit.BAD_INPUT)
-
-
-def _compared(loaded: Loaded, program: Program, kind: type[Machine], take: int | None) -> dict[str, Any]:
-    try:
-        machine = loaded.start(kind, program)
-    except Refusal as refusal:
-        reason = refusal.diagnostics[0].message
-        refused = {"machine": kind.name, "status": "refused", "steps": 0, "result": None, "reason": reason}
-        return refused | {"calls": 0, "depth": 0}
-    deepest = 0
-
-    def measure(*_: object) -> bool:
-        nonlocal deepest
-        if machine.depth > deepest:
-            deepest = machine.depth
-        return False
-
-    with progress() as report:
-        outcome = run(machine, Budget(loaded.request.limits, report), take=take, watch=Watch(machine.rules, measure))
-    return _record(machine, outcome) | {"calls": outcome.last.clock.calls, "depth": deepest}
-
-
-def _row(record: dict[str, Any]) -> list[str]:
-    result = record["result"]
-    result = f"{record['status']}: {record['reason']}" if result is None else cut(result, _RESULT_WIDTH)
-    numbers = ["" if record["status"] == "refused" else f"{record[key]:,}" for key in ("steps", "calls", "depth")]
-    return [record["machine"], *numbers, result]
+def _record(machine: Machine, outcome: Outcome) -> dict[str, object]:
+    return {"machine": machine.name, **{key: getattr(outcome, key) for key in ("status", "steps", "result", "reason")}}

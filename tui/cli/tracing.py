@@ -3,38 +3,38 @@
 import sys
 from collections.abc import Callable
 from contextlib import nullcontext
-from pathlib import PurePath
 from typing import TextIO
 
 from compiler.text.diagnostics import InputError
-from machines.budget import Budget
-from machines.display import Display
-from machines.results import Outcome
+from machines.running.budget import Budget
+from machines.showing.display import Display
+from machines.showing.results import Outcome
 from machines.values import LimitReached
 from tui.cli.output import Exit, note, progress
 from tui.cli.running import report_ending
+from tui.cli.streams import export_output, starts_a_file
 from tui.debugger.breakpoints import find_rules
 from tui.debugger.loading import Loaded
+from tui.export.formats import Format
 from tui.export.latex import write_latex
 from tui.export.page import write_html
 from tui.export.text_formats import write_csv, write_jsonl, write_markdown, write_table
 from tui.export.trace import Trace
 from tui.new_file import new_file
 
-_WRITERS: dict[str, Callable[[Trace, TextIO], None]] = {
-    "table": write_table,
-    "jsonl": write_jsonl,
-    "markdown": write_markdown,
-    "latex": write_latex,
-    "csv": write_csv,
-    "html": write_html,
+_WRITERS: dict[Format, Callable[[Trace, TextIO], None]] = {
+    Format.TABLE: write_table,
+    Format.JSONL: write_jsonl,
+    Format.MARKDOWN: write_markdown,
+    Format.LATEX: write_latex,
+    Format.CSV: write_csv,
+    Format.HTML: write_html,
 }
-_BY_SUFFIX = {".jsonl": "jsonl", ".md": "markdown", ".tex": "latex", ".csv": "csv", ".html": "html"}
 
 
 def write_trace(
     loaded: Loaded,
-    form: str | None,
+    form: Format | None,
     first: int,
     last: int | None,
     rule_names: list[str],
@@ -47,15 +47,20 @@ def write_trace(
     names = [name for word in rule_names for name in word.replace(",", " ").split()]
     machine = loaded.machine(rule_names=names)
     rules = {rule for name in names for rule in find_rules(type(machine), name, loaded.catalogue)}
-    write = _WRITERS[form or _BY_SUFFIX.get(PurePath(path or "").suffix.lower(), "table")]
+    form = form or Format.of(path)
+    is_to_read_here = form is Format.TABLE and sys.stdout.isatty()
     limit = None
     with (
         progress(shown=path is not None or not sys.stdout.isatty()) as report,
-        nullcontext(sys.stdout) if path is None else new_file(path, force) as out,
+        nullcontext(sys.stdout if is_to_read_here else export_output())
+        if path is None
+        else new_file(path, force) as out,
     ):
         trace = Trace(machine, Budget(loaded.request.limits, report), first, last, rules)
         try:
-            write(trace, out)
+            if form is Format.CSV and starts_a_file(out):
+                out.write("\ufeff")  # or a spreadsheet takes it for the system's code page
+            _WRITERS[form](trace, out)
         except LimitReached as reached:
             limit = reached  # what was written so far is kept
     moment = trace.moment

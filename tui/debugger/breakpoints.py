@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from compiler.text.diagnostics import InputError
+from machines.catalogue.registry import Catalogue, rules_named
 from machines.protocol import Machine, Rule, State
-from machines.registry import Catalogue, rules_named
-from machines.stepping import Moment, Watch
+from machines.running.budget import Budget, Limits
+from machines.running.stepping import Moment, Watch
+from tui.debugger.aside import Aside
 from tui.debugger.conditions import Condition, parse_condition
 from tui.debugger.triggers import Call, Line
 
 USAGE = "write a rule (5a), a family (5), `line 7` or `call FIB`, and if you like `if N == 3`"
+_SIDE_STEPS_A_SLICE = 2000
 _SPEC = re.compile(
     r"(?:line\s+(?P<line>\d{1,9})|call\s+(?P<call>\S+)|(?P<rule>\S+))??(?:(?:\s+|^)if\s+(?P<condition>.+))?",
     re.I | re.S,
@@ -27,6 +30,11 @@ class Spec(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Spec":
+        text = text.replace("\n", " ")  # a script has a command a line
+        if on_if := re.fullmatch(
+            r"\s*(if)\s+if\s+(\S.*)", text, re.IGNORECASE
+        ):  # some machines have a rule of that name
+            return cls(on_if[1], condition=on_if[2].strip())
         found = _SPEC.fullmatch(text.strip())
         if found is None or not text.strip():
             raise InputError(f"`{text}` is no breakpoint" if text.strip() else "break on what?", USAGE)
@@ -45,10 +53,11 @@ class Armed(NamedTuple):
     condition: Condition | None
 
 
-def arm(spec: Spec, machine: Machine, catalogue: Catalogue) -> Armed:
+def arm(spec: Spec, machine: Machine, catalogue: Catalogue, aside: Aside | None = None) -> Armed:
     rules = machine.rules if spec.rule is None else find_rules(type(machine), spec.rule, catalogue)
     trigger = Call(machine, spec.call) if spec.call else None if spec.line is None else Line(machine, spec.line)
-    return Armed(frozenset(rules), trigger, parse_condition(spec.condition, machine) if spec.condition else None)
+    aside = aside or Aside(machine, Budget(Limits()))  # which only a search ever uses
+    return Armed(frozenset(rules), trigger, parse_condition(spec.condition, machine, aside) if spec.condition else None)
 
 
 def find_rules(machine: type[Machine], name: str, catalogue: Catalogue) -> list[Rule]:
@@ -71,7 +80,7 @@ class Breakpoints:
     """They outlive a change of machine or of source. One that means nothing there just waits."""
 
     def __init__(self, catalogue: Catalogue) -> None:
-        self._catalogue = catalogue
+        self.catalogue = catalogue
         self._all: dict[int, Breakpoint] = {}
         self._numbered = 0
 
@@ -79,7 +88,7 @@ class Breakpoints:
         return iter(list(self._all.values()))
 
     def add(self, spec: Spec, machine: Machine) -> Breakpoint:
-        arm(spec, machine, self._catalogue)
+        arm(spec, machine, self.catalogue)
         self._numbered += 1
         self._all[self._numbered] = Breakpoint(self._numbered, spec, machine.name)
         return self._all[self._numbered]
@@ -97,9 +106,9 @@ class Breakpoints:
     def remove(self, breakpoint: Breakpoint) -> None:
         del self._all[breakpoint.number]
 
-    def armed(self, breakpoint: Breakpoint, machine: Machine) -> Armed | None:
+    def armed(self, breakpoint: Breakpoint, machine: Machine, aside: Aside | None = None) -> Armed | None:
         try:
-            return arm(breakpoint.spec, machine, self._catalogue)
+            return arm(breakpoint.spec, machine, self.catalogue, aside)
         except InputError:
             return None
 
@@ -111,21 +120,26 @@ class Breakpoints:
         names = [each.spec.rule for each in self if each.enabled and each.spec.rule]
         return {rule for name in names for rule in rules_named(type(machine), name)}
 
-    def stops(self, machine: Machine, depth: int | None = None, backward: bool = False) -> "Stops":
-        armed = {each.number: self.armed(each, machine) for each in self if each.enabled}
-        return Stops(machine, {number: one for number, one in armed.items() if one}, depth, backward)
+    def stops(self, machine: Machine, budget: Budget, depth: int | None = None, backward: bool = False) -> "Stops":
+        aside = Aside(machine, budget)
+        armed = {each.number: self.armed(each, machine, aside) for each in self if each.enabled}
+        return Stops(machine, {number: one for number, one in armed.items() if one}, aside, depth, backward)
 
 
 class Stops:
     """A search for the steps where a breakpoint holds, or where at most `depth` calls are in progress."""
 
-    def __init__(self, machine: Machine, armed: dict[int, Armed], depth: int | None, backward: bool) -> None:
+    def __init__(
+        self, machine: Machine, armed: dict[int, Armed], aside: Aside, depth: int | None, backward: bool
+    ) -> None:
         self.hit: int | None = None
         self.breakpoint: int | None = None  # the number of the one that was hit
         self._machine = machine
         self._armed = list(armed.items())[::-1]
         self._depth = -1 if depth is None else depth
         self._backward = backward
+        self._aside = aside
+        self._side_steps = 0  # that conditions have taken since the run last paused
 
     def watch(self, moment: Moment) -> Watch:
         for _, armed in self._armed:
@@ -141,7 +155,13 @@ class Stops:
             is_due = trigger.fires(state) if trigger else rule in rules
             if is_due and (condition is None or condition(step, state)):
                 found = number
-        if found is None and self._machine.depth > self._depth:
+            if is_due and condition:
+                self._side_steps += self._aside.end_test()
+        if found is not None or self._machine.depth <= self._depth:
+            self.hit, self.breakpoint = step, found
+            if not self._backward:  # going back, it is the last hit of an interval that counts
+                return True
+        if self._side_steps < _SIDE_STEPS_A_SLICE:
             return False
-        self.hit, self.breakpoint = step, found
-        return not self._backward  # going back, it is the last hit of an interval that counts
+        self._side_steps = 0
+        return True  # with no hit: this only ends the slice, so that keys are read and the budget is checked

@@ -2,8 +2,8 @@
 
 from itertools import islice
 
-from machines.display import Display
 from machines.registers import Code, Register
+from machines.showing.display import Display
 
 PUSHED, CHANGED = "+", "~"
 _MOST_POPPED = 16

@@ -3,14 +3,16 @@
 import os
 import re
 import shlex
+import signal
 import subprocess
 from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import NamedTuple
 
 from compiler.text.diagnostics import InputError, did_you_mean
-from machines.budget import Budget
-from machines.calls import backtrace
+from machines.running.budget import Budget
+from machines.showing.calls import backtrace
+from tui.debugger.aside import value_text
 from tui.debugger.breakpoints import Spec
 from tui.debugger.conditions import find_register
 from tui.debugger.graph import graph_lines
@@ -19,7 +21,6 @@ from tui.debugger.report import remarks, rule_summary
 from tui.debugger.scripts import restoring_script
 from tui.debugger.session import SIDES, Session
 from tui.debugger.timeline import END, Work
-from tui.debugger.values import value_text
 from tui.new_file import new_file
 
 Action = Callable[[Session, str], Work | None]
@@ -64,7 +65,7 @@ def parse_command(line: str) -> tuple[Command, str]:
 
 def execute(session: Session, line: str) -> Work:
     """Do one command. What it says is in `session.output`; a mistake raises `InputError`."""
-    session.output, session.notes = [], []
+    session.begin_command()
     command, argument = parse_command(line)
     yield from command.action(session, argument) or ()
 
@@ -169,14 +170,13 @@ def _breakpoints(session: Session, _: str) -> None:
 
 @_command("print NAME", "", "a variable's value, by its name in the source")
 def _print(session: Session, name: str) -> None:
-    machine, now = session.machine, session.timeline.now
-    machine.clock = now.clock
+    machine, now = session.display.machine, session.timeline.now
     value = machine.find(machine.environment(now.state), name)
     if value is None:
         visible = visible_names(session)
         here = f"in scope: {', '.join(visible[:20])}" if visible else "no variable is in scope at this step"
         raise InputError(f"{name} is not in scope here" if name else "print which variable?", here)
-    session.say(value_text(machine, now, value))
+    session.say(value_text(machine, now, value, session.budget()))
 
 
 def visible_names(session: Session) -> list[str]:
@@ -246,7 +246,7 @@ def _rules(session: Session, _: str) -> None:
         session.say(f"{'▶' if rule is now.rule else ' '} {rule.name:<12}{count:>9}  {rule_summary(rule)}")
 
 
-@_command("edit", "e", "open the file in $EDITOR, then reload it")
+@_command("edit", "e", "open the file in $VISUAL or $EDITOR, then reload it")
 def _edit(session: Session, _: str) -> None:
     run_editor(session)
     _reload(session, "")
@@ -254,14 +254,18 @@ def _edit(session: Session, _: str) -> None:
 
 def run_editor(session: Session) -> None:
     path = session.require_file()
-    editor = os.environ.get("EDITOR") or os.environ.get("VISUAL") or "vi"
+    editor = os.environ.get("VISUAL") or os.environ.get("EDITOR") or "vi"
+    # Ctrl-C goes to both of us, and is meant for the editor. A handler, unlike SIG_IGN, is not inherited.
+    handler = signal.signal(signal.SIGINT, lambda *_: None)
     try:
         subprocess.run([*shlex.split(editor), os.path.abspath(path)], check=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot start the editor `{editor}`: {error}", "set $EDITOR") from None
+        raise InputError(f"cannot start the editor `{editor}`: {error}", "set $VISUAL or $EDITOR") from None
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
-@_command("reload", "", "read the file again, and keep the breakpoints")
+@_command("reload", "", "read the files again, and keep the breakpoints")
 def _reload(session: Session, _: str) -> None:
     session.reload()
     session.say(f"reloaded {session.machine.program.source.name}")

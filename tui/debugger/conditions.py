@@ -11,28 +11,27 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from compiler.data import Symbol, is_false
+from compiler.data import is_false
 from compiler.notations.lambda_.names import CONSTANTS
 from compiler.notations.sexpr import read_datum
-from compiler.terms import Free
 from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import Source
 from machines.protocol import Machine, State
 from machines.registers import Register, Stack
-from tui.debugger.values import evaluated
+from tui.debugger.aside import Aside
 
 Condition = Callable[[int, State], bool]
 _Operand = Callable[[int, State], Any]
 
-_TOKEN = re.compile(r"""'\((?:[^()]|\([^()]*\))*\)|"[^"]*"|[<>=!]=|[<>=()]|[^\s<>=!()]+|\S""")
+_TOKEN = re.compile(r"""'\(|"(?:[^"\\]|\\.)*"|[<>=!]=|[<>=()]|[^\s<>=!()]+|\S""")
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _COMPARISONS = {"==", "=", "!=", *_ORDERS}
 _MOST_TOKENS = 200
 _EXAMPLE = "write, say, N == 3, or len(D) > 100 and not X == 'A"
 
 
-def parse_condition(text: str, machine: Machine) -> Condition:
-    return _Parser(text, machine).whole()
+def parse_condition(text: str, machine: Machine, aside: Aside) -> Condition:
+    return _Parser(text, machine, aside).whole()
 
 
 def find_register(machine: Machine, name: str) -> Register:
@@ -44,9 +43,10 @@ def find_register(machine: Machine, name: str) -> Register:
 
 
 class _Parser:
-    def __init__(self, text: str, machine: Machine) -> None:
+    def __init__(self, text: str, machine: Machine, aside: Aside) -> None:
         self.machine = machine
-        self.tokens = _TOKEN.findall(text)[::-1]
+        self.aside = aside
+        self.tokens = _tokens(text)[::-1]
         if len(self.tokens) > _MOST_TOKENS:
             raise InputError("the condition is too long", "split it over several breakpoints")
 
@@ -94,7 +94,7 @@ class _Parser:
         if word == "step":
             return lambda step, state: step
         if word in machine.program.bound_names:
-            return lambda step, state: evaluated(machine, machine.find(machine.environment(state), word))
+            return lambda step, state: self.aside.evaluated(machine.find(machine.environment(state), word))
         constant = self._constant(word)
         return lambda step, state: constant
 
@@ -112,24 +112,12 @@ class _Parser:
         raise InputError(f"the program has no variable {word}", hint)
 
     def _compare(self, sign: str, a: Any, b: Any) -> bool:
-        """False wherever a variable is out of scope, or an order is asked of what is no number."""
+        """False if a variable is out of scope, an order is asked of what is no number, or it takes too long."""
         if a is None or b is None:
             return False
         if sign in _ORDERS:
             return isinstance(a, int) and isinstance(b, int) and _ORDERS[sign](a, b)
-        return self._equal(a, b) != (sign == "!=")
-
-    def _equal(self, a: Any, b: Any) -> bool:
-        pending = [(a, b)]
-        for _ in range(100_000):  # a lazy list may be endless
-            if not pending:
-                return True
-            a, b = (evaluated(self.machine, part) for part in pending.pop())
-            if type(a) is tuple and type(b) is tuple:
-                pending += [] if a is b else zip(a, b, strict=True)
-            elif a is None or type(a) is tuple or type(b) is tuple or _atom(a) != _atom(b):
-                return False
-        return False
+        return self.aside.are_equal(a, b) is (sign != "!=")
 
     def _accept(self, word: str) -> bool:
         return bool(self.tokens) and self.tokens[-1].lower() == word and bool(self.tokens.pop())
@@ -139,8 +127,21 @@ class _Parser:
             raise InputError(f"the condition lacks a {word}", _EXAMPLE)
 
 
-def _atom(value: Any) -> Any:
-    return value.atom if isinstance(value, Symbol) else value.name if isinstance(value, Free) else value
+def _tokens(text: str) -> list[str]:
+    """A quoted list is one token, however deep."""
+    tokens: list[str] = []
+    start, depth = 0, 0
+    for token in _TOKEN.finditer(text):
+        if depth == 0 and token[0] != "'(":
+            tokens.append(token[0])
+            continue
+        start = start if depth else token.start()
+        depth += {"'(": 1, "(": 1, ")": -1}.get(token[0], 0)
+        if depth == 0:
+            tokens.append(text[start : token.end()])
+    if depth:
+        raise InputError("the condition lacks a ) at the end of its quoted list", _EXAMPLE)
+    return tokens
 
 
 class _Length:

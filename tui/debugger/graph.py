@@ -7,8 +7,8 @@ from typing import Any
 
 from compiler.code import Instruction
 from compiler.terms import Const
-from machines.display import Display, Saved
 from machines.registers import Code, Entry, Environment
+from machines.showing.display import Display, Saved
 from machines.values import Closure, Env, Promise
 from tui.inert import inert
 
@@ -51,7 +51,6 @@ class _Graph:
     def _contents(self, value: Any) -> tuple[str, Iterable[Entry]]:
         display = self._display
         if isinstance(value, Env):
-            display.machine.clock = display.moment.clock
             bindings = islice(display.machine.bindings(value), _MOST_ROWS + 1)
             rows = [Entry(bound, label=name) for name, bound in bindings]
             return f"E{value.label}", [*rows, Entry(value.outer, label="outer")]

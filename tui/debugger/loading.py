@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 from compiler.limits import guarded
 from compiler.notations.notation import Notation
 from compiler.program import Feature, Program, read_programs
-from compiler.text.diagnostics import InputError
+from compiler.text.diagnostics import Diagnostic, InputError, Severity
 from compiler.text.files import STANDARD_INPUT, read_source
+from compiler.text.settings import header_lines
 from compiler.text.source import Source
-from machines.budget import Budget, Limits
+from machines.catalogue.registry import Catalogue
 from machines.protocol import Machine
-from machines.registry import Catalogue
+from machines.running.budget import Budget, Limits
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,12 @@ class Request:
 class Loaded:
     """A request's source, read and checked. What the command line leaves open, the leading comments settle."""
 
-    def __init__(self, request: Request, catalogue: Catalogue | None = None) -> None:
+    def __init__(self, request: Request, catalogue: Catalogue | None = None, source: Source | None = None) -> None:
         self.request = request
         self.catalogue = catalogue or Catalogue()
-        self.source = read_source(request.path) if request.path is not None else Source("-e", request.text or "")
+        self.source = source or (
+            Source("-e", request.text or "") if request.path is None else read_source(request.path)
+        )
         with self._within_limits():
             self.programs = read_programs(self.source, request.notation, [read_source(path) for path in request.loads])
             self._read_arguments()
@@ -52,6 +55,17 @@ class Loaded:
         if self._only_t_is_true and self.programs.notation.library:
             title = self.programs.notation.title
             raise InputError(f"{title} has its own truth values, so `truth t` means nothing for it", "leave that out")
+        self._check_order()
+
+    def _check_order(self) -> None:
+        settings, request = self._settings, self.request
+        if settings.order == "normal" and settings.machine and not (request.machine or request.normal_order):
+            kind = self.catalogue.find(settings.machine)
+            if Feature.NORMAL_APPLY not in kind.accepts:
+                message = f"{kind.name} has no normal order, so `order: normal` has no effect"
+                place = next(span for line, span in header_lines(self.source.plain) if line.lower().startswith("order"))
+                hint = "take one of the two comments out, or write `machine: semcd`"
+                self.programs.remarks.append(Diagnostic(self.source, place, message, hint, severity=Severity.WARNING))
 
     def _within_limits(self) -> AbstractContextManager[None]:
         return guarded(Budget(self.request.limits).check_memory)

@@ -1,21 +1,46 @@
 """A moment in words and in JSON, the same for the screen, `batch` and `trace`."""
 
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 from compiler.program import Programs
-from machines.display import Display
 from machines.protocol import Machine, Rule
-from machines.stepping import Moment
+from machines.running.stepping import Moment, Status
+from machines.showing.display import Display
 
 MOST_ENTRIES = 12
 
 
-def snapshot(display: Display) -> dict[str, Any]:
+class StatusLine(NamedTuple):
+    machine: str
+    moment: Moment
+    details: list[str]
+
+    @property
+    def state(self) -> str:
+        return f"next {self.moment.rule.name}" if self.moment.rule else shown_status(self.moment)
+
+    def __str__(self) -> str:
+        return " · ".join([self.machine, f"step {self.moment.step}", self.state, *self.details])
+
+
+class Snapshot(TypedDict):
+    step: int
+    rule: str | None
+    status: Status
+    registers: dict[str, list[str]]
+
+
+def shown_status(moment: Moment) -> Status:
+    """A state from which a limit allows no step shows as stuck, with that for its reason."""
+    return Status.STUCK if moment.fault else moment.status
+
+
+def snapshot(display: Display) -> Snapshot:
     machine, moment = display.machine, display.moment
     return {
         "step": moment.step,
         "rule": moment.rule.name if moment.rule else None,
-        "status": "stuck" if moment.fault else moment.status,
+        "status": shown_status(moment),
         "registers": {register.name: display.shortened(register, MOST_ENTRIES) for register in machine.registers},
     }
 

@@ -1,7 +1,11 @@
 """Scripts of debugger commands: reading one, and writing one that restores a session."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
+from compiler.text.diagnostics import InputError
+from machines.protocol import Machine
+from tui.debugger.breakpoints import Breakpoint
 from tui.debugger.session import SIDES, Session
 from tui.debugger.timeline import END
 
@@ -27,17 +31,24 @@ def restoring_script(session: Session) -> Iterator[str]:
 
 
 def _machine_and_breakpoints(session: Session) -> Iterator[str]:
-    machine, loaded = session.timelines[0].machine, session.loaded
+    machine = session.timelines[0].machine
     yield f"machine {machine.name}"
     for breakpoint in session.breakpoints:
         lines = [f"break {breakpoint.spec}", *([] if breakpoint.enabled else ["disable last"])]
-        home = loaded.catalogue.find(breakpoint.set_on)(machine.program)
         if session.breakpoints.armed(breakpoint, machine):
             yield from lines
-        elif session.breakpoints.armed(breakpoint, home):
+        elif (home := _home(session, breakpoint)) and session.breakpoints.armed(breakpoint, home):
             yield from (f"machine {home.name}", *lines, f"machine {machine.name}")
         else:
             yield f"# {lines[0]}  (it means nothing in the source as it is now)"
+
+
+def _home(session: Session, breakpoint: Breakpoint) -> Machine | None:
+    """The machine that a breakpoint was set on, if that can still run the program."""
+    loaded = session.loaded
+    with suppress(InputError):
+        return loaded.start(loaded.catalogue.find(breakpoint.set_on), loaded.program())
+    return None
 
 
 def _jumps(session: Session, step: int) -> Iterator[str]:

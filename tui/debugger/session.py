@@ -1,20 +1,21 @@
 """One program being debugged: its timelines, its breakpoints, and the moves through time."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from compiler.text.diagnostics import InputError
-from machines.advice import advice
-from machines.budget import Budget
-from machines.display import Display
+from machines.catalogue.advice import advice
 from machines.protocol import Machine
-from machines.stepping import advance
+from machines.running.budget import Budget
+from machines.running.stepping import Status, advance
+from machines.showing.display import Display
 from machines.values import LimitReached
+from tui.debugger.aside import result_text
 from tui.debugger.breakpoints import Breakpoints, Spec
 from tui.debugger.loading import Loaded
+from tui.debugger.report import StatusLine
 from tui.debugger.timeline import END, Timeline, Work
-from tui.debugger.values import result_text
 
 SIDES = {"both": None, "left": 0, "right": 1}
 
@@ -54,23 +55,23 @@ class Session:
     def together(self) -> bool:
         return len(self.timelines) > 1 and self.alone is None
 
+    def begin_command(self) -> None:
+        self.output, self.notes, self.reached_limit = [], [], False
+
     def say(self, text: str) -> None:
         self.output.append(text)
 
-    def status(self, timeline: Timeline) -> list[str]:
-        """The parts of the status line."""
-        now = timeline.now
-        parts = [timeline.machine.name, f"step {now.step}"]
+    def status(self, timeline: Timeline) -> StatusLine:
+        now, name = timeline.now, timeline.machine.name
         if now.rule:
-            paused = [self.paused_by] if self.paused_by and timeline is self.timeline else []
-            return [*parts, f"next {now.rule.name}", *paused]
+            return StatusLine(name, now, [self.paused_by] if self.paused_by and timeline is self.timeline else [])
         if now.fault:
-            return [*parts, "stuck", Display(timeline.machine, now).fault_text(now.fault)]
-        return [*parts, "halted", *filter(None, self.result(timeline))]
+            return StatusLine(name, now, [Display(timeline.machine, now).fault_text(now.fault)])
+        return StatusLine(name, now, [text for text in self.result(timeline) if text])
 
     def result(self, timeline: Timeline) -> tuple[str, str | None]:
         if timeline not in self._results:
-            self._results[timeline] = result_text(timeline.machine, timeline.now)
+            self._results[timeline] = result_text(timeline.machine, timeline.now, self.budget())
         return self._results[timeline]
 
     def use(self, names: Sequence[str]) -> None:
@@ -87,24 +88,27 @@ class Session:
         return self.loaded.request.file
 
     def reload(self) -> None:
-        """Read the file again. If it no longer reads or runs here, all stays as it was."""
-        self.require_file()
-        loaded = Loaded(self.loaded.request, self.loaded.catalogue)
-        machines = [loaded.start(type(timeline.machine), loaded.program()) for timeline in self.timelines]
-        self._show([Timeline(machine) for machine in machines])
-        self.loaded = loaded
+        """Read the files again, a machine's too. If they no longer read or run here, all stays as it was."""
+        request, catalogue = self.loaded.request, self.loaded.catalogue
+        if not (catalogue.files or request.loads):
+            self.require_file()
+        loaded = Loaded(request, catalogue.reloaded(), None if request.file else self.loaded.source)
+        kinds = [loaded.catalogue.successor(type(timeline.machine), catalogue) for timeline in self.timelines]
+        self._show([Timeline(loaded.start(kind, loaded.program())) for kind in kinds])
+        self.loaded, self.breakpoints.catalogue = loaded, loaded.catalogue
 
     def _show(self, timelines: list[Timeline]) -> None:
         self.timelines, self.alone, self.paused_by, self._results = timelines, None, None, {}
 
     def move(self, work: Callable[[Budget], Work]) -> Work:
         """Make a move within the limits. Side by side, the other machine then goes to the same call."""
-        with self._pausing_at_a_limit():
-            yield from work(self._budget())
-            if self.together:
-                yield from self._follow()
-        status = "limit" if self.reached_limit else self.timeline.now.status
-        lines = advice(self.machine, status, self.result(self.timeline)[0] if status == "halted" else None)
+        self.paused_by = None
+        yield from self._within_limits(work(self.budget()))
+        if self.together:
+            yield from self._within_limits(self._follow())
+        status = Status.LIMIT if self.reached_limit else self.timeline.now.status
+        result = self.result(self.timeline)[0] if status is Status.HALTED else None
+        lines = advice(self.machine, status, result, self.loaded.request.limits)
         self.notes += [line for line in lines if line not in self._noted]
         self._noted.update(self.notes)
 
@@ -114,9 +118,10 @@ class Session:
             target = max(timeline.now.clock.calls for timeline in self.timelines) + count
         else:
             target = max(timeline.recent()[-2:][0].clock.calls for timeline in self.timelines) + count + 1
-        with self._pausing_at_a_limit():
-            for timeline in self.timelines:
-                yield from timeline.seek_call(target, self._budget())
+        self.paused_by = None
+        for timeline in self.timelines:
+            if count >= 0 or timeline.now.clock.calls >= target:  # a limit may have left one further back
+                yield from self._within_limits(timeline.seek_call(target, self.budget()))
 
     def go_to(self, step: int) -> Work:
         return self.move(lambda budget: self.timeline.seek(max(0, step), budget))
@@ -125,9 +130,11 @@ class Session:
         """Run to a breakpoint, or until at most `depth` calls are in progress."""
 
         def work(budget: Budget) -> Work:
-            stops = self.breakpoints.stops(self.machine, depth, backward)
+            stops = self.breakpoints.stops(self.machine, budget, depth, backward)
             timeline = self.timeline
-            yield from (timeline.search_backward(stops) if backward else timeline.search_forward(stops, budget, stop))
+            yield from (
+                timeline.search_backward(stops, budget) if backward else timeline.search_forward(stops, budget, stop)
+            )
             if stops.breakpoint is not None:
                 self.paused_by = f"breakpoint {stops.breakpoint}"
 
@@ -146,24 +153,23 @@ class Session:
         for timeline in self.timelines:
             deadline = time.perf_counter() + seconds
             with suppress(LimitReached):
-                for _ in timeline.explore(self._budget(), steps):
+                for _ in timeline.explore(self.budget(), steps):
                     if time.perf_counter() > deadline:
                         break
 
     def _follow(self) -> Work:
         leader, follower = self.timelines
         if leader.now.rule is None:
-            return follower.seek(END, self._budget())
-        return follower.seek_call(leader.now.clock.calls, self._budget())
+            return follower.seek(END, self.budget())
+        return follower.seek_call(leader.now.clock.calls, self.budget())
 
-    def _budget(self) -> Budget:
+    def budget(self) -> Budget:
         return Budget(self.loaded.request.limits)
 
-    @contextmanager
-    def _pausing_at_a_limit(self) -> Iterator[None]:
-        self.paused_by, self.reached_limit = None, False
+    def _within_limits(self, work: Work) -> Work:
         try:
-            yield
+            yield from work
         except LimitReached as limit:
+            if not self.reached_limit:
+                self.say(f"Paused: {limit}. All steps so far are kept.")
             self.paused_by, self.reached_limit = "paused at the limit", True
-            self.say(f"Paused: {limit}. All steps so far are kept.")

@@ -5,9 +5,10 @@ from bisect import bisect_left
 from collections.abc import Generator, Iterator
 from typing import Protocol
 
-from machines.budget import Budget, Limits
 from machines.protocol import Machine
-from machines.stepping import UNWATCHED, Moment, Watch, advance, begin
+from machines.running.budget import Budget, Limits
+from machines.running.forgetting import forget_all_but
+from machines.running.stepping import UNWATCHED, Moment, Watch, advance, begin
 
 # Long work is a generator that yields between slices. It may be dropped at any of them.
 Work = Iterator[None]
@@ -16,6 +17,7 @@ TRAIL = 8  # steps before the present one that are kept at hand, to show what ha
 _WINDOW = 256
 # Replaying a short interval takes no time, so close checkpoints serve only to draw the run's depth.
 _FINE_INTERVAL, _MOST_FINE_CHECKPOINTS = 4096, 256
+_FEWEST_CHECKPOINTS, _OBJECTS_A_CELL = 4, 6
 _NO_LIMITS = Limits(0, 0)
 
 
@@ -29,7 +31,7 @@ class Search(Protocol):
 
 
 class Timeline:
-    def __init__(self, machine: Machine, most_checkpoints: int = 3072) -> None:
+    def __init__(self, machine: Machine, most_checkpoints: int = 3072, spare_cells: int = 25_000) -> None:
         self.machine = machine
         machine.keep_past()
         self.now = self.frontier = begin(machine)
@@ -37,6 +39,7 @@ class Timeline:
         self.checkpoints = [self.now]
         self.interval = 1
         self._most_checkpoints = most_checkpoints
+        self._most_cells = self._spare_cells = spare_cells
         self._window = [self.now]  # recent moments, without gaps
 
     def seek(self, step: int, budget: Budget) -> Work:
@@ -47,27 +50,27 @@ class Timeline:
         if self.now.step != visited:
             yield from self._revisit(visited)
         while self.now.rule and self.now.step < step:
-            self.now = self._slice(self.now, step, budget, UNWATCHED)
-            yield
+            yield from self._go_on(step, budget, UNWATCHED)
 
     def seek_call(self, number: int, budget: Budget) -> Work:
         """Go to the entry of the run's n-th call, or to the end. Call 0 is the start."""
         earlier = bisect_left(self.checkpoints, number, key=lambda moment: moment.clock.calls)
-        self.now = self.checkpoints[max(0, earlier - 1)]
+        checkpoint = self.checkpoints[max(0, earlier - 1)]
+        if self.now.clock.calls >= number or self.now.step < checkpoint.step:
+            self.now = checkpoint
+        budget = Budget(_NO_LIMITS) if number <= self.frontier.clock.calls else budget  # as for a recorded step
         watch = Watch(self.machine.rules, lambda *_: self.machine.calls >= number)
         while self.now.rule and self.now.clock.calls < number:
-            self.now = self._slice(self.now, END, budget, watch)
-            yield
+            yield from self._go_on(END, budget, watch)
 
     def search_forward(self, search: Search, budget: Budget, stop: int = END) -> Work:
         watch = search.watch(self.now)
         if not watch.rules:
             yield from self.seek(stop, budget)
         while self.now.rule and self.now.step < stop and search.hit is None:
-            self.now = self._slice(self.now, stop, budget, watch)
-            yield
+            yield from self._go_on(stop, budget, watch)
 
-    def search_backward(self, search: Search) -> Work:
+    def search_backward(self, search: Search, budget: Budget) -> Work:
         """Replay one interval after another, the latest first, and go to the last hit before now, or to the start."""
         pace, rules = Budget(_NO_LIMITS), self.machine.rules
         stop = self.now.step - 1
@@ -81,8 +84,10 @@ class Timeline:
             if self.now.rule in watch.rules or any(a != b and rule in watch.rules for rule, a, b in counts):
                 while moment.rule and moment.step < stop:
                     moment = pace.advance(self.machine, moment, stop, watch)
+                    budget.charge(0)  # the replay is free, but its conditions are not
                     yield
             self.now, stop = start, start.step
+            yield from self._forget()
         yield from self._revisit(search.hit or 0)
 
     def before(self, step: int) -> Moment:
@@ -110,6 +115,29 @@ class Timeline:
             self._slice(self.frontier, stop, budget, UNWATCHED)
             yield
 
+    def _go_on(self, stop: int, budget: Budget, watch: Watch) -> Work:
+        self.now = self._slice(self.now, stop, budget, watch)
+        yield
+        yield from self._forget()
+
+    def _forget(self) -> Work:
+        """Each time that the promises have grown by half, let go of those that no kept moment needs.
+
+        A checkpoint may still hold a long stream that the run is done with. Then there must be fewer of them.
+        """
+        while self.machine.count_cells() > self._most_cells:
+            held = yield from forget_all_but(self.machine, [*self.checkpoints, self.now, self.frontier])
+            self._window = [self.now]
+            is_heavy = held.only_by_others > _OBJECTS_A_CELL * self._spare_cells + held.by_the_latest
+            if is_heavy and len(self.checkpoints) > _FEWEST_CHECKPOINTS:
+                self._thin()
+            else:
+                self._most_cells = self._spare_cells + self.machine.count_cells() * 3 // 2
+
+    def _thin(self) -> None:
+        del self.checkpoints[1::2]
+        self.interval *= 2
+
     def _revisit(self, step: int) -> Work:
         yield from self._open_window(max(0, step - TRAIL))
         self.now = yield from self._replay(self.before(step), step)
@@ -132,8 +160,7 @@ class Timeline:
             self.checkpoints.append(moment)
             is_fine = self.interval < _FINE_INTERVAL and len(self.checkpoints) > _MOST_FINE_CHECKPOINTS
             if is_fine or len(self.checkpoints) > self._most_checkpoints:
-                del self.checkpoints[1::2]
-                self.interval *= 2
+                self._thin()
         if moment.step > self.frontier.step:
             self.frontier = moment
         return moment

@@ -8,7 +8,7 @@ from compiler.terms import Lambda, subterms
 from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import NOWHERE, Span
 from machines.protocol import Machine, State
-from machines.stepping import Moment
+from machines.running.stepping import Moment
 from machines.values import Env
 
 

@@ -20,8 +20,14 @@ _MATH = {
     "β": r"\beta",
     "δ": r"\delta",
     "α": r"\alpha",
+    "‹": r"\langle",
+    "›": r"\rangle",
 }
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u0327": "c"}
+_ACCENTS |= {"\u0304": "=", "\u0306": "u", "\u0307": ".", "\u030a": "r", "\u030b": "H", "\u030c": "v", "\u0323": "d"}
+_ACCENTS |= {"\u0326": "textcommabelow", "\u0328": "c"}  # the base fonts have no ogonek, and a cedilla comes closest
+_ROMAN_ONLY = {"H", "."}  # the typewriter font has other signs in the places of these accents
+_LETTERS = {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "ø": "o", "Ø": "O", "ı": "i", "ł": "l", "Ł": "L"}
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,landscape,margin=15mm]{geometry}
 \usepackage{array,longtable}
@@ -71,5 +77,8 @@ def _character(character: str) -> str:
     decomposed = unicodedata.normalize("NFD", character)
     letter, mark = decomposed[0], decomposed[1:]
     if letter.isascii() and letter.isalpha() and mark in _ACCENTS:
-        return rf"\{_ACCENTS[mark]}{{{letter}}}"
+        accented = rf"\{_ACCENTS[mark]}{{{letter}}}"
+        return rf"\textrm{{{accented}}}" if _ACCENTS[mark] in _ROMAN_ONLY else accented
+    if character in _LETTERS:
+        return rf"\textrm{{\{_LETTERS[character]}}}" if character in "łŁ" else rf"\{_LETTERS[character]}{{}}"
     return f"U+{ord(character):04X}"

@@ -10,12 +10,14 @@ from compiler.program import Program
 from compiler.terms import subterms
 from compiler.text.scanning import Highlighter
 from compiler.text.source import NOWHERE, Source, Span
-from machines.display import Display
-from machines.explain import explain
+from machines.running.budget import Budget, Limits
+from machines.running.stepping import Status
+from machines.showing.display import Display
+from machines.showing.explain import explain
 from machines.values import LimitReached
+from tui.debugger.aside import result_text
 from tui.debugger.changes import change_signs
 from tui.debugger.report import MOST_ENTRIES, rule_summary
-from tui.debugger.values import result_text
 from tui.export.trace import Trace
 from tui.inert import inert
 
@@ -74,8 +76,8 @@ def _state(display: Display, previous: Display | None, sources: list[Source]) ->
     rule = moment.rule_at_hand
     source, focus = machine.program.sources.locate((machine.focus(moment.state) if rule else None) or NOWHERE)
     status = f"next {moment.rule.name}" if moment.rule else "stuck"
-    if moment.status == "halted":
-        status = f"halted · {result_text(machine, moment)[0]}"
+    if moment.status is Status.HALTED:
+        status = f"halted · {result_text(machine, moment, Budget(Limits()))[0]}"
     return {
         "status": inert(f"step {moment.step} · {status}"),
         "rule": f"{rule.name} · {rule_summary(rule)}" if rule else moment.status,

@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import shutil
+import unicodedata
 from itertools import zip_longest
 from typing import TextIO
 
@@ -67,4 +68,5 @@ def write_csv(trace: Trace, out: TextIO) -> None:
 
 def _no_formula(text: str) -> str:
     """A spreadsheet runs a cell that starts with one of these signs, unless an apostrophe stands before it."""
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) and not re.fullmatch("-[0-9]+", text) else text
+    first = unicodedata.normalize("NFKC", text.lstrip()[:1])  # some take the full-width forms too
+    return "'" + text if first in ("=", "+", "-", "@") and not re.fullmatch("-[0-9]+", text) else text

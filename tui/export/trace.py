@@ -3,10 +3,10 @@
 import sys
 from collections.abc import Collection, Iterator
 
-from machines.budget import Budget
-from machines.display import Display
 from machines.protocol import Machine, Rule
-from machines.stepping import Watch, begin
+from machines.running.budget import Budget
+from machines.running.stepping import Watch, begin
+from machines.showing.display import Display
 from tui.inert import inert
 
 

@@ -1,7 +1,10 @@
 """The app: it opens the debugger, or first the list of demos."""
 
+import asyncio
 import gc
 import os
+import signal
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
@@ -51,6 +54,13 @@ class DebuggerApp(App[None]):
     def on_mount(self) -> None:
         if not self.is_headless:
             self.set_interval(1, self._leave_if_hung_up)
+            for number in () if sys.platform == "win32" else (signal.SIGTERM, signal.SIGHUP):
+                asyncio.get_running_loop().add_signal_handler(number, self._leave_on, number)
+
+    def _leave_on(self, number: int) -> None:
+        """By the usual way out, which gives the terminal back as it was."""
+        self._leave_if_hung_up()
+        self.exit(return_code=128 + number)
 
     def _leave_if_hung_up(self) -> None:
         """Under `make` no signal says that the window is closed, and Textual would read its end for ever."""

@@ -84,7 +84,8 @@ class DebuggerScreen(Screen[None]):
     def _job(self, lines: Sequence[str]) -> Job:
         for line in lines:
             command, argument = parse_command(line)
-            self._doing, self.session.output, self.session.notes = command.name, [], []
+            self._doing = command.name
+            self.session.begin_command()
             if command.name in _DIALOGS:
                 self.app.push_screen(_DIALOGS[command.name](self.session), lambda _: self._redraw())
             elif command.name in ("machine", "versus") and not argument:
@@ -124,10 +125,12 @@ class DebuggerScreen(Screen[None]):
             raise failure
         self.call_later(self._reload_if_changed)
 
-    def _stamp(self) -> tuple[int, int] | None:
-        with suppress(OSError):  # an editor may be in the middle of saving it
-            status = os.stat(self.session.loaded.request.file or "")
-            return (status.st_mtime_ns, status.st_size) if stat.S_ISREG(status.st_mode) else None
+    def _stamp(self) -> list[tuple[int, int]] | None:
+        """Of each file that `reload` reads."""
+        loaded = self.session.loaded
+        with suppress(OSError):  # an editor may be in the middle of saving one
+            found = map(os.stat, filter(None, [loaded.request.file, *loaded.request.loads, *loaded.catalogue.files]))
+            return [(status.st_mtime_ns, status.st_size) for status in found if stat.S_ISREG(status.st_mode)]
         return None
 
     def _reload_if_changed(self) -> None:

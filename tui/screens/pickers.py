@@ -11,8 +11,8 @@ from textual.screen import Screen
 from textual.widgets import Footer, OptionList, Static
 from textual.widgets.option_list import Option
 
+from machines.catalogue.registry import lacking
 from machines.protocol import Machine
-from machines.registry import lacking
 from tui.debugger.session import Session
 from tui.demo_list import Demo, demos
 from tui.inert import inert

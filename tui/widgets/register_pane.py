@@ -12,8 +12,8 @@ from textual.binding import Binding
 from compiler.code import Instruction
 from compiler.notations.machine_code.listing import ELSE
 from compiler.terms import Term
-from machines.display import Display
 from machines.registers import Code, Entry, Register, Single
+from machines.showing.display import Display
 from machines.values import Env
 from tui.debugger.changes import change_signs
 from tui.debugger.session import Session

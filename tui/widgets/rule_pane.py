@@ -2,7 +2,8 @@
 
 from rich.text import Text
 
-from machines.explain import explain
+from machines.running.stepping import Status
+from machines.showing.explain import explain
 from tui.debugger.report import rule_summary
 from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline
@@ -35,7 +36,7 @@ class RulePane(Pane):
             sentence.stylize(self.ink("alarm"))
             sentence.append(" Step back with ←, to see how it came to this.", self.ink("faint"))
         paragraphs = [self._schema(rule.schema), sentence] if rule else [sentence]
-        if now.status == "halted":
+        if now.status is Status.HALTED:
             result, meaning = self.session.result(self.timeline)
             paragraphs = [Text.assemble("The result is ", (inert(result), "bold"))]
             paragraphs += [Text(f"That is {meaning}.")] if meaning else []

@@ -28,8 +28,9 @@ class StatusLine(Painted):
         return [line]
 
     def _status(self, timeline: Timeline, width: int) -> Text:
-        machine, step, state, *detail = self.session.status(timeline)
-        ink = self.ink({"stuck": "alarm", "halted": "changed"}.get(state, "marker"))
+        status = self.session.status(timeline)
+        machine, step, state, detail = status.machine, f"step {status.moment.step}", status.state, status.details
+        ink = self.ink("marker" if status.moment.rule else "alarm" if status.moment.fault else "changed")
         parts = [Text(machine), Text(step, "bold"), Text(state, ink), *(Text(inert(text)) for text in detail)]
         if len(machine + step + state) + 6 > width:
             del parts[0]

@@ -1,0 +1,1 @@
+"""Finding, loading, choosing and checking machines."""

@@ -1,0 +1,1 @@
+"""Firing rules within limits, and the fast path. Nobody needs to read this to learn a machine."""

@@ -1,0 +1,93 @@
+"""Long runs in slices, within limits on steps and memory."""
+
+import ctypes
+import gc
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import NamedTuple
+
+from machines.protocol import Machine
+from machines.running.stepping import UNWATCHED, Moment, Watch, advance
+from machines.values import LimitReached
+
+SIDE_STEPS = 200_000
+_SLICE_SECONDS = 0.01
+
+
+class Limits(NamedTuple):
+    """0 means no limit."""
+
+    steps: int = 10_000_000
+    megabytes: int = 2048
+
+
+class Budget:
+    """What one command may spend. It sizes slices by time, since one step on huge integers is slow."""
+
+    def __init__(self, limits: Limits, report: Callable[[int], None] | None = None) -> None:
+        self.limits = limits
+        self.spent = 0
+        self._report = report
+        self._slice = 16
+        self._next_check = time.perf_counter() + _SLICE_SECONDS
+
+    def advance(self, machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHED) -> Moment:
+        """One slice of the way to step `stop`."""
+        steps = min(self._slice, self._allowance())
+        started = time.perf_counter()
+        reached = advance(machine, moment, min(stop, moment.step + steps), watch)
+        took = time.perf_counter() - started
+        if took > 2 * _SLICE_SECONDS:
+            self._slice = max(1, int(self._slice * _SLICE_SECONDS / took))
+        elif took < _SLICE_SECONDS / 2 and reached.step - moment.step == self._slice:
+            self._slice *= 2
+        self.spent += reached.step - moment.step
+        return reached
+
+    def charge(self, steps: int) -> None:
+        """Pay for work that is not a machine's, such as printing an endless list."""
+        self._allowance()
+        self.spent += steps
+
+    @contextmanager
+    def share(self, most: int = SIDE_STEPS) -> Iterator["Budget"]:
+        """For work on the side, which must end soon, and is paid for from this."""
+        left = self.limits.steps - self.spent if self.limits.steps else most
+        share = Budget(self.limits._replace(steps=max(1, min(most, left))))
+        try:
+            yield share
+        finally:
+            self.spent += share.spent
+
+    def _allowance(self) -> int:
+        limit = self.limits.steps
+        if limit and self.spent >= limit:
+            raise LimitReached(f"the limit of {limit:,} steps is reached (--max-steps N changes it, 0 for none)")
+        if time.perf_counter() >= self._next_check:
+            self._next_check = time.perf_counter() + _SLICE_SECONDS
+            self.check_memory()
+            if self._report:
+                self._report(self.spent)
+        return limit - self.spent if limit else self._slice
+
+    def check_memory(self, more_bytes: int = 0) -> None:
+        limit = self.limits.megabytes
+        if limit and _memory_gauge()() + more_bytes > limit * 2**20:
+            raise LimitReached(f"the memory limit of {limit:,} MB is reached (--max-memory MB changes it)")
+
+
+def release_memory() -> None:
+    """Hand back what a finished run has used, so that the next one is not charged for it."""
+    gc.collect()
+    with suppress(OSError, AttributeError, TypeError):  # only the GNU C library keeps it, and has this
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+@cache
+def _memory_gauge() -> Callable[[], int]:
+    import psutil  # only a long run pays for the import
+
+    process = psutil.Process()
+    return lambda: process.memory_info().rss

@@ -1,0 +1,159 @@
+"""Firing rules: from one moment of a run to a later one."""
+
+import traceback
+from collections.abc import Callable, Collection
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from machines.heap import Clock
+from machines.protocol import Machine, Rule, State
+from machines.running.fusing import Loop, fused_loop
+from machines.values import LimitReached, Stuck
+
+FUSE_AFTER = 50_000
+
+
+class Status(StrEnum):
+    RUNNING = "running"
+    HALTED = "halted"
+    STUCK = "stuck"
+    LIMIT = "limit"
+    REFUSED = "refused"  # before the run
+
+
+class Moment(NamedTuple):
+    """A state, with all that is needed to show it or to go on from it."""
+
+    step: int
+    state: State
+    clock: Clock
+    counts: tuple[int, ...]  # how often each of the machine's rules has fired
+    rule: Rule | None  # the next to fire
+    fault: Stuck | LimitReached | None = None
+    closest: Rule | None = None  # the rule that would have fired but for the fault
+
+    @property
+    def rule_at_hand(self) -> Rule | None:
+        """The rule to show: the next one, or the one that could not fire."""
+        return self.rule or self.closest
+
+    @property
+    def status(self) -> Status:
+        if self.fault:
+            return Status.STUCK if isinstance(self.fault, Stuck) else Status.LIMIT
+        return Status.RUNNING if self.rule else Status.HALTED
+
+
+class Watch(NamedTuple):
+    """Asks `test(step, state, rule)` whenever one of these rules is next. True stops the run there."""
+
+    rules: Collection[Rule]
+    test: Callable[[int, State, Rule], bool]
+
+
+UNWATCHED = Watch((), lambda step, state, rule: False)
+
+
+def at(machine: Machine, moment: Moment) -> Machine:
+    """The machine as it is at a moment: with the cells that were written by then, and no others."""
+    machine.set_clock(moment.clock)
+    return machine
+
+
+def begin(machine: Machine, state: State | None = None) -> Moment:
+    counts = (0,) * len(machine.rules)
+    try:
+        state = machine.start() if state is None else state
+        _check_shape(machine, "start", machine.start, state)
+    except Exception as error:
+        nothing = (None,) * len(machine.registers)
+        return Moment(0, nothing, machine.clock, counts, None, _fault(machine, "start", error))
+    return _settle(machine, state, counts)
+
+
+def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHED) -> Moment:
+    """Fire rules until step `stop`, the end of the run or the watch's first hit."""
+    at(machine, moment)
+    rule: Any = moment.rule  # None is watched, so the loop never fires it
+    state = moment.state
+    if rule is None or stop <= moment.step:
+        return moment
+    counts = list(moment.counts)
+    select, test, watched = machine.select, watch.test, {None, *watch.rules}
+    step, faster = moment.step, _faster_loop(machine, moment, stop, watch)
+    is_watched = [each in watched for each in machine.rules] if faster else []
+    failure: Exception | None = None
+    try:
+        while step < stop:
+            state = rule.fire(machine, state)
+            counts[rule.number] += 1
+            step += 1
+            if faster:
+                state, counts, failure = faster(machine, state, counts, is_watched, stop - step)
+                step = sum(counts)
+                if failure:
+                    break
+            rule = select(state)
+            if rule in watched and (rule is None or test(step, state, rule)):
+                break
+    except Exception as error:
+        failure = error
+    if not _has_shape(machine, state):  # then the step before is stuck, and says why
+        return advance(machine, moment, sum(counts) - 1)
+    settled = _settle(machine, state, tuple(counts))
+    if failure and not settled.fault:  # it did not happen twice, so it is not the program's doing
+        return settled._replace(rule=None, fault=_fault(machine, "the run", failure), closest=settled.rule)
+    return settled
+
+
+def _faster_loop(machine: Machine, moment: Moment, stop: int, watch: Watch) -> Loop | None:
+    """Making one takes as long as many thousand steps, and it is no use if every step is watched."""
+    is_long = moment.step >= FUSE_AFTER and stop - moment.step > 8 and len(watch.rules) < len(machine.rules)
+    return fused_loop(type(machine), moment.counts) if is_long else None
+
+
+def _settle(machine: Machine, state: State, counts: tuple[int, ...]) -> Moment:
+    """Find out whether a state is stuck, by trying what comes next."""
+    clock, rule, doing = machine.clock, None, "select"
+    try:
+        chosen = machine.select(state)
+        if chosen is None:
+            doing = "result"
+            machine.result(state)
+        else:
+            rule, doing = machine.rules[chosen.number], f"rule {chosen.name}"
+            _check_shape(machine, doing, rule.fire, rule.fire(machine, state))
+        return Moment(sum(counts), state, clock, counts, rule)
+    except Exception as error:
+        return Moment(sum(counts), state, clock, counts, None, _fault(machine, doing, error, rule), rule)
+    finally:
+        machine.set_clock(clock)
+
+
+def _has_shape(machine: Machine, state: object) -> bool:
+    return isinstance(state, tuple) and len(state) == len(machine.registers)
+
+
+def _check_shape(machine: Machine, doing: str, function: Callable[..., State], state: object) -> None:
+    if not _has_shape(machine, state):
+        place = f"{Path(function.__code__.co_filename).name}:{function.__code__.co_firstlineno}"
+        raise Stuck(f"{doing} at {place} returns no tuple with one item for each register")
+
+
+def _fault(machine: Machine, doing: str, error: Exception, rule: Rule | None = None) -> Stuck | LimitReached:
+    if isinstance(error, Stuck | LimitReached):
+        return error.with_traceback(None)
+    if isinstance(error, MemoryError):
+        return LimitReached("the computer is out of memory")
+    return Stuck(machine.diagnose(rule, error) or f"{doing} {failure_text(error)}")
+
+
+def failure_text(error: BaseException) -> str:
+    """An exception in a machine's own code, with the last line of that code that it came through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    ours = (str(Path(__file__).parents[2] / package) for package in ("machines", "compiler", "tui"))
+    prefixes = (*ours, str(Path(traceback.__file__).parent), "<")
+    theirs = [frame for frame in frames if not frame.filename.startswith(prefixes)] or list(frames)
+    place = f" at {Path(theirs[-1].filename).name}:{theirs[-1].lineno}" if theirs else ""
+    return f"raised {type(error).__name__}{place}: {error}"

@@ -1,0 +1,1 @@
+"""Values as text, the sentence about a step, and results."""

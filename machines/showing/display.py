@@ -1,0 +1,291 @@
+"""One line for any value, and the parts that it opens into. Both cost only what is shown."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from copy import copy
+from dataclasses import fields, is_dataclass
+from itertools import islice
+from string import Formatter
+from typing import Any, NamedTuple
+
+from compiler.code import Instruction, contents, instructions
+from compiler.data import components, is_nil, is_string
+from compiler.notations.machine_code.listing import ELSE, instruction_text, source_spelling
+from compiler.notations.writer import Writer, cut
+from compiler.operators import Operator
+from compiler.terms import Lambda, Term, Var
+from machines.protocol import CompiledMachine, Machine
+from machines.registers import Code, Entry, Environment, Register, mapping_entries
+from machines.running.stepping import Moment, at, failure_text
+from machines.values import Cell, Closure, Env, Promise, Stuck
+
+WIDTH = 60
+_MOST_KEPT_LINES = 500
+_LONGEST_MESSAGE = 300
+_CLOSURE = "closure({code}, {env})"
+
+
+class Saved(NamedTuple):
+    """A register's content, kept inside a frame."""
+
+    register: Register
+    content: Any
+
+
+class Display:
+    """Shows values as they are at one moment."""
+
+    def __init__(self, machine: Machine, moment: Moment) -> None:
+        self._machine = machine
+        self.moment = moment
+        self._nesting = 0
+        self._lines: dict[tuple[object, ...], tuple[object, str]] = {}
+        self._by_field = {register.name.lower(): register for register in machine.registers}
+        addressed = (register for register in machine.registers if isinstance(register, Environment))
+        self._environment = next(addressed, Environment("E", "environment"))
+
+    @property
+    def machine(self) -> Machine:
+        """At this moment, whatever has run since it was last asked for."""
+        return at(self._machine, self.moment)
+
+    def at(self, moment: Moment) -> "Display":
+        """The display of a nearby moment. It reuses the lines of all that both hold, which is nearly everything."""
+        nearby = copy(self)
+        nearby.moment = moment
+        if moment.clock.writes != self.moment.clock.writes or len(self._lines) > _MOST_KEPT_LINES:
+            nearby._lines = {}
+        return nearby
+
+    def entries(self, register: Register) -> Iterator[Entry]:
+        content = self.moment.state[self.machine.registers.index(register)]
+        return self._timed(register.entries(self.machine, content))
+
+    def line(self, entry: Entry, width: int = WIDTH) -> str:
+        """An entry with its label, and with the code that it holds."""
+        label = f"{entry.label} = " if entry.label else ""
+        return label + self.text(entry.value, max(8, width - len(label)))
+
+    def shortened(self, register: Register, most: int, width: int = WIDTH) -> list[str]:
+        entries = list(islice(self.entries(register), most + 1))
+        lines = []
+        for entry in entries[:most]:
+            key = register.name, id(entry.place), entry.label, width
+            if key not in self._lines:  # the place is kept too, so that its id is not used again
+                self._lines[key] = entry.place, self.line(entry, width)
+            lines.append(self._lines[key][1])
+        return lines + ["…"] * (len(entries) > most)
+
+    def text(self, value: Any, width: int = WIDTH) -> str:
+        if isinstance(value, Var) and self._environment in self.machine.registers:
+            return f"{self._environment.address(value.index, 0)} {value.name}".strip()
+        writer = _ValueWriter(self, width)
+        return writer.text_from(lambda: writer.datum(value))
+
+    def brief(self, value: Any, width: int = 40) -> str:
+        """A value as a sentence would name it: a function by its name or its λ."""
+        if isinstance(value, Closure) and self.machine.program.code is None:
+            text = self._code_text(value, width)
+            return f"the function {text}" if isinstance(value.term, Lambda) and text == value.term.name else text
+        return value.name if isinstance(value, Var) else self.text(value, width)
+
+    def reason(self) -> str | None:
+        """Why the moment has no next rule, unless the machine has halted."""
+        fault = self.moment.fault
+        return None if fault is None else self.fault_text(fault)
+
+    def fault_text(self, fault: Exception) -> str:
+        if isinstance(fault, Stuck) and fault.values:
+            with suppress(LookupError, ValueError):  # a loaded machine's template may not fit its values
+                return fault.reason.format(*map(self._in_a_reason, fault.values))
+        return str(fault)
+
+    def _in_a_reason(self, value: Any) -> str:
+        if isinstance(value, Operator):
+            return self.machine.program.style.name(value)
+        return self.brief(value, _LONGEST_MESSAGE if is_string(value) else 40)
+
+    def heading(self, instruction: Instruction, width: int = WIDTH) -> tuple[str, str]:
+        """An instruction without its blocks, and what the source calls the thing that it is about."""
+        style, about = self.machine.program.style, instruction.about
+        if isinstance(about, Lambda) and self.machine.program.code is None:
+            about = f"{about.name or ('let' if about.role == 'let' else 'λ')} {' '.join(about.params)}".strip()
+        remark = about if isinstance(about, str) else source_spelling(instruction, style)
+        return instruction_text(instruction, style, width), remark
+
+    def parts(self, value: Any) -> Iterator[Entry]:
+        return self._timed(self._parts(value))
+
+    def _timed(self, entries: Iterator[Entry]) -> Iterator[Entry]:
+        """The entries, each read with the clock at this moment, whatever has run in between."""
+        while True:
+            at(self._machine, self.moment)
+            try:
+                yield next(entries)
+            except StopIteration:
+                return
+            except Exception as error:  # a loaded machine's register may not hold what it declares
+                yield Entry(f"this cannot be shown: it {failure_text(error)}")
+                return
+
+    def _parts(self, value: Any) -> Iterator[Entry]:
+        match value:
+            case Saved():
+                yield from value.register.entries(self.machine, value.content)
+            case Env():
+                yield from self._environment.entries(self.machine, value)
+            case Instruction():
+                yield from (Entry(part or ELSE, part) for part in contents(value))
+            case Closure():
+                code = value.term if value.code is None else Saved(Code("C", "code"), value.code)
+                yield from (Entry(code, label="code"), Entry(value.env, label="env"))
+            case Cell() if self.machine.is_written(value):
+                yield Entry(value.value, label="value")
+            case Cell():
+                yield from self._parts(value.source)
+            case Term():
+                yield from (Entry(child) for child in value.children())
+            case Mapping():
+                yield from mapping_entries(value)
+            case list():
+                yield from (Entry(item) for item in value)
+            case (_, _) if type(value) is tuple and (items := components(value)) is not None:
+                yield from (Entry(item) for item in items)
+            case (_, _) if type(value) is tuple:
+                while type(value) is tuple:
+                    yield Entry(value[0])
+                    value = value[1]
+                yield from [] if is_nil(value) else [Entry(value, label="tail")]
+            case _:
+                for name, part in self._fields(value).items():
+                    yield Entry(part, label=name.upper() if name in self._by_field else name)
+
+    def _fields(self, value: Any) -> dict[str, Any]:
+        """The fields of a machine's own kind of value that its notation shows."""
+        names: Iterable[str] = getattr(value, "_fields", ())
+        if template := self.machine.notation.get(type(value)):
+            names = [name for _, name, _, _ in Formatter().parse(template) if name]
+        elif is_dataclass(value):
+            names = [field.name for field in fields(value)]
+        parts = {name: getattr(value, name, "?") for name in names}
+        for name, register in self._by_field.items():
+            if name in parts and not isinstance(register, Environment):
+                parts[name] = Saved(register, parts[name])
+        return parts
+
+    def other_text(self, value: Any, width: int) -> str:
+        """A line for what is neither data nor a term."""
+        if width < 3:
+            return "…"
+        own = self.machine.describe(value, lambda part: self.text(part, width // 2))
+        if own is not None:
+            return own
+        match value:
+            case str():
+                return value
+            case None:
+                return self.machine.empty_environment
+            case Env():
+                return f"E{value.label}"
+            case Closure():
+                template = self.machine.notation.get(Closure, _CLOSURE)
+                label = self._label(value.env)
+                room = width - len(template.format(env=label, code=""))
+                return template.format(env=label, code=self._code_text(value, max(room, 6)))
+            case Promise():
+                return self._promise_text(value, width)
+            case Cell():
+                return "Ω"
+            case Instruction():
+                return self._code_line([value], width)
+            case Saved(register=Code()):
+                entries = value.register.entries(self.machine, value.content)
+                return self._code_line((entry.value for entry in entries), width) or "[]"
+        return self._compound_text(value, width)
+
+    def _compound_text(self, value: Any, width: int) -> str:
+        """A saved stack, or one of the machine's own frames. Inner ones get less room, which bounds the cost."""
+        room = width if self._nesting < 2 else width // 2
+        self._nesting += 1
+        try:
+            if isinstance(value, Saved | list | Mapping):
+                line = ""
+                for entry in self._parts(value):
+                    line += (", " if line else "") + self.line(entry, room - len(line))
+                    if len(line) >= room:
+                        break
+                return cut(f"{{{line}}}" if isinstance(value, Mapping) else f"[{line}]", width)
+            texts = {name: self.text(part, room) for name, part in self._fields(value).items()}
+        finally:
+            self._nesting -= 1
+        fields_in_order = "(" + ", ".join(f"{{{name}}}" for name in texts) + ")" if texts else ""
+        template = self.machine.notation.get(type(value)) or type(value).__name__.lower() + fields_in_order
+        # The longest field gives way, so that short ones such as an environment's label stay whole.
+        longest = room
+        while longest > 4 and len(template.format(**texts)) > width:
+            longest -= 1
+            texts = {name: cut(text, longest) for name, text in texts.items()}
+        return template.format(**texts)
+
+    def _label(self, env: Any) -> str:
+        return f"E{env.label}" if isinstance(env, Env) else self.text(env, 12)
+
+    def _code_text(self, closure: Closure, width: int) -> str:
+        if self.machine.program.code is not None:
+            return self._code_line(instructions(closure.code), width)
+        if isinstance(closure.term, Lambda) and (name := closure.term.name):
+            outer = closure.env.function if isinstance(closure.env, Env) else None
+            if not (outer and outer.body is closure.term and outer.role == "partial"):  # not yet applied at all
+                return name
+        return closure.term.name if isinstance(closure.term, Var) else self.text(closure.term, width)
+
+    def _promise_text(self, promise: Promise, width: int) -> str:
+        if self.machine.is_written(promise):
+            return f"P{promise.label}={self.text(promise.value, width - 8)}"
+        stage = "being forced" if self.machine.is_open(promise) else "unforced"
+        return f"P{promise.label}({stage})"
+
+    def _code_line(self, code: Iterable[Instruction], width: int) -> str:
+        assert isinstance(self.machine, CompiledMachine)
+        before, between, after = self.machine.brackets
+        line = ""
+        for instruction in code:
+            if len(line) > width:
+                break
+            line += (self.machine.separator if line else "") + self.heading(instruction, width)[0]
+            if instruction.blocks:
+                room = (width - len(line) - 2) // len(instruction.blocks)
+                blocks = [self._code_line(instructions(block, instruction), room) for block in instruction.blocks]
+                line += before + between.join(block or "…" for block in blocks) + after
+        return cut(line, width)
+
+
+class _ValueWriter(Writer):
+    def __init__(self, display: Display, width: int) -> None:
+        super().__init__(display.machine.program.style, width)
+        self.display = display
+        self._inside = False
+        self._entered: set[Promise] = set()
+
+    def datum(self, value: Any, depth: int = 0) -> None:
+        self._inside = self._inside or type(value) is tuple
+        super().datum(value, depth)
+
+    def evaluated(self, value: Any) -> Any:
+        """In a list a forced promise reads best as its value, or as its label where the list comes round to it."""
+        if not (self._inside and type(value) is Promise and self.display.machine.is_written(value)):
+            return value
+        if value in self._entered:
+            return f"P{value.label}"
+        if type(value.value) is tuple:
+            self._entered.add(value)
+        return value.value
+
+    def other(self, value: Any) -> None:
+        if isinstance(value, Term):
+            return self.display.machine.printer(self).term(value)
+        try:
+            text = self.display.other_text(value, int(self.room))
+        except Exception as error:  # in a loaded machine's `describe` or `notation`
+            text = f"describe {failure_text(error)}"
+        return self.write(text)

@@ -1,0 +1,161 @@
+"""Running a program to its end, and printing what it gives."""
+
+import sys
+from typing import Any, NamedTuple
+
+from compiler.data import Symbol
+from compiler.notations.writer import Writer
+from compiler.terms import Apply, Const, Free, Lambda, Term, Var, subterms
+from machines.primitives import not_a_function
+from machines.protocol import Machine
+from machines.running.budget import Budget
+from machines.running.stepping import UNWATCHED, Moment, Status, Watch, begin
+from machines.showing.display import Display
+from machines.showing.readback import normal_form, read_back
+from machines.values import Cell, Closure, LimitReached, Promise, Stuck
+
+DEFAULT_TAKE = 100
+PROMISE = "#<promise>"
+_CHARACTERS_A_CHECK = 500_000
+_BYTES_A_CHARACTER = 3  # the pieces, the whole text, and that encoded
+
+
+class Outcome(NamedTuple):
+    status: Status
+    steps: int
+    result: str | None
+    reason: str | None
+    last: Moment
+
+
+def run(
+    machine: Machine,
+    budget: Budget,
+    *,
+    take: int | None = None,
+    normalize: bool = False,
+    watch: Watch = UNWATCHED,
+) -> Outcome:
+    moment = begin(machine)
+    try:
+        while moment.rule:
+            moment = budget.advance(machine, moment, sys.maxsize, watch)
+        if moment.fault:
+            raise moment.fault
+        writer = ResultWriter(machine, budget, take=take, normalize=normalize)
+        result = writer.text(machine.result(moment.state))
+        return Outcome(Status.HALTED, moment.step + (writer.steps if normalize else 0), result, None, moment)
+    except Stuck as stuck:
+        reason = Display(machine, moment._replace(clock=machine.clock)).fault_text(stuck)
+        return Outcome(Status.STUCK, moment.step, None, reason, moment)
+    except LimitReached as limit:
+        return Outcome(Status.LIMIT, budget.spent if normalize else moment.step, None, str(limit), moment)
+
+
+class ResultWriter(Writer):
+    """Writes a value as `run` prints it. On a lazy machine that evaluates the value, as far as it is printed."""
+
+    def __init__(
+        self,
+        machine: Machine,
+        budget: Budget,
+        width: int | None = None,
+        take: int | None = None,
+        normalize: bool = False,
+    ) -> None:
+        super().__init__(machine.program.style, width)
+        self.machine = machine
+        self.budget = budget
+        self.normalize = normalize
+        self.take = DEFAULT_TAKE if take is None and machine.lazy_data else take
+        self.steps = 0
+        self._whole: Any = None
+        self._unchecked = 0  # characters since memory was last checked
+        self._length = 0  # of the whole text, once that has proved long
+        self._joined = 0  # how many of the pieces are long ones, made of earlier pieces
+
+    def text(self, value: Any) -> str:
+        self._whole = value
+        with self.machine.aside():
+            return self.text_from(lambda: self.datum(value))
+
+    def evaluated(self, value: Any) -> Any:
+        machine = self.machine
+        while (state := machine.resume(value)) is not None:
+            if type(value) is Promise and machine.is_written(value):
+                self.budget.charge(1)  # or printing a circular list would never reach the limit
+                value = value.value
+                continue
+            moment = begin(machine, state)
+            while moment.rule:
+                moment = self.budget.advance(machine, moment, sys.maxsize)
+            self.steps += moment.step
+            if moment.fault:
+                raise moment.fault
+            value = machine.result(moment.state)
+        return value
+
+    def other(self, value: Any) -> None:
+        if isinstance(value, Term) and self.machine.program.notation.library and not self.normalize:
+            # A machine for open terms halts with what it cannot apply. In Scheme and ML that is an error.
+            calls = (term.function for term in subterms(value) if isinstance(term, Apply))
+            raise not_a_function(next((each.value for each in calls if isinstance(each, Const)), value))
+        if isinstance(value, Term) or (isinstance(value, Closure) and (self.machine.program.pure or self.normalize)):
+            term = normal_form(self.machine, value, self._paid) if self.normalize else read_back(self.machine, value)
+            self._whole = term
+            program = self.machine.program
+            self.style.result_printer(self, program.source, program.normal_order).term(term)
+        elif isinstance(value, Closure):
+            self.write(self.style.function(value.term.name if isinstance(value.term, Lambda) else None))
+        elif isinstance(value, Cell):
+            self.write(PROMISE if isinstance(value, Promise) else "Ω")
+        elif self.machine.program.code:  # one of the machine's own values, such as the CAM's pair
+            self.write(Display(self.machine, begin(self.machine)._replace(clock=self.machine.clock)).text(value, 4000))
+        else:
+            self.write(f"#<{type(value).__name__.lower()}>")
+
+    def write(self, piece: str) -> None:
+        super().write(piece)
+        self._unchecked += len(piece)
+        if self._unchecked > _CHARACTERS_A_CHECK:
+            # Shared parts are printed each time, so a small value can stand for an enormous text.
+            if not self._joined:
+                self._length = printed_length(self._whole, self.take)
+            self.pieces[self._joined :] = ["".join(self.pieces[self._joined :])]
+            self._joined, self._unchecked = self._joined + 1, 0
+            written = self._joined * _CHARACTERS_A_CHECK
+            self.budget.check_memory(_BYTES_A_CHARACTER * max(written, self._length) - written)
+
+    def _paid(self, value: Any) -> Any:
+        self.budget.charge(1)
+        return self.evaluated(value)
+
+
+def printed_length(whole: Any, take: int | None) -> int:
+    """About how many characters a value has when nothing in it is shared. A promise counts as one."""
+    lengths: dict[int, int] = {}
+
+    def length(value: Any) -> int:
+        if isinstance(value, int):
+            return 2 + value.bit_length() * 3 // 10
+        if isinstance(value, Symbol | Var | Free):
+            return 1 + len(value.text if isinstance(value, Symbol) else value.name)
+        if id(value) in lengths:
+            return lengths[id(value)]
+        if isinstance(value, Term):
+            parts = (value.value,) if isinstance(value, Const) else value.children()
+            lengths[id(value)] = min(2 + sum([length(part) for part in parts]), sys.maxsize)
+            return lengths[id(value)]
+        # Each tail's length is kept, unless lists are cut short, when it depends on where the list started.
+        pairs: list[Any] = []
+        while type(value) is tuple and (len(pairs) < take if take is not None else id(value) not in lengths):
+            pairs.append(value)
+            value = value[1]
+        total = 1 if take is not None or not pairs else length(value)
+        for pair in reversed(pairs):
+            total = min(total + length(pair[0]), sys.maxsize)
+            if take is None or pair is pairs[0]:
+                lengths[id(pair)] = total
+        return total
+
+    return length(whole)

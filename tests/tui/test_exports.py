@@ -1,0 +1,217 @@
+"""Traces in every format, the graph, and program text staying inert in all of them."""
+
+import csv
+import io
+import os
+import re
+import shutil
+import subprocess
+import tracemalloc
+from html.parser import HTMLParser
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from machines.running.budget import Budget, Limits
+from support import DEMOS, FACT, OMEGA, TWICE, machine_for, need
+from tui.export.latex import write_latex
+from tui.export.text_formats import write_csv, write_jsonl, write_markdown, write_table
+from tui.export.trace import Trace
+
+FORMATS = ["table", "jsonl", "markdown", "latex", "csv", "html"]
+HOSTILE = ["[/red]", "<script>", "</script>", r"\input{x}", "a|b", "=1+1", "\x1b[31m", "%$&#_^~", "{S[0]}", "é漢"]
+HOSTILE_NAME = "[red]<script>\\input{x}|=1+1\x1b[2J.lsp"
+
+
+@pytest.fixture
+def hostile(tmp_path):
+    """A program that puts each of those symbols on top of S, and has one as a variable."""
+    conses = "".join(f"(CONS (QUOTE {symbol}) " for symbol in HOSTILE)
+    (tmp_path / HOSTILE_NAME).write_text(f"(LET {conses}<b>{')' * len(HOSTILE)} (<b> QUOTE END))")
+    return HOSTILE_NAME
+
+
+def test_jsonl_has_every_state_and_the_last(cli):
+    records = cli("trace", "-e", TWICE, "--format", "jsonl").records
+    assert [record["step"] for record in records] == list(range(22))
+    assert records[-1] == {
+        "step": 21,
+        "rule": None,
+        "status": "halted",
+        "registers": {"S": ["a"], "E": [], "M": [], "C": [], "D": []},
+    }
+
+
+@pytest.mark.parametrize(
+    ("flags", "steps"),
+    [
+        (["--from", 3, "--to", 5], [3, 4, 5]),
+        (["--from", 21], [21]),
+        (["--from", 99], []),
+        (["--rule", "5"], [5, 8, 13, 17]),
+        (["--rule", "5a,4a", "--from", 7, "--to", 16], [8]),
+    ],
+)
+def test_a_range_and_a_choice_of_rules(cli, flags, steps):
+    assert [record["step"] for record in cli("trace", "-e", TWICE, "--format", "jsonl", *flags).records] == steps
+
+
+def test_a_trace_ends_as_its_run_does(cli):
+    stuck = cli("trace", DEMOS / "stuck.lsp", "--format", "jsonl")
+    assert (stuck.code, stuck.records[-1]["status"]) == (1, "stuck")
+    for form, ending in [("latex", "\\end{document}"), ("html", "</html>")]:
+        ran = cli("trace", "-e", OMEGA, "--max-steps", 10, "--format", form)
+        assert (ran.code, ran.out.strip().endswith(ending)) == (3, True)
+
+
+def test_markdown_and_csv_have_a_column_for_each_register(cli):
+    lines = cli("trace", "-e", FACT, 1, "--format", "markdown").out.splitlines()
+    assert lines[0] == "| step | S | E | C | D | rule |"
+    rows = list(csv.reader(io.StringIO(cli("trace", "-e", "(λx. x + 1) 2", "-m", "modern", "--format", "csv").out)))
+    assert rows[:2] == [
+        ["step", "C", "E", "S", "rule"],
+        ["0", "Const(2) : Clo[Const(1) : Access(1) : Add : Ret] : App", "", "", "Const"],
+    ]
+
+
+def test_an_output_file_is_not_overwritten_unasked(cli, tmp_path):
+    (tmp_path / "p.lsp").write_text(TWICE)
+    assert cli("trace", "p.lsp", "-o", "p.lsp").code == 2
+    assert (tmp_path / "p.lsp").read_text() == TWICE
+    assert cli("trace", "p.lsp", "-o", "t.csv").code == cli("trace", "p.lsp", "-o", "t.csv", "--force").code == 0
+    assert (tmp_path / "t.csv").read_text("utf-8-sig").startswith("step,S,E,M,C,D,rule\n")
+
+
+@pytest.mark.parametrize("write", [write_table, write_jsonl, write_markdown, write_csv, write_latex])
+def test_text_formats_stream(write):
+    def peak(steps):
+        trace = Trace(machine_for("cek", OMEGA), Budget(Limits(0, 0)), last=steps)
+        with open(os.devnull, "w") as nowhere:
+            tracemalloc.start()
+            write(trace, nowhere)
+            kept = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+        return kept
+
+    assert peak(1500) < peak(300) + 200_000
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["run"],
+        ["run", "--json"],
+        ["compile"],
+        ["compile", "--numeric"],
+        ["compare"],
+        ["run", "1", "2"],
+        ["run", "--term", 9],
+    ]
+    + [["trace", "--format", form] for form in FORMATS]
+    + [["batch", "-x", "goto 8", "-x", "print <b>", "-x", "goto end"]],
+)
+def test_no_escape_byte_comes_out(cli, hostile, words):
+    ran = cli(words[0], hostile, *words[1:])
+    assert ran.out + ran.err
+    assert "\x1b" not in ran.out + ran.err
+
+
+def test_markup_is_printed_as_it_is(cli, hostile):
+    assert "([/red] <script> </script>" in cli("compare", hostile).out
+    assert "␛[31m" in cli("run", hostile).out
+
+
+def test_markdown_keeps_its_cells_and_makes_no_html(cli, hostile):
+    text = cli("trace", hostile, "--format", "markdown").out
+    assert {len(re.findall(r"(?<!\\)\|", line)) for line in text.splitlines()} == {7}
+    assert "<" not in text
+    assert r"\[/red\]" in text
+
+
+def test_csv_has_no_formula(cli, hostile):
+    cells = [cell for row in csv.reader(io.StringIO(cli("trace", hostile, "--format", "csv").out)) for cell in row]
+    assert not [cell for cell in cells if cell.startswith(("=", "+", "@"))]
+    assert [cell for cell in cells if cell.startswith("'=1+1")]
+
+
+def test_latex_has_only_our_commands(cli, hostile):
+    commands = {
+        frozenset(re.findall(r"\\[a-zA-Z]+", cli("trace", *source, "--format", "latex").out))
+        for source in ([hostile], ["-e", FACT, 3])
+    }
+    assert frozenset.symmetric_difference(*commands) <= {r"\symbol", r"\allowbreak", r"\Omega"}
+
+
+def test_pdflatex_sets_it_across_pages(cli, hostile):
+    for name, source in [("hostile", [hostile]), ("long", ["-e", FACT, 5, "-m", "semcd"])]:
+        cli("trace", *source, "-o", f"{name}.tex")
+        log = subprocess.check_output([need("pdflatex"), "-interaction=nonstopmode", f"{name}.tex"], errors="replace")
+        assert int(re.search(r"\((\d+) pages", log)[1]) > 1
+
+
+def test_html_has_only_our_tags(cli, hostile):
+    def tags(*source):
+        found, parser = [], HTMLParser()
+        parser.handle_starttag = lambda tag, attributes: found.append(tag)
+        parser.feed(cli("trace", *source, "--format", "html").out)
+        return found
+
+    assert tags(hostile) == tags("-e", FACT, 1)
+
+
+@pytest.fixture
+def page():
+    system = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=system or need("chromium"))
+        yield browser.new_page()
+        browser.close()
+
+
+def test_a_browser_steps_the_page(cli, hostile, page, tmp_path):
+    problems = []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("request", lambda request: request.url.startswith("file:") or problems.append(request.url))
+    cli("trace", "-e", TWICE, "-o", "twice.html")
+    page.goto((tmp_path / "twice.html").as_uri())
+    for key in ["ArrowRight"] * 9 + ["ArrowLeft"]:
+        page.keyboard.press(key)
+    assert page.inner_text("#status") == "step 8 · next 5a"
+    assert page.inner_text("#says").startswith("Apply λx. @′(f, @′(f, x)) to a: bind x = a")
+    assert page.inner_text("mark") == TWICE
+    assert page.locator("#panes pre").first.inner_text().splitlines()[1].strip() == "a"
+    page.keyboard.press("End")
+    assert page.inner_text("#status") == "step 21 · halted · a"
+
+    cli("trace", hostile, "-o", "hostile.html")
+    page.goto((tmp_path / "hostile.html").as_uri())
+    page.keyboard.press("End")
+    assert "<script> </script>" in page.inner_text("#status")
+    assert page.locator("script").count() == 2
+    assert problems == []
+
+
+def graph(cli, tmp_path, *words):
+    assert cli("batch", *words, "-x", "graph g.dot --force").code == 0
+    return (tmp_path / "g.dot").read_text()
+
+
+def test_the_graph_shows_sharing_and_cycles(cli, tmp_path):
+    dot = graph(cli, tmp_path, DEMOS / "even-odd.lsp", "-b", "RAP", "-x", "continue", "-x", "step")
+    edges = re.findall(r"(\w+):r\d+:e -> (\w+)", dot)
+    (frame,) = re.findall(r"(node\d+) \[label=.*<b>E1</b>", dot)
+    closures = [to for start, to in edges if start == frame]
+    assert len(set(closures)) == 2
+    assert all((closure, frame) in edges for closure in closures)
+
+
+def test_the_graph_of_a_huge_state_is_bounded(cli, tmp_path):
+    chain = "(LETREC (UP (LAMBDA () 0)) (UP LAMBDA (G) (UP (LAMBDA () G))))"
+    assert "only the nearest 300" in graph(cli, tmp_path, "-e", chain, "-x", "goto 40000")
+
+
+def test_the_graph_is_inert(cli, hostile, tmp_path):
+    dot = graph(cli, tmp_path, hostile, "-x", "goto 22")
+    assert set(re.findall(r"</?(\w+)", dot.replace("label=<", ""))) == {"table", "tr", "td", "b"}
+    assert "\x1b" not in dot
+    assert "=1+1" in subprocess.check_output([need("dot"), "-Tsvg", "g.dot"], text=True)

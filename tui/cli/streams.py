@@ -1,0 +1,69 @@
+"""Standard input and output, which may be closed, full, or in another encoding."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+from compiler.text.diagnostics import InputError
+
+
+def check_output() -> None:
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115
+    if sys.stdout is None:
+        raise InputError("standard output is closed", "redirect it to a file, or leave it open")
+
+
+def discard_output() -> None:
+    """After a failed write. Or Python tries again on its way out, and reports that."""
+    with suppress(OSError, ValueError, AttributeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def input_lines() -> Iterator[str]:
+    if sys.stdin is None:
+        raise InputError("standard input is closed, so there are no commands to do", "give them with -x or --script")
+    for number, line in enumerate(sys.stdin.buffer, 1):
+        try:
+            yield line.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            raise InputError(f"<stdin>:{number}: this line is not UTF-8", "--script reads other encodings") from None
+
+
+def export_output() -> TextIO:
+    """Standard output as UTF-8. Stand-ins would be put in after escaping, and could be live markup."""
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(encoding="utf-8", errors="replace")
+    return sys.stdout
+
+
+def starts_a_file(out: TextIO) -> bool:
+    """As against a pipe, a terminal, or the end of a file that has something in it."""
+    with suppress(OSError, ValueError):
+        status = os.fstat(out.fileno())
+        return stat.S_ISREG(status.st_mode) and status.st_size == 0
+    return False
+
+
+@contextmanager
+def the_terminal(piped_program: bool) -> Iterator[None]:
+    """Textual reads standard input, and draws on standard error."""
+    has_output, has_keys = sys.stdout.isatty(), sys.stdin is not None and sys.stdin.isatty()
+    if piped_program and has_output and not has_keys:
+        with suppress(OSError):  # the program came through standard input, so the keys must come from the terminal
+            os.dup2(os.open("/dev/tty", os.O_RDONLY), 0)
+            has_keys = True
+    if not (has_keys and has_output):
+        raise InputError("the debugger needs a terminal", "without one, use `secd-tui run`, `trace` or `batch`")
+    errors = os.dup(sys.stderr.fileno())
+    os.dup2(sys.stdout.fileno(), 2)
+    if sys.__stderr__ is None:
+        sys.__stderr__ = sys.stdout  # type: ignore[misc, assignment]
+    try:
+        yield
+    finally:
+        os.dup2(errors, 2)
+        os.close(errors)

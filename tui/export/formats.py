@@ -1,0 +1,18 @@
+"""The formats of a trace."""
+
+from enum import Enum
+from pathlib import PurePath
+
+
+class Format(Enum):
+    TABLE = "table"
+    JSONL = "jsonl"
+    MARKDOWN = "markdown"
+    LATEX = "latex"
+    CSV = "csv"
+    HTML = "html"
+
+    @classmethod
+    def of(cls, path: str | None) -> "Format":
+        suffixes = {".jsonl": cls.JSONL, ".md": cls.MARKDOWN, ".tex": cls.LATEX, ".csv": cls.CSV, ".html": cls.HTML}
+        return suffixes.get(PurePath(path or "").suffix.lower(), cls.TABLE)
