@@ -182,6 +182,10 @@ class CompiledMachine(Machine):
         return f"malformed object code: {needs}"
 
 
+def is_built_in(machine: type[Machine]) -> bool:
+    return machine.__module__.startswith("machines.builtin.")
+
+
 def choice_sentence(test: Any, shown: str) -> str:
     """What a conditional's rule says, where `shown` is the template field that holds the test."""
     if type(test) is Symbol and test.atom in ("T", "F"):

@@ -24,7 +24,7 @@ from itertools import repeat
 from textwrap import dedent, indent
 from typing import Any
 
-from machines.protocol import Machine, State
+from machines.protocol import Machine, State, is_built_in
 
 # (machine, state, counts, watched, steps) → the state reached, the new counts, and what was raised there
 Loop = Callable[[Machine, State, list[int], Sequence[bool], int], tuple[State, list[int], Exception | None]]
@@ -57,7 +57,7 @@ def fused_loop(machine: type[Machine], counts: Sequence[int]) -> Loop | None:
     """The machine's loop, if it can have one. `counts` says which rules to look for first."""
     if machine not in _loops:
         try:
-            _loops[machine] = _fuse(machine, counts) if machine.__module__.startswith("machines.builtin.") else None
+            _loops[machine] = _fuse(machine, counts) if is_built_in(machine) else None
         except OSError:  # installed without its source
             _loops[machine] = None
     return _loops[machine]

@@ -170,3 +170,9 @@ def test_truth_t_holds_on_a_machine_that_does_not_know_of_it(cli, tmp_path):
         "2\n",
         "1\n",
     ]
+
+
+def test_origin_follows_a_value_out_of_a_pair(cli, changed):
+    path = changed('"{term} is {after.S[0]}.")', '"{term} is {after.S[0]}.", makes="S")')
+    ran = cli("batch", "-m", path, "-e", "head (cons (1 + 2) nil)", "-x", "continue", "-x", "origin")
+    assert "made by compute, at step 6" in ran.out

@@ -129,3 +129,8 @@ def test_compare_points_out_results_that_differ(cli):
     assert "results differ: (1 2) on semcd, krivine; 1 on secd, lazy-secd; stuck on landin" in ran.err
     long_list = "(LETREC (DOWN 9) (DOWN LAMBDA (N) (IF (EQ N 0) NIL (CONS N (DOWN (SUB N 1))))))"
     assert cli("compare", "-e", long_list.replace("9", "105")).err == ""
+
+
+@pytest.mark.parametrize(("step", "origin"), [(6, 6), (14, 14), (15, 15), (17, 17)])
+def test_origin_of_an_operator_that_is_pushed_three_times(cli, step, origin):
+    assert batch(cli, "(1+2)+(3+4)", f"goto {step}", "origin S 0", flags=["-m", "landin"]).records[-1]["step"] == origin

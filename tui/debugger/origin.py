@@ -11,9 +11,10 @@ from itertools import islice
 from typing import Any
 
 from compiler.data import Int63, Symbol
-from compiler.terms import Free
+from compiler.terms import Free, Primitive, subterms
 from compiler.text.diagnostics import InputError, count_of
-from machines.protocol import Machine, State
+from compiler.text.source import Span
+from machines.protocol import Machine, State, is_built_in
 from machines.registers import Register, Stack
 from machines.running.stepping import Moment, at
 from machines.values import Cell, Closure, Env
@@ -38,7 +39,8 @@ def find_origin(timeline: Timeline, register: Register, index: int) -> Generator
         made: list[tuple[int, Any]] = []
         state = yield from _replay(machine, start, now.step, look, made)
         value = _item(machine, state, register, index)
-        step = next((step for step, candidate in made if candidate is value), 0)
+        # There is only one of an operator, so it is listed for each time that it was pushed. The latest one counts.
+        step = next((step for step, candidate in reversed(made) if candidate is value), 0)
         if step or start.step == 0:
             return step
         distance = 8 * (now.step - start.step)
@@ -58,6 +60,7 @@ def _replay(
     machine: Machine, start: Moment, stop: int, look: object, made: list[tuple[int, Any]]
 ) -> Generator[None, None, State]:
     places = {each.name: (position, isinstance(each, Stack)) for position, each in enumerate(machine.registers)}
+    selections = _selections(machine)
     state = start.state
     at(machine, start)
     for step in range(start.step + 1, stop + 1):
@@ -69,7 +72,8 @@ def _replay(
             content = state[position]
             if content is None or (is_stack and content is before[position]):
                 continue
-            if _look_of(value := content[0] if is_stack else content) == look:
+            value = content[0] if is_stack else content
+            if _look_of(value) == look and not (isinstance(rule.makes, str) and machine.focus(before) in selections):
                 made.append((step, value := _distinct(value)))
                 state = (*state[:position], (value, content[1]) if is_stack else value, *state[position + 1 :])
         if step % _SLICE == 0:
@@ -77,6 +81,12 @@ def _replay(
             yield
             at(machine, paused)
     return state
+
+
+def _selections(machine: Machine) -> set[Span]:
+    """A user's one rule for all primitives may say that it always makes its result. At these places it does not."""
+    terms = () if is_built_in(type(machine)) else subterms(machine.program.term)
+    return {term.span for term in terms if isinstance(term, Primitive) and term.operator.takes_apart}
 
 
 def _look_of(value: Any, depth: int = 2) -> object:
