@@ -173,9 +173,14 @@ class TermError(SourceError):
     """One term cannot run. Its text has all of the file's errors, and `diagnostics` those that stop this term."""
 
     def __init__(self, programs: Programs, number: int, own: Sequence[Diagnostic]) -> None:
-        others = f"\nThat stops term {number} of {len(programs)}; --term N takes another" * (len(programs) > 1)
-        super().__init__([*programs.errors, *own], programs.footer(own) + others)
-        self.diagnostics = list(own)
+        super().__init__(own)
+        self._programs = programs
+        self._number = number
+
+    def __str__(self) -> str:
+        programs, own = self._programs, self.diagnostics
+        others = f"\nThat stops term {self._number} of {len(programs)}; --term N takes another" * (len(programs) > 1)
+        return str(SourceError([*programs.errors, *own], programs.footer(own) + others))
 
 
 def read_programs(source: Source, notation: Notation | None = None, loaded: Sequence[Source] = ()) -> Programs:

@@ -32,7 +32,10 @@ def check(how: str, folder: Path) -> None:
     page = subprocess.check_output([command, "trace", "-e", "(f a)", "--format", "html"], cwd=folder)
     if b"halted" not in page:
         sys.exit("the installed copy cannot export a page")
-    print(f"installed by {how}: the picker, the debugger and the exports run")
+    for term in ("(length '(a))", "List.length [()]"):
+        if subprocess.check_output([command, "run", "-e", term], cwd=folder) != b"1\n":
+            sys.exit(f"the installed copy lacks the library for {term}")
+    print(f"installed by {how}: the picker, the debugger, the exports and the libraries run")
 
 
 if __name__ == "__main__":

@@ -71,9 +71,8 @@ class Attempt:
                 words = _WORD.findall(report.source.plain, span.start, min(span.end, span.start + _BEGINNING))
                 unknown.update(word for word in words if lexicon.fold(word) not in lexicon.keywords)
         is_empty = not (self.reading.terms or self.reading.has_definitions or self._is_cut)
-        is_faulty = bool(self._errors_of(Problem.MALFORMED) or self._errors_of(Problem.UNBOUND)) or is_empty
         faults = min(len(self._errors_of(Problem.MALFORMED)), 20) + bool(self._errors_of(Problem.LACKING))
-        return len(unknown) + self.oddness + faults + _ANY_ERROR * is_faulty
+        return len(unknown) + self.oddness + faults + _ANY_ERROR * (bool(self.errors) or is_empty)
 
     @property
     def reach(self) -> float:
@@ -101,7 +100,7 @@ def _numbers_applied(whole: Term) -> int:
 
 
 def _is_at_the_cut(error: Diagnostic) -> bool:
-    return error.message.endswith("is never closed") or not error.source.plain[error.span.end :].strip()
+    return error.is_unclosed or not error.source.plain[error.span.end :].strip()
 
 
 def named_by(texts: Sequence[Source]) -> Notation | None:
@@ -124,12 +123,12 @@ def best_reading(texts: Sequence[Source]) -> Attempt:
     attempts: list[Attempt] = []
     for notation in sorted(NOTATIONS, key=lambda notation: notation is not named):
         attempts.append(attempt := Attempt(notation, beginnings, is_cut))
-        if (attempt.cost == 0 and not is_cut) or (notation is named and notation.library and not attempt.errors):
+        if attempt.cost == 0 or (notation is named and notation.library and not attempt.errors):
             break
     if named and named.library:
         attempts = [each for each in attempts[1:] if each.overrules(attempts[0]) and not is_cut] or attempts[:1]
     attempts.sort(key=lambda attempt: (attempt.cost, attempt.notation is not named, -attempt.reach))
-    best = _read_in_full(attempts, texts) if is_cut else attempts[0]
+    best = _read_in_full(attempts[0].notation, texts, beginnings) if is_cut else attempts[0]
     if named and named.library and best.notation is not named:
         best.reports[-1].note(Span(0, 0), f"this is not good {named.title}, so it is read as {best.notation.title}")
     return best
@@ -147,10 +146,11 @@ def _beginning(text: Source) -> Source:
     )
 
 
-def _read_in_full(attempts: list[Attempt], texts: Sequence[Source]) -> Attempt:
-    """The best by its beginning. If the rest has errors as that, another that began well may have none."""
-    best = Attempt(attempts[0].notation, texts)
-    for attempt in attempts[1:]:
-        if attempt.reach > _BEGINNING and best.errors:
-            best = min(best, Attempt(attempt.notation, texts), key=lambda attempt: attempt.cost)
+def _read_in_full(chosen: Notation, texts: Sequence[Source], beginnings: Sequence[Source]) -> Attempt:
+    """If the rest has errors in the notation that the beginning chose, another that began well may have none."""
+    best = Attempt(chosen, texts)
+    is_settled = chosen is named_by(texts) and chosen.library
+    for notation in () if is_settled else NOTATIONS:
+        if best.errors and notation is not chosen and Attempt(notation, beginnings, is_cut=True).reach > _BEGINNING:
+            best = min(best, Attempt(notation, texts), key=lambda attempt: attempt.cost)
     return best

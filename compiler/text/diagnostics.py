@@ -37,6 +37,11 @@ class Diagnostic:
     severity: Severity = Severity.ERROR
     problem: Problem = Problem.MALFORMED
 
+    @property
+    def is_unclosed(self) -> bool:
+        """A bracket, string or comment that runs to the end of the text."""
+        return self.message.endswith("is never closed")
+
     def __str__(self) -> str:
         lines = [f"{self.source.place(self.span.start)}: {self.severity}: {self.message}"]
         if self.severity is Severity.NOTE:

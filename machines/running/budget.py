@@ -1,6 +1,5 @@
 """Long runs in slices, within limits on steps and memory."""
 
-import ctypes
 import gc
 import time
 from collections.abc import Callable, Iterator
@@ -80,6 +79,8 @@ class Budget:
 
 def release_memory() -> None:
     """Hand back what a finished run has used, so that the next one is not charged for it."""
+    import ctypes  # only a run that is followed by another pays for the import
+
     gc.collect()
     with suppress(OSError, AttributeError, TypeError):  # only the GNU C library keeps it, and has this
         ctypes.CDLL(None).malloc_trim(0)

@@ -49,7 +49,11 @@ INPUTS = [
     ("a", "f end", {"result": "f end", "note": "a word of ML"}),
     ("a", "(cond a b)", {"result": "((cond a) b)", "note": "a word of Scheme"}),
     ("a 'two'", "two = \\s z. s (s z)\n\\n. n up base", {"result": "up (up base)"}),
+    ("a", "let f = lambda() 3 in f() end", {"result": "3"}),
     # Lispkit
+    ("a", "(sin (log x))", {"result": "(sin (log x))"}),
+    ("a", "(vector 1)", {"result": "(vector 1)", "note": "a word of Scheme"}),
+    ("a", "(define (f x) (* x 2.5))\n(f 2)", {"error": "floats"}),
     ("a", "(LET (X) (X (LAMBDA () (LAMBDA () 1))))", {"result": "1"}),
     ("a", "(LET (CHR 1) (CHR LAMBDA (X) 'MINE))", {"result": "MINE"}),
     ("a '(LAMBDA (X) (ADD X 1))'", "(LAMBDA (F) (F 1))", {"result": "2"}),
@@ -80,6 +84,7 @@ INPUTS = [
     ("a.scm", '(error "too big:" 42)', {"stuck": 'error: "too big:" 42'}),
     ("a.scm -m semcd", "(list (5 3))", {"stuck": "5 is applied"}),
     # ML
+    ("a", "# let f x = x;;\nval f : 'a -> 'a = <fun>\n# f [2];;\n- : int list = [2]", {"result": "[2]"}),
     ("a", "max 1 2", {"result": "2"}),
     ("a.ml", 'let f x = x + 1\nlet () = Printf.printf "%d\\n" (f 3); print_newline ()', {"result": "4"}),
     ("a.ml", "open List;; map succ [1] |> length |> print_int", {"result": "1"}),

@@ -34,6 +34,10 @@ def test_9000_nested_adds():
         ("let x = ", " in x", "krivine"),
         ("if false then 0 else ", "", "cek"),
         ("x where x = ", "", "secd"),
+        ("(let ((x 1)) ", ")", "secd"),
+        ("(or (car '(#f)) ", ")", "cam"),
+        ("match [] with _ :: _ -> 0 | [] -> ", "", "modern"),
+        ("fst (", ", ())", "cek"),
     ],
 )
 def test_every_construct_nests_deep(before, after, machine):

@@ -32,7 +32,7 @@ class Session:
             self.breakpoints.add(spec, self.machine)
         self.output: list[str] = []  # of the last command
         self.notes: list[str] = []  # what the last command's run has shown about the program's dialect
-        self._noted: set[str] = set()
+        self._findings: set[object] = set()
         self.paused_by: str | None = None  # what stopped the last move early
         self.reached_limit = False
         self.is_over = False
@@ -99,6 +99,7 @@ class Session:
 
     def _show(self, timelines: list[Timeline]) -> None:
         self.timelines, self.alone, self.paused_by, self._results = timelines, None, None, {}
+        self._findings = set()
 
     def move(self, work: Callable[[Budget], Work]) -> Work:
         """Make a move within the limits. Side by side, the other machine then goes to the same call."""
@@ -106,11 +107,17 @@ class Session:
         yield from self._within_limits(work(self.budget()))
         if self.together:
             yield from self._within_limits(self._follow())
+        self._take_advice()
+
+    def _take_advice(self) -> None:
+        """Once for each thing that a run can show, since finding out may take a trial run."""
         status = Status.LIMIT if self.reached_limit else self.timeline.now.status
-        result = self.result(self.timeline)[0] if status is Status.HALTED else None
-        lines = advice(self.machine, status, result, self.loaded.request.limits)
-        self.notes += [line for line in lines if line not in self._noted]
-        self._noted.update(self.notes)
+        if (finding := (status, self.machine.met_another_truth)) not in self._findings:
+            self._findings.add(finding)
+            result = self.result(self.timeline)[0] if status is Status.HALTED else None
+            lines = advice(self.machine, status, result, self.loaded.request.limits)
+            self.notes += [line for line in lines if line not in self._findings]
+            self._findings.update(self.notes)
 
     def by_calls(self, count: int) -> Work:
         """Move both machines on, or back, by some calls of the source's functions."""

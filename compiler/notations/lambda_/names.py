@@ -50,6 +50,7 @@ class Resolver:
         self.scope.enter([(name, _Variable(is_number=self._is_number(value)))])
 
     def resolve(self, term: Term) -> Term:
+        """It may change the parser's term in place."""
         if type(term) is Var:
             if variable := self.scope.get(term.name):
                 variable.is_used = True
@@ -66,6 +67,9 @@ class Resolver:
         if type(term) is Free:
             return term
         self.pure = False
+        if type(term) is Primitive:
+            term.operands = self.resolve(term.operands[0]), self.resolve(term.operands[1])
+            return term
         if type(term) is LetRec:
             self._enter(term.params, term.values)
         resolved = term.with_children([self.resolve(child) for child in term.children()])
@@ -95,7 +99,8 @@ class Resolver:
         if term in self.parser.parameter_starts:
             self._consider_letters(names[0], self.parser.parameter_starts[term], free_before)
         self._leave(names)
-        return Lambda(term.span, names, body, term.name, term.role)
+        term.params, term.body = names, body
+        return term
 
     def _consider_letters(self, name: str, start: int, free_before: int) -> None:
         """`λxy.x` binds two, if `xy` is unused and one of its letters is free there."""
@@ -153,7 +158,8 @@ class Resolver:
             parts = (self.report.source.excerpt(part.span, 20) for part in (function, operand))
             self.report.liberty(term.span, "a number is applied, so this is read as ({}) * ({})".format(*parts))
             return Primitive(term.span, Operator.MUL, (function, operand))
-        return Apply(term.span, function, (operand,), term.normal)
+        term.function, term.arguments = function, (operand,)
+        return term
 
     def _multiplies(self, function: Term, operand: Term) -> bool:
         """Landin's products: `(u-1)(u+2)`, `2(x+1)`, and `a(a+1)`, where the sum shows that a is a number."""

@@ -187,6 +187,8 @@ class Parser(Cursor):
 
     def _parameter_group(self) -> list[Token]:
         bracketed = self.accept("(")
+        if bracketed and self.token.kind == ")":
+            return [Token("name", "()", self.take().span)]
         params = [self.expect("name", "a parameter")]
         while self.accept(",") or (bracketed and self.token.kind == "name"):
             params.append(self.expect("name", "a parameter"))
@@ -275,7 +277,10 @@ class Parser(Cursor):
         outer = self.margin, self.under_capital, self.definition_may_follow
         self.margin, self.under_capital, self.definition_may_follow = -1, False, False
         self.unfinished += 1
-        terms = [self._expression()]
+        is_empty_call = (
+            several and self.token.kind == ")" and self.tokens[self.position - 2].span.end == opener.span.start
+        )
+        terms = [Const(opener.span, NIL) if is_empty_call else self._expression()]
         while several and self.accept(","):
             terms.append(self._expression())
         self.close(opener, _CLOSERS[opener.kind])

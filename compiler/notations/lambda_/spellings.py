@@ -1,5 +1,7 @@
 """Words that are keywords in some books and names in others. The tokens round each one say which it is here."""
 
+from math import inf
+
 from compiler.notations.cursor import Token
 
 DEFINES = ("=", ":=")
@@ -7,7 +9,7 @@ _IN_PARAMETERS = ("name", "(", ")", ",")
 _BEFORE_A_DEFINITION = ("let", "letrec", "rec", "where", "and", ";", "define")
 _LAMBDA_WORDS = ("lambda", "fun", "fn")
 _DOUBTFUL = {*_LAMBDA_WORDS, "letrec", "end", "rem", "mod", "var", "and", "rec"}
-_MOST_PARAMETERS = 2000
+_MOST_PARAMETERS = 60  # that are looked through round each doubtful word, which keeps that linear
 
 
 def settle_words(tokens: list[Token]) -> set[str]:
@@ -40,13 +42,14 @@ def settle_words(tokens: list[Token]) -> set[str]:
 def starts_definition(tokens: list[Token], at: int) -> bool:
     """Whether a name and its parameters stand here on one line, and then `=`."""
     return (
-        tokens[at].kind in ("name", "numeral", "and", "rec") and tokens[_after_parameters(tokens, at)].kind in DEFINES
+        tokens[at].kind in ("name", "numeral", "and", "rec")
+        and tokens[_after_parameters(tokens, at, inf)].kind in DEFINES
     )
 
 
-def _after_parameters(tokens: list[Token], at: int) -> int:
+def _after_parameters(tokens: list[Token], at: int, most: float = _MOST_PARAMETERS) -> int:
     ahead = at + 1
-    while tokens[ahead].kind in _IN_PARAMETERS and tokens[ahead].column < 0 and ahead < at + _MOST_PARAMETERS:
+    while tokens[ahead].kind in _IN_PARAMETERS and tokens[ahead].column < 0 and ahead < at + most:
         ahead += 1
     return ahead
 
@@ -82,8 +85,8 @@ def _no_group_above(tokens: list[Token], at: int) -> bool:
     for earlier in range(at - 1, -1, -1):
         if tokens[earlier].kind in ("let", "where") or tokens[earlier].text == "letrec":
             return False
-        if tokens[earlier].column == 0 and tokens[earlier].text != "and":
-            break
+        if tokens[earlier].column == 0:
+            return tokens[earlier].text != "and"
     return True
 
 

@@ -88,7 +88,7 @@ def _read(reader: NodeReader, values: Style) -> _Read:
         nodes = reader.read()
     except SourceError:
         return _Read(report, SECD, None, False)
-    if any(not error.message.endswith("is never closed") for error in report.errors):
+    if any(not error.is_unclosed for error in report.errors):
         report.skipped.append(Span(0, len(report.source.text)))
     is_list = bool(nodes) and isinstance(nodes[0], Form)
     for extra in nodes[1:2] if is_list else ():

@@ -10,10 +10,11 @@ from compiler.text.source import Span
 
 _STRING = r'"(?:[^"\\]|\\(?s:.))*+"'
 _CHARACTER = r"'(?:[^'\\\n]|\\(?:[0-9]{3}|x[0-9a-fA-F]{2}|.))'"
+# Attributes count as comments, and so do the toplevel's answers in a pasted session.
 _TOKEN = re.compile(
-    rf"""\s*+(?: (?P<name>(?:[A-Z]\w*+\.)*+[a-z_][\w']*+)
+    rf"""\s*+(?: (?P<comment>\[@[^\]]*+\] | (?<![^\n])(?:val\ \S++|-)\ :\ .*\ =\ .*+)
+      | (?P<name>(?:[A-Z]\w*+\.)*+[a-z_][\w']*+)
       | (?P<opener>\(\*)
-      | (?P<comment>\[@[^\]]*+\])
       | (?P<sign>;;|\[\||\|\]|::|:=|[()\[\]{{}},;:.`\#])
       | (?P<float>[0-9][0-9_]*+(?:\.[0-9_]*+(?:[eE][+-]?[0-9]++)?|[eE][+-]?[0-9]++))
       | (?P<number>[0-9]\w*+)

@@ -5,7 +5,7 @@ from compiler.notations.scheme.library import library_source
 from compiler.notations.scheme.nodes import LEXICON
 from compiler.notations.scheme.reader import SchemeReading
 from compiler.notations.scheme.style import SchemeStyle
-from compiler.notations.scheme.vocabulary import KEYWORDS
+from compiler.notations.scheme.vocabulary import KEYWORDS, REFUSED_WORDS
 
 SCHEME = Notation(
     name="scheme",
@@ -14,7 +14,8 @@ SCHEME = Notation(
     style=SchemeStyle(),
     lexicon=LEXICON,
     suffixes=(".scm", ".ss", ".rkt", ".sls"),
-    words={*KEYWORDS - {"if", "and", "or", "do"}, "define-syntax", "set!", "call/cc", "list", "null?", "display"},
+    words={*KEYWORDS - {"if", "and", "or", "do"}, "list", "null?", "display", "set!", "call/cc", "vector", "sqrt"}
+    | {word for word in REFUSED_WORDS if "-" in word},
     machine="secd",
     library=library_source,
 )

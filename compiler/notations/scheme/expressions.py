@@ -85,8 +85,7 @@ class Expressions:
         except Malformed:
             self.scope.leave_to(depth)
             self.mention_all(node)
-            if self.report.errors and self.report.errors[-1].problem is Problem.MALFORMED:
-                self.report.skipped.append(node.span)
+            self.report.skipped.append(Span(head.span.end, node.span.end))
             return Const(node.span, NIL)
 
     def terms(self, nodes: Sequence[Node]) -> list[Term]:

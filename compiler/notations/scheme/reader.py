@@ -167,7 +167,7 @@ def _entry(translator: Translator, name: str | None, node: Node, errors: list[Di
     is_passed_over = name is None and is_newline(term)
     term = term if name else outputs.ending(term)
     outputs.refuse_the_rest()
-    if any(error.message.endswith("is never closed") for error in errors):  # the others only follow from that
+    if any(error.is_unclosed for error in errors):  # the others only follow from that
         del report.errors[before:]
     item = Item(placed(term, report), errors + report.errors[before:])
     return None if is_passed_over else Entry(name, item, translator.uses, report)
