@@ -1,6 +1,6 @@
 """A source file read into programs: the compiler's front door."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
@@ -13,12 +13,13 @@ from compiler.notations import NOTATIONS
 from compiler.notations.choice import Attempt, best_reading
 from compiler.notations.derived import equals
 from compiler.notations.notation import Notation
-from compiler.notations.reading import Item, Reading
+from compiler.notations.reading import Item, Reading, raise_errors
 from compiler.notations.style import Style
+from compiler.passes.definitions import outer_names
 from compiler.passes.flow import rewritten
 from compiler.passes.nameless import nameless
-from compiler.terms import Apply, Const, Delay, Force, Free, If, Term, binds, subterms
-from compiler.text.diagnostics import Diagnostic, InputError, Report, Severity, SourceError, count_of, did_you_mean
+from compiler.terms import Apply, Const, Delay, Force, Free, If, Lambda, Term, Var, binds, subterms
+from compiler.text.diagnostics import Diagnostic, InputError, Report, Severity, SourceError, count_of
 from compiler.text.settings import read_settings
 from compiler.text.source import NOWHERE, Source, Sources, Span
 
@@ -55,6 +56,10 @@ class Program:
     normal_order: bool = False
     only_t_is_true: bool = False
     code: Code | None = None
+    item: Item | None = None  # the term as it was read
+    groups: int = 0  # of definitions, which are the outermost `let`s and `letrec`s of `term`
+    normalize: bool = False
+    open_in: tuple[str, ...] = ()  # for an expression on the side: the run's variables that it uses, outermost first
 
     @property
     def source(self) -> Source:
@@ -64,15 +69,27 @@ class Program:
     def style(self) -> Style:
         return self.reading.values or self.notation.style
 
-    def constant(self, text: str) -> Any:
-        """The value of a constant in the program's notation."""
-        item = self.reading.expression(Report(Source("the condition", text)))
-        if item.errors or not isinstance(item.term, Const):
-            raise InputError(
-                f"the program has no variable or constant {text}",
-                did_you_mean(text, sorted(self.bound_names)) or "check its spelling",
-            )
-        return item.term.value
+    def expression(self, text: str, local: Collection[str]) -> "Program":
+        """A program for an expression that sees this one's definitions, and some of its variables."""
+        report = Report(Source("the expression", text))
+        with deep_recursion():
+            item = self.reading.expression(report, local)
+            raise_errors([item, Item(item.term, report.errors)])
+            used = tuple(name for name in outer_names(item.term) if name in local)
+            # As parameters they are out of the reach of the definitions that linking puts around them.
+            for name in reversed(used):
+                item.term = Lambda(item.term.span, (name,), item.term, role="unpacking")
+            assert self.item is not None
+            linked = self.reading.link_beside(item, self.item, self.term, self.sources) if not self.code else None
+        term = linked.term if linked else item.term
+        for name in used:
+            term = Apply(term.span, term, (Var(NOWHERE, name),))
+        curried = self.curried and linked is not None and linked.curried
+        return replace(self, term=term, arguments=(), curried=curried, code=None, groups=0, open_in=used)
+
+    def function_named(self, name: str) -> Span | None:
+        """A top-level function that an expression must take from the source again, and not from the run."""
+        return self.reading.function_named(name, self.item) if self.item else None
 
     @cached_property
     def nameless(self) -> Term:
@@ -81,7 +98,7 @@ class Program:
         if self.arguments:
             term = Apply(term.span, term, tuple(Const(NOWHERE, value) for value in self.arguments))
         with deep_recursion():
-            return nameless(term, self.normal_order)
+            return nameless(term, self.normal_order, self.open_in)
 
     @cached_property
     def features(self) -> dict[Feature, Span]:
@@ -152,10 +169,11 @@ class Programs:
                 linked = self.reading.link(self.reading.terms[number - 1], self.arguments, self.sources)
         except SourceError as error:
             raise TermError(self, number, error.diagnostics) from None
-        term, arguments, pure, curried, code = linked
+        term, arguments, pure, curried, code, groups = linked
         sources = Sources(code.listing) if code else self.sources
+        options = pure, curried, normal_order, only_t_is_true, code
         return Program(
-            sources, self.notation, self.reading, term, arguments, pure, curried, normal_order, only_t_is_true, code
+            sources, self.notation, self.reading, term, arguments, *options, self.reading.terms[number - 1], groups
         )
 
     def footer(self, further: Sequence[Diagnostic] = ()) -> str:

@@ -1,7 +1,7 @@
 """The one kind of term that every notation is read into, and that every machine takes."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from compiler.operators import Operator
@@ -12,6 +12,7 @@ from compiler.text.source import Span
 @dataclass(slots=True, eq=False, repr=False)
 class Term:
     span: Span
+    note: Any = field(init=False)  # unset, but in a copy that a machine has made to keep facts about each part
 
     def children(self) -> tuple["Term", ...]:
         return ()
@@ -41,12 +42,14 @@ class Const(Term):
 
 @dataclass(slots=True, eq=False, repr=False)
 class Lambda(Term):
-    """A function. A `let` is one that only binds names; a `partial` one has more parameters to come."""
+    """A function. A `let` only binds names, a `partial` one has more parameters to come, and an `unpacking` one
+    only hands its arguments on to the function that the source has.
+    """
 
     params: tuple[str, ...]
     body: Term
     name: str | None = None
-    role: Literal["function", "partial", "let"] = "function"
+    role: Literal["function", "partial", "let", "unpacking"] = "function"
 
     def children(self) -> tuple[Term, ...]:
         return (self.body,)
@@ -107,7 +110,7 @@ class LetRec(Term):
 
 
 @dataclass(slots=True, eq=False, repr=False)
-class _OnPromise(Term):
+class _Around(Term):
     body: Term
 
     def children(self) -> tuple[Term, ...]:
@@ -117,11 +120,17 @@ class _OnPromise(Term):
         return type(self)(self.span, new[0])
 
 
-class Delay(_OnPromise):
+class Delay(_Around):
     __slots__ = ()
 
 
-class Force(_OnPromise):
+class Force(_Around):
+    __slots__ = ()
+
+
+class Marked(_Around):
+    """A part that is printed in marks: the redex. No machine meets one."""
+
     __slots__ = ()
 
 

@@ -9,12 +9,14 @@ from compiler.operators import Operator
 from compiler.program import Feature, Program
 from compiler.terms import Apply, Const, Free, If, Lambda, LetRec, Primitive, Term, Var
 from machines.catalogue.contract import check_machine
+from machines.frames import NO_CALL
 from machines.primitives import operate
 from machines.protocol import Machine, Rule, State, rule
 from machines.registers import Environment, Single, Stack
 from machines.values import Closure, Env, Stuck, irreducible
 
 __all__ = [
+    "NO_CALL",
     "Apply",
     "Closure",
     "Const",

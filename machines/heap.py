@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from compiler.terms import Lambda
+from machines.frames import CALLER, DEPTH, NO_CALL
 from machines.values import Cell, Closure, Env, Stuck
 
 AnyCell = TypeVar("AnyCell", bound=Cell)
@@ -26,15 +27,28 @@ class Clock(NamedTuple):
     environments: int
     cells: int
     writes: float
-    depth: int
+    level: int  # the machine's own `depth`
     calls: int
+    frame: Any
+
+    @property
+    def depth(self) -> int:
+        """Calls in progress."""
+        depth: int = self.frame[DEPTH]
+        return depth
+
+    @property
+    def numbers(self) -> tuple[float, ...]:
+        """What is the same in every replay."""
+        return *self[:-1], *self.frame[:3]
 
 
 class Heap:
     def __init__(self) -> None:
         self._environments = self._cells = 0
         self._writes: float = 0
-        self.depth = 0  # calls in progress; a machine's rules keep it
+        self.depth = 0  # for a machine's own rules to keep
+        self.frame = NO_CALL
         self.calls = 0  # calls of the source's functions so far
         self._known: WeakValueDictionary[int, Cell] | None = None
         self._undo: list[tuple[Cell, float, float, Any]] | None = None
@@ -50,6 +64,33 @@ class Heap:
         env.function = function
         env.label = self._environments = self._environments + 1
         return env
+
+    def enter(self, function: Lambda, value: Any, outer: Env | None, site: Any, here: Any, tail: bool = False) -> Env:
+        """`bind`, for a call that is made at `site` in the environment `here`, with a frame for it."""
+        env = _new(Env)  # as in `bind`, which it would cost a tenth of a call's time to ask
+        env.value = value
+        env.outer = outer
+        env.names = function.params
+        env.function = function
+        env.label = self._environments = self._environments + 1
+        frame = self.frame
+        if function.role != "function":
+            if function.role != "let":
+                self.frame = frame[0], frame[1], frame[2], frame[3], frame, site, here
+        elif tail:
+            while frame[CALLER][DEPTH] == frame[DEPTH]:
+                frame = frame[CALLER]
+            self.calls = number = self.calls + 1
+            self.frame = frame[0], frame[1], number, env, frame[4], frame[5], frame[6]
+        else:
+            self.calls = number = self.calls + 1
+            self.frame = frame[0] + 1, number, number, env, frame, site, here
+        return env
+
+    def wait(self, site: Any, here: Any) -> None:
+        """A frame for work that is no call, but returns to `site`."""
+        frame = self.frame
+        self.frame = frame[0], frame[1], frame[2], frame[3], frame, site, here
 
     def bind_recursive(self, names: Sequence[str], outer: Env | None) -> Env | None:
         """An environment with an empty place for each name, which `tie` fills."""
@@ -151,11 +192,11 @@ class Heap:
 
     @property
     def clock(self) -> Clock:
-        return Clock(self._environments, self._cells, self._writes, self.depth, self.calls)
+        return Clock(self._environments, self._cells, self._writes, self.depth, self.calls, self.frame)
 
     def set_clock(self, clock: Clock) -> None:
         """For `stepping.at` alone."""
-        self._environments, self._cells, self._writes, self.depth, self.calls = clock
+        self._environments, self._cells, self._writes, self.depth, self.calls, self.frame = clock
 
     @contextmanager
     def aside(self) -> Iterator[None]:

@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any, ClassVar
 
 from compiler.code import Instruction
 from compiler.data import FALSE, TRUE, Symbol
 from compiler.limits import deep_recursion
-from compiler.notations.printing import LambdaPrinter
+from compiler.notations.printing import LambdaPrinter, Nameless
 from compiler.program import Feature, Program
-from compiler.text.source import Span
+from compiler.terms import Const, Lambda, Term
+from compiler.text.source import NOWHERE, Span
+from machines.frames import CALLER, DEPTH, FIRST, HERE, NO_CALL, SITE
 from machines.heap import Heap
 from machines.registers import Environment, Register, Stack
-from machines.values import Env
+from machines.values import Env, Stuck
 
 State = tuple[Any, ...]  # one immutable item for each register
 Transition = Callable[[Any, State], State]
@@ -49,6 +51,31 @@ def rule(
     return lambda fire: Rule(name, summary, schema, says, fire, extension, makes)
 
 
+def _following_depth(fire: Transition) -> Transition:
+    """The rule of a machine that keeps only `depth`, made to keep a frame for each level of that."""
+
+    @wraps(fire)
+    def followed(self: "Machine", state: State) -> State:
+        frame, depth, calls = self.frame, self.depth, self.calls
+        after = fire(self, state)
+        is_call = self.calls != calls
+        if self.depth != depth or is_call:
+            for _ in range(depth - self.depth):
+                frame = frame[CALLER] or NO_CALL
+            place = Term(self.focus(state) or NOWHERE), self.environment(state)
+            for _ in range(self.depth - depth):
+                frame = *frame[:CALLER], frame, *place
+            if is_call:
+                caller = frame[CALLER] or NO_CALL
+                first = frame[FIRST] if frame[DEPTH] > caller[DEPTH] else self.calls
+                call = caller[DEPTH] + 1, first, self.calls, self.environment(after)
+                frame = *call, caller, frame[SITE], frame[HERE]
+            self.frame = frame
+        return after
+
+    return followed
+
+
 class Machine(Heap):
     """A subclass is a machine, and an instance is one run of one program on it."""
 
@@ -57,10 +84,17 @@ class Machine(Heap):
     accepts: ClassVar[Collection[Feature]] = ()
     lazy_data: ClassVar[bool] = False  # a list may be endless, so only its first items are printed
     knows_truth: ClassVar[bool] = False  # its conditional asks `takes_else`, and so follows --truth by itself
+    keeps_frames: ClassVar[bool] = False  # it calls `enter` and restores `frame`, and needs no `depth`
+    by_value: bool = True  # so calls return in order, and each has its arguments' values
+    calls_return: ClassVar[bool] = True
     # How its own kinds of value are written. Each template names fields of the class.
     notation: ClassVar[Mapping[type, str]] = {}
     printer: ClassVar[type[LambdaPrinter]] = LambdaPrinter
+    nameless: ClassVar[Nameless] = Nameless()
     empty_environment: ClassVar[str] = "E0"
+    signs: ClassVar[Mapping[str, str]] = {}  # what each of its own signs means, for the help
+    normalizes: ClassVar[bool] = False  # its own rules go on under λ, where the program asks for that
+    calls_like: ClassVar[str | None] = None  # a machine with the same calls, which it cannot follow to their returns
     # Gathered from the class, in the order that they are written.
     rules: ClassVar[tuple[Rule, ...]] = ()
 
@@ -68,14 +102,21 @@ class Machine(Heap):
         members = {key: value for base in reversed(cls.__mro__) for key, value in vars(base).items()}
         keys = [key for key, value in members.items() if isinstance(value, Rule)]
         for number, key in enumerate(keys):
-            if members[key].number != number:
-                setattr(cls, key, replace(members[key], number=number))
+            own = members[key]
+            is_ready = cls.keeps_frames or own.fire.__code__.co_name == "followed"
+            if own.number != number or not is_ready:
+                setattr(
+                    cls, key, replace(own, number=number, fire=own.fire if is_ready else _following_depth(own.fire))
+                )
         cls.rules = tuple(getattr(cls, key) for key in keys)
 
     def __init__(self, program: Program) -> None:
         super().__init__()
         self.program = program
         self.met_another_truth = False
+        self.shows_nameless = False
+        if program.normal_order or Feature.NORMAL_APPLY in program.features:
+            self.by_value = False
         places = list(enumerate(self.registers))
         self._control_at = next((place for place, register in places if register.control), None)
         self._environment_at = next((place for place, register in places if isinstance(register, Environment)), None)
@@ -93,6 +134,15 @@ class Machine(Heap):
         """The program in the form that the machine runs, made once. That may take long, or much memory."""
         return self.program.nameless
 
+    @classmethod
+    def goes_backward(cls, term: Term) -> bool:
+        """Whether it evaluates the parts of an application, a primitive or a `letrec` from the last to the first."""
+        return False
+
+    def follow(self, leader: "Machine | None") -> bool:
+        """Before the run: take another machine's order of evaluation, if it can. It says whether it can."""
+        return False
+
     def takes_else(self, test: Any) -> bool:
         """Whether a conditional takes its second branch."""
         if test is FALSE or test is TRUE:
@@ -105,6 +155,19 @@ class Machine(Heap):
     def start(self) -> State:
         """The state at step 0."""
         raise NotImplementedError
+
+    def among(self, start: State, variables: dict[str, Any], now: State) -> State:
+        """The start of an expression on the side of the state `now`, with the variables that its program is open in."""
+        env = None
+        for name, value in variables.items():
+            env = self.bind(Lambda(NOWHERE, (name,), Const(NOWHERE, 0), role="let"), value, env)
+        return self.in_environment(start, env) if env else start
+
+    def in_environment(self, start: State, env: Env) -> State:
+        place = next((at for at, _ in enumerate(start) if at == self._environment_at), None)
+        if place is None:
+            raise Stuck(f"{self.name} has no Environment register, so only a variable alone can be printed")
+        return *start[:place], env, *start[place + 1 :]
 
     def select(self, state: State) -> Rule | None:
         """The rule that fires next, or None if the machine has halted. It may raise `Stuck`."""
@@ -152,7 +215,7 @@ class CompiledMachine(Machine):
     # Its blocks are written between these: before, between and after.
     brackets: ClassVar[tuple[str, str, str]] = ("(", ", ", ")")
     separator: ClassVar[str] = " "
-    knows_truth = True
+    knows_truth = keeps_frames = True
     has_object_code: ClassVar[bool] = False
 
     def __init__(self, program: Program) -> None:

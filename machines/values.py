@@ -62,6 +62,16 @@ class Promise(Cell):
     __slots__ = ()
 
 
+class Redex:
+    """A register's whole term, which is held from the inside: the part in work, and what is around that."""
+
+    __slots__ = ()
+
+    def within(self, levels: int) -> tuple[Term, bool]:
+        """So many levels of the term around the marked part, and whether that is all of it."""
+        raise NotImplementedError
+
+
 def is_suspension(value: object) -> bool:
     return type(value) is Closure and type(value.term) is not Lambda
 

@@ -59,23 +59,54 @@ def _mutual_recursion(random, kind, sub, scope):
     return ["LETREC", sub(kind, scope | {one: FUNCTION, other: FUNCTION}), walker(one, other), walker(other, one)]
 
 
-def evaluate(node, env=None):
-    env = {} if env is None else env
+def printed(value):
+    return "a function" if callable(value) else text(value) if value != [] else "NIL"
+
+
+class Recorder:
+    """The tree of calls, as indented lines without the functions' names. And where each made a call, its variables."""
+
+    def __init__(self):
+        self.lines, self.sites, self._open = [], [], []
+
+    def call(self, parameters, body):
+        call, place = "(" + ", ".join(f"{name} = {printed(v)}" for name, v in parameters.items()) + ")", len(self.lines)
+        self.lines.append("  " * len(self._open) + call)
+        self._open.append(call)
+        value = body()
+        self._open.pop()
+        self.lines[place] += f" → {printed(value)}"
+        return value
+
+    def calls_from(self, env):
+        self.sites += [(call, dict(env)) for call in self._open[-1:]]
+
+
+def evaluate(node, env=None, recorder=None):
+    env, recorder = {} if env is None else env, recorder or Recorder()
     if isinstance(node, str):
         return env[node]
     head, *parts = node
     if head == "QUOTE":
         return parts[0]
     if head == "IF":
-        return evaluate(parts[1] if evaluate(parts[0], env) else parts[2], env)
+        return evaluate(parts[1] if evaluate(parts[0], env, recorder) else parts[2], env, recorder)
     if head == "LAMBDA":
-        return lambda *values: evaluate(parts[1], env | dict(zip(parts[0], values, strict=True)))
+
+        def function(*values):
+            parameters = dict(zip(parts[0], values, strict=True))
+            return recorder.call(parameters, lambda: evaluate(parts[1], env | parameters, recorder))
+
+        return function
     if head in ("LET", "LETREC"):
         inner = dict(env)
-        inner.update({name: evaluate(e, inner if head == "LETREC" else env) for name, _, e in parts[1:]})
-        return evaluate(parts[0], inner)
-    function = _PRIMITIVES[head] if isinstance(head, str) and head in _PRIMITIVES else evaluate(head, env)
-    return function(*(evaluate(part, env) for part in parts))
+        inner.update({name: evaluate(e, inner if head == "LETREC" else env, recorder) for name, _, e in parts[1:]})
+        return evaluate(parts[0], inner, recorder)
+    if isinstance(head, str) and head in _PRIMITIVES:
+        return _PRIMITIVES[head](*(evaluate(part, env, recorder) for part in parts))
+    called, *values = [evaluate(part, env, recorder) for part in node]
+    recorder.calls_from(env)
+    return called(*values)
 
 
 def _truncated(a, b):

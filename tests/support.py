@@ -28,7 +28,7 @@ from tui.debugger.timeline import finish
 ROOT = Path(__file__).parents[1]
 DEMOS = ROOT / "demos"
 SECD_TUI = [sys.executable, "-c", "import sys, tui.cli; sys.exit(tui.cli.main())"]
-EVERY_MACHINE = ["semcd", "secd", "lazy-secd", "landin", "modern", "cam", "krivine", "cek"]
+EVERY_MACHINE = ["semcd", "secd", "lazy-secd", "landin", "modern", "cam", "krivine", "cek", "beta"]
 BY_VALUE = ["semcd", "secd", "landin", "modern", "cam", "cek"]
 
 TWICE = "(((lambda f (lambda x (f (f x)))) (lambda y y)) a)"
@@ -142,7 +142,7 @@ def picture(machine, moment):
         return [(display.line(e), e.note, levels and opened(display.parts(e.value), levels - 1)) for e in shown]
 
     registers = [opened(display.entries(register), 1) for register in machine.registers]
-    return moment.step, moment.rule, moment.status, moment.clock, moment.counts, registers
+    return moment.step, moment.rule, moment.status, moment.clock.numbers, moment.counts, registers
 
 
 def shape(term, bound=()):

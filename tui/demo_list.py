@@ -11,7 +11,7 @@ _PACKAGED = Path(__file__).parent / "demos"
 FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[1] / "demos"
 _ORDER = (
     *("identity", "twice", "capture", "normal-order", "omega", "church"),
-    *("where", "add-one", "fact", "append", "even-odd", "closures", "sort", "tree", "fib", "stuck"),
+    *("where", "add-one", "fact", "append", "even-odd", "closures", "sort", "tree", "fib", "stuck", "lost-element"),
     *("object-code", "delay", "ones", "primes", "compiler"),
 )
 

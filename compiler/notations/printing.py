@@ -1,10 +1,12 @@
 """Terms back to text, as S-expressions or in λ notation."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from compiler.data import Symbol, is_nil
 from compiler.notations.writer import Writer
 from compiler.operators import PRECEDENCE
+from compiler.passes.scope import Scope
 from compiler.terms import (
     Apply,
     Const,
@@ -14,13 +16,22 @@ from compiler.terms import (
     If,
     Lambda,
     LetRec,
+    Marked,
     Primitive,
     Term,
     Var,
 )
 
+MARKS = "⟦", "⟧"
 # What a term may be without brackets, from anything down to an atom. Infix signs lie between.
 ANYTHING, OPERATOR, OPERAND = 0, 4, 5
+
+
+class Nameless(NamedTuple):
+    """How a binder is written without its name, and the index of the nearest one."""
+
+    binder: str = "Λ"
+    first: int = 0
 
 
 class Printer:
@@ -77,12 +88,14 @@ class SexprPrinter(Printer):
 class LambdaPrinter(Printer):
     """The shape that machines hold terms in. Constants and operations are written in the program's own words."""
 
-    def __init__(self, out: Writer, sign: str = "λ", nameless: bool = False, dot: str = ". ") -> None:
+    def __init__(self, out: Writer, sign: str = "λ", nameless: Nameless | None = None, dot: str = ". ") -> None:
         super().__init__(out)
         self.nameless = nameless
         self.sign = sign
         self.dot = dot
         self._depth = 0
+        self._levels: Scope[int] = Scope()
+        self._binders = 0
 
     def term(self, term: Term, context: float = ANYTHING) -> None:
         # `1 + 1 + … + 1` writes nothing until its leftmost leaf, however far down that is.
@@ -99,7 +112,7 @@ class LambdaPrinter(Printer):
         match term:
             case Const(value=int(number)) if number < 0:
                 return PRECEDENCE["-"]
-            case Var() | Free() | Const():
+            case Var() | Free() | Const() | Marked():
                 return OPERAND
             case Primitive():
                 return self.out.style.tightness(term)
@@ -115,14 +128,23 @@ class LambdaPrinter(Printer):
         write = self.out.write
         match term:
             case Var() if self.nameless:
-                write(f"#{term.index}")
+                index = self._binders - 1 - self._levels[term.name] if term.name in self._levels else term.index
+                write(f"#{index + self.nameless.first}" if index >= 0 else term.name)
             case Var() | Free():
                 write(term.name)
             case Const():
                 self.out.style.constant(self.out, term.value)
             case Lambda():
-                write("Λ" if self.nameless else f"{self.sign}{' '.join(term.params) or '()'}{self.dot}")
+                write(
+                    self.nameless.binder if self.nameless else f"{self.sign}{' '.join(term.params) or '()'}{self.dot}"
+                )
+                self._enter(term.params)
                 self.term(term.body)
+                self._leave(term.params)
+            case Marked():
+                write(MARKS[0])
+                self.term(term.body)
+                write(MARKS[1])
             case Apply():
                 self.application(term)
             case Primitive():
@@ -132,13 +154,25 @@ class LambdaPrinter(Printer):
                     write(word)
                     self.term(part)
             case LetRec():
+                self._enter(term.params)
                 for position, (name, value) in enumerate(zip(term.params, term.values, strict=True)):
                     write(f"{' and' if position else 'let rec'} {name} = ")
                     self.term(value)
                 write(" in ")
                 self.term(term.body)
+                self._leave(term.params)
             case _:
                 self.operands(type(term).__name__.lower(), term.children())
+
+    def _enter(self, names: Sequence[str]) -> None:
+        if self.nameless:
+            self._levels.enter((name, level) for level, name in enumerate(names, self._binders))
+            self._binders += len(names)
+
+    def _leave(self, names: Sequence[str]) -> None:
+        if self.nameless:
+            self._levels.leave()
+            self._binders -= len(names)
 
     def infix(self, left: Term, sign: str, right: Term, tightness: float, leans_right: bool = False) -> None:
         self.term(left, tightness + 0.1 * leans_right)

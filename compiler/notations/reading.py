@@ -1,6 +1,6 @@
 """What a reader makes of a file: terms, each of which can be joined to the definitions that it uses."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -32,6 +32,7 @@ class Linked(NamedTuple):
     pure: bool = False
     curried: bool = False
     code: Code | None = None  # in place of the term
+    groups: int = 0  # of definitions, which are the outermost `let`s and `letrec`s
 
 
 class Reading:
@@ -40,9 +41,17 @@ class Reading:
         self.has_definitions = False
         self.values: Style | None = None  # how to print, where that is not its notation's way
 
-    def expression(self, report: Report) -> Item:
-        """The report's whole text as one expression, which sees the file's definitions."""
+    def expression(self, report: Report, local: Collection[str] = ()) -> Item:
+        """The report's whole text as one expression, which sees the file's definitions and the `local` names."""
         raise NotImplementedError
+
+    def function_named(self, name: str, seen_from: Item) -> Span | None:
+        """The top-level function of that name, if linking fits it to its callers: another caller needs a new copy."""
+        return None
+
+    def link_beside(self, item: Item, running: Item, whole: Term, sources: Sources) -> Linked:
+        """`link`, for a function of some variables of the term that is `running`, and was linked as `whole`."""
+        return self.link(item, (), sources)
 
     def argument(self, report: Report) -> Item:
         """One ARG of the command line."""
@@ -105,7 +114,7 @@ class NamedDefinitions(Reading):
         curried = all(each.curried for each in items)
         if data:
             _check_arguments(sources, term, len(data), curried)
-        return Linked(term, data, pure, curried)
+        return Linked(term, data, pure, curried, groups=len(groups))
 
     def _names_in(self, name: str) -> list[str]:
         if name not in self._uses:
@@ -146,5 +155,5 @@ def stand_in(source: Source, span: Span) -> str:
     """The name for a value that the source leaves unnamed: its own text, in marks that no name can have."""
     text = source.excerpt(span, 28)
     if text.endswith("…"):
-        text = text.rpartition(" ")[0] + " …"
+        text = text.rpartition(" ")[0] + " .."  # a name is never cut, so it has no … in it
     return f"‹{text}›"

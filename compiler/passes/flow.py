@@ -107,6 +107,15 @@ class Flow:
             for _, kind in self.calls
         )
 
+    def calls_a_parameter_of(self, function: Term) -> bool:
+        """For a chain of `unpacking` λs: whether anything that they are given may be called."""
+        chain = set()
+        while isinstance(function, Lambda) and function.role == "unpacking":
+            chain.add(function)
+            function = function.body
+        given = [kind.part(_ARGUMENTS) for term, kind in self.functions if term in chain]
+        return any(_ARGUMENTS in kind.parts for arguments in given for kind in arguments.reachable())
+
     def on_numbers(self) -> dict[Term, Callable[[Any], Term]]:
         """For `rewritten`: the core comparison in place of a general one, wherever that gives the same."""
         general = {term for term, a, b in self._comparisons if not (a.root().only_numbers and b.root().only_numbers)}

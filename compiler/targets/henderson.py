@@ -17,13 +17,16 @@ _OWN_INSTRUCTIONS = {Operator[name]: name for name in _OWN_NAMES.split()}
 _BY_LEQ = {Operator.GEQ, Operator.GT, Operator.LT}
 
 
-def translate(term: Term, *, lazy: bool, applied: bool, curried: bool) -> Instruction:
+def translate(term: Term, *, lazy: bool, applied: bool, curried: bool, outer: Sequence[str] = ()) -> Instruction:
     """The whole program. One that is `applied` to arguments ends in AP STOP.
 
     In a `curried` one each function takes one argument, so a call passes one at a time.
+    Each of the `outer` names has a frame in E at the start.
     """
-    end = Instruction("STOP", term.span, None)
-    return _Translation(lazy, curried).code(term, Instruction("AP", term.span, end) if applied else end)
+    end, translation = Instruction("STOP", term.span, None), _Translation(lazy, curried)
+    for name in outer:
+        translation.enter([name])
+    return translation.code(term, Instruction("AP", term.span, end) if applied else end)
 
 
 class _Translation:
@@ -57,7 +60,7 @@ class _Translation:
         return self.code(term.test, Instruction("SEL", term.span, then, None, branches))
 
     def _lambda(self, term: Lambda, then: Code) -> Instruction:
-        self._enter(term.params)
+        self.enter(term.params)
         body = self._block(term.body, "RTN")
         self.scope.leave()
         return Instruction("LDF", term.span, then, None, (body,), term)
@@ -65,7 +68,7 @@ class _Translation:
     def _letrec(self, term: LetRec, then: Code) -> Instruction:
         span = term.span
         body = self._lambda(Lambda(span, term.params, term.body, role="let"), Instruction("RAP", span, then))
-        self._enter(term.params)
+        self.enter(term.params)
         definitions = self._list(span, term.values, body)
         self.scope.leave()
         return Instruction("DUM", span, definitions, about=term)
@@ -101,7 +104,7 @@ class _Translation:
     def _wholly_forced(self, term: Term, then: Code) -> Instruction:
         """⟦term⟧, and a strict function that copies its value with every promise in it forced."""
         span = term.span
-        copy, value = Var(span, "‹force›"), Var(span, "‹…›")
+        copy, value = Var(span, "‹force›"), Var(span, "‹*›")
         halves = [
             Apply(span, copy, (Force(span, Primitive(span, half, (value,))),)) for half in (Operator.CAR, Operator.CDR)
         ]
@@ -130,7 +133,7 @@ class _Translation:
     def _forced(self, span: Span, then: Code) -> Code:
         return Instruction("AP0", span, then) if self.lazy else then
 
-    def _enter(self, names: Sequence[str]) -> None:
+    def enter(self, names: Sequence[str]) -> None:
         frame = self.scope.depth + 1
         self.scope.enter([(name, (frame, slot)) for slot, name in enumerate(names)])
 

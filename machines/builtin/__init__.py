@@ -1,5 +1,6 @@
 """The machines that come with the debugger, in the order that a course meets them."""
 
+from machines.builtin.beta import Beta
 from machines.builtin.cam import Cam
 from machines.builtin.cek import Cek
 from machines.builtin.krivine import Krivine
@@ -10,4 +11,4 @@ from machines.builtin.semcd import Semcd
 
 __all__ = ["MACHINES", "Krivine", "LazySecd", "Secd", "Semcd"]
 
-MACHINES = (Semcd, Secd, LazySecd, Landin, Modern, Cam, Krivine, Cek)
+MACHINES = (Semcd, Secd, LazySecd, Landin, Modern, Cam, Krivine, Cek, Beta)

@@ -4,7 +4,7 @@ T, the term, holds one value: an environment, a result or a pair in the making. 
 pairs, so a variable is a path of `car`s and a `cdr`. S keeps one half of a pair while the other is made.
 
 `app` puts a body in front of the rest of C. To do that in one step, C is a chain of pieces
-`(instruction, environment, rest)`. No rule reads that environment: it lets the debugger name variables.
+`(instruction, environment, (rest, frame))`. The environment and the frame are only for the debugger.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from compiler.code import Instruction
 from compiler.program import Feature
 from compiler.targets.cam import translate
+from compiler.terms import LetRec, Term
 from machines.heap import Heap
 from machines.primitives import OPERATIONS, not_a_function
 from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
@@ -30,7 +31,7 @@ class Pair(NamedTuple):
 class _Pieces(Code):
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
         while content is not None:
-            code, _, content = content
+            code, _, (content, _) = content
             yield from super().entries(heap, code)
 
     def top(self, content: Any) -> Any:
@@ -45,12 +46,25 @@ class Cam(CompiledMachine):
     accepts = (Feature.CAM_CODE,)
     notation = {Closure: "susp({env}, {code})", Pair: "env({outer}, {value})"}
     empty_environment = "empty"
+    signs = {
+        "env(p, q)": "a pair: an environment p with one more value q, or a function with its argument",
+        "E4:env(E1, 3)": "the environment labelled E4, which is E1 with the value 3",
+        "susp(E1, c)": "a function: the code c, with the environment that it was made in",
+        "car car cdr": "a variable: skip two bindings, and read the third",
+    }
 
     def compile(self) -> Instruction:
         return translate(self.program.nameless)
 
+    @classmethod
+    def goes_backward(cls, term: Term) -> bool:
+        return isinstance(term, LetRec)
+
     def start(self) -> State:
-        return None, (self.code, None, None), None
+        return None, (self.code, None, (None, self.frame)), None
+
+    def in_environment(self, start: State, env: Env) -> State:
+        return env, (start[1][0], env, (None, self.frame)), None
 
     def select(self, state: State) -> Rule | None:
         c = state[1]
@@ -61,14 +75,13 @@ class Cam(CompiledMachine):
         instruction, env, rest = c
         if instruction.next:
             return instruction.next, env, rest
-        self.depth -= self.depth > 0
-        return rest
+        c, self.frame = rest
+        return c
 
-    def _enter(self, body: Instruction | None, env: Env | None, c: Any) -> Any:
-        """The body, followed by the rest of C."""
-        rest = self._rest(c)
-        self.depth += 1
-        return body, env, rest
+    def _after(self, c: Any) -> Any:
+        """The rest of C, to follow a body, with the frame that it runs in."""
+        instruction, env, rest = c
+        return ((instruction.next, env, rest), self.frame) if instruction.next else rest
 
     @rule(
         "car",
@@ -143,8 +156,9 @@ class Cam(CompiledMachine):
         (f, q), c, s = state
         if type(f) is not Closure:
             raise not_a_function(f)
-        env = self.bind(f.term, q, f.env)
-        return env, self._enter(f.code, env, c), s
+        rest = self._after(c)
+        env = self.enter(f.term, q, f.env, c[0], c[1], rest[1][0] < self.frame[0])
+        return env, (f.code, env, rest), s
 
     @rule(
         "quote",
@@ -193,7 +207,7 @@ class Cam(CompiledMachine):
     def rec(self, state: State) -> State:
         p, c, s = state
         env = self.bind_recursive(c[0].about.params, p)
-        return env, self._enter(c[0].blocks[0], env, c), s
+        return env, (c[0].blocks[0], env, self._after(c)), s
 
     @rule(
         "wind",
@@ -216,11 +230,6 @@ class Cam(CompiledMachine):
     def environment(self, state: State) -> Env | None:
         # Code that was typed in has no variables, and may make an environment of anything.
         return state[1][1] if state[1] and not self.program.code else None
-
-    def callers(self, state: State) -> Iterator[Env | None]:
-        c = state[1]
-        while c and not self.program.code and (c := c[2]):
-            yield c[1]
 
     def describe(self, value: Any, text: Callable[[Any], str]) -> str | None:
         if type(value) is not Env:

@@ -3,14 +3,15 @@
 C is a term to evaluate in E, or a value to hand to the continuation K. K is a stack of frames, each a
 term with a hole. A call pushes nothing, so a tail call takes no space.
 
-A frame is the tuple `(kind, term, environment, depth of calls, what it holds)`. The debugger's own
-commands need the term, environment and depth even where the rules do not.
+A frame is the tuple `(kind, term, environment, calls in progress, what it holds)`. The debugger's own
+commands need the term, environment and calls even where the rules do not.
 This file uses only the public API, as a machine of your own would.
 """
 
 from typing import Any, NamedTuple
 
 from machines import (
+    NO_CALL,
     Apply,
     Closure,
     Const,
@@ -32,7 +33,7 @@ from machines import (
     rule,
 )
 
-_TERM, _ENV, _DEPTH = 1, 2, 3
+_TERM, _ENV, _CALLS = 1, 2, 3
 
 
 class Arg(NamedTuple):
@@ -73,7 +74,7 @@ class Cek(Machine):
     """Felleisen and Friedman's machine for terms, by value."""
 
     name = "cek"
-    knows_truth = True
+    knows_truth = keeps_frames = True
     registers = (
         Single("C", "control", control=True),
         Environment("E", "environment", address=lambda link, slot: ""),
@@ -86,6 +87,13 @@ class Cek(Machine):
         Test: "test({conditional}, {e})",
         Op: "op({held}, {e})",
         Rec: "rec({held}, {e})",
+    }
+    signs = {
+        "clo(λx. b, E1)": "a function, with the environment that it was made in",
+        "arg(a, E1)": "on K: when the operator has its value, evaluate the operand a in E1",
+        "fun(f)": "on K: when the operand has its value, call f with it",
+        "op([+, 1], E1)": "on K: a primitive, with the operands that it has so far",
+        "test(t, E1)": "on K: a conditional that waits for its test",
     }
 
     def start(self) -> State:
@@ -106,7 +114,7 @@ class Cek(Machine):
 
     def _give(self, value: Any, k: Any) -> State:
         """A value needs no environment. Any call since the top frame was pushed is over."""
-        self.depth = k[0][_DEPTH] if k else 0
+        self.frame = k[0][_CALLS] if k else NO_CALL
         return value, None, k
 
     @rule("var", "look up a variable", "x, E, K → E(x), K", "Look up {C} in E: its value is {after.C}.")
@@ -134,7 +142,7 @@ class Cek(Machine):
     )
     def app(self, state: State) -> State:
         c, e, k = state
-        return c.function, e, ((Arg, c, e, self.depth, c.arguments[0]), k)
+        return c.function, e, ((Arg, c, e, self.frame, c.arguments[0]), k)
 
     @rule(
         "arg",
@@ -144,8 +152,8 @@ class Cek(Machine):
         makes="K",
     )
     def arg(self, state: State) -> State:
-        v, _, ((_, term, e, depth, operand), k) = state
-        return operand, e, ((Fun, term, e, depth, v), k)
+        v, _, ((_, term, e, calls, operand), k) = state
+        return operand, e, ((Fun, term, e, calls, v), k)
 
     @rule(
         "call",
@@ -154,11 +162,11 @@ class Cek(Machine):
         "The operand gave {C}. Call the function on K: bind {after.bound}, and evaluate its body.",
     )
     def call(self, state: State) -> State:
-        v, _, ((_, _, _, _, f), k) = state
+        v, _, ((_, term, e, _, f), k) = state
         if type(f) is not Closure:
             raise Stuck("{0} is applied to an argument, but it is not a function", f)
-        self.depth = 1 + (k[0][_DEPTH] if k else 0)
-        return f.term.body, self.bind(f.term, v, f.env), k
+        is_tail_call = (k[0][_CALLS] if k else NO_CALL)[0] < self.frame[0]
+        return f.term.body, self.enter(f.term, v, f.env, term, e, is_tail_call), k
 
     @rule(
         "const",
@@ -182,7 +190,7 @@ class Cek(Machine):
     )
     def prim(self, state: State) -> State:
         c, e, k = state
-        return c.operands[0], e, ((Op, c, e, self.depth, ()), k)
+        return c.operands[0], e, ((Op, c, e, self.frame, ()), k)
 
     @rule(
         "operand",
@@ -193,8 +201,8 @@ class Cek(Machine):
         makes="K",
     )
     def operand(self, state: State) -> State:
-        v, _, ((_, term, e, depth, _), k) = state
-        return term.operands[1], e, ((Op, term, e, depth, (v,)), k)
+        v, _, ((_, term, e, calls, _), k) = state
+        return term.operands[1], e, ((Op, term, e, calls, (v,)), k)
 
     @rule(
         "delta",
@@ -218,7 +226,7 @@ class Cek(Machine):
     )
     def test(self, state: State) -> State:
         c, e, k = state
-        return c.test, e, ((Test, c, e, self.depth, c), k)
+        return c.test, e, ((Test, c, e, self.frame, c), k)
 
     @rule(
         "branch",
@@ -242,7 +250,7 @@ class Cek(Machine):
     def rec(self, state: State) -> State:
         c, e, k = state
         e = self.bind_recursive(c.params, e)
-        return (c.values[0], e, ((Rec, c, e, self.depth, []), k)) if c.values else (c.body, e, k)
+        return (c.values[0], e, ((Rec, c, e, self.frame, []), k)) if c.values else (c.body, e, k)
 
     @rule(
         "define",
@@ -253,8 +261,8 @@ class Cek(Machine):
         makes="K",
     )
     def define(self, state: State) -> State:
-        v, _, ((_, term, e, depth, held), k) = state
-        return term.values[len(held) + 1], e, ((Rec, term, e, depth, [*held, v]), k)
+        v, _, ((_, term, e, calls, held), k) = state
+        return term.values[len(held) + 1], e, ((Rec, term, e, calls, [*held, v]), k)
 
     @rule(
         "tie",

@@ -4,6 +4,7 @@ C is one term, or a datum, and E its environment. S holds the operands that wait
 environment; they are evaluated again at each use. Three rules are the whole machine.
 
 A primitive or a test needs a value, so the extension rules leave a mark on S that waits for one.
+A call never returns, so it takes the place of the last one since the nearest mark: `depth` is where that stands.
 This file uses only the public API, as a machine of your own would.
 """
 
@@ -65,17 +66,28 @@ class Krivine(Machine):
     """Krivine's machine for terms, by name; open terms too."""
 
     name = "krivine"
-    knows_truth = True
+    knows_truth = keeps_frames = True
+    by_value = calls_return = False
     registers = (
         Single("C", "term", control=True),
         Environment("E", "environment"),
-        Stack("S", "stack", view=lambda item: Mark(*item) if type(item) is tuple else item),
+        Stack("S", "stack", view=lambda item: Mark(*item[:3]) if type(item) is tuple else item),
     )
     accepts = (Feature.FREE_VARIABLES, Feature.NORMAL_APPLY)
     notation = {Closure: "⟨{code}, {env}⟩", Mark: "mark({term}, {values})"}
+    signs = {
+        "⟨t, E1⟩": "the term t, unevaluated, with its environment",
+        "Λb": "a function with the body b, and no name for its parameter: λx. x is Λ#0",
+        "#0": "the variable of the nearest λ, which is on top of E; #1 is that of the next one out",
+        "mark(t, [v])": "on S: the primitive or test t waits for a value, and has v already",
+    }
 
     def start(self) -> State:
         return self.program.nameless, None, None
+
+    def among(self, start: State, variables: dict[str, Any], now: State) -> State:
+        self.depth = 0
+        return super().among(start, variables, now)
 
     def select(self, state: State) -> Rule | None:
         c, _, s = state
@@ -93,7 +105,7 @@ class Krivine(Machine):
         if type(s[0]) is Closure:
             # With a free variable at its head the term is done, unless a mark further down waits for it.
             return self.grab if kind is Lambda else self.neutral if self.depth else None
-        term, _, values = s[0]
+        term, _, values, _ = s[0]
         if type(term) is If:
             return self.branch
         return self.delta if values or term.operator.arity == 1 else self.operand
@@ -117,7 +129,9 @@ class Krivine(Machine):
     )
     def grab(self, state: State) -> State:
         c, e, (u, s) = state
-        return c.body, self.bind(c, u, e), s
+        if c.role != "function":
+            return c.body, self.bind(c, u, e), s
+        return c.body, self.enter(c, u, e, u.term, u.env, self.frame[0] >= (self.depth or 1)), s
 
     @rule(
         "Access",
@@ -140,8 +154,9 @@ class Krivine(Machine):
     )
     def mark(self, state: State) -> State:
         c, e, s = state
-        self.depth += 1
-        return c.test if type(c) is If else c.operands[0], e, ((c, e, []), s)
+        s = (c, e, [], (self.frame, self.depth)), s
+        self.depth = self.frame[0] + 1
+        return c.test if type(c) is If else c.operands[0], e, s
 
     @rule(
         "Operand",
@@ -152,8 +167,9 @@ class Krivine(Machine):
         makes="S",
     )
     def operand(self, state: State) -> State:
-        c, e, ((term, outer, _), s) = state
-        return term.operands[1], outer, ((term, outer, [_value(c, e)]), s)
+        c, e, ((term, outer, _, calls), s) = state
+        self.frame = calls[0]
+        return term.operands[1], outer, ((term, outer, [_value(c, e)], calls), s)
 
     @rule(
         "Delta",
@@ -164,9 +180,9 @@ class Krivine(Machine):
         makes=lambda state: "" if state[2][0][0].operator.takes_apart else "C",
     )
     def delta(self, state: State) -> State:
-        c, e, ((term, _, values), s) = state
+        c, e, ((term, _, values, calls), s) = state
         result = operate(term, values[0], _value(c, e)) if values else operate(term, _value(c, e))
-        self.depth -= 1
+        self.frame, self.depth = calls
         return _with_value(result, s)
 
     @rule(
@@ -177,9 +193,8 @@ class Krivine(Machine):
         extension=True,
     )
     def branch(self, state: State) -> State:
-        c, e, ((term, outer, _), s) = state
+        c, e, ((term, outer, _, (self.frame, self.depth)), s) = state
         x = _value(c, e)
-        self.depth -= 1
         if isinstance(x, Term):
             branches = Closure(term.then, outer), Closure(term.otherwise, outer)
             return _with_value(irreducible(term, (x, *branches)), s)

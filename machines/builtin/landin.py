@@ -21,6 +21,7 @@ class Dump(NamedTuple):
     s: Any
     e: Any
     c: Any
+    frame: Any  # the debugger's
 
 
 class Partial(NamedTuple):
@@ -63,7 +64,7 @@ class Landin(Machine):
     """Landin's original machine for terms, by value."""
 
     name = "landin"
-    knows_truth = True
+    knows_truth = keeps_frames = True
     registers = (
         Stack("S", "stack"),
         Environment("E", "environment", address=lambda link, slot: ""),
@@ -79,6 +80,13 @@ class Landin(Machine):
         Tie: "tie",
     }
 
+    signs = {
+        "closure(E1, λx. b)": "a function, with the environment that it was made in",
+        "ap": "on C: apply the top of S to the value under it",
+        "(+) 1": "an operator that has its first operand",
+        "([], E0, [], ·)": "on D: the S, E and C to return to; the dot is the rest of D, which stands below",
+    }
+
     @cached_property
     def term(self) -> Term:
         with deep_recursion():
@@ -86,6 +94,10 @@ class Landin(Machine):
 
     def prepare_program(self) -> object:
         return self.term
+
+    @classmethod
+    def goes_backward(cls, term: Term) -> bool:
+        return True
 
     def start(self) -> State:
         return None, None, (self.term, None), None
@@ -151,9 +163,9 @@ class Landin(Machine):
         makes="D",
     )
     def ap_closure(self, state: State) -> State:
-        (f, (v, s)), e, (_, c), d = state
-        self.depth += 1
-        return None, self.bind(f.term, v, f.env), (f.term.body, None), ((s, e, c), d)
+        (f, (v, s)), e, (ap, c), d = state
+        d = (s, e, c, self.frame), d
+        return None, self.enter(f.term, v, f.env, ap.term, e), (f.term.body, None), d
 
     @rule(
         "ap-basic",
@@ -177,8 +189,7 @@ class Landin(Machine):
         "C is empty, so {S[0]} is the body's value. Take the caller's state back from D, and push the value there.",
     )
     def return_(self, state: State) -> State:
-        (v, _), _, _, ((s, e, c), d) = state
-        self.depth -= 1
+        (v, _), _, _, ((s, e, c, self.frame), d) = state
         return (v, s), e, c, d
 
     @rule(
@@ -216,8 +227,7 @@ class Landin(Machine):
         inner: Any = Tie(term), None
         for value in term.values:
             inner = value, inner
-        self.depth += 1
-        return None, self.bind_recursive(term.params, e), inner, ((s, e, c), d)
+        return None, self.bind_recursive(term.params, e), inner, ((s, e, c, self.frame), d)
 
     @rule(
         "tie",

@@ -7,9 +7,11 @@ return to: `App` pushes the rest of the caller as a closure, and `Ret` resumes i
 from typing import Any, NamedTuple
 
 from compiler.code import Instruction
+from compiler.notations.printing import Nameless
 from compiler.operators import Operator
 from compiler.program import Feature
 from compiler.targets.modern import translate
+from compiler.terms import Term
 from machines.primitives import OPERATIONS, not_a_function
 from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
 from machines.registers import Code, Environment, Stack
@@ -21,6 +23,7 @@ _add = OPERATIONS[Operator.ADD]
 class Return(NamedTuple):
     c: Any
     e: Any
+    frame: Any  # the debugger's
 
 
 class Modern(CompiledMachine):
@@ -36,9 +39,19 @@ class Modern(CompiledMachine):
     notation = {Closure: "Clos({code}, {env})", Return: "Clos({c}, {e})"}
     brackets = ("[", " | ", "]")
     separator = " : "
+    nameless = Nameless("λ.", 1)
+    signs = {
+        "#1": "the newest variable in E; they are counted from 1",
+        "Clo[c]": "the instruction that makes a closure for the code c",
+        "Clos(c, E1)": "code with its environment: a function, or the place that a call returns to",
+    }
 
     def compile(self) -> Instruction:
         return translate(self.program.nameless)
+
+    @classmethod
+    def goes_backward(cls, term: Term) -> bool:
+        return True
 
     def start(self) -> State:
         return self.code, None, None
@@ -90,8 +103,8 @@ class Modern(CompiledMachine):
         c, e, (f, (v, s)) = state
         if type(f) is not Closure:
             raise not_a_function(f)
-        self.depth += 1
-        return f.code, self.bind(f.term, v, f.env), (Return(c.next, e), s)
+        s = Return(c.next, e, self.frame), s
+        return f.code, self.enter(f.term, v, f.env, c, e), s
 
     @rule(
         "Ret",
@@ -101,7 +114,7 @@ class Modern(CompiledMachine):
     )
     def ret(self, state: State) -> State:
         _, _, (v, (caller, s)) = state
-        self.depth -= 1
+        self.frame = caller.frame
         return caller.c, caller.e, (v, s)
 
     @rule(
@@ -150,8 +163,7 @@ class Modern(CompiledMachine):
     )
     def rec(self, state: State) -> State:
         c, e, s = state
-        self.depth += 1
-        return c.blocks[0], self.bind_recursive(c.about.params, e), (Return(c.next, e), s)
+        return c.blocks[0], self.bind_recursive(c.about.params, e), (Return(c.next, e, self.frame), s)
 
     @rule(
         "Tie",

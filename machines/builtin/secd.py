@@ -14,7 +14,7 @@ from compiler.limits import deep_recursion
 from compiler.operators import Operator
 from compiler.program import Feature
 from compiler.targets.henderson import translate
-from compiler.terms import Apply, Lambda, Var
+from compiler.terms import Apply, Lambda, Primitive, Term, Var
 from compiler.text.source import NOWHERE
 from machines.primitives import OPERATIONS, not_a_function
 from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
@@ -28,6 +28,7 @@ class Dump(NamedTuple):
     s: Any
     e: Any
     c: Any
+    frame: Any  # the debugger's
 
 
 class Join(NamedTuple):
@@ -84,6 +85,13 @@ class Secd(CompiledMachine):
     notation = {Dump: "({s}, {e}, {c})", Join: "({c})"}
     brackets = (" (", ") (", ")")
     has_object_code = True
+    signs = {
+        "(1.0)": "a variable's place in E: frame 1, value 0, both counted from 0",
+        "closure(F, E1)": "the function F, with the environment that it was made in",
+        "([], E1, RTN)": "on D: the S, E and C to return to",
+        "(RTN)": "on D: the code that follows a conditional",
+        "P3": "a promise: code that runs when its value is first needed",
+    }
 
     def compile(self) -> Instruction:
         return self._translate(applied=bool(self.program.arguments))
@@ -99,10 +107,17 @@ class Secd(CompiledMachine):
             names = tuple(f"(argument {n + 1})" for n in range(len(program.arguments)))
             call = Apply(term.span, term, tuple(Var(NOWHERE, name) for name in names))
             term = Lambda(term.span, names, call, role="let")
-        return translate(term, lazy=self.lazy_data, applied=applied, curried=program.curried)
+        return translate(term, lazy=self.lazy_data, applied=applied, curried=program.curried, outer=program.open_in)
+
+    @classmethod
+    def goes_backward(cls, term: Term) -> bool:
+        return not isinstance(term, Primitive) or term.operator in (Operator.CONS, Operator.GEQ, Operator.LT)
 
     def start(self) -> State:
         return (make_list(self.program.arguments), None), None, self.code, None
+
+    def among(self, start: State, variables: dict[str, Any], now: State) -> State:
+        return super().among(start, {name: make_list([value]) for name, value in variables.items()}, now)
 
     def select(self, state: State) -> Rule | None:
         c = state[2]
@@ -170,8 +185,8 @@ class Secd(CompiledMachine):
         (f, (v, s)), e, c, d = state
         if type(f) is not Closure:
             raise not_a_function(f)
-        self.depth += 1
-        return None, self.bind(f.term, v, f.env), f.code, ((s, e, c.next), d)
+        d = (s, e, c.next, self.frame), d
+        return None, self.enter(f.term, v, f.env, c, e), f.code, d
 
     @rule(
         "RTN",
@@ -180,8 +195,7 @@ class Secd(CompiledMachine):
         "Return {S[0]}: take the caller's S, E and C back from D, and push the value there.",
     )
     def rtn(self, state: State) -> State:
-        (x, _), _, _, ((s, e, c), d) = state
-        self.depth -= 1
+        (x, _), _, _, ((s, e, c, self.frame), d) = state
         return (x, s), e, c, d
 
     @rule(
@@ -208,8 +222,7 @@ class Secd(CompiledMachine):
         if not (e and f.env and f.env.value is e.value and type(self.content(e.value)) is Cell):
             raise Stuck("malformed object code: RAP needs a closure over the empty frame that DUM makes")
         self.write(e.value, v)
-        self.depth += 1
-        return None, e, f.code, ((s, e.outer, c.next), d)
+        return None, e, f.code, ((s, e.outer, c.next, self.frame), d)
 
     @rule(
         "SEL",
@@ -294,11 +307,11 @@ class Secd(CompiledMachine):
         "Keep {S[0]} in the promise, so that it is never computed again, and return it to the code that asked.",
     )
     def upd(self, state: State) -> State:
-        (x, _), _, _, (((p, s), e, c), d) = state
+        (x, _), _, _, (((p, s), e, c, frame), d) = state
         if type(p) is not Promise or not self.is_open(p) or self.is_written(p):
             raise Stuck("malformed object code: UPD needs a promise that is being forced, saved on D by AP0")
         self.write(p, x)
-        self.depth -= 1
+        self.frame = frame
         return (x, s), e, c, d
 
     @rule(
@@ -317,8 +330,9 @@ class Secd(CompiledMachine):
         if self.is_open(p) or p.source is None:
             raise Stuck("the promise P{0} is forced while it is being forced: its value depends on itself", p.label)
         self.open(p)
-        self.depth += 1
-        return None, p.source.env, p.source.code, (((p, s), e, c.next), d)
+        d = ((p, s), e, c.next, self.frame), d
+        self.wait(c, e)
+        return None, p.source.env, p.source.code, d
 
     @rule(
         "CHR",
@@ -361,6 +375,7 @@ class LazySecd(Secd):
 
     name = "lazy-secd"
     lazy_data = True
+    by_value = False
 
     def resume(self, value: Any) -> State | None:
         if type(value) is not Promise:

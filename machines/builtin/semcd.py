@@ -53,7 +53,7 @@ class Semcd(Machine):
     """Kluge's machine for terms, in applicative or normal order; open terms too."""
 
     name = "semcd"
-    knows_truth = True
+    knows_truth = keeps_frames = True
     registers = (
         Stack("S", "stack"),
         Environment("E", "environment"),
@@ -64,6 +64,20 @@ class Semcd(Machine):
     accepts = (Feature.FREE_VARIABLES, Feature.NORMAL_APPLY)
     notation = {Closure: "susp({env}, {code})", Dump: "({e}, {m}, {c}, ·)"}
     printer = KlugePrinter
+    signs = {
+        "@′(f, a)": "f applied to a, where a is evaluated first",
+        "@(f, a)": "the same in normal order, where a stays unevaluated",
+        "@′(2)": "on M: an application with 2 parts still on C; at 0 it is due. ap(i) is either kind.",
+        "Λe": "a function with the body e, and no name for its parameter: λx. x is Λ#0",
+        "#0": "the variable of the nearest λ, which is on top of E; #1 is that of the next one out",
+        "var(v)": "a free variable or a constant",
+        "susp(E1, t)": "the term t with its environment: a function, or an operand that waits",
+        "(E0, [], [], ·)": "on D: the E, M and C to return to; the dot is the rest of D, which stands below",
+    }
+
+    @classmethod
+    def goes_backward(cls, term: Term) -> bool:
+        return True
 
     def start(self) -> State:
         return None, None, None, (self.program.nameless, None), None
@@ -205,9 +219,9 @@ class Semcd(Machine):
         makes="D",
     )
     def rule_5a(self, state: State) -> State:
-        (f, (v, s)), e, (_, m), c, d = state
-        self.depth += 1
-        return s, self.bind(f.term, v, f.env), None, (f.term.body, None), ((e, _counted(m), c), d)
+        (f, (v, s)), e, ((ap, _), m), c, d = state
+        d = (e, _counted(m), c, self.frame), d
+        return s, self.enter(f.term, v, f.env, ap, e), None, (f.term.body, None), d
 
     rule_5b = rule(
         "5b",
@@ -226,8 +240,9 @@ class Semcd(Machine):
     )
     def rule_6(self, state: State) -> State:
         (suspension, s), e, m, c, d = state
-        self.depth += 1
-        return s, suspension.env, None, (suspension.term, None), ((e, m, c), d)
+        d = (e, m, c, self.frame), d
+        self.wait(m[0][0] if m else suspension.term, e)
+        return s, suspension.env, None, (suspension.term, None), d
 
     @rule(
         "7a",
@@ -272,8 +287,7 @@ class Semcd(Machine):
         makes="M",
     )
     def rule_9(self, state: State) -> State:
-        s, _, _, _, ((e, m, c), d) = state
-        self.depth -= 1
+        s, _, _, _, ((e, m, c, self.frame), d) = state
         return s, e, m, c, d
 
     @rule(
@@ -359,9 +373,8 @@ class Semcd(Machine):
         definitions: Any = None
         for value in term.values:
             definitions = value, definitions
-        self.depth += 1
         inner = self.bind_recursive(term.params, e)
-        return s, inner, ((term, len(term.values)), None), definitions, ((e, _counted(m), c), d)
+        return s, inner, ((term, len(term.values)), None), definitions, ((e, _counted(m), c, self.frame), d)
 
     @rule(
         "tie",

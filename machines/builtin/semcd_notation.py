@@ -10,6 +10,7 @@ class Dump(NamedTuple):
     e: Any
     m: Any
     c: Any
+    frame: Any  # the debugger's
 
 
 def _apply_sign(term: Apply) -> str:

@@ -75,7 +75,7 @@ def _run_faults(kind: type[Machine], text: str, expected: str) -> Iterator[str]:
         if moment.rule and _picture(machine, advance(machine, moment, moment.step + 1)) != pictures[moment.step + 1]:
             yield f"{moment.rule.name} gives another state when step {moment.step} is replayed"
             return
-    if min(moment.clock.depth for moment in moments) < 0:
+    if min(moment.clock.level for moment in moments) < 0:
         yield "`depth` falls below 0"
 
 
@@ -85,4 +85,4 @@ def _picture(machine: Machine, moment: Moment) -> object:
         next(register.entries(machine, content), None)  # raises if it holds something else than it declares
     for method in (type(machine).focus, type(machine).environment):
         inspect.unwrap(method)(machine, moment.state)
-    return moment.rule, moment.clock, [display.shortened(register, 20) for register in machine.registers]
+    return moment.rule, moment.clock.numbers, [display.shortened(register, 20) for register in machine.registers]

@@ -92,6 +92,19 @@ def rules_named(machine: type[Machine], name: str) -> list[Rule]:
     return exact or family or [rule for rule in machine.rules if rule.name.lower().startswith(name.lower() + "-")]
 
 
+def require_calls_in_order(machine: Machine, catalogue: Catalogue) -> None:
+    if not machine.by_value:
+        able = [kind.name for kind in catalogue if kind.by_value and not lacking(kind, machine.program)]
+        if Feature.NORMAL_APPLY in machine.program.features:
+            hint = "write the program without normal-apply, and try `machine semcd`"
+        else:
+            usual = machine.program.notation.machine
+            hint = "leave out normal order, and " * machine.program.normal_order
+            hint += f"try `machine {usual if usual in able else able[0]}`"
+        how = "in normal order" if type(machine).by_value else f"on {machine.name}"
+        raise InputError(f"{how}, calls do not return in order, so they form no tree", hint)
+
+
 def _usual(program: Program) -> str:
     if program.code:
         return program.code.machine

@@ -72,8 +72,10 @@ class Budget:
         return limit - self.spent if limit else self._slice
 
     def check_memory(self, more_bytes: int = 0) -> None:
-        limit = self.limits.megabytes
-        if limit and _memory_gauge()() + more_bytes > limit * 2**20:
+        if not (limit := self.limits.megabytes):
+            return
+        gauge = _memory_gauge()
+        if gauge.resident() - min(gauge.not_returned, limit * 2**19) + more_bytes > limit * 2**20:
             raise LimitReached(f"the memory limit of {limit:,} MB is reached (--max-memory MB changes it)")
 
 
@@ -84,11 +86,21 @@ def release_memory() -> None:
     gc.collect()
     with suppress(OSError, AttributeError, TypeError):  # only the GNU C library keeps it, and has this
         ctypes.CDLL(None).malloc_trim(0)
+    gauge = _memory_gauge()
+    gauge.not_returned = max(0, gauge.resident() - gauge.at_first)
 
 
-@cache
-def _memory_gauge() -> Callable[[], int]:
-    import psutil  # only a long run pays for the import
+class _Gauge:
+    def __init__(self) -> None:
+        import psutil  # only a long run pays for the import
 
-    process = psutil.Process()
-    return lambda: process.memory_info().rss
+        self._process = psutil.Process()
+        self.at_first = self.resident()
+        self.not_returned = 0  # free, but held by Python because a few objects in it live on
+
+    def resident(self) -> int:
+        size: int = self._process.memory_info().rss
+        return size
+
+
+_memory_gauge = cache(_Gauge)

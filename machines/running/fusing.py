@@ -57,7 +57,7 @@ def fused_loop(machine: type[Machine], counts: Sequence[int]) -> Loop | None:
     """The machine's loop, if it can have one. `counts` says which rules to look for first."""
     if machine not in _loops:
         try:
-            _loops[machine] = _fuse(machine, counts) if is_built_in(machine) else None
+            _loops[machine] = _fuse(machine, counts) if is_built_in(machine) and len(machine.registers) > 1 else None
         except OSError:  # installed without its source
             _loops[machine] = None
     return _loops[machine]

@@ -1,5 +1,6 @@
 """Firing rules: from one moment of a run to a later one."""
 
+import inspect
 import traceback
 from collections.abc import Callable, Collection
 from enum import StrEnum
@@ -137,7 +138,8 @@ def _has_shape(machine: Machine, state: object) -> bool:
 
 def _check_shape(machine: Machine, doing: str, function: Callable[..., State], state: object) -> None:
     if not _has_shape(machine, state):
-        place = f"{Path(function.__code__.co_filename).name}:{function.__code__.co_firstlineno}"
+        code = inspect.unwrap(function).__code__
+        place = f"{Path(code.co_filename).name}:{code.co_firstlineno}"
         raise Stuck(f"{doing} at {place} returns no tuple with one item for each register")
 
 

@@ -17,13 +17,13 @@ _LARGEST_TERM = 5_000
 
 def church_meaning(machine: Machine, value: object, budget: Budget) -> str | None:
     """What a pure term's result encodes, if a little more reduction shows that it encodes something."""
-    if not (machine.program.pure and isinstance(value, Closure)):
+    if not (machine.program.pure and isinstance(value, Closure | Lambda)):
         return None
     with deep_recursion():
         term = read_back(machine, value)
         if any(count > _LARGEST_TERM for count, _ in enumerate(subterms(term))):
             return None
-        reducer = Krivine(replace(machine.program, term=term, arguments=()))
+        reducer = Krivine(replace(machine.program, term=term, arguments=(), normalize=False))
         try:
             with budget.share(_MOST_STEPS) as share:
                 evaluate = ResultWriter(reducer, share).evaluated

@@ -11,15 +11,18 @@ from typing import Any, NamedTuple
 from compiler.code import Instruction, contents, instructions
 from compiler.data import components, is_nil, is_string
 from compiler.notations.machine_code.listing import ELSE, instruction_text, source_spelling
+from compiler.notations.printing import MARKS
 from compiler.notations.writer import Writer, cut
 from compiler.operators import Operator
-from compiler.terms import Lambda, Term, Var
+from compiler.terms import Lambda, Marked, Term, Var
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Code, Entry, Environment, Register, mapping_entries
 from machines.running.stepping import Moment, at, failure_text
-from machines.values import Cell, Closure, Env, Promise, Stuck
+from machines.values import Cell, Closure, Env, LimitReached, Promise, Redex, Stuck
 
 WIDTH = 60
+# A width that cuts nothing, though nested parts halve it a thousand times. A text has a limit all the same.
+UNCUT, _LONGEST_TEXT = 2**1000, 2_000_000
 _MOST_KEPT_LINES = 500
 _LONGEST_MESSAGE = 300
 _CLOSURE = "closure({code}, {env})"
@@ -78,15 +81,34 @@ class Display:
 
     def text(self, value: Any, width: int = WIDTH) -> str:
         if isinstance(value, Var) and self._environment in self.machine.registers:
-            return f"{self._environment.address(value.index, 0)} {value.name}".strip()
+            address = self._environment.address(value.index, 0)
+            if self.machine.shows_nameless:
+                return f"#{value.index + self.machine.nameless.first}"
+            return f"{address} {value.name}".strip()
+        if isinstance(value, Redex):
+            return self._redex_text(value, width)
         writer = _ValueWriter(self, width)
         return writer.text_from(lambda: writer.datum(value))
+
+    def _redex_text(self, redex: Redex, width: int) -> str:
+        """As much of what is around it as leaves it in sight."""
+        levels = width
+        while True:
+            term, is_whole = redex.within(levels)
+            text = self.text(term, width) if is_whole else "… " + self.text(term, width - 2)
+            is_in_sight = MARKS[1] in text or 0 <= text.find(MARKS[0]) <= width // 2 or not text.endswith("…")
+            if is_in_sight or levels == 0:
+                return text
+            levels = min(levels - 1, levels * 2 // 3)
 
     def brief(self, value: Any, width: int = 40) -> str:
         """A value as a sentence would name it: a function by its name or its λ."""
         if isinstance(value, Closure) and self.machine.program.code is None:
             text = self._code_text(value, width)
             return f"the function {text}" if isinstance(value.term, Lambda) and text == value.term.name else text
+        if isinstance(value, Redex):
+            term = value.within(0)[0]
+            return self.text(term.body if isinstance(term, Marked) else term, width)
         return value.name if isinstance(value, Var) else self.text(value, width)
 
     def reason(self) -> str | None:
@@ -130,6 +152,8 @@ class Display:
 
     def _parts(self, value: Any) -> Iterator[Entry]:
         match value:
+            case Redex():
+                return
             case Saved():
                 yield from value.register.entries(self.machine, value.content)
             case Env():
@@ -231,8 +255,12 @@ class Display:
         return f"E{env.label}" if isinstance(env, Env) else self.text(env, 12)
 
     def _code_text(self, closure: Closure, width: int) -> str:
-        if self.machine.program.code is not None:
+        machine = self.machine
+        has_addresses = isinstance(machine, CompiledMachine) and machine.has_object_code
+        if machine.program.code is not None or (machine.shows_nameless and has_addresses):
             return self._code_line(instructions(closure.code), width)
+        if machine.shows_nameless:
+            return self.text(closure.term, width)
         if isinstance(closure.term, Lambda) and (name := closure.term.name):
             outer = closure.env.function if isinstance(closure.env, Env) else None
             if not (outer and outer.body is closure.term and outer.role == "partial"):  # not yet applied at all
@@ -266,6 +294,13 @@ class _ValueWriter(Writer):
         self.display = display
         self._inside = False
         self._entered: set[Promise] = set()
+        self._length = 0
+
+    def write(self, piece: str) -> None:
+        self._length += len(piece)
+        if self._length > _LONGEST_TEXT and self.room > _LONGEST_TEXT:
+            raise LimitReached(f"a value's text has grown past the limit of {_LONGEST_TEXT:,} characters")
+        super().write(piece)
 
     def datum(self, value: Any, depth: int = 0) -> None:
         self._inside = self._inside or type(value) is tuple
@@ -283,9 +318,12 @@ class _ValueWriter(Writer):
 
     def other(self, value: Any) -> None:
         if isinstance(value, Term):
-            return self.display.machine.printer(self).term(value)
+            machine = self.display.machine
+            return machine.printer(self, nameless=machine.nameless if machine.shows_nameless else None).term(value)
         try:
             text = self.display.other_text(value, int(self.room))
+        except LimitReached:
+            raise
         except Exception as error:  # in a loaded machine's `describe` or `notation`
             text = f"describe {failure_text(error)}"
         return self.write(text)

@@ -7,7 +7,6 @@ from compiler.operators import Operator
 from machines.protocol import Machine
 from machines.registers import Register
 from machines.running.stepping import Moment, advance, at, failure_text
-from machines.showing.calls import call_text
 from machines.showing.display import Display
 
 
@@ -60,7 +59,9 @@ class _Scene:
                 return "else" if machine.program.only_t_is_true else "then"
             case "bound":
                 env = machine.environment(moment.state)
-                return ("" if env is None else call_text(self._display, [env])) or "no arguments"
+                bindings = islice(machine.bindings(env), 8) if env else ()
+                texts = [f"{name} = " * bool(name) + self._display.brief(value) for name, value in bindings]
+                return ", ".join(texts) or "no arguments"
         registers = {register.name: register for register in machine.registers}
         return _Contents(self._display, registers[field])
 

@@ -4,10 +4,11 @@ import sys
 from typing import Any, NamedTuple
 
 from compiler.data import Symbol
+from compiler.notations.printing import LambdaPrinter
 from compiler.notations.writer import Writer
 from compiler.terms import Apply, Const, Free, Lambda, Term, Var, subterms
 from machines.primitives import not_a_function
-from machines.protocol import Machine
+from machines.protocol import Machine, State
 from machines.running.budget import Budget
 from machines.running.stepping import UNWATCHED, Moment, Status, Watch, begin
 from machines.showing.display import Display
@@ -86,14 +87,18 @@ class ResultWriter(Writer):
                 self.budget.charge(1)  # or printing a circular list would never reach the limit
                 value = value.value
                 continue
-            moment = begin(machine, state)
-            while moment.rule:
-                moment = self.budget.advance(machine, moment, sys.maxsize)
-            self.steps += moment.step
-            if moment.fault:
-                raise moment.fault
-            value = machine.result(moment.state)
+            value = self.run(state)
         return value
+
+    def run(self, state: State) -> Any:
+        """The value that the machine comes to from a state."""
+        moment = begin(self.machine, state)
+        while moment.rule:
+            moment = self.budget.advance(self.machine, moment, sys.maxsize)
+        self.steps += moment.step
+        if moment.fault:
+            raise moment.fault
+        return self.machine.result(moment.state)
 
     def other(self, value: Any) -> None:
         if isinstance(value, Term) and self.machine.program.notation.library and not self.normalize:
@@ -101,10 +106,11 @@ class ResultWriter(Writer):
             calls = (term.function for term in subterms(value) if isinstance(term, Apply))
             raise not_a_function(next((each.value for each in calls if isinstance(each, Const)), value))
         if isinstance(value, Term) or (isinstance(value, Closure) and (self.machine.program.pure or self.normalize)):
-            term = normal_form(self.machine, value, self._paid) if self.normalize else read_back(self.machine, value)
-            self._whole = term
-            program = self.machine.program
-            self.style.result_printer(self, program.source, program.normal_order).term(term)
+            machine, program = self.machine, self.machine.program
+            goes_on = self.normalize and not machine.normalizes
+            term = self._whole = normal_form(machine, value, self._paid) if goes_on else read_back(machine, value)
+            printer = self.style.result_printer(self, program.source, program.normal_order)
+            (LambdaPrinter(self, nameless=machine.nameless) if machine.shows_nameless else printer).term(term)
         elif isinstance(value, Closure):
             self.write(self.style.function(value.term.name if isinstance(value.term, Lambda) else None))
         elif isinstance(value, Cell):

@@ -164,7 +164,7 @@ class Store(m.Machine):
 
 
 def test_truth_t_holds_on_a_machine_that_does_not_know_of_it(cli, tmp_path):
-    cek = (ROOT / "machines" / "builtin" / "cek.py").read_text().replace("    knows_truth = True\n", "")
+    cek = (ROOT / "machines" / "builtin" / "cek.py").read_text().replace("knows_truth = ", "")
     (tmp_path / "old.py").write_text("from machines import is_false\n" + cek.replace("self.takes_else(", "is_false("))
     assert [cli("run", "-m", "old.py", "-e", "(IF 'A 1 2)", "--truth", word).out for word in ("t", "any")] == [
         "2\n",

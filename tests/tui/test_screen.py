@@ -278,7 +278,7 @@ async def test_a_changed_file_reloads_and_a_broken_one_keeps_the_last_good_run(t
 async def test_program_text_is_inert_on_screen(tmp_path):
     (path := tmp_path / "[red]\x1b[2J.lsp").write_text("(LET ([/red] '\x1b[31m) ([/red] LAMBDA ([@click=quit]) '[b]))")
     async with DebuggerApp(Session(Loaded(Request(str(path))), ["call [/red]"])).run_test(size=(120, 36)) as pilot:
-        for keys in (["c"], ["t"], ["l"], ["escape", "colon", *"print [/x]", "enter"], ["end"]):
+        for keys in (["c"], ["t"], ["escape", "l"], ["escape", "colon", *"print [/x]", "enter"], ["end"]):
             screen = await shown(pilot, *keys)
             assert "\x1b" not in screen
             assert "[red]␛[2J.lsp" in screen

@@ -7,7 +7,6 @@ import pytest
 from compiler.text.scanning import Highlighter
 from compiler.text.source import Span
 from support import BY_VALUE, DEMOS, do, machine_for, moments, program, said, session_for
-from tui.debugger.commands import visible_names
 
 SORT, TREE = (DEMOS / "sort.scm").read_text(), (DEMOS / "tree.ml").read_text()
 
@@ -67,7 +66,7 @@ def test_a_pattern_is_highlighted_while_it_is_tried():
     do(session, "continue", "step")
     span = session.machine.focus(session.timeline.now.state)
     assert TREE[span.start : span.end] == "Node (left, y, right)"
-    assert visible_names(session) == ["_", "x", "add"]
+    assert session.scope.names() == ["_", "x", "add"]
 
 
 @pytest.mark.parametrize(

@@ -65,13 +65,12 @@ def debug(request: Request, breaks: Breaks = None, commands: Commands = None, sc
 def run(
     request: Request,
     as_json: Json = False,
-    normalize: Annotated[bool, typer.Option("--normalize", help="Go on under λ, to the full normal form.")] = False,
     take: Take = None,
 ) -> None:
     """Evaluate each term of a file, and print its result."""
     from tui.cli.running import run_terms
 
-    raise SystemExit(run_terms(load(request), as_json, normalize, take))
+    raise SystemExit(run_terms(load(request), as_json, request.normalize, take))
 
 
 @app.command(epilog="Example: secd-tui trace prog.lsp --format html --rule 5 -o steps.html")
@@ -89,11 +88,12 @@ def trace(
     ] = None,
     path: Annotated[str | None, typer.Option("-o", "--output", metavar="PATH", help="Write to a file.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace that file if it exists.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="Shorten nothing, and define every label.")] = False,
 ) -> None:
     """Print the states of a run, or export them."""
-    from tui.cli.tracing import write_trace
+    from tui.cli.tracing import Wanted, write_trace
 
-    raise SystemExit(write_trace(load(request), form, first, last, rules or [], path, force))
+    raise SystemExit(write_trace(load(request), Wanted(form, first, last, rules or [], full), path, force))
 
 
 @app.command(epilog="Example: secd-tui batch fib.lsp 6 -x 'break call FIB if N == 3' -x continue -x backtrace")

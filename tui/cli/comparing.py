@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 from compiler.notations.writer import cut
 from compiler.program import Program
+from compiler.text.diagnostics import InputError
 from machines.catalogue.registry import Refusal
+from machines.frames import DEPTH
 from machines.protocol import Machine
 from machines.running.budget import Budget, release_memory
 from machines.running.stepping import Status, Watch
@@ -34,6 +36,8 @@ def compare_machines(loaded: Loaded, as_json: bool, take: int | None) -> Exit:
     """The table is the answer, so it exits with 0 if any machine halts."""
     if loaded.request.machine:
         loaded.catalogue.named_on_command_line(loaded.request.machine)
+    if loaded.request.normalize:
+        raise InputError("most machines cannot go on under λ", "leave out --normalize, or use `secd-tui run`")
     rows, program = [], loaded.program()
     for kind in loaded.catalogue:
         rows.append(_compared(loaded, program, kind, take))
@@ -58,8 +62,8 @@ def _compared(loaded: Loaded, program: Program, kind: type[Machine], take: int |
 
     def measure(*_: object) -> bool:
         nonlocal deepest
-        if machine.depth > deepest:
-            deepest = machine.depth
+        if machine.frame[DEPTH] > deepest:
+            deepest = machine.frame[DEPTH]
         return False
 
     with progress() as report:

@@ -50,9 +50,13 @@ def _settings(machine: CompiledMachine) -> Iterator[str]:
 
 def _starting_term(machine: Machine) -> str:
     """What stands for code on a machine that runs terms: the term, nameless if its variables are."""
-    nameless = any(isinstance(register, Environment) and register.address(0, 0) for register in machine.registers)
+    nameless = machine.shows_nameless or any(
+        isinstance(register, Environment) and register.address(0, 0) for register in machine.registers
+    )
     out = Writer(machine.program.style)
-    return out.text_from(lambda: machine.printer(out, nameless=nameless).term(machine.program.nameless))
+    return out.text_from(
+        lambda: machine.printer(out, nameless=machine.nameless if nameless else None).term(machine.program.nameless)
+    )
 
 
 def list_numbers(loaded: Loaded) -> None:

@@ -59,6 +59,8 @@ def _request(
     ] = None,
     term: Annotated[int | None, typer.Option(min=1, metavar="N", help="Take the file's N-th term.")] = None,
     normal_order: Annotated[bool, typer.Option("--normal-order", help="Make every application normal-order.")] = False,
+    normalize: Annotated[bool, typer.Option("--normalize", help="Go on under λ, to the full normal form.")] = False,
+    nameless: Annotated[bool, typer.Option("--nameless", help="Write terms with indices, as ΛΛ#1.")] = False,
     args_file: Annotated[str | None, typer.Option(metavar="PATH", help="Read arguments from a file.")] = None,
     notation: Annotated[
         _NotationName | None, typer.Option(help="Read the program as this, whatever it looks like.")
@@ -82,10 +84,8 @@ def _request(
     path = arguments.pop(0) if text is None else None
     limits = Limits(max_steps, max_memory)
     chosen = next((each for each in NOTATIONS if notation and each.name == notation.value), None)
-    truth_word = truth.value if truth else None
-    return Request(
-        path, text, arguments, args_file, machine, term, normal_order, chosen, limits, loads or (), truth_word
-    )
+    more = loads or (), truth.value if truth else None, normalize, nameless
+    return Request(path, text, arguments, args_file, machine, term, normal_order, chosen, limits, *more)
 
 
 def takes_a_program(command: Callable[..., None]) -> Callable[..., None]:

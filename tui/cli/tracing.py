@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from contextlib import nullcontext
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from compiler.text.diagnostics import InputError
 from machines.running.budget import Budget
@@ -32,20 +32,21 @@ _WRITERS: dict[Format, Callable[[Trace, TextIO], None]] = {
 }
 
 
-def write_trace(
-    loaded: Loaded,
-    form: Format | None,
-    first: int,
-    last: int | None,
-    rule_names: list[str],
-    path: str | None,
-    force: bool,
-) -> Exit:
+class Wanted(NamedTuple):
+    form: Format | None
+    first: int
+    last: int | None
+    rule_names: list[str]
+    is_full: bool
+
+
+def write_trace(loaded: Loaded, wanted: Wanted, path: str | None, force: bool) -> Exit:
+    form, first, last, rule_names, is_full = wanted
     if last is not None and last < first:
         raise InputError(f"--to {last} is before --from {first}", "swap them")
     path = None if path == "-" else path
     names = [name for word in rule_names for name in word.replace(",", " ").split()]
-    machine = loaded.machine(rule_names=names)
+    machine = loaded.stepped_machine(rule_names=names)
     rules = {rule for name in names for rule in find_rules(type(machine), name, loaded.catalogue)}
     form = form or Format.of(path)
     is_to_read_here = form is Format.TABLE and sys.stdout.isatty()
@@ -56,7 +57,9 @@ def write_trace(
         if path is None
         else new_file(path, force) as out,
     ):
-        trace = Trace(machine, Budget(loaded.request.limits, report), first, last, rules)
+        trace = Trace(
+            machine, Budget(loaded.request.limits, report), first, last, rules, is_full or form is Format.HTML
+        )
         try:
             if form is Format.CSV and starts_a_file(out):
                 out.write("\ufeff")  # or a spreadsheet takes it for the system's code page

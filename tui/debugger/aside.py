@@ -1,20 +1,24 @@
 """Work on the side of a run: it leaves no trace, is short, and is paid for from the command's budget."""
 
 from contextlib import ExitStack
+from itertools import islice
 from typing import Any
 
 from compiler.data import Symbol
+from compiler.passes.nameless import UNUSED
 from compiler.terms import Free
+from machines.frames import parameters
 from machines.protocol import Machine
 from machines.running.budget import Budget
 from machines.running.stepping import Moment, at
 from machines.showing.church import church_meaning
 from machines.showing.display import Display
 from machines.showing.results import ResultWriter
-from machines.values import Cell, LimitReached, Stuck
+from machines.values import Cell, Env, LimitReached, Stuck
 
-_WIDTH = 4000
-_STEPS_TO_RESUME = 30  # starting the machine on a suspended value takes the time of about so many
+WIDTH = 4000
+_MOST_ARGUMENTS = 100
+STEPS_TO_START = 30  # starting the machine on a suspended value takes the time of about so many
 
 
 class Aside:
@@ -34,7 +38,7 @@ class Aside:
         self._test.close()
         return writer.budget.spent
 
-    def _started(self) -> ResultWriter:
+    def writer(self) -> ResultWriter:
         if self._writer is None:
             self._test.enter_context(self._machine.aside())
             self._writer = ResultWriter(self._machine, self._test.enter_context(self._budget.share()))
@@ -45,8 +49,8 @@ class Aside:
         if self._machine.resume(value) is None:
             return value
         try:
-            self._started().budget.charge(_STEPS_TO_RESUME)
-            return self._started().evaluated(value)
+            self.writer().budget.charge(STEPS_TO_START)
+            return self.writer().evaluated(value)
         except (Stuck, LimitReached):
             return None
 
@@ -62,7 +66,7 @@ class Aside:
                     return False
             elif a is not b:
                 try:
-                    self._started().budget.charge(2)
+                    self.writer().budget.charge(2)
                 except LimitReached:
                     return None
                 pending += (a[1], b[1]), (a[0], b[0])
@@ -73,15 +77,42 @@ def _atom(value: Any) -> Any:
     return value.atom if isinstance(value, Symbol) else value.name if isinstance(value, Free) else value
 
 
-def value_text(machine: Machine, moment: Moment, value: Any, budget: Budget) -> str:
+def value_text(machine: Machine, moment: Moment, value: Any, budget: Budget, width: int = WIDTH) -> str:
     if isinstance(value, Cell) and at(machine, moment).resume(value) is None:
         return Display(machine, moment).text(value)
     with budget.share() as share:
-        writer = ResultWriter(at(machine, moment), share, _WIDTH)
         try:
-            return writer.text(value)
+            return written(ResultWriter(at(machine, moment), share, width), value)
         except (Stuck, LimitReached):
-            return "".join(writer.pieces) + "…" if writer.pieces else Display(machine, moment).text(value)
+            return Display(machine, moment).text(value)
+
+
+def written(writer: ResultWriter, value: Any) -> str:
+    """As much of a value as can be worked out, if any."""
+    try:
+        return writer.text(value)
+    except (Stuck, LimitReached):
+        if not writer.pieces:
+            raise
+        return "".join(writer.pieces) + "…"
+
+
+def arguments_of(machine: Machine, env: Env) -> list[tuple[str, Any]]:
+    bindings = (binding for link in parameters(env) for binding in islice(machine.bindings(link), _MOST_ARGUMENTS))
+    return [(name, value) for name, value in bindings if name != UNUSED]
+
+
+def call_text(display: Display, env: Env, budget: Budget, width: int = WIDTH, result: Any = None) -> str:
+    """`INSERT(X = 1, L = (3 9)) → (1 9)`, with `width` for each value. One that is suspended stays so."""
+
+    def text(value: Any) -> str:
+        if display.machine.by_value and not display.machine.program.code:
+            return value_text(display.machine, display.moment, value, budget, width)
+        return display.brief(value, min(width, 60))
+
+    arguments = ", ".join(f"{name} = " * bool(name) + text(value) for name, value in arguments_of(display.machine, env))
+    name = (env.function and env.function.name) or "λ"
+    return f"{name}({arguments})" + ("" if result is None else f" → {text(result)}")
 
 
 def result_text(machine: Machine, moment: Moment, budget: Budget) -> tuple[str, str | None]:

@@ -1,6 +1,6 @@
 """What can follow a partly typed command."""
 
-from tui.debugger.commands import COMMANDS, visible_names
+from tui.debugger.commands import COMMANDS
 from tui.debugger.session import SIDES, Session
 from tui.debugger.triggers import function_names
 
@@ -17,8 +17,8 @@ def _choices(session: Session, before: list[str]) -> list[str]:
         case []:
             return list(COMMANDS)
         case ["break"]:
-            return [*(rule.name for rule in machine.rules), "line", "call"]
-        case ["break", "call"]:
+            return [*(rule.name for rule in machine.rules), "line", "call", "return"]
+        case ["break", "call" | "return"]:
             return function_names(machine.program)
         case ["break", *rest] if "if" in rest:
             lengths = [f"len({register.name})" for register in machine.registers]
@@ -33,8 +33,12 @@ def _choices(session: Session, before: list[str]) -> list[str]:
             return session.loaded.catalogue.names() + ["off"] * (command == "versus")
         case ["side"]:
             return list(SIDES)
-        case ["print"]:
-            return visible_names(session)
+        case ["print", *_]:
+            return session.scope.names()
+        case ["term"]:
+            return ["next", "previous"]
+        case ["hunt"]:
+            return ["back", "off"]
         case ["origin"]:
             return [register.name for register in machine.registers]
         case ["delete" | "disable" | "enable"]:

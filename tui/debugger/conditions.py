@@ -3,35 +3,43 @@
 condition  = both ("or" both)*
 both       = negation ("and" negation)*
 negation   = "not" negation | "(" condition ")" | operand (comparison operand)?
-operand    = variable | constant | "step" | "len" "(" register ")"
+operand    = variable | constant | "step" | "len" "(" register ")" | an expression in the program's notation
 """
 
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from typing import Any
 
 from compiler.data import is_false
 from compiler.notations.lambda_.names import CONSTANTS
 from compiler.notations.sexpr import read_datum
+from compiler.terms import Const
 from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import Source
+from machines.catalogue.registry import Catalogue
 from machines.protocol import Machine, State
 from machines.registers import Register, Stack
-from tui.debugger.aside import Aside
+from machines.values import LimitReached, Stuck
+from tui.debugger.aside import STEPS_TO_START, Aside
+from tui.debugger.expressions import RESULT, Expression, Scope, UnknownName
 
-Condition = Callable[[int, State], bool]
-_Operand = Callable[[int, State], Any]
+Condition = Callable[[int, State, Scope], bool]
+_Operand = Callable[[int, State, Scope], Any]
 
-_TOKEN = re.compile(r"""'\(|"(?:[^"\\]|\\.)*"|[<>=!]=|[<>=()]|[^\s<>=!()]+|\S""")
+_TOKEN = re.compile(
+    r""""(?:[^"\\]|\\.)*"|'[^\\']'|\#\\.|[-|]>|<>|[<>=!]=|[<>=()\[\]]|(?:(?![-|]>)[^\s<>=!()\[\]])+|\S"""
+)
+_WORD = re.compile(r"[^\s()]+")
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_COMPARISONS = {"==", "=", "!=", *_ORDERS}
+_COMPARISONS = {"==", "=", "!=", "<>", *_ORDERS}
 _MOST_TOKENS = 200
 _EXAMPLE = "write, say, N == 3, or len(D) > 100 and not X == 'A"
 
 
-def parse_condition(text: str, machine: Machine, aside: Aside) -> Condition:
-    return _Parser(text, machine, aside).whole()
+def parse_condition(text: str, machine: Machine, catalogue: Catalogue, aside: Aside, at_return: bool) -> Condition:
+    return _Parser(machine, catalogue, aside, at_return).condition(text.strip())
 
 
 def find_register(machine: Machine, name: str) -> Register:
@@ -43,104 +51,132 @@ def find_register(machine: Machine, name: str) -> Register:
 
 
 class _Parser:
-    def __init__(self, text: str, machine: Machine, aside: Aside) -> None:
+    """It cuts a text at the words and signs that stand outside all brackets. What is left is for the reader."""
+
+    def __init__(self, machine: Machine, catalogue: Catalogue, aside: Aside, at_return: bool) -> None:
         self.machine = machine
+        self.catalogue = catalogue
         self.aside = aside
-        self.tokens = _tokens(text)[::-1]
-        if len(self.tokens) > _MOST_TOKENS:
+        self.names = machine.program.bound_names | ({RESULT} if at_return else set())
+
+    def condition(self, text: str) -> Condition:
+        tokens = _outer_tokens(text, self.names)
+        if len(tokens) > _MOST_TOKENS or text.startswith("(" * _MOST_TOKENS):
             raise InputError("the condition is too long", "split it over several breakpoints")
+        for word, join in (("or", any), ("and", all)):
+            if cuts := [token for token in tokens if token[0].lower() == word]:
+                return _joined(join, [self.condition(part) for part in _between(text, cuts)])
+        if tokens and tokens[0][0].lower() == "not":
+            negated = self.condition(text[tokens[0].end() :].strip())
+            return lambda step, state, scope: not negated(step, state, scope)
+        signs = [token for token in tokens if token[0] in _COMPARISONS]
+        if len(signs) > 1:
+            raise InputError(f"the condition does not end at `{signs[1][0]}`", _EXAMPLE)
+        if signs:
+            sign, (left, right) = signs[0][0], map(self._operand, _between(text, signs))
+            return lambda step, state, scope: self._compare(sign, left(step, state, scope), right(step, state, scope))
+        return self._alone(text, is_bracketed=[token[0] for token in tokens] == ["("])
 
-    def whole(self) -> Condition:
-        condition = self._either()
-        if self.tokens:
-            raise InputError(f"the condition does not end at `{self.tokens[-1]}`", _EXAMPLE)
-        return condition
+    def _alone(self, text: str, is_bracketed: bool) -> Condition:
+        """Brackets group a condition, or are those of a call."""
+        inner = text[1:-1].strip()
+        if is_bracketed:
+            words = [token[0].lower() for token in _outer_tokens(inner, self.names)]
+            is_joined = not {*_COMPARISONS, "and", "or"}.isdisjoint(words[1:])
+            if is_joined or words[:1] == ["not"] or len(words) == 1:
+                try:
+                    return self.condition(inner)
+                except InputError:
+                    with suppress(InputError):
+                        return _holding(self._operand(text))
+                    raise
+        return _holding(self._operand(text))
 
-    def _either(self) -> Condition:
-        return self._joined("or", self._both, any)
-
-    def _both(self) -> Condition:
-        return self._joined("and", self._negation, all)
-
-    def _joined(self, word: str, part: Callable[[], Condition], join: Callable[[Any], bool]) -> Condition:
-        parts = [part()]
-        while self._accept(word):
-            parts.append(part())
-        return parts[0] if len(parts) == 1 else lambda step, state: join(test(step, state) for test in parts)
-
-    def _negation(self) -> Condition:
-        if self._accept("not"):
-            negated = self._negation()
-            return lambda step, state: not negated(step, state)
-        if self._accept("("):
-            inner = self._either()
-            self._expect(")")
-            return inner
-        left = self._operand()
-        if not (self.tokens and self.tokens[-1] in _COMPARISONS):
-            return lambda step, state: (value := left(step, state)) is not None and not is_false(value)
-        sign, right = self.tokens.pop(), self._operand()
-        return lambda step, state: self._compare(sign, left(step, state), right(step, state))
-
-    def _operand(self) -> _Operand:
-        if not self.tokens or self.tokens[-1] in (*_COMPARISONS, "(", ")"):
-            found = f"`{self.tokens[-1]}`" if self.tokens else "its end"
-            raise InputError(f"the condition lacks a value at {found}", _EXAMPLE)
-        word, machine = self.tokens.pop(), self.machine
-        if word == "len" and self._accept("(") and self.tokens:
-            length = _Length(machine, find_register(machine, self.tokens.pop()))
-            self._expect(")")
-            return length.of
-        if word == "step":
-            return lambda step, state: step
-        if word in machine.program.bound_names:
-            return lambda step, state: self.aside.evaluated(machine.find(machine.environment(state), word))
-        constant = self._constant(word)
-        return lambda step, state: constant
+    def _operand(self, text: str) -> _Operand:
+        machine = self.machine
+        if not text:
+            raise InputError("the condition lacks a value", _EXAMPLE)
+        if text in self.names:
+            return lambda step, state, scope: self.aside.evaluated(scope.find(machine, text))
+        if text == "step":
+            return lambda step, state, scope: step
+        found = re.fullmatch(r"len\s*\(\s*([^\s()]+)\s*\)", text)
+        if found and ("len" not in self.names or any(each.name == found[1] for each in machine.registers)):
+            return _Length(machine, find_register(machine, found[1])).of
+        constant = None if machine.program.notation.library else self._constant(text)
+        return self._expression(text) if constant is None else lambda step, state, scope: constant
 
     def _constant(self, word: str) -> Any:
+        """In Lispkit and λ notation, where a symbol of the source needs no quote mark. None if it is more than that."""
         program = self.machine.program
-        if program.notation.library:  # a language with constants of its own
-            return program.constant(word)
         if word in CONSTANTS:
             return CONSTANTS[word]
-        is_literal = re.fullmatch(r"""['"].+|[+-]?[0-9]+|NIL|T|F""", word)
+        is_literal = re.fullmatch(r"""'\(.*\)|'\S+|".*"|[+-]?[0-9]+|NIL|T|F""", word)
         in_source = re.search(rf"(?<![^\s(.']){re.escape(word)}(?![^\s).])", program.source.plain)
         if is_literal or (word.isalnum() and in_source):
             return read_datum(Source("the condition", word.removeprefix("'")))
-        hint = did_you_mean(word, sorted(program.bound_names)) or f"write '{word} for the symbol"
-        raise InputError(f"the program has no variable {word}", hint)
+        if word.isidentifier():
+            raise self._unknown(word)
+        return None
+
+    def _unknown(self, name: str) -> InputError:
+        hint = did_you_mean(name, sorted(self.names)) or f"write '{name} for the symbol"
+        return InputError(f"the program has no variable {name}", hint)
+
+    def _expression(self, text: str) -> _Operand:
+        expression, aside = Expression(self.machine, self.catalogue, text), self.aside
+        local = [name for name in expression.mentioned if name in self.names]
+        try:
+            program, _ = expression.compiled(
+                tuple(name for name in local if not self.machine.program.function_named(name))
+            )
+        except UnknownName as unknown:
+            raise self._unknown(unknown.name) from None
+        if isinstance(constant := program.term, Const):
+            return lambda step, state, scope: constant.value
+
+        def value(step: int, state: State, scope: Scope) -> Any:
+            with suppress(InputError, Stuck, LimitReached):
+                aside.writer().budget.charge(STEPS_TO_START)
+                return aside.evaluated(expression.value(scope, state, aside.writer()))
+            return None
+
+        return value
 
     def _compare(self, sign: str, a: Any, b: Any) -> bool:
-        """False if a variable is out of scope, an order is asked of what is no number, or it takes too long."""
+        """False if a side has no value here, an order is asked of what is no number, or it takes too long."""
         if a is None or b is None:
             return False
         if sign in _ORDERS:
             return isinstance(a, int) and isinstance(b, int) and _ORDERS[sign](a, b)
-        return self.aside.are_equal(a, b) is (sign != "!=")
-
-    def _accept(self, word: str) -> bool:
-        return bool(self.tokens) and self.tokens[-1].lower() == word and bool(self.tokens.pop())
-
-    def _expect(self, word: str) -> None:
-        if not self._accept(word):
-            raise InputError(f"the condition lacks a {word}", _EXAMPLE)
+        return self.aside.are_equal(a, b) is (sign in ("=", "=="))
 
 
-def _tokens(text: str) -> list[str]:
-    """A quoted list is one token, however deep."""
-    tokens: list[str] = []
-    start, depth = 0, 0
-    for token in _TOKEN.finditer(text):
-        if depth == 0 and token[0] != "'(":
-            tokens.append(token[0])
-            continue
-        start = start if depth else token.start()
-        depth += {"'(": 1, "(": 1, ")": -1}.get(token[0], 0)
-        if depth == 0:
-            tokens.append(text[start : token.end()])
+def _joined(join: Callable[[Any], bool], parts: list[Condition]) -> Condition:
+    return lambda step, state, scope: join(part(step, state, scope) for part in parts)
+
+
+def _holding(operand: _Operand) -> Condition:
+    return lambda step, state, scope: (value := operand(step, state, scope)) is not None and not is_false(value)
+
+
+def _between(text: str, cuts: list[re.Match[str]]) -> list[str]:
+    edges = [0, *(edge for cut in cuts for edge in cut.span()), len(text)]
+    return [text[start:end].strip() for start, end in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def _outer_tokens(text: str, names: Collection[str]) -> list[re.Match[str]]:
+    """Those outside all brackets. A bracketed part is listed by its opener, and a name may have any sign in it."""
+    tokens, position, depth = [], 0, 0
+    while token := _TOKEN.search(text, position):
+        word = _WORD.match(text, token.start())
+        token = word if word and word[0] in names else token
+        tokens += [token] * (depth == 0)
+        position, depth = token.end(), depth + (token[0] in ("(", "[")) - (token[0] in (")", "]"))
+        if depth < 0:
+            raise InputError(f"the condition does not end at `{token[0]}`", _EXAMPLE)
     if depth:
-        raise InputError("the condition lacks a ) at the end of its quoted list", _EXAMPLE)
+        raise InputError("the condition lacks a )", _EXAMPLE)
     return tokens
 
 
@@ -154,7 +190,7 @@ class _Length:
         self._cells: list[Any] = []  # of the stack last measured, bottom first
         self._heights: dict[int, int] = {}
 
-    def of(self, step: int, state: State) -> int:
+    def of(self, step: int, state: State, scope: Scope) -> int:
         content = state[self._position]
         if not isinstance(self._register, Stack):
             return sum(1 for _ in self._register.entries(self._machine, content))

@@ -31,6 +31,8 @@ class Request:
     limits: Limits = field(default_factory=Limits)
     loads: Sequence[str] = ()
     truth: str | None = None
+    normalize: bool = False
+    nameless: bool = False
 
     @property
     def file(self) -> str | None:
@@ -79,10 +81,16 @@ class Loaded:
         elif not request.arguments and programs.settings.args:
             programs.add_arguments(Source(f"{self.source.name} (its args comment)", programs.settings.args))
 
+    @property
+    def term(self) -> int:
+        """The number of the one that was asked for."""
+        return 1 if self.request.term is None else self.request.term
+
     def program(self, term: int | None = None) -> Program:
         normal_order = self.request.normal_order or self._settings.order == "normal"
         with self._within_limits():
-            return self.programs.program(term or self.request.term or 1, normal_order, self._only_t_is_true)
+            program = self.programs.program(self.term if term is None else term, normal_order, self._only_t_is_true)
+        return replace(program, normalize=True) if self.request.normalize else program
 
     def machine(self, term: int | None = None, rule_names: Sequence[str] = ()) -> Machine:
         """The machine that was named, or else the one that suits the program and has these rules."""
@@ -96,10 +104,21 @@ class Loaded:
             kind = self.catalogue.choose(program, self.catalogue.find(named) if named else None, rule_names)
         return self.start(kind, program)
 
+    def stepped_machine(self, term: int | None = None, rule_names: Sequence[str] = ()) -> Machine:
+        """`machine`, for a run whose steps are shown. Under λ only a machine's own rules can be."""
+        machine = self.machine(term, rule_names)
+        if machine.normalizes or not self.request.normalize:
+            return machine
+        able = next(kind for kind in self.catalogue if kind.normalizes)
+        if self.request.machine:
+            raise InputError(f"{machine.name} has no steps under λ to show", f"use -m {able.name}, or `secd-tui run`")
+        return self.start(able, self.program(term))
+
     def start(self, kind: type[Machine], program: Program) -> Machine:
         if program.normal_order and Feature.NORMAL_APPLY not in kind.accepts:
             program = replace(program, normal_order=False)
         with self._within_limits():
             machine = self.catalogue.start(kind, program)
             machine.prepare_program()
+        machine.shows_nameless = self.request.nameless
         return machine

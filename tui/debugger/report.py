@@ -35,13 +35,14 @@ def shown_status(moment: Moment) -> Status:
     return Status.STUCK if moment.fault else moment.status
 
 
-def snapshot(display: Display) -> Snapshot:
+def snapshot(display: Display, lines: list[list[str]] | None = None) -> Snapshot:
     machine, moment = display.machine, display.moment
+    lines = lines or [display.shortened(register, MOST_ENTRIES) for register in machine.registers]
     return {
         "step": moment.step,
         "rule": moment.rule.name if moment.rule else None,
         "status": shown_status(moment),
-        "registers": {register.name: display.shortened(register, MOST_ENTRIES) for register in machine.registers},
+        "registers": {register.name: shown for register, shown in zip(machine.registers, lines, strict=True)},
     }
 
 

@@ -19,6 +19,8 @@ def script_commands(name: str, lines: Iterable[str]) -> Iterator[tuple[str, str]
 
 def restoring_script(session: Session) -> Iterator[str]:
     yield "# Restores a secd-tui run: secd-tui FILE [ARG...] --script THIS-FILE"
+    if len(session.loaded.programs) > 1:
+        yield f"term {session.loaded.term}"
     yield from _machine_and_breakpoints(session)
     if len(session.timelines) == 1:
         yield from _jumps(session, session.timeline.now.step)

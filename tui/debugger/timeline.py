@@ -2,9 +2,10 @@
 
 import sys
 from bisect import bisect_left
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import Protocol
 
+from machines.heap import Clock
 from machines.protocol import Machine
 from machines.running.budget import Budget, Limits
 from machines.running.forgetting import forget_all_but
@@ -29,6 +30,9 @@ class Search(Protocol):
     def watch(self, moment: Moment) -> Watch:
         """A watch over the steps that follow this moment."""
 
+    def settle(self, moment: Moment) -> Work:
+        """Finish the test of the step where a slice has ended."""
+
 
 class Timeline:
     def __init__(self, machine: Machine, most_checkpoints: int = 3072, spare_cells: int = 25_000) -> None:
@@ -41,6 +45,8 @@ class Timeline:
         self._most_checkpoints = most_checkpoints
         self._most_cells = self._spare_cells = spare_cells
         self._window = [self.now]  # recent moments, without gaps
+        self._looked_up = self.now  # where `first_where` last ended
+        self.working_at = 0  # the step that long work has got to
 
     def seek(self, step: int, budget: Budget) -> Work:
         """Go to a step, or to the end if that comes first. The limit never keeps it from a recorded step."""
@@ -69,6 +75,7 @@ class Timeline:
             yield from self.seek(stop, budget)
         while self.now.rule and self.now.step < stop and search.hit is None:
             yield from self._go_on(stop, budget, watch)
+            yield from search.settle(self.now)
 
     def search_backward(self, search: Search, budget: Budget) -> Work:
         """Replay one interval after another, the latest first, and go to the last hit before now, or to the start."""
@@ -85,10 +92,35 @@ class Timeline:
                 while moment.rule and moment.step < stop:
                     moment = pace.advance(self.machine, moment, stop, watch)
                     budget.charge(0)  # the replay is free, but its conditions are not
+                    self.working_at = moment.step
+                    yield from search.settle(moment)
                     yield
             self.now, stop = start, start.step
             yield from self._forget()
         yield from self._revisit(search.hit or 0)
+
+    def first_where(
+        self, holds: Callable[[Clock], bool], has_come: Callable[[], bool]
+    ) -> Generator[None, None, Moment]:
+        """The first recorded moment from which something `holds` for good, or the last one. It does not move.
+
+        `has_come` is the same question in a quicker form, asked of the machine as it runs up to there.
+        """
+        end = self.frontier
+        if not holds(end.clock):
+            return end
+        moment = self.checkpoints[bisect_left(self.checkpoints, True, 1, key=lambda each: holds(each.clock)) - 1]
+        if moment.step < self._looked_up.step and not holds(self._looked_up.clock):
+            moment = self._looked_up
+        pace, watch = Budget(_NO_LIMITS), Watch(self.machine.rules, lambda *_: has_come())
+        while True:
+            moment = pace.advance(self.machine, moment, end.step, watch)
+            self.working_at, is_there = moment.step, has_come() or moment.step == end.step
+            if is_there:
+                self._looked_up = moment
+            yield
+            if is_there:
+                return moment
 
     def before(self, step: int) -> Moment:
         """The latest moment at hand that is not after a visited step."""
@@ -97,10 +129,10 @@ class Timeline:
         at_hand = [self.checkpoints[step // self.interval], self._window[-1], self.now, self.frontier]
         return max((moment for moment in at_hand if moment.step <= step), key=lambda moment: moment.step)
 
-    def recent(self) -> list[Moment]:
+    def recent(self, steps: int = TRAIL) -> list[Moment]:
         """The last few moments up to now. They come from one replay, so what did not change is the same object."""
         step = self.now.step
-        first = max(0, step - TRAIL)
+        first = max(0, step - steps)
         finish(self._open_window(first))
         while self._window[-1].step < step and self._window[-1].rule:
             self._window.append(advance(self.machine, self._window[-1], self._window[-1].step + 1))
@@ -114,6 +146,7 @@ class Timeline:
         while self.frontier.rule and self.frontier.step < stop:
             self._slice(self.frontier, stop, budget, UNWATCHED)
             yield
+            yield from self._forget()
 
     def _go_on(self, stop: int, budget: Budget, watch: Watch) -> Work:
         self.now = self._slice(self.now, stop, budget, watch)
@@ -127,7 +160,7 @@ class Timeline:
         """
         while self.machine.count_cells() > self._most_cells:
             held = yield from forget_all_but(self.machine, [*self.checkpoints, self.now, self.frontier])
-            self._window = [self.now]
+            self._window, self._looked_up = [self.now], self.now
             is_heavy = held.only_by_others > _OBJECTS_A_CELL * self._spare_cells + held.by_the_latest
             if is_heavy and len(self.checkpoints) > _FEWEST_CHECKPOINTS:
                 self._thin()
@@ -156,6 +189,7 @@ class Timeline:
     def _slice(self, moment: Moment, stop: int, budget: Budget, watch: Watch) -> Moment:
         next_checkpoint = len(self.checkpoints) * self.interval
         moment = budget.advance(self.machine, moment, min(stop, next_checkpoint), watch)
+        self.working_at = moment.step
         if moment.step == next_checkpoint:
             self.checkpoints.append(moment)
             is_fine = self.interval < _FINE_INTERVAL and len(self.checkpoints) > _MOST_FINE_CHECKPOINTS

@@ -1,50 +1,104 @@
-"""What a breakpoint waits for, when it is more than a rule: a call, or a line of the source.
+"""What a breakpoint waits for, when it is more than a rule: a call, a return, or a line of the source.
 
-Both depend on the step before, so a trigger is made for the moment that a run starts from and then sees every step.
+Each depends on the step before, so a trigger is started at the moment that a search starts from.
 """
+
+from collections.abc import Sequence
+from typing import Any
 
 from compiler.program import Program
 from compiler.terms import Lambda, subterms
 from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import NOWHERE, Span
+from machines.frames import CALLER, DEPTH, ENV, FIRST, NUMBER, SITE, Frame, calls_in
 from machines.protocol import Machine, State
 from machines.running.stepping import Moment
 from machines.values import Env
+from tui.debugger.expressions import Scope
 
 
 def function_names(program: Program) -> list[str]:
     return sorted({term.name for term in subterms(program.term) if isinstance(term, Lambda) and term.name})
 
 
-class Call:
+def _function_named(program: Program, name: str) -> str:
+    names = function_names(program)
+    matching = [known for known in names if known == name] or [n for n in names if n.lower() == name.lower()]
+    if not matching:
+        listed = f"it defines {', '.join(names[:20])}" if names else "it names none: try `break line N`"
+        raise InputError(f"the program has no function {name}", did_you_mean(name, names) or listed)
+    return matching[0]
+
+
+def _is_of(env: Env | None, name: str) -> bool:
+    return env is not None and env.function is not None and env.function.name == name
+
+
+class Trigger:
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        self._frame = machine.frame
+        self._calls = 0
+
+    def start(self, moment: Moment) -> None:
+        self._frame, self._calls = moment.clock.frame, moment.clock.calls
+
+    def due(self, state: State) -> Sequence[Scope]:
+        """The variables for the condition, for each time that it fires at this step."""
+        raise NotImplementedError
+
+
+class Call(Trigger):
     """The entry to a named function, with its parameters bound."""
 
     def __init__(self, machine: Machine, name: str) -> None:
-        self._machine = machine
-        self._calls = 0
-        names = function_names(machine.program)
-        matching = [known for known in names if known == name] or [n for n in names if n.lower() == name.lower()]
-        if not matching:
-            listed = f"it defines {', '.join(names[:20])}" if names else "it names none: try `break line N`"
-            raise InputError(f"the program has no function {name}", did_you_mean(name, names) or listed)
-        self._name = matching[0]
+        super().__init__(machine)
+        self._name = _function_named(machine.program, name)
 
-    def start(self, moment: Moment) -> None:
-        self._calls = moment.clock.calls
-
-    def fires(self, state: State) -> bool:
+    def due(self, state: State) -> Sequence[Scope]:
         if self._machine.calls == self._calls:
-            return False
+            return ()
         self._calls = self._machine.calls
         env = self._machine.environment(state)
-        return env is not None and env.function is not None and env.function.name == self._name
+        return [Scope(env)] if _is_of(env, self._name) else ()
 
 
-class Line:
+class Return(Trigger):
+    """The first step after a named function has returned. All the calls of a chain of tail calls return at once."""
+
+    def __init__(self, machine: Machine, name: str) -> None:
+        super().__init__(machine)
+        self._name = _function_named(machine.program, name)
+        self._entered: dict[int, list[Env]] = {}  # since the start, for each frame that is open
+        self.calls_before = 0
+        self.unseen: Frame | None = None  # a frame has just ended, some of whose tail calls came before the start
+
+    def start(self, moment: Moment) -> None:
+        super().start(moment)
+        self._entered, self.calls_before, self.unseen = {}, moment.clock.calls, None
+
+    def due(self, state: State) -> Sequence[Scope]:
+        before, frame = self._frame, self._machine.frame
+        if frame is before:
+            return ()
+        self._frame = frame
+        if frame[FIRST] == before[FIRST] and frame[NUMBER] != before[NUMBER] and _is_of(before[ENV], self._name):
+            self._entered.setdefault(frame[FIRST], []).append(before[ENV])
+        if frame[DEPTH] >= before[DEPTH]:
+            return ()
+        if before[FIRST] < min(before[NUMBER], self.calls_before):
+            self.unseen = next(calls_in(before))
+        return self.scopes([*self._entered.pop(before[FIRST], ()), before[ENV]], state)
+
+    def scopes(self, envs: Sequence[Env], state: State) -> list[Scope]:
+        return [Scope(env, self._machine.result(state)) for env in reversed(envs) if _is_of(env, self._name)]
+
+
+class Line(Trigger):
     """Work moves into a term that starts on a line, or into a function that does. Returning to it does not count."""
 
     def __init__(self, machine: Machine, line: int) -> None:
-        self._machine = machine
+        super().__init__(machine)
         source = machine.program.source
         if not 1 <= line <= source.line_count:
             raise InputError(f"there is no line {line}", f"{source.name} has lines 1 to {source.line_count}")
@@ -53,30 +107,40 @@ class Line:
         if region is None:
             raise InputError(f"no term of this program starts on line {line}", "choose a line with code on it")
         self._region = region
-        self._before: tuple[bool, State, int, int] = (False, (), 0, 0)
+        self._was_inside = False
 
     def start(self, moment: Moment) -> None:
-        inside = self._inside(self._machine.focus(moment.state))
-        self._before = inside, moment.state, moment.clock.depth, moment.clock.calls
+        super().start(moment)
+        self._was_inside = self._inside(self._machine.focus(moment.state))
 
-    def fires(self, state: State) -> bool:
-        machine, (was_inside, before, depth, calls) = self._machine, self._before
-        focus = machine.focus(state)
-        inside = self._inside(focus)
-        self._before = inside, state, machine.depth, machine.calls
+    def due(self, state: State) -> Sequence[Scope]:
+        machine, focus = self._machine, self._machine.focus(state)
+        was_inside, before, calls = self._was_inside, self._frame, self._calls
+        self._was_inside, self._frame, self._calls = self._inside(focus), machine.frame, machine.calls
         if machine.calls != calls and (env := machine.environment(state)) and env.function:
             spans = (focus,) if machine.program.code else (focus, env.function.span, env.function.body.span)
-            return any(span and self._line.start <= span.start <= self._line.end for span in spans)
-        if was_inside or not inside:
-            return False
-        return machine.depth >= depth or _label(machine.environment(state)) == _label(machine.environment(before))
+            fires = any(span and self._line.start <= span.start <= self._line.end for span in spans)
+        elif not self._was_inside:
+            fires = False
+        elif machine.calls_return and (left := self._frame_left(before)):
+            fires = not self._inside(left[SITE].span)
+        else:
+            fires = not was_inside
+        return [Scope(machine.environment(state))] if fires else ()
+
+    def _frame_left(self, before: Any) -> Any:
+        """The frame that this step has returned from, if it has."""
+        frame = self._machine.frame
+        while before is not frame and before[CALLER] and before[DEPTH] >= frame[DEPTH]:
+            if before[CALLER] is frame:
+                return before
+            if before[DEPTH] == frame[DEPTH] and frame[CALLER] is before:
+                break
+            before = before[CALLER]
+        return None
 
     def _inside(self, focus: Span | None) -> bool:
         return focus is not None and self._region.start <= focus.start < focus.end <= self._region.end
-
-
-def _label(env: Env | None) -> int:
-    return env.label if env else 0
 
 
 def _terms_on(program: Program, line: Span) -> Span | None:

@@ -1,6 +1,7 @@
 """A trace as a LaTeX document with one long table, which pdflatex sets with only its base packages."""
 
 import unicodedata
+from itertools import chain
 from typing import TextIO
 
 from tui.export.trace import Trace
@@ -20,6 +21,9 @@ _MATH = {
     "β": r"\beta",
     "δ": r"\delta",
     "α": r"\alpha",
+    "⟦": r"[\![",
+    "⟧": r"]\!]",
+    "⁺": "^+",
     "‹": r"\langle",
     "›": r"\rangle",
 }
@@ -35,6 +39,7 @@ _PREAMBLE = r"""\documentclass{article}
 % To use the table in a document of your own, load array and longtable and copy this group.
 {\small\ttfamily\frenchspacing\renewcommand{\arraystretch}{1.25}
 """
+_MOST_LINES = 12
 _STEP_SHARE, _RULE_SHARE, _NARROW_SHARE = 0.06, 0.1, 0.07
 
 
@@ -48,14 +53,22 @@ def write_latex(trace: Trace, out: TextIO) -> None:
         _RULE_SHARE,
     ]
     columns = "|".join(rf">{{\raggedright\arraybackslash}}p{{\dimexpr{s:.3f}\linewidth-2\tabcolsep}}" for s in shares)
-    headings = " & ".join(rf"\textrm{{\textbf{{{latex_text(heading)}}}}}" for heading in trace.headings)
+    headings = " & ".join(rf"\textrm{{\textbf{{{latex_text(heading)}}}}}" for heading in trace.headings[: len(shares)])
     out.write(f"{_PREAMBLE}\\begin{{longtable}}{{{columns}}}\n")
     out.write(rf"\multicolumn{{{len(shares)}}}{{l}}{{{latex_text(trace.title[-100:])}}} \\[1ex]" + "\n")
     out.write(headings + " \\\\ \\hline\\hline\n\\endhead\n")
     try:
-        for row in trace.rows():
-            cells = (r"\newline ".join(map(latex_text, cell)) or "[\\,]" for cell in row)
-            out.write(" & ".join(cells) + " \\\\ \\hline\n")
+        for row in trace.cells():
+            # A row of a longtable cannot be split, so a tall one is set as several.
+            for top in range(0, max(map(len, row[: len(shares)])), _MOST_LINES):
+                cells = (
+                    r"\newline ".join(map(latex_text, cell[top : top + _MOST_LINES])) for cell in row[: len(shares)]
+                )
+                out.write(" & ".join(cell or "[\\,]" * (top == 0) for cell in cells) + " \\\\\n")
+            for line in chain(*row[len(shares) :]):
+                rest = rf"\multicolumn{{{len(shares) - 1}}}{{p{{0.9\linewidth}}}}"
+                out.write(rf" & {rest}{{\textrm{{where}} {latex_text(line)}}} \\" + "\n")
+            out.write("\\hline\n")
     finally:  # a trace that ends at a limit is still a whole document
         out.write("\\end{longtable}}\n\\end{document}\n")
 

@@ -6,12 +6,14 @@ import re
 import shutil
 import unicodedata
 from itertools import zip_longest
+from textwrap import wrap
 from typing import TextIO
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len, chop_cells, set_cell_size
 
-from tui.debugger.report import snapshot
-from tui.export.trace import Trace
+from machines.showing.display import WIDTH
+from tui.debugger.report import MOST_ENTRIES, snapshot
+from tui.export.trace import WHERE, Trace
 
 _STEP_WIDTH = 5
 _NARROW = 8
@@ -27,14 +29,23 @@ def write_table(trace: Trace, out: TextIO) -> None:
     widths = [_STEP_WIDTH, *(_NARROW if register.narrow else share for register in registers), rule_width]
 
     def write(cells: list[list[str]]) -> None:
+        if trace.is_full:
+            cells[1:] = [_folded(cell, width) for cell, width in zip(cells[1:], widths[1:], strict=True)]
         for line in zip_longest(*cells, fillvalue=""):
             step, *rest = line
             fitted = [_fitted(text, width) for text, width in zip(rest, widths[1:], strict=True)]
             out.write("  ".join([step.rjust(_STEP_WIDTH), *fitted]).rstrip() + "\n")
 
-    write([[heading, "─" * width] for heading, width in zip(trace.headings, widths, strict=True)])
-    for row in trace.rows(width=share):
-        write([cell or ["[]"] for cell in row])
+    write([[heading, "─" * width] for heading, width in zip(trace.headings, widths, strict=False)])
+    for row in trace.cells(width=share):
+        write([cell or ["[]"] for cell in row[: len(widths)]])
+        out.writelines(f"{WHERE:>{_STEP_WIDTH + 7}} {line}\n" for cell in row[len(widths) :] for line in cell)
+
+
+def _folded(lines: list[str], width: int) -> list[str]:
+    """An entry that is too long goes on in further lines, which are indented."""
+    pieces = (wrap(line, width, subsequent_indent="  ", break_on_hyphens=False) for line in lines)
+    return [part for piece in pieces for line in piece for part in chop_cells(line, width)]
 
 
 def _fitted(text: str, width: int) -> str:
@@ -42,15 +53,21 @@ def _fitted(text: str, width: int) -> str:
 
 
 def write_jsonl(trace: Trace, out: TextIO) -> None:
-    for display in trace:
-        out.write(json.dumps(snapshot(display)) + "\n")
+    for row in trace.rows(MOST_ENTRIES, WIDTH):
+        record = {**snapshot(row.display, row.registers), **({WHERE: row.where} if trace.is_full else {})}
+        out.write(json.dumps(record) + "\n")
 
 
 def write_markdown(trace: Trace, out: TextIO) -> None:
     out.write("| " + " | ".join(map(markdown_text, trace.headings)) + " |\n")
     out.write("| ---: |" + " --- |" * (len(trace.headings) - 1) + "\n")
-    for row in trace.rows():
-        out.write("| " + " | ".join(markdown_text(" : ".join(cell)) or "[]" for cell in row) + " |\n")
+    for row in trace.cells():
+        out.write("| " + " | ".join(map(markdown_text, _joined(trace, row, "[]"))) + " |\n")
+
+
+def _joined(trace: Trace, row: list[list[str]], nothing: str) -> list[str]:
+    cells = zip(trace.headings, row, strict=True)
+    return ["; ".join(cell) if heading is WHERE else " : ".join(cell) or nothing for heading, cell in cells]
 
 
 def markdown_text(text: str) -> str:
@@ -62,8 +79,8 @@ def markdown_text(text: str) -> str:
 def write_csv(trace: Trace, out: TextIO) -> None:
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(trace.headings)
-    for row in trace.rows(most=12, width=60):
-        writer.writerow(_no_formula(" : ".join(cell)) for cell in row)
+    for row in trace.cells(MOST_ENTRIES, WIDTH):
+        writer.writerow(map(_no_formula, _joined(trace, row, "")))
 
 
 def _no_formula(text: str) -> str:

@@ -11,7 +11,8 @@ from textual.screen import Screen
 from textual.widgets import Footer
 
 from compiler.text.diagnostics import InputError, SourceError
-from tui.debugger.commands import Command, execute, parse_command, run_editor
+from tui.debugger.commands import Command, execute, parse_command
+from tui.debugger.commands.choosing import run_editor
 from tui.debugger.report import remarks
 from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline

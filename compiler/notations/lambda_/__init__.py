@@ -1,7 +1,7 @@
 """λ notation, in the spellings of the books and of other people's tools."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from compiler.notations.lambda_.names import Resolver
@@ -27,8 +27,8 @@ class _Lambda(NamedDefinitions):
             for (name, span, _), item in definitions:
                 self.define(report, name, span, item)
 
-    def expression(self, report: Report) -> Item:
-        definitions, terms = self._read(report)
+    def expression(self, report: Report, local: Collection[str] = ()) -> Item:
+        definitions, terms = self._read(report, local)
         if definitions or len(terms) != 1:
             raise report.abort(Span(0, len(report.source.text)), "this must be one expression")
         return terms[0]
@@ -48,16 +48,17 @@ class _Lambda(NamedDefinitions):
             return datum
         return self.expression(report)
 
-    def _read(self, report: Report) -> tuple[list[tuple[Definition, Item]], list[Item]]:
+    def _read(self, report: Report, local: Collection[str] = ()) -> tuple[list[tuple[Definition, Item]], list[Item]]:
         """A run of letters that turns out to be several names is spelled out, and the text is read again."""
         runs: dict[int, str] = {}
+        known = dict.fromkeys([*self.definitions, *local])
         warnings = len(report.warnings)
         while True:
-            parser = Parser(report, self.definitions, runs)
+            parser = Parser(report, known, runs)
             parsed = list(parser.items())
             # A definition may use any other, so that two can call each other; a term, only those above it.
             names = [content.name for content, _ in parsed if isinstance(content, Definition)]
-            in_definitions, in_terms = Resolver(parser, [*self.definitions, *names]), Resolver(parser, self.definitions)
+            in_definitions, in_terms = Resolver(parser, [*known, *names]), Resolver(parser, known)
             definitions, terms = [], []
             for content, errors in parsed:
                 resolver = in_definitions if isinstance(content, Definition) else in_terms

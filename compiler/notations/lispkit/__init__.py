@@ -1,7 +1,7 @@
 """Lispkit, and pure λ-terms as S-expressions."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from compiler.notations.lispkit.reader import KEYWORDS, RESERVED, Translator
 from compiler.notations.notation import Notation
@@ -30,12 +30,12 @@ class _Lispkit(NamedDefinitions):
                 report.errors, report.is_broken = bracket_errors, True
             report.doubts += _doubts(report, nodes)
 
-    def expression(self, report: Report) -> Item:
+    def expression(self, report: Report, local: Collection[str] = ()) -> Item:
         read_datum(report.source)  # which must be exactly one
         nodes = NodeReader(report).read()
         scratch = NamedDefinitions()
         scratch.definitions = dict(self.definitions)
-        terms = Translator(report, scratch).terms(nodes)
+        terms = Translator(report, scratch, local).terms(nodes)
         if not terms:
             raise report.abort(nodes[0].span, "this is a definition, and no expression")
         return terms[0]

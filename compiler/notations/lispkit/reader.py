@@ -1,7 +1,7 @@
 """S-expressions to terms: the pure λ-calculus and Lispkit, with Lispkit's ten kinds of error."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from compiler.data import NIL, Symbol, is_nil
@@ -46,12 +46,13 @@ _UNKNOWN = _Binding()
 class Translator:
     """One text's S-expressions, in the scope of the definitions that were read before them."""
 
-    def __init__(self, report: Report, into: NamedDefinitions) -> None:
+    def __init__(self, report: Report, into: NamedDefinitions, local: Collection[str] = ()) -> None:
         self.report = report
         self.into = into
         self.scope: Scope[_Binding] = Scope()
         self.scope.enter((name, _UNKNOWN) for name in into.definitions)
-        self.has_thunks = bool(into.definitions or _NO_PARAMETERS.search(report.source.plain))
+        self.scope.enter((name, _Binding(hides_keyword=True)) for name in local)
+        self.has_thunks = bool(into.definitions or local or _NO_PARAMETERS.search(report.source.plain))
         # Facts about the top-level item in hand.
         self.pure = self.curried = True
         self.unbound: list[Diagnostic] = []

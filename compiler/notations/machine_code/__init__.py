@@ -1,7 +1,7 @@
 """The code of `secd`, `modern` and `cam`. Its instructions say which machine it is for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from compiler.code import Code, Instruction
@@ -57,7 +57,7 @@ class _MachineCode(Reading):
                 return other
         return plain
 
-    def expression(self, report: Report) -> Item:
+    def expression(self, report: Report, local: Collection[str] = ()) -> Item:
         raise InputError("machine code has no expressions", "`print` needs a program's source")
 
     def link(self, item: Item, arguments: Sequence[Item], sources: Sources) -> Linked:

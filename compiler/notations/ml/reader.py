@@ -1,7 +1,7 @@
 """An ML file's top level: types, definitions and terms, where a name means its latest definition above."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -52,10 +52,17 @@ class MlReading(Reading):
         for report in reports:
             self.terms = _Items(report, self).read()
 
-    def expression(self, report: Report) -> Item:
-        return _Items(report, self).operands(several=False)[0]
+    def expression(self, report: Report, local: Collection[str] = ()) -> Item:
+        items = _Items(report, self)
+        items.scope.enter((name, None) for name in local)
+        return items.operands(several=False)[0]
 
-    argument = expression
+    def argument(self, report: Report) -> Item:
+        return self.expression(report)
+
+    def function_named(self, name: str, seen_from: Item) -> Span | None:
+        group = self.groups.get(name) or (_library()[name] if name in library_names() else None)
+        return group.values[group.names.index(name)].span if group else None
 
     def arguments(self, report: Report) -> list[Item]:
         return _Items(report, self).operands(several=True)
@@ -74,7 +81,7 @@ class MlReading(Reading):
         for group in sorted(needed, key=lambda group: -group.position):
             term = bind(term.span, group.names, group.values, term, group.recursive)
         changes = Flow(term).on_numbers() if is_worth_narrowing(sources.main) else {}
-        return Linked(rewritten(term, changes) if changes else term, curried=True)
+        return Linked(rewritten(term, changes) if changes else term, curried=True, groups=len(needed))
 
 
 @cache

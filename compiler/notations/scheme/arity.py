@@ -15,11 +15,11 @@ from compiler.notations.derived import conjunction, equals, failure, list_of, op
 from compiler.notations.scheme.vocabulary import INLINE
 from compiler.operators import Operator
 from compiler.passes.flow import Flow, Kind
-from compiler.terms import Apply, If, Lambda, Spread, Term, Var, Variadic
+from compiler.terms import Apply, If, Lambda, Spread, Term, Var, Variadic, subterms
 from compiler.text.diagnostics import count_of
 from compiler.text.source import Sources
 
-_ARGUMENTS = "‹…›"
+_ARGUMENTS = "‹*›"
 _ANY = -1
 
 
@@ -47,6 +47,11 @@ def arity_changes(flow: Flow) -> dict[Term, Callable[[Any], Term]]:
     return changes
 
 
+def passes_lists(term: Term) -> bool:
+    """Whether any procedure in it has been changed to take one list."""
+    return any(isinstance(part, Lambda) and part.params == (_ARGUMENTS,) for part in subterms(term))
+
+
 def _takes(function: Lambda, count: int) -> bool:
     return count >= len(function.params) - 1 if type(function) is Variadic else count == len(function.params)
 
@@ -68,7 +73,7 @@ def _taking_a_list(function: Lambda, has_rest: bool) -> Term:
         takes = "at least " * has_rest + count_of(required, "argument")
         words = f"wrong number of arguments: {function.name or 'a procedure'} takes {takes}, and was given"
         body = If(span, conjunction(span, tests), body, failure(span, words, [Var(span, _ARGUMENTS)]))
-    return Lambda(span, (_ARGUMENTS,), body, function.name, "let")
+    return Lambda(span, (_ARGUMENTS,), body, function.name, "unpacking")
 
 
 def _taking_just(function: Lambda, count: int) -> Term:
@@ -80,7 +85,7 @@ def _taking_just(function: Lambda, count: int) -> Term:
     if inline and count >= inline.least and function.name != "apply":
         return Lambda(span, names, inline.expand(span, values), function.name)
     body = _entering(function, [*values[:required], list_of(span, values[required:])])
-    return Lambda(span, names, body, function.name, "let")
+    return Lambda(span, names, body, function.name, "unpacking")
 
 
 def _entering(function: Lambda, values: list[Term]) -> Term:

@@ -7,7 +7,7 @@ from pathlib import Path
 from compiler.notations.scheme.vocabulary import INLINE
 from compiler.text.source import Source
 
-ANY_NUMBER = "…"  # ends the name of a procedure's form for any number of arguments
+ANY_NUMBER = "⁺"  # ends the name of a procedure's form for any number of arguments
 FOLDABLE = ("append", "min", "max", "gcd", "lcm")  # a call with more arguments is a nest of calls with two
 _DEFINITION = re.compile(r"^\(define \(([^\s)]+)([^)]*)\)", re.MULTILINE)
 _FOLD = """(define ({name} {first}. more)
@@ -23,7 +23,7 @@ def _as_values() -> list[str]:
         first = "a " if re.search(r"\ba\b", start) else ""
         return _FOLD.format(name=name, first=first, start=start, operation=name.rstrip(ANY_NUMBER))
 
-    starts = {"+": "0", "*": "1", "string-append": '""', "min…": "a", "max…": "a", "gcd…": "0", "lcm…": "1"}
+    starts = {"+": "0", "*": "1", "string-append": '""', "min⁺": "a", "max⁺": "a", "gcd⁺": "0", "lcm⁺": "1"}
     starts |= {sign: f"(if (null? more) ({sign} a) a)" for sign in "-/"}
     fixed = {name: " ".join("ab"[: inline.least]) for name, inline in INLINE.items() if inline.most}
     return [

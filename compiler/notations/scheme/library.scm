@@ -1,5 +1,5 @@
 ; Scheme's library, in Scheme. A program is given only what it uses.
-; A name that ends in … is the form for any number of arguments.
+; A name that ends in ⁺ is the form for any number of arguments.
 
 (define (length items)
   (if (null? items) 0 (+ 1 (length (cdr items)))))
@@ -135,20 +135,20 @@
 (define (unquote-splicing front back)
   (if (null? front) back (cons (car front) (unquote-splicing (cdr front) back))))
 
-(define (append… . lists)
+(define (append⁺ . lists)
   (let join ((lists lists))
     (cond ((null? lists) '())
           ((null? (cdr lists)) (car lists))
           (else (let onto ((front (car lists)))
                   (if (null? front) (join (cdr lists)) (cons (car front) (onto (cdr front)))))))))
 
-(define (map… f items . more)
+(define (map⁺ f items . more)
   (define (firsts lists) (if (null? lists) '() (cons (caar lists) (firsts (cdr lists)))))
   (define (rests lists) (if (null? lists) '() (cons (cdar lists) (rests (cdr lists)))))
   (let across ((lists (cons items more)))
     (if (memq '() lists) '() (cons (apply f (firsts lists)) (across (rests lists))))))
 
-(define (iota… count . options)
+(define (iota⁺ count . options)
   (let ((start (if (null? options) 0 (car options)))
         (step (if (< (length options) 2) 1 (cadr options))))
     (let from ((n 0))

@@ -2,15 +2,15 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import cache
 
 from compiler.data import NIL
 from compiler.notations.derived import is_newline
 from compiler.notations.reading import Item, Linked, Reading, placed
-from compiler.notations.scheme.arity import arity_changes
-from compiler.notations.scheme.expressions import Arity, Definition, Malformed, Uses
+from compiler.notations.scheme.arity import arity_changes, passes_lists
+from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Arity, Definition, Malformed, Uses
 from compiler.notations.scheme.forms import Translator
 from compiler.notations.scheme.library import library_arities, library_source
 from compiler.notations.scheme.nodes import SchemeNodes
@@ -18,8 +18,8 @@ from compiler.notations.scheme.top_level import Entry, Linker, TopLevel
 from compiler.notations.scheme.vocabulary import KEYWORDS, PASSED_OVER, REFUSED_WORDS, refusal
 from compiler.notations.sexpr import Form, Node, datum_of, elements, words_side_by_side
 from compiler.passes.flow import Flow, is_worth_narrowing, rewritten
-from compiler.terms import Apply, Const, Lambda
-from compiler.text.diagnostics import MISFIT, Diagnostic, Report, SourceError
+from compiler.terms import Apply, Const, Lambda, Term
+from compiler.text.diagnostics import MISFIT, Diagnostic, InputError, Report, SourceError
 from compiler.text.source import NOWHERE, Sources, Span
 
 
@@ -81,9 +81,10 @@ class SchemeReading(Reading):
             elif entry := _entry(translator, name, value, errors):
                 self._top_level.add(entry)
 
-    def expression(self, report: Report) -> Item:
-        node = _one_node(report)
-        entry = _entry(self._translator(report), None, node, list(report.errors))
+    def expression(self, report: Report, local: Collection[str] = ()) -> Item:
+        node, translator = _one_node(report), self._translator(report)
+        translator.enter([Definition(name, NOWHERE, DEFINED_LAMBDA) for name in local])
+        entry = _entry(translator, None, node, list(report.errors))
         if entry is None:
             raise report.abort(node.span, "this has no value")
         self._entries[entry.item] = entry
@@ -113,6 +114,19 @@ class SchemeReading(Reading):
         ]
         return [Item(Const(NOWHERE, datum_of(node))) for node in data]
 
+    def function_named(self, name: str, seen_from: Item) -> Span | None:
+        entry = self._top_level.version(name, self._entries[seen_from].position)
+        return entry.item.term.span if entry and entry.is_procedure else None
+
+    def link_beside(self, item: Item, running: Item, whole: Term, sources: Sources) -> Linked:
+        entry = self._entries[item]
+        entry.position = self._entries[running].position
+        linked, wrapped = self.link(item, (), sources), Linker(self._top_level, entry, ()).wrapped(item.term)
+        if (passes_lists(whole) or passes_lists(linked.term)) and Flow(wrapped).calls_a_parameter_of(item.term):
+            message = "a variable's procedure cannot be called here: some procedures take their arguments as one list"
+            raise InputError(message, "call a top-level procedure, or step into this one")
+        return linked
+
     def link(self, item: Item, arguments: Sequence[Item], sources: Sources) -> Linked:
         entry = self._entries[item]
         if entry.position < 0:  # an expression that is no part of the file
@@ -123,7 +137,7 @@ class SchemeReading(Reading):
         flow = Flow(whole, linker.watched)
         linker.check(flow)
         changes = arity_changes(flow) | (flow.on_numbers() if is_worth_narrowing(sources.main) else {})
-        return Linked(rewritten(whole, changes) if changes else whole)
+        return Linked(rewritten(whole, changes) if changes else whole, groups=len(linker.groups))
 
 
 def _defines(word: str) -> bool:

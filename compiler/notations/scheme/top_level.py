@@ -116,8 +116,8 @@ class Linker:
         self._errors: list[Diagnostic] = []
         self._needs: dict[_Bound, list[_Bound]] = {}
         roots = [bound for entry in (term, *arguments) for bound in self._needed_by(_Bound(entry, self._last_era))]
-        self._groups = groups_needed(roots, self._needed_by)
-        entries = [term, *arguments, *(bound.entry for group in self._groups for bound in group.members)]
+        self.groups = groups_needed(roots, self._needed_by)
+        entries = [term, *arguments, *(bound.entry for group in self.groups for bound in group.members)]
         raise_errors([*(entry.item for entry in entries), Item(term.item.term, self._errors)])
         self._doubtful = dict(self._values_from_before_a_change())
 
@@ -127,7 +127,7 @@ class Linker:
 
     def wrapped(self, term: Term) -> Term:
         span = term.span
-        for members, recursive in sorted(self._groups, key=self._order)[::-1]:
+        for members, recursive in sorted(self.groups, key=self._order)[::-1]:
             names, values = [each.name or "" for each, _ in members], [each.item.term for each, _ in members]
             term = bind_group(span, names, values, term, recursive)
         return term
@@ -173,7 +173,7 @@ class Linker:
     def _values_from_before_a_change(self) -> Iterator[tuple[Entry, tuple[Entry, str]]]:
         """Each value of an earlier era that reaches a procedure, one of whose names has had a new meaning since."""
         stale: dict[_Bound, tuple[Entry, str]] = {}
-        for members, _ in self._groups if self._last_era else ():
+        for members, _ in self.groups if self._last_era else ():
             causes = [stale[needed] for bound in members for needed in self._needs[bound] if needed in stale]
             for entry, era in members:
                 for name in entry.uses.later if _LIBRARY < era < self._last_era else ():

@@ -1,0 +1,131 @@
+"""The environments and promises that a state can reach, which its text names by their labels."""
+
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any, NamedTuple
+
+from compiler.code import Instruction
+from compiler.data import Symbol
+from compiler.program import Feature
+from compiler.terms import Const, Term
+from machines.registers import Code, Environment
+from machines.showing.display import UNCUT, Display, Saved
+from machines.values import Closure, Env, Promise
+
+LABEL = re.compile(r"(?<![\w'-])[EP]\d+\b")
+
+
+class Held(NamedTuple):
+    value: Env | Promise
+    holders: list[str]  # registers and other labels
+
+
+def label_of(value: Env | Promise) -> str:
+    return f"{'E' if isinstance(value, Env) else 'P'}{value.label}"
+
+
+class Reach:
+    """By label, nearest to the registers first. It looks at no more than `most` values."""
+
+    def __init__(self, display: Display, most: int | None = None) -> None:
+        self.found: dict[str, Held] = {}
+        self.is_whole = True
+        self._display = display
+        self._most = most
+        self._seen: dict[tuple[int, str], Any] = {}
+        machine = display.machine
+        self._has_open_terms = Feature.FREE_VARIABLES in machine.accepts
+        self._pending: deque[tuple[str, Iterator[Any]]] = deque()
+        for register, content in zip(machine.registers, display.moment.state, strict=True):
+            if isinstance(register, Environment) and isinstance(content, Env):
+                self._meet(content, register.name)
+            elif not isinstance(register, Code):
+                self._pending.append((register.name, (entry.value for entry in display.entries(register))))
+        self._search()
+
+    def _search(self) -> None:
+        looked_at = 0
+        while self._pending:
+            if self._most is not None and looked_at > self._most:
+                self.is_whole = False
+                return
+            # A few at a time, so that a long dump does not keep the rest waiting.
+            holder, values = self._pending.popleft()
+            batch = list(islice(values, 16))
+            for value in batch:
+                self._meet(value, holder)
+            self._pending += [(holder, values)] * (len(batch) == 16)
+            looked_at += len(batch)
+
+    def _meet(self, value: Any, holder: str) -> None:
+        if value is None or isinstance(value, int | Symbol | str | Instruction):
+            return
+        if isinstance(value, Env | Promise):
+            if (label := label_of(value)) not in self.found:
+                self.found[label] = Held(value, [])
+                self._pending.append((label, iter(self._inside(value))))
+            if holder not in self.found[label].holders:
+                self.found[label].holders.append(holder)
+        elif isinstance(value, Closure):
+            self._meet(value.env, holder)
+        elif (id(value), holder) not in self._seen:
+            self._seen[id(value), holder] = value
+            self._pending.append((holder, iter(self._inside(value))))
+
+    def _inside(self, value: Any) -> Iterable[Any]:
+        if isinstance(value, Env):
+            return [value.outer, *(bound for _, bound in islice(self._display.machine.bindings(value), self._most))]
+        if isinstance(value, Const):
+            return [value.value]
+        is_code = isinstance(value, Saved) and isinstance(value.register, Code)
+        if is_code or (isinstance(value, Term) and not self._has_open_terms):
+            return ()
+        return (entry.value for entry in self._display.parts(value))
+
+
+def bindings_text(display: Display, env: Env, width: int) -> str:
+    """What one link binds."""
+    text = ""
+    for name, value in display.machine.bindings(env):
+        if len(text) > width:
+            break
+        text += ", " * bool(text) + f"{name} = " * bool(name) + display.text(value, max(8, width - len(text)))
+    return text
+
+
+def definition(display: Display, value: Env | Promise) -> str:
+    """`E2 = {x = 3} : E1`, in full."""
+    if isinstance(value, Env):
+        outer = label_of(value.outer) if isinstance(value.outer, Env) else display.text(value.outer, UNCUT)
+        return f"{label_of(value)} = {{{bindings_text(display, value, UNCUT)}}} : {outer}"
+    if display.machine.is_written(value):
+        return f"{label_of(value)} = {display.text(value.value, UNCUT)}"
+    return f"{label_of(value)} = promise" + display.text(value.source, UNCUT).removeprefix("closure")
+
+
+class Definitions:
+    """For a run of states: each label is defined where it is first used, and again where that has changed."""
+
+    def __init__(self) -> None:
+        self._given: dict[str, tuple[float, str]] = {}  # the time of each one's text, and that text
+
+    def needed_by(self, display: Display, texts: Iterable[str]) -> list[str]:
+        pending = deque(dict.fromkeys(label for text in texts for label in LABEL.findall(text)))
+        now, seen, new = display.moment.clock.writes, set(pending), []
+        reach: Reach | None = None
+        while pending:
+            label = pending.popleft()
+            time, text = self._given.get(label, (None, ""))
+            if time == now:
+                continue
+            reach = reach or Reach(display)
+            if label not in reach.found and label != display.machine.empty_environment:
+                continue  # a symbol of the program's
+            fresh = definition(display, reach.found[label].value) if label in reach.found else f"{label} = {{}}"
+            new += [fresh] * (fresh != text)
+            self._given[label] = now, fresh
+            pending += (used for used in dict.fromkeys(LABEL.findall(fresh)) if used not in seen)
+            seen.update(pending)
+        return new

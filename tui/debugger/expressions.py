@@ -1,0 +1,127 @@
+"""An expression of the user's, evaluated on the side by the run's own machine, among the run's variables."""
+
+import re
+from typing import Any, NamedTuple
+
+from compiler.program import Program
+from compiler.text.diagnostics import InputError
+from machines.catalogue.registry import Catalogue, lacking
+from machines.protocol import Machine, State
+from machines.running.budget import SIDE_STEPS, Budget
+from machines.running.stepping import failure_text
+from machines.showing.display import Display
+from machines.showing.results import ResultWriter
+from machines.values import Cell, Closure, Env, LimitReached, Promise, Stuck
+from tui.debugger.aside import value_text, written
+
+RESULT = "result"
+_MOST_LISTED = 500
+
+
+class UnknownName(InputError):
+    def __init__(self, name: str) -> None:
+        super().__init__(f"the program has no variable {name}")
+        self.name = name
+
+
+class Scope(NamedTuple):
+    """The variables that an expression sees."""
+
+    env: Env | None
+    result: Any = None  # of the call that has just returned
+
+    def find(self, machine: Machine, name: str) -> Any:
+        return self.result if name == RESULT and self.result is not None else machine.find(self.env, name)
+
+    def names(self) -> list[str]:
+        """Those that the source can spell, innermost first."""
+        names, env = [RESULT] * (self.result is not None), self.env
+        while env is not None and len(names) < _MOST_LISTED:
+            names += env.names
+            env = env.outer
+        return [name for name in dict.fromkeys(names) if name[:1] not in ("(", "‹", "")]
+
+
+class Expression:
+    """It is compiled once for each set of its names that is in scope."""
+
+    def __init__(self, machine: Machine, catalogue: Catalogue, text: str) -> None:
+        self._machine = machine
+        self._catalogue = catalogue
+        self._text = text
+        self.mentioned = sorted(name for name in {*machine.program.bound_names, RESULT} if _mentions(text, name))
+        self._compiled: dict[tuple[str, ...], tuple[Program, State] | InputError] = {}
+
+    def compiled(self, local: tuple[str, ...]) -> tuple[Program, State]:
+        if local not in self._compiled:
+            try:
+                self._compiled[local] = self._compile(local)
+            except InputError as error:
+                self._compiled[local] = error
+        if isinstance(found := self._compiled[local], InputError):
+            raise found.with_traceback(None)
+        return found
+
+    def _compile(self, local: tuple[str, ...]) -> tuple[Program, State]:
+        kind, whole = type(self._machine), self._machine.program
+        program = whole.expression(self._text, local)
+        if free := sorted(program.free_names - whole.free_names):
+            raise UnknownName(free[0])
+        if missing := lacking(kind, program):
+            raise InputError(f"{kind.name} has no rules for {missing[0].value}", "`machine` lists the others")
+        return program, self._catalogue.start(kind, program).start()
+
+    def value(self, scope: Scope, now: State, writer: ResultWriter) -> Any:
+        """The machine must be `aside`. It may raise `InputError`, `Stuck` or `LimitReached`."""
+        variables = self._variables(scope)
+        program, start = self.compiled(tuple(variables))
+        return writer.run(self._machine.among(start, {name: variables[name] for name in program.open_in}, now))
+
+    def _variables(self, scope: Scope) -> dict[str, Any]:
+        values = {name: scope.find(self._machine, name) for name in self.mentioned}
+        return {name: value for name, value in values.items() if self._is_taken(name, value)}
+
+    def _is_taken(self, name: str, value: Any) -> bool:
+        function = (value.source or value.value) if type(value) is Promise else value
+        if type(function) is Closure and function.term.span == self._machine.program.function_named(name):
+            return False
+        return value is not None and type(value) is not Cell
+
+
+def _mentions(text: str, name: str) -> bool:
+    """It may say yes too often. ML's `map` is `List.map` where that is open, and λ notation's `xy` may be two names."""
+    return name in text and (not name.isalnum() or len(name) == 1 or bool(re.search(rf"(?<![^\W\dλΛ]){name}\b", text)))
+
+
+def _not_in_scope(name: str, scope: Scope) -> InputError:
+    visible = scope.names()
+    hint = f"in scope: {', '.join(visible[:20])}" if visible else "no variable is in scope at this step"
+    return InputError(f"{name} is not in scope here", hint)
+
+
+def printed(display: Display, catalogue: Catalogue, text: str, scope: Scope, budget: Budget) -> str:
+    """What `print` says."""
+    machine, moment = display.machine, display.moment
+    if (value := scope.find(machine, text)) is not None:
+        return value_text(machine, moment, value, budget)
+    with machine.aside(), budget.share() as share:
+        writer = ResultWriter(machine, share, 4000)
+        try:
+            return written(writer, Expression(machine, catalogue, text).value(scope, moment.state, writer))
+        except UnknownName as unknown:
+            raise _not_in_scope(unknown.name, scope) from None
+        except InputError:
+            if text in machine.program.bound_names:
+                raise _not_in_scope(text, scope) from None
+            raise
+        except Stuck as stuck:
+            reason = Display(machine, moment._replace(clock=machine.clock)).fault_text(stuck)
+            raise InputError(f"the expression is stuck: {reason}", "the run is as it was") from None
+        except LimitReached as limit:
+            most = min(SIDE_STEPS, budget.limits.steps or SIDE_STEPS)
+            reason = f"it takes more than {most:,} steps" if share.spent >= most else str(limit)
+            raise InputError(
+                f"the expression has no value yet: {reason}", "`secd-tui run --load FILE -e` can go on"
+            ) from None
+        except Exception as error:  # in a loaded machine's `start`
+            raise InputError(f"{machine.name} {failure_text(error)}", "mend the Python there") from None

@@ -1,0 +1,84 @@
+"""The search for the steps where a breakpoint holds, or where a call is over."""
+
+from collections.abc import Sequence
+
+from machines.frames import DEPTH
+from machines.protocol import Rule, State
+from machines.running.budget import Budget
+from machines.running.stepping import Moment, Watch, at
+from tui.debugger.aside import Aside
+from tui.debugger.breakpoints import Armed, Breakpoints
+from tui.debugger.call_tree import CallTree
+from tui.debugger.expressions import Scope
+from tui.debugger.timeline import Timeline, Work
+from tui.debugger.triggers import Return
+
+_SIDE_STEPS_A_SLICE = 2000
+
+
+class Stops:
+    """It also stops where at most `depth` calls are in progress."""
+
+    def __init__(
+        self, timeline: Timeline, breakpoints: Breakpoints, budget: Budget, depth: int | None, backward: bool
+    ) -> None:
+        self.hit: int | None = None
+        self.breakpoint: int | None = None  # the number of the one that was hit
+        self.scope: Scope | None = None  # what its condition saw
+        self._tree = CallTree(timeline)
+        self._machine = machine = timeline.machine
+        self._aside = Aside(machine, budget)
+        armed = [(each.number, breakpoints.armed(each, machine, self._aside)) for each in breakpoints if each.enabled]
+        self._armed = [(number, one) for number, one in reversed(armed) if one]
+        self._returns = [(number, one, one.trigger) for number, one in self._armed if isinstance(one.trigger, Return)]
+        self._depth = -1 if depth is None else depth
+        self._backward = backward
+        self._side_steps = 0  # that conditions have taken since the run last paused
+
+    def watch(self, moment: Moment) -> Watch:
+        at(self._machine, moment)
+        for _, armed in self._armed:
+            if armed.trigger:
+                armed.trigger.start(moment)
+        rules = {rule for _, armed in self._armed for rule in armed.rules}
+        return Watch(frozenset(self._machine.rules) if self._depth >= 0 else rules, self._test)
+
+    def settle(self, moment: Moment) -> Work:
+        """Do what the watch could not: look up tail calls from before its start, and test a halted state."""
+        if moment.rule is None and not moment.fault and self.hit is None:
+            at(self._machine, moment)
+            for number, armed, trigger in self._returns:
+                self._try(number, armed, trigger.due(moment.state), moment.step, moment.state)
+        for number, armed, trigger in self._returns:
+            frame, trigger.unseen = trigger.unseen, None
+            if frame and self.hit != moment.step:
+                envs = yield from self._tree.tail_calls(frame, trigger.calls_before - 1)
+                at(self._machine, moment)
+                self._try(number, armed, trigger.scopes(envs, moment.state), moment.step, moment.state)
+
+    def _try(self, number: int, armed: Armed, scopes: Sequence[Scope], step: int, state: State) -> None:
+        for scope in scopes:
+            holds = armed.condition is None or armed.condition(step, state, scope)
+            self._side_steps += self._aside.end_test()
+            if holds:
+                self.hit, self.breakpoint, self.scope = step, number, scope
+                return
+
+    def _test(self, step: int, state: State, rule: Rule) -> bool:
+        machine = self._machine
+        if machine.frame[DEPTH] <= self._depth:
+            self.hit, self.breakpoint, self.scope = step, None, None
+        # No early exit: each trigger has to see each step.
+        for number, armed in self._armed:
+            if armed.trigger:
+                scopes = armed.trigger.due(state)
+            else:
+                scopes = [Scope(machine.environment(state))] if rule in armed.rules else ()
+            if scopes:
+                self._try(number, armed, scopes, step, state)
+        if self.hit == step and not self._backward:  # going back, it is the last hit of an interval that counts
+            return True
+        if self._side_steps < _SIDE_STEPS_A_SLICE and not (self._returns and any(t.unseen for *_, t in self._returns)):
+            return False
+        self._side_steps = 0
+        return True  # with no hit: this only ends the slice, so that keys are read and the budget is checked
