@@ -9,22 +9,27 @@ from compiler.text.settings import header_lines
 
 _PACKAGED = Path(__file__).parent / "demos"
 FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[1] / "demos"
-_ORDER = (
-    *("identity", "twice", "capture", "normal-order", "omega", "church"),
-    *("where", "add-one", "fact", "append", "even-odd", "closures", "sort", "tree", "fib", "stuck", "lost-element"),
-    *("object-code", "delay", "ones", "primes", "compiler"),
-)
+# Each with the machine that it opens on. A test holds that to the truth, which would be slow to find out here.
+_COURSE = """
+substitution:beta add-one:modern where:landin continuation:cek by-name:krivine
+identity:semcd twice:semcd capture:semcd normal-order:semcd omega:semcd church:semcd
+fact:secd append:secd even-odd:secd closures:cam sort:secd tree:modern fib:secd stuck:secd lost-element:secd
+object-code:secd delay:secd ones:lazy-secd primes:lazy-secd compiler:secd
+"""
+_ORDER = dict(entry.split(":") for entry in _COURSE.split())
 
 
 class Demo(NamedTuple):
     name: str
     path: Path
+    machine: str
     shows: str
 
 
 def demos() -> list[Demo]:
     paths = {path.stem: path for path in FOLDER.iterdir()}
-    return [Demo(name, paths[name], header_lines(read_source(str(paths[name])).text)[0][0]) for name in _ORDER]
+    firsts = {name: header_lines(read_source(str(paths[name])).text)[0][0] for name in _ORDER}
+    return [Demo(name, paths[name], machine, firsts[name]) for name, machine in _ORDER.items()]
 
 
 def find_demo(name: str) -> Demo:

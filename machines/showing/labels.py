@@ -3,7 +3,8 @@
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
+from math import inf
 from typing import Any, NamedTuple
 
 from compiler.code import Instruction
@@ -27,13 +28,11 @@ def label_of(value: Env | Promise) -> str:
 
 
 class Reach:
-    """By label, nearest to the registers first. It looks at no more than `most` values."""
+    """By label, nearest to the registers first. It looks only as far as it is asked to."""
 
-    def __init__(self, display: Display, most: int | None = None) -> None:
+    def __init__(self, display: Display) -> None:
         self.found: dict[str, Held] = {}
-        self.is_whole = True
         self._display = display
-        self._most = most
         self._seen: dict[tuple[int, str], Any] = {}
         machine = display.machine
         self._has_open_terms = Feature.FREE_VARIABLES in machine.accepts
@@ -43,14 +42,15 @@ class Reach:
                 self._meet(content, register.name)
             elif not isinstance(register, Code):
                 self._pending.append((register.name, (entry.value for entry in display.entries(register))))
-        self._search()
 
-    def _search(self) -> None:
+    @property
+    def is_whole(self) -> bool:
+        return not self._pending
+
+    def search(self, most: float = inf, label: str | None = None) -> "Reach":
+        """Look at so many more values, or until a label is found."""
         looked_at = 0
-        while self._pending:
-            if self._most is not None and looked_at > self._most:
-                self.is_whole = False
-                return
+        while self._pending and looked_at < most and label not in self.found:
             # A few at a time, so that a long dump does not keep the rest waiting.
             holder, values = self._pending.popleft()
             batch = list(islice(values, 16))
@@ -58,6 +58,7 @@ class Reach:
                 self._meet(value, holder)
             self._pending += [(holder, values)] * (len(batch) == 16)
             looked_at += len(batch)
+        return self
 
     def _meet(self, value: Any, holder: str) -> None:
         if value is None or isinstance(value, int | Symbol | str | Instruction):
@@ -76,7 +77,7 @@ class Reach:
 
     def _inside(self, value: Any) -> Iterable[Any]:
         if isinstance(value, Env):
-            return [value.outer, *(bound for _, bound in islice(self._display.machine.bindings(value), self._most))]
+            return chain([value.outer], (bound for _, bound in self._display.machine.bindings(value)))
         if isinstance(value, Const):
             return [value.value]
         is_code = isinstance(value, Saved) and isinstance(value.register, Code)
@@ -114,16 +115,16 @@ class Definitions:
     def needed_by(self, display: Display, texts: Iterable[str]) -> list[str]:
         pending = deque(dict.fromkeys(label for text in texts for label in LABEL.findall(text)))
         now, seen, new = display.moment.clock.writes, set(pending), []
-        reach: Reach | None = None
+        reach = Reach(display)
         while pending:
             label = pending.popleft()
             time, text = self._given.get(label, (None, ""))
             if time == now:
                 continue
-            reach = reach or Reach(display)
-            if label not in reach.found and label != display.machine.empty_environment:
+            is_empty = label == display.machine.empty_environment
+            if not is_empty and label not in reach.search(label=label).found:
                 continue  # a symbol of the program's
-            fresh = definition(display, reach.found[label].value) if label in reach.found else f"{label} = {{}}"
+            fresh = f"{label} = {{}}" if is_empty else definition(display, reach.found[label].value)
             new += [fresh] * (fresh != text)
             self._given[label] = now, fresh
             pending += (used for used in dict.fromkeys(LABEL.findall(fresh)) if used not in seen)

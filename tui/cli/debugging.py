@@ -87,7 +87,7 @@ def open_demo(name: str | None, machine: str | None, breaks: list[str], commands
     if name is not None:
         return open_debugger(replace(request, path=str(find_demo(name).path)), breaks, commands, None)
     if not sys.stdout.isatty():
-        return say_table(["demo", "shows"], [[demo.name, demo.shows] for demo in demos()])
+        return say_table(["demo", "machine", "shows"], [[demo.name, demo.machine, demo.shows] for demo in demos()])
     with the_terminal(piped_program=False):
         from tui.screens.app import DebuggerApp
 

@@ -101,5 +101,12 @@ class CallTree:
         """`INSERT(X = 1, L = (3 9)) → (1 9)`, without the arrow if it has no result."""
         return call_text(Display(self.machine, call.end), call.env, budget, width, call.value)
 
+    def fitted_text(self, call: Call, budget: Budget, room: int) -> str:
+        """The longest values give way, so that the result stays in sight."""
+        width = room
+        while len(text := self.text(call, budget, width)) > room and width > 6:
+            width = width * 2 // 3
+        return text
+
     def instead_of_a_result(self) -> str:
         return "stuck" if self.timeline.frontier.status is Status.STUCK else "no result"

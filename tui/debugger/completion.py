@@ -1,7 +1,7 @@
 """What can follow a partly typed command."""
 
 from tui.debugger.commands import COMMANDS
-from tui.debugger.session import SIDES, Session
+from tui.debugger.session import SIDES, Session, View
 from tui.debugger.triggers import function_names
 
 
@@ -35,6 +35,10 @@ def _choices(session: Session, before: list[str]) -> list[str]:
             return list(SIDES)
         case ["print", *_]:
             return session.scope.names()
+        case ["view"]:
+            return [*View, "off"]
+        case ["nameless"]:
+            return ["on", "off"]
         case ["term"]:
             return ["next", "previous"]
         case ["hunt"]:

@@ -65,9 +65,12 @@ class Hunt:
             return f"Is {self.call_text(self.question, budget, width)} right?"
         if self.wrong is None:
             return "Every call is right, so the fault is in the term itself, outside all functions."
+        return self.verdict(self.call_text(self.wrong, budget, width))
+
+    def verdict(self, call: str) -> str:
+        assert self.wrong is not None
         source, span = self.tree.machine.program.sources.locate(self.wrong.function.span)
         place = f"{self.wrong.function.name or 'the λ'}, line {source.line_of(span.start)}"
-        call = self.call_text(self.wrong, budget, width)
         return f"{call} is wrong, though its own calls are right: the fault is in {place}."
 
     def call_text(self, call: Call, budget: Budget, width: int) -> str:

@@ -6,6 +6,7 @@ starts a little way back, and further back each time that it finds none.
 """
 
 from collections.abc import Generator
+from contextlib import suppress
 from copy import copy
 from itertools import islice
 from typing import Any
@@ -15,7 +16,7 @@ from compiler.terms import Free, Primitive, subterms
 from compiler.text.diagnostics import InputError, count_of
 from compiler.text.source import Span
 from machines.protocol import Machine, State, is_built_in
-from machines.registers import Register, Stack
+from machines.registers import Environment, Register, Stack
 from machines.running.stepping import Moment, at
 from machines.values import Cell, Closure, Env
 from tui.debugger.timeline import Timeline
@@ -32,7 +33,7 @@ def find_origin(timeline: Timeline, register: Register, index: int) -> Generator
     machine, now = timeline.machine, timeline.now
     if not any(rule.makes for rule in machine.rules):
         raise InputError(f"the rules of {machine.name} do not say what they make", "give them `makes=`")
-    look = _look_of(_item(at(machine, now), now.state, register, index))
+    look = look_at(timeline, register, index)
     distance = 64
     while True:
         start = timeline.before(max(0, now.step - distance))
@@ -44,6 +45,19 @@ def find_origin(timeline: Timeline, register: Register, index: int) -> Generator
         if step or start.step == 0:
             return step
         distance = 8 * (now.step - start.step)
+
+
+def look_at(timeline: Timeline, register: Register, index: int) -> object:
+    return _look_of(_item(at(timeline.machine, timeline.now), timeline.now.state, register, index))
+
+
+def place_of(timeline: Timeline, look: object) -> Register | None:
+    """The register on whose top a value has just been made."""
+    for register in timeline.machine.registers:
+        with suppress(InputError):
+            if not isinstance(register, Environment) and look_at(timeline, register, 0) == look:
+                return register
+    return None
 
 
 def _item(machine: Machine, state: State, register: Register, index: int) -> Any:

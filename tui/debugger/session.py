@@ -13,6 +13,7 @@ from machines.catalogue.advice import advice
 from machines.catalogue.registry import lacking, require_calls_in_order
 from machines.frames import Frame, calls_in
 from machines.protocol import Machine
+from machines.registers import Register
 from machines.running.budget import Budget
 from machines.running.stepping import Status, advance, at
 from machines.showing.display import Display
@@ -70,6 +71,7 @@ class Session:
         self.label: str | None = None  # one that is marked everywhere
         self.hunt: Hunt | None = None
         self.sought = ""  # by the last `find`
+        self.made_in: Register | None = None  # where the last `origin` has found its value
         # These three last until the next move.
         self.level = 0  # the selected call, in the backtrace
         self.marked: Span | None = None  # the part of the source to show, in place of the term in work

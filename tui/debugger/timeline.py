@@ -1,6 +1,7 @@
 """A run that can be entered at any step: checkpoints, and replay from the nearest one."""
 
 import sys
+import time
 from bisect import bisect_left
 from collections.abc import Callable, Generator, Iterator
 from typing import Protocol
@@ -16,6 +17,7 @@ Work = Iterator[None]
 END = sys.maxsize
 TRAIL = 8  # steps before the present one that are kept at hand, to show what has just happened
 _WINDOW = 256
+_LOOK_SECONDS = 0.2  # only steps on huge values come near this
 # Replaying a short interval takes no time, so close checkpoints serve only to draw the run's depth.
 _FINE_INTERVAL, _MOST_FINE_CHECKPOINTS = 4096, 256
 _FEWEST_CHECKPOINTS, _OBJECTS_A_CELL = 4, 6
@@ -140,6 +142,13 @@ class Timeline:
         moments = self._window[first - offset : step - offset + 1]
         del self._window[: max(0, min(len(self._window) - _WINDOW, first - offset))]
         return moments or [self.now]
+
+    def ahead(self, steps: int, stride: int) -> list[Moment]:
+        """Some of the moments from now on, for a look at what is to come. They are not recorded."""
+        moments, deadline = [self.now], time.perf_counter() + _LOOK_SECONDS
+        while moments[-1].rule and moments[-1].step < self.now.step + steps and time.perf_counter() < deadline:
+            moments.append(advance(self.machine, moments[-1], moments[-1].step + stride))
+        return moments
 
     def explore(self, budget: Budget, stop: int) -> Work:
         """Record more of the run, without moving."""

@@ -10,11 +10,13 @@ from compiler.program import Program
 from compiler.terms import subterms
 from compiler.text.scanning import Highlighter
 from compiler.text.source import NOWHERE, Source, Span
+from machines.registers import Register, Stack
 from machines.running.budget import Budget, Limits
 from machines.running.stepping import Status
-from machines.showing.display import Display
+from machines.showing.display import UNCUT, Display
 from machines.showing.explain import explain
-from machines.values import LimitReached
+from machines.showing.labels import Definitions, label_of
+from machines.values import Env, LimitReached
 from tui.debugger.aside import result_text
 from tui.debugger.changes import change_signs
 from tui.debugger.report import MOST_ENTRIES, rule_summary
@@ -22,6 +24,7 @@ from tui.export.trace import Trace
 from tui.inert import inert
 
 MOST_STATES = 20_000
+_MOST_KEPT = 200_000  # lines
 
 
 def write_html(trace: Trace, out: TextIO) -> None:
@@ -53,37 +56,85 @@ def _coloured(program: Program, source: Source) -> dict[str, Any]:
     return {"title": inert(title), "text": inert(source.text), "tokens": [(*span, kind) for span, kind in colours]}
 
 
+class _Lines:
+    """The registers' lines, in full. Each is kept once, with the number of the one under it, so states share them."""
+
+    def __init__(self) -> None:
+        self.new: list[tuple[str, int]] = []  # since the last state
+        self._numbers: dict[tuple[str, int], int] = {}
+        self._texts: dict[tuple[str, int, str], tuple[object, str]] = {}  # by place, which is held so that its id stays
+        self._stacks: dict[int, tuple[object, int]] = {}
+        self._writes: float = 0
+
+    def top_of(self, display: Display, register: Register) -> int:
+        """Lines count from 1, and 0 ends a register."""
+        if display.moment.clock.writes != self._writes or len(self._texts) > _MOST_KEPT:
+            self._writes, self._texts, self._stacks = display.moment.clock.writes, {}, {}
+        above, under = [], 0
+        for entry in display.entries(register):
+            if isinstance(register, Stack) and type(entry.place) is tuple and id(entry.place) in self._stacks:
+                under = self._stacks[id(entry.place)][1]
+                break
+            above.append(entry)
+        for entry in reversed(above):
+            if (key := (register.name, id(entry.place), entry.label)) not in self._texts:
+                self._texts[key] = entry.place, inert(display.line(entry, UNCUT))
+            if (line := (self._texts[key][1], under)) not in self._numbers:
+                self._numbers[line] = len(self._numbers) + 1
+                self.new.append(line)
+            under = self._numbers[line]
+            self._stacks[id(entry.place)] = entry.place, under
+        return under
+
+    def texts(self) -> list[str]:
+        return [text for _, text in self._texts.values()]
+
+
 def _states(trace: Trace, sources: list[Source], limits: list[LimitReached]) -> Iterator[dict[str, Any]]:
     previous: Display | None = None
+    lines, definitions = _Lines(), Definitions()
     try:
         for count, display in enumerate(trace):
             if count == MOST_STATES:
                 raise LimitReached(f"a page holds {MOST_STATES:,} states (--from, --to and --rule choose fewer)")
             follows = previous is not None and previous.moment.step + 1 == display.moment.step
-            yield _state(display, previous if follows else None, sources)
+            has_written = previous is not None and previous.moment.clock.writes != display.moment.clock.writes
+            lines.new = []
+            tops = [lines.top_of(display, register) for register in trace.machine.registers]
+            held = _held_environments(display)
+            texts = lines.texts() if has_written else [text for text, _ in lines.new]
+            where = [inert(line) for line in definitions.needed_by(display, [*texts, *held])]
+            yield _state(display, previous if follows else None, sources) | {
+                "tops": tops,
+                "lines": lines.new,
+                "held": held,
+                "where": where,
+            }
             previous = display
     except LimitReached as limit:
         limits.append(limit)
 
 
+def _held_environments(display: Display) -> list[str]:
+    """For each register, the label of the environment that it is."""
+    return [label_of(content) if isinstance(content, Env) else "" for content in display.moment.state]
+
+
 def _state(display: Display, previous: Display | None, sources: list[Source]) -> dict[str, Any]:
     machine, moment = display.machine, display.moment
-    panes = []
-    for register in machine.registers:
-        lines = display.shortened(register, MOST_ENTRIES, 80)
-        signs = change_signs(display, previous, register, len(lines))
-        panes.append([(signs.get(row, " "), inert(line)) for row, line in enumerate(lines)])
     rule = moment.rule_at_hand
     source, focus = machine.program.sources.locate((machine.focus(moment.state) if rule else None) or NOWHERE)
     status = f"next {moment.rule.name}" if moment.rule else "stuck"
     if moment.status is Status.HALTED:
         status = f"halted · {result_text(machine, moment, Budget(Limits()))[0]}"
     return {
+        "step": moment.step,
+        "name": moment.rule.name if moment.rule else moment.status,
         "status": inert(f"step {moment.step} · {status}"),
         "rule": f"{rule.name} · {rule_summary(rule)}" if rule else moment.status,
         "schema": rule.schema if rule else "",
         "says": inert(explain(machine, moment)),
         "source": sources.index(source) if source in sources else 0,
         "focus": focus,
-        "panes": panes,
+        "signs": [change_signs(display, previous, register, MOST_ENTRIES) for register in machine.registers],
     }

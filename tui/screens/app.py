@@ -24,6 +24,7 @@ from tui.screens.debugger import DebuggerScreen
 from tui.screens.dialog import TextDialog
 from tui.screens.palette import Palette
 from tui.screens.pickers import DemoPicker
+from tui.widgets.stage import TALL
 
 _HUNG_UP, _INTERRUPTED = 129, 130
 
@@ -36,8 +37,7 @@ class _AsciiOnly(LineFilter):
 class DebuggerApp(App[None]):
     TITLE = "secd-tui"
     CSS_PATH = "app.tcss"
-    HORIZONTAL_BREAKPOINTS = [(0, "-slim"), (60, "-narrow"), (116, "-wide")]
-    VERTICAL_BREAKPOINTS = [(0, "-flat"), (20, "-short"), (32, "-tall")]
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (TALL, "-tall")]
     BINDINGS = [Binding("ctrl+c", "interrupt", show=False, priority=True)]
 
     def __init__(self, session: Session | Callable[[Demo], Session], commands: Sequence[str] = ()) -> None:

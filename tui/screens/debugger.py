@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 
 from textual.app import ComposeResult, SuspendNotSupported
-from textual.containers import Horizontal
 from textual.screen import Screen
-from textual.widgets import Footer
+from textual.widgets import Static
 
 from compiler.text.diagnostics import InputError, SourceError
 from tui.debugger.commands import Command, execute, parse_command
 from tui.debugger.commands.choosing import run_editor
+from tui.debugger.commands.viewing import choose_view
 from tui.debugger.report import remarks
 from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline
@@ -21,22 +21,25 @@ from tui.screens.help import HelpDialog
 from tui.screens.keys import KEYS, LINE_ACTIONS
 from tui.screens.pickers import MachinePicker
 from tui.screens.runner import Job, Listeners, Runner
-from tui.screens.tables import BreakpointList, RuleTable
+from tui.screens.tables import BreakpointList, FrameList, RuleTable
 from tui.widgets.command_line import CommandLine
-from tui.widgets.machine_view import MachineView
+from tui.widgets.key_line import KeyLine
 from tui.widgets.pane import CommandWanted, Painted, Pane
 from tui.widgets.register_pane import RegisterPane
-from tui.widgets.source_pane import SourcePane
+from tui.widgets.stage import Stage
 from tui.widgets.status_line import StatusLine
+from tui.widgets.views.calls import CallsPane
 
 _PACES = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0)  # seconds a step
-_DIALOGS = {"help": HelpDialog, "rules": RuleTable, "breakpoints": BreakpointList}
+_DIALOGS = {"help": HelpDialog, "rules": RuleTable, "breakpoints": BreakpointList, "backtrace": FrameList}
+_HINTS = " Tab selects a pane · ↑ ↓ select a value · Enter opens it · z zooms in and out"
+_TOGETHER = "→ and ← take both from call to call · w moves one alone · v ends this"
 
 
 class DebuggerScreen(Screen[None]):
     BINDINGS = [*KEYS]
     AUTO_FOCUS = ""
-    ALLOW_IN_MAXIMIZED_VIEW = "StatusLine, CommandLine, Footer"
+    ALLOW_IN_MAXIMIZED_VIEW = "StatusLine, MessageLine, CommandLine, KeyLine"
     ESCAPE_TO_MINIMIZE = False
 
     def __init__(self, session: Session, commands: Sequence[str] = (), from_picker: bool = False) -> None:
@@ -46,18 +49,19 @@ class DebuggerScreen(Screen[None]):
         self._opening_commands = commands
         self._from_picker = from_picker
         self._line = CommandLine(session)
-        self._views = Horizontal(id="views")
-        self._shown: list[Timeline] = []
+        self._stage = self._new_stage()
+        self._hints: Static | None = Static(_HINTS, id="hints")
         self._doing = ""
         self._pace = _PACES.index(0.5)
         self._file_stamp = self._stamp()
 
     def compose(self) -> ComposeResult:
         yield StatusLine(self.session)
-        with self._views:
-            yield from self._new_views()
+        yield self._stage
+        yield from [self._hints] if self._hints else []
+        yield self._line.message
         yield self._line
-        yield Footer(compact=True, show_command_palette=False)
+        yield KeyLine(self.session)
 
     def on_mount(self) -> None:
         self.set_interval(0.4, self._reload_if_changed)
@@ -69,15 +73,25 @@ class DebuggerScreen(Screen[None]):
 
     def do(self, *lines: str) -> None:
         """Do commands. While one runs, other keys are dropped, so that they cannot pile up."""
+        self._drop_hints()
         was_playing = self._doing == "play"
         if was_playing or lines == ("quit",):
             self.runner.stop()
         if not self.runner.is_busy and not (was_playing and lines == ("play",)):
             self.runner.start(self._job(lines))
 
+    def _drop_hints(self) -> None:
+        if self._hints and self._hints.is_attached:
+            self._hints.remove()
+            self._hints = None
+
     def offer(self, command: Command) -> None:
         """For the palette: a command that needs more words goes to the : line."""
-        if command.name in ("goto", "break") or (command.arguments and not command.keys):
+        if (
+            command.name in ("goto", "break")
+            or (command.arguments and not command.keys)
+            or command.name in ("print", "find")
+        ):
             self.action_prompt(command.name + " ")
         else:
             self.do(command.name)
@@ -88,7 +102,12 @@ class DebuggerScreen(Screen[None]):
             self._doing = command.name
             self.session.begin_command()
             if command.name in _DIALOGS:
-                self.app.push_screen(_DIALOGS[command.name](self.session), lambda _: self._redraw())
+                self.app.push_screen(_DIALOGS[command.name](self.session), self._do_chosen)
+            elif command.name == "view":
+                choose_view(self.session, argument)
+            elif command.name == "calls" and not argument:
+                yield from self.session.whole_tree()
+                choose_view(self.session, "calls")
             elif command.name in ("machine", "versus") and not argument:
                 self.app.push_screen(MachinePicker(self.session, command.name), self._do_chosen)
             elif command.name == "play":
@@ -97,10 +116,20 @@ class DebuggerScreen(Screen[None]):
                 self._edit()
             else:
                 yield from execute(self.session, line)
-                if command.name == "print":
-                    self.session.output = [f"{argument} = {self.session.output[0]}"]
+                self._reword(command.name, argument)
+
+    def _reword(self, name: str, argument: str) -> None:
+        """Where the screen has a better place, or needs more words, than `batch`."""
+        session = self.session
+        if name == "print":
+            session.output = [f"{argument} = {session.output[0]}"]
+        elif name in ("hunt", "yes", "no"):
+            session.output, session.notes = [], session.notes[: name == "hunt" and not session.hunt]
+        elif name == "versus" and session.together:
+            session.notes.append(_TOGETHER)
 
     def _do_chosen(self, line: str | None) -> None:
+        self._redraw()
         if line:
             self.do(line)
 
@@ -150,7 +179,9 @@ class DebuggerScreen(Screen[None]):
         if self._doing == "play":
             self._line.message.show(f"Playing, {1 / _PACES[self._pace]:g} a second · + faster · - slower · Esc stops")
         else:
-            self._line.message.show(f"Running `{self._doing}`: at step {self.session.timeline.now.step:,} · Esc stops")
+            self._line.message.show(
+                f"Running `{self._doing}`: at step {self.session.timeline.working_at:,} · Esc stops"
+            )
 
     def _stopped(self) -> None:
         self._doing = ""
@@ -169,27 +200,45 @@ class DebuggerScreen(Screen[None]):
             brief = brief.partition("\n")[0] if error else ""
         if not self._line.is_open:
             message.show(brief, is_error=error is not None)
-        return self._redraw()
+        self._redraw()
+        if not error:
+            self._focus_after(doing)
+        return None
+
+    def _focus_after(self, doing: str) -> None:
+        session, stage = self.session, self._stage
+        if doing == "origin" and session.made_in:
+            pane = stage.register_pane(session.timeline, session.made_in.name)
+            pane.select_entry(0)
+            self.set_focus(pane)
+        elif doing in ("calls", "hunt") and stage.view and (doing == "calls" or session.hunt):
+            self.call_after_refresh(stage.view.focus)
 
     def _redraw(self) -> None:
-        if self._shown != self.session.timelines:
+        if self._stage.timelines != self.session.timelines:
             self.minimize()
-            self._views.remove_children()
-            self._views.mount_all(self._new_views())
+            self._stage.remove()
+            self._stage = self._new_stage()
+            self.mount(self._stage, after=0)
+        elif self._stage.is_mounted:
+            view = self._stage.view
+            self._stage.follow(may_refit=not self.runner.is_busy or self._doing == "play")
+            if view and view is not self._stage.view and self.maximized is view:
+                self.minimize()
+                self.call_after_refresh(self.action_zoom_view)
         for widget in self.query(Painted):
             widget.redraw()
 
-    def _new_views(self) -> list[MachineView]:
-        self._shown = list(self.session.timelines)
+    def _new_stage(self) -> Stage:
         self.session.look_ahead()
-        self.set_class(len(self._shown) > 1, "versus")
-        return [MachineView(self.session, timeline) for timeline in self._shown]
+        return Stage(self.session)
 
     def on_command_wanted(self, message: CommandWanted) -> None:
         self._do_on(message.timeline, message.line)
 
     def on_descendant_focus(self) -> None:
         """A click on a pane leaves the : line."""
+        self._drop_hints()
         if self._line.is_open and isinstance(pane := self.focused, Pane):
             self._line.close()
             self.set_focus(pane)
@@ -204,10 +253,22 @@ class DebuggerScreen(Screen[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action in LINE_ACTIONS:
             return self._line.is_open
+        if action == "answer":
+            hunt = self.session.hunt
+            return not self._line.is_open and hunt is not None and bool(hunt.question or parameters == ("hunt back",))
+        if action == "unless_in_tree" and isinstance(self.focused, CallsPane):
+            return False
         return action == "escape" or not self._line.is_open
 
     def action_do(self, line: str) -> None:
         self.do(line)
+
+    action_answer = action_unless_in_tree = action_do
+
+    def action_next_view(self) -> None:
+        """A view that had no room is shown first."""
+        is_hidden = self.session.view and self._stage.view not in self._stage.panes and not self.maximized
+        self.do(f"view {self.session.view}" if is_hidden else "view")
 
     def action_prompt(self, text: str) -> None:
         self._line.open(text)
@@ -223,8 +284,11 @@ class DebuggerScreen(Screen[None]):
     def action_line_recall(self, direction: int) -> None:
         self._line.recall(direction)
 
-    def action_next_pane(self) -> None:
-        self.focus_next(Pane)
+    def action_next_pane(self, direction: int) -> None:
+        panes = self._stage.panes
+        present = panes.index(self.focused) if self.focused in panes else -(direction > 0)
+        if not self.maximized:
+            self.set_focus(panes[(present + direction) % len(panes)])
 
     def action_escape(self) -> None:
         if self._line.is_open:
@@ -233,14 +297,18 @@ class DebuggerScreen(Screen[None]):
             pass
         elif self.maximized:
             self.minimize()
-        elif self.focused:
+        elif self.session.hunt:
+            self.do("hunt off")
+        elif self.focused or self._line.message.text:
             self.set_focus(None)
+            self.session.label = None
+            self._line.message.show("")
+            self._redraw()
         elif self._from_picker:
             self.dismiss()
 
     def action_line_breakpoint(self) -> None:
-        for pane in [self.focused] if isinstance(self.focused, SourcePane) else self.query(SourcePane)[:1]:
-            pane.toggle_breakpoint()
+        self._stage.source.toggle_breakpoint()
 
     def action_origin(self) -> None:
         pane = self.focused
@@ -254,9 +322,14 @@ class DebuggerScreen(Screen[None]):
         self._line.message.show(f"p plays {1 / _PACES[self._pace]:g} steps a second")
 
     def action_zoom(self) -> None:
+        self._zoom(self.focused if isinstance(self.focused, Pane) else self._stage.source)
+
+    def action_zoom_view(self) -> None:
+        self._zoom(self._stage.view)
+
+    def _zoom(self, pane: Pane | None) -> None:
         if self.maximized:
             self.minimize()
-            return
-        for pane in [self.focused] if isinstance(self.focused, Pane) else self.query(SourcePane)[:1]:
-            self.set_focus(pane)
+        elif pane and pane.is_mounted:
             self.maximize(pane, container=False)
+            self.set_focus(pane)

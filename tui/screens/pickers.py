@@ -70,7 +70,7 @@ class DemoPicker(Screen[None]):
         width = max(len(demo.name) for demo in self._demos)
         heading = Text.assemble(("secd-tui", "bold"), " · choose a demo with ↑ ↓ and Enter; Esc comes back here")
         yield Static(heading, id="heading")
-        yield Choices(*(_row(demo.name, width, demo.shows) for demo in self._demos))
+        yield Choices(*(_row(f"{demo.name:<{width}} {demo.machine}", width + 9, demo.shows) for demo in self._demos))
         yield Static("To debug a program of your own: secd-tui FILE", id="advice")
         yield Footer(compact=True, show_command_palette=False)
 

@@ -1,4 +1,4 @@
-"""The rule table and the list of breakpoints. Both change breakpoints in place."""
+"""The rule table and the list of breakpoints, which both change breakpoints in place; and the backtrace."""
 
 from rich.table import Table
 from rich.text import Text
@@ -7,6 +7,7 @@ from textual.binding import Binding
 from textual.widgets import OptionList, Static
 
 from tui.debugger.breakpoints import Breakpoint, Spec
+from tui.debugger.commands.looking import backtrace_lines
 from tui.debugger.report import rule_summary
 from tui.debugger.session import Session
 from tui.inert import inert
@@ -87,3 +88,21 @@ class BreakpointList(Dialog):
         if breakpoint := self._selected():
             self._session.breakpoints.remove(breakpoint)
             self._fill(self._list.highlighted or 0)
+
+
+class FrameList(Dialog):
+    """The backtrace. It closes with the command that selects a call."""
+
+    BINDINGS = [Binding("t", "close")]
+
+    def __init__(self, session: Session) -> None:
+        super().__init__("The calls in progress", "Enter selects one")
+        self._lines = backtrace_lines(session)
+        self._list = Choices(*(Text(inert(line)) for line in self._lines))
+        self._list.highlighted = session.level if session.level < len(self._lines) else None
+
+    def content(self) -> ComposeResult:
+        yield self._list if self._lines else Static("No call is in progress.")
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.action_close(f"frame {event.option_index}")

@@ -1,11 +1,10 @@
-"""The `:` line, with completion and history, and the line above it for messages."""
+"""The `:` line, with completion and history, and the lines above it for messages."""
 
 import asyncio
 import os
 
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.containers import Horizontal
 from textual.widget import Widget
 from textual.widgets import Input, Label
 
@@ -15,17 +14,14 @@ from tui.debugger.session import Session
 from tui.inert import inert
 from tui.widgets.pane import Painted
 
-_IDLE = "Tab selects a pane · ↑ ↓ select a value · Enter opens it · z zooms in and out"
-_TOGETHER = "→ and ← take both from call to call · w moves one alone · v ends this"
-_ALONE = "The machine marked ▶ moves alone · w changes sides · v ends this"
-
 
 class MessageLine(Painted):
-    """It grows by a few lines for a long message."""
+    """It lies over the bottom of the panes, so that they hold still, and takes a few lines for a long message."""
 
     MOST_LINES = 4
     text = ""
     is_error = False
+    _height = 0
 
     def show(self, text: str, is_error: bool = False) -> None:
         if (text, is_error) != (self.text, self.is_error):
@@ -33,16 +29,15 @@ class MessageLine(Painted):
             self.redraw()
 
     def redraw(self) -> None:
-        self.styles.height = min(self.MOST_LINES, self.lines_for(self.text))
+        height = min(self.MOST_LINES, self.lines_for(self.text)) if self.text else 0
+        if height != self._height:
+            self._height = self.styles.height = height
         super().redraw()
 
     def lines_for(self, text: str) -> int:
         return len(self._wrapped(Text(inert(text))))
 
     def lines(self, width: int, height: int) -> list[Text]:
-        if not self.text:
-            idle = _IDLE if len(self.session.timelines) == 1 else _TOGETHER if self.session.together else _ALONE
-            return [Text(" ").append(idle, self.ink("faint"))]
         return self._wrapped(Text().append(inert(self.text), self.ink("alarm") if self.is_error else ""))
 
     def _wrapped(self, text: Text) -> list[Text]:
@@ -61,8 +56,8 @@ class CommandLine(Widget):
         self._focus_before: Widget | None = None
 
     def compose(self) -> ComposeResult:
-        yield self.message
-        yield Horizontal(Label(" :"), self._input)
+        yield Label(" :")
+        yield self._input
 
     @property
     def is_open(self) -> bool:

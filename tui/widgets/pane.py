@@ -14,8 +14,10 @@ from textual.widget import Widget
 from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline
 from tui.inert import inert
+from tui.widgets.arrangement import Need
 
-_PARTS_OF_A_VALUE = re.compile(r"(?P<label>\b[EP]\d+\b|Ω)|(?P<constant>(?<![\w#.(])-?\d+\b)|(?P<keyword>λ|@′?)")
+_PARTS_OF_A_VALUE = re.compile(r"(?P<label>\b[EP]\d+\b|Ω)|(?P<constant>(?<![\w#.(])-?\d+\b)|(?P<keyword>[λΛ]|@′?)")
+_REDEX = re.compile("⟦[^⟧]*⟧?")
 
 
 class CommandWanted(Message):
@@ -33,7 +35,7 @@ class Painted(Widget):
     ALLOW_SELECT = False
     COMPONENT_CLASSES: ClassVar[set[str]] = {
         *("keyword", "constant", "comment", "punctuation", "label", "faint"),
-        *("in-work", "changed", "cursor", "marker", "alarm"),
+        *("in-work", "changed", "cursor", "marker", "alarm", "found"),
     }
 
     def __init__(self, session: Session) -> None:
@@ -58,12 +60,16 @@ class Painted(Widget):
     def ink(self, name: str) -> Style:
         style = self.get_component_rich_style(name)
         # Only the marks that are about a background have one, or they would cover each other.
-        return style if name in ("in-work", "cursor") else style.without_color + Style(color=style.color)
+        return style if name in ("in-work", "cursor", "found") else style.without_color + Style(color=style.color)
 
     def value_text(self, text: str) -> Text:
         painted = Text(inert(text).replace("\t", " "))
         for part in _PARTS_OF_A_VALUE.finditer(painted.plain):
             painted.stylize(self.ink(part.lastgroup or ""), *part.span())
+            if part[0] == self.session.label:
+                painted.stylize(self.ink("found"), *part.span())
+        if redex := _REDEX.search(painted.plain):
+            painted.stylize(self.ink("in-work"), *redex.span())
         return painted
 
     def render_line(self, y: int) -> Strip:
@@ -91,7 +97,16 @@ class Pane(Painted, can_focus=True):
     def __init__(self, session: Session, timeline: Timeline, title: str) -> None:
         super().__init__(session)
         self.timeline = timeline
-        self.border_title = Text(inert(title))
+        self._title = ""
+        self.set_title(title)
+
+    def set_title(self, title: str) -> None:
+        if title != self._title:
+            self._title, self.border_title = title, Text(inert(title))
+
+    def need(self) -> Need:
+        """What it has to show, for the layout."""
+        raise NotImplementedError
 
     def mark_more_below(self, last_line: Text, width: int) -> None:
         last_line.truncate(width - 1, overflow="ellipsis", pad=True)

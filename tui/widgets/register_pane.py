@@ -1,153 +1,96 @@
-"""One register: an entry a line, top first, each of which opens in place."""
+"""One register, top first, with what the last step changed and what the next one uses."""
 
-from collections.abc import Iterator
-from itertools import islice
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import islice, zip_longest
 
-from rich.cells import cell_len
 from rich.text import Text
-from textual import events
-from textual.binding import Binding
 
-from compiler.code import Instruction
-from compiler.notations.machine_code.listing import ELSE
-from compiler.terms import Term
-from machines.registers import Code, Entry, Register, Single
+from machines.registers import Code, Entry, Environment, Register, Single
+from machines.running.stepping import Moment
 from machines.showing.display import Display
+from machines.showing.uses import entries_used, variable_used
 from machines.values import Env
 from tui.debugger.changes import change_signs
 from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline
-from tui.inert import inert
-from tui.widgets.pane import Pane
+from tui.widgets.arrangement import Need
+from tui.widgets.values_pane import Definitions, ValueRow, ValuesPane, name_in
 
-_DEEPEST_INDENT = 10
-
-
-class _Row(NamedTuple):
-    entry: Entry
-    position: int  # in the register, of this entry or of the one that it is a part of
-    key: tuple[object, ...]  # follows the entry from step to step, so that it stays open
-    depth: int
-    is_open: bool
+_MOST_COUNTED, _MOST_MEASURED = 60, 6  # rows
 
 
-class RegisterPane(Pane):
-    BINDINGS = [Binding("enter", "toggle_row", show=False)]
-
+class RegisterPane(ValuesPane):
     def __init__(self, session: Session, timeline: Timeline, register: Register) -> None:
         super().__init__(session, timeline, f"{register.name} {register.title}")
         self.register = register
-        self.set_class(register.narrow, "narrow")
-        self._toggled: set[tuple[object, ...]] = set()
-        self._top = self._cursor = 0
-        self._step = 0
+        self._step = -1
 
     @property
     def selected_index(self) -> int:
-        row = self._row(self._cursor)
+        row = self.row(self.cursor)
         return row.position if row else 0
 
-    def lines(self, width: int, height: int) -> list[Text]:
-        displays = [Display(self.timeline.machine, moment) for moment in self.timeline.recent()[-2:]]
-        display, before = displays[-1], displays[0] if len(displays) > 1 else None
-        if display.moment.step != self._step:
-            self._step, self._top, self._cursor = display.moment.step, 0, 0
-        rows = list(islice(self._rows(display), self._top, self._top + height + 1))
-        if not rows:
-            return [Text("  empty", self.ink("faint"))]
-        signs = change_signs(display, before, self.register, min(rows[-1].position + 1, 200))
-        if isinstance(self.register, Code):
-            signs = {0: "▶"}
-        lines = [self._line(display, row, signs, width) for row in rows[:height]]
-        if len(rows) > height:
-            self.mark_more_below(lines[-1], width)
-        if self.has_focus and 0 <= self._cursor - self._top < len(lines):
-            selected = lines[self._cursor - self._top]
-            selected.truncate(width, overflow="ellipsis", pad=True)
-            selected.stylize(self.ink("cursor"))
-        return lines
+    def select_entry(self, index: int) -> None:
+        self._step, self.top = self.timeline.now.step, 0
+        rows = enumerate(islice(self.rows(), _MOST_COUNTED))
+        self.cursor = max((at for at, row in rows if row.position <= index and not row.depth), default=0)
 
-    def _line(self, display: Display, row: _Row, signs: dict[int, str], width: int) -> Text:
-        entry, sign = row.entry, "" if row.depth else signs.get(row.position, "")
-        if entry.value is ELSE:
-            return Text("  " * min(row.depth, _DEEPEST_INDENT)).append(ELSE, self.ink("comment"))
-        line = Text().append(sign or " ", self.ink("marker" if sign == "▶" else "changed"))
-        opens = row.is_open or next(display.parts(entry.value), None) is not None
-        indent = "  " * min(row.depth, _DEEPEST_INDENT)
-        line.append(indent + ("▾" if row.is_open else "▸" if opens else " "), self.ink("faint"))
-        if entry.label:
-            line.append(inert(entry.label), "bold").append(" = ", self.ink("faint"))
-        note = entry.note if width >= 30 else ""
-        room = max(6, width - line.cell_len - (len(note) + 2 if note else 0))
-        if isinstance(entry.value, Instruction):
-            heading, about = display.heading(entry.value, room)
-            code = self.value_text(heading)
-            code.stylize(self.ink("keyword"), 0, len(entry.value.op))
-            line.append(code).append(f"  ; {inert(about)}" if about else "", self.ink("comment"))
-        else:
-            text = self.value_text(display.text(entry.value, room))
-            line.append(text)
-            if sign:
-                line.stylize("bold")
-        if note:
-            line.append(" " * max(1, width - line.cell_len - cell_len(note) - 1) + note, self.ink("faint"))
-        if sign == "▶":
-            line.stylize(self.ink("in-work"), 2, len(line.plain.rstrip()))
-        return line
-
-    def _rows(self, display: Display) -> Iterator[_Row]:
-        for index, top in enumerate(display.entries(self.register)):
-            pending: list[Iterator[tuple[tuple[object, ...], Entry]]] = [iter([((id(top.place), top.label), top)])]
-            while pending:
-                key, entry = next(pending[-1], ((), None))
-                if entry is None:
-                    pending.pop()
-                    continue
-                is_open = self._starts_open(entry, len(pending) - 1) != (key in self._toggled)
-                yield _Row(entry, index, key, len(pending) - 1, is_open)
-                if is_open:
-                    pending.append(_keyed(display.parts(entry.value), key))
-
-    def _starts_open(self, entry: Entry, depth: int) -> bool:
-        """Code reads as an indented listing. A register with one value has room for its variables or subterms."""
-        value = entry.value
-        if isinstance(value, Instruction):
-            return bool(value.blocks)
-        has_parts = isinstance(value, Env) or (isinstance(value, Term) and bool(value.children()))
-        return depth == 0 and isinstance(self.register, Single) and has_parts
-
-    def _row(self, position: int) -> _Row | None:
-        return next(islice(self._rows(self._display()), position, None), None)
-
-    def _display(self) -> Display:
+    def shown(self) -> Display:
         return Display(self.timeline.machine, self.timeline.recent()[-1])
 
-    def _last_row(self, up_to: int) -> int:
-        return max(0, sum(1 for _ in islice(self._rows(self._display()), max(0, up_to + 1))) - 1)
+    def entries(self, display: Display) -> Iterator[Entry]:
+        return display.entries(self.register)
 
-    def action_cursor(self, rows: int) -> None:
-        self._cursor = self._last_row(self._cursor + rows)
-        self._top = max(min(self._top, self._cursor), self._cursor - max(1, self.size.height) + 1)
-        self.redraw()
+    def starts_open(self, entry: Entry, depth: int) -> bool:
+        """A register with one value has room for an environment's variables."""
+        is_alone = depth == 0 and isinstance(self.register, Single)
+        return super().starts_open(entry, depth) or (is_alone and isinstance(entry.value, Env))
 
-    def scroll_rows(self, rows: int) -> None:
-        self._top = self._last_row(self._top + rows)
-        self.redraw()
+    def need_over(self, moments: Sequence[Moment]) -> Need:
+        """Room for the most that it holds at any of these. Only the first rows of a few are written out."""
+        displays = [Display(self.timeline.machine, moment) for moment in moments]
+        listed = [(display, list(islice(self.rows_at(display), _MOST_COUNTED))) for display in displays]
+        longest = max(listed, key=lambda each: len(each[1]))
+        room = (
+            1000
+            if isinstance(self.register, Single) and self.register.control
+            else 200
+            if self.register.control
+            else 56
+        )
+        measured = [
+            [self.width_of(display, row, room) for row in rows[: _MOST_MEASURED if rows is longest[1] else 2]]
+            for display, rows in listed
+        ]
+        title = len(self._title) + 6
+        widths = [max(title, *each) for each in zip_longest(*measured, fillvalue=0)] or [title]
+        widths += [sorted(widths)[len(widths) // 2]] * (len(longest[1]) - len(widths))
+        is_code = isinstance(self.register, Code)
+        return Need(widths, 0 if is_code else 2, 0.5 if self.register.narrow else 0.8 if is_code else 1)
 
-    def action_toggle_row(self) -> None:
-        row = self._row(self._cursor)
-        if row and next(self._display().parts(row.entry.value), None) is not None:
-            self._toggled ^= {row.key}
-            self.redraw()
+    def lines(self, width: int, height: int) -> list[Text]:
+        if self.timeline.now.step != self._step:
+            self._step, self.top, self.cursor = self.timeline.now.step, 0, 0
+            if name := isinstance(self.register, Environment) and self._variable():
+                rows = enumerate(islice(self.rows(), _MOST_COUNTED))
+                self.reveal(next((at for at, row in rows if _binds(row, name)), 0), height)
+        return super().lines(width, height)
 
-    def on_click(self, event: events.Click) -> None:
-        place = event.get_content_offset(self)
-        if place is not None and self._row(self._top + place.y):
-            self._cursor = self._top + place.y
-            self.action_toggle_row()
-            self.redraw()
+    def _variable(self) -> str | None:
+        return variable_used(self.timeline.machine, self.timeline.now)
+
+    def marks(self, display: Display, rows: Sequence[ValueRow]) -> list[str]:
+        earlier = [Display(display.machine, moment) for moment in self.timeline.recent()[-2:-1]]
+        signs = change_signs(display, earlier[0] if earlier else None, self.register, min(rows[-1].position + 1, 200))
+        used = entries_used(display.machine, display.moment.rule_at_hand, self.register)
+        if name := isinstance(self.register, Environment) and self._variable():
+            read = next((row for row in rows if _binds(row, name)), None)
+            return [(signs.get(row.position, " ") if not row.depth else " ") + " ▶"[row is read] for row in rows]
+        return ["  " if row.depth else signs.get(row.position, " ") + " ▶"[row.position < used] for row in rows]
 
 
-def _keyed(parts: Iterator[Entry], parent: tuple[object, ...]) -> Iterator[tuple[tuple[object, ...], Entry]]:
-    return (((*parent, position), part) for position, part in enumerate(parts))
+def _binds(row: ValueRow, name: str) -> bool:
+    value = row.entry.value
+    if isinstance(value, Definitions):
+        return not row.is_open and any(name_in(entry) == name for entry in value.entries)
+    return isinstance(row.entry.place, Env) and name_in(row.entry) == name.rpartition(" ")[2]

@@ -14,7 +14,6 @@ from tui.widgets.pane import Pane
 class RulePane(Pane):
     def __init__(self, session: Session, timeline: Timeline) -> None:
         super().__init__(session, timeline, "")
-        self._title = ""
         self._top = 0
 
     def redraw(self) -> None:
@@ -23,9 +22,8 @@ class RulePane(Pane):
         if now.rule:
             mark = "● " if now.rule in self.session.breakpoints.on_rules(machine) else ""
             title = f"{mark}Next: {now.rule.name} · {rule_summary(now.rule)}"
-        if title != self._title:
-            self._title, self._top = title, 0
-            self.border_title = Text(inert(title))
+        self._top *= title == self._title
+        self.set_title(title)
         super().redraw()
 
     def lines(self, width: int, height: int) -> list[Text]:

@@ -10,13 +10,17 @@ from rich.text import Text
 from textual import events
 
 from compiler.text.scanning import Highlighter
+from compiler.text.settings import header_lines
 from compiler.text.source import NOWHERE, Source, Span
+from tui.debugger.backtrace import enclosing_call
 from tui.debugger.session import Session
 from tui.debugger.timeline import Timeline
 from tui.inert import inert
+from tui.widgets.arrangement import Need
 from tui.widgets.pane import CommandWanted, Pane
 
 _TAB = 4
+_MOST_INSTRUCTIONS = 8  # lines
 
 
 class _Row(NamedTuple):
@@ -30,11 +34,12 @@ class SourcePane(Pane):
     def __init__(self, session: Session, timeline: Timeline) -> None:
         super().__init__(session, timeline, "Source")
         self._program = timeline.machine.program
-        self._step: int | None = None
+        self._followed: object = None
         self._width = 4
         self._left: dict[Source, tuple[int, Highlighter]] = {}  # for each text, the top line when it was last shown
         self._show(self._program.source)
         self._last_focus = self._program.term.span
+        self.redraw()
 
     def _show(self, source: Source) -> None:
         """The program's own text, or the library or loaded file that the run has gone into."""
@@ -49,32 +54,59 @@ class SourcePane(Pane):
 
     def _focus(self) -> tuple[Source, Span]:
         now = self.timeline.now
-        span = (self.timeline.machine.focus(now.state) if now.rule_at_hand else None) or NOWHERE
-        return self._program.sources.locate(span)
+        span = self.session.marked or (self.timeline.machine.focus(now.state) if now.rule_at_hand else None)
+        return self._program.sources.locate(span or NOWHERE)
+
+    def need(self) -> Need:
+        source = self._program.source
+        lines = source.text[:20_000].rstrip("\n").split("\n")[:200]
+        return Need(
+            [max(12, len(line.expandtabs(_TAB)) + len(str(source.line_count)) + 3) for line in lines], len(lines), 1.6
+        )
+
+    def _function(self) -> str:
+        """The innermost named one that the marked part stands in."""
+        if self.session.marked and not self.session.level:
+            return ""
+        now = self.timeline.now
+        env = self.session.scope.env if self.session.level else self.timeline.machine.environment(now.state)
+        while (env := enclosing_call(env)) and env.function and not env.function.name:
+            env = env.outer
+        selected = f"#{self.session.level} " * bool(self.session.level)
+        return f"{selected}in {env.function.name}" if env and env.function else selected
 
     def redraw(self) -> None:
+        self.timeline = self.session.timeline if self.timeline in self.session.timelines else self.timeline
         source, _ = self._focus()
         if source is not self._source:
             self._left[self._source] = self._top.line, self._highlighter
             self._show(source)
-            self.border_title = Text("Source" if source is self._program.source else f"Source · {inert(source.title)}")
+        self.set_title(" · ".join(filter(None, ["Source", source.title * (not self._shows_own), self._function()])))
         super().redraw()
 
     def lines(self, width: int, height: int) -> list[Text]:
         now, (source, focus) = self.timeline.now, self._focus()
         focus = focus if source is self._source else NOWHERE
         text_width = max(4, width - self._digits - 3)
-        if (text_width, now.step) != (self._width, self._step):
+        if (followed := (text_width, height, now.step, focus)) != self._followed:
             if text_width != self._width:
                 self._width, self._breaks, self._top = text_width, {}, _Row(self._top.line, 0)
-            self._step = now.step
-            self._follow(focus, height)
+            self._followed = followed
+            if now.step == 0 and not self.session.marked and self._instructions_fit(height):
+                self._top, self.cursor = _Row(1, 0), source.line_of(focus.start)
+            else:
+                self._follow(focus, height)
         marked = self._row_at(focus.start) if focus != NOWHERE else None
         breakpoints = {each.spec.line: each.enabled for each in self.session.breakpoints if self._shows_own}
         return [
             self._gutter(row, row == marked, breakpoints) + self._text(row, focus)
             for row in islice(self._rows_from(self._top), height)
         ]
+
+    def _instructions_fit(self, height: int) -> bool:
+        """The comments that a file starts with say what to do with it."""
+        comments = header_lines(self._source.plain[:2000]) if self._shows_own else []
+        return bool(comments) and self._source.line_of(comments[-1][1].end) <= max(height, _MOST_INSTRUCTIONS)
 
     @property
     def _shows_own(self) -> bool:
@@ -100,17 +132,25 @@ class SourcePane(Pane):
             text.stylize(self.ink(kind), max(0, span.start - start), span.end - start)
         first = max(focus.start - start, len(text.plain) - len(text.plain.lstrip()))
         if first < focus.end - start:
-            text.stylize(self.ink("in-work"), first, focus.end - start)
+            is_found = self.session.marked and not self.session.level and not self.session.hunt
+            text.stylize(self.ink("found" if is_found else "in-work"), first, focus.end - start)
         text.expand_tabs(_TAB)
-        return text
+        return Text(" " * self._hang(row.line)) + text if row.part else text
+
+    def _hang(self, line: int) -> int:
+        """The indentation of a line's further rows: its own, and two more."""
+        start, end = self._source.line_span(line)
+        head = self._source.text[start : min(end, start + self._width)].expandtabs(_TAB)
+        return min(len(head) - len(head.lstrip()) + 2, self._width // 2)
 
     def _starts(self, line: int) -> list[int]:
         if line not in self._breaks:
             text, (start, end) = self._source.text, self._source.line_span(line)
             starts = self._breaks[line] = [start]
             while True:
-                piece = text[start : min(end, start + self._width)]
-                while len(piece) > 1 and cell_len(inert(piece).expandtabs(_TAB)) > self._width:
+                room = self._width - self._hang(line) * (len(starts) > 1)
+                piece = text[start : min(end, start + room)]
+                while len(piece) > 1 and cell_len(inert(piece).expandtabs(_TAB)) > room:
                     piece = piece[:-1]
                 if start + len(piece) >= end:
                     break
@@ -138,12 +178,17 @@ class SourcePane(Pane):
         return _Row(line, max(0, part))
 
     def _follow(self, focus: Span, height: int) -> None:
-        """Scroll as little as will show the subterm, or its start if it is too long. With none, show the last one."""
+        """Keep the subterm's first line near the middle. With none in work, show the last one."""
         focus = self._last_focus = self._last_focus if focus == NOWHERE else focus
         if focus != NOWHERE:
-            self._reveal(self._row_at(focus.end - 1), height)
-            self._reveal(self._row_at(focus.start), height)
+            row, slack = self._row_at(focus.start), height // 4
+            if not self._moved(self._top, slack) <= row <= self._moved(self._top, height - 1 - slack):
+                self._top = self._moved(row, -((height - 1) // 2))
+            self._top = min(self._top, self._last_top(height))
             self.cursor = self._source.line_of(focus.start)
+
+    def _last_top(self, height: int) -> _Row:
+        return self._moved(self._row_at(len(self._source.text)), 1 - max(1, height))
 
     def _reveal(self, row: _Row, height: int) -> None:
         if row < self._top:
@@ -160,8 +205,7 @@ class SourcePane(Pane):
         return self.redraw()
 
     def scroll_rows(self, rows: int) -> None:
-        last_top = self._moved(self._row_at(len(self._source.text)), 1 - max(1, self.size.height))
-        self._top = min(self._moved(self._top, rows), max(last_top, self._top))
+        self._top = min(self._moved(self._top, rows), max(self._last_top(self.size.height), self._top))
         self.redraw()
 
     def toggle_breakpoint(self) -> None:

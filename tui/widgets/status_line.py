@@ -7,6 +7,7 @@ from tui.inert import inert
 from tui.widgets.pane import Painted
 
 _ESSENTIAL = 60  # columns for the machine, the step, the next rule and a breakpoint
+_LEAST = 36  # for the first three of those
 
 
 class StatusLine(Painted):
@@ -15,11 +16,17 @@ class StatusLine(Painted):
         if len(session.timelines) == 1:
             status = self._status(session.timeline, width - 2)
             name = Text(inert(session.machine.program.source.title), "bold")
+            count = len(session.loaded.programs)
+            name.append(f" · term {session.loaded.term} of {count}" * (count > 1), "not bold")
+            if session.is_of_older_text:
+                name = Text.assemble(("run of an older text", self.ink("alarm")), " · ", name)
             # A long result or reason gives way to the name, since the rule pane has it too.
             room = max(width - status.cell_len - 3, min(name.cell_len + 1, width - _ESSENTIAL))
+            room = max(room, min(name.cell_len + 1, width - _LEAST) * (count > 1 or session.is_of_older_text))
             name.truncate(max(1, room), overflow="ellipsis", pad=True)
             return [Text(" ") + (name + " " + status if room > 3 else status)]
-        line = Text()
+        line = Text().append(" older text", self.ink("alarm")) if session.is_of_older_text else Text()
+        width -= line.cell_len
         for timeline in session.timelines:
             moves = session.together or timeline is session.timeline
             half = Text().append("▶" if moves else " ", self.ink("marker")) + self._status(timeline, width // 2 - 1)

@@ -1,7 +1,7 @@
 """The debugger's commands: one set, for the keys, the `:` line, -x, --script and `batch`."""
 
 from compiler.text.diagnostics import InputError, did_you_mean
-from tui.debugger.commands import choosing, looking, moving, stopping
+from tui.debugger.commands import choosing, looking, moving, stopping, viewing
 from tui.debugger.commands.group import Command, Group
 from tui.debugger.session import Session
 from tui.debugger.timeline import Work
@@ -22,7 +22,7 @@ def _quit(session: Session, _: str) -> None:
     session.is_over = True
 
 
-GROUPS = (moving.command, stopping.command, looking.command, choosing.command, _last)
+GROUPS = (moving.command, stopping.command, looking.command, viewing.command, choosing.command, _last)
 COMMANDS = {command.name: command for group in GROUPS for command in group.commands}
 _SHORT = {"s": "step", "n": "next", "f": "finish", "c": "continue", "g": "goto", "b": "break", "p": "print"}
 _SHORT |= {"bt": "backtrace", "m": "machine", "q": "quit", "?": "help", "y": "yes"}

@@ -28,12 +28,16 @@ def _print(session: Session, text: str) -> None:
 
 @command("backtrace", "t", "the calls in progress, each with the line where it is now")
 def _backtrace(session: Session, _: str) -> None:
+    session.say("\n".join(backtrace_lines(session)) or "no call is in progress")
+
+
+def backtrace_lines(session: Session) -> list[str]:
     lines = [
         _frame_line(session, level) for level, _ in zip(range(_MOST_FRAMES), backtrace(session.display), strict=False)
     ]
     if (depth := session.timeline.now.clock.depth) > _MOST_FRAMES:
         lines.append(f"… and more, {depth:,} deep in all")
-    session.say("\n".join(lines) or "no call is in progress")
+    return lines
 
 
 def _frame_line(session: Session, level: int) -> str:
@@ -71,7 +75,7 @@ def _select(session: Session, level: int) -> None:
 
 
 @command("calls [DEPTH]", "a", "the tree of the run's calls, with their results")
-def _calls(session: Session, argument: str) -> Work:
+def list_calls(session: Session, argument: str) -> Work:
     deepest = number(argument, "a depth") if argument else END
     tree = yield from session.whole_tree()
     above: list[Call] = []
@@ -94,7 +98,7 @@ def _hunt(session: Session, which: str) -> Work:
     if which not in ("", "back", "off"):
         raise InputError(f"`hunt {which}` means nothing", "write hunt, hunt back or hunt off")
     if which == "off":
-        session.hunt = None
+        session.hunt = session.marked = None
         session.say("left the hunt")
         return
     if which == "back":

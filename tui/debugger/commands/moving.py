@@ -3,7 +3,7 @@
 from machines.running.budget import Budget
 from tui.debugger.commands.group import Group, number
 from tui.debugger.conditions import find_register
-from tui.debugger.origin import find_origin
+from tui.debugger.origin import find_origin, look_at, place_of
 from tui.debugger.session import Session
 from tui.debugger.timeline import END, Work
 
@@ -55,8 +55,10 @@ def _reverse_continue(session: Session, _: str) -> Work:
     return session.search(backward=True)
 
 
-@command("goto N|start|end", "g Home End", "jump, past any breakpoint")
+@command("goto N|start|end|call N", "g Home End", "jump, past any breakpoint")
 def _goto(session: Session, argument: str) -> Work:
+    if argument.startswith("call"):
+        return session.go_to_call(number(argument.removeprefix("call").strip(), "a call's number"))
     named = {"start": 0, "end": END}
     return session.go_to(named[argument] if argument in named else number(argument, "a step, start or end"))
 
@@ -73,8 +75,10 @@ def _origin(session: Session, argument: str) -> Work:
     position = number(index.strip() or "0", "an index")
 
     def work(budget: Budget) -> Work:
+        look = look_at(session.timeline, register, position)
         step = yield from find_origin(session.timeline, register, position)
         yield from session.timeline.seek(step, budget)
+        session.made_in = place_of(session.timeline, look)
         maker = session.timeline.recent()[-2].rule if step else None
         session.say(f"made by {maker.name}, at step {step}" if maker else "it came with the program or its arguments")
 

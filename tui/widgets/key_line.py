@@ -1,0 +1,61 @@
+"""The bottom line: as many keys as it has room for. A click presses one."""
+
+from rich.text import Text
+from textual import events
+
+from tui.widgets.pane import Painted
+
+# In the order that they stand, each with its rank: the lower ones get room first.
+_KEYS = [
+    ("→", "step", 0),
+    ("←", "back", 0),
+    ("n", "next", 2),
+    ("f", "finish", 3),
+    ("c", "continue", 0),
+    ("b", "break", 1),
+    ("t", "backtrace", 7),
+    ("P", "print", 12),
+    ("o", "origin", 9),
+    ("h", "hunt", 6),
+    ("V", "view", 4),
+    ("p", "play", 11),
+    ("m", "machine", 5),
+    ("v", "versus", 10),
+    ("r", "rules", 13),
+    ("/", "find", 15),
+    ("#", "nameless", 16),
+    (":", "command", 14),
+    ("?", "help", 0),
+    ("q", "quit", 0),
+]
+_HUNT_KEYS = [("y", "right", 0), ("n", "wrong", 0), ("Backspace", "take back", 0), ("↑↓ Enter", "open a value", 1)]
+_HUNT_KEYS += [("Esc", "leave", 0)]
+_FOUND_KEYS = [("Esc", "leave, and stay at this call", 0), ("Backspace", "take back", 0), ("→", "step", 1)]
+_ROOMY = 140  # columns
+_PRESSED = {"→": "right", "←": "left", "Esc": "escape", "Backspace": "backspace", "↑↓ Enter": "enter"}
+
+
+class KeyLine(Painted):
+    _places: list[tuple[int, str]] = []
+
+    def lines(self, width: int, height: int) -> list[Text]:
+        hunt = self.session.hunt
+        keys = _KEYS if hunt is None else _HUNT_KEYS if hunt.question else _FOUND_KEYS
+        if hunt is None and len(self.session.loaded.programs) > 1:
+            keys = [*keys[:-2], ("]", "term", 1), *keys[-2:]]
+        gap = " " * (1 + (width >= _ROOMY))
+        room, chosen = width + len(gap) - 1, set[str]()
+        for key, label, _ in sorted(keys, key=lambda each: each[2]):
+            if (length := len(key) + len(label) + 1 + len(gap)) <= room:
+                room, chosen = room - length, chosen | {key}
+        line, self._places = Text(" "), []
+        for key, label, _ in keys:
+            if key in chosen:
+                self._places.append((line.cell_len, key))
+                line.append(key, self.ink("marker")).append(f" {label}{gap}")
+        line.rstrip()
+        return [line]
+
+    def on_click(self, event: events.Click) -> None:
+        if keys := [key for start, key in self._places if start <= event.x]:
+            self.app.simulate_key(_PRESSED.get(keys[-1], keys[-1]))

@@ -1,0 +1,58 @@
+"""What the views share: their claim to room, and long work that goes on between frames."""
+
+import time
+from collections.abc import Generator
+
+from textual.timer import Timer
+
+from compiler.text.diagnostics import InputError
+from machines.values import LimitReached
+from tui.debugger.session import Session
+from tui.widgets.arrangement import Need
+from tui.widgets.pane import Pane
+
+_AT_ONCE, _PAUSE = 0.015, 0.01  # seconds
+
+
+def view_need(session: Session, width: int, rows: int = 10) -> Need:
+    is_wanted = session.is_view_wanted
+    return Need([width] * rows, weight=1.5 if is_wanted else 0.12, takes_spare=True, is_optional=not is_wanted)
+
+
+class Background:
+    """One piece of work at a time. What does not fit into a frame is done between the next ones."""
+
+    def __init__(self, pane: Pane) -> None:
+        self._pane = pane
+        self._work: Generator[None, None, object] | None = None
+        self._timer: Timer | None = None
+        self._deadline = 0.0
+        self.problem: str | None = None
+
+    @property
+    def is_busy(self) -> bool:
+        return self._work is not None
+
+    def new_frame(self) -> None:
+        self._deadline = time.perf_counter() + _AT_ONCE
+
+    def start(self, work: Generator[None, None, object]) -> None:
+        """In place of any other."""
+        self._work, self.problem = work, None
+        self._go_on()
+
+    def _go_on(self) -> None:
+        try:
+            for _ in self._work or ():
+                if time.perf_counter() > self._deadline:
+                    self._timer = self._timer or self._pane.set_timer(_PAUSE, self._resume)
+                    return
+        except (InputError, LimitReached) as error:
+            self.problem = str(error).replace("\n  hint: ", " · ")
+        self._work = None
+
+    def _resume(self) -> None:
+        self._timer = None
+        self.new_frame()
+        self._go_on()
+        self._pane.redraw()
