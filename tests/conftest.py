@@ -1,11 +1,14 @@
+import asyncio
 import io
 import json
+import shutil
 import sys
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support import need
 from tui.cli import main
 
 settings.register_profile(
@@ -41,3 +44,31 @@ def cli(capsys, monkeypatch, tmp_path):
 def utf8_terminal(monkeypatch):
     monkeypatch.setattr("tui.screens.app.terminal_lacks_utf8", lambda: False)
     monkeypatch.delenv("NO_COLOR", raising=False)
+
+
+@pytest.fixture(autouse=True)
+def quick_pilot(monkeypatch):
+    """The pilot waits after each key until the process looks idle, which it never does during a long run."""
+
+    async def breathe(*_, **__):
+        await asyncio.sleep(0.002)
+
+    for module in ("textual.app", "textual.pilot"):
+        monkeypatch.setattr(f"{module}.wait_for_idle", breathe)
+
+
+@pytest.fixture
+def page():
+    """A browser's, which may raise no error and ask for nothing but files."""
+    from playwright.sync_api import sync_playwright
+
+    system = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    problems = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=system or need("chromium"))
+        opened = browser.new_context(offline=True).new_page()
+        opened.on("pageerror", lambda error: problems.append(error))
+        opened.on("request", lambda request: request.url.startswith("file:") or problems.append(request.url))
+        yield opened
+        browser.close()
+    assert problems == []

@@ -86,7 +86,12 @@ def substituted(term: Term, values: dict[str, Term]) -> Term:
         if term.note.free.isdisjoint(values) or isinstance(term, Free):
             return term
         if type(term) is Var:
-            return values[term.name]
+            value = values[term.name]
+            return (
+                _noted(_Defined(term.span, value.name, value.group), value.note.free)
+                if type(value) is _Defined
+                else value
+            )
         if term not in done:
             if isinstance(term, Lambda | LetRec):
                 done[term] = under_binder(term)
@@ -273,7 +278,8 @@ class Beta(Machine):
         "beta",
         "β-reduction",
         "(λx.b) a → b[x := a]",
-        lambda _, state: "In {T}, put the operand in place of the parameter: {after.bound}.",
+        "In {T}, put the operand in place of the parameter: {after.bound}.",
+        makes="T",
     )
     def beta(self, state: State) -> State:
         whole = state[0]
@@ -293,7 +299,14 @@ class Beta(Machine):
         self.frame = self.frame if function.role == "function" else after.frame  # a call shows for one step at least
         return (after,)
 
-    @rule("delta", "δ-reduction", "op(v,w) → v op w", "The operands of {T} are values: work it out.", extension=True)
+    @rule(
+        "delta",
+        "δ-reduction",
+        "op(v,w) → v op w",
+        "The operands of {T} are values: work it out.",
+        extension=True,
+        makes="T",
+    )
     def delta(self, state: State) -> State:
         whole, term = state[0], state[0].term
         return self._after(whole, lambda: _term(term.span, operate(term, *map(_value, term.operands)), term.note.free))
@@ -304,6 +317,7 @@ class Beta(Machine):
         "if v then t else f → (f if v is F, else t)",
         "The test of {T} is a value, and {truth}: keep only that branch.",
         extension=True,
+        makes="T",
     )
     def choose(self, state: State) -> State:
         whole, term = state[0], state[0].term
@@ -319,6 +333,7 @@ class Beta(Machine):
             else "These definitions show by their names from here on: go on with the body."
         ),
         extension=True,
+        makes="T",
     )
     def unfold(self, state: State) -> State:
         whole, term = state[0], state[0].term

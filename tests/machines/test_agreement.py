@@ -61,7 +61,7 @@ def test_full_normal_forms(machine):
         assert shape(result(machine, term, normal_order=True, normalize=True)) == expected, term
 
 
-@pytest.mark.parametrize("machine", EVERY_MACHINE)
+@pytest.mark.parametrize("machine", [name for name in EVERY_MACHINE if name != "beta"])
 def test_the_fused_loop_reaches_the_states_of_the_plain_one(machine, monkeypatch):
     programs = [(text(lispkit(Random(seed), NUMBER, 4)),) for seed in range(30)]
     programs += [

@@ -169,8 +169,8 @@ def test_a_circle_of_promises_ends():
 @pytest.mark.parametrize(
     ("machine", "source", "lacks", "able"),
     [
-        ("cam", "(f a)", "a free variable", "semcd, krivine"),
-        ("secd", "(normal-apply (lambda x x) 1)", "normal-apply", "semcd, krivine"),
+        ("cam", "(f a)", "a free variable", "semcd, krivine, beta"),
+        ("secd", "(normal-apply (lambda x x) 1)", "normal-apply", "semcd, krivine, beta"),
         ("landin", "(FORCE (DELAY 1))", "DELAY and FORCE", "secd, lazy-secd"),
         ("cek", "(2 1 21)", "SECD object code", "secd, lazy-secd"),
     ],

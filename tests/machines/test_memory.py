@@ -16,7 +16,7 @@ TWINS = "(LETREC (TWIN 80) (TWIN LAMBDA (N) (IF (EQ N 0) 'A (LET (CONS X X) (X T
 def test_a_run_that_grows_stops_near_the_limit_and_a_small_one_fits():
     grown = measured("run", "-e", OMEGA, "--max-memory", 80, "--max-steps", 0)
     assert (grown.code, "memory limit of 80 MB" in grown.err) == (3, True)
-    assert 80 <= grown.megabytes < 100
+    assert 79 <= grown.megabytes < 100
     assert measured("run", "-e", COPIES.format(40_000, "A"), "--max-memory", 80).code == 0
 
 

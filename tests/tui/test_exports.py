@@ -4,16 +4,14 @@ import csv
 import io
 import os
 import re
-import shutil
 import subprocess
 import tracemalloc
 from html.parser import HTMLParser
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from machines.running.budget import Budget, Limits
-from support import DEMOS, FACT, OMEGA, TWICE, machine_for, need
+from support import DEMOS, EVERY_MACHINE, FACT, OMEGA, TWICE, machine_for, need
 from tui.export.latex import write_latex
 from tui.export.text_formats import write_csv, write_jsonl, write_markdown, write_table
 from tui.export.trace import Trace
@@ -159,19 +157,7 @@ def test_html_has_only_our_tags(cli, hostile):
     assert tags(hostile) == tags("-e", FACT, 1)
 
 
-@pytest.fixture
-def page():
-    system = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=system or need("chromium"))
-        yield browser.new_page()
-        browser.close()
-
-
 def test_a_browser_steps_the_page(cli, hostile, page, tmp_path):
-    problems = []
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on("request", lambda request: request.url.startswith("file:") or problems.append(request.url))
     cli("trace", "-e", TWICE, "-o", "twice.html")
     page.goto((tmp_path / "twice.html").as_uri())
     for key in ["ArrowRight"] * 9 + ["ArrowLeft"]:
@@ -188,7 +174,60 @@ def test_a_browser_steps_the_page(cli, hostile, page, tmp_path):
     page.keyboard.press("End")
     assert "<script> </script>" in page.inner_text("#status")
     assert page.locator("script").count() == 2
-    assert problems == []
+
+
+def test_the_page_has_the_trace_and_the_environments_and_its_labels_open(cli, page, tmp_path):
+    cli("trace", "-e", TWICE, "-o", "twice.html")
+    page.goto((tmp_path / "twice.html").as_uri())
+    for _ in range(14):
+        page.keyboard.press("ArrowRight")
+    table = [row.split() for row in page.locator("#environments tbody tr").all_inner_texts()]
+    assert [(row[0], row[-1]) for row in table] == [("E3", "E"), ("E2", "D"), ("E1", "E2")]
+    page.locator("#panes .label", has_text="E2").click()
+    assert page.inner_text(".opened") == " = {x = a} : E1"
+    assert page.locator("#environments .chosen").count() == 2
+    assert page.locator("#trace tbody tr").count() == 10
+    page.locator("#trace tbody td").first.click()
+    assert page.inner_text("#status") == "step 5 · next 5b"
+    cli("trace", "-e", FACT, 3, "-o", "fact.html")
+    page.goto((tmp_path / "fact.html").as_uri())
+    for presses, binding in [(2, "FACT = Ω"), (4, "FACT = closure(FACT, E1)")]:
+        for _ in range(presses):
+            page.keyboard.press("ArrowRight")
+        assert binding in page.inner_text("#environments")
+        assert "…" not in page.inner_text("#panes")
+
+
+@pytest.mark.parametrize("machine", EVERY_MACHINE)
+@pytest.mark.parametrize("demo", ["even-odd.lsp", "closures.lam", "sort.scm"])
+def test_a_full_trace_cuts_nothing_and_defines_each_label_before_it_is_needed(cli, machine, demo):
+    defined = set()
+    for record in cli("trace", DEMOS / demo, "-m", machine, "--full", "--format", "jsonl", "--to", 150).records:
+        defined |= {line.split()[0] for line in record["where"]}
+        text = " ".join([*record["where"], *(line for lines in record["registers"].values() for line in lines)])
+        assert "…" not in text
+        assert set(re.findall(r"\b[EP]\d+\b", text)) <= defined
+    for form in ("table", "markdown", "csv", "latex"):
+        out = cli("trace", DEMOS / demo, "-m", machine, "--full", "--format", form, "--from", 9, "--to", 30).out
+        assert not re.search(r"…|\\ldots", out)
+        assert all(f"{label} = " in out for label in re.findall(r"\b[EP]\d+\b", out))
+
+
+def test_a_label_is_defined_again_when_its_frame_is_filled(cli):
+    records = cli("trace", "-e", FACT, 1, "--full", "--format", "jsonl").records
+    assert [(record["step"], line) for record in records for line in record["where"] if line.startswith("E1")] == [
+        (3, "E1 = {FACT = Ω} : E0"),
+        (6, "E1 = {FACT = closure(FACT, E1)} : E0"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("machine", "text"), [("semcd", "ΛΛ#1"), ("cam", "ΛΛ#1"), ("beta", "ΛΛ#1"), ("modern", "λ.λ.#2")]
+)
+def test_nameless_terms_are_written_as_the_authors_do(cli, machine, text):
+    words = "-e", "λx. λy. x", "-m", machine, "--nameless"
+    assert cli("run", *words).out == text + "\n"
+    assert text in cli("trace", *words).out
 
 
 def graph(cli, tmp_path, *words):

@@ -17,12 +17,15 @@ STEPS = 60
 MOVES = ["step", "step 7", "back", "back 5", "next", "reverse-next", "finish", "reverse-finish", "continue"]
 MOVES += ["continue", "reverse-continue", "goto 45", "goto end", "goto start", "side", "versus off", "reload"]
 MOVES += ["backtrace", "rules", "breakpoints", "delete", "delete last", "disable last", "enable 1"]
+MOVES += ["up", "down", "calls 2", "hunt", "yes", "no", "hunt back", "term next", "find e", "view", "nameless"]
 
 
 def command(random, session):
     machine = session.machine
     name, other = (random.choice(sorted(machine.program.bound_names) or ["x"]) for _ in range(2))
-    spec = random.choice([random.choice(machine.rules).name, f"line {random.randint(1, 9)}", f"call {name}", ""])
+    spec = random.choice(
+        [random.choice(machine.rules).name, f"line {random.randint(1, 9)}", f"call {name}", f"return {name}", ""]
+    )
     condition = random.choice(["", f" if {name} == {other}", f" if {name} != '(1 (2))", " if step > 20"])
     built = [f"break {spec}{condition}"] * 3 + [f"print {name}", f"origin {random.choice(machine.registers).name} 0"]
     built += [f"{word} {random.choice(EVERY_MACHINE)}" for word in ("machine", "versus")]
@@ -61,7 +64,9 @@ def test_no_traceback_no_command_outlives_its_budget_and_every_save_restores(mac
             except InputError as error:
                 assert str(error)
             # Each of two machines has a budget, as have a result and a hint. Recorded steps are replayed for nothing.
-            assert sum(fired) <= 4 * STEPS + 3 * recorded, (demo.name, line)
+            assert sum(fired) <= (40 if line.startswith(("calls", "hunt", "yes", "no", "view")) else 1) * (
+                4 * STEPS + 3 * recorded
+            ), (demo.name, line)
             assert "raised" not in "".join(str(session.status(each)) for each in session.timelines)
         do(session, f"save {tmp_path / 'script'} --force")
         restored = Session(Loaded(request))

@@ -1,7 +1,5 @@
 """The debugger's screen, driven by Textual's pilot."""
 
-import asyncio
-import functools
 import os
 from contextlib import suppress
 from random import Random
@@ -10,6 +8,7 @@ import pytest
 from textual.errors import NoWidget
 
 from machines.running.budget import Limits
+from piloting import pane, piloted, rows, shown, until
 from support import DEMOS, EVERY_MACHINE, FACT, FIB, OMEGA, ROOT, TWICE, do, session_for
 from tui.debugger.commands import COMMANDS
 from tui.debugger.loading import Loaded, Request
@@ -17,53 +16,9 @@ from tui.debugger.session import Session
 from tui.demo_list import demos
 from tui.screens.app import DebuggerApp
 from tui.screens.keys import KEYS, OTHER_KEYS
-from tui.widgets.register_pane import RegisterPane
 from tui.widgets.rule_pane import RulePane
 from tui.widgets.source_pane import SourcePane
 from tui.widgets.timeline_strip import TimelineStrip
-
-
-def piloted(test):
-    @functools.wraps(test)
-    def run(*arguments, **named):
-        asyncio.run(test(*arguments, **named))
-
-    return run
-
-
-@pytest.fixture(autouse=True)
-def quick_pilot(monkeypatch):
-    """The pilot waits after each key until the process looks idle, which it never does during a long run."""
-
-    async def breathe(*_, **__):
-        await asyncio.sleep(0.002)
-
-    for module in ("textual.app", "textual.pilot"):
-        monkeypatch.setattr(f"{module}.wait_for_idle", breathe)
-
-
-async def shown(pilot, *keys):
-    """The text on the screen, after some keys."""
-    await pilot.press(*keys)
-    for _ in range(3):
-        await pilot.pause()
-    return "\n".join(strip.text for strip in pilot.app.screen._compositor.render_strips())
-
-
-async def until(pilot, text, *keys):
-    screen = await shown(pilot, *keys)
-    async with asyncio.timeout(30):
-        while text not in screen:
-            screen = await shown(pilot)
-    return screen
-
-
-def pane(pilot, name):
-    return next(each for each in pilot.app.screen.query(RegisterPane) if each.register.name == name)
-
-
-def rows(widget):
-    return [line.plain.rstrip() for line in widget.lines(*widget.size)]
 
 
 @piloted
@@ -113,10 +68,10 @@ async def test_no_sentence_is_cut_off(size):
 async def test_what_changed_is_marked_and_going_back_over_rap_empties_the_frame():
     async with DebuggerApp(session_for("secd", FACT, 3, breaks=["RAP"])).run_test(size=(140, 40)) as pilot:
         await until(pilot, "next RAP", "c")
-        assert rows(pane(pilot, "S"))[0].startswith("+▸closure(")
-        assert rows(pane(pilot, "C"))[0] == "▶ RAP"
+        assert rows(pane(pilot, "S"))[0].startswith("+▶▸closure(")
+        assert rows(pane(pilot, "C"))[0] == " ▶ RAP"
         await shown(pilot, "s")
-        assert rows(pane(pilot, "E"))[0].startswith("~▸(0.0) FACT = closure(FACT, E1)")
+        assert rows(pane(pilot, "E"))[0].startswith("~▶▸(0.0) FACT = closure(FACT, E1)")
         assert "(0.0) FACT = Ω" in await shown(pilot, "S")
 
 
@@ -171,10 +126,10 @@ async def test_a_circular_environment_opens_in_place_and_origin_takes_the_select
     session = session_for("secd", FACT, 3, breaks=["call FACT"])
     async with DebuggerApp(session, ["continue"]).run_test(size=(140, 40)) as pilot:
         await until(pilot, "breakpoint 1")
-        await shown(pilot, *["tab"] * 4, "down", "enter", "down", "down", "enter")
+        await shown(pilot, *["tab"] * 3, "down", "enter", "down", "down", "enter")
         lines = [" ".join(line.split()) for line in rows(pane(pilot, "E"))]
-        assert lines[1] == "+▾(1.0) FACT = closure(FACT, E1) E1"
-        assert lines[3:] == ["▾env = E1", "▸(0.0) FACT = closure(FACT, E1) E1"]
+        assert lines[1] == "+ ▾(1.0) FACT = closure(FACT, E1) E1"
+        assert lines[-2] == "▾env = E1" and lines[-1].startswith("▸(0.0) FACT = closure(FACT,")
         await until(pilot, "made by LDF, at step 3", "o")
 
 
@@ -194,6 +149,7 @@ async def test_the_mouse_sets_a_line_breakpoint_and_jumps():
         await until(pilot, "●4")
         await until(pilot, "· breakpoint 1", "c")
         await until(pilot, "deleted breakpoint 1", "B")
+        await shown(pilot, "escape", "escape")
         await pilot.click(TimelineStrip, offset=(20, 0))
         await shown(pilot)
         assert abs(session.timeline.now.step / session.timeline.frontier.step - 0.5) < 0.1
@@ -216,8 +172,8 @@ async def test_the_command_line_completes_and_recalls():
 @piloted
 async def test_the_dialogs():
     session = session_for("semcd", TWICE)
-    async with DebuggerApp(session).run_test(size=(120, 60)) as pilot:
-        help_text = await until(pilot, "Keys and commands", "question_mark")
+    async with DebuggerApp(session).run_test(size=(120, 110)) as pilot:
+        help_text = await until(pilot, "Moving", "question_mark")
         assert [command.usage for command in COMMANDS.values() if command.usage not in help_text] == []
         await until(pilot, "●▶ 2a", "escape", "r", "enter")
         await until(pilot, "1  off  2a", "escape", "l", "enter")
@@ -233,9 +189,15 @@ def test_every_key_is_in_the_help():
         [command.keys + " " + command.summary for command in COMMANDS.values()] + [k for k, _ in OTHER_KEYS]
     )
     spelt = {"colon": ":", "question_mark": "?", "plus": "+", "minus": "-", "escape": "Esc", "up": "↑", "down": "↓"}
+    spelt |= {"right": "→", "left": "←", "slash": "/", "number_sign": "#"}
+    spelt |= {"left_square_bracket": "[", "right_square_bracket": "]"}
     first_keys = {binding.key.split(",")[0] for binding in KEYS}
     words = listed.replace(";", "").split()
-    assert {key for key in first_keys if not {key, key.title(), spelt.get(key)} & set(words)} == {"up", "down"}
+    assert {key for key in first_keys if not {key, key.title(), spelt.get(key)} & set(words)} == {
+        "up",
+        "down",
+        "shift+tab",
+    }
 
 
 @piloted
@@ -288,7 +250,7 @@ async def test_program_text_is_inert_on_screen(tmp_path):
 @piloted
 async def test_a_pane_can_be_maximised():
     async with DebuggerApp(session_for("secd", FACT, 3)).run_test(size=(80, 24)) as pilot:
-        screen = await shown(pilot, "tab", "tab", "z", "s")
+        screen = await shown(pilot, *["tab"] * 4, "z", "s")
         assert ("Source" in screen, "step 1" in screen, pane(pilot, "C").size.height > 18) == (False, True, True)
         await until(pilot, "Source", "escape")
 
@@ -296,8 +258,8 @@ async def test_a_pane_can_be_maximised():
 @piloted
 async def test_the_picker_opens_a_demo_and_escape_returns():
     async with DebuggerApp(lambda demo: Session(Loaded(Request(str(demo.path))))).run_test(size=(80, 24)) as pilot:
-        assert "tree" in await until(pilot, "identity")
-        await until(pilot, "twice.lsp", "down", "enter")
+        assert "modern" in await until(pilot, "substitution")
+        await until(pilot, "add-one.lam", "down", "enter")
         await until(pilot, "choose a demo", "escape")
 
 
@@ -335,7 +297,7 @@ async def test_every_dialog_survives_the_smallest_windows(key):
 
 
 RANDOM_KEYS = [
-    *"sSnNfFcCgbBltopmvwrzTd+-5a1 ",
+    *"sSnNfFcCgbBltopmvwrzTd+-5a1 VVZhyuP#/[]",
     "right",
     "left",
     "up",

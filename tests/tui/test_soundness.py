@@ -126,7 +126,7 @@ def test_prose_in_a_header_is_no_setting(cli):
 
 def test_compare_points_out_results_that_differ(cli):
     ran = cli("compare", "-e", "(LET (G 1 2) (G CAR (CONS (LAMBDA (X) X) NIL)))")
-    assert "results differ: (1 2) on semcd, krivine; 1 on secd, lazy-secd; stuck on landin" in ran.err
+    assert "results differ: (1 2) on semcd, krivine, beta; 1 on secd, lazy-secd; stuck on landin" in ran.err
     long_list = "(LETREC (DOWN 9) (DOWN LAMBDA (N) (IF (EQ N 0) NIL (CONS N (DOWN (SUB N 1))))))"
     assert cli("compare", "-e", long_list.replace("9", "105")).err == ""
 

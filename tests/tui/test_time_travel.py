@@ -85,6 +85,7 @@ def test_reverse_continue_finds_what_continue_finds(name, spec):
     while do(session, "continue") and session.timeline.now.rule:
         forward.append(session.timeline.now.step)
     expected = {"call FIB": 9, "call fib if N == 1": 3, "line 5": 4, "line 4": 5}.get(spec, 2)
+    expected *= (name, spec) != ("beta", "line 4")  # a variable alone is never a redex
     # An operand that is evaluated later brings the work back to its line.
     is_lazy = spec == "line 5" and name in ("lazy-secd", "krivine")
     assert len(forward) > expected if is_lazy else len(forward) == expected

@@ -57,9 +57,7 @@ def write_trace(loaded: Loaded, wanted: Wanted, path: str | None, force: bool) -
         if path is None
         else new_file(path, force) as out,
     ):
-        trace = Trace(
-            machine, Budget(loaded.request.limits, report), first, last, rules, is_full or form is Format.HTML
-        )
+        trace = Trace(machine, Budget(loaded.request.limits, report), first, last, rules, is_full)
         try:
             if form is Format.CSV and starts_a_file(out):
                 out.write("\ufeff")  # or a spreadsheet takes it for the system's code page

@@ -122,7 +122,7 @@ class Line(Trigger):
             fires = any(span and self._line.start <= span.start <= self._line.end for span in spans)
         elif not self._was_inside:
             fires = False
-        elif machine.calls_return and (left := self._frame_left(before)):
+        elif (machine.calls_return or machine.by_value) and (left := self._frame_left(before)):
             fires = not self._inside(left[SITE].span)
         else:
             fires = not was_inside

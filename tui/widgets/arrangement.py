@@ -20,7 +20,9 @@ class Need(NamedTuple):
     def width(self) -> int:
         if self.takes_spare:
             return self.widths[0]
-        ordered = sorted(self.widths[:200])
+        if self.wrapping == len(self.widths):
+            return min(_WIDEST, max(self.widths))
+        ordered = sorted(self.widths)
         return min(_WIDEST, max(ordered[len(ordered) * 9 // 10], *self.widths[:2]))
 
     @property
