@@ -6,6 +6,7 @@ holes that leads out from it. The search for the next redex goes on from where t
 Parts are shared, and each notes its free names, so substitution copies only the paths that lead to its variable.
 """
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import count
@@ -14,7 +15,21 @@ from typing import Any, NamedTuple
 from compiler.limits import deep_recursion, tick
 from compiler.operators import Operator
 from compiler.program import Feature
-from compiler.terms import Apply, Const, Free, If, Lambda, LetRec, Marked, Primitive, Term, Var, binds, let_binder
+from compiler.terms import (
+    Apply,
+    Const,
+    Free,
+    If,
+    Lambda,
+    LetRec,
+    Marked,
+    Primitive,
+    Term,
+    Var,
+    binds,
+    let_binder,
+    subterms,
+)
 from compiler.text.source import Span
 from machines.frames import DEPTH, NO_CALL
 from machines.primitives import operate
@@ -229,6 +244,7 @@ class Beta(Machine):
     }
     _leader: type[Machine] = Machine
     _by_name = False
+    _definitions: Env | None = None  # for the debugger: those that no other variable can hide
 
     def follow(self, leader: Machine | None) -> bool:
         if leader is not None:
@@ -245,11 +261,15 @@ class Beta(Machine):
                 arguments.insert(0, term)
                 term = term.children()[0]
             term = _as_definitions(term, program.groups)
+            bound, self._definitions = Counter(name for part in subterms(term) for name in binds(part)), None
             while isinstance(term, LetRec) and not self._evaluated_first(term):
+                for name in (name for name in term.params if bound[name] == 1):
+                    value = Closure(_opened(term, _variable(term.span, name)), None)
+                    self._definitions = Env(value, self._definitions, (name,), None, 0)
                 term = _opened(term, term.body)
             for call in arguments:
                 term = _noted(call.with_children([term, call.children()[1]]))
-        whole = _Whole(term, None, _NORMAL if program.normalize else _VALUE, NO_CALL, None)
+        whole = _Whole(term, None, _NORMAL if program.normalize else _VALUE, NO_CALL, self._definitions)
         return (whole if program.open_in else self._next_redex(term, whole),)
 
     def among(self, start: State, variables: dict[str, Any], now: State) -> State:
@@ -285,7 +305,10 @@ class Beta(Machine):
         whole = state[0]
         function, (operand,) = whole.term.function, whole.term.arguments
         is_tail_call = (whole.hole.frame if whole.hole else NO_CALL)[DEPTH] < whole.frame[DEPTH]
-        self.frame, outer = whole.frame, whole.env if function.role == "let" else function.note.applied
+        self.frame, outer = (
+            whole.frame,
+            whole.env if function.role == "let" else function.note.applied or self._definitions,
+        )
         value = _value(operand)
         value = Closure(operand, None) if value is operand and not operand.note.reduced else value
         env = self.enter(function, value, outer, whole.term, whole.env, is_tail_call)

@@ -91,6 +91,7 @@ def test_text_formats_stream(write):
             tracemalloc.stop()
         return kept
 
+    peak(1500)  # fills the caches of Rich, which have a bound of their own
     assert peak(1500) < peak(300) + 200_000
 
 

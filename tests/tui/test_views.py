@@ -72,7 +72,7 @@ async def test_the_hunt_is_a_dialogue_beside_the_source():
         assert "(SORT LAMBDA (L)" in await until(pilot, first, "h")
         await until(pilot, "question 2", "y")
         await until(pilot, first, "backspace")
-        await until(pilot, "the fault is in INSERT, line 9", "n", "y", "y", "n")
+        await until(pilot, "fault is in INSERT, line 9", "n", "y", "y", "n")
         assert "X = 1" in await until(pilot, "D dump", "escape")
         step = session.timeline.now.step
         await until(pilot, f"step {step + 1} ", "n")
@@ -128,14 +128,14 @@ async def test_definitions_fold_a_term_wraps_and_used_entries_are_marked():
 @piloted
 async def test_source_wraps_with_its_indentation_and_keeps_the_work_near_the_middle():
     session = demo("compiler.lsp")
-    async with DebuggerApp(session).run_test(size=(80, 24)) as pilot:
+    async with DebuggerApp(session).run_test(size=(70, 24)) as pilot:
         assert "A Lispkit compiler" in await shown(pilot)
-        pilot.app.screen.do("break line 64", "continue")
+        pilot.app.screen.do("break line 19", "continue")
         await until(pilot, "breakpoint 1")
         lines = [row[6:] for row in rows(stage(pilot).source)], rows(stage(pilot).source)
         marked = next(at for at, row in enumerate(lines[1]) if "▶" in row)
         assert len(lines[1]) // 4 <= marked <= len(lines[1]) * 3 // 4
-        first = next(at for at, row in enumerate(lines[1]) if row.startswith("● 64"))
+        first = next(at for at, row in enumerate(lines[1]) if row.startswith("● 19"))
         indents = [len(row) - len(row.lstrip()) for row in lines[0][first : first + 2]]
         assert indents[1] == indents[0] + 2
 
@@ -144,6 +144,7 @@ async def test_source_wraps_with_its_indentation_and_keeps_the_work_near_the_mid
 async def test_versus_shows_the_source_once_origin_keeps_the_focus_and_the_keys_use_the_width():
     session = session_for("secd", FACT, 3)
     async with DebuggerApp(session, ["goto end"]).run_test(size=(140, 40)) as pilot:
+        await until(pilot, "halted")
         bottom = (await until(pilot, "made by MUL", "o")).splitlines()[-1]
         assert all(key in bottom for key in ("n next", "f finish", "t backtrace", "o origin", "v versus", "p play"))
         assert (pilot.app.focused, rows(pane(pilot, "S"))[0].split()[-1]) == (pane(pilot, "S"), "6")

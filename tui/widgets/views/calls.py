@@ -39,7 +39,7 @@ class CallsPane(RowsPane[_Row]):
         self._is_waiting = False
 
     def need(self) -> Need:
-        return view_need(self.session, 60, 12)
+        return view_need(self.session, 60)
 
     def _look_up(self, number: int) -> Lookup[None]:
         self._tree = self._tree or CallTree(self.session.calls_timeline())

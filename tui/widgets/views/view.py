@@ -14,7 +14,7 @@ from tui.widgets.pane import Pane
 _AT_ONCE, _PAUSE = 0.015, 0.01  # seconds
 
 
-def view_need(session: Session, width: int, rows: int = 10) -> Need:
+def view_need(session: Session, width: int, rows: int = 14) -> Need:
     is_wanted = session.is_view_wanted
     return Need([width] * rows, weight=1.5 if is_wanted else 0.12, takes_spare=True, is_optional=not is_wanted)
 
