@@ -38,6 +38,7 @@ from machines.registers import Single
 from machines.values import Closure, Env, Redex, Stuck
 
 _NO_NAMES: frozenset[str] = frozenset()
+_MOST_REBUILT = 1000  # levels. A deeper result stays inside out, until it is printed.
 _UNSEEN, _VALUE, _NORMAL = range(3)  # how far a term is known to be reduced
 
 
@@ -174,6 +175,8 @@ def _as_definitions(term: Term, groups: int) -> Any:
 
 def _spelt_out(term: Term, done: dict[Term, Term]) -> Term:
     """A pure result has its definitions in it, as on the other machines."""
+    if not term.note.free:
+        return term
     if term not in done:
         is_defined = type(term) is _Defined
         parts = [
@@ -195,6 +198,12 @@ def _term(span: Span, value: Any, free: frozenset[str]) -> Any:
     return value if isinstance(value, Term) else _noted(Const(span, value), free if type(value) is tuple else _NO_NAMES)
 
 
+def _is_neutral_call(term: Term, place: int) -> bool:
+    """Whether a part is the operand of something that will never be a function."""
+    function = term.children()[0]
+    return type(term) is Apply and place == 1 and bool(function.note.reduced) and type(function) is not Lambda
+
+
 class _Hole(NamedTuple):
     """A term, one part of which is in work."""
 
@@ -204,6 +213,7 @@ class _Hole(NamedTuple):
     wanted: int  # how far the term is to be reduced
     is_inert: bool  # it is known to be no redex, so the parts are reduced that far too
     outer: "_Hole | None"
+    idle: int  # how many holes there are from here out, if none of them has work left after this; else 0
     frame: Any  # this and the next are the debugger's
     env: Env | None
 
@@ -224,6 +234,10 @@ class _Whole(Redex):
 
     def within(self, levels: int) -> tuple[Term, bool]:
         term, hole = Marked(self.term.span, self.term) if self.is_redex else self.term, self.hole
+        if hole and not self.is_redex and hole.idle > levels:  # a result is read from its start
+            while hole.outer and hole.idle > levels:
+                hole = hole.outer
+            term = Free(term.span, "…")
         while hole and levels:
             term, hole, levels = hole.term.with_children(hole.filled(term)), hole.outer, levels - 1
         return term, hole is None
@@ -263,9 +277,10 @@ class Beta(Machine):
             term = _as_definitions(term, program.groups)
             bound, self._definitions = Counter(name for part in subterms(term) for name in binds(part)), None
             while isinstance(term, LetRec) and not self._evaluated_first(term):
-                for name in (name for name in term.params if bound[name] == 1):
-                    value = Closure(_opened(term, _variable(term.span, name)), None)
-                    self._definitions = Env(value, self._definitions, (name,), None, 0)
+                for name, defined in zip(term.params, term.values, strict=True):
+                    value = Closure(_opened(term, _variable(defined.span, name)), None)
+                    link = Env(value, self._definitions, (name,), None, 0)
+                    self._definitions = link if bound[name] == 1 else self._definitions
                 term = _opened(term, term.body)
             for call in arguments:
                 term = _noted(call.with_children([term, call.children()[1]]))
@@ -375,20 +390,22 @@ class Beta(Machine):
         while True:
             if not is_done:
                 is_inert, waiting = False, self._evaluated_first(term)
-            elif hole is None:
-                return _Whole(term, None, wanted, NO_CALL, env, is_redex=False)
+            elif hole is None or hole.idle > _MOST_REBUILT:
+                return _Whole(term, hole, wanted, NO_CALL, env, is_redex=False)
             else:
-                parts, (parent, before, waiting, wanted, is_inert, hole, frame, env) = hole.filled(term), hole
+                parts, (parent, before, waiting, wanted, is_inert, hole, _, frame, env) = hole.filled(term), hole
                 term, waiting = parent if parts == before else _noted(parent.with_children(parts)), waiting[1:]
             if not waiting and not is_inert:
                 if type(term) is Apply and type(term.function) is _Defined:
-                    hole = _Hole(term, term.children(), (0,), wanted, False, hole, frame, env)
+                    hole = _Hole(term, term.children(), (0,), wanted, False, hole, 0, frame, env)
                     return _Whole(term.function, hole, _VALUE, frame, env)
                 if self._is_redex(term, is_result=hole is None or wanted == _NORMAL):
                     return _Whole(term, hole, wanted, frame, env)
                 is_inert, waiting = True, self._evaluated_last(term, wanted)
             if waiting:
-                hole = _Hole(term, term.children(), waiting, wanted, is_inert, hole, frame, env)
+                is_last = len(waiting) == 1 and (is_inert or (wanted == _VALUE and _is_neutral_call(term, waiting[0])))
+                idle = is_last and (1 if hole is None else hole.idle and hole.idle + 1)
+                hole = _Hole(term, term.children(), waiting, wanted, is_inert, hole, idle, frame, env)
                 term, wanted = hole.parts[waiting[0]], wanted if is_inert else _VALUE
             elif type(term) is not _Defined:  # which is a value in one place, and a redex in another
                 term.note.reduced = wanted
@@ -426,6 +443,8 @@ class Beta(Machine):
 
     def result(self, state: State) -> Any:
         term = state[0].term
+        if state[0].hole:
+            return state[0]
         if not self.program.pure:
             return term if self.program.normalize and type(term) is Lambda else _value(term)
         with deep_recursion():

@@ -29,7 +29,8 @@ class _Names:
 
 def read_back(machine: Machine, value: Any) -> Term:
     """The value with its environments substituted, and nothing more evaluated."""
-    return _Substitution(machine).value(value)
+    is_a_term_already = machine.normalizes and isinstance(value, Term)
+    return value if is_a_term_already else _Substitution(machine).value(value)
 
 
 class _Substitution:

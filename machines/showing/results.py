@@ -13,7 +13,7 @@ from machines.running.budget import Budget
 from machines.running.stepping import UNWATCHED, Moment, Status, Watch, begin
 from machines.showing.display import Display
 from machines.showing.readback import normal_form, read_back
-from machines.values import Cell, Closure, LimitReached, Promise, Stuck
+from machines.values import Cell, Closure, LimitReached, Promise, Redex, Stuck
 
 DEFAULT_TAKE = 100
 PROMISE = "#<promise>"
@@ -101,6 +101,7 @@ class ResultWriter(Writer):
         return self.machine.result(moment.state)
 
     def other(self, value: Any) -> None:
+        value = value.within(int(min(self.room, sys.maxsize)))[0] if isinstance(value, Redex) else value
         if isinstance(value, Term) and self.machine.program.notation.library and not self.normalize:
             # A machine for open terms halts with what it cannot apply. In Scheme and ML that is an error.
             calls = (term.function for term in subterms(value) if isinstance(term, Apply))

@@ -107,3 +107,11 @@ def test_its_calls_are_those_of_cek():
     session = session_for("beta", (DEMOS / "lost-element.lsp").read_text())
     assert said(session, "calls 1") == "SORT(L = (3 9 1 7 5)) → (1 3 9)"
     assert said(session, "hunt", "no", "yes", "yes", "no", "print X") == "1"
+
+
+@pytest.mark.parametrize("words", [(), ("--normal-order", "--normalize")])
+def test_a_very_deep_result_is_whole_and_is_shown_from_its_start(cli, words):
+    source = "(λf. λx. " + "f (" * 11 + "x" + ")" * 11 + ") (λf. λx. f (f x)) g a"
+    assert cli("run", "-m", "beta", "-e", source, *words).out == "g (" * 2047 + "g a" + ")" * 2047 + "\n"
+    halted = cli("batch", "-m", "beta", "-e", source, *words, "-x", "continue", "--json").records[0]
+    assert halted["registers"]["T"][0].startswith("g (g (") and "halted · g (g (" in halted["output"]

@@ -130,12 +130,12 @@ async def test_source_wraps_with_its_indentation_and_keeps_the_work_near_the_mid
     session = demo("compiler.lsp")
     async with DebuggerApp(session).run_test(size=(70, 24)) as pilot:
         assert "A Lispkit compiler" in await shown(pilot)
-        pilot.app.screen.do("break line 19", "continue")
+        pilot.app.screen.do("break line 64", "continue")
         await until(pilot, "breakpoint 1")
         lines = [row[6:] for row in rows(stage(pilot).source)], rows(stage(pilot).source)
         marked = next(at for at, row in enumerate(lines[1]) if "▶" in row)
         assert len(lines[1]) // 4 <= marked <= len(lines[1]) * 3 // 4
-        first = next(at for at, row in enumerate(lines[1]) if row.startswith("● 19"))
+        first = next(at for at, row in enumerate(lines[1]) if row.startswith("● 64"))
         indents = [len(row) - len(row.lstrip()) for row in lines[0][first : first + 2]]
         assert indents[1] == indents[0] + 2
 
