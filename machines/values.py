@@ -67,7 +67,7 @@ class Redex:
 
     __slots__ = ()
 
-    def within(self, levels: int) -> tuple[Term, bool]:
+    def within(self, levels: int, is_marked: bool = True) -> tuple[Term, bool]:
         """So many levels of the term around the marked part, and whether that is all of it."""
         raise NotImplementedError
 

@@ -24,7 +24,7 @@ def examples(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if list(examples(page))], ids=lambda page: page.name)
 def test_the_commands_give_what_the_page_shows(page, cli, tmp_path, monkeypatch):
     shutil.copytree(DEMOS, tmp_path / "demos")
-    for name, text in re.findall(r"as `(\S+)`:\n\n```lisp\n(.*?)```", page.read_text(), re.DOTALL):
+    for name, text in re.findall(r"as `(\S+)`:\n\n```(?:lisp|text)\n(.*?)```", page.read_text(), re.DOTALL):
         (tmp_path / name).write_text(text)
     # Those that open the screen run it without a terminal, and leave at its first frame.
     monkeypatch.setattr("tui.cli.debugging.the_terminal", lambda piped_program: nullcontext())

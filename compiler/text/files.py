@@ -40,14 +40,14 @@ def read_source(path: str) -> Source:
 
 def decode(name: str, content: bytes) -> Source:
     if len(content) > MAX_SOURCE_BYTES:
-        raise InputError(f"{name} is over the limit of 10 MB for a source file", "split it")
+        raise InputError(f"{name} is over the limit of 10 MB for a file", "split it")
     text, encoding = _decoded(content)
     # Old systems left anything at all after the Ctrl-Z that ends a program. But a binary file has Ctrl-Zs too.
     program = text.partition("\x1a")[0]
     judged = program if program.rstrip().endswith((")", "&")) else text
     head = judged[:4096]
     if "\0" in judged or len(_NOT_TEXT.findall(head)) > 2 + len(head) // 50:
-        raise InputError(f"{name} is a binary file, not a program", "save it as plain text")
+        raise InputError(f"{name} is a binary file, not text", "save it as plain text")
     return Source(name, text, encoding)
 
 

@@ -232,8 +232,8 @@ class _Whole(Redex):
     is_redex: bool = True
     entered: Env | None = None  # the call that the last step made
 
-    def within(self, levels: int) -> tuple[Term, bool]:
-        term, hole = Marked(self.term.span, self.term) if self.is_redex else self.term, self.hole
+    def within(self, levels: int, is_marked: bool = True) -> tuple[Term, bool]:
+        term, hole = Marked(self.term.span, self.term) if self.is_redex and is_marked else self.term, self.hole
         if hole and not self.is_redex and hole.idle > levels:  # a result is read from its start
             while hole.outer and hole.idle > levels:
                 hole = hole.outer

@@ -297,7 +297,7 @@ async def test_every_dialog_survives_the_smallest_windows(key):
 
 
 RANDOM_KEYS = [
-    *"sSnNfFcCgbBltopmvwrzTd+-5a1 VVZhyuP#/[]",
+    *"sSnNfFcCgbBltopmvwrzTd+-5a1 VVZhyuP#/[]Q",
     "right",
     "left",
     "up",

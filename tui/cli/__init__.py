@@ -62,6 +62,15 @@ def _takes_a_value(word: str) -> bool:
     )
 
 
+def _with_each_answer_flagged(words: list[str]) -> list[str]:
+    """`--answer a.csv b.csv`, as a shell makes it of `*.csv`, up to the next flag."""
+    flagged, is_listing = list[str](), False
+    for before, word in zip(["", *words], words, strict=False):
+        is_listing = (is_listing or before.startswith("--answer")) and not word.startswith("-")
+        flagged += ["--answer", word] if is_listing and before != "--answer" else [word]
+    return flagged
+
+
 def _prepared(words: Sequence[str]) -> list[str]:
     """A file alone means the debugger. A space before `-7` makes it a word, not a flag, and reads as nothing."""
     prepared = [
@@ -71,6 +80,8 @@ def _prepared(words: Sequence[str]) -> list[str]:
     if not prepared:
         return ["demo"]
     first = prepared[0]
+    if first == "check":
+        return _with_each_answer_flagged(prepared)
     if first in (*COMMAND_NAMES, *_OWN_FLAGS):
         return prepared
     if first.isalpha() and not os.path.exists(first):

@@ -10,7 +10,18 @@ from tui.cli.options import Breaks, Commands, Json, Script, Take, load, machine_
 from tui.debugger.loading import Request
 from tui.export.formats import Format
 
-COMMAND_NAMES = ("debug", "run", "trace", "batch", "compile", "compare", "rules", "demo", "check-machine")
+COMMAND_NAMES: tuple[str, ...] = (
+    "debug",
+    "run",
+    "trace",
+    "batch",
+    "compile",
+    "compare",
+    "rules",
+    "demo",
+    "check-machine",
+)
+COMMAND_NAMES += ("quiz", "invent", "check")
 _HELP = """A time-travelling debugger for the SECD machine and its kin.
 
 \b
@@ -89,11 +100,17 @@ def trace(
     path: Annotated[str | None, typer.Option("-o", "--output", metavar="PATH", help="Write to a file.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace that file if it exists.")] = False,
     full: Annotated[bool, typer.Option("--full", help="Shorten nothing, and define every label.")] = False,
+    blanks: Annotated[
+        list[str] | None,
+        typer.Option("--blank", metavar="COLUMN", help="A worksheet, with ? in a register, in rule, or in all."),
+    ] = None,
 ) -> None:
     """Print the states of a run, or export them."""
     from tui.cli.tracing import Wanted, write_trace
 
-    raise SystemExit(write_trace(load(request), Wanted(form, first, last, rules or [], full), path, force))
+    raise SystemExit(
+        write_trace(load(request), Wanted(form, first, last, rules or [], full, blanks or []), path, force)
+    )
 
 
 @app.command(epilog="Example: secd-tui batch fib.lsp 6 -x 'break call FIB if N == 3' -x continue -x backtrace")
@@ -142,6 +159,47 @@ def rules(
     from tui.cli.listing import list_rules
 
     list_rules(name or machine, as_json)
+
+
+@app.command(epilog="Example: secd-tui quiz prog.lsp")
+@takes_a_program
+def quiz(request: Request) -> None:
+    """The debugger asks for each rule, and for what it changes."""
+    from tui.cli.debugging import open_debugger
+
+    open_debugger(request, [], [], None, as_quiz=True)
+
+
+@app.command(epilog="Example: secd-tui invent -m semcd --fires 5b --steps 12-30 --seed 7")
+def invent(
+    machine: Annotated[str | None, typer.Option("-m", "--machine", metavar="NAME", help="For this machine.")] = None,
+    fires: Annotated[list[str] | None, typer.Option(metavar="RULE", help="A rule that must fire.")] = None,
+    steps: Annotated[str | None, typer.Option(metavar="A-B", help="How many steps it may take.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="One seed gives one program.")] = None,
+    notation: Annotated[str | None, typer.Option(metavar="N", help="sexpr, lambda, scheme or ml.")] = None,
+) -> None:
+    """Print a small program to set as an exercise."""
+    from tui.cli.inventing import print_invented
+
+    print_invented(machine, fires or [], steps, seed, notation)
+
+
+@app.command(epilog="Example: secd-tui check prog.lsp --answer handed-in/")
+@takes_a_program
+def check(
+    request: Request,
+    answers: Annotated[
+        list[str], typer.Option("--answer", metavar="PATH…", help="Traces to mark, or folders of them.")
+    ],
+    last: Annotated[
+        int | None, typer.Option("--to", min=0, metavar="N", help="The exercise ends at this step.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Mark traces. It exits with 1 if anything is wrong or unanswered, and with 2 if an answer cannot be read."""
+    from tui.cli.checking import check_answers
+
+    raise SystemExit(check_answers(load(request), answers, last, as_json))
 
 
 @app.command("check-machine", epilog="Example: secd-tui check-machine my_machine.py")

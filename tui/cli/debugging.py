@@ -15,6 +15,7 @@ from tui.debugger.loading import Loaded, Request
 from tui.debugger.report import snapshot
 from tui.debugger.scripts import script_commands
 from tui.debugger.session import Session
+from tui.debugger.timeline import finish
 from tui.demo_list import demos, find_demo
 
 
@@ -47,6 +48,7 @@ def _report(session: Session, as_json: bool, moved: bool) -> None:
             {"machine": timeline.machine.name, **snapshot(Display(timeline.machine, timeline.now))}
             for timeline in (session.timeline, *(t for t in session.timelines if t is not session.timeline))
         ]
+        first |= {"rule": None} if session.quiz else {}
         output = "\n".join(session.output or _status_lines(session))
         say_json(first | {"output": output} | ({"versus": others[0]} if others else {}))
     else:
@@ -73,8 +75,12 @@ def _commands(commands: list[str], script: str | None) -> list[tuple[str, str]]:
     return lines
 
 
-def open_debugger(request: Request, breaks: list[str], commands: list[str], script: str | None) -> None:
+def open_debugger(
+    request: Request, breaks: list[str], commands: list[str], script: str | None, as_quiz: bool = False
+) -> None:
     session = Session(Loaded(request), breaks)
+    if as_quiz:  # before the first frame, which would show the first answer
+        finish(execute(session, "quiz"))
     lines = [line for _, line in _commands(commands, script)]
     with the_terminal(piped_program=request.path == STANDARD_INPUT):
         from tui.screens.app import DebuggerApp

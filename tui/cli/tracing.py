@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from typing import NamedTuple, TextIO
 
 from compiler.text.diagnostics import InputError
+from machines.protocol import Machine
 from machines.running.budget import Budget
 from machines.showing.display import Display
 from machines.showing.results import Outcome
@@ -19,7 +20,8 @@ from tui.export.formats import Format
 from tui.export.latex import write_latex
 from tui.export.page import write_html
 from tui.export.text_formats import write_csv, write_jsonl, write_markdown, write_table
-from tui.export.trace import Trace
+from tui.export.trace import RULE, Trace
+from tui.export.worksheet import write_worksheet
 from tui.new_file import new_file
 
 _WRITERS: dict[Format, Callable[[Trace, TextIO], None]] = {
@@ -38,16 +40,27 @@ class Wanted(NamedTuple):
     last: int | None
     rule_names: list[str]
     is_full: bool
+    blanks: list[str]
+
+
+def _columns(machine: Machine, words: list[str]) -> set[str]:
+    names = [*(register.name for register in machine.registers), RULE]
+    known = {name.lower(): [name] for name in names} | {"all": names}
+    for word in words:
+        if word.lower() not in known:
+            raise InputError(f"{machine.name} has no column {word}", f"--blank takes {', '.join(names)} or all")
+    return {name for word in words for name in known[word.lower()]}
 
 
 def write_trace(loaded: Loaded, wanted: Wanted, path: str | None, force: bool) -> Exit:
-    form, first, last, rule_names, is_full = wanted
+    form, first, last, rule_names, is_full, blanks = wanted
     if last is not None and last < first:
         raise InputError(f"--to {last} is before --from {first}", "swap them")
     path = None if path == "-" else path
     names = [name for word in rule_names for name in word.replace(",", " ").split()]
     machine = loaded.stepped_machine(rule_names=names)
     rules = {rule for name in names for rule in find_rules(type(machine), name, loaded.catalogue)}
+    columns = _columns(machine, [name for word in blanks for name in word.replace(",", " ").split()])
     form = form or Format.of(path)
     is_to_read_here = form is Format.TABLE and sys.stdout.isatty()
     limit = None
@@ -57,11 +70,13 @@ def write_trace(loaded: Loaded, wanted: Wanted, path: str | None, force: bool) -
         if path is None
         else new_file(path, force) as out,
     ):
-        trace = Trace(machine, Budget(loaded.request.limits, report), first, last, rules, is_full)
+        trace = Trace(
+            machine, Budget(loaded.request.limits, report), first, last, rules, is_full or form is Format.HTML, columns
+        )
         try:
             if form is Format.CSV and starts_a_file(out):
                 out.write("\ufeff")  # or a spreadsheet takes it for the system's code page
-            _WRITERS[form](trace, out)
+            (write_worksheet if columns and form is Format.HTML else _WRITERS[form])(trace, out)
         except LimitReached as reached:
             limit = reached  # what was written so far is kept
     moment = trace.moment

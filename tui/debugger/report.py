@@ -14,9 +14,12 @@ class StatusLine(NamedTuple):
     machine: str
     moment: Moment
     details: list[str]
+    hides_rule: bool = False
 
     @property
     def state(self) -> str:
+        if self.hides_rule:
+            return "quiz"
         return f"next {self.moment.rule.name}" if self.moment.rule else shown_status(self.moment)
 
     def __str__(self) -> str:

@@ -26,6 +26,7 @@ from tui.debugger.edits import moved_lines
 from tui.debugger.expressions import Scope
 from tui.debugger.hunt import Hunt
 from tui.debugger.loading import Loaded
+from tui.debugger.quiz import Quiz
 from tui.debugger.report import StatusLine
 from tui.debugger.stops import Stops
 from tui.debugger.timeline import END, Timeline, Work
@@ -70,6 +71,7 @@ class Session:
         self.is_view_wanted = False  # the user has asked for it, so it gets room even where there is none to spare
         self.label: str | None = None  # one that is marked everywhere
         self.hunt: Hunt | None = None
+        self.quiz: Quiz | None = None
         self.sought = ""  # by the last `find`
         self.made_in: Register | None = None  # where the last `origin` has found its value
         # These three last until the next move.
@@ -167,6 +169,8 @@ class Session:
 
     def status(self, timeline: Timeline) -> StatusLine:
         now, name = timeline.now, timeline.machine.name
+        if self.quiz:
+            return StatusLine(name, now, [], hides_rule=True)
         if now.rule:
             return StatusLine(name, now, [self.paused_by] if self.paused_by and timeline is self.timeline else [])
         if now.fault:
@@ -221,7 +225,7 @@ class Session:
 
     def _show(self, timelines: list[Timeline]) -> None:
         self.timelines, self._results, self._findings, self.hunt = timelines, {}, set(), None
-        self._companions, self.label = {}, None
+        self._companions, self.label, self.quiz = {}, None, None
         self.take_side(None)
 
     def take_side(self, alone: int | None) -> None:

@@ -1,10 +1,12 @@
 """A trace as a LaTeX document with one long table, which pdflatex sets with only its base packages."""
 
 import unicodedata
-from itertools import chain
+from collections.abc import Iterator
+from math import ceil
 from typing import TextIO
 
-from tui.export.trace import Trace
+from tui.export.trace import Row, Trace
+from tui.inert import inert
 
 _MATH = {
     "λ": r"\lambda",
@@ -40,6 +42,7 @@ _PREAMBLE = r"""\documentclass{article}
 {\small\ttfamily\frenchspacing\renewcommand{\arraystretch}{1.25}
 """
 _MOST_LINES = 12
+_LETTERS_A_LINE, _LINE_HEIGHT = 100, 6  # of handwriting, across the page and in millimetres
 _STEP_SHARE, _RULE_SHARE, _NARROW_SHARE = 0.06, 0.1, 0.07
 
 
@@ -54,23 +57,52 @@ def write_latex(trace: Trace, out: TextIO) -> None:
     ]
     columns = "|".join(rf">{{\raggedright\arraybackslash}}p{{\dimexpr{s:.3f}\linewidth-2\tabcolsep}}" for s in shares)
     headings = " & ".join(rf"\textrm{{\textbf{{{latex_text(heading)}}}}}" for heading in trace.headings[: len(shares)])
-    out.write(f"{_PREAMBLE}\\begin{{longtable}}{{{columns}}}\n")
+    out.write(f"{_PREAMBLE}{_task(trace)}\\begin{{longtable}}{{{columns}}}\n")
     out.write(rf"\multicolumn{{{len(shares)}}}{{l}}{{{latex_text(trace.title[-100:])}}} \\[1ex]" + "\n")
     out.write(headings + " \\\\ \\hline\\hline\n\\endhead\n")
     try:
-        for row in trace.cells():
-            # A row of a longtable cannot be split, so a tall one is set as several.
-            for top in range(0, max(map(len, row[: len(shares)])), _MOST_LINES):
-                cells = (
-                    r"\newline ".join(map(latex_text, cell[top : top + _MOST_LINES])) for cell in row[: len(shares)]
-                )
-                out.write(" & ".join(cell or "[\\,]" * (top == 0) for cell in cells) + " \\\\\n")
-            for line in chain(*row[len(shares) :]):
-                rest = rf"\multicolumn{{{len(shares) - 1}}}{{p{{0.9\linewidth}}}}"
-                out.write(rf" & {rest}{{\textrm{{where}} {latex_text(line)}}} \\" + "\n")
-            out.write("\\hline\n")
+        for row in trace.rows():
+            out.writelines(_row(trace, row, shares))
     finally:  # a trace that ends at a limit is still a whole document
         out.write("\\end{longtable}}\n\\end{document}\n")
+
+
+def _task(trace: Trace) -> str:
+    """Above a worksheet: a line for the name, and the program."""
+    if not trace.blanks:
+        return ""
+    program = trace.machine.program
+    lines = [
+        latex_text(inert(line)).replace(" ", "\\ ") for line in program.source.text.expandtabs(4).splitlines()[:60]
+    ]
+    task = r"\noindent\textrm{Fill in each ?. \hfill Name: \rule{70mm}{0.4pt}}\par\medskip"
+    return "".join(f"{line}\n" for line in [task, *(rf"\noindent\mbox{{}}{line}\par" for line in lines)])
+
+
+def _row(trace: Trace, row: Row, shares: list[float]) -> Iterator[str]:
+    cells = [
+        [latex_text(inert(line)) for line in cell] or ["[\\,]"]
+        for cell in [[str(row.display.moment.step)], *row.registers, [row.rule]]
+    ]
+    if room := _room_to_write(trace, row, shares):
+        cells[0][0] += rf"\rule[-{room}mm]{{0pt}}{{{room}mm}}"
+    # A row of a longtable cannot be split, so a tall one is set as several.
+    for top in range(0, max(map(len, cells)), _MOST_LINES):
+        yield " & ".join(r"\newline ".join(cell[top : top + _MOST_LINES]) for cell in cells) + " \\\\\n"
+    rest = rf"\multicolumn{{{len(shares) - 1}}}{{p{{0.9\linewidth}}}}"
+    yield from (rf" & {rest}{{\textrm{{where}} {latex_text(inert(line))}}} \\" + "\n" for line in row.where)
+    yield "\\hline\n"
+
+
+def _room_to_write(trace: Trace, row: Row, shares: list[float]) -> int:
+    """In millimetres: for the longest answer in handwriting, in steps too coarse to give its length away."""
+    blanks, lines = trace.blanks_at(row.display), 0
+    for register, share in zip(trace.machine.registers, shares[1:], strict=False):
+        texts = row.display.shortened(register, 20, 200) if register.name in blanks else None
+        lines = max(
+            lines, 0 if texts is None else 2, sum(ceil(len(text) / (share * _LETTERS_A_LINE)) for text in texts or ())
+        )
+    return min(120, _LINE_HEIGHT * (lines + lines % 2)) if lines else 3 * bool(blanks)
 
 
 def latex_text(text: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TextIO
 
-from jinja2 import Environment, FileSystemLoader
+from jinja2 import Environment, FileSystemLoader, Template
 
 from compiler.program import Program
 from compiler.terms import subterms
@@ -27,12 +27,15 @@ MOST_STATES = 20_000
 _MOST_KEPT = 200_000  # lines
 
 
+def template(name: str) -> Template:
+    return Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True).get_template(name)
+
+
 def write_html(trace: Trace, out: TextIO) -> None:
     limits: list[LimitReached] = []
-    templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
     program = trace.machine.program
     sources = _sources(program)
-    page = templates.get_template("page.html").generate(
+    page = template("page.html").generate(
         title=trace.title,
         registers=trace.machine.registers,
         sources=[_coloured(program, source) for source in sources],

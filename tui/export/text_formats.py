@@ -13,10 +13,11 @@ from rich.cells import cell_len, chop_cells, set_cell_size
 
 from machines.showing.display import WIDTH
 from tui.debugger.report import MOST_ENTRIES, snapshot
-from tui.export.trace import WHERE, Trace
+from tui.export.trace import BLANK, RULE, WHERE, Trace
 
 _STEP_WIDTH = 5
 _NARROW = 8
+_ROOM_TO_WRITE = 2  # lines
 
 
 def write_table(trace: Trace, out: TextIO) -> None:
@@ -39,6 +40,7 @@ def write_table(trace: Trace, out: TextIO) -> None:
     write([[heading, "─" * width] for heading, width in zip(trace.headings, widths, strict=False)])
     for row in trace.cells(width=share):
         write([cell or ["[]"] for cell in row[: len(widths)]])
+        out.write("\n" * _ROOM_TO_WRITE * any(cell == [BLANK] for cell in row[1 : len(widths) - 1]))
         out.writelines(f"{WHERE:>{_STEP_WIDTH + 7}} {line}\n" for cell in row[len(widths) :] for line in cell)
 
 
@@ -55,7 +57,7 @@ def _fitted(text: str, width: int) -> str:
 def write_jsonl(trace: Trace, out: TextIO) -> None:
     for row in trace.rows(MOST_ENTRIES, WIDTH):
         record = {**snapshot(row.display, row.registers), **({WHERE: row.where} if trace.is_full else {})}
-        out.write(json.dumps(record) + "\n")
+        out.write(json.dumps(record | ({RULE: BLANK} if row.rule == BLANK else {})) + "\n")
 
 
 def write_markdown(trace: Trace, out: TextIO) -> None:

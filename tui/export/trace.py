@@ -5,24 +5,29 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from machines.protocol import Machine, Rule
+from machines.registers import Environment
 from machines.running.budget import Budget
 from machines.running.stepping import Watch, begin
 from machines.showing.display import UNCUT, Display
 from machines.showing.labels import Definitions
+from tui.debugger.views import rule_cell
 from tui.inert import inert
 
-WHERE = "where"  # the heading over the labels' definitions
+STEP, RULE, WHERE = "step", "rule", "where"  # the last is the heading over the labels' definitions
+BLANK = "?"
+FEW_ENTRIES, NARROW = 4, 40  # on paper
+
+
+def cell_width(machine: Machine, width: int) -> int:
+    """A lone register has more room."""
+    return width if len(machine.registers) > 1 else max(width, 100)
 
 
 class Row(NamedTuple):
     display: Display
     registers: list[list[str]]  # the lines of each
+    rule: str
     where: list[str]
-
-    @property
-    def rule(self) -> str:
-        moment = self.display.moment
-        return moment.rule.name if moment.rule else moment.status
 
 
 class Trace:
@@ -36,10 +41,14 @@ class Trace:
         last: int | None = None,
         rules: Collection[Rule] = (),
         is_full: bool = False,
+        blanks: Collection[str] = (),
     ) -> None:
         self.machine = machine
+        if is_full or blanks:
+            machine.keep_past()  # or a promise forgets its code as soon as its update has been tried
         self.moment = begin(machine)
-        self.is_full = is_full
+        self.is_full = is_full or bool(blanks)
+        self.blanks = blanks  # the columns that a worksheet leaves to be filled in
         self._budget = budget
         self._first = first
         self._last = sys.maxsize if last is None else last
@@ -63,20 +72,26 @@ class Trace:
 
     @property
     def headings(self) -> list[str]:
-        return ["step", *(register.name for register in self.machine.registers), "rule", *[WHERE] * self.is_full]
+        return [STEP, *(register.name for register in self.machine.registers), RULE, *[WHERE] * self.is_full]
 
-    def rows(self, most: int = 4, width: int = 40) -> Iterator[Row]:
-        """`most` entries of each register, each of `width`, unless the trace is full. A lone register has more room."""
+    def rows(self, most: int = FEW_ENTRIES, width: int = NARROW) -> Iterator[Row]:
+        """`most` entries of each register, each of `width`, unless the trace is full."""
         definitions, registers = Definitions(), self.machine.registers
-        most, width = (
-            (sys.maxsize - 1, UNCUT) if self.is_full else (most, width if len(registers) > 1 else max(width, 100))
+        most, width = (sys.maxsize - 1, UNCUT) if self.is_full else (most, cell_width(self.machine, width))
+        # The definitions would give a blank environment away.
+        defines = self.is_full and not any(
+            isinstance(each, Environment) and each.name in self.blanks for each in registers
         )
         for display in self:
-            cells = [display.shortened(register, most, width) for register in registers]
-            where = definitions.needed_by(display, (line for cell in cells for line in cell)) if self.is_full else []
-            yield Row(display, cells, where)
+            blanks = self.blanks_at(display)
+            cells = [[BLANK] if each.name in blanks else display.shortened(each, most, width) for each in registers]
+            where = definitions.needed_by(display, (line for cell in cells for line in cell)) if defines else []
+            yield Row(display, cells, BLANK if RULE in blanks else rule_cell(display.moment), where)
 
-    def cells(self, most: int = 4, width: int = 40) -> Iterator[list[list[str]]]:
+    def blanks_at(self, display: Display) -> Collection[str]:
+        return self.blanks if display.moment.step else ()
+
+    def cells(self, most: int = FEW_ENTRIES, width: int = NARROW) -> Iterator[list[list[str]]]:
         """For each state and each heading, the inert lines of that cell."""
         for row in self.rows(most, width):
             cells = [[str(row.display.moment.step)], *row.registers, [row.rule], *[row.where] * self.is_full]

@@ -10,7 +10,7 @@ from textual.screen import Screen
 from textual.widgets import Static
 
 from compiler.text.diagnostics import InputError, SourceError
-from tui.debugger.commands import Command, execute, parse_command
+from tui.debugger.commands import Command, execute, parse_command, require_allowed
 from tui.debugger.commands.choosing import run_editor
 from tui.debugger.commands.viewing import choose_view
 from tui.debugger.report import remarks
@@ -50,7 +50,7 @@ class DebuggerScreen(Screen[None]):
         self._from_picker = from_picker
         self._line = CommandLine(session)
         self._stage = self._new_stage()
-        self._hints: Static | None = Static(_HINTS, id="hints")
+        self._hints: Static | None = None if session.quiz else Static(_HINTS, id="hints")
         self._doing = ""
         self._pace = _PACES.index(0.5)
         self._file_stamp = self._stamp()
@@ -101,6 +101,7 @@ class DebuggerScreen(Screen[None]):
             command, argument = parse_command(line)
             self._doing = command.name
             self.session.begin_command()
+            require_allowed(self.session, command)
             if command.name in _DIALOGS:
                 self.app.push_screen(_DIALOGS[command.name](self.session), self._do_chosen)
             elif command.name == "view":
@@ -125,6 +126,10 @@ class DebuggerScreen(Screen[None]):
             session.output = [f"{argument} = {session.output[0]}"]
         elif name in ("hunt", "yes", "no"):
             session.output, session.notes = [], session.notes[: name == "hunt" and not session.hunt]
+        elif name in ("quiz", "answer"):
+            if session.quiz is None:
+                self.app.push_screen(TextDialog("The quiz is over", "\n".join(session.output)))
+            session.output = []
         elif name == "versus" and session.together:
             session.notes.append(_TOGETHER)
 
@@ -253,6 +258,8 @@ class DebuggerScreen(Screen[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action in LINE_ACTIONS:
             return self._line.is_open
+        if action == "choose":
+            return not self._line.is_open and self.session.quiz is not None
         if action == "answer":
             hunt = self.session.hunt
             return not self._line.is_open and hunt is not None and bool(hunt.question or parameters == ("hunt back",))
@@ -264,6 +271,9 @@ class DebuggerScreen(Screen[None]):
         self.do(line)
 
     action_answer = action_unless_in_tree = action_do
+
+    def action_choose(self, letter: str) -> None:
+        self.do(f"answer {letter}")
 
     def action_next_view(self) -> None:
         """A view that had no room is shown first."""
@@ -297,8 +307,8 @@ class DebuggerScreen(Screen[None]):
             pass
         elif self.maximized:
             self.minimize()
-        elif self.session.hunt:
-            self.do("hunt off")
+        elif self.session.hunt or self.session.quiz:
+            self.do("hunt off" if self.session.hunt else "quiz off")
         elif self.focused or self._line.message.text:
             self.set_focus(None)
             self.session.label = None

@@ -3,7 +3,8 @@
 from textual.binding import Binding
 
 _ACTIONS = [
-    # In a hunt, and on the : line, these come first.
+    # In a quiz, in a hunt, and on the : line, these come first.
+    *((f"{letter},{number}", f"choose('{letter}')") for number, letter in enumerate("abcd", 1)),
     ("y", "answer('yes')"),
     ("n", "answer('no')"),
     ("backspace", "answer('hunt back')"),
@@ -37,6 +38,7 @@ _ACTIONS = [
     ("u", "do('up')"),
     ("d", "do('down')"),
     ("a", "do('calls')"),
+    ("Q", "do('quiz')"),
     ("h", "do('hunt')"),
     ("slash", "prompt('find ')"),
     ("V", "next_view"),

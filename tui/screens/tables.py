@@ -23,7 +23,7 @@ class RuleTable(Dialog):
         self._session = session
         self._rules = session.machine.rules
         self._list = Choices(*map(self._row, range(len(self._rules))))
-        at_hand = session.timeline.now.rule_at_hand
+        at_hand = None if session.quiz else session.timeline.now.rule_at_hand
         self._opens_on = self._rules.index(at_hand) if at_hand else 0
 
     def content(self) -> ComposeResult:
@@ -36,7 +36,7 @@ class RuleTable(Dialog):
     def _row(self, position: int) -> Table:
         rule, now = self._rules[position], self._session.timeline.now
         marks = "●" if rule in self._session.breakpoints.on_rules(self._session.machine) else " "
-        marks += "▶" if rule is now.rule else " "
+        marks += "▶" if rule is now.rule and not self._session.quiz else " "
         name = rule.name.ljust(max(len(each.name) for each in self._rules))
         count = f"{now.counts[position]:,}".rjust(len(f"{max(now.counts):,}"))
         head = Text.assemble((f"{marks} {inert(name)}", "bold"), f"  {count}× ")

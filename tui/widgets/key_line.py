@@ -24,6 +24,7 @@ _KEYS = [
     ("r", "rules", 13),
     ("/", "find", 15),
     ("#", "nameless", 16),
+    ("Q", "quiz", 15),
     (":", "command", 14),
     ("?", "help", 0),
     ("q", "quit", 0),
@@ -31,8 +32,9 @@ _KEYS = [
 _HUNT_KEYS = [("y", "right", 0), ("n", "wrong", 0), ("Backspace", "take back", 0), ("↑↓ Enter", "open a value", 1)]
 _HUNT_KEYS += [("Esc", "leave", 0)]
 _FOUND_KEYS = [("Esc", "leave, and stay at this call", 0), ("Backspace", "take back", 0), ("→", "step", 1)]
+_QUIZ_KEYS = [("a b c d", "choose", 0), ("r", "rules", 1), ("Esc", "end, and see the score", 0), ("?", "help", 1)]
 _ROOMY = 140  # columns
-_PRESSED = {"→": "right", "←": "left", "Esc": "escape", "Backspace": "backspace", "↑↓ Enter": "enter"}
+_PRESSED = {"→": "right", "←": "left", "Esc": "escape", "Backspace": "backspace", "↑↓ Enter": "enter", "a b c d": "tab"}
 
 
 class KeyLine(Painted):
@@ -41,7 +43,9 @@ class KeyLine(Painted):
     def lines(self, width: int, height: int) -> list[Text]:
         hunt = self.session.hunt
         keys = _KEYS if hunt is None else _HUNT_KEYS if hunt.question else _FOUND_KEYS
-        if hunt is None and len(self.session.loaded.programs) > 1:
+        if self.session.quiz:
+            keys = _QUIZ_KEYS
+        elif hunt is None and len(self.session.loaded.programs) > 1:
             keys = [*keys[:-2], ("]", "term", 1), *keys[-2:]]
         gap = " " * (1 + (width >= _ROOMY))
         room, chosen = width + len(gap) - 1, set[str]()

@@ -77,12 +77,12 @@ class RegisterPane(ValuesPane):
         return super().lines(width, height)
 
     def _variable(self) -> str | None:
-        return variable_used(self.timeline.machine, self.timeline.now)
+        return None if self.session.quiz else variable_used(self.timeline.machine, self.timeline.now)
 
     def marks(self, display: Display, rows: Sequence[ValueRow]) -> list[str]:
         earlier = [Display(display.machine, moment) for moment in self.timeline.recent()[-2:-1]]
         signs = change_signs(display, earlier[0] if earlier else None, self.register, min(rows[-1].position + 1, 200))
-        used = entries_used(display.machine, display.moment.rule_at_hand, self.register)
+        used = entries_used(display.machine, None if self.session.quiz else display.moment.rule_at_hand, self.register)
         if name := isinstance(self.register, Environment) and self._variable():
             read = next((row for row in rows if _binds(row, name)), None)
             return [(signs.get(row.position, " ") if not row.depth else " ") + " ▶"[row is read] for row in rows]

@@ -17,6 +17,7 @@ from tui.widgets.rule_pane import RulePane
 from tui.widgets.source_pane import SourcePane
 from tui.widgets.timeline_strip import TimelineStrip
 from tui.widgets.views import view_pane
+from tui.widgets.views.quiz import ROWS as QUIZ_ROWS
 
 _ROOMY = 116  # columns
 _AHEAD = 24  # steps
@@ -122,12 +123,15 @@ class Stage(Widget):
         width = (size.width - gap * (len(self._machines) - 1)) // len(self._machines)
         rule_rows = frame[1] + (2 if window < _FLAT else 3 if width >= _ROOMY or (window < TALL and width < 60) else 4)
         room = Region(0, 0, size.width, max(0, size.height - rule_rows - (window >= _FLAT)))
-        is_wanted = bool(self.view and not self._needs[self.view].is_optional)
+        quiz = self.view if self._session.quiz else None  # it stands in for the rule pane, the strip and any view
+        room = Region(0, 0, size.width, max(0, size.height - QUIZ_ROWS - frame[1])) if quiz else room
+        is_wanted = bool(self.view and not quiz and not self._needs[self.view].is_optional)
         if self._arrangement[0] != (chosen_for := (self.app.size, self.view, is_wanted)):
             arranger = Arranger(self._measured(overall=True), frame, gap)
             self._arrangement = chosen_for, arranger.best(list(self._candidates(is_wanted)), room)
         self._places = dict(Arranger(self._needs, frame, gap).places(self._arrangement[1], room))
-        for position, machine in enumerate(self._machines):
+        self._places |= {quiz: Region(0, room.height, size.width, size.height - room.height)} if quiz else {}
+        for position, machine in enumerate([] if quiz else self._machines):
             x = position * (size.width - width)
             self._places[machine.rule] = Region(x, room.height, width, rule_rows)
             self._places[machine.strip] = Region(x, room.height + rule_rows, width, 1)
@@ -140,7 +144,8 @@ class Stage(Widget):
             sides = Row(machine.blocks[1] for machine in self._machines)
             yield Column((Row((self.source, self.view)) if is_wanted else self.source, sides))
             return
-        yield from candidates(self.source, self._machines[0].blocks, self.view) if self.view else ()
+        if self.view and not self._session.quiz:
+            yield from candidates(self.source, self._machines[0].blocks, self.view)
         yield from () if is_wanted else candidates(self.source, self._machines[0].blocks, None)
 
     def _divide(self, machine: _Machine, half: Region, frame: tuple[int, int], gap: int) -> None:

@@ -50,7 +50,9 @@ def _side(session: Session, which: str) -> None:
 def _rules(session: Session, _: str) -> None:
     now = session.timeline.now
     for rule, count in zip(session.machine.rules, now.counts, strict=True):
-        session.say(f"{'▶' if rule is now.rule else ' '} {rule.name:<12}{count:>9}  {rule_summary(rule)}")
+        session.say(
+            f"{'▶' if rule is now.rule and not session.quiz else ' '} {rule.name:<12}{count:>9}  {rule_summary(rule)}"
+        )
 
 
 @command("term [N|next|previous]", "] [", "another of the file's terms")

@@ -1,0 +1,1 @@
+"""Homework: inventing a program, and marking a trace of it."""
