@@ -55,6 +55,15 @@ class Operator(Enum):
     CONCAT = "^", 2
     TEXT = "text", 1
     FAIL = "fail", 2  # stuck, with some words and a list of values
+    # These have effects, so they are a machine's own business, and `machines/primitives.py` lacks them.
+    REF = "ref", 1
+    DEREF = "!", 1
+    UPDATE = ":=", 2
+    CALLCC = "call/cc", 1
+    DISPLAY = "display", 1
+    WRITE = "write", 1
+    LINE = "display-line", 1
+    PRINTF = "printf", 2  # a format, and a list of values
 
     def __init__(self, sign: str, arity: int) -> None:
         self.sign = sign
@@ -76,6 +85,8 @@ ARITHMETIC = _named("ADD SUB MUL DIV REM MODULO EXACT_DIV COMPARE LENGTH BYTES")
 TESTS = _named("EQ LEQ LT GEQ GT ATOM NUMBER_EQ SAME EQUAL ALIKE BELOW AT_MOST ABOVE AT_LEAST IS") | {
     operator for operator in Operator if operator.name.startswith("IS_")
 }
+ON_REFERENCES, OUTPUT = _named("REF DEREF UPDATE"), _named("DISPLAY WRITE LINE PRINTF")
+EFFECTS = ON_REFERENCES | OUTPUT | {Operator.CALLCC}
 # These look at all the parts of their operands, so a lazy machine must force them first.
 DEEP = _named("EQUAL COMPARE ALIKE BELOW AT_MOST ABOVE AT_LEAST FAIL")
 # The core operation that does as well, where both operands can only be numbers.

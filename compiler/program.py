@@ -16,9 +16,10 @@ from compiler.notations.notation import Notation
 from compiler.notations.reading import Item, Reading, raise_errors
 from compiler.notations.style import Style
 from compiler.passes.definitions import outer_names
+from compiler.passes.effects import effect_of
 from compiler.passes.flow import rewritten
 from compiler.passes.nameless import nameless
-from compiler.terms import Apply, Const, Delay, Force, Free, If, Lambda, Term, Var, binds, subterms
+from compiler.terms import Apply, Const, Declare, Delay, Force, Free, If, Lambda, Term, Then, Var, binds, subterms
 from compiler.text.diagnostics import Diagnostic, InputError, Report, Severity, SourceError, count_of
 from compiler.text.settings import read_settings
 from compiler.text.source import NOWHERE, Source, Sources, Span
@@ -32,6 +33,9 @@ class Feature(Enum):
     FREE_VARIABLES = "a free variable"
     NORMAL_APPLY = "normal-apply"
     PROMISES = "DELAY and FORCE"
+    ASSIGNMENT = "assignment"
+    CONTINUATIONS = "continuations"
+    OUTPUT = "output that is not the last thing that a term does"
     OBJECT_CODE = "SECD object code"
     MODERN_CODE = "the code of modern"
     CAM_CODE = "the code of cam"
@@ -81,6 +85,11 @@ class Program:
                 item.term = Lambda(item.term.span, (name,), item.term, role="unpacking")
             assert self.item is not None
             linked = self.reading.link_beside(item, self.item, self.term, self.sources) if not self.code else None
+        if linked and linked.has_state:
+            message = (
+                "the expression uses a variable that can be assigned, through a definition that is not in scope here"
+            )
+            raise InputError(message, "step into the term, or print the variable itself")
         term = linked.term if linked else item.term
         for name in used:
             term = Apply(term.span, term, (Var(NOWHERE, name),))
@@ -89,7 +98,12 @@ class Program:
 
     def function_named(self, name: str) -> Span | None:
         """A top-level function that an expression must take from the source again, and not from the run."""
-        return self.reading.function_named(name, self.item) if self.item else None
+        return self.reading.function_named(name, self.item) if self.item and not self.has_state else None
+
+    @property
+    def has_state(self) -> bool:
+        """Whether a call's result can depend on more than its arguments."""
+        return Feature.ASSIGNMENT in self.features or Feature.CONTINUATIONS in self.features
 
     @cached_property
     def nameless(self) -> Term:
@@ -106,9 +120,15 @@ class Program:
         if self.code:
             return {_CODE_OF[self.code.machine]: NOWHERE}
         found: dict[Feature, Span] = {}
+        effects: dict[Feature, list[Term]] = {}
         for term in subterms(self.term):
             if type(term) in _NEEDS and (type(term) is not Apply or term.normal):
                 found.setdefault(_NEEDS[type(term)], term.span)
+            elif self.notation.library and (effect := effect_of(term)):
+                effects.setdefault(Feature[effect.name], []).append(term)
+        for feature, terms in effects.items():  # linking adds some, and those that the user wrote say more
+            written = (term for term in terms if not self.sources.excerpt(term.span, 9).startswith("(define"))
+            found[feature] = next((term for term in written if not isinstance(term, Declare | Then)), terms[0]).span
         return found
 
     @cached_property
@@ -169,7 +189,7 @@ class Programs:
                 linked = self.reading.link(self.reading.terms[number - 1], self.arguments, self.sources)
         except SourceError as error:
             raise TermError(self, number, error.diagnostics) from None
-        term, arguments, pure, curried, code, groups = linked
+        term, arguments, pure, curried, code, groups, _ = linked
         sources = Sources(code.listing) if code else self.sources
         options = pure, curried, normal_order, only_t_is_true, code
         return Program(

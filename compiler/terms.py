@@ -106,7 +106,7 @@ class LetRec(Term):
         return (*self.values, self.body)
 
     def with_children(self, new: Sequence[Term]) -> Term:
-        return LetRec(self.span, self.params, tuple(new[:-1]), new[-1])
+        return type(self)(self.span, self.params, tuple(new[:-1]), new[-1])
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -130,6 +130,47 @@ class Force(_Around):
 
 class Marked(_Around):
     """A part that is printed in marks: the redex. No machine meets one."""
+
+    __slots__ = ()
+
+
+# The next four are for a machine with a store.
+@dataclass(slots=True, eq=False, repr=False)
+class Assign(Term):
+    variable: Any  # a Var
+    value: Term
+
+    def children(self) -> tuple[Term, ...]:
+        return self.variable, self.value
+
+    def with_children(self, new: Sequence[Term]) -> Term:
+        return Assign(self.span, new[0], new[1])
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Then(Term):
+    first: Term
+    rest: Term
+
+    def children(self) -> tuple[Term, ...]:
+        return self.first, self.rest
+
+    def with_children(self, new: Sequence[Term]) -> Term:
+        return Then(self.span, new[0], new[1])
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class TopLevel(Then):
+    """An item of a file, and the rest of them, which no continuation holds. A past one is run only for its effects."""
+
+    is_past: bool
+
+    def with_children(self, new: Sequence[Term]) -> Term:
+        return TopLevel(self.span, new[0], new[1], self.is_past)
+
+
+class Declare(LetRec):
+    """Variables that are undefined until they are assigned."""
 
     __slots__ = ()
 

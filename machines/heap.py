@@ -29,7 +29,9 @@ class Clock(NamedTuple):
     writes: float
     level: int  # the machine's own `depth`
     calls: int
+    jumps: int
     frame: Any
+    store: Any
 
     @property
     def depth(self) -> int:
@@ -40,7 +42,7 @@ class Clock(NamedTuple):
     @property
     def numbers(self) -> tuple[float, ...]:
         """What is the same in every replay."""
-        return *self[:-1], *self.frame[:3]
+        return *self[:-2], *self.frame[:3]
 
 
 class Heap:
@@ -50,6 +52,8 @@ class Heap:
         self.depth = 0  # for a machine's own rules to keep
         self.frame = NO_CALL
         self.calls = 0  # calls of the source's functions so far
+        self.jumps = 0  # how often a continuation has taken the place of the calls in progress
+        self.store: Any = None  # a machine's own, where its variables' values depend on one
         self._known: WeakValueDictionary[int, Cell] | None = None
         self._undo: list[tuple[Cell, float, float, Any]] | None = None
 
@@ -102,6 +106,15 @@ class Heap:
         self._environments += 1
         return Env(self.new_cell(Cell), outer, names, None, self._environments)
 
+    def new_location(self, name: str, value: Any, outer: Env | None) -> Env:
+        """A link of an environment that no call has made."""
+        self._environments += 1
+        return Env(value, outer, (name,), None, self._environments)
+
+    def set_store(self, store: Any) -> None:
+        self.store = store
+        self._writes += 1  # so that no text of a value is taken to hold still
+
     def tie(self, env: Any, values: Sequence[Any]) -> None:
         """Fill the places that `bind_recursive` made, with a value for each name in turn."""
         for value in reversed(values):
@@ -132,6 +145,10 @@ class Heap:
     def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
         """What this one link of an environment binds."""
         yield env.names[0], self.content(env.value)
+
+    def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
+        """`bindings`, for a picture of the whole state: with each value's location, if it has one."""
+        return self.bindings(env)
 
     def find(self, env: Env | None, name: str) -> Any:
         """The value of a variable by its name in the source, or None."""
@@ -192,11 +209,15 @@ class Heap:
 
     @property
     def clock(self) -> Clock:
-        return Clock(self._environments, self._cells, self._writes, self.depth, self.calls, self.frame)
+        return Clock(
+            self._environments, self._cells, self._writes, self.depth, self.calls, self.jumps, self.frame, self.store
+        )
 
     def set_clock(self, clock: Clock) -> None:
         """For `stepping.at` alone."""
-        self._environments, self._cells, self._writes, self.depth, self.calls, self.frame = clock
+        self._environments, self._cells, self._writes, self.depth, self.calls, self.jumps, self.frame, self.store = (
+            clock
+        )
 
     @contextmanager
     def aside(self) -> Iterator[None]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, wraps
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from compiler.code import Instruction
 from compiler.data import FALSE, TRUE, Symbol
@@ -14,7 +14,7 @@ from compiler.terms import Const, Lambda, Term
 from compiler.text.source import NOWHERE, Span
 from machines.frames import CALLER, DEPTH, FIRST, HERE, NO_CALL, SITE
 from machines.heap import Heap
-from machines.registers import Environment, Register, Stack
+from machines.registers import Environment, Output, Register, Stack
 from machines.values import Env, Stuck
 
 State = tuple[Any, ...]  # one immutable item for each register
@@ -49,6 +49,11 @@ def rule(
     top the rule creates, and does not just move there; it too may be a function, of the state.
     """
     return lambda fire: Rule(name, summary, schema, says, fire, extension, makes)
+
+
+class Assignment(NamedTuple):
+    location: Env
+    value: Any
 
 
 def _following_depth(fire: Transition) -> Transition:
@@ -94,6 +99,7 @@ class Machine(Heap):
     empty_environment: ClassVar[str] = "E0"
     signs: ClassVar[Mapping[str, str]] = {}  # what each of its own signs means, for the help
     normalizes: ClassVar[bool] = False  # its own rules go on under λ, where the program asks for that
+    assigning: ClassVar[Collection[str]] = ()  # the names of the rules that assign
     calls_like: ClassVar[str | None] = None  # a machine with the same calls, which it cannot follow to their returns
     # Gathered from the class, in the order that they are written.
     rules: ClassVar[tuple[Rule, ...]] = ()
@@ -142,6 +148,17 @@ class Machine(Heap):
     def follow(self, leader: "Machine | None") -> bool:
         """Before the run: take another machine's order of evaluation, if it can. It says whether it can."""
         return False
+
+    def output(self, state: State) -> str | None:
+        """All that has been printed, if the machine can print."""
+        printed = [
+            content for register, content in zip(self.registers, state, strict=True) if isinstance(register, Output)
+        ]
+        return printed[0].text() if printed and printed[0] else None
+
+    def assignment(self, state: State) -> Assignment | None:
+        """The one that the next rule makes, if that is among `assigning`."""
+        return None
 
     def takes_else(self, test: Any) -> bool:
         """Whether a conditional takes its second branch."""

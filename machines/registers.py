@@ -31,6 +31,10 @@ class Register:
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
         raise NotImplementedError
 
+    def entries_in(self, heap: Heap, state: tuple[Any, ...], content: Any) -> Iterator[Entry]:
+        """`entries`, for one whose entries depend on the other registers too."""
+        return self.entries(heap, content)
+
     def top(self, content: Any) -> Any:
         """The first entry's value, or None."""
         return content
@@ -87,3 +91,32 @@ class Code(Register):
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
         for instruction in instructions(content or None):
             yield Entry(instruction, instruction)
+
+
+class Printed(NamedTuple):
+    """Text that only grows."""
+
+    end: str = ""  # kept short, since each step that prints copies it
+    before: Any = None  # linked pairs of the earlier pieces, the latest first
+    length: int = 0
+
+    def followed_by(self, text: str) -> "Printed":
+        if len(self.end) > 1000:
+            return Printed(text, (self.end, self.before), self.length + len(text))
+        return Printed(self.end + text, self.before, self.length + len(text))
+
+    def text(self) -> str:
+        pieces, before = [self.end], self.before
+        while before:
+            piece, before = before
+            pieces.append(piece)
+        return "".join(reversed(pieces))
+
+
+@dataclass(frozen=True)
+class Output(Register):
+    """`Printed`: its lines, which read downward."""
+
+    def entries(self, heap: Heap, content: Printed) -> Iterator[Entry]:
+        lines = content.text().split("\n")
+        return (Entry(line, line) for line in (lines if lines[-1] else lines[:-1]))

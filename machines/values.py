@@ -62,6 +62,13 @@ class Promise(Cell):
     __slots__ = ()
 
 
+@dataclass(slots=True, eq=False, repr=False)
+class Reference:
+    """ML's: a location as a value."""
+
+    location: Env
+
+
 class Redex:
     """A register's whole term, which is held from the inside: the part in work, and what is around that."""
 

@@ -46,3 +46,36 @@ def ocaml(programs):
         re.findall(r"^(?:- : .*? = (.*)|Exception:.*)", part, re.MULTILINE) for part in out.split("!new-file\n")[1:]
     ]
     return [[answer or None for answer in part[1:]] for part in answers]
+
+
+# With effects, a term gives its output, which takes in that of the definitions just above it, and its value.
+_GUILE_WITH_EFFECTS = """
+(let next ((home #f) (form (read)))
+  (cond ((eof-object? form))
+        ((eq? form '!new-file) (display form) (next (make-fresh-user-module) (read)))
+        ((eq? form '!import) (eval '(use-modules (srfi srfi-1) ((rnrs lists) #:select (fold-left))) home)
+         (next home (read)))
+        (else (let ((value (catch #t (lambda () (list (eval form home))) (lambda _ #f))))
+                (unless (and (pair? form) (eq? (car form) 'define))
+                  (display "!value ") (if value (write (car value))) (newline)))
+              (next home (read)))))
+"""
+
+
+def _outputs_and_values(out, pattern):
+    files = [re.findall(pattern, part, re.DOTALL) for part in out.split("!new-file")[1:]]
+    return [[(output, value or None) for output, value in terms] for terms in files]
+
+
+def guile_with_effects(programs):
+    text = "".join(f"!new-file !import\n{text}\n" for text in programs)
+    return _outputs_and_values(
+        _run(["guile", "--no-auto-compile", "-c", _GUILE_WITH_EFFECTS], text), r"(.*?)!value (.*?)\n"
+    )
+
+
+def ocaml_with_effects(programs):
+    text = _OCAML + "".join(f'let () = print_string "!new-file";;\n{text}\n' for text in programs)
+    out = re.sub(r"(val \w+ :|type \w+ =) .*\n", "", _run(["ocaml", "-noprompt", "-noinit", "-w", "-a"], text))
+    assert "Error" not in out, out
+    return _outputs_and_values(out, r"(.*?)(?:- : .*? = (.*?)|Exception:.*?)\n")

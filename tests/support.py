@@ -28,8 +28,8 @@ from tui.debugger.timeline import finish
 ROOT = Path(__file__).parents[1]
 DEMOS = ROOT / "demos"
 SECD_TUI = [sys.executable, "-c", "import sys, tui.cli; sys.exit(tui.cli.main())"]
-EVERY_MACHINE = ["semcd", "secd", "lazy-secd", "landin", "modern", "cam", "krivine", "cek", "beta"]
-BY_VALUE = ["semcd", "secd", "landin", "modern", "cam", "cek"]
+EVERY_MACHINE = ["semcd", "secd", "lazy-secd", "landin", "modern", "cam", "krivine", "cek", "cesk", "beta"]
+BY_VALUE = ["semcd", "secd", "landin", "modern", "cam", "cek", "cesk"]
 
 TWICE = "(((lambda f (lambda x (f (f x)))) (lambda y y)) a)"
 OMEGA = "((lambda w (w w)) (lambda w (w w)))"

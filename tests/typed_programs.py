@@ -90,6 +90,52 @@ ML = {
 }
 
 
+def _with(grammar, numbers, anywhere, program):
+    """Each form of a number comes several times, so that effects are frequent."""
+    return grammar | {NUMBER: grammar[NUMBER] + numbers * 2, "any": grammar["any"] + anywhere, "program": program}
+
+
+SCHEME_WITH_EFFECTS = _with(
+    SCHEME,
+    [
+        *("(tick {number})", "(begin (set! g {number}) g)", "g", "(show {number})"),
+        "(let (({x} {number})) (set! {x} {number x=number}) {number x=number})",
+        "(call/cc (lambda (k) (+ {number} (if {truth} (k {number}) {number}))))",
+        *("(call/cc (lambda (k) (set! again k) {number}))", "(retry {number})"),
+    ],
+    [
+        "(begin (write {list}) {any})",
+        "((lambda ({x} {y}) (set! {x} {number x=number y=list}) {any x=number y=list}) {number} {list})",
+    ],
+    """(define g 1) (define again #f) (define turns 3)
+(define (tick n) (set! g (+ g 1)) (+ g n))
+(define (show n) (display n) (display " ") n)
+(define (retry n) (if (and again (> turns 0)) (begin (set! turns (- turns 1)) (again n)) n))
+(list (tick 0) {any})
+(list (tick 0) {any} (retry g))
+(list (tick 0) turns)
+""",
+)
+ML_WITH_EFFECTS = _with(
+    ML,
+    [
+        "(tick {number})",
+        "(g := {number}; !g)",
+        "(!g)",
+        "(show {number})",
+        "(let r = ref {number} in let s = r in s := !r + {number}; !r)",
+    ],
+    ["(List.iter print_int {list}; {any})", "(if {truth} then incr g; {any})"],
+    """let g = ref 1;;
+let tick n = incr g; !g + n;;
+let show n = print_int n; print_string " "; n;;
+let {x} = {function};;
+({any x=function}, tick 0);;
+(tick 0, {any x=function});;
+""",
+)
+
+
 def generated(grammar, random, depth=4):
     kind = random.choice([kind for kind in grammar["leaves"] if kind != FUNCTION])
     return _filled(grammar, random, grammar["program"], kind, depth, {})

@@ -9,14 +9,7 @@ from compiler.text.settings import header_lines
 
 _PACKAGED = Path(__file__).parent / "demos"
 FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[1] / "demos"
-# Each with the machine that it opens on. A test holds that to the truth, which would be slow to find out here.
-_COURSE = """
-substitution:beta add-one:modern where:landin continuation:cek by-name:krivine
-identity:semcd twice:semcd capture:semcd normal-order:semcd omega:semcd church:semcd
-fact:secd append:secd even-odd:secd closures:cam sort:secd tree:modern fib:secd stuck:secd lost-element:secd
-object-code:secd delay:secd ones:lazy-secd primes:lazy-secd compiler:secd
-"""
-_ORDER = dict(entry.split(":") for entry in _COURSE.split())
+_ORDER = dict(line.split() for line in (FOLDER / "course.txt").read_text().splitlines() if not line.startswith("#"))
 
 
 class Demo(NamedTuple):

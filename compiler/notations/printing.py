@@ -9,7 +9,9 @@ from compiler.operators import PRECEDENCE
 from compiler.passes.scope import Scope
 from compiler.terms import (
     Apply,
+    Assign,
     Const,
+    Declare,
     Delay,
     Force,
     Free,
@@ -19,6 +21,8 @@ from compiler.terms import (
     Marked,
     Primitive,
     Term,
+    Then,
+    TopLevel,
     Var,
 )
 
@@ -153,6 +157,17 @@ class LambdaPrinter(Printer):
                 for word, part in zip(("if ", " then ", " else "), term.children(), strict=True):
                     write(word)
                     self.term(part)
+            case Assign():
+                self.infix(term.variable, " ← ", term.value, ANYTHING)
+            case Then():
+                self.infix(
+                    term.first, " ;; " if type(term) is TopLevel else "; ", term.rest, ANYTHING, leans_right=True
+                )
+            case Declare():
+                self._enter(term.params)
+                write(f"declare {' '.join(term.params)} in ")
+                self.term(term.body)
+                self._leave(term.params)
             case LetRec():
                 self._enter(term.params)
                 for position, (name, value) in enumerate(zip(term.params, term.values, strict=True)):

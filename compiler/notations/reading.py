@@ -33,6 +33,7 @@ class Linked(NamedTuple):
     curried: bool = False
     code: Code | None = None  # in place of the term
     groups: int = 0  # of definitions, which are the outermost `let`s and `letrec`s
+    has_state: bool = False  # it uses a definition whose value an assignment may change
 
 
 class Reading:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from compiler.data import Symbol, is_nil, is_string
+from compiler.data import NIL, Symbol, is_nil, is_string, string_content
 from compiler.notations.printing import OPERATOR, LambdaPrinter, Printer, SexprPrinter
 from compiler.notations.writer import Writer
 from compiler.operators import PRECEDENCE, Operator
@@ -14,6 +14,7 @@ _IN_TERMS = {"T": "true", "F": "false", "NIL": "nil"}
 
 class Style:
     doubts_other_truths = True  # a test that is neither true nor false deserves a word
+    nothing: Any = NIL  # the value of a term that is there only for its effect
     infix: dict[str, float] = dict(PRECEDENCE)
 
     def text(self, value: Any, width: int | None = None) -> str:
@@ -30,6 +31,10 @@ class Style:
             out.write(" . ")
             out.datum(end, depth + 1)
         out.write(")")
+
+    def displayed(self, symbol: Symbol) -> str:
+        """As output has it: a string without its quotation marks."""
+        return string_content(symbol) if symbol.text[0] in "\"'" else self.symbol(symbol)
 
     def function(self, name: str | None) -> str:
         """A closure, as a result."""

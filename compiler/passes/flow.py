@@ -11,7 +11,21 @@ from compiler.data import list_items
 from compiler.limits import tick
 from compiler.operators import ARITHMETIC, ON_NUMBERS, Operator
 from compiler.passes.scope import Scope
-from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Spread, Term, Var, Variadic, let_binder
+from compiler.terms import (
+    Apply,
+    Assign,
+    Const,
+    If,
+    Lambda,
+    LetRec,
+    Primitive,
+    Spread,
+    Term,
+    Then,
+    Var,
+    Variadic,
+    let_binder,
+)
 from compiler.text.source import Source
 
 _CAR, _CDR, _ARGUMENTS, _RESULT, _INSIDE = "car", "cdr", "arguments", "result", "inside"
@@ -87,6 +101,7 @@ class Flow:
     def __init__(self, term: Term, watched: Iterable[Term] = ()) -> None:
         self.functions: list[tuple[Lambda, Kind]] = []
         self.calls: list[tuple[Apply, Kind]] = []  # each with the kind of what it calls
+        self.captures: dict[Term, tuple[Term, Term]] = {}
         self._comparisons: list[tuple[Primitive, Kind, Kind]] = []
         self._watched = dict.fromkeys(watched, _NUMBER)
         self._scope: Scope[Kind] = Scope()
@@ -138,7 +153,13 @@ class Flow:
             return kind
         if isinstance(term, Lambda):
             return self._function(term)
-        if type(term) is LetRec:
+        if type(term) is Assign:
+            _merge(self._scope[term.variable.name], self._kind(term.value))
+            return _OTHER_ATOM
+        if isinstance(term, Then):
+            self._kind(term.first)
+            return self._kind(term.rest)
+        if isinstance(term, LetRec):
             kinds = [Kind() for _ in term.params]
             self._scope.enter(zip(term.params, kinds, strict=True))
             for kind, value in zip(kinds, term.values, strict=True):
@@ -175,7 +196,7 @@ class Flow:
     def _call(self, term: Apply) -> Kind:
         if binder := let_binder(term):
             kinds = [self._defined(value) for value in term.arguments]
-            self._scope.enter(zip(binder.params, kinds, strict=True))
+            self._scope.enter(zip(binder.params, map(_own, kinds), strict=True))  # a variable may be assigned
             return self._body(binder.body)
         function = _own(self._kind(term.function))
         self.calls.append((term, function))
@@ -185,11 +206,24 @@ class Flow:
             rest = rest.part(_CDR)
         return function.part(_RESULT)
 
+    def _capture(self, term: Primitive, receiver: Kind) -> Kind:
+        """It calls its operand with a function of one argument. Made-up terms stand for those two."""
+        call, continuation = Apply(term.span, term, (term,)), Lambda(term.span, ("",), term)
+        result = receiver.part(_RESULT)
+        kind = _compound({_ARGUMENTS: _compound({_CAR: result})})
+        _merge(receiver.part(_ARGUMENTS).part(_CAR), kind)
+        self.calls.append((call, receiver))
+        self.functions.append((continuation, kind))
+        self.captures[term] = call, continuation
+        return result
+
     def _primitive(self, term: Primitive) -> Kind:
         operator, operands = term.operator, term.operands
         if operator in _TUPLES:
             return _compound({n: _own(self._kind(item)) for n, item in enumerate(tuple_items(term), 1)})
         first = self._kind(operands[0])
+        if operator is Operator.CALLCC:
+            return self._capture(term, _own(first))
         if half := _HALVES.get(operator):
             return _own(first).part(half)
         last = self._kind(operands[1]) if len(operands) == 2 else first

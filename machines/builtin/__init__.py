@@ -3,12 +3,13 @@
 from machines.builtin.beta import Beta
 from machines.builtin.cam import Cam
 from machines.builtin.cek import Cek
+from machines.builtin.cesk import Cesk
 from machines.builtin.krivine import Krivine
 from machines.builtin.landin import Landin
 from machines.builtin.modern import Modern
 from machines.builtin.secd import LazySecd, Secd
 from machines.builtin.semcd import Semcd
 
-__all__ = ["MACHINES", "Krivine", "LazySecd", "Secd", "Semcd"]
+__all__ = ["MACHINES", "Cesk", "Krivine", "LazySecd", "Secd", "Semcd"]
 
-MACHINES = (Semcd, Secd, LazySecd, Landin, Modern, Cam, Krivine, Cek, Beta)
+MACHINES = (Semcd, Secd, LazySecd, Landin, Modern, Cam, Krivine, Cek, Cesk, Beta)

@@ -18,7 +18,7 @@ from compiler.terms import Lambda, Marked, Term, Var
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Code, Entry, Environment, Register, mapping_entries
 from machines.running.stepping import Moment, at, failure_text
-from machines.values import Cell, Closure, Env, LimitReached, Promise, Redex, Stuck
+from machines.values import Cell, Closure, Env, LimitReached, Promise, Redex, Reference, Stuck
 
 WIDTH = 60
 # A width that cuts nothing, though nested parts halve it a thousand times. A text has a limit all the same.
@@ -62,7 +62,7 @@ class Display:
 
     def entries(self, register: Register) -> Iterator[Entry]:
         content = self.moment.state[self.machine.registers.index(register)]
-        return self._timed(register.entries(self.machine, content))
+        return self._timed(register.entries_in(self.machine, self.moment.state, content))
 
     def line(self, entry: Entry, width: int = WIDTH) -> str:
         """An entry with its label, and with the code that it holds."""
@@ -154,6 +154,8 @@ class Display:
         match value:
             case Redex():
                 return
+            case Reference():
+                yield from (Entry(held, label="contents") for _, held in self.machine.bindings(value.location))
             case Saved():
                 yield from value.register.entries(self.machine, value.content)
             case Env():

@@ -15,7 +15,7 @@ from machines.registers import Code, Environment
 from machines.showing.display import UNCUT, Display, Saved
 from machines.values import Closure, Env, Promise
 
-LABEL = re.compile(r"(?<![\w'-])[EP]\d+\b")
+LABEL = re.compile(r"(?<![\w'-])[EPℓ]\d+\b")
 
 
 class Held(NamedTuple):
@@ -89,7 +89,7 @@ class Reach:
 def bindings_text(display: Display, env: Env, width: int) -> str:
     """What one link binds."""
     text = ""
-    for name, value in display.machine.bindings(env):
+    for name, value in display.machine.stored_bindings(env):
         if len(text) > width:
             break
         text += ", " * bool(text) + f"{name} = " * bool(name) + display.text(value, max(8, width - len(text)))
@@ -119,7 +119,7 @@ class Definitions:
         while pending:
             label = pending.popleft()
             time, text = self._given.get(label, (None, ""))
-            if time == now:
+            if time == now or label[0] == "ℓ":  # a location is defined by the store
                 continue
             is_empty = label == display.machine.empty_environment
             if not is_empty and label not in reach.search(label=label).found:

@@ -13,7 +13,7 @@ from machines.running.budget import Budget
 from machines.running.stepping import UNWATCHED, Moment, Status, Watch, begin
 from machines.showing.display import Display
 from machines.showing.readback import normal_form, read_back
-from machines.values import Cell, Closure, LimitReached, Promise, Redex, Stuck
+from machines.values import Cell, Closure, Env, LimitReached, Promise, Redex, Reference, Stuck
 
 DEFAULT_TAKE = 100
 PROMISE = "#<promise>"
@@ -71,6 +71,7 @@ class ResultWriter(Writer):
         self.take = DEFAULT_TAKE if take is None and machine.lazy_data else take
         self.steps = 0
         self._whole: Any = None
+        self._entered: set[int] = set()
         self._unchecked = 0  # characters since memory was last checked
         self._length = 0  # of the whole text, once that has proved long
         self._joined = 0  # how many of the pieces are long ones, made of earlier pieces
@@ -114,12 +115,23 @@ class ResultWriter(Writer):
             (LambdaPrinter(self, nameless=machine.nameless) if machine.shows_nameless else printer).term(term)
         elif isinstance(value, Closure):
             self.write(self.style.function(value.term.name if isinstance(value.term, Lambda) else None))
+        elif isinstance(value, Reference):
+            self._reference(value.location)
         elif isinstance(value, Cell):
             self.write(PROMISE if isinstance(value, Promise) else "Ω")
         elif self.machine.program.code:  # one of the machine's own values, such as the CAM's pair
             self.write(Display(self.machine, begin(self.machine)._replace(clock=self.machine.clock)).text(value, 4000))
         else:
             self.write(f"#<{type(value).__name__.lower()}>")
+
+    def _reference(self, location: Env) -> None:
+        if location.label in self._entered:
+            return self.write("<cycle>")
+        self._entered.add(location.label)
+        self.write("{contents = ")
+        self.datum(next(self.machine.bindings(location))[1])
+        self._entered.remove(location.label)
+        return self.write("}")
 
     def write(self, piece: str) -> None:
         super().write(piece)

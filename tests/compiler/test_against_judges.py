@@ -14,7 +14,7 @@ from machines.showing.results import run
 from support import BY_VALUE, ROOT, outcome
 from typed_programs import ML, SCHEME, generated
 
-EXERCISES = sorted((ROOT / "tests" / "exercises").iterdir())
+EXERCISES = sorted((ROOT / "tests" / "exercises").glob("*.*"))
 LANGUAGES = {".scm": (guile, SCHEME), ".ml": (ocaml, ML)}
 
 

@@ -117,6 +117,8 @@ def test_every_rule_has_a_sentence_that_a_real_run_fills_in(name):
         programs += [("(normal-apply (lambda x (ADD x x)) (ADD 1 2))",)]
     if name == "secd":
         programs += [("(FORCE (DELAY 1))",)]
+    if name == "cesk":
+        programs += [((DEMOS / demo).read_text(),) for demo in ("generator.scm", "aliasing.ml")]
     explained = set()
     for program in programs:
         machine = machine_for(name, *program)

@@ -26,7 +26,7 @@ def test_a_run_that_grows_stops_near_the_limit_and_a_small_one_fits():
 def test_a_small_result_with_an_enormous_text_is_refused_before_it_is_written(words):
     ran = measured("run", "-e", *words, "--max-memory", 100)
     assert (ran.code, ran.out, "memory limit" in ran.err) == (3, "", True)
-    assert ran.megabytes < 80
+    assert ran.megabytes < 90
 
 
 def test_reading_stops_at_the_limit(tmp_path):

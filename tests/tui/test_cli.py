@@ -156,7 +156,7 @@ def test_version_and_help(cli):
 
 def test_every_demo_is_listed_and_ends_as_it_says(cli):
     assert {demo.path for demo in demos()} == {
-        path for path in DEMOS.iterdir() if path.is_file() and path.suffix != ".py"
+        path for path in DEMOS.iterdir() if path.is_file() and path.suffix not in (".py", ".txt")
     }
     assert all(demo.shows in cli().out and len(demo.shows) <= 62 for demo in demos())
     assert all(Loaded(Request(str(demo.path))).machine().name == demo.machine for demo in demos())

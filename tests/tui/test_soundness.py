@@ -42,7 +42,7 @@ def origins(cli, source, machine, flags):
     numbers = [
         (step, name, text)
         for step, name, text in tops
-        if text.isdigit() and (name != "C" or machine in ("cek", "krivine"))
+        if text.isdigit() and (name != "C" or machine in ("cek", "cesk", "krivine"))
     ]
     lines = [line for step, name, _ in numbers for line in (f"goto {step}", f"origin {name} 0")]
     found = [record["step"] for record in batch(cli, source, *lines, flags=flags).records[1::2]]

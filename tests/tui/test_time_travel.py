@@ -27,6 +27,7 @@ RUNS += [(name, text(lispkit(Random(11), NUMBER, 5))) for name in EVERY_MACHINE]
 RUNS += [("lazy-secd", FIBS), ("lazy-secd", (DEMOS / "ones.lsp").read_text())]
 RUNS += [("lazy-secd", f"(ADD {FIBS} {FIBS})")]
 RUNS += [("secd", NESTED_PROMISES), ("lazy-secd", NESTED_PROMISES)]
+RUNS += [("cesk", (DEMOS / name).read_text()) for name in ("counter.scm", "generator.scm", "aliasing.ml")]
 MOVES = ["step", "back", "step 13", "back 17", "next", "reverse-next", "finish", "reverse-finish"]
 MOVES += ["continue", "reverse-continue", "goto end", "goto start"]
 

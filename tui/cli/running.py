@@ -47,12 +47,21 @@ def _report_skipped(loaded: Loaded, number: int, error: SourceError, reported: s
 def _run_term(loaded: Loaded, machine: Machine, as_json: bool, normalize: bool, take: int | None) -> Exit:
     with progress() as report:
         outcome = run(machine, Budget(loaded.request.limits, report), take=take, normalize=normalize)
+    output, program = machine.output(outcome.last.state), machine.program
     if as_json:
-        say_json(_record(machine, outcome))
-    elif outcome.result is not None:
-        say(outcome.result)
+        say_json(_record(machine, outcome) | ({} if output is None else {"output": output}))
     else:
-        report_ending(machine, outcome)
+        if output:
+            say(output.removesuffix("\n"))
+        is_for_its_effect = (
+            (output or program.has_state)
+            and outcome.last.rule is None
+            and outcome.result == program.style.text(program.style.nothing)
+        )
+        if outcome.result is None:
+            report_ending(machine, outcome)
+        elif not is_for_its_effect:
+            say(outcome.result)
     for line in advice(machine, outcome.status, outcome.result, loaded.request.limits):
         note(line)
     return Exit.of(outcome.status)

@@ -87,6 +87,12 @@ def value_text(machine: Machine, moment: Moment, value: Any, budget: Budget, wid
             return Display(machine, moment).text(value)
 
 
+def result_text(machine: Machine, moment: Moment, budget: Budget) -> tuple[str, str | None]:
+    """A halted moment's result, and what it encodes."""
+    value = at(machine, moment).result(moment.state)
+    return value_text(machine, moment, value, budget), church_meaning(at(machine, moment), value, budget)
+
+
 def written(writer: ResultWriter, value: Any) -> str:
     """As much of a value as can be worked out, if any."""
     try:
@@ -102,20 +108,16 @@ def arguments_of(machine: Machine, env: Env) -> list[tuple[str, Any]]:
     return [(name, value) for name, value in bindings if name != UNUSED]
 
 
+def argument_text(display: Display, value: Any, budget: Budget, width: int) -> str:
+    """One that is suspended stays so."""
+    if display.machine.by_value and not display.machine.program.code:
+        return value_text(display.machine, display.moment, value, budget, width)
+    return display.brief(value, min(width, 60))
+
+
 def call_text(display: Display, env: Env, budget: Budget, width: int = WIDTH, result: Any = None) -> str:
-    """`INSERT(X = 1, L = (3 9)) → (1 9)`, with `width` for each value. One that is suspended stays so."""
-
-    def text(value: Any) -> str:
-        if display.machine.by_value and not display.machine.program.code:
-            return value_text(display.machine, display.moment, value, budget, width)
-        return display.brief(value, min(width, 60))
-
-    arguments = ", ".join(f"{name} = " * bool(name) + text(value) for name, value in arguments_of(display.machine, env))
-    name = (env.function and env.function.name) or "λ"
-    return f"{name}({arguments})" + ("" if result is None else f" → {text(result)}")
-
-
-def result_text(machine: Machine, moment: Moment, budget: Budget) -> tuple[str, str | None]:
-    """A halted moment's result, and what it encodes."""
-    value = at(machine, moment).result(moment.state)
-    return value_text(machine, moment, value, budget), church_meaning(at(machine, moment), value, budget)
+    """`INSERT(X = 1, L = (3 9)) → (1 9)`, with `width` for each value."""
+    arguments = arguments_of(display.machine, env)
+    texts = [f"{name} = " * bool(name) + argument_text(display, value, budget, width) for name, value in arguments]
+    ending = "" if result is None else f" → {argument_text(display, result, budget, width)}"
+    return f"{(env.function and env.function.name) or 'λ'}({', '.join(texts)}){ending}"

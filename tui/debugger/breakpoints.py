@@ -11,11 +11,11 @@ from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
 from tui.debugger.aside import Aside
 from tui.debugger.conditions import Condition, parse_condition
-from tui.debugger.triggers import Call, Line, Return, Trigger
+from tui.debugger.triggers import Call, Line, Return, Trigger, Watch
 
 USAGE = "write a rule (5a), a family (5), `line 7`, `call FIB` or `return FIB`, and if you like `if N == 3`"
 _SPEC = re.compile(
-    r"(?:line\s+(?P<line>\d{1,9})|call\s+(?P<call>\S+)|return\s+(?P<returning>\S+)|(?P<rule>\S+))??"
+    r"(?:line\s+(?P<line>\d{1,9})|call\s+(?P<call>\S+)|return\s+(?P<returning>\S+)|watch\s+(?P<watched>\S+)|(?P<rule>\S+))??"
     r"(?:(?:\s+|^)if\s+(?P<condition>.+))?",
     re.I | re.S,
 )
@@ -27,6 +27,7 @@ class Spec(NamedTuple):
     call: str | None = None
     condition: str | None = None
     returning: str | None = None
+    watched: str | None = None
 
     @classmethod
     def parse(cls, text: str) -> "Spec":
@@ -39,7 +40,7 @@ class Spec(NamedTuple):
         if found is None or not text.strip():
             raise InputError(f"`{text}` is no breakpoint" if text.strip() else "break on what?", USAGE)
         line = int(found["line"]) if found["line"] else None
-        return cls(found["rule"], line, *found.group("call", "condition", "returning"))
+        return cls(found["rule"], line, *found.group("call", "condition", "returning", "watched"))
 
     def __str__(self) -> str:
         parts = {
@@ -47,6 +48,7 @@ class Spec(NamedTuple):
             "line ": self.line,
             "call ": self.call,
             "return ": self.returning,
+            "watch ": self.watched,
             "if ": self.condition,
         }
         return " ".join(f"{word}{part}" for word, part in parts.items() if part is not None)
@@ -62,13 +64,16 @@ class Armed(NamedTuple):
 
 def arm(spec: Spec, machine: Machine, catalogue: Catalogue, aside: Aside | None = None) -> Armed:
     rules = machine.rules if spec.rule is None else find_rules(type(machine), spec.rule, catalogue)
+    rules = [rule for rule in rules if rule.name in machine.assigning] if spec.watched else rules
     aside = aside or Aside(machine, Budget(Limits()))  # which only a search ever uses
     trigger, text = _trigger(spec, machine, catalogue), spec.condition
-    condition = parse_condition(text, machine, catalogue, aside, bool(spec.returning)) if text else None
+    condition = parse_condition(text, machine, catalogue, aside, bool(spec.returning or spec.watched)) if text else None
     return Armed(frozenset(rules), trigger, condition)
 
 
 def _trigger(spec: Spec, machine: Machine, catalogue: Catalogue) -> Trigger | None:
+    if spec.watched:
+        return Watch(machine, spec.watched)
     if spec.returning:
         if not machine.calls_return:
             hint = f"try `machine {next(kind.name for kind in catalogue if kind.calls_return)}`"

@@ -12,9 +12,10 @@ from machines.running.budget import Budget
 from machines.running.stepping import Moment, Status, at
 from machines.showing.display import Display
 from machines.values import Env
-from tui.debugger.aside import WIDTH, call_text
+from tui.debugger.aside import WIDTH, argument_text, call_text
 from tui.debugger.timeline import Timeline
 
+LEFT = "is left by a continuation"
 Found = TypeVar("Found")
 Lookup = Generator[None, None, Found]  # long work, which gives something at its end
 
@@ -24,10 +25,10 @@ class Call(NamedTuple):
     depth: int  # of its frame
     first: int  # the call that opened that frame
     env: Env
-    entry: int  # the step
+    entry: Moment
     end: Moment  # the first after its return, or else the last that was recorded
     has_ended: bool
-    value: Any = None
+    value: Any = None  # None too if a continuation has left it
 
     @property
     def function(self) -> Lambda:
@@ -57,13 +58,27 @@ class CallTree:
     def call(self, number: int) -> Lookup[Call]:
         entry, machine = (yield from self.entry(number)), self.machine
         depth, first, _, env, *_ = entry.clock.frame
-        end = yield from self.timeline.first_where(
-            lambda clock: clock.calls >= number and not is_open_in(clock.frame, depth, first),
-            lambda: machine.frame[DEPTH] <= depth and machine.frame[FIRST] != first,
+        end, has_ended, jumps = entry, False, entry.clock.jumps
+        # A continuation can bring a frame back, so the search goes from one jump to the next.
+        while not has_ended and end is not self.timeline.frontier:
+            jumps = end.clock.jumps
+            end = yield from self._end_or_jump(number, depth, first, jumps)
+            has_ended = not is_open_in(end.clock.frame, depth, first)
+            if end.clock.jumps == jumps:
+                break
+        is_left = has_ended and end.clock.jumps != jumps
+        value = at(machine, end).result(end.state) if has_ended and not is_left else None
+        return Call(number, depth, first, env, entry, end, has_ended, value)
+
+    def _end_or_jump(self, number: int, depth: int, first: int, jumps: int) -> Lookup[Moment]:
+        machine = self.machine
+        return self.timeline.first_where(
+            lambda clock: (
+                clock.jumps > jumps
+                or (clock.jumps == jumps and clock.calls >= number and not is_open_in(clock.frame, depth, first))
+            ),
+            lambda: machine.jumps > jumps or (machine.frame[DEPTH] <= depth and machine.frame[FIRST] != first),
         )
-        has_ended = not is_open_in(end.clock.frame, depth, first)
-        value = at(machine, end).result(end.state) if has_ended else None
-        return Call(number, depth, first, env, entry.step, end, has_ended, value)
 
     def children(self, call: Call | None) -> Lookup[list[Call]]:
         """They are few, since a body has no loops."""
@@ -99,7 +114,10 @@ class CallTree:
 
     def text(self, call: Call, budget: Budget, width: int = WIDTH) -> str:
         """`INSERT(X = 1, L = (3 9)) → (1 9)`, without the arrow if it has no result."""
-        return call_text(Display(self.machine, call.end), call.env, budget, width, call.value)
+        text = call_text(Display(self.machine, call.entry), call.env, budget, width)
+        if call.value is None:
+            return f"{text} {LEFT}" if call.has_ended else text
+        return f"{text} → {argument_text(Display(self.machine, call.end), call.value, budget, width)}"
 
     def fitted_text(self, call: Call, budget: Budget, room: int) -> str:
         """The longest values give way, so that the result stays in sight."""
@@ -108,5 +126,7 @@ class CallTree:
             width = width * 2 // 3
         return text
 
-    def instead_of_a_result(self) -> str:
+    def instead_of_a_result(self, call: Call) -> str:
+        if call.has_ended:
+            return "a jump to a continuation"
         return "stuck" if self.timeline.frontier.status is Status.STUCK else "no result"

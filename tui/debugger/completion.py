@@ -33,7 +33,7 @@ def _choices(session: Session, before: list[str]) -> list[str]:
             return session.loaded.catalogue.names() + ["off"] * (command == "versus")
         case ["side"]:
             return list(SIDES)
-        case ["print", *_]:
+        case ["print" | "watch", *_]:
             return session.scope.names()
         case ["view"]:
             return [*View, "off"]

@@ -193,7 +193,7 @@ class _Length:
     def of(self, step: int, state: State, scope: Scope) -> int:
         content = state[self._position]
         if not isinstance(self._register, Stack):
-            return sum(1 for _ in self._register.entries(self._machine, content))
+            return sum(1 for _ in self._register.entries_in(self._machine, state, content))
         new = []
         while content is not None and id(content) not in self._heights:
             new.append(content)

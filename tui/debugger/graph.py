@@ -51,7 +51,7 @@ class _Graph:
     def _contents(self, value: Any) -> tuple[str, Iterable[Entry]]:
         display = self._display
         if isinstance(value, Env):
-            bindings = islice(display.machine.bindings(value), _MOST_ROWS + 1)
+            bindings = islice(display.machine.stored_bindings(value), _MOST_ROWS + 1)
             rows = [Entry(bound, label=name) for name, bound in bindings]
             return f"E{value.label}", [*rows, Entry(value.outer, label="outer")]
         if isinstance(value, Closure):

@@ -11,9 +11,10 @@ from compiler.text.source import Sources
 from machines.comparing import are_equal
 from machines.frames import parameters
 from machines.running.budget import Budget
+from machines.running.stepping import at
 from machines.values import Closure
 from tui.debugger.aside import WIDTH, arguments_of
-from tui.debugger.call_tree import Call, CallTree, Lookup
+from tui.debugger.call_tree import LEFT, Call, CallTree, Lookup
 from tui.debugger.timeline import Work
 
 
@@ -55,6 +56,8 @@ class Hunt:
 
     @property
     def advice(self) -> str | None:
+        if self.tree.machine.program.has_state and not (self.question and self.answers):
+            return "This term has effects, so the hunt may be misled: a call can do more than its result shows."
         if self.question is None or self.question.has_ended:
             return None
         return "This call never returned. That is right only if its arguments are to blame."
@@ -74,8 +77,8 @@ class Hunt:
         return f"{call} is wrong, though its own calls are right: the fault is in {place}."
 
     def call_text(self, call: Call, budget: Budget, width: int) -> str:
-        ending = "" if call.has_ended else f" → {self.tree.instead_of_a_result()}"
-        return self.tree.text(call, budget, width) + ending
+        text = self.tree.text(call, budget, width).removesuffix(f" {LEFT}")
+        return text + (f" → {self.tree.instead_of_a_result(call)}" if call.value is None else "")
 
     def begin(self) -> Work:
         if not self.tree.count:
@@ -137,12 +140,16 @@ class Hunt:
         return range(call.number + 1 if call else 1, self.tree.last_in(call) + 1)
 
     def _arguments(self, call: Call) -> list[Any]:
-        return [value for _, value in arguments_of(self.tree.machine, call.env)]
+        return [value for _, value in arguments_of(at(self.tree.machine, call.entry), call.env)]
 
     def _are_alike(self, a: Call, b: Call) -> bool:
         """The same function, closed over the same variables, with equal arguments."""
         outer_a, outer_b = (parameters(call.env)[0].outer for call in (a, b))
-        if a.function is not b.function or (outer_a and outer_a.label) != (outer_b and outer_b.label):
+        if (
+            self.tree.machine.program.has_state
+            or a.function is not b.function
+            or (outer_a and outer_a.label) != (outer_b and outer_b.label)
+        ):
             return False
         return a.has_ended == b.has_ended and all(map(are_equal, self._arguments(a), self._arguments(b)))
 

@@ -62,9 +62,9 @@ def place_of(timeline: Timeline, look: object) -> Register | None:
 
 def _item(machine: Machine, state: State, register: Register, index: int) -> Any:
     content = state[machine.registers.index(register)]
-    entry = next(islice(register.entries(machine, content), index, None), None)
+    entry = next(islice(register.entries_in(machine, state, content), index, None), None)
     if entry is None:
-        holds = count_of(sum(1 for _ in register.entries(machine, content)), "item")
+        holds = count_of(sum(1 for _ in register.entries_in(machine, state, content)), "item")
         raise InputError(f"{register.name} has no item {index}: it holds {holds}", "the top is item 0")
     cell: Any = entry.place
     return cell[0] if isinstance(register, Stack) and type(cell) is tuple else entry.value

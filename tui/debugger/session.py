@@ -8,7 +8,7 @@ from enum import StrEnum
 from itertools import islice
 
 from compiler.text.diagnostics import InputError
-from compiler.text.source import Span
+from compiler.text.source import NOWHERE, Span
 from machines.catalogue.advice import advice
 from machines.catalogue.registry import lacking, require_calls_in_order
 from machines.frames import Frame, calls_in
@@ -18,10 +18,10 @@ from machines.running.budget import Budget
 from machines.running.stepping import Status, advance, at
 from machines.showing.display import Display
 from machines.values import LimitReached
-from tui.debugger.aside import call_text, result_text
+from tui.debugger.aside import call_text, result_text, value_text
 from tui.debugger.backtrace import backtrace
 from tui.debugger.breakpoints import Breakpoints, Spec
-from tui.debugger.call_tree import CallTree, Lookup
+from tui.debugger.call_tree import LEFT, CallTree, Lookup
 from tui.debugger.edits import moved_lines
 from tui.debugger.expressions import Scope
 from tui.debugger.hunt import Hunt
@@ -278,11 +278,22 @@ class Session:
             )
             if stops.breakpoint is not None:
                 self.paused_by = f"breakpoint {stops.breakpoint}"
-            if stops.scope and stops.scope.env and stops.scope.result is not None:
+            if stops.scope and stops.scope.result is not None:
                 self._returned = stops.scope
-                self.say(call_text(self.display, stops.scope.env, budget, result=stops.scope.result))
+                self.say(self._event_text(self.breakpoints.get(str(stops.breakpoint)).spec, stops.scope))
 
         return self.move(work)
+
+    def _event_text(self, spec: Spec, scope: Scope) -> str:
+        """The call that has just returned, or the assignment that is about to be made."""
+        display, now = self.display, self.timeline.now
+        if spec.watched and (assignment := display.machine.assignment(now.state)):
+            values = next(display.machine.bindings(assignment.location))[1], assignment.value
+            old, new = (value_text(self.machine, now, value, self.budget(), 200) for value in values)
+            source, span = self.machine.program.sources.locate(display.machine.focus(now.state) or NOWHERE)
+            return f"{spec.watched}: {old} → {new}, by {source.excerpt(span, 40)} on line {source.line_of(span.start)}"
+        assert scope.env is not None
+        return call_text(display, scope.env, self.budget(), result=scope.result)
 
     def step_over(self) -> Work:
         now = self.timeline.now
@@ -296,6 +307,9 @@ class Session:
         yield from self.search(call.depth - 1 if call else None)
         now = self.timeline.now
         if call and call.env and now.clock.depth < call.depth and now.step > start and self.machine.calls_return:
+            if self.timeline.recent()[-2].clock.jumps != now.clock.jumps:
+                self.say(f"{call_text(self.display, call.env, self.budget())} {LEFT}")
+                return
             machine = at(self.machine, now)
             value = machine.result(now.state)
             self._returned = self._returned or Scope(machine.environment(now.state), value)

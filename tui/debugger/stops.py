@@ -70,11 +70,8 @@ class Stops:
             self.hit, self.breakpoint, self.scope = step, None, None
         # No early exit: each trigger has to see each step.
         for number, armed in self._armed:
-            if armed.trigger:
-                scopes = armed.trigger.due(state)
-            else:
-                scopes = [Scope(machine.environment(state))] if rule in armed.rules else ()
-            if scopes:
+            if rule in armed.rules:
+                scopes = armed.trigger.due(state) if armed.trigger else [Scope(machine.environment(state))]
                 self._try(number, armed, scopes, step, state)
         if self.hit == step and not self._backward:  # going back, it is the last hit of an interval that counts
             return True

@@ -13,7 +13,7 @@ from compiler.text.source import NOWHERE, Span
 from machines.frames import CALLER, DEPTH, ENV, FIRST, NUMBER, SITE, Frame, calls_in
 from machines.protocol import Machine, State
 from machines.running.stepping import Moment
-from machines.values import Env
+from machines.values import Env, Reference
 from tui.debugger.expressions import Scope
 
 
@@ -70,18 +70,22 @@ class Return(Trigger):
         super().__init__(machine)
         self._name = _function_named(machine.program, name)
         self._entered: dict[int, list[Env]] = {}  # since the start, for each frame that is open
-        self.calls_before = 0
+        self.calls_before = self._jumps = 0
         self.unseen: Frame | None = None  # a frame has just ended, some of whose tail calls came before the start
 
     def start(self, moment: Moment) -> None:
         super().start(moment)
         self._entered, self.calls_before, self.unseen = {}, moment.clock.calls, None
+        self._jumps = moment.clock.jumps
 
     def due(self, state: State) -> Sequence[Scope]:
         before, frame = self._frame, self._machine.frame
         if frame is before:
+            self._jumps = self._machine.jumps
             return ()
-        self._frame = frame
+        self._frame, jumps, self._jumps = frame, self._jumps, self._machine.jumps
+        if jumps != self._jumps:  # a call that a continuation leaves does not return
+            return ()
         if frame[FIRST] == before[FIRST] and frame[NUMBER] != before[NUMBER] and _is_of(before[ENV], self._name):
             self._entered.setdefault(frame[FIRST], []).append(before[ENV])
         if frame[DEPTH] >= before[DEPTH]:
@@ -92,6 +96,33 @@ class Return(Trigger):
 
     def scopes(self, envs: Sequence[Env], state: State) -> list[Scope]:
         return [Scope(env, self._machine.result(state)) for env in reversed(envs) if _is_of(env, self._name)]
+
+
+class Watch(Trigger):
+    """A variable is about to be assigned, or the reference that it was defined as, or holds here."""
+
+    def __init__(self, machine: Machine, name: str) -> None:
+        super().__init__(machine)
+        names = machine.program.bound_names
+        self._name = next(
+            (known for known in sorted(names, key=lambda known: known != name) if known.lower() == name.lower()), ""
+        )
+        if not machine.program.has_state or not machine.assigning:
+            raise InputError("nothing is assigned in this term", "`origin` finds the step that made a value")
+        if not self._name:
+            raise InputError(
+                f"the program has no variable {name}", did_you_mean(name, sorted(names)) or "check its spelling"
+            )
+
+    def due(self, state: State) -> Sequence[Scope]:
+        machine, env = self._machine, self._machine.environment(state)
+        if (assignment := machine.assignment(state)) is None:
+            return ()
+        held = machine.find(env, self._name)
+        is_held = type(held) is Reference and held.location.label == assignment.location.label
+        return (
+            [Scope(env, assignment.value)] if is_held or assignment.location.names[0].lstrip("!") == self._name else ()
+        )
 
 
 class Line(Trigger):

@@ -1,11 +1,12 @@
 """One register, top first, with what the last step changed and what the next one uses."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 
 from rich.text import Text
 
-from machines.registers import Code, Entry, Environment, Register, Single
+from machines.registers import Code, Entry, Environment, Output, Register, Single
 from machines.running.stepping import Moment
 from machines.showing.display import Display
 from machines.showing.uses import entries_used, variable_used
@@ -16,6 +17,7 @@ from tui.debugger.timeline import Timeline
 from tui.widgets.arrangement import Need
 from tui.widgets.values_pane import Definitions, ValueRow, ValuesPane, name_in
 
+_LAST_LINES = 500  # of output
 _MOST_COUNTED, _MOST_MEASURED = 60, 6  # rows
 
 
@@ -39,7 +41,8 @@ class RegisterPane(ValuesPane):
         return Display(self.timeline.machine, self.timeline.recent()[-1])
 
     def entries(self, display: Display) -> Iterator[Entry]:
-        return display.entries(self.register)
+        entries = display.entries(self.register)
+        return iter(deque(entries, _LAST_LINES)) if isinstance(self.register, Output) else entries
 
     def starts_open(self, entry: Entry, depth: int) -> bool:
         """A register with one value has room for an environment's variables."""
@@ -71,6 +74,8 @@ class RegisterPane(ValuesPane):
     def lines(self, width: int, height: int) -> list[Text]:
         if self.timeline.now.step != self._step:
             self._step, self.top, self.cursor = self.timeline.now.step, 0, 0
+            if isinstance(self.register, Output):
+                self.reveal(max(0, sum(1 for _ in self.rows()) - 1), height)
             if name := isinstance(self.register, Environment) and self._variable():
                 rows = enumerate(islice(self.rows(), _MOST_COUNTED))
                 self.reveal(next((at for at, row in rows if _binds(row, name)), 0), height)
@@ -80,6 +85,8 @@ class RegisterPane(ValuesPane):
         return None if self.session.quiz else variable_used(self.timeline.machine, self.timeline.now)
 
     def marks(self, display: Display, rows: Sequence[ValueRow]) -> list[str]:
+        if isinstance(self.register, Output):
+            return super().marks(display, rows)
         earlier = [Display(display.machine, moment) for moment in self.timeline.recent()[-2:-1]]
         signs = change_signs(display, earlier[0] if earlier else None, self.register, min(rows[-1].position + 1, 200))
         used = entries_used(display.machine, None if self.session.quiz else display.moment.rule_at_hand, self.register)

@@ -42,7 +42,7 @@ def name_in(entry: Entry) -> str:
 
 def _is_definition(entry: Entry) -> bool:
     env, value = entry.place, entry.value
-    if not isinstance(env, Env) or not entry.label or (env.function and env.function.role != "let"):
+    if not isinstance(env, Env) or name_in(entry) not in env.names or (env.function and env.function.role != "let"):
         return False
     value = value.source or value.value if type(value) is Promise else value
     return env.function is None or type(value) is Cell or (type(value) is Closure and type(value.term) is Lambda)

@@ -5,7 +5,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from compiler.data import NIL
-from compiler.operators import Operator
+from compiler.operators import EFFECTS, Operator
 
 
 class Takes(Enum):
@@ -70,7 +70,7 @@ CAM = Dialect(
 DIALECTS = (SECD, MODERN, CAM)
 WORDS = {word for dialect in DIALECTS for word in dialect.spellings}
 HOLDERS = {word for each in DIALECTS for word, one in each.spellings.items() if one.takes in (_T.BODY, _T.BRANCHES)}
-OPERATORS = {operator.sign: operator for operator in Operator} | {
+OPERATORS = {operator.sign: operator for operator in Operator if operator not in EFFECTS} | {
     "car": Operator.CAR,
     "cdr": Operator.CDR,
     "quotient": Operator.DIV,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from compiler.data import Int63, is_string, string_content
 from compiler.limits import tick
 from compiler.notations.cursor import GaveUp, Token
-from compiler.notations.derived import NEEDS_CESK, Outputs, failure, list_of, operation
+from compiler.notations.derived import failure, list_of, operation
 from compiler.notations.ml import vocabulary as words
 from compiler.notations.ml.patterns import (
     LITERALS,
@@ -29,12 +29,13 @@ from compiler.terms import Apply, Const, If, Lambda, LetRec, Term, Var, let, nam
 from compiler.text.diagnostics import Report
 from compiler.text.source import Span
 
-_STARTS_ATOM = {"name", "number", "string", "character", "constructor", "true", "false", "(", "[", "begin"}
+_STARTS_ATOM = {"name", "number", "string", "character", "constructor", "true", "false", "(", "[", "begin", "!"}
 _STARTS_ATOM |= {"float", "{", "[|", "`"}  # to be refused
 _STARTS_EXPRESSION = {*_STARTS_ATOM, "let", "if", "match", "fun", "function", "assert", "try", "for", "while"}
-_BUILT_IN = {*words.UNARY_FUNCTIONS, "compare", *words.OUTPUT}
+_BUILT_IN = {*words.UNARY_FUNCTIONS, "compare", *words.PRINTF}
 _UNNAMED = "_"  # the parameter of `function`, which no source can refer to
-_DIRECTIVE = re.compile(r"%[-+ 0-9.]*[a-zA-Z]")
+_DIRECTIVE = re.compile(r"%[-+ 0-9.]*.?")
+_KNOWN_DIRECTIVE = re.compile(r"%[-+ 0]*[0-9]{0,3}[dixXscbB]")
 
 
 class Binding(NamedTuple):
@@ -49,7 +50,6 @@ class ExpressionParser(PatternParser):
         self.scope: Scope[None] = Scope()
         self.outer: list[Var] = []  # the variables of the item in hand that it does not bind itself
         self.lacking_rec: set[Var] = set()  # of those, each that is named like the function that it stands in
-        self.outputs = Outputs(report, words.UNIT)
         # In `let rec f … and g …`, f may use g before it is read.
         self._later = {self.tokens[at + 1].text for at, token in enumerate(self.tokens) if token.kind == "and"}
 
@@ -61,7 +61,7 @@ class ExpressionParser(PatternParser):
         terms = [term]
         while self.accept(";") and self.token.kind in _STARTS_EXPRESSION and not self._at_next_definition():
             terms.append(self.expression())
-        *effects, term = self.outputs.trimmed(terms)
+        *effects, term = terms
         for effect in reversed(effects):
             term = let(self.span_from(start), [_UNNAMED], [effect], term)
         return term
@@ -103,8 +103,14 @@ class ExpressionParser(PatternParser):
     def _binary(self, start: int, left: Term, weakest: int) -> Term:
         token = self.take()
         sign = token.text if self._is_built_in(token.text) else None
-        if sign == "|>" and self.token.text in words.OUTPUT and self.tokens[self.position + 1].kind not in _STARTS_ATOM:
-            return self._output(self.take().text, self.span_from(start), [left])
+        is_printed = self.token.text.startswith("print_") and self.token.text in words.UNARY_FUNCTIONS
+        if (
+            sign == "|>"
+            and is_printed
+            and self._is_built_in(self.token.text)
+            and self.tokens[self.position + 1].kind not in _STARTS_ATOM
+        ):
+            return words.UNARY_FUNCTIONS[self.take().text](self.span_from(start), left)
         right = self.expression(weakest)
         span = self.span_from(start)
         if sign in words.BINARY:
@@ -149,7 +155,7 @@ class ExpressionParser(PatternParser):
             argument = self.atom()
             term = Apply(self.span_from(start), term, (argument,))
             tick()
-        if self.token.kind == "." or self.token.text in ("~", "?", "!"):
+        if self.token.kind == "." or self.token.text in ("~", "?"):
             if self.tokens[self.position + 1].kind in ("(", "[") and self.token.kind == ".":
                 self.report.lacks(self.token.span, "arrays, and indexing, are not supported")
             raise self.refused() or GaveUp()
@@ -158,34 +164,44 @@ class ExpressionParser(PatternParser):
     def _built_in(self, head: Token) -> Term:
         """The operation itself, if all its operands follow, and else the library's function."""
         name, operands = head.text, []
-        if name in words.OUTPUT and self.token.text == "@@":
+        if "print" in name and self.token.text == "@@":
             self.take()
             operands.append(self.expression(words.level_of("@@")[0]))
-        while self.token.kind in _STARTS_ATOM and (name in words.OUTPUT or len(operands) < 1 + (name == "compare")):
+        while self.token.kind in _STARTS_ATOM and (name in words.PRINTF or len(operands) < 1 + (name == "compare")):
             operands.append(self.atom())
         span = self.span_from(head.span.start)
-        if operands and name in words.OUTPUT:
-            return self._output(name, span, operands)
+        if operands and name in words.PRINTF:
+            return self._printf(name, span, operands)
         if operands and name in words.UNARY_FUNCTIONS:
             return words.UNARY_FUNCTIONS[name](span, operands[0])
         if len(operands) == 2:
             return words.BINARY[name](span, operands[0], operands[1])
         return Apply(span, self._variable(head), (operands[0],)) if operands else self._variable(head)
 
-    def _output(self, name: str, span: Span, operands: list[Term]) -> Term:
-        first = operands[0]
-        text = string_content(first.value) if isinstance(first, Const) and is_string(first.value) else None
-        wanted = 1 + len(_DIRECTIVE.findall((text or "").replace("%%", ""))) if name.endswith("printf") else 1
-        if len(operands) != wanted or wanted > 2:
-            self.report.lacks(span, f"{name} with these operands {NEEDS_CESK}", "print one value, or a tuple")
-        is_newline = name == "print_newline" or (len(operands) == 1 and text is not None and not text.strip())
-        return self.outputs.new(span, name, None if is_newline else operands[-1])
+    def _printf(self, name: str, span: Span, operands: list[Term]) -> Term:
+        form, *values = operands
+        text = string_content(form.value) if isinstance(form, Const) and is_string(form.value) else None
+        directives = [each for each in _DIRECTIVE.findall(text or "") if each not in ("%%", "%!")]
+        if unknown := [each for each in directives if not _KNOWN_DIRECTIVE.fullmatch(each)] or re.findall(
+            "@.", text or ""
+        ) * (name[0] == "F"):
+            self.report.lacks(
+                form.span, f"the directive {unknown[0]} is not supported", "there are %d, %s, %c, %b and %x"
+            )
+        elif text is None or len(values) != len(directives):
+            self.report.lacks(span, *(words.refusal(name) or ("",)))
+        return operation(span, Operator.PRINTF, form, list_of(span, values))
 
     def atom(self) -> Term:
         token = self.token
         kind = token.kind
         if kind == "name":
             return self._variable(self.take())
+        if kind == "!":
+            self.deeper()
+            self.take()
+            reference, self.nesting = self.atom(), self.nesting - 1
+            return operation(self.span_from(token.span.start), Operator.DEREF, reference)
         if kind in ("number", "string", "character"):
             return Const(token.span, constant_of(self.report, self.take()))
         if kind in LITERALS:
@@ -209,7 +225,7 @@ class ExpressionParser(PatternParser):
         closer = ")" if opener.kind == "(" else "closing"
         if self.accept(closer):
             return Const(self.span_from(opener.span.start), words.UNIT)
-        is_operator = self.token.kind == "operator" and self.tokens[self.position + 1].kind == ")"
+        is_operator = self.token.kind in ("operator", "!") and self.tokens[self.position + 1].kind == ")"
         term = self._variable(self.take()) if is_operator else self.sequence()
         self.pass_over_annotation(")")
         if opener.kind == "begin":
@@ -241,6 +257,36 @@ class ExpressionParser(PatternParser):
         test = self.atom()
         span = self.span_from(word.span.start)
         return If(span, test, Const(span, words.UNIT), failure(span, "Assert_failure", []))
+
+    def _while(self, word: Token) -> Term:
+        test = self.sequence()
+        return self._loop(word, _UNNAMED, Const(word.span, words.UNIT), test, Const(word.span, words.UNIT))
+
+    def _for(self, word: Token) -> Term:
+        name = self.take() if self.token.kind == "_" else self.expect("name", "the loop's variable")
+        if self.token.text != "=":
+            raise self.expected("= after the loop's variable", "write for i = 1 to n do … done")
+        self.take()
+        first = self.expression()
+        goes_up = self.accept("to") or not self.expect("downto", "`to` or `downto`")
+        last = self.expression()
+        span, counter, bound = word.span, Var(name.span, name.text), Var(last.span, "‹to›")
+        test = operation(span, Operator.LEQ if goes_up else Operator.GEQ, counter, bound)
+        following = operation(span, Operator.ADD if goes_up else Operator.SUB, counter, Const(span, Int63(1)))
+        loop = self._loop(word, name.text, Var(first.span, "‹from›"), test, following)
+        return let(loop.span, ["‹from›", bound.name], [first, last], loop)
+
+    def _loop(self, word: Token, name: str, first: Term, test: Term, following: Term) -> Term:
+        """From its `do` on. It is a function that calls itself last."""
+        self.expect("do", "`do`")
+        self.scope.enter([(name, None)])
+        body = self.sequence()
+        self.scope.leave()
+        self.expect("done", f"`done` for the loop on line {self.report.source.line_of(word.span.start)}")
+        span, itself = self.span_from(word.span.start), Var(word.span, f"‹{word.text}›")
+        again = let(span, ["‹do›"], [body], Apply(word.span, itself, (following,)))
+        function = Lambda(span, (name,), If(span, test, again, Const(word.span, words.UNIT)), role="let")
+        return LetRec(span, (itself.name,), (function,), Apply(word.span, itself, (first,)))
 
     def _match_with(self, word: Token) -> Term:
         subject = self.sequence()
@@ -350,8 +396,7 @@ class ExpressionParser(PatternParser):
         body = self.unpacking(patterns, names, matches, self.sequence())
         self.scope.leave()
         span = self.span_from(word.span.start)
-        if len(patterns) == 1 and patterns[0].kind == "_" and len(left := self.outputs.trimmed([values[0], body])) == 1:
-            return left[0]
         return LetRec(span, tuple(names), tuple(values), body) if recursive else let(span, names, values, body)
 
     _forms = {"let": _let, "if": _if, "match": _match_with, "fun": _fun, "function": _function, "assert": _assert}
+    _forms |= {"while": _while, "for": _for}

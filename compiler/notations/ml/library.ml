@@ -37,6 +37,8 @@ let List.mapi f items =
     match items with [] -> [] | x :: rest -> f i x :: from (i + 1) rest
   in from 0 items
 
+let List.iteri f items =
+  let rec from n = function [] -> () | x :: rest -> f n x; from (n + 1) rest in from 0 items
 let rec List.iter f items =
   match items with [] -> () | x :: rest -> f x; List.iter f rest
 

@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from functools import cache
 
 from compiler.data import NIL, constructor
 from compiler.notations.cursor import GaveUp, Token
-from compiler.notations.derived import is_newline
 from compiler.notations.ml.expressions import Binding, ExpressionParser
 from compiler.notations.ml.patterns import BUILT_IN_CONSTRUCTORS, Case, Constructor, Match, choice_among
+from compiler.notations.ml.script import Group, Script, needed_by
 from compiler.notations.ml.vocabulary import UNIT, library_names, library_source, refusal
 from compiler.notations.reading import Item, Linked, Reading, placed, raise_errors
 from compiler.passes.definitions import bind
+from compiler.passes.effects import Effect, effects_in, is_newline, without_final_output
 from compiler.passes.flow import Flow, is_worth_narrowing, rewritten
 from compiler.terms import Apply, Const, Term, Var
 from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError
@@ -20,6 +20,7 @@ from compiler.text.source import Sources, Span
 
 _STARTS_ITEM = {"let", "type", "open", "exception", "module", "include", "external", "class", "#", ";;", "end"}
 _UNINDENTED = re.compile(r"\n\S")
+_EFFECT_WORDS = re.compile(r"\bref\b|print|:=|!(?!=)|incr|decr")
 _ENDS_OPERAND = ("name", "number", "string", "constructor", ")", "]")
 _OPENS_BLOCK = ("struct", "sig", "object", "begin")
 _HARMLESS_MODULES = ("List", "Printf", "Format", "Stdlib", "OUnit", "OUnit2")
@@ -27,27 +28,18 @@ _OTHER_WORDS = {"nil": "[]", "null": "[]", "head": "List.hd", "tail": "List.tl",
 _OTHER_WORDS |= {"fn": "fun x -> e", "andalso": "&&", "orelse": "||", "where": "let … in", "case": "match … with"}
 
 
-@dataclass(eq=False)
-class _Group:
-    """The definitions of one `let`."""
-
-    position: int
-    names: list[str]
-    values: list[Term]
-    recursive: bool
-    errors: Sequence[Diagnostic]
-    uses: list["_Group"]
-
-
 class MlReading(Reading):
     def __init__(self, reports: Sequence[Report], is_library: bool = False) -> None:
         super().__init__()
         self.is_library = is_library
-        self.groups: dict[str, _Group] = {}
+        self.groups: dict[str, Group] = {}
         self.constructors = dict(BUILT_IN_CONSTRUCTORS)
         self.has_list_open = False
         self.refused_modules: dict[str, Diagnostic] = {}
         self.blocked: list[Diagnostic] = []  # by a module that is opened, and may hide any name
+        self.history: list[Group] = []  # the definitions and the terms, in order
+        self.positions: dict[Item, int] = {}
+        self.may_have_effects = any(_EFFECT_WORDS.search(report.source.plain) for report in reports)
         self.count = -(2**30) if is_library else 0
         for report in reports:
             self.terms = _Items(report, self).read()
@@ -67,17 +59,24 @@ class MlReading(Reading):
     def arguments(self, report: Report) -> list[Item]:
         return _Items(report, self).operands(several=True)
 
+    def link_beside(self, item: Item, running: Item, whole: Term, sources: Sources) -> Linked:
+        return self._linked(item, (), sources, None)
+
     def link(self, item: Item, arguments: Sequence[Item], sources: Sources) -> Linked:
-        needed: set[_Group] = set()
-        pending = [group for each in (item, *arguments) for group in each.uses]
-        while pending:
-            if (group := pending.pop()) not in needed:
-                needed.add(group)
-                pending += group.uses
-        term = item.term
-        raise_errors([item, *arguments, *(Item(term, group.errors) for group in needed if group.errors)])
+        return self._linked(item, arguments, sources, self.positions.get(item))
+
+    def _linked(self, item: Item, arguments: Sequence[Item], sources: Sources, position: int | None) -> Linked:
+        term, needed = item.term, needed_by([item, *arguments])
         for argument in arguments:
             term = Apply(term.span, term, (argument.term,))
+        if self.may_have_effects or position is None:
+            script = Script(self.history, position, needed, sources)
+            quiet = without_final_output(term, UNIT)
+            term = term if script.has_output or Effect.OUTPUT in effects_in([quiet]) else quiet
+            if script.has_effects or effects_in([term]):
+                raise_errors([item, *arguments, *script.items()])
+                return Linked(script.wrapped(term), curried=True, has_state=script.has_state)
+        raise_errors([item, *arguments, *(Item(term, group.errors) for group in needed if group.errors)])
         for group in sorted(needed, key=lambda group: -group.position):
             term = bind(term.span, group.names, group.values, term, group.recursive)
         changes = Flow(term).on_numbers() if is_worth_narrowing(sources.main) else {}
@@ -85,7 +84,7 @@ class MlReading(Reading):
 
 
 @cache
-def _library() -> dict[str, _Group]:
+def _library() -> dict[str, Group]:
     return MlReading([Report(library_source(), Sources.LIBRARY_BASE)], is_library=True).groups
 
 
@@ -99,10 +98,13 @@ class _Items(ExpressionParser):
     def read(self) -> list[Item]:
         while self.token.kind != "end":
             start, self._errors_before, self.outer, self.nesting = self.position, len(self.report.errors), [], 0
+            count = len(self.terms)
             try:
                 self._item()
             except GaveUp:
                 self._skip_item(start)
+            for item in self.terms[count:]:
+                self._record(item)
         return self.terms
 
     def operands(self, several: bool) -> list[Item]:
@@ -145,11 +147,15 @@ class _Items(ExpressionParser):
             )
 
     def _add_term(self, term: Term) -> None:
-        is_passed_over = is_newline(term)
-        term = self.outputs.ending(term)
         uses, errors = self._finish(())
-        if not is_passed_over:
+        if not is_newline(term):
             self.terms.append(Item(placed(term, self.report), errors, uses=uses))
+
+    def _record(self, item: Item) -> None:
+        """A term of the file, whose effects later ones see."""
+        self.reading.count += 1
+        self.reading.positions[item] = self.reading.count
+        self.reading.history.append(Group(self.reading.count, [], [item.term], False, item.errors, item.uses))
 
     def _define(self, recursive: bool, bindings: list[Binding], word: Token) -> None:
         patterns = [binding.pattern for binding in bindings]
@@ -165,12 +171,13 @@ class _Items(ExpressionParser):
                 self._add_group(list(match.variables), values, False, (), [whole])
 
     def _add_group(
-        self, names: list[str], values: list[Term], recursive: bool, errors: Sequence[Diagnostic], uses: list[_Group]
-    ) -> _Group:
+        self, names: list[str], values: list[Term], recursive: bool, errors: Sequence[Diagnostic], uses: list[Group]
+    ) -> Group:
         reading = self.reading
         reading.count, reading.has_definitions = reading.count + 1, True
-        group = _Group(reading.count, names, [placed(value, self.report) for value in values], recursive, errors, uses)
+        group = Group(reading.count, names, [placed(value, self.report) for value in values], recursive, errors, uses)
         reading.groups.update(dict.fromkeys(names, group))
+        reading.history.append(group)
         return group
 
     def _check_for_a_swallowed_term(self, word: Token) -> None:
@@ -184,20 +191,19 @@ class _Items(ExpressionParser):
                 self.report.warn(token.span, "this line goes on with the definition above it", hint)
             at -= 1
 
-    def _finish(self, defining: Sequence[str]) -> tuple[list[_Group], list[Diagnostic]]:
+    def _finish(self, defining: Sequence[str]) -> tuple[list[Group], list[Diagnostic]]:
         """The definitions that the item in hand uses, and its errors."""
-        self.outputs.refuse_the_rest()
         found = [self._resolve(variable, defining) for variable in self.outer]
         errors = self.report.errors[self._errors_before :] + self.reading.blocked
         return [group for group in dict.fromkeys(found) if group], errors
 
-    def _resolve(self, variable: Var, defining: Sequence[str]) -> _Group | None:
+    def _resolve(self, variable: Var, defining: Sequence[str]) -> Group | None:
         reading, name = self.reading, variable.name
         if name in reading.groups:
             return reading.groups[name]
         module = name.rpartition(".")[0]
         if module in reading.refused_modules:
-            return _Group(0, [], [], False, [reading.refused_modules[module]], [])
+            return Group(0, [], [], False, [reading.refused_modules[module]], [])
         name = name.removeprefix("Stdlib.")
         for known in [f"List.{name}"] * reading.has_list_open + [name]:
             if known in library_names() and not (module == "Stdlib" and (name in reading.groups or name in self.scope)):
@@ -266,7 +272,6 @@ class _Items(ExpressionParser):
         """Go on at the next item. A definition keeps its names, so that no use of them means an earlier one."""
         self.report.definitions.clear()
         self.scope.leave_to(0)
-        self.outputs.refuse_the_rest()
         errors, tokens = self.report.errors[self._errors_before :], self.tokens
         stop, self.position, self.token = self.position, start, tokens[start]
         blocks = lets = 0
@@ -291,7 +296,10 @@ class _Items(ExpressionParser):
         elif first == "include":
             self.reading.blocked += errors
         elif first not in _STARTS_ITEM or first == "let":
-            self.terms.append(Item(Const(span, UNIT), errors))
+            mentioned = (self.reading.groups.get(token.text) for token in tokens[start : self.position])
+            self.terms.append(
+                Item(Const(span, UNIT), errors, uses=list(filter(None, mentioned)))
+            )  # which it may change
 
 
 def _defined_at(tokens: list[Token], at: int) -> list[str]:

@@ -21,13 +21,16 @@ _WORDS = {general: core.sign for general, core in ON_NUMBERS.items()} | {
     Operator.CAR: "List.hd",
     Operator.CDR: "List.tl",
     Operator.TEXT: "string_of_int",
+    Operator.DISPLAY: "print",
+    Operator.LINE: "print_endline",
     Operator.BYTES: "String.length",
 }
 
 
 class MlStyle(Style):
     doubts_other_truths = False
-    infix = Style.infix | {"=": 1, "is": 1, "^": 1.3, "::": 1.6, "mod": 3}
+    nothing = UNIT
+    infix = Style.infix | {"=": 1, "is": 1, "^": 1.3, "::": 1.6, "mod": 3, ":=": 0.5}
 
     def symbol(self, symbol: Symbol) -> str:
         return _ATOMS.get(symbol.atom) or (symbol.atom[:-1] if symbol.atom.endswith("#") else symbol.text)
@@ -74,7 +77,7 @@ class MlStyle(Style):
         return super().constant(out, value) if isinstance(value, Operator) else out.datum(value)
 
     def tightness(self, term: Primitive) -> float:
-        if is_tuple(term) or term.operator in (Operator.FIELD, Operator.PART):
+        if is_tuple(term) or term.operator in (Operator.FIELD, Operator.PART, Operator.DEREF):
             return OPERAND
         return 1 if term.operator is Operator.IS_PAIR else super().tightness(term)
 
@@ -88,6 +91,9 @@ class MlStyle(Style):
         elif operator in (Operator.FIELD, Operator.PART) and isinstance(last, Const):
             printer.term(first, OPERAND)
             printer.out.write(f".{last.value or 1}")
+        elif operator is Operator.DEREF:
+            printer.out.write("!")
+            printer.term(first, OPERAND)
         elif operator is Operator.CONSTRUCT:
             printer.infix(first, " ", last, OPERATOR)
         elif operator is Operator.CONS:

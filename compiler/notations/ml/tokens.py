@@ -18,7 +18,7 @@ _TOKEN = re.compile(
       | (?P<sign>;;|\[\||\|\]|::|:=|[()\[\]{{}},;:.`\#])
       | (?P<float>[0-9][0-9_]*+(?:\.[0-9_]*+(?:[eE][+-]?[0-9]++)?|[eE][+-]?[0-9]++))
       | (?P<number>[0-9]\w*+)
-      | (?P<operator>[-+*/%<>=@^|&$!?~][-+*/%<>=@^|&$!?~.:]*+)
+      | (?P<operator>!(?!=) | [-+*/%<>=@^|&$!?~][-+*/%<>=@^|&$!?~.:]*+)
       | (?P<constructor>(?:[A-Z]\w*+\.)*[A-Z][\w']*+)
       | (?P<string>{_STRING})
       | (?P<character>{_CHARACTER})
@@ -29,10 +29,10 @@ _TOKEN = re.compile(
 KEYWORDS = {
     *("let", "rec", "and", "in", "fun", "function", "if", "then", "else", "begin", "end", "match", "with", "when"),
     *("as", "type", "of", "assert", "open", "try", "exception", "module", "struct", "sig", "include", "external"),
-    *("while", "for", "do", "done", "lazy", "object", "class", "val", "mutable"),
+    *("while", "for", "to", "downto", "do", "done", "lazy", "object", "class", "val", "mutable"),
 }
 _INFIX_WORDS = ("mod", "land", "lor", "lxor", "lsl", "lsr", "asr", "or")
-_KINDS = {word: word for word in (*KEYWORDS, "_", "->", "|", "true", "false", ";;", "[|", "|]", *"()[]{},;:.`#")} | {
+_KINDS = {word: word for word in (*KEYWORDS, "_", "->", "|", "true", "false", ";;", "[|", "|]", *"()[]{},;:.`#!")} | {
     "end": "closing"
 }
 _KINDS |= dict.fromkeys((*_INFIX_WORDS, "::", ":="), "operator")

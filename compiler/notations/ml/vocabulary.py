@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from compiler.data import FALSE, TRUE, Int63, constructor
-from compiler.notations.derived import NEEDS_CESK, failure, negation, operation, sameness
+from compiler.notations.derived import failure, negation, newline, operation, sameness
 from compiler.operators import Operator
-from compiler.terms import Const, If, Primitive, Term
+from compiler.terms import Const, If, Primitive, Term, Var, let
 from compiler.text.source import Source, Span
 
 UNIT = constructor("unit", 0)
-OUTPUT = {f"print_{kind}" for kind in ("int", "string", "endline", "char", "newline")} | {"Printf.printf", "printf"}
+PRINTF = {"Printf.printf", "printf", "Format.printf"}
 
 # How tightly operators bind, by their first characters, and whether they lean to the right.
 ASSIGNMENT, COMMA, UNARY = 1, 2, 11
@@ -40,7 +40,6 @@ _REFUSED = {
     "modules are": "module struct sig include external val",
     "records are": "{ mutable <- .",
     "arrays are": "[|",
-    "loops are": "while for",
     "objects are": "object class",
     "polymorphic variants are": "`",
     "labelled arguments are": "~ ?",
@@ -54,13 +53,13 @@ _REFUSALS = {
     for kind, words in _REFUSED.items()
     for word in words.split()
 }
-_REFUSALS |= {word: f"{word} {NEEDS_CESK}" for word in ("ref", "!", ":=", "incr", "decr", *OUTPUT)}
+_REFUSALS |= {word: f"{word} is supported only where its format and all its values follow it" for word in PRINTF}
 _HINTS = {
     "exceptions": "failwith stops the run with a message",
     "records": "use a tuple",
     "floats": "numbers are integers",
 }
-_HINTS |= {"directives": "--load FILE puts a file's definitions in scope", "loops": "write a recursive function"}
+_HINTS |= {"directives": "--load FILE puts a file's definitions in scope"}
 
 
 def refusal(word: str) -> tuple[str, str | None] | None:
@@ -91,6 +90,14 @@ def _ordering(general: Operator, on_numbers: Operator) -> Binary:
     return expand
 
 
+def _counted(operator: Operator, span: Span, reference: Term) -> Term:
+    name = "‹r›" if reference.children() else None
+    place = Var(span, name) if name else reference
+    value = operation(span, operator, operation(span, Operator.DEREF, place), Const(span, Int63(1)))
+    update = operation(span, Operator.UPDATE, place, value)
+    return let(span, [name], [reference], update) if name else update
+
+
 BINARY: dict[str, Binary] = {
     "+": _direct(Operator.ADD),
     "-": _direct(Operator.SUB),
@@ -99,6 +106,7 @@ BINARY: dict[str, Binary] = {
     "mod": _direct(Operator.REM),
     "::": _direct(Operator.CONS),
     "^": _direct(Operator.CONCAT),
+    ":=": _direct(Operator.UPDATE),
     "compare": _direct(Operator.COMPARE),
     "=": lambda span, a, b: sameness(span, Operator.ALIKE, a, b),
     "<>": lambda span, a, b: negation(span, sameness(span, Operator.ALIKE, a, b)),
@@ -121,13 +129,25 @@ UNARY_FUNCTIONS: dict[str, Callable[[Span, Term], Term]] = {
     "invalid_arg": lambda span, message: failure(span, "Invalid_argument", [message]),
     "string_of_int": lambda span, n: operation(span, Operator.TEXT, n),
     "String.length": lambda span, string: operation(span, Operator.BYTES, string),
+    "ref": lambda span, value: operation(span, Operator.REF, value),
+    "incr": partial(_counted, Operator.ADD),
+    "decr": partial(_counted, Operator.SUB),
+    **{
+        f"print_{kind}": lambda span, value: operation(span, Operator.DISPLAY, value)
+        for kind in ("int", "string", "char")
+    },
+    "print_endline": lambda span, string: operation(span, Operator.LINE, string),
+    "print_newline": lambda span, unit: let(span, ["_"], [unit], newline(span)) if unit.children() else newline(span),
 }
 
 
 @cache
 def library_source() -> Source:
     """`library.ml`, and a definition for each operation, for where it is used as a value."""
-    lines = [f"let {name} x = {name} x" for name in UNARY_FUNCTIONS] + ["let compare a b = compare a b"]
+    lines = [f"let {name} x = {name} x" for name in UNARY_FUNCTIONS] + [
+        "let compare a b = compare a b",
+        "let ( ! ) r = !r",
+    ]
     lines += [f"let ( {sign} ) a b = a {sign} b" for sign in BINARY if sign not in ("compare", "::", "or", "&")]
     written = Path(__file__).with_name("library.ml").read_text(encoding="utf-8")
     return Source("ML's library", written + "\n".join(lines) + "\n")

@@ -14,7 +14,7 @@ SCHEME = Notation(
     style=SchemeStyle(),
     lexicon=LEXICON,
     suffixes=(".scm", ".ss", ".rkt", ".sls"),
-    words={*KEYWORDS - {"if", "and", "or", "do"}, "list", "null?", "display", "set!", "call/cc", "vector", "sqrt"}
+    words={*KEYWORDS - {"if", "and", "or", "do"}, "list", "null?", "display", "call/cc", "vector", "sqrt"}
     | {word for word in REFUSED_WORDS if "-" in word},
     machine="secd",
     library=library_source,

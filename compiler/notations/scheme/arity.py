@@ -6,16 +6,16 @@ call passes one list, and each procedure counts and unpacks it.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
 
 from compiler.data import NIL
 from compiler.notations.derived import conjunction, equals, failure, list_of, operation
-from compiler.notations.scheme.vocabulary import INLINE
+from compiler.notations.scheme.vocabulary import INLINE, UNSPECIFIED
 from compiler.operators import Operator
 from compiler.passes.flow import Flow, Kind
-from compiler.terms import Apply, If, Lambda, Spread, Term, Var, Variadic, subterms
+from compiler.terms import Apply, Const, If, Lambda, Primitive, Spread, Term, Var, Variadic, subterms
 from compiler.text.diagnostics import count_of
 from compiler.text.source import Sources
 
@@ -45,6 +45,20 @@ def arity_changes(flow: Flow) -> dict[Term, Callable[[Any], Term]]:
         elif type(function) is Variadic:
             changes[function] = partial(_taking_just, count=agreed.get(kind.root(), len(function.params) - 1))
     return changes
+
+
+def any_continuations(flow: Flow, changes: Collection[Term]) -> dict[Term, Callable[[Any], Term]]:
+    """For each `call/cc` whose operand or continuation must take a list: the same with procedures that can."""
+    return {term: _wrapped_capture for term, parts in flow.captures.items() if any(part in changes for part in parts)}
+
+
+def _wrapped_capture(capture: Primitive) -> Term:
+    span = capture.span
+    given = Var(span, _ARGUMENTS)
+    value = If(span, equals(span, given, NIL), Const(span, UNSPECIFIED), operation(span, Operator.CAR, given))
+    continuation = Variadic(span, (_ARGUMENTS,), Apply(span, Var(span, "‹k›"), (value,)))
+    receiver = Lambda(span, ("‹k›",), Apply(span, capture.operands[0], (continuation,)), role="unpacking")
+    return operation(span, Operator.CALLCC, receiver)
 
 
 def passes_lists(term: Term) -> bool:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from compiler.data import NIL, is_nil
 from compiler.limits import tick
-from compiler.notations.derived import Outputs
 from compiler.notations.reading import stand_in
 from compiler.notations.scheme import vocabulary as words
 from compiler.notations.scheme.library import ANY_NUMBER, FOLDABLE, library_arities
 from compiler.notations.sexpr import Atom, Form, Node, elements, rest_of
 from compiler.passes.definitions import bind, groups_needed
+from compiler.passes.effects import declared
 from compiler.passes.scope import Scope
-from compiler.terms import Apply, Const, Lambda, LetRec, Term, Var, Variadic, let, named
+from compiler.terms import Apply, Assign, Const, Lambda, LetRec, Term, Var, Variadic, let, named
 from compiler.text.diagnostics import Problem, Report, count_of
 from compiler.text.source import Span
 
@@ -35,7 +35,7 @@ class Uses:
     now: dict[str, Span] = field(default_factory=dict)
     later: dict[str, Span] = field(default_factory=dict)  # inside a procedure
     assigned: set[str] = field(default_factory=set)
-    has_effects: bool = False
+    has_effects: bool = False  # that are not supported
 
 
 @dataclass(slots=True)
@@ -65,7 +65,7 @@ class Expressions:
         self.top_level = top_level  # the names that the user defines, with the arity of each that has just one
         self.refused = refused  # of those, the macros and their like
         self.scope: Scope[_Local] = Scope()
-        self.outputs = Outputs(report, words.UNSPECIFIED)
+        self.may_have_effects = False  # anywhere in the program
         self.uses = Uses()
         self._procedures = 0  # how many of them the node in hand is inside
 
@@ -159,8 +159,6 @@ class Expressions:
                 return inline.expand(span, terms)
             if name in library_arities():
                 return self._library_call(form, name, self.terms(operands))
-            if name in words.OUTPUT and len(operands) == (name != "newline"):
-                return self.outputs.new(span, name, self.term(operands[0]) if operands else None)
             if refusal := words.refusal(name):
                 self.report.lacks(head.span, refusal, "--load FILE does this" if name == "load" else None)
                 raise Malformed
@@ -256,12 +254,24 @@ class Expressions:
         self.distinct_names([Atom(span, 0, name) for name, span, _ in defines.values()])
         expressions = [node for node in nodes if node not in defines]
         span = Span(nodes[0].span.start, nodes[-1].span.end)
+        if self.may_have_effects and nodes[-len(expressions) :] != expressions:  # they take turns with the definitions
+            self.enter(list(defines.values()))
+            steps = [self._defining(defines[node]) if node in defines else self.term(node) for node in nodes]
+            self.scope.leave()
+            return declared(span, [name for name, _, _ in defines.values()], self._in_turn(span, steps))
         return self.recursive(span, list(defines.values()), lambda: self.sequence(span, expressions))
 
     def sequence(self, span: Span, nodes: Sequence[Node]) -> Term:
         if len(nodes) == 1:
             return self.term(nodes[0])
-        *effects, term = self.outputs.trimmed(self.terms(nodes))
+        return self._in_turn(span, self.terms(nodes))
+
+    def _defining(self, definition: Definition) -> Term:
+        name, span, value = definition
+        return Assign(value.span, Var(span, name), self.defined(name, value))
+
+    def _in_turn(self, span: Span, terms: list[Term]) -> Term:
+        *effects, term = terms
         for effect in reversed(effects):
             term = let(span, [stand_in(self.report.source, effect.span)], [effect], term)
         return term
@@ -278,7 +288,19 @@ class Expressions:
         self.scope.leave()
         if all(isinstance(value, Lambda) for value in values.values()):
             return LetRec(span, tuple(values), tuple(values.values()), term) if values else term
-        for names, recursive in reversed(groups_needed(values, uses.__getitem__)):
+        groups = groups_needed(values, uses.__getitem__)
+        computed = [
+            (name, group.recursive)
+            for group in groups
+            for name in group.members
+            if not isinstance(values[name], Lambda)
+        ]
+        if self.may_have_effects and computed != [
+            (name, False) for name in values if not isinstance(values[name], Lambda)
+        ]:
+            steps: list[Term] = [Assign(value.span, Var(value.span, name), value) for name, value in values.items()]
+            return declared(span, values, self._in_turn(span, [*steps, term]))
+        for names, recursive in reversed(groups):
             term = bind_group(span, names, [values[name] for name in names], term, recursive)
         return term
 

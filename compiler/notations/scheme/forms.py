@@ -6,10 +6,11 @@ from compiler.data import FALSE, NIL, TRUE
 from compiler.notations.derived import conjunction, list_of, sameness
 from compiler.notations.reading import stand_in
 from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Definition, Expressions
-from compiler.notations.scheme.vocabulary import UNSPECIFIED
+from compiler.notations.scheme.library import library_arities
+from compiler.notations.scheme.vocabulary import CONSTANTS, UNSPECIFIED
 from compiler.notations.sexpr import Atom, Form, Node, datum_of, elements
 from compiler.operators import TESTS, Operator
-from compiler.terms import Apply, Const, Delay, If, LetRec, Primitive, Term, Var, let, named
+from compiler.terms import Apply, Assign, Const, Delay, If, LetRec, Primitive, Term, Var, let, named
 from compiler.text.source import Span
 
 _QUOTE_LEVELS = {"quasiquote": 1, "unquote": -1, "unquote-splicing": -1}
@@ -73,6 +74,26 @@ class Translator(Expressions):
     def _delay(self, form: Form, operands: list[Node]) -> Term:
         self._shape(form, len(operands) == 1, "(delay expression)")
         return Delay(form.span, self.term(operands[0]))
+
+    def _set(self, form: Form, operands: list[Node]) -> Term:
+        self._shape(form, len(operands) == 2 and operands[0].name, "(set! name value)")
+        name = operands[0].name or ""
+        if name not in self.scope and name not in self.top_level and name in library_arities():
+            raise self.malformed(
+                operands[0], f"{name} is the library's, and cannot be assigned", f"define a {name} of your own"
+            )
+        self.uses.assigned.update({name} - self.scope.keys())
+        variable, value = self.terms(operands)
+        if isinstance(variable, Const) and name in CONSTANTS:
+            raise self.malformed(operands[0], f"{name} is a constant", "define a variable first")
+        return Assign(form.span, variable, value) if isinstance(variable, Var) else value
+
+    def _let_cc(self, form: Form, operands: list[Node]) -> Term:
+        self._shape(form, len(operands) > 1 and operands[0].name, "(let/cc name body)")
+        receiver = self.procedure(
+            form.span, Form(operands[0].span, operands[:1]), lambda: self.body(form, operands[1:])
+        )
+        return Primitive(form.span, Operator.CALLCC, (receiver,))
 
     def _and(self, form: Form, operands: list[Node]) -> Term:
         return conjunction(form.span, self.terms(operands))
@@ -215,6 +236,8 @@ class Translator(Expressions):
         **dict.fromkeys(("when", "unless"), _when),
         "begin": _begin,
         "delay": _delay,
+        "set!": _set,
+        "let/cc": _let_cc,
         "and": _and,
         "or": _or,
         "cond": _cond,

@@ -25,7 +25,7 @@ def _as_values() -> list[str]:
 
     starts = {"+": "0", "*": "1", "string-append": '""', "min⁺": "a", "max⁺": "a", "gcd⁺": "0", "lcm⁺": "1"}
     starts |= {sign: f"(if (null? more) ({sign} a) a)" for sign in "-/"}
-    fixed = {name: " ".join("ab"[: inline.least]) for name, inline in INLINE.items() if inline.most}
+    fixed = {name: " ".join("ab"[: inline.least]) for name, inline in INLINE.items() if inline.most is not None}
     return [
         *(fold(name, start) for name, start in starts.items()),
         *(_CHAIN.format(name=sign) for sign in ("=", "<", ">", "<=", ">=")),

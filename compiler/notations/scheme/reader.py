@@ -1,5 +1,6 @@
 """A Scheme file's forms, sorted into definitions and terms."""
 
+import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -7,16 +8,24 @@ from contextlib import suppress
 from functools import cache
 
 from compiler.data import NIL
-from compiler.notations.derived import is_newline
 from compiler.notations.reading import Item, Linked, Reading, placed
-from compiler.notations.scheme.arity import arity_changes, passes_lists
+from compiler.notations.scheme.arity import any_continuations, arity_changes, passes_lists
 from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Arity, Definition, Malformed, Uses
 from compiler.notations.scheme.forms import Translator
 from compiler.notations.scheme.library import library_arities, library_source
 from compiler.notations.scheme.nodes import SchemeNodes
+from compiler.notations.scheme.script import Script
 from compiler.notations.scheme.top_level import Entry, Linker, TopLevel
-from compiler.notations.scheme.vocabulary import KEYWORDS, PASSED_OVER, REFUSED_WORDS, refusal
+from compiler.notations.scheme.vocabulary import (
+    EFFECT_WORDS,
+    KEYWORDS,
+    PASSED_OVER,
+    REFUSED_WORDS,
+    UNSPECIFIED,
+    refusal,
+)
 from compiler.notations.sexpr import Form, Node, datum_of, elements, words_side_by_side
+from compiler.passes.effects import Effect, effects_in, is_newline, with_sequences, without_final_output
 from compiler.passes.flow import Flow, is_worth_narrowing, rewritten
 from compiler.terms import Apply, Const, Lambda, Term
 from compiler.text.diagnostics import MISFIT, Diagnostic, InputError, Report, SourceError
@@ -31,12 +40,17 @@ class SchemeReading(Reading):
         self._arities: dict[str, Arity | None] = {}
         self._refused: set[str] = set()
         self._errors: dict[Node, Diagnostic] = {}  # of the definitions that are not translated
+        self._may_have_effects = any(EFFECT_WORDS.search(report.source.plain) for report in reports)
         files = [(self._translator(report), _top_level_nodes(report)) for report in reports]
         # What a name means depends on whether the user defines it anywhere, so all definitions are found first.
         defined = {node: self._defined_by(translator, node) for translator, nodes in files for node in nodes}
         counts = Counter(each.name for definitions in defined.values() for each in definitions or ())
         arities = {each.name: files[0][0].arity(each.value) for found in defined.values() for each in found or ()}
-        self._arities |= {n: a if counts[n] == 1 and n not in library_arities() else None for n, a in arities.items()}
+        assigned = {name for report in reports for name in re.findall(r"set!\s+([^\s()]+)", report.source.plain)}
+        self._arities |= {
+            n: a if counts[n] == 1 and n not in assigned and n not in library_arities() else None
+            for n, a in arities.items()
+        }
         self.has_definitions = bool(counts)
         for translator, nodes in files:
             self.terms = []
@@ -44,7 +58,9 @@ class SchemeReading(Reading):
                 self._add(translator, node, defined[node], errors)
 
     def _translator(self, report: Report) -> Translator:
-        return Translator(report, self._arities, self._refused)
+        translator = Translator(report, self._arities, self._refused)
+        translator.may_have_effects = self._may_have_effects
+        return translator
 
     def _defined_by(self, translator: Translator, node: Node) -> list[Definition] | None:
         """None for a term. A definition that is refused or malformed still hides the earlier ones of its name."""
@@ -79,6 +95,7 @@ class SchemeReading(Reading):
                 item = Item(Lambda(node.span, (), Const(node.span, NIL)), [self._errors[node]])
                 self._top_level.add(Entry(name, item, translator.uses, translator.report))
             elif entry := _entry(translator, name, value, errors):
+                entry.span = Span(*(offset + translator.report.base for offset in node.span))
                 self._top_level.add(entry)
 
     def expression(self, report: Report, local: Collection[str] = ()) -> Item:
@@ -121,8 +138,9 @@ class SchemeReading(Reading):
     def link_beside(self, item: Item, running: Item, whole: Term, sources: Sources) -> Linked:
         entry = self._entries[item]
         entry.position = self._entries[running].position
-        linked, wrapped = self.link(item, (), sources), Linker(self._top_level, entry, ()).wrapped(item.term)
-        if (passes_lists(whole) or passes_lists(linked.term)) and Flow(wrapped).calls_a_parameter_of(item.term):
+        linked = self._linked(entry, (), sources, is_beside=True)
+        plain = Script(self._top_level, entry, (), is_beside=True).wrapped(item.term)
+        if (passes_lists(whole) or passes_lists(linked.term)) and Flow(plain).calls_a_parameter_of(item.term):
             message = "a variable's procedure cannot be called here: some procedures take their arguments as one list"
             raise InputError(message, "call a top-level procedure, or step into this one")
         return linked
@@ -131,13 +149,27 @@ class SchemeReading(Reading):
         entry = self._entries[item]
         if entry.position < 0:  # an expression that is no part of the file
             entry.position = len(self._top_level.entries)
-        linker = Linker(self._top_level, entry, [self._entries[each] for each in arguments if each in self._entries])
-        term = Apply(item.term.span, item.term, tuple(each.term for each in arguments)) if arguments else item.term
-        whole = linker.wrapped(term)
-        flow = Flow(whole, linker.watched)
-        linker.check(flow)
-        changes = arity_changes(flow) | (flow.on_numbers() if is_worth_narrowing(sources.main) else {})
-        return Linked(rewritten(whole, changes) if changes else whole, groups=len(linker.groups))
+        return self._linked(entry, arguments, sources, is_beside=False)
+
+    def _linked(self, entry: Entry, arguments: Sequence[Item], sources: Sources, is_beside: bool) -> Linked:
+        """For any machine, if that is sound; and else for one with a store."""
+        given, term = [self._entries[each] for each in arguments if each in self._entries], entry.item.term
+        term = Apply(term.span, term, tuple(each.term for each in arguments)) if arguments else term
+        script = None
+        if self._may_have_effects or is_beside:
+            script, quiet = Script(self._top_level, entry, given, is_beside), without_final_output(term, UNSPECIFIED)
+            term = term if script.has_output or Effect.OUTPUT in effects_in([quiet]) else quiet
+        if not (script and (script.has_effects or effects_in([term]))):
+            linker = Linker(self._top_level, entry, given)
+            flow = Flow(whole := linker.wrapped(term), linker.watched)
+            if linker.is_sound(flow):
+                changes = arity_changes(flow) | (flow.on_numbers() if is_worth_narrowing(sources.main) else {})
+                return Linked(rewritten(whole, changes) if changes else whole, groups=len(linker.groups))
+        script = script or Script(self._top_level, entry, given, is_beside)
+        flow = Flow(whole := script.wrapped(term))
+        if wrappers := any_continuations(flow, arity_changes(flow)):
+            flow = Flow(whole := rewritten(whole, wrappers))
+        return Linked(with_sequences(rewritten(whole, arity_changes(flow))), has_state=script.has_state)
 
 
 def _defines(word: str) -> bool:
@@ -175,16 +207,14 @@ def _one_node(report: Report) -> Node:
 
 def _entry(translator: Translator, name: str | None, node: Node, errors: list[Diagnostic]) -> Entry | None:
     """A definition or a term, unless that only prints a new line."""
-    report, outputs = translator.report, translator.outputs
+    report = translator.report
     translator.uses, before = Uses(), len(report.errors)
     term = translator.defined(name, node) if name else translator.term(node)
-    is_passed_over = name is None and is_newline(term)
-    term = term if name else outputs.ending(term)
-    outputs.refuse_the_rest()
+    is_passed_over = name is None and is_newline(term) and translator.head(node) == "newline"
     if any(error.is_unclosed for error in errors):  # the others only follow from that
         del report.errors[before:]
     item = Item(placed(term, report), errors + report.errors[before:])
-    return None if is_passed_over else Entry(name, item, translator.uses, report)
+    return None if is_passed_over else Entry(name, item, translator.uses, report, span=term.span)
 
 
 @cache

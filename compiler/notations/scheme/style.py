@@ -5,6 +5,7 @@ from typing import Any
 from compiler.data import FALSE, NIL, Symbol
 from compiler.notations.printing import OPERATOR, LambdaPrinter, Printer, SexprPrinter
 from compiler.notations.scheme.nodes import scheme_symbol
+from compiler.notations.scheme.vocabulary import UNSPECIFIED
 from compiler.notations.style import Style
 from compiler.notations.writer import Writer
 from compiler.operators import Operator
@@ -27,10 +28,16 @@ _WORDS = {
 
 class SchemeStyle(Style):
     doubts_other_truths = False
+    nothing = UNSPECIFIED
     infix = Style.infix | {"=": Style.infix["=="]}
 
     def symbol(self, symbol: Symbol) -> str:
         return _ATOMS.get(symbol.atom, symbol.text)
+
+    def displayed(self, symbol: Symbol) -> str:
+        if not symbol.text.startswith("#\\"):
+            return super().displayed(symbol)
+        return {"space": " ", "newline": "\n", "tab": "\t"}.get(symbol.text[2:], symbol.text[2:])
 
     def function(self, name: str | None) -> str:
         return f"#<procedure {name}>" if name else "#<procedure>"

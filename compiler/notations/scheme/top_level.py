@@ -1,7 +1,8 @@
 """Scheme's top level, where a term sees the latest definition of each name, also through other definitions.
 
-The machines have no assignment. So the file is cut into eras, each of which ends where a name that is in use is
-defined again. A value is worked out in its own era, and a procedure is bound anew in each era that calls it.
+Without a store (`script` is for a machine that has one), the file is cut into eras, each of which ends where a name
+that is in use is defined again. A value is worked out in its own era, and a procedure is bound anew in each era
+that calls it.
 """
 
 from bisect import bisect_left
@@ -11,14 +12,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from compiler.notations.derived import NEEDS_CESK
 from compiler.notations.reading import Item, raise_errors
 from compiler.notations.scheme.expressions import Uses, bind_group
 from compiler.passes.definitions import Group, groups_needed
+from compiler.passes.effects import Effect, effects_in
 from compiler.passes.flow import Flow
 from compiler.terms import Lambda, Term
 from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError
-from compiler.text.source import Span
+from compiler.text.source import NOWHERE, Span
 
 _LIBRARY = -1  # its era, and the position of its definitions
 
@@ -32,10 +33,15 @@ class Entry:
     uses: Uses
     report: Report
     position: int = _LIBRARY
+    span: Span = NOWHERE  # of the whole form
 
     @property
     def is_procedure(self) -> bool:
         return isinstance(self.item.term, Lambda)
+
+    @cached_property
+    def effects(self) -> set[Effect]:
+        return effects_in([self.item.term])
 
     def mentions(self) -> dict[str, Span]:
         return self.uses.now | self.uses.later
@@ -80,9 +86,15 @@ class TopLevel:
         count = bisect_left(versions, position, key=lambda entry: entry.position)
         return versions[count - 1] if count else self.library(name)
 
+    def doubts_about(self, user: Entry, name: str, end: int) -> list[Diagnostic]:
+        if self.changed.get(name, end) >= end:
+            return []
+        message = f"{name} may have been changed above, by a form that is not supported"
+        return user.error(name, message, "take that out, or use set!").diagnostics
+
     @cached_property
     def changed(self) -> dict[str, int]:
-        """The names whose values an assignment may have changed, each with the position of the first."""
+        """The names that an unsupported form, such as `set-car!`, may have changed, each with where it first may."""
         pending = [entry for entry in self.entries if entry.uses.has_effects]
         users, with_effects = defaultdict(list), set(pending)
         for entry in self.entries if pending else ():
@@ -119,7 +131,7 @@ class Linker:
         self.groups = groups_needed(roots, self._needed_by)
         entries = [term, *arguments, *(bound.entry for group in self.groups for bound in group.members)]
         raise_errors([*(entry.item for entry in entries), Item(term.item.term, self._errors)])
-        self._doubtful = dict(self._values_from_before_a_change())
+        self._doubtful = list(self._values_from_before_a_change())
 
     @property
     def watched(self) -> list[Term]:
@@ -132,12 +144,9 @@ class Linker:
             term = bind_group(span, names, values, term, recursive)
         return term
 
-    def check(self, flow: Flow) -> None:
-        """A procedure that was made in one era would have to see the definitions of a later one."""
-        for entry, (user, name) in self._doubtful.items():
-            if flow.may_hold_a_function(entry.item.term):
-                message = f"{name} is defined again after {entry.name} has captured it, which {NEEDS_CESK}"
-                raise user.error(name, message, f"give the second {name} another name, or define {entry.name} again")
+    def is_sound(self, flow: Flow) -> bool:
+        """Not if a procedure that was made in one era would have to see the definitions of a later one."""
+        return not any(flow.may_hold_a_function(entry.item.term) for entry in self._doubtful)
 
     def _order(self, group: Group[_Bound]) -> tuple[int, bool]:
         entry, era = group.members[0]
@@ -155,9 +164,7 @@ class Linker:
 
     def _resolve(self, name: str, user: _Bound) -> _Bound | None:
         entry, era = user
-        if self._top.changed.get(name, self._end) < self._end and era != _LIBRARY:
-            message = f"{name} may have been changed by an assignment above, which {NEEDS_CESK}"
-            self._errors += entry.error(name, message, "take the assignment out").diagnostics
+        self._errors += [] if era == _LIBRARY else self._top.doubts_about(entry, name, self._end)
         found = self._visible(name, era)
         is_early = found is None or (name in entry.uses.now and found.position >= entry.position > _LIBRARY)
         if found is None and name not in entry.uses.now and (found := self._top.version(name, self._end)):
@@ -170,16 +177,15 @@ class Linker:
             return _Bound(found, _LIBRARY)
         return _Bound(found, era if found.is_procedure else bisect_left(self._top.era_ends, found.position))
 
-    def _values_from_before_a_change(self) -> Iterator[tuple[Entry, tuple[Entry, str]]]:
+    def _values_from_before_a_change(self) -> Iterator[Entry]:
         """Each value of an earlier era that reaches a procedure, one of whose names has had a new meaning since."""
-        stale: dict[_Bound, tuple[Entry, str]] = {}
+        stale: set[_Bound] = set()
         for members, _ in self.groups if self._last_era else ():
-            causes = [stale[needed] for bound in members for needed in self._needs[bound] if needed in stale]
-            for entry, era in members:
-                for name in entry.uses.later if _LIBRARY < era < self._last_era else ():
-                    if self._visible(name, era) not in (None, self._visible(name, self._last_era)):
-                        causes.append((entry, name))
-            for bound in members if causes else ():
-                stale[bound] = causes[0]
-                if not bound.entry.is_procedure and bound.era < self._last_era:
-                    yield bound.entry, causes[0]
+            if any(needed in stale for bound in members for needed in self._needs[bound]) or any(
+                self._visible(name, era) not in (None, self._visible(name, self._last_era))
+                for entry, era in members
+                if _LIBRARY < era < self._last_era
+                for name in entry.uses.later
+            ):
+                stale.update(members)
+                yield from (entry for entry, era in members if not entry.is_procedure and era < self._last_era)

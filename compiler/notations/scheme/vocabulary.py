@@ -1,12 +1,13 @@
 """Scheme's words: its keywords, the procedures that are the machines' own operations, and what is refused."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise, product
 from typing import NamedTuple
 
 from compiler.data import FALSE, NIL, TRUE, Symbol, make_string
-from compiler.notations.derived import NEEDS_CESK, conjunction, equals, failure, list_of, negation, operation, sameness
+from compiler.notations.derived import conjunction, equals, failure, list_of, negation, newline, operation, sameness
 from compiler.operators import Operator
 from compiler.terms import Const, Force, Primitive, Spread, Term, Var, let
 from compiler.text.source import Span
@@ -14,10 +15,10 @@ from compiler.text.source import Span
 UNSPECIFIED = Symbol("#<unspecified>")
 KEYWORDS = {
     *("define", "lambda", "λ", "if", "cond", "case", "else", "and", "or", "when", "unless", "begin", "do", "delay"),
-    *("let", "let*", "letrec", "letrec*", "quote", "quasiquote", "unquote", "unquote-splicing"),
+    *("let", "let*", "letrec", "letrec*", "quote", "quasiquote", "unquote", "unquote-splicing", "set!", "let/cc"),
 }
 CONSTANTS = {"true": TRUE, "false": FALSE, "nil": NIL, "null": NIL, "empty": NIL}
-OUTPUT = {"display", "write", "print", "displayln", "writeln", "println", "write-line", "pretty-print", "newline"}
+EFFECT_WORDS = re.compile(r"set!|/cc|call-with-current|display|write|print|newline")
 PASSED_OVER = {"import", "use-modules", "require", "provide", "export", "exit"}
 
 _REFUSED = {
@@ -31,17 +32,15 @@ _REFUSED = {
     "streams are": "cons-stream stream-cons stream-car stream-cdr",
     "modules are": "module module+ define-module define-library library",
     "input and files are": "read read-line read-char load include open-input-file",
+    "formatted output is": "printf format",
     "this form is": "case-lambda match local eval parameterize fluid-let define* lambda* named-lambda for for/list",
 }
 _REFUSALS = {word: f"{word}: {kind} not supported" for kind, words in _REFUSED.items() for word in words.split()}
-_FOR_CESK = {"call/cc", "call-with-current-continuation", "let/cc", "printf", "format", *OUTPUT}
-REFUSED_WORDS = {*_REFUSALS, "set!", "call/cc"}
+REFUSED_WORDS = set(_REFUSALS)
 
 
 def refusal(name: str) -> str | None:
     """What to say of a name that Scheme has, and this does not."""
-    if name in _FOR_CESK or name == "set!":
-        return f"{name} {NEEDS_CESK}"
     return f"{name}: changing a value in place is not supported" if name.endswith("!") else _REFUSALS.get(name)
 
 
@@ -103,6 +102,10 @@ def _is_even(span: Span, operands: Sequence[Term]) -> Term:
     return equals(span, operation(span, Operator.REM, operands[0], Const(span, 2)), 0)
 
 
+def _written_line(span: Span, operands: Sequence[Term]) -> Term:
+    return let(span, ["_"], [operation(span, Operator.WRITE, *operands)], newline(span))
+
+
 def _apply(span: Span, operands: Sequence[Term]) -> Term:
     return Spread(span, operands[0], (list_of(span, operands[1:-1], operands[-1]),))
 
@@ -146,6 +149,12 @@ INLINE = {name: Inline(1, 1, partial(_path, letters)) for name, letters in _PATH
     "string-length": _direct(Operator.LENGTH),
     **dict.fromkeys(("number->string", "symbol->string"), _direct(Operator.TEXT)),
     "error": Inline(1, None, lambda span, operands: failure(span, "error:", operands)),
+    **dict.fromkeys(("call/cc", "call-with-current-continuation"), _direct(Operator.CALLCC)),
+    **dict.fromkeys(("display", "write-string", "write-char"), _direct(Operator.DISPLAY)),
+    **dict.fromkeys(("write", "print"), _direct(Operator.WRITE)),
+    **dict.fromkeys(("displayln", "write-line"), _direct(Operator.LINE)),
+    **dict.fromkeys(("writeln", "println", "pretty-print"), Inline(1, 1, _written_line)),
+    "newline": Inline(0, 0, lambda span, _: newline(span)),
     "apply": Inline(2, None, _apply),
     "force": Inline(1, 1, lambda span, operands: Force(span, operands[0])),
 }

@@ -131,9 +131,10 @@ def _going_on(session: Session) -> Hunt:
 
 def _report(session: Session) -> Work:
     hunt = _going_on(session)
+    if hunt.advice:  # a doubt about the whole hunt is part of its answer
+        (session.output if hunt.tree.machine.program.has_state else session.notes).append(hunt.advice)
     session.say(hunt.text(session.budget()))
     if hunt.question:
-        session.notes += [hunt.advice] if hunt.advice else []
         session.marked = hunt.question.function.span
     elif hunt.wrong:
         yield from session.go_to_call(hunt.wrong.number)

@@ -1,5 +1,6 @@
 """Setting and managing breakpoints."""
 
+from compiler.text.diagnostics import InputError
 from tui.debugger.breakpoints import Spec
 from tui.debugger.commands.group import Group
 from tui.debugger.session import Session
@@ -11,6 +12,13 @@ command = Group("Breakpoints")
 def _break(session: Session, argument: str) -> None:
     breakpoint = session.breakpoints.add(Spec.parse(argument), session.machine)
     session.say(f"breakpoint {breakpoint.number}: {breakpoint.spec}")
+
+
+@command("watch NAME [if CONDITION]", "", "stop where a variable is about to be assigned")
+def _watch(session: Session, argument: str) -> None:
+    if not argument:
+        raise InputError("watch which variable?", "give its name after the command")
+    _break(session, f"watch {argument}")
 
 
 @command("delete [N]", "", "remove a breakpoint, or all of them")

@@ -40,7 +40,8 @@ class EnvironmentsPane(RowsPane[Environment]):
     def drawn(self, rows: Sequence[Environment], width: int, spare: int) -> list[list[Text]]:
         label, parent = (max(len(row[column]) for row in rows) for column in (0, 2))
         holders = min(width // 4, max(len(row.holders) for row in rows))
-        room = max(8, min(width - label - parent - holders - 19, max(len(row.bindings) for row in rows)))
+        # Where it is narrow, the values matter more than who holds them.
+        room = min(max(width // 2, width - label - parent - holders - 19), max(len(row.bindings) for row in rows))
         drawn = []
         for row in rows:
             bindings = self.value_text(row.bindings)

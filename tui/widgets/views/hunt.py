@@ -37,7 +37,9 @@ class HuntPane(ValuesPane):
     def entries(self, display: Display) -> Iterator[Entry]:
         if call := self._call:
             yield from (Entry(value, call, name) for name, value in arguments_of(display.machine, call.env))
-            yield Entry(call.value if call.has_ended else self._hunt.tree.instead_of_a_result(), call, "→ result")
+            yield Entry(
+                self._hunt.tree.instead_of_a_result(call) if call.value is None else call.value, call, "→ result"
+            )
 
     def text_of(self, display: Display, row: ValueRow, room: int) -> str:
         if row.depth or isinstance(row.entry.value, str):

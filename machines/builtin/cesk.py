@@ -1,0 +1,599 @@
+"""Felleisen and Friedman's CESK machine: `cek` with a store, so with assignment; and with continuations and output.
+
+E maps names to locations, and S maps locations to values. A continuation is a value that holds a K.
+
+A location is a link of an environment, and has that link's label. Its first value stays in the link, and the store's
+persistent map has only those that have been assigned since. So most locations go when nothing holds them any more,
+and the others are dropped from the map now and then. That changes nothing that the state can reach.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from immutables import Map
+
+from compiler.data import UNDEFINED, Symbol, list_items, string_content
+from compiler.limits import deep_recursion
+from compiler.notations.style import Style
+from compiler.notations.writer import Writer
+from compiler.operators import DEEP, OUTPUT, Operator
+from compiler.program import Feature
+from compiler.terms import (
+    Apply,
+    Assign,
+    Const,
+    Declare,
+    If,
+    Lambda,
+    LetRec,
+    Primitive,
+    Term,
+    Then,
+    TopLevel,
+    Var,
+    subterms,
+)
+from machines.builtin.cek import Arg, Cek, Fun, Op, Test
+from machines.frames import DEPTH, NO_CALL
+from machines.heap import Heap
+from machines.primitives import not_a_function, operate
+from machines.protocol import Assignment, Machine, Rule, State, rule
+from machines.registers import Entry, Environment, Output, Printed, Register, Single, Stack
+from machines.values import Closure, Env, LimitReached, Reference, Stuck
+
+MOST_OUTPUT = 1_000_000  # characters
+_FEWEST_SWEPT, _MOST_SORTED = 1000, 200  # locations
+_TERM, _ENV, _CALLS = 1, 2, 3
+
+
+class Store(NamedTuple):
+    assigned: Any = Map()  # by label
+    room: int = _FEWEST_SWEPT  # for so many, before the unreachable ones are dropped
+    later: Any = None  # the file's next items with their environment. They are here since no continuation holds them.
+
+
+@dataclass(slots=True, eq=False)
+class Continuation:
+    k: Any
+
+
+class Location(NamedTuple):
+    name: str
+    value: Any
+
+
+class Stored(Location):
+    """One that is shown with its value."""
+
+    __slots__ = ()
+
+
+# Frames on K are as on `cek`, and these are its further kinds.
+class Set(NamedTuple):
+    e: Any
+    variable: Var
+
+
+class Seq(NamedTuple):
+    e: Any
+    rest: Term
+
+
+class Rec(NamedTuple):
+    e: Any
+    name: str
+
+
+def _shown(frame: tuple[Any, ...]) -> Any:
+    kind, term, e, _, held = frame
+    return kind(e, [term.operator, *held] if kind is Op else term.params[held] if kind is Rec else held)
+
+
+def _link(env: Any, index: int) -> Any:
+    for _ in range(index):
+        env = env.outer
+    return env
+
+
+def _locations(roots: list[Any], store: Store) -> Iterator[Env | None]:
+    """Those that the roots can reach, the first root's first, and None for each other thing on the way."""
+    pending, seen = [store.later, *reversed(roots)], set()
+    while pending:
+        value = pending.pop()
+        if type(value) not in (Env, tuple, Closure, Reference, Continuation) or id(value) in seen:
+            continue
+        seen.add(id(value))
+        yield value if type(value) is Env else None
+        if type(value) is Env:
+            pending += value.outer, store.assigned.get(value.label, value.value)
+        elif type(value) is tuple:
+            is_frame = len(value) == 5
+            pending += (value[4], None if value[0] is Fun else value[_ENV]) if is_frame else value[::-1]
+        else:
+            pending.append(
+                value.env if type(value) is Closure else value.location if type(value) is Reference else value.k
+            )
+
+
+class _Locations(Environment):
+    def entries(self, heap: Heap, content: Env | None) -> Iterator[Entry]:
+        for entry in super().entries(heap, content):
+            link: Any = entry.place
+            yield entry._replace(value=Location(f"ℓ{link.label}", entry.value))
+
+
+class _Reachable(Register):
+    def entries(self, heap: Heap, content: Store) -> Iterator[Entry]:
+        return iter(())
+
+    def entries_in(self, heap: Heap, state: State, content: Store) -> Iterator[Entry]:
+        """The newest first, as far as they are few enough to sort."""
+        c, e, _, k, _ = state
+        found = filter(None, _locations([c, e, k], content))
+        for link in chain(sorted(islice(found, _MOST_SORTED), key=lambda link: -link.label), found):
+            yield Entry(content.assigned.get(link.label, link.value), link, f"ℓ{link.label}", link.names[0])
+
+
+class _Displayed(Writer):
+    def __init__(self, style: Style, room: int, is_plain: bool) -> None:
+        super().__init__(style, room)
+        self._is_plain = is_plain
+
+    def datum(self, value: Any, depth: int = 0) -> None:
+        is_plain = self._is_plain and isinstance(value, Symbol)
+        return self.write(self.style.displayed(value)) if is_plain else super().datum(value, depth)
+
+    def other(self, value: Any) -> None:
+        self.write(self.style.function(value.term.name) if type(value) is Closure else "#<continuation>")
+
+
+class Cesk(Machine):
+    """Felleisen and Friedman's machine with a store: assignment, continuations and output."""
+
+    name = "cesk"
+    knows_truth = keeps_frames = True
+    registers = (
+        Single("C", "control", control=True),
+        _Locations("E", "environment", address=lambda link, slot: ""),
+        _Reachable("S", "store"),
+        Stack("K", "continuation", view=_shown),
+        Output("O", "output"),
+    )
+    accepts = (Feature.ASSIGNMENT, Feature.CONTINUATIONS, Feature.OUTPUT)
+    assigning = ("assign", "update")
+    notation = {
+        **Cek.notation,
+        Location: "{name}",
+        Stored: "{name} ↦ {value}",
+        Continuation: "cont({k})",
+        Set: "set({variable}, {e})",
+        Seq: "seq({rest}, {e})",
+        Rec: "rec({name}, {e})",
+    }
+    signs = {
+        "ℓ3": "a location: E gives one for each name, and S gives its value",
+        "x ← e": "the assignment of e's value to the variable x",
+        "cont([…])": "a continuation: a K that has become a value. Calling it drops the present K.",
+        "a ;; b": "an item of the file, and those after it",
+        **Cek.signs,
+    }
+
+    def start(self) -> State:
+        self.store = self.store or Store()
+        return self.program.nameless, None, Store(), None, Printed()
+
+    def among(self, start: State, variables: dict[str, Any], now: State) -> State:
+        c, e, _, k, o = super().among(start, variables, now)
+        self.set_store(self.store._replace(later=None))
+        return c, e, self.store, k, o
+
+    def select(self, state: State) -> Rule | None:
+        c, _, s, k, _ = state
+        if type(c) in _EVALUATES:
+            return _EVALUATES[type(c)]
+        if k is None:
+            return self.next_item if s.later else None
+        kind, term, _, _, held = k[0]
+        if kind is Op:
+            return _EFFECTS.get(term.operator, self.delta) if held or term.operator.arity == 1 else self.operand
+        if kind is Fun:
+            return self.throw if type(held) is Continuation else self.call
+        return _RESUMES[kind]
+
+    def _give(self, value: Any, s: Store, k: Any, o: Printed) -> State:
+        """A value needs no environment. Any call since the top frame was pushed is over."""
+        self.frame = k[0][_CALLS] if k else NO_CALL
+        return value, None, s, k, o
+
+    def _fail(self, stuck: Stuck, s: Store, o: Printed) -> State:
+        """An earlier term of the file that is stuck keeps the effects that it has had, as at a toplevel."""
+        if not (s.later and s.later[0].is_past):
+            raise stuck
+        self.jumps += 1
+        return self._give(self.program.style.nothing, s, None, o)
+
+    def _assigned(self, s: Store, link: Env, value: Any, roots: list[Any]) -> Store:
+        assigned, room = s.assigned.set(link.label, value), s.room
+        if len(assigned) > room:
+            reached = list(_locations([*roots, self.frame], Store(assigned, room, s.later)))
+            assigned = Map({each.label: assigned[each.label] for each in reached if each and each.label in assigned})
+            room = len(assigned) + max(_FEWEST_SWEPT, len(reached) // 4)
+        self.set_store(s := Store(assigned, room, s.later))
+        return s
+
+    def _call(self, f: Any, v: Any, site: Term, e: Any, s: Store, k: Any, o: Printed) -> State:
+        if type(f) is not Closure:
+            return self._fail(not_a_function(f), s, o)
+        is_tail_call = (k[0][_CALLS] if k else NO_CALL)[DEPTH] < self.frame[DEPTH]
+        return f.term.body, self.enter(f.term, v, f.env, site, e, is_tail_call), s, k, o
+
+    @rule(
+        "var",
+        "look up a variable",
+        "x, E, S, K → S(E(x)), S, K",
+        "E gives the location of {C}, and S gives its value, {after.C}.",
+    )
+    def var(self, state: State) -> State:
+        c, e, s, k, o = state
+        link = _link(e, c.index) if c.index else e
+        value = s.assigned.get(link.label, link.value)
+        if value is UNDEFINED:
+            return self._fail(Stuck("{0} is used before its definition has given it a value", c.name), s, o)
+        return self._give(value, s, k, o)
+
+    @rule("lam", "make a closure", "λx.b, E, S, K → clo(λx.b,E), S, K", Cek.lam.says, makes="C")
+    def lam(self, state: State) -> State:
+        c, e, s, k, o = state
+        return self._give(Closure(c, e), s, k, o)
+
+    @rule("app", "evaluate an operator", "(f a), E, S, K → f, E, S, arg(a,E):K", Cek.app.says, makes="K")
+    def app(self, state: State) -> State:
+        c, e, s, k, o = state
+        return c.function, e, s, ((Arg, c, e, self.frame, c.arguments[0]), k), o
+
+    @rule("arg", "evaluate an operand", "v, S, arg(a,E):K → a, E, S, fun(v):K", Cek.arg.says, makes="K")
+    def arg(self, state: State) -> State:
+        v, _, s, ((_, term, e, calls, operand), k), o = state
+        return operand, e, s, ((Fun, term, e, calls, v), k), o
+
+    @rule(
+        "call",
+        "β-reduction",
+        "v, S, fun(clo(λx.b,E)):K → b, E with x = ℓ, S with ℓ = v, K  where ℓ is new",
+        "Call the function on K: bind {after.bound} in a new location, and evaluate its body.",
+    )
+    def call(self, state: State) -> State:
+        v, _, s, ((_, term, e, _, f), k), o = state
+        return self._call(f, v, term, e, s, k, o)
+
+    @rule(
+        "set",
+        "evaluate an assignment's value",
+        "x ← a, E, S, K → a, E, S, set(x,E):K",
+        "Evaluate {after.C}. The assignment waits on K.",
+        extension=True,
+        makes="K",
+    )
+    def set(self, state: State) -> State:
+        c, e, s, k, o = state
+        return c.value, e, s, ((Set, c, e, self.frame, c.variable), k), o
+
+    @rule(
+        "assign",
+        "assign a variable",
+        "v, S, set(x,E):K → nothing, S with E(x) = v, K",
+        "{term} puts {C} in the variable's location. Whatever shares that location sees it.",
+        extension=True,
+    )
+    def assign(self, state: State) -> State:
+        v, _, s, ((_, _, e, _, x), k), o = state
+        return self._give(self.program.style.nothing, self._assigned(s, _link(e, x.index), v, [k]), k, o)
+
+    @rule(
+        "seq",
+        "start a sequence",
+        "a; b, E, S, K → a, E, S, seq(b,E):K",
+        "Evaluate {after.C} for its effect. The rest waits on K.",
+        extension=True,
+        makes="K",
+    )
+    def seq(self, state: State) -> State:
+        c, e, s, k, o = state
+        return c.first, e, s, ((Seq, c, e, self.frame, c.rest), k), o
+
+    @rule(
+        "then",
+        "go on with a sequence",
+        "v, S, seq(b,E):K → b, E, S, K",
+        "Drop the value {C}, and go on with {after.C}.",
+        extension=True,
+    )
+    def then(self, state: State) -> State:
+        _, _, s, ((_, _, e, _, rest), k), o = state
+        return rest, e, s, k, o
+
+    @rule(
+        "callcc",
+        "capture the continuation",
+        "f, S, op([call/cc],E):K → cont(K), S, fun(f):K",
+        "K, all that is left to do, becomes a value, and {C} is called with it.",
+        extension=True,
+        makes="C",
+    )
+    def callcc(self, state: State) -> State:
+        f, _, s, ((_, term, e, calls, _), k), o = state
+        return Continuation(k), None, s, ((Fun, term, e, calls, f), k), o
+
+    @rule(
+        "throw",
+        "call a continuation",
+        "v, S, fun(cont(K′)):K → v, S, K′",
+        "Drop the present K, and hand {C} to the one that was captured. S stays as it is.",
+        extension=True,
+    )
+    def throw(self, state: State) -> State:
+        v, _, s, ((_, _, _, _, continuation), _), o = state
+        self.jumps += 1
+        return self._give(v, s, continuation.k, o)
+
+    @rule(
+        "ref",
+        "make a reference",
+        "v, S, op([ref],E):K → ℓ, S with ℓ = v, K  where ℓ is new",
+        "Put {C} in a new location. That location is the value.",
+        extension=True,
+        makes="C",
+    )
+    def ref(self, state: State) -> State:
+        v, _, s, (_, k), o = state
+        binder = k[0][4].term if k and k[0][0] is Fun and type(k[0][4]) is Closure else None
+        name = "!" + binder.params[0] if binder and binder.role == "let" else ""  # for `watch`
+        return self._give(Reference(self.new_location(name, v, None)), s, k, o)
+
+    @rule(
+        "deref",
+        "read a reference",
+        "ℓ, S, op([!],E):K → S(ℓ), S, K",
+        "S has {after.C} at {C}.",
+        extension=True,
+    )
+    def deref(self, state: State) -> State:
+        r, _, s, (_, k), o = state
+        if type(r) is not Reference:
+            return self._fail(Stuck("! needs a reference, but {0} is not one", r), s, o)
+        return self._give(s.assigned.get(r.location.label, r.location.value), s, k, o)
+
+    @rule(
+        "update",
+        "assign a reference",
+        "v, S, op([:=,ℓ],E):K → nothing, S with ℓ = v, K",
+        "{term} puts {C} in the reference's location. Whatever shares that location sees it.",
+        extension=True,
+    )
+    def update(self, state: State) -> State:
+        v, _, s, ((_, _, _, _, (r,)), k), o = state
+        if type(r) is not Reference:
+            return self._fail(Stuck(":= needs a reference, but {0} is not one", r), s, o)
+        return self._give(self.program.style.nothing, self._assigned(s, r.location, v, [k]), k, o)
+
+    @rule(
+        "output",
+        "print a value",
+        "v, S, op([display],E):K, O → nothing, S, K, O followed by v",
+        "{term} adds to the output.",
+        extension=True,
+    )
+    def print(self, state: State) -> State:
+        v, _, s, ((_, term, _, _, held), k), o = state
+        o = o.followed_by(self._text(term.operator, v, held, MOST_OUTPUT - o.length + 1))
+        if o.length > MOST_OUTPUT:
+            raise LimitReached(f"the output has grown past the limit of {MOST_OUTPUT:,} characters")
+        return self._give(self.program.style.nothing, s, k, o)
+
+    def _text(self, operator: Operator, value: Any, held: tuple[Any, ...], room: int) -> str:
+        def text(value: Any) -> str:
+            out = _Displayed(self.program.style, room, operator is not Operator.WRITE)
+            return out.text_from(lambda: out.datum(value))
+
+        def directive(found: re.Match[str]) -> str:
+            if found[2] in "%!":
+                return "%" * (found[2] == "%")
+            item = next(values)
+            if found[2] in "dixX" and isinstance(item, int):
+                return found[0] % (item % 2**63 if found[2] in "xX" else item)
+            return f"%{found[1]}s" % text(item)
+
+        if operator is not Operator.PRINTF:
+            return text(value) + "\n" * (operator is Operator.LINE)
+        values = list_items(value)
+        return re.sub(r"%([-+ 0-9]*)(.)", directive, string_content(held[0]))
+
+    @rule("const", "a constant", "k, E, S, K → k, S, K", Cek.const.says, extension=True, makes="C")
+    def const(self, state: State) -> State:
+        c, _, s, k, o = state
+        return self._give(c.value, s, k, o)
+
+    @rule(
+        "prim", Cek.prim.summary, "op(a,b), E, S, K → a, E, S, op([op],E):K", Cek.prim.says, extension=True, makes="K"
+    )
+    def prim(self, state: State) -> State:
+        c, e, s, k, o = state
+        return c.operands[0], e, s, ((Op, c, e, self.frame, ()), k), o
+
+    @rule(
+        "operand",
+        Cek.operand.summary,
+        "v, S, op([op],E):K → b, E, S, op([op,v],E):K",
+        Cek.operand.says,
+        extension=True,
+        makes="K",
+    )
+    def operand(self, state: State) -> State:
+        v, _, s, ((_, term, e, calls, _), k), o = state
+        return term.operands[1], e, s, ((Op, term, e, calls, (v,)), k), o
+
+    @rule(
+        "delta",
+        "δ-reduction",
+        "w, S, op([op,v],E):K → v op w, S, K",
+        Cek.delta.says,
+        extension=True,
+        makes=lambda state: "" if state[3][0][_TERM].operator.takes_apart else "C",
+    )
+    def delta(self, state: State) -> State:
+        w, _, s, ((_, term, _, _, held), k), o = state
+        try:
+            if type(w) is not int and term.operator in DEEP:
+                value = operate(term, *self._looked_into([*held, w]))
+            else:
+                value = operate(term, held[0], w) if held else operate(term, w)
+        except Stuck as stuck:
+            return self._fail(stuck, s, o)
+        return self._give(value, s, k, o)
+
+    def _looked_into(self, values: list[Any]) -> list[Any]:
+        """ML compares references by what they hold."""
+        done: dict[int, Any] = {}
+
+        def copied(value: Any) -> Any:
+            if type(value) is not tuple and type(value) is not Reference:
+                return value
+            if id(value) not in done:
+                done[id(value)] = value
+                if isinstance(value, Reference):
+                    done[id(value)] = copied(self._value_at(value.location))
+                else:
+                    done[id(value)] = copied(value[0]), copied(value[1])
+            return done[id(value)]
+
+        if not self._has_references:
+            return values
+        with deep_recursion():
+            return [copied(value) for value in values]
+
+    @cached_property
+    def _has_references(self) -> bool:
+        return any(type(term) is Primitive and term.operator is Operator.REF for term in subterms(self.program.term))
+
+    @rule(
+        "if",
+        "evaluate a test",
+        "if(p,t,f), E, S, K → p, E, S, test(if(p,t,f),E):K",
+        Cek.test.says,
+        extension=True,
+        makes="K",
+    )
+    def test(self, state: State) -> State:
+        c, e, s, k, o = state
+        return c.test, e, s, ((Test, c, e, self.frame, c), k), o
+
+    @rule(
+        "branch",
+        "choose a branch",
+        "x, S, test(if(p,t,f),E):K → (f if x is F, else t), E, S, K",
+        Cek.branch.says,
+        extension=True,
+    )
+    def branch(self, state: State) -> State:
+        x, _, s, ((_, term, e, _, _), k), o = state
+        return term.otherwise if self.takes_else(x) else term.then, e, s, k, o
+
+    @rule(
+        "rec",
+        "open recursive definitions",
+        "rec(d1…dn,b), E, S, K → d1, E′, S′, rec(x1,E′):K  where each x has a new location, with Ω",
+        "Give each name a new location, which holds Ω until its definition is evaluated.",
+        extension=True,
+    )
+    def rec(self, state: State) -> State:
+        c, e, s, k, o = state
+        for name in c.params:
+            e = self.new_location(name, UNDEFINED, e)
+        if type(c) is Declare or not c.values:
+            return c.body, e, s, k, o
+        return c.values[0], e, s, ((Rec, c, e, self.frame, 0), k), o
+
+    @rule(
+        "define",
+        "fill a definition's location",
+        "v, S, rec(x,E):K → the next definition or the body, E, S with E(x) = v, K",
+        "Put {C} in its name's location, and go on with {after.C}.",
+        extension=True,
+    )
+    def define(self, state: State) -> State:
+        v, _, s, ((_, term, e, calls, place), k), o = state
+        s = self._assigned(s, _link(e, len(term.params) - 1 - place), v, [e, k])
+        if place + 1 == len(term.params):
+            return term.body, e, s, k, o
+        return term.values[place + 1], e, s, ((Rec, term, e, calls, place + 1), k), o
+
+    @rule(
+        "item",
+        "start an item of the file",
+        "a ;; b, E, S, K → a, E, S, K  and b waits, outside K",
+        "Evaluate {after.C}, which stands above the term in the file.",
+        extension=True,
+    )
+    def item(self, state: State) -> State:
+        c, e, s, k, o = state
+        self.set_store(s := s._replace(later=(c, e, k)))
+        return c.first, e, s, None, o
+
+    @rule(
+        "next",
+        "go on with the file",
+        "v, S, [], O → b, E, S, [], O  and an earlier term's output is dropped",
+        "That item is done. Go on with {after.C}.",
+        extension=True,
+    )
+    def next_item(self, state: State) -> State:
+        _, _, s, _, o = state
+        item, e, k = s.later
+        self.set_store(s := s._replace(later=None))
+        return item.rest, e, s, k, Printed() if item.is_past else o
+
+    def result(self, state: State) -> Any:
+        return state[0]
+
+    def _value_at(self, link: Env) -> Any:
+        return self.store.assigned.get(link.label, link.value)
+
+    def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
+        yield env.names[0], self._value_at(env)
+
+    def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
+        yield env.names[0], Stored(f"ℓ{env.label}", self._value_at(env))
+
+    def assignment(self, state: State) -> Assignment | None:
+        v, _, _, ((kind, _, e, _, held), _), _ = state
+        if kind is Set:
+            return Assignment(_link(e, held.index), v)
+        return Assignment(held[0].location, v) if type(held[0]) is Reference else None
+
+    def describe(self, value: Any, text: Any) -> str | None:
+        return f"ref(ℓ{value.location.label})" if type(value) is Reference else None
+
+    def environment(self, state: State) -> Env | None:
+        c, e, s, k, _ = state
+        env: Env | None = e if isinstance(c, Term) else k[0][_ENV] if k else s.later and s.later[1]
+        return env
+
+    def focus(self, state: State) -> Any:
+        c, _, s, k, _ = state
+        return c.span if isinstance(c, Term) else k[0][_TERM].span if k else s.later and s.later[0].span
+
+
+_EVALUATES = {Var: Cesk.var, Lambda: Cesk.lam, Apply: Cesk.app, Const: Cesk.const, Primitive: Cesk.prim, If: Cesk.test}
+_EVALUATES |= {Assign: Cesk.set, Then: Cesk.seq, LetRec: Cesk.rec, Declare: Cesk.rec, TopLevel: Cesk.item}
+_RESUMES = {Arg: Cesk.arg, Test: Cesk.branch, Set: Cesk.assign, Seq: Cesk.then, Rec: Cesk.define}
+_EFFECTS = {
+    Operator.CALLCC: Cesk.callcc,
+    Operator.REF: Cesk.ref,
+    Operator.DEREF: Cesk.deref,
+    Operator.UPDATE: Cesk.update,
+}
+_EFFECTS |= dict.fromkeys(OUTPUT, Cesk.print)
