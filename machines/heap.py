@@ -154,7 +154,10 @@ class Heap:
         """The value of a variable by its name in the source, or None."""
         while env is not None:
             if name in env.names:
-                return next((value for bound, value in self.bindings(env) if bound == name), None)
+                for bound, value in self.bindings(env):
+                    if bound == name:
+                        return value
+                return None
             env = env.outer
         return None
 

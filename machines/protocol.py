@@ -121,6 +121,7 @@ class Machine(Heap):
         self.program = program
         self.met_another_truth = False
         self.shows_nameless = False
+        self.leaper: Any = None  # the stepping code's
         if program.normal_order or Feature.NORMAL_APPLY in program.features:
             self.by_value = False
         places = list(enumerate(self.registers))

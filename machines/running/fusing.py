@@ -6,80 +6,105 @@ into one function, with a local variable for each register:
     for each step:
         <select, with `chosen = …` for each `return`>
         if chosen is <the most frequent rule>:
-            if it is watched: break
+            if it is watched and the test holds: break
             <the rule, with `r0, r1, … = …` for each `return`>
         elif …
 
-The loop only ever stops between two steps. Whatever stops it, a watched rule, the end or an exception,
-is then met again by the plain rules in `stepping`. An exception that they do not raise too is reported as a fault.
+The loop only ever stops between two steps. The end or an exception is then met again by the plain rules in `stepping`.
+An exception that they do not raise too is reported as a fault.
 
-Pasting is sound for the built-in machines, whose rules never return from inside a loop; a test compares
-the two loops on each. A machine that is loaded from outside always gets the plain loop.
+What pasting assumes of a rule is checked when the loop is made. A machine that is loaded from outside gets none.
 """
 
 import ast
 import inspect
 from collections.abc import Callable, Sequence
-from itertools import repeat
 from textwrap import dedent, indent
 from typing import Any
 
-from machines.protocol import Machine, State, is_built_in
+from machines.protocol import Machine, Rule, State, is_built_in
 
-# (machine, state, counts, watched, steps) → the state reached, the new counts, and what was raised there
-Loop = Callable[[Machine, State, list[int], Sequence[bool], int], tuple[State, list[int], Exception | None]]
+# (machine, state, counts, watched, test, step, stop) → the state, the counts, whether the test held, what was raised
+Loop = Callable[
+    [Machine, State, list[int], Sequence[bool], Callable[[int, State, Rule], bool], int, int],
+    tuple[State, list[int], bool, Exception | None],
+]
 
 _loops: dict[type[Machine], Loop | None] = {}
 _FRAME = """
-def loop(self, state, counts, watched, steps):
+def loop(self, state, counts, watched, test, step, stop):
     {registers} = state
     {counts} = counts
     {watched} = watched
+    {rules} = self.rules
     try:
-        for _ in repeat(None, steps):
+        for step in range(step, stop):
 {select}
-{rules}
+{cases}
             else:
-                break
+                return ({registers}), [{counts}], False, None
+        else:
+            return ({registers}), [{counts}], False, None
     except Exception as failure:
-        return ({registers}), [{counts}], failure
-    return ({registers}), [{counts}], None
+        return ({registers}), [{counts}], False, failure
+    return ({registers}), [{counts}], True, None
 """
-_RULE = """
+_CASE = """
 {keyword} chosen is rule_{number}:
-    if watched_{number}:
+    if watched_{number} and test(step, ({registers}), chosen):
         break
 {body}
     count_{number} += 1"""
+
+
+class CannotPaste(Exception):
+    """A rule is written in a way that pasting would change."""
 
 
 def fused_loop(machine: type[Machine], counts: Sequence[int]) -> Loop | None:
     """The machine's loop, if it can have one. `counts` says which rules to look for first."""
     if machine not in _loops:
         try:
-            _loops[machine] = _fuse(machine, counts) if is_built_in(machine) and len(machine.registers) > 1 else None
+            _loops[machine] = fuse(machine, counts) if is_built_in(machine) and len(machine.registers) > 1 else None
         except OSError:  # installed without its source
             _loops[machine] = None
     return _loops[machine]
 
 
-def _fuse(machine: type[Machine], counts: Sequence[int]) -> Loop:
+def fuse(machine: type[Machine], counts: Sequence[int]) -> Loop:
     registers = [f"r{position}" for position in range(len(machine.registers))]
-    outside: dict[str, Any] = {"repeat": repeat} | {f"rule_{rule.number}": rule for rule in machine.rules}
-    rules = ""
+    outside: dict[str, Any] = {}
+    state, cases = ", ".join(registers) + ",", ""
     for rule in sorted(machine.rules, key=lambda rule: -counts[rule.number]):
         body = indent(_Paste(rule.fire, registers, registers, outside).text(), " " * 4)
-        rules += _RULE.format(keyword="elif" if rules else "if", number=rule.number, body=body)
+        cases += _CASE.format(keyword="elif" if cases else "if", number=rule.number, body=body, registers=state)
     source = _FRAME.format(
-        registers=", ".join(registers),
-        counts=", ".join(f"count_{rule.number}" for rule in machine.rules),
-        watched=", ".join(f"watched_{rule.number}" for rule in machine.rules),
+        registers=state,
         select=indent(_Paste(machine.select, registers, ["chosen"], outside).text(), " " * 12),
-        rules=indent(rules, " " * 12),
+        cases=indent(cases, " " * 12),
+        **{
+            plural: "".join(f"{word}_{rule.number}, " for rule in machine.rules)
+            for plural, word in (("counts", "count"), ("watched", "watched"), ("rules", "rule"))
+        },
     )
     exec(compile(source, f"<{machine.name}>", "exec"), outside)
     loop: Loop = outside["loop"]
     return loop
+
+
+def _check(definition: ast.FunctionDef) -> None:
+    loops = [node for node in ast.walk(definition) if isinstance(node, ast.For | ast.While)]
+    inner = [node for statement in definition.body for node in ast.walk(statement)]
+    faults = {
+        "name its parameters self and state": [each.arg for each in definition.args.args]
+        not in (["self", "state"], ["_", "state"]),
+        "not return from inside a loop": any(type(node) is ast.Return for loop in loops for node in ast.walk(loop)),
+        "define no function": any(isinstance(node, ast.FunctionDef | ast.Lambda) for node in inner),
+        "end in a return": not isinstance(definition.body[-1], ast.Return | ast.Raise | ast.Try),
+    }
+    for demand, is_broken in faults.items():
+        if is_broken:
+            raise CannotPaste(f"{definition.name} must {demand}")
 
 
 class _Paste(ast.NodeTransformer):
@@ -100,6 +125,7 @@ class _Paste(ast.NodeTransformer):
     def text(self) -> str:
         (definition,) = ast.parse(dedent(inspect.getsource(self._function))).body
         assert isinstance(definition, ast.FunctionDef)
+        _check(definition)
         # `while True` is only there so that a `return` can leave it, as a `break`.
         once = self.visit(ast.While(ast.Constant(True), definition.body, []))
         return ast.unparse(ast.fix_missing_locations(once))
@@ -131,6 +157,8 @@ class _Paste(ast.NodeTransformer):
         """Each function keeps its own meaning of a name."""
         if node.id == "self":
             return node
+        if node.id == "state":
+            raise CannotPaste(f"{self._function.__name__} must use state only by unpacking or indexing it")
         if node.id in self._locals:
             return ast.Name(f"local_{node.id}")
         if node.id not in self._known:

@@ -3,16 +3,19 @@
 import inspect
 import traceback
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from enum import StrEnum
+from operator import add
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from machines.heap import Clock
 from machines.protocol import Machine, Rule, State
-from machines.running.fusing import Loop, fused_loop
+from machines.running.fusing import fused_loop
+from machines.running.leaps.leaper import SHORTEST, Outline, leaper_for
 from machines.values import LimitReached, Stuck
 
-FUSE_AFTER = 50_000
+FUSE_AFTER, LEAP_AFTER = 50_000, 5_000  # steps
 
 
 class Status(StrEnum):
@@ -51,6 +54,7 @@ class Watch(NamedTuple):
 
     rules: Collection[Rule]
     test: Callable[[int, State, Rule], bool]
+    outline: Outline | None = None  # where the test can matter, if that is known better than by the rules
 
 
 UNWATCHED = Watch((), lambda step, state, rule: False)
@@ -76,42 +80,67 @@ def begin(machine: Machine, state: State | None = None) -> Moment:
 def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHED) -> Moment:
     """Fire rules until step `stop`, the end of the run or the watch's first hit."""
     at(machine, moment)
+    outline = watch.outline or Outline(watch.rules)
+    is_long = moment.step >= LEAP_AFTER and len(outline.rules) < len(machine.rules)
+    leaper, is_hit = leaper_for(machine) if is_long else None, False
+    while moment.rule and moment.step < stop and not is_hit:
+        if steps := leaper.wait(moment.state, stop - moment.step) if leaper else stop - moment.step:
+            moment, is_hit = _fire(machine, moment, moment.step + steps, watch)
+        elif leaper:
+            state, fired = leaper.leap(moment.state, stop - moment.step, outline)
+            if any(fired):
+                moment = _settle(machine, state, tuple(map(add, moment.counts, fired)))
+                rule = moment.rule_at_hand
+                is_hit = rule is not None and rule in watch.rules and watch.test(moment.step, state, rule)
+    return moment
+
+
+def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch) -> tuple[Moment, bool]:
+    """One rule after another. It also says whether the watch has stopped it."""
     rule: Any = moment.rule  # None is watched, so the loop never fires it
-    state = moment.state
-    if rule is None or stop <= moment.step:
-        return moment
-    counts = list(moment.counts)
+    state, counts, step = moment.state, list(moment.counts), moment.step
     select, test, watched = machine.select, watch.test, {None, *watch.rules}
-    step, faster = moment.step, _faster_loop(machine, moment, stop, watch)
-    is_watched = [each in watched for each in machine.rules] if faster else []
+    is_watched = [each in watched for each in machine.rules]
+    # Making a fused loop takes as long as many thousand steps.
+    is_long = step >= FUSE_AFTER and stop - step > 8 + SHORTEST * bool(machine.leaper)
+    faster = fused_loop(type(machine), counts) if is_long else None
     failure: Exception | None = None
+    is_hit = False
     try:
-        while step < stop:
+        while step < stop and not is_hit:
             state = rule.fire(machine, state)
             counts[rule.number] += 1
             step += 1
             if faster:
-                state, counts, failure = faster(machine, state, counts, is_watched, stop - step)
+                state, counts, is_hit, failure = faster(machine, state, counts, is_watched, test, step, stop)
                 step = sum(counts)
-                if failure:
+                if failure or is_hit:
                     break
             rule = select(state)
-            if rule in watched and (rule is None or test(step, state, rule)):
-                break
+            if rule in watched:
+                is_hit = rule is None or test(step, state, rule)
     except Exception as error:
         failure = error
     if not _has_shape(machine, state):  # then the step before is stuck, and says why
-        return advance(machine, moment, sum(counts) - 1)
+        return advance(machine, moment, sum(counts) - 1), True
     settled = _settle(machine, state, tuple(counts))
     if failure and not settled.fault:  # it did not happen twice, so it is not the program's doing
-        return settled._replace(rule=None, fault=_fault(machine, "the run", failure), closest=settled.rule)
-    return settled
+        settled = settled._replace(rule=None, fault=_fault(machine, "the run", failure), closest=settled.rule)
+    return settled, is_hit
 
 
-def _faster_loop(machine: Machine, moment: Moment, stop: int, watch: Watch) -> Loop | None:
-    """Making one takes as long as many thousand steps, and it is no use if every step is watched."""
-    is_long = moment.step >= FUSE_AFTER and stop - moment.step > 8 and len(watch.rules) < len(machine.rules)
-    return fused_loop(type(machine), moment.counts) if is_long else None
+def briefly_evaluated(machine: Machine, value: Any, most: int) -> tuple[Any, int]:
+    """A suspended value worked out on the side, or None if that is stuck or takes more steps; and the steps taken."""
+    steps, select = 0, machine.select
+    with machine.aside(), suppress(Stuck, LimitReached):
+        while type(value) is not int and (state := machine.resume(value)) is not None:
+            while rule := select(state):
+                if (steps := steps + 1) > most:
+                    return None, steps
+                state = rule.fire(machine, state)
+            value = machine.result(state)
+        return value, steps
+    return None, steps
 
 
 def _settle(machine: Machine, state: State, counts: tuple[int, ...]) -> Moment:

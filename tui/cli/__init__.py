@@ -50,7 +50,7 @@ def main(words: Sequence[str] | None = None) -> int:
 
 def tune_collector() -> None:
     """States hold no cycles but those of recursive definitions, and searching a deep dump for them is slow."""
-    gc.set_threshold(50_000, 20, 50)
+    gc.set_threshold(5_000, 1, 4000)
 
 
 def _takes_a_value(word: str) -> bool:

@@ -9,6 +9,7 @@ from machines.catalogue.registry import Refusal
 from machines.frames import DEPTH
 from machines.protocol import Machine
 from machines.running.budget import Budget, release_memory
+from machines.running.leaps.leaper import Outline
 from machines.running.stepping import Status, Watch
 from machines.showing.results import run
 from tui.cli.output import Exit, note, progress, say_json, say_table
@@ -66,8 +67,13 @@ def _compared(loaded: Loaded, program: Program, kind: type[Machine], take: int |
             deepest = machine.frame[DEPTH]
         return False
 
+    def reach(depth: int) -> None:
+        nonlocal deepest
+        deepest = max(deepest, depth)
+
     with progress() as report:
-        outcome = run(machine, Budget(loaded.request.limits, report), take=take, watch=Watch(machine.rules, measure))
+        watch = Watch(machine.rules, measure, Outline(deepest=reach))
+        outcome = run(machine, Budget(loaded.request.limits, report), take=take, watch=watch)
     return _Row(
         kind.name, outcome.status, outcome.steps, outcome.result, outcome.reason, outcome.last.clock.calls, deepest
     )

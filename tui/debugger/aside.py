@@ -10,14 +10,15 @@ from compiler.terms import Free
 from machines.frames import parameters
 from machines.protocol import Machine
 from machines.running.budget import Budget
-from machines.running.stepping import Moment, at
+from machines.running.stepping import Moment, at, briefly_evaluated
 from machines.showing.church import church_meaning
 from machines.showing.display import Display
 from machines.showing.results import ResultWriter
 from machines.values import Cell, Env, LimitReached, Stuck
 
 WIDTH = 4000
-_MOST_ARGUMENTS = 100
+_MOST_ARGUMENTS, _MOST_PEEKED = 100, 2000
+UNSURE = object()
 STEPS_TO_START = 30  # starting the machine on a suspended value takes the time of about so many
 
 
@@ -53,6 +54,20 @@ class Aside:
             return self.writer().evaluated(value)
         except (Stuck, LimitReached):
             return None
+
+    def peek(self, env: Env | None, name: str) -> Any:
+        """A variable's value, None if there is no such variable, or UNSURE if that is not told in a few steps."""
+        machine = self._machine
+        value = machine.find(env, name)
+        if value is None or type(value) is int:
+            return value
+        if type(value) is Cell:
+            return UNSURE
+        if machine.by_value:
+            return value
+        value, steps = briefly_evaluated(machine, value, _MOST_PEEKED)
+        self._budget.spent += steps
+        return UNSURE if value is None else value
 
     def are_equal(self, a: Any, b: Any) -> bool | None:
         """None where that cannot be told soon, as for two endless lists."""

@@ -10,7 +10,7 @@ import operator
 import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from compiler.data import is_false
 from compiler.notations.lambda_.names import CONSTANTS
@@ -21,21 +21,27 @@ from compiler.text.source import Source
 from machines.catalogue.registry import Catalogue
 from machines.protocol import Machine, State
 from machines.registers import Register, Stack
-from machines.values import LimitReached, Stuck
-from tui.debugger.aside import STEPS_TO_START, Aside
+from machines.values import Env, LimitReached, Stuck
+from tui.debugger.aside import STEPS_TO_START, UNSURE, Aside
 from tui.debugger.expressions import RESULT, Expression, Scope, UnknownName
 
-Condition = Callable[[int, State, Scope], bool]
 _Operand = Callable[[int, State, Scope], Any]
+Gate = Callable[[Env | None], bool]
 
 _TOKEN = re.compile(
     r""""(?:[^"\\]|\\.)*"|'[^\\']'|\#\\.|[-|]>|<>|[<>=!]=|[<>=()\[\]]|(?:(?![-|]>)[^\s<>=!()\[\]])+|\S"""
 )
 _WORD = re.compile(r"[^\s()]+")
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_COMPARISONS = {"==", "=", "!=", "<>", *_ORDERS}
+_ON_NUMBERS = {"==": operator.eq, "=": operator.eq, "!=": operator.ne, "<>": operator.ne, **_ORDERS}
+_COMPARISONS = {*_ON_NUMBERS}
 _MOST_TOKENS = 200
 _EXAMPLE = "write, say, N == 3, or len(D) > 100 and not X == 'A"
+
+
+class Condition(NamedTuple):
+    holds: Callable[[int, State, Scope], bool]
+    gate: Gate | None = None  # a quick test, which is false for an environment only if the condition never holds there
 
 
 def parse_condition(text: str, machine: Machine, catalogue: Catalogue, aside: Aside, at_return: bool) -> Condition:
@@ -58,6 +64,8 @@ class _Parser:
         self.catalogue = catalogue
         self.aside = aside
         self.names = machine.program.bound_names | ({RESULT} if at_return else set())
+        self._constants: dict[_Operand, Any] = {}
+        self._variables: dict[_Operand, str] = {}
 
     def condition(self, text: str) -> Condition:
         tokens = _outer_tokens(text, self.names)
@@ -68,13 +76,16 @@ class _Parser:
                 return _joined(join, [self.condition(part) for part in _between(text, cuts)])
         if tokens and tokens[0][0].lower() == "not":
             negated = self.condition(text[tokens[0].end() :].strip())
-            return lambda step, state, scope: not negated(step, state, scope)
+            return Condition(lambda step, state, scope: not negated.holds(step, state, scope))
         signs = [token for token in tokens if token[0] in _COMPARISONS]
         if len(signs) > 1:
             raise InputError(f"the condition does not end at `{signs[1][0]}`", _EXAMPLE)
         if signs:
             sign, (left, right) = signs[0][0], map(self._operand, _between(text, signs))
-            return lambda step, state, scope: self._compare(sign, left(step, state, scope), right(step, state, scope))
+            return Condition(
+                lambda step, state, scope: self._compare(sign, left(step, state, scope), right(step, state, scope)),
+                self._gate(sign, left, right),
+            )
         return self._alone(text, is_bracketed=[token[0] for token in tokens] == ["("])
 
     def _alone(self, text: str, is_bracketed: bool) -> Condition:
@@ -97,14 +108,41 @@ class _Parser:
         if not text:
             raise InputError("the condition lacks a value", _EXAMPLE)
         if text in self.names:
-            return lambda step, state, scope: self.aside.evaluated(scope.find(machine, text))
+
+            def variable(step: int, state: State, scope: Scope) -> Any:
+                return self.aside.evaluated(scope.find(machine, text))
+
+            self._variables[variable] = text
+            return variable
         if text == "step":
             return lambda step, state, scope: step
         found = re.fullmatch(r"len\s*\(\s*([^\s()]+)\s*\)", text)
         if found and ("len" not in self.names or any(each.name == found[1] for each in machine.registers)):
             return _Length(machine, find_register(machine, found[1])).of
         constant = None if machine.program.notation.library else self._constant(text)
-        return self._expression(text) if constant is None else lambda step, state, scope: constant
+        return self._expression(text) if constant is None else self._always(constant)
+
+    def _always(self, value: Any) -> _Operand:
+        def constant(step: int, state: State, scope: Scope) -> Any:
+            return value
+
+        self._constants[constant] = value
+        return constant
+
+    def _gate(self, sign: str, left: _Operand, right: _Operand) -> Gate | None:
+        """For a comparison of variables and constants."""
+        if not {left, right} <= {*self._variables, *self._constants}:
+            return None
+        first, second, peek = self._variables.get(left), self._variables.get(right), self.aside.peek
+        constants, on_numbers = (self._constants.get(left), self._constants.get(right)), _ON_NUMBERS[sign]
+
+        def may_hold(env: Env | None) -> bool:
+            a, b = peek(env, first) if first else constants[0], peek(env, second) if second else constants[1]
+            if isinstance(a, int) and isinstance(b, int):
+                return bool(on_numbers(a, b))
+            return a is UNSURE or b is UNSURE or type(a) is type(b) is tuple or self._compare(sign, a, b)
+
+        return may_hold
 
     def _constant(self, word: str) -> Any:
         """In Lispkit and λ notation, where a symbol of the source needs no quote mark. None if it is more than that."""
@@ -133,7 +171,7 @@ class _Parser:
         except UnknownName as unknown:
             raise self._unknown(unknown.name) from None
         if isinstance(constant := program.term, Const):
-            return lambda step, state, scope: constant.value
+            return self._always(constant.value)
 
         def value(step: int, state: State, scope: Scope) -> Any:
             with suppress(InputError, Stuck, LimitReached):
@@ -153,11 +191,18 @@ class _Parser:
 
 
 def _joined(join: Callable[[Any], bool], parts: list[Condition]) -> Condition:
-    return lambda step, state, scope: join(part(step, state, scope) for part in parts)
+    gates = [part.gate for part in parts if part.gate]
+    has_gate = bool(gates) if join is all else len(gates) == len(parts)
+    return Condition(
+        lambda step, state, scope: join(part.holds(step, state, scope) for part in parts),
+        (lambda env: join([gate(env) for gate in gates])) if has_gate else None,
+    )
 
 
 def _holding(operand: _Operand) -> Condition:
-    return lambda step, state, scope: (value := operand(step, state, scope)) is not None and not is_false(value)
+    return Condition(
+        lambda step, state, scope: (value := operand(step, state, scope)) is not None and not is_false(value)
+    )
 
 
 def _between(text: str, cuts: list[re.Match[str]]) -> list[str]:

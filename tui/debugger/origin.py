@@ -17,11 +17,13 @@ from compiler.text.diagnostics import InputError, count_of
 from compiler.text.source import Span
 from machines.protocol import Machine, State, is_built_in
 from machines.registers import Environment, Register, Stack
+from machines.running import stepping
+from machines.running.leaps.leaper import Marking, Outline, leaper_for
 from machines.running.stepping import Moment, at
 from machines.values import Cell, Closure, Env
 from tui.debugger.timeline import Timeline
 
-_SLICE = 2000
+_SLICE, _LEAP = 2000, 100_000  # steps between two pauses
 
 
 class _Number(int):
@@ -34,11 +36,14 @@ def find_origin(timeline: Timeline, register: Register, index: int) -> Generator
     if not any(rule.makes for rule in machine.rules):
         raise InputError(f"the rules of {machine.name} do not say what they make", "give them `makes=`")
     look = look_at(timeline, register, index)
+    # A leap marks the values that it makes, but not the entries of the dump.
+    is_dump = isinstance(register, Stack) and register is machine.registers[-1]
+    kind = None if is_dump else int if isinstance(look, int) else type(_item(machine, now.state, register, index))
     distance = 64
     while True:
         start = timeline.before(max(0, now.step - distance))
         made: list[tuple[int, Any]] = []
-        state = yield from _replay(machine, start, now.step, look, made)
+        state = yield from _replay(machine, start, now.step, look, kind, made)
         value = _item(machine, state, register, index)
         # There is only one of an operator, so it is listed for each time that it was pushed. The latest one counts.
         step = next((step for step, candidate in reversed(made) if candidate is value), 0)
@@ -71,14 +76,31 @@ def _item(machine: Machine, state: State, register: Register, index: int) -> Any
 
 
 def _replay(
-    machine: Machine, start: Moment, stop: int, look: object, made: list[tuple[int, Any]]
+    machine: Machine, start: Moment, stop: int, look: object, kind: type | None, made: list[tuple[int, Any]]
 ) -> Generator[None, None, State]:
     places = {each.name: (position, isinstance(each, Stack)) for position, each in enumerate(machine.registers)}
     selections = _selections(machine)
-    state = start.state
+    state, step, leap_at = start.state, start.step, start.step + stepping.LEAP_AFTER
+    leaper = leaper_for(machine) if kind else None
+
+    def mark(value: Any, steps: int) -> Any:
+        if _look_of(value) == look:
+            made.append((step + steps, value := _distinct(value)))
+        return value
+
+    outline, pause_at = Outline(marking=Marking(kind or object, look, mark)), step + _SLICE
     at(machine, start)
-    for step in range(start.step + 1, stop + 1):
-        rule = machine.select(state)
+    while step < stop:
+        if step >= pause_at:
+            paused, pause_at = start._replace(clock=machine.clock), step + _SLICE
+            yield
+            at(machine, paused)
+        if leaper and step >= leap_at and not (steps := leaper.wait(state, stop - step)):
+            state, fired = leaper.leap(state, min(stop - step - 1, _LEAP), outline)
+            step += sum(fired)
+            continue
+        leap_at = step + steps if leaper and step >= leap_at else leap_at
+        rule, step = machine.select(state), step + 1
         assert rule is not None
         before, state = state, rule.fire(machine, state)
         for name in (rule.makes if isinstance(rule.makes, str) else rule.makes(before)).split():
@@ -90,10 +112,6 @@ def _replay(
             if _look_of(value) == look and not (isinstance(rule.makes, str) and machine.focus(before) in selections):
                 made.append((step, value := _distinct(value)))
                 state = (*state[:position], (value, content[1]) if is_stack else value, *state[position + 1 :])
-        if step % _SLICE == 0:
-            paused = start._replace(clock=machine.clock)
-            yield
-            at(machine, paused)
     return state
 
 
@@ -118,4 +136,6 @@ def _distinct(value: Any) -> Any:
     """An equal value that is no other's object. The same constant may be loaded many times."""
     if isinstance(value, int):
         return Int63(value) if type(value) is Int63 else _Number(value)
-    return (*value,) if type(value) is tuple else copy(value) if isinstance(value, Symbol | Free) else value
+    if type(value) is Symbol:
+        return Symbol(value.text, value.atom)
+    return (*value,) if type(value) is tuple else copy(value) if isinstance(value, Free) else value

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from machines.frames import DEPTH
 from machines.protocol import Rule, State
 from machines.running.budget import Budget
-from machines.running.stepping import Moment, Watch, at
+from machines.running.stepping import Moment, Watch, advance, at
 from tui.debugger.aside import Aside
 from tui.debugger.breakpoints import Armed, Breakpoints
 from tui.debugger.call_tree import CallTree
 from tui.debugger.expressions import Scope
+from tui.debugger.sieve import Sieve
 from tui.debugger.timeline import Timeline, Work
 from tui.debugger.triggers import Return
 
 _SIDE_STEPS_A_SLICE = 2000
+_FEWEST_CLOSE = 64
 
 
 class Stops:
@@ -33,15 +35,33 @@ class Stops:
         self._returns = [(number, one, one.trigger) for number, one in self._armed if isinstance(one.trigger, Return)]
         self._depth = -1 if depth is None else depth
         self._backward = backward
+        self.rules = frozenset(machine.rules if depth is not None else [r for _, one in self._armed for r in one.rules])
+        self._sieve = Sieve(machine, [one for _, one in self._armed], self._depth)
+        self._closely = self._patience = _FEWEST_CLOSE  # steps that get the real test, before the sieve has a turn
+        self._reached: int | None = None
         self._side_steps = 0  # that conditions have taken since the run last paused
 
-    def watch(self, moment: Moment) -> Watch:
-        at(self._machine, moment)
-        for _, armed in self._armed:
-            if armed.trigger:
-                armed.trigger.start(moment)
-        rules = {rule for _, armed in self._armed for rule in armed.rules}
-        return Watch(frozenset(self._machine.rules) if self._depth >= 0 else rules, self._test)
+    def advance(self, moment: Moment, stop: int, budget: Budget) -> Moment:
+        machine = self._machine
+        if moment.step != self._reached:  # the triggers have not seen the steps up to here
+            at(machine, moment)
+            for _, armed in self._armed:
+                if armed.trigger:
+                    armed.trigger.start(moment)
+        if self._closely > 0 or not self._sieve.is_useful:
+            stop = min(stop, moment.step + self._closely) if self._sieve.is_useful else stop
+            reached = budget.advance(machine, moment, stop, Watch(self.rules, self._test))
+            self._closely -= reached.step - moment.step
+            self._reached = reached.step
+            return reached
+        reached, self._reached = budget.advance(machine, moment, stop, self._sieve.watch()), None
+        if not self._sieve.has_caught and reached.rule:
+            return reached
+        # The triggers need to see the step before. Where that happens often, it pays to stay close for longer.
+        self._patience = 2 * self._patience if reached.step - moment.step < 8 * self._patience else _FEWEST_CLOSE
+        self._closely = self._patience
+        budget.spent -= 1
+        return advance(machine, moment, reached.step - 1)
 
     def settle(self, moment: Moment) -> Work:
         """Do what the watch could not: look up tail calls from before its start, and test a halted state."""
@@ -58,7 +78,7 @@ class Stops:
 
     def _try(self, number: int, armed: Armed, scopes: Sequence[Scope], step: int, state: State) -> None:
         for scope in scopes:
-            holds = armed.condition is None or armed.condition(step, state, scope)
+            holds = armed.condition is None or armed.condition.holds(step, state, scope)
             self._side_steps += self._aside.end_test()
             if holds:
                 self.hit, self.breakpoint, self.scope = step, number, scope

@@ -7,19 +7,21 @@ from collections.abc import Callable, Generator, Iterator
 from typing import Protocol
 
 from machines.heap import Clock
-from machines.protocol import Machine
+from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
 from machines.running.forgetting import forget_all_but
-from machines.running.stepping import UNWATCHED, Moment, Watch, advance, begin
+from machines.running.leaps.leaper import mostly_leaps
+from machines.running.stepping import Moment, Watch, advance, begin
 
 # Long work is a generator that yields between slices. It may be dropped at any of them.
 Work = Iterator[None]
 END = sys.maxsize
 TRAIL = 8  # steps before the present one that are kept at hand, to show what has just happened
-_WINDOW = 256
+_WINDOW, _LOOKED_AT = 256, 64
 _LOOK_SECONDS = 0.2  # only steps on huge values come near this
 # Replaying a short interval takes no time, so close checkpoints serve only to draw the run's depth.
-_FINE_INTERVAL, _MOST_FINE_CHECKPOINTS = 4096, 256
+_FINE = 4096, 256  # below this interval, at most so many
+_FINE_WITH_LEAPS = 131_072, 96  # which replay sooner, and have to land for each
 _FEWEST_CHECKPOINTS, _OBJECTS_A_CELL = 4, 6
 _NO_LIMITS = Limits(0, 0)
 
@@ -28,9 +30,10 @@ class Search(Protocol):
     """Tells the steps at which a run should stop."""
 
     hit: int | None  # the latest such step
+    rules: frozenset[Rule]  # one of these is next at each
 
-    def watch(self, moment: Moment) -> Watch:
-        """A watch over the steps that follow this moment."""
+    def advance(self, moment: Moment, stop: int, budget: Budget) -> Moment:
+        """One slice of the way to step `stop`."""
 
     def settle(self, moment: Moment) -> Work:
         """Finish the test of the step where a slice has ended."""
@@ -48,6 +51,7 @@ class Timeline:
         self._most_cells = self._spare_cells = spare_cells
         self._window = [self.now]  # recent moments, without gaps
         self._looked_up = self.now  # where `first_where` last ended
+        self._pace = Budget(_NO_LIMITS)  # for replays
         self.working_at = 0  # the step that long work has got to
 
     def seek(self, step: int, budget: Budget) -> Work:
@@ -58,41 +62,35 @@ class Timeline:
         if self.now.step != visited:
             yield from self._revisit(visited)
         while self.now.rule and self.now.step < step:
-            yield from self._go_on(step, budget, UNWATCHED)
+            yield from self._go_on(step, budget)
 
     def seek_call(self, number: int, budget: Budget) -> Work:
         """Go to the entry of the run's n-th call, or to the end. Call 0 is the start."""
-        earlier = bisect_left(self.checkpoints, number, key=lambda moment: moment.clock.calls)
-        checkpoint = self.checkpoints[max(0, earlier - 1)]
-        if self.now.clock.calls >= number or self.now.step < checkpoint.step:
-            self.now = checkpoint
-        budget = Budget(_NO_LIMITS) if number <= self.frontier.clock.calls else budget  # as for a recorded step
-        watch = Watch(self.machine.rules, lambda *_: self.machine.calls >= number)
-        while self.now.rule and self.now.clock.calls < number:
-            yield from self._go_on(END, budget, watch)
+        while self.frontier.rule and (lacking := number - self.frontier.clock.calls) > 0:
+            self.now = self.frontier
+            yield from self._go_on(self.now.step + lacking, budget)  # a step enters at most one call
+        machine = self.machine
+        found = yield from self.first_where(lambda clock: clock.calls >= number, lambda: machine.calls >= number)
+        self.now = found if number > 0 else self.checkpoints[0]
 
     def search_forward(self, search: Search, budget: Budget, stop: int = END) -> Work:
-        watch = search.watch(self.now)
-        if not watch.rules:
+        if not search.rules:
             yield from self.seek(stop, budget)
         while self.now.rule and self.now.step < stop and search.hit is None:
-            yield from self._go_on(stop, budget, watch)
+            yield from self._go_on(stop, budget, search)
             yield from search.settle(self.now)
 
     def search_backward(self, search: Search, budget: Budget) -> Work:
         """Replay one interval after another, the latest first, and go to the last hit before now, or to the start."""
         pace, rules = Budget(_NO_LIMITS), self.machine.rules
         stop = self.now.step - 1
-        while stop > 0 and search.hit is None:
+        while stop > 0 and search.hit is None and search.rules:
             start = moment = self.checkpoints[(stop - 1) // self.interval]
-            watch = search.watch(start)
-            if not watch.rules:
-                break
             # The counts show if an interval has none of the watched rules, and then it needs no replay.
             counts = zip(rules, start.counts, self.now.counts, strict=True)
-            if self.now.rule in watch.rules or any(a != b and rule in watch.rules for rule, a, b in counts):
+            if self.now.rule in search.rules or any(a != b and rule in search.rules for rule, a, b in counts):
                 while moment.rule and moment.step < stop:
-                    moment = pace.advance(self.machine, moment, stop, watch)
+                    moment = search.advance(moment, stop, pace)
                     budget.charge(0)  # the replay is free, but its conditions are not
                     self.working_at = moment.step
                     yield from search.settle(moment)
@@ -114,15 +112,17 @@ class Timeline:
         moment = self.checkpoints[bisect_left(self.checkpoints, True, 1, key=lambda each: holds(each.clock)) - 1]
         if moment.step < self._looked_up.step and not holds(self._looked_up.clock):
             moment = self._looked_up
-        pace, watch = Budget(_NO_LIMITS), Watch(self.machine.rules, lambda *_: has_come())
-        while True:
-            moment = pace.advance(self.machine, moment, end.step, watch)
-            self.working_at, is_there = moment.step, has_come() or moment.step == end.step
-            if is_there:
-                self._looked_up = moment
-            yield
-            if is_there:
-                return moment
+        # Strides grow until one goes too far, and then shrink. Only the last few steps are looked at one by one.
+        stride, has_passed = _LOOKED_AT, False
+        while stride >= _LOOKED_AT:
+            further = yield from self._replay(moment, min(moment.step + stride, end.step))
+            if holds(further.clock):
+                has_passed = True
+            else:
+                moment, self.working_at = further, further.step
+            stride = stride // 2 if has_passed else stride * 2
+        self._looked_up = advance(self.machine, moment, end.step, Watch(self.machine.rules, lambda *_: has_come()))
+        return self._looked_up
 
     def before(self, step: int) -> Moment:
         """The latest moment at hand that is not after a visited step."""
@@ -153,12 +153,12 @@ class Timeline:
     def explore(self, budget: Budget, stop: int) -> Work:
         """Record more of the run, without moving."""
         while self.frontier.rule and self.frontier.step < stop:
-            self._slice(self.frontier, stop, budget, UNWATCHED)
+            self._slice(self.frontier, stop, budget)
             yield
             yield from self._forget()
 
-    def _go_on(self, stop: int, budget: Budget, watch: Watch) -> Work:
-        self.now = self._slice(self.now, stop, budget, watch)
+    def _go_on(self, stop: int, budget: Budget, search: Search | None = None) -> Work:
+        self.now = self._slice(self.now, stop, budget, search)
         yield
         yield from self._forget()
 
@@ -189,19 +189,20 @@ class Timeline:
             self._window = [(yield from self._replay(self.before(first), first))]
 
     def _replay(self, moment: Moment, step: int) -> Generator[None, None, Moment]:
-        pace = Budget(_NO_LIMITS)
         while moment.rule and moment.step < step:
-            moment = pace.advance(self.machine, moment, step)
+            moment = self._pace.advance(self.machine, moment, step)
             yield
         return moment
 
-    def _slice(self, moment: Moment, stop: int, budget: Budget, watch: Watch) -> Moment:
+    def _slice(self, moment: Moment, stop: int, budget: Budget, search: Search | None = None) -> Moment:
         next_checkpoint = len(self.checkpoints) * self.interval
-        moment = budget.advance(self.machine, moment, min(stop, next_checkpoint), watch)
+        stop = min(stop, next_checkpoint)
+        moment = search.advance(moment, stop, budget) if search else budget.advance(self.machine, moment, stop)
         self.working_at = moment.step
         if moment.step == next_checkpoint:
             self.checkpoints.append(moment)
-            is_fine = self.interval < _FINE_INTERVAL and len(self.checkpoints) > _MOST_FINE_CHECKPOINTS
+            fine, most_fine = _FINE_WITH_LEAPS if mostly_leaps(self.machine) else _FINE
+            is_fine = self.interval < fine and len(self.checkpoints) > most_fine
             if is_fine or len(self.checkpoints) > self._most_checkpoints:
                 self._thin()
         if moment.step > self.frontier.step:

@@ -47,6 +47,10 @@ class Trigger:
         """The variables for the condition, for each time that it fires at this step."""
         raise NotImplementedError
 
+    def may_be_due(self, state: State) -> bool:
+        """Asked at each step in place of `due`. It is quick, and is false only where that would find nothing."""
+        return True
+
 
 class Call(Trigger):
     """The entry to a named function, with its parameters bound."""
@@ -61,6 +65,9 @@ class Call(Trigger):
         self._calls = self._machine.calls
         env = self._machine.environment(state)
         return [Scope(env)] if _is_of(env, self._name) else ()
+
+    def is_in(self, env: Env | None) -> bool:
+        return _is_of(env, self._name)
 
 
 class Return(Trigger):
@@ -93,6 +100,12 @@ class Return(Trigger):
         if before[FIRST] < min(before[NUMBER], self.calls_before):
             self.unseen = next(calls_in(before))
         return self.scopes([*self._entered.pop(before[FIRST], ()), before[ENV]], state)
+
+    def may_be_due(self, state: State) -> bool:
+        before, self._frame = self._frame, self._machine.frame
+        return self._frame[DEPTH] < before[DEPTH] and (
+            before[FIRST] != before[NUMBER] or _is_of(before[ENV], self._name)
+        )
 
     def scopes(self, envs: Sequence[Env], state: State) -> list[Scope]:
         return [Scope(env, self._machine.result(state)) for env in reversed(envs) if _is_of(env, self._name)]
@@ -150,7 +163,7 @@ class Line(Trigger):
         self._was_inside, self._frame, self._calls = self._inside(focus), machine.frame, machine.calls
         if machine.calls != calls and (env := machine.environment(state)) and env.function:
             spans = (focus,) if machine.program.code else (focus, env.function.span, env.function.body.span)
-            fires = any(span and self._line.start <= span.start <= self._line.end for span in spans)
+            fires = any(map(self._is_on_line, spans))
         elif not self._was_inside:
             fires = False
         elif (machine.calls_return or machine.by_value) and (left := self._frame_left(before)):
@@ -158,6 +171,18 @@ class Line(Trigger):
         else:
             fires = not was_inside
         return [Scope(machine.environment(state))] if fires else ()
+
+    def may_be_due(self, state: State) -> bool:
+        machine, focus = self._machine, self._machine.focus(state)
+        if focus and (self._region.start <= focus.start <= self._region.end or self._is_on_line(focus)):
+            return True
+        calls, self._calls = self._calls, machine.calls
+        if machine.calls == calls or not (env := machine.environment(state)) or not env.function:
+            return False
+        return self._is_on_line(env.function.span) or self._is_on_line(env.function.body.span)
+
+    def _is_on_line(self, span: Span | None) -> bool:
+        return span is not None and self._line.start <= span.start <= self._line.end
 
     def _frame_left(self, before: Any) -> Any:
         """The frame that this step has returned from, if it has."""

@@ -1,0 +1,5 @@
+"""Leaps: stretches of a run on `secd` that go as generated Python. Nobody needs them in order to learn the machine.
+
+`leaper` decides when to leap. `writing` turns SECD code into Python, with `operands` for the values on S and `tally`
+for the counts. `landing` turns Python's calls back into a dump.
+"""

@@ -1,0 +1,154 @@
+"""When to leap, and how far."""
+
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
+
+from compiler.code import Instruction
+from compiler.limits import deep_recursion
+from compiler.terms import Lambda
+from machines.frames import DEPTH
+from machines.protocol import CompiledMachine, Machine, Rule, State, is_built_in
+from machines.running.leaps import tally
+from machines.running.leaps.landing import landed
+from machines.running.leaps.library import Dropped, Library
+from machines.running.leaps.writing import Variant
+from machines.values import Env, LimitReached, Stuck
+
+SHORTEST = 120  # steps: fewer are not worth a leap
+MARGIN = 40  # for the steps between running out of fuel and the next call
+FREE_INSTRUCTIONS, _STEPS_AN_INSTRUCTION = 500, 50  # what writing costs must be earned, or code run once would be slow
+_LEAST_PATIENCE, _MOST_PATIENCE = 4, 100_000
+_LEFT_TO_THE_RULES = {"STOP", "LDE", "AP0", "UPD"}
+# What the generated code raises where a rule would be stuck.
+_EXPECTED = (Dropped, Stuck, LimitReached, TypeError, AttributeError, ValueError)
+
+
+class Marking(NamedTuple):
+    """Each new value that may have this look is replaced by `mark(value, the steps since the leap began)`."""
+
+    kind: type
+    look: object
+    mark: Callable[[Any, int], Any]
+
+
+class Outline(NamedTuple):
+    """The states that a leap must not pass over, and what it must tell of the others."""
+
+    rules: Collection[Rule] = ()  # those with one of these next
+    gate: Callable[[Env | None], bool] | None = None  # those whose environment this holds for
+    floor: int = -1  # those with at most so many calls in progress
+    deepest: Callable[[int], None] | None = None  # is told the most calls that were in progress
+    marking: Marking | None = None
+
+
+def mostly_leaps(machine: Machine) -> bool:
+    return bool(machine.leaper and machine.leaper.leapt > 2 * machine.leaper.walked)
+
+
+def leaper_for(machine: Machine) -> "Leaper | None":
+    if not (machine.name == "secd" and is_built_in(type(machine)) and isinstance(machine, CompiledMachine)):
+        return None
+    machine.leaper = machine.leaper or Leaper(machine)
+    leaper: Leaper = machine.leaper
+    return leaper
+
+
+class Leaper:
+    def __init__(self, machine: CompiledMachine) -> None:
+        self._machine = machine
+        self._libraries: dict[object, Library] = {}
+        self._terms: dict[Instruction, Lambda] = {}  # of each function's code
+        self._starts: set[Instruction | None] = set()  # code is written only from these, or there would be too much
+        self._patience = _LEAST_PATIENCE
+        self._rest = 0
+        self._checks_returns = False
+        self._credit: float = FREE_INSTRUCTIONS
+        self.leapt = self.walked = 0  # steps
+        self._survey(machine.code)
+
+    def _survey(self, code: Instruction) -> None:
+        pending: list[Instruction | None] = [code]
+        while pending:
+            if c := pending.pop():
+                pending += c.next, *c.blocks
+                self._starts.update(c.blocks, [c.next] * (c.op in ("AP", "RAP", "SEL")))
+                if c.op == "LDF" and c.blocks[0]:
+                    self._terms[c.blocks[0]] = c.about
+
+    def wait(self, state: State, most: int) -> int:
+        """How many steps the plain rules should take before the next leap."""
+        steps, self._rest, c = self._rest, 0, state[2]
+        if not steps and c not in self._starts:
+            steps = 1
+            while c and c.op not in ("AP", "RAP", "SEL", "JOIN", "RTN", "AP0", "UPD") and steps < most:
+                steps, c = steps + 1, c.next
+        steps = most if most < SHORTEST else min(steps, most)
+        self.walked += steps
+        self._credit += steps / _STEPS_AN_INSTRUCTION
+        return steps
+
+    def leap(self, state: State, most: int, outline: Outline) -> tuple[State, list[int]]:
+        """The state at most so many steps on, perhaps none, and how often each rule has fired. It sets the clock."""
+        library, clock, rules = self._library(outline), self._machine.clock, len(self._machine.rules)
+        fuel, total, reached = min(most - MARGIN, tally.MOST_STEPS), 0, state
+        try:
+            with deep_recursion():
+                reached = self._run(library, state, fuel, outline)
+                # Fuel is checked at calls, so a long way out of a recursion can go too far.
+                while (excess := tally.steps_in(library.names["t"], rules) - min(most, tally.MASK)) > 0:
+                    self._checks_returns |= excess > SHORTEST
+                    self._machine.set_clock(clock)
+                    if (fuel := fuel // 2) < 1:
+                        raise Dropped
+                    reached = self._run(library, state, fuel, outline)
+            total = library.names["t"]
+        except _EXPECTED:
+            self._machine.set_clock(clock)
+            reached, self._rest = state, tally.steps_in(library.names["t"], rules)
+        finally:
+            library.forget()
+        steps = tally.steps_in(total, rules)
+        self.leapt += steps
+        self._credit += steps / _STEPS_AN_INSTRUCTION
+        if steps < min(SHORTEST, most) // 2:
+            self._rest, self._patience = self._rest + self._patience, min(2 * self._patience, _MOST_PATIENCE)
+        else:
+            self._patience = _LEAST_PATIENCE
+        if outline.deepest and steps:
+            outline.deepest(library.names["deepest"])
+        return reached, tally.rules_in(total, rules)
+
+    def _run(self, library: Library, state: State, fuel: int, outline: Outline) -> State:
+        """Each piece of code runs to where it takes from the real dump, so a leap can also leave a deep recursion."""
+        machine, names, resumed, left = self._machine, library.names, library.resumed, library.left
+        clock, floor, limit = machine.clock, outline.floor, tally.of_steps(fuel, len(machine.rules))
+        names.update(t=0, limit=limit, labels=clock.environments, writes=clock.writes, deepest=0, gate=outline.gate)
+        if marking := outline.marking:
+            shift = tally.of_steps(1, len(machine.rules)).bit_length() - 1
+            names.update(look=marking.look, mark=lambda value, total: marking.mark(value, total >> shift))
+        library.forget()
+        (s, e, c, d), is_sounding = state, bool(outline.deepest)
+        while (depth := machine.frame[DEPTH]) > floor:
+            after = resumed[c](s, e, d, names["t"], depth) if is_sounding else resumed[c](s, e, d, names["t"])
+            if after is None:
+                (s, e, c, d), machine.frame = landed(left, d, machine.frame, clock.calls)
+                break
+            s, e, c, d = after
+        environments, calls = clock.environments + (names["t"] & tally.MASK), clock.calls + tally.calls_in(names["t"])
+        machine.set_clock(machine.clock._replace(environments=environments, calls=calls))
+        return s, e, c, d
+
+    def _library(self, outline: Outline) -> Library:
+        kind, rules = outline.marking and outline.marking.kind, self._machine.rules
+        key = frozenset(outline.rules), bool(outline.gate), bool(outline.deepest), self._checks_returns, kind
+        if key not in self._libraries:
+            taken = [rule for rule in rules if rule.name not in _LEFT_TO_THE_RULES and rule not in outline.rules]
+            tallies = {rule.name: tally.of_rule(rule.number, len(rules)) for rule in taken}
+            self._libraries[key] = Library(self._machine, Variant(tallies, *key[1:]), self._terms, self._pay)
+            self._credit = max(self._credit, FREE_INSTRUCTIONS)
+        return self._libraries[key]
+
+    def _pay(self, instructions: int) -> None:
+        if self._credit < 0:
+            raise Dropped
+        self._credit -= instructions
