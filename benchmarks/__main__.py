@@ -9,21 +9,20 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
 
 import compiler
 import machines
 import tui
 from benchmarks import workloads
+from benchmarks.measure import Measure
+from benchmarks.speeds import leaps, other_machines
 from benchmarks.terminal import terminal
-from benchmarks.workloads import FIB_27_STEPS, fib_session
+from benchmarks.workloads import FIB_27_STEPS
 from benchmarks.yardstick import Yardstick
 from compiler.notations.ml import ML
 from compiler.notations.notation import Notation
-from machines.builtin import MACHINES, Secd
 from machines.protocol import Machine
 from tui.cli import tune_collector
-from tui.debugger.commands import execute
 from tui.debugger.loading import Loaded, Request
 from tui.demo_list import find_demo
 
@@ -31,52 +30,18 @@ _MEGABYTE = 2**20
 _PROBE = [sys.executable, "-m", "benchmarks.probes"]
 
 
-class Measure(NamedTuple):
-    name: str
-    value: float
-    must: float
-    target: float
-    unit: str = "×"
-
-    def meets(self, bound: float) -> bool:
-        return self.value >= bound if self.target > self.must else self.value <= bound
-
-    def __str__(self) -> str:
-        verdict = "target" if self.meets(self.target) else "must" if self.meets(self.must) else "MISSED"
-        value = f"{self.value:,.0f}" if self.value > 20 else f"{self.value:.2f}"
-        bounds = " | ".join(f"{bound:,g}{self.unit}" for bound in (self.must, self.target))
-        return f"| {self.name} | {value}{self.unit} | {bounds} | {verdict} |"
-
-
-def speeds() -> Iterator[Measure]:
-    for machine in MACHINES:
-        # By name, FIB of 27 takes many times the steps, so each machine gets at most as many as `secd`.
-        session, yardstick = fib_session(machine.name, most_steps=FIB_27_STEPS), Yardstick()
-        took = yardstick.beside(execute(session, "continue"))
-        assert session.timeline.now.step > FIB_27_STEPS // 2
-        bounds = (0.3, 0.5) if machine is Secd else (0.15, 0.3)
-        yield Measure(f"`continue` on `{machine.name}`", session.timeline.now.step / took / yardstick.speed, *bounds)
-        if machine is Secd:
-            print(f"| the baseline, in million steps a second | {yardstick.speed / 1e6:.1f} | | | |")
-
-
 def memory_and_jumps() -> Iterator[Measure]:
-    runs = [subprocess.check_output([*_PROBE, "memory", str(FIB_27_STEPS * times)]).split() for times in (1, 10)]
+    runs = [subprocess.check_output([*_PROBE, "memory", str(steps)]).split() for steps in (FIB_27_STEPS, 10**8)]
     (peak, jump), (peak_long, jump_long) = ([float(word) for word in words] for words in runs)
-    yield Measure(
-        "peak memory of the run on `secd`",
-        peak / (2**20 if sys.platform == "darwin" else 2**10),
-        100,
-        50,
-        " MB",
-    )
-    yield Measure("peak memory at ten times the steps", peak_long / peak, 1.5, 1.1)
-    yield Measure("slowest jump, in baseline steps", jump, 200_000, 50_000, "")
-    yield Measure("slowest jump at ten times the steps", jump_long, 200_000, 50_000, "")
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    yield Measure("peak memory of fib on `secd`", peak / unit, 100, 50, " MB")
+    yield Measure("the same, after 100 million steps", peak_long / unit, 100, 50, " MB")
+    yield Measure("slowest jump in fib, in baseline steps", jump, 200_000, 50_000, "")
+    yield Measure("the same, after 100 million steps", jump_long, 200_000, 50_000, "")
 
 
-def key_to_frame(depth: int) -> float:
-    with terminal([*_PROBE, "debugger", str(depth)]) as screen:
+def key_to_frame(depth: int, view: str) -> float:
+    with terminal([*_PROBE, "debugger", str(depth), view]) as screen:
         step = int(screen.wait_for(r"step (\d+)\D")[1])
         moves = [("S", step - 1), ("s", step)] * 30
         return median(screen.seconds_until(key, rf"step {reached}\D") for key, reached in moves)
@@ -90,7 +55,9 @@ def first_frame(command: list[str]) -> float:
 
 
 def screen() -> Iterator[Measure]:
-    yield Measure("key to frame, dump 1,000,000 deep", key_to_frame(1_000_000) / key_to_frame(10), 2, 1.2)
+    for view in VIEWS:
+        ratio = key_to_frame(1_000_000, view) / key_to_frame(10, view)
+        yield Measure(f"key to frame, dump 1,000,000 deep, view `{view}`", ratio, 2, 1.2)
     for package in (compiler, machines, tui):  # as an installer does, and has done for Textual
         compileall.compile_dir(package.__path__[0], quiet=1)
     ours = [str(Path(sys.executable).with_name("secd-tui")), str(find_demo("fact").path)]
@@ -123,7 +90,7 @@ def main() -> int:
     tune_collector()
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}\n")
     print("| measure | result | must | target | meets |\n| --- | ---: | ---: | ---: | --- |")
-    groups = {group.__name__: group for group in (speeds, memory_and_jumps, screen, reading)}
+    groups = {group.__name__: group for group in (leaps, other_machines, memory_and_jumps, screen, reading)}
     missed = False
     for name in sys.argv[1:] or groups:
         for measure in groups[name]():

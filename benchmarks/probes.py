@@ -11,15 +11,15 @@ from statistics import median
 def memory(steps: str) -> None:
     """Peak resident size after so many steps of FIB, and then the slowest of twenty jumps, in baseline steps."""
     import tui.screens.app  # noqa: F401  # the screen's code counts too
-    from benchmarks.workloads import FIB_27_STEPS, do, fib_session
+    from benchmarks.workloads import FIB_27_STEPS, do, session_of
     from benchmarks.yardstick import Yardstick
     from tui.cli import tune_collector
 
     tune_collector()
-    session = fib_session("secd", 27 if int(steps) == FIB_27_STEPS else 32, int(steps))
+    session = session_of("fib", "secd", 27 if int(steps) == FIB_27_STEPS else 33)
     timeline = session.timeline
-    do(session, "continue")
-    assert timeline.now.step >= int(steps)
+    do(session, f"goto {steps}")
+    assert timeline.now.step == int(steps)
     print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 
     def land(step: int) -> None:
@@ -46,7 +46,7 @@ def empty_app() -> None:
     Empty().run()
 
 
-def debugger(depth: str) -> None:
+def debugger(depth: str, view: str) -> None:
     from benchmarks.workloads import deep_session, do
     from tui.cli import tune_collector
     from tui.screens.app import DebuggerApp
@@ -55,6 +55,7 @@ def debugger(depth: str) -> None:
     session = deep_session(int(depth))
     if int(depth) < 100:
         do(session, "goto 10")
+    do(session, f"view {view}")
     DebuggerApp(session).run()
 
 

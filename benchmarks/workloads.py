@@ -1,26 +1,33 @@
 """The programs that are measured."""
 
+from pathlib import Path
+
 from machines.running.budget import Limits
 from tui.debugger.commands import execute
 from tui.debugger.loading import Loaded, Request
 from tui.debugger.session import Session
 from tui.debugger.timeline import finish
-from tui.demo_list import find_demo
 
+PROGRAMS = Path(__file__).with_name("programs")
 FIB_27_STEPS = 8_898_697
+_FIB_SIZES = {"secd": 27, "krivine": 20, "beta": 16}  # the others take 2 to 5 million steps for 24
 # Each level of this leaves a call and a branch on the dump.
 COUNT_DOWN = "(LETREC DOWN (DOWN LAMBDA (N) (IF (EQ N 0) (CAR '(0)) (ADD 1 (DOWN (SUB N 1))))))"
 
 
-def fib_session(machine: str, n: int = 27, most_steps: int = 0) -> Session:
-    """FIB, 20 steps in, with a breakpoint on a rule that does not fire after that."""
-    path = str(find_demo("fib").path)
-    session = Session(Loaded(Request(path, arguments=[str(n)], machine=machine, limits=Limits(most_steps, 0))))
+def session_of(program: str, machine: str = "secd", *arguments: int) -> Session:
+    """One of `programs/`, 20 steps in, with a breakpoint on a rule that does not fire after that."""
+    path, words = str(PROGRAMS / f"{program}.lsp"), [str(each) for each in arguments]
+    session = Session(Loaded(Request(path, arguments=words, machine=machine, limits=Limits(0, 0))))
     for rule in session.machine.rules:
         if rule.name in ("DIV", "8b", "recursive", "Rec", "rec"):
             do(session, f"break {rule.name}")
     do(session, "goto 20")
     return session
+
+
+def fib_session(machine: str) -> Session:
+    return session_of("fib", machine, _FIB_SIZES.get(machine, 24))
 
 
 def deep_session(depth: int) -> Session:

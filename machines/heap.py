@@ -46,6 +46,9 @@ class Clock(NamedTuple):
 
 
 class Heap:
+    # Rules use these at every few steps, and a machine has too many attributes for Python's quick way with the others.
+    __slots__ = ("_cells", "_environments", "_known", "_undo", "_writes", "calls", "depth", "frame", "jumps", "store")
+
     def __init__(self) -> None:
         self._environments = self._cells = 0
         self._writes: float = 0
@@ -154,11 +157,15 @@ class Heap:
         """The value of a variable by its name in the source, or None."""
         while env is not None:
             if name in env.names:
-                for bound, value in self.bindings(env):
-                    if bound == name:
-                        return value
-                return None
+                return self.bound_in(env, name)
             env = env.outer
+        return None
+
+    def bound_in(self, env: Env, name: str) -> Any:
+        """One of the `bindings`. Conditions ask at each call, so a machine may have a quicker way."""
+        for bound, value in self.bindings(env):
+            if bound == name:
+                return value
         return None
 
     def new_cell(self, kind: type[AnyCell], source: Closure | None = None) -> AnyCell:
@@ -217,7 +224,7 @@ class Heap:
         )
 
     def set_clock(self, clock: Clock) -> None:
-        """For `stepping.at` alone."""
+        """For the stepping code alone."""
         self._environments, self._cells, self._writes, self.depth, self.calls, self.jumps, self.frame, self.store = (
             clock
         )

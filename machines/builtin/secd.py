@@ -363,6 +363,12 @@ class Secd(CompiledMachine):
     def result(self, state: State) -> Any:
         return state[0][0]
 
+    def bound_in(self, env: Env, name: str) -> Any:
+        values = self.content(env.value)
+        for _ in range(env.names.index(name)):
+            values = values[1] if type(values) is tuple else values
+        return values[0] if type(values) is tuple else values if type(values) is Cell else None
+
     def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
         frame = self.content(env.value)
         if type(frame) is Cell:

@@ -3,7 +3,6 @@
 import inspect
 import traceback
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from enum import StrEnum
 from operator import add
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 
 from machines.heap import Clock
 from machines.protocol import Machine, Rule, State
-from machines.running.fusing import fused_loop
+from machines.running.fusing import fused_loop, made_loop
 from machines.running.leaps.leaper import SHORTEST, Outline, leaper_for
 from machines.values import LimitReached, Stuck
 
@@ -57,7 +56,8 @@ class Watch(NamedTuple):
     outline: Outline | None = None  # where the test can matter, if that is known better than by the rules
 
 
-UNWATCHED = Watch((), lambda step, state, rule: False)
+_PLAIN = Outline()
+UNWATCHED = Watch((), lambda step, state, rule: False, _PLAIN)
 
 
 def at(machine: Machine, moment: Moment) -> Machine:
@@ -85,7 +85,7 @@ def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHE
     leaper, is_hit = leaper_for(machine) if is_long else None, False
     while moment.rule and moment.step < stop and not is_hit:
         if steps := leaper.wait(moment.state, stop - moment.step) if leaper else stop - moment.step:
-            moment, is_hit = _fire(machine, moment, moment.step + steps, watch)
+            moment, is_hit = _fire(machine, moment, moment.step + steps, watch, outline)
         elif leaper:
             state, fired = leaper.leap(moment.state, stop - moment.step, outline)
             if any(fired):
@@ -95,15 +95,16 @@ def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHE
     return moment
 
 
-def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch) -> tuple[Moment, bool]:
+def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, outline: Outline) -> tuple[Moment, bool]:
     """One rule after another. It also says whether the watch has stopped it."""
     rule: Any = moment.rule  # None is watched, so the loop never fires it
     state, counts, step = moment.state, list(moment.counts), moment.step
     select, test, watched = machine.select, watch.test, {None, *watch.rules}
-    is_watched = [each in watched for each in machine.rules]
     # Making a fused loop takes as long as many thousand steps.
     is_long = step >= FUSE_AFTER and stop - step > 8 + SHORTEST * bool(machine.leaper)
-    faster = fused_loop(type(machine), counts) if is_long else None
+    sifts = bool(outline.gate) or outline.floor >= 0
+    faster = fused_loop(type(machine), counts, sifts) if is_long else None
+    is_watched = [each in (outline.rules if sifts else watched) for each in machine.rules] if faster else []
     failure: Exception | None = None
     is_hit = False
     try:
@@ -112,7 +113,7 @@ def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch) -> tuple[Mo
             counts[rule.number] += 1
             step += 1
             if faster:
-                state, counts, is_hit, failure = faster(machine, state, counts, is_watched, test, step, stop)
+                state, counts, is_hit, failure = faster(machine, state, counts, is_watched, test, stop, outline)
                 step = sum(counts)
                 if failure or is_hit:
                     break
@@ -131,16 +132,21 @@ def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch) -> tuple[Mo
 
 def briefly_evaluated(machine: Machine, value: Any, most: int) -> tuple[Any, int]:
     """A suspended value worked out on the side, or None if that is stuck or takes more steps; and the steps taken."""
-    steps, select = 0, machine.select
-    with machine.aside(), suppress(Stuck, LimitReached):
-        while type(value) is not int and (state := machine.resume(value)) is not None:
-            while rule := select(state):
-                if (steps := steps + 1) > most:
-                    return None, steps
-                state = rule.fire(machine, state)
-            value = machine.result(state)
-        return value, steps
-    return None, steps
+    steps, faster, none = 0, made_loop(type(machine)), [0] * len(machine.rules)
+    with machine.aside():
+        try:
+            while type(value) is not int and (state := machine.resume(value)) is not None:
+                if faster:  # what it raises, the plain rules raise again
+                    state, counts, _, _ = faster(machine, state, none, none, UNWATCHED.test, most - steps, _PLAIN)
+                    steps += sum(counts)
+                while rule := machine.select(state):
+                    if (steps := steps + 1) > most:
+                        return None, steps
+                    state = rule.fire(machine, state)
+                value = machine.result(state)
+        except (Stuck, LimitReached):
+            return None, steps
+    return value, steps
 
 
 def _settle(machine: Machine, state: State, counts: tuple[int, ...]) -> Moment:

@@ -1,12 +1,16 @@
 """All machines against a direct evaluator, on seeded random programs."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
 
 from generators import LIST, NUMBER, OutOfFuel, Reducer, evaluate, lispkit, pure_term, text
+from machines.builtin.cek import Cek
 from machines.running import stepping
 from machines.running.fusing import fused_loop
+from machines.running.leaps.leaper import Outline
+from machines.running.pasting import CannotPaste, Paste
 from machines.running.stepping import Watch, advance, begin
 from support import BY_VALUE, DEMOS, EVERY_MACHINE, FIB, ROOT, machine_for, outcome, picture, result, shape
 
@@ -88,20 +92,43 @@ def test_the_fused_loop_reaches_the_states_of_the_plain_one(machine, monkeypatch
     # A loop that always failed would agree too, by leaving every step to the plain one.
     started = machine_for(machine, FIB, 9)
     counts = [0] * len(started.rules)
-    assert (
-        sum(fused_loop(type(started), counts)(started, started.start(), counts, [False] * len(counts), 500)[1]) == 500
-    )
+    loop = fused_loop(type(started), counts)
+    assert sum(loop(started, started.start(), counts, counts, None, 500, Outline())[1]) == 500
+
+
+def _returns_in_a_loop(self, state):
+    for _ in range(2):
+        return state[0], state[1], state[2]
+    raise ValueError
+
+
+def _passes_the_state_on(self, state):
+    return max(state, state)
+
+
+def _renames_the_state(self, registers):
+    return registers
+
+
+@pytest.mark.parametrize("fire", [_returns_in_a_loop, _passes_the_state_on, _renames_the_state])
+def test_the_fused_loop_checks_what_it_assumes(fire):
+    with pytest.raises(CannotPaste):
+        Paste(Cek, {}).rule(replace(Cek.var, fire=fire))
 
 
 def test_the_fused_loop_hides_no_exception_of_its_own(monkeypatch):
-    def faulty(machine, state, counts, watched, steps):
-        return state, counts, NameError("pasted wrongly")
+    def faulty(machine, state, counts, *_):
+        return state, counts, False, NameError("pasted wrongly")
 
     monkeypatch.setattr(stepping, "FUSE_AFTER", 0)
     monkeypatch.setattr(stepping, "fused_loop", lambda *_: faulty)
-    assert "pasted wrongly" in outcome("secd", FIB, 9).reason
+    assert "pasted wrongly" in outcome("cek", FIB, 9).reason
 
 
 def test_only_the_stepping_code_sets_a_clock():
     sources = [path for package in ("machines", "tui") for path in (ROOT / package).rglob("*.py")]
-    assert {path.name for path in sources if "set_clock(" in path.read_text()} == {"heap.py", "stepping.py"}
+    assert {path.name for path in sources if "set_clock(" in path.read_text()} == {
+        "heap.py",
+        "stepping.py",
+        "leaper.py",
+    }

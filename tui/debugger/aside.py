@@ -14,7 +14,7 @@ from machines.running.stepping import Moment, at, briefly_evaluated
 from machines.showing.church import church_meaning
 from machines.showing.display import Display
 from machines.showing.results import ResultWriter
-from machines.values import Cell, Env, LimitReached, Stuck
+from machines.values import Cell, Env, LimitReached, Promise, Stuck
 
 WIDTH = 4000
 _MOST_ARGUMENTS, _MOST_PEEKED = 100, 2000
@@ -59,6 +59,8 @@ class Aside:
         """A variable's value, None if there is no such variable, or UNSURE if that is not told in a few steps."""
         machine = self._machine
         value = machine.find(env, name)
+        while type(value) is Promise and machine.is_written(value):
+            value = value.value
         if value is None or type(value) is int:
             return value
         if type(value) is Cell:

@@ -54,8 +54,8 @@ class Stops:
             self._closely -= reached.step - moment.step
             self._reached = reached.step
             return reached
-        reached, self._reached = budget.advance(machine, moment, stop, self._sieve.watch()), None
-        if not self._sieve.has_caught and reached.rule:
+        (reached, is_caught), self._reached = self._sieve.advance(moment, stop, budget), None
+        if not is_caught and reached.rule:
             return reached
         # The triggers need to see the step before. Where that happens often, it pays to stay close for longer.
         self._patience = 2 * self._patience if reached.step - moment.step < 8 * self._patience else _FEWEST_CLOSE

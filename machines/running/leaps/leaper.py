@@ -32,7 +32,7 @@ class Marking(NamedTuple):
 
 
 class Outline(NamedTuple):
-    """The states that a leap must not pass over, and what it must tell of the others."""
+    """The states that a fast path must not pass over, and what a leap must tell of the others."""
 
     rules: Collection[Rule] = ()  # those with one of these next
     gate: Callable[[Env | None], bool] | None = None  # those whose environment this holds for

@@ -1,0 +1,46 @@
+"""Sifting the steps loses no hit of a breakpoint, on any machine."""
+
+import pytest
+
+from machines.running import stepping
+from support import DEMOS, EVERY_MACHINE, FIB, do, session_for
+from tui.debugger import stops
+from tui.debugger.sieve import Sieve
+
+PROGRAM = f"""(LETREC (ADD (TWICE FIB 4) (LET (RARE N) (N FIB 5)))
+  (FIB . {FIB})
+  (TWICE LAMBDA (F X) (F (F X)))
+  (RARE LAMBDA (M) (IF (EQ M 0) 'NIL
+                       (RARE2 (ADD M 1))))
+  (RARE2 LAMBDA (M) M))"""
+SPECS = ["if N == 4", "if N > 3 and step > 300", "if M == 6 or X == 4", "call FIB if N != 1 and N != 0", "call RARE2"]
+SPECS += ["line 6 if N == 3", "line 11", "return RARE", "return FIB if N == 4"]
+
+
+def hits(machine, source, spec):
+    session, found = session_for(machine, source, breaks=[spec]), []
+    while do(session, "continue") and session.timeline.now.rule:
+        found.append(session.timeline.now.step)
+    back = [do(session, "reverse-continue") for _ in range(3)]
+    return found, back, session.paused_by
+
+
+def compare(monkeypatch, machine, source, spec):
+    with monkeypatch.context() as patch:
+        patch.setattr(Sieve, "is_useful", property(lambda _: False, lambda *_: None), raising=False)
+        expected = hits(machine, source, spec)
+    monkeypatch.setattr(stops, "_FEWEST_CLOSE", 2)
+    monkeypatch.setattr(stepping, "FUSE_AFTER", 100)
+    assert hits(machine, source, spec) == expected, spec
+    return expected[0]
+
+
+@pytest.mark.parametrize("machine", EVERY_MACHINE)
+def test_the_hits_are_those_of_testing_every_step(machine, monkeypatch):
+    returns = session_for(machine, PROGRAM).machine.calls_return
+    found = [compare(monkeypatch, machine, PROGRAM, spec) for spec in SPECS if returns or "return" not in spec]
+    assert sum(map(bool, found)) >= 6
+
+
+def test_an_assignment_changes_a_condition_in_the_same_environment(monkeypatch):
+    assert compare(monkeypatch, "cesk", (DEMOS / "counter.scm").read_text(), "if n == 3")
