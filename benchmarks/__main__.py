@@ -24,6 +24,7 @@ from compiler.notations.notation import Notation
 from machines.protocol import Machine
 from tui.cli import tune_collector
 from tui.debugger.loading import Loaded, Request
+from tui.debugger.session import View
 from tui.demo_list import find_demo
 
 _MEGABYTE = 2**20
@@ -33,9 +34,8 @@ _PROBE = [sys.executable, "-m", "benchmarks.probes"]
 def memory_and_jumps() -> Iterator[Measure]:
     runs = [subprocess.check_output([*_PROBE, "memory", str(steps)]).split() for steps in (FIB_27_STEPS, 10**8)]
     (peak, jump), (peak_long, jump_long) = ([float(word) for word in words] for words in runs)
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    yield Measure("peak memory of fib on `secd`", peak / unit, 100, 50, " MB")
-    yield Measure("the same, after 100 million steps", peak_long / unit, 100, 50, " MB")
+    yield Measure("peak memory of fib on `secd`", peak / 1024, 100, 50, " MB")
+    yield Measure("the same, after 100 million steps", peak_long / 1024, 100, 50, " MB")
     yield Measure("slowest jump in fib, in baseline steps", jump, 200_000, 50_000, "")
     yield Measure("the same, after 100 million steps", jump_long, 200_000, 50_000, "")
 
@@ -55,7 +55,7 @@ def first_frame(command: list[str]) -> float:
 
 
 def screen() -> Iterator[Measure]:
-    for view in VIEWS:
+    for view in ("off", *View):
         ratio = key_to_frame(1_000_000, view) / key_to_frame(10, view)
         yield Measure(f"key to frame, dump 1,000,000 deep, view `{view}`", ratio, 2, 1.2)
     for package in (compiler, machines, tui):  # as an installer does, and has done for Textual

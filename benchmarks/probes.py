@@ -1,8 +1,8 @@
 """Measurements that need a process of their own: `python -m benchmarks.probes NAME [ARG]`."""
 
-import resource
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from statistics import median
 
 # Each probe imports for itself, so that the empty app pays for nothing of ours.
@@ -20,7 +20,8 @@ def memory(steps: str) -> None:
     timeline = session.timeline
     do(session, f"goto {steps}")
     assert timeline.now.step == int(steps)
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    # Not `ru_maxrss`, which starts at the parent's.
+    print(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
 
     def land(step: int) -> None:
         do(session, f"goto {step}")

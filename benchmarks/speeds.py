@@ -1,9 +1,7 @@
 """How fast runs go: plain, under conditions, and against the release."""
 
-import io
 import subprocess
 import sys
-import tarfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -71,7 +69,7 @@ def leaps() -> Iterator[Measure]:
 def other_machines() -> Iterator[Measure]:
     with TemporaryDirectory() as release:
         archive = subprocess.check_output(["git", "archive", _RELEASE], cwd=Path(__file__).parents[1])
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(release, filter="data")
+        subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
         for name in (machine.name for machine in MACHINES if machine.name != "secd"):
             start = partial(fib_session, name)
             speed = _speed(start)

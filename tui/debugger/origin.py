@@ -49,7 +49,8 @@ def find_origin(timeline: Timeline, register: Register, index: int) -> Generator
         step = next((step for step, candidate in reversed(made) if candidate is value), 0)
         if step or start.step == 0:
             return step
-        distance = 8 * (now.step - start.step)
+        distance = 4 * (now.step - start.step)
+        distance = now.step if 2 * distance > now.step else distance
 
 
 def look_at(timeline: Timeline, register: Register, index: int) -> object:

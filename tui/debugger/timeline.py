@@ -21,7 +21,7 @@ _WINDOW, _LOOKED_AT = 256, 64
 _LOOK_SECONDS = 0.2  # only steps on huge values come near this
 # Replaying a short interval takes no time, so close checkpoints serve only to draw the run's depth.
 _FINE = 4096, 256  # below this interval, at most so many
-_FINE_WITH_LEAPS = 131_072, 96  # which replay sooner, and have to land for each
+_FINE_WITH_LEAPS = 131_072, 64  # which replay sooner, and have to land for each
 _FEWEST_CHECKPOINTS, _OBJECTS_A_CELL = 4, 6
 _NO_LIMITS = Limits(0, 0)
 

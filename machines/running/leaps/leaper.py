@@ -15,7 +15,7 @@ from machines.running.leaps.writing import Variant
 from machines.values import Env, LimitReached, Stuck
 
 SHORTEST = 120  # steps: fewer are not worth a leap
-MARGIN = 40  # for the steps between running out of fuel and the next call
+MARGIN = 30  # for the steps between running out of fuel and the next call
 FREE_INSTRUCTIONS, _STEPS_AN_INSTRUCTION = 500, 50  # what writing costs must be earned, or code run once would be slow
 _LEAST_PATIENCE, _MOST_PATIENCE = 4, 100_000
 _LEFT_TO_THE_RULES = {"STOP", "LDE", "AP0", "UPD"}
@@ -64,16 +64,21 @@ class Leaper:
         self._checks_returns = False
         self._credit: float = FREE_INSTRUCTIONS
         self.leapt = self.walked = 0  # steps
-        self._survey(machine.code)
+        used = self._survey(machine.code) - _LEFT_TO_THE_RULES
+        self._counted = [rule for rule in machine.rules if rule.name in used]  # a shorter tally is quicker
 
-    def _survey(self, code: Instruction) -> None:
+    def _survey(self, code: Instruction) -> set[str]:
+        """It gives the names of the instructions."""
         pending: list[Instruction | None] = [code]
+        used = set()
         while pending:
             if c := pending.pop():
                 pending += c.next, *c.blocks
+                used.add(c.op)
                 self._starts.update(c.blocks, [c.next] * (c.op in ("AP", "RAP", "SEL")))
                 if c.op == "LDF" and c.blocks[0]:
                     self._terms[c.blocks[0]] = c.about
+        return used
 
     def wait(self, state: State, most: int) -> int:
         """How many steps the plain rules should take before the next leap."""
@@ -89,7 +94,7 @@ class Leaper:
 
     def leap(self, state: State, most: int, outline: Outline) -> tuple[State, list[int]]:
         """The state at most so many steps on, perhaps none, and how often each rule has fired. It sets the clock."""
-        library, clock, rules = self._library(outline), self._machine.clock, len(self._machine.rules)
+        library, clock, rules = self._library(outline), self._machine.clock, len(self._counted)
         fuel, total, reached = min(most - MARGIN, tally.MOST_STEPS), 0, state
         try:
             with deep_recursion():
@@ -116,15 +121,18 @@ class Leaper:
             self._patience = _LEAST_PATIENCE
         if outline.deepest and steps:
             outline.deepest(library.names["deepest"])
-        return reached, tally.rules_in(total, rules)
+        fired = [0] * len(self._machine.rules)
+        for rule, count in zip(self._counted, tally.rules_in(total, rules), strict=True):
+            fired[rule.number] = count
+        return reached, fired
 
     def _run(self, library: Library, state: State, fuel: int, outline: Outline) -> State:
         """Each piece of code runs to where it takes from the real dump, so a leap can also leave a deep recursion."""
         machine, names, resumed, left = self._machine, library.names, library.resumed, library.left
-        clock, floor, limit = machine.clock, outline.floor, tally.of_steps(fuel, len(machine.rules))
+        clock, floor, limit = machine.clock, outline.floor, tally.of_steps(fuel, len(self._counted))
         names.update(t=0, limit=limit, labels=clock.environments, writes=clock.writes, deepest=0, gate=outline.gate)
         if marking := outline.marking:
-            shift = tally.of_steps(1, len(machine.rules)).bit_length() - 1
+            shift = tally.of_steps(1, len(self._counted)).bit_length() - 1
             names.update(look=marking.look, mark=lambda value, total: marking.mark(value, total >> shift))
         library.forget()
         (s, e, c, d), is_sounding = state, bool(outline.deepest)
@@ -138,12 +146,16 @@ class Leaper:
         machine.set_clock(machine.clock._replace(environments=environments, calls=calls))
         return s, e, c, d
 
+    # Python keeps its frames in chunks of 16 KB, and asks the system for one each time that a recursion crosses an edge,
+    # which can make it five times slower. A frame of just over 1 MB gets a chunk of 2 MB, whose rest serves the leap.
+    _run.__code__ = _run.__code__.replace(co_stacksize=2**17)
+
     def _library(self, outline: Outline) -> Library:
-        kind, rules = outline.marking and outline.marking.kind, self._machine.rules
+        kind, rules = outline.marking and outline.marking.kind, self._counted
         key = frozenset(outline.rules), bool(outline.gate), bool(outline.deepest), self._checks_returns, kind
         if key not in self._libraries:
-            taken = [rule for rule in rules if rule.name not in _LEFT_TO_THE_RULES and rule not in outline.rules]
-            tallies = {rule.name: tally.of_rule(rule.number, len(rules)) for rule in taken}
+            taken = [(field, rule) for field, rule in enumerate(rules) if rule not in outline.rules]
+            tallies = {rule.name: tally.of_rule(field, len(rules)) for field, rule in taken}
             self._libraries[key] = Library(self._machine, Variant(tallies, *key[1:]), self._terms, self._pay)
             self._credit = max(self._credit, FREE_INSTRUCTIONS)
         return self._libraries[key]
