@@ -8,7 +8,7 @@ run: .venv/runs
 	$(BIN)/secd-tui $(ARGS)
 
 test: lint
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/tests
 	$(BIN)/ruff check .

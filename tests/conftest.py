@@ -1,20 +1,25 @@
 import asyncio
+import gc
 import io
 import json
 import shutil
 import sys
+from functools import cache
 from typing import NamedTuple
 
 import pytest
+import typer.main
 from hypothesis import HealthCheck, settings
 
 from support import need
-from tui.cli import main
+from tui.cli import main, tune_collector
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# Typer builds all its commands anew at each call, which takes longer than most tests do.
+typer.main.get_command = cache(typer.main.get_command)
 
 
 class Ran(NamedTuple):
@@ -38,6 +43,14 @@ def cli(capsys, monkeypatch, tmp_path):
         return Ran(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True, scope="module")
+def small_heap():
+    """`compare` collects garbage after each machine, and would search all that earlier tests have loaded."""
+    tune_collector()
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

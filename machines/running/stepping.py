@@ -81,7 +81,7 @@ def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHE
     """Fire rules until step `stop`, the end of the run or the watch's first hit."""
     at(machine, moment)
     outline = watch.outline or Outline(watch.rules)
-    is_long = moment.step >= LEAP_AFTER and len(outline.rules) < len(machine.rules)
+    is_long = (moment.step >= LEAP_AFTER or machine.leaper) and len(outline.rules) < len(machine.rules)
     leaper, is_hit = leaper_for(machine) if is_long else None, False
     while moment.rule and moment.step < stop and not is_hit:
         if steps := leaper.wait(moment.state, stop - moment.step) if leaper else stop - moment.step:

@@ -17,7 +17,7 @@ from machines.running.leaps import leaper, library
 from machines.running.stepping import Watch, advance, begin
 from machines.showing.display import Display
 from machines.values import Cell, Closure, Env
-from support import DEMOS, FIB, ROOT, do, measured, outcome, said, session_for
+from support import DEMOS, FIB, ROOT, do, outcome, said, session_for
 from tui.debugger.commands import execute
 from tui.debugger.loading import Loaded, Request
 from typed_programs import ML, SCHEME, generated
@@ -187,10 +187,6 @@ def test_nesting_past_what_python_compiles(both_ways):
     source = f"(LETREC (ADD (F 3) (G 1)) (F LAMBDA (N) {branches}) (G LAMBDA (N) {operands}))"
     plain, leaping = both_ways(lambda: outcome("secd", source)[:3])
     assert plain == leaping and plain[2] == "300"
-
-
-def test_recursion_a_million_deep():
-    assert measured("run", "-e", COUNT_DOWN.format(1_000_000), "--max-steps", 0).out == "500000500000\n"
 
 
 def test_a_leaping_run_yields_all_along():

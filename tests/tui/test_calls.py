@@ -286,13 +286,13 @@ def test_a_variable_named_step_or_with_signs_in_its_name_wins():
 
 
 def test_a_large_tree_costs_no_memory_for_calls_that_nobody_looks_at():
-    session = session_for("secd", FIB, 21)
+    session = session_for("secd", FIB, 27)
     do(session, "goto end")
     tracemalloc.start()
     lines = said(session, "calls 2").splitlines()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert lines == ["FIB(N = 21) → 10946", "  FIB(N = 20) → 6765", "  FIB(N = 19) → 4181"]
+    assert lines == ["FIB(N = 27) → 196418", "  FIB(N = 26) → 121393", "  FIB(N = 25) → 75025"]
     assert peak < CallTree(session.timeline).count * 8
 
 

@@ -304,3 +304,10 @@ def test_swapped_operands_are_a_choice_and_batch_hides_the_rule(cli):
     session = session_for("secd", "(SUB 9 2)")
     assert {"7 : NIL", "-7 : NIL"} <= {line[5:] for line in said(session, "goto 2", "quiz", "answer sub").splitlines()}
     assert cli("batch", "-e", TWICE, "-x", "quiz", "--json").records[0]["rule"] is None
+
+
+@pytest.mark.parametrize("form", ["csv", "jsonl"])
+def test_an_answer_may_stand_in_a_markdown_fence_under_a_comment(cli, tmp_path, form):
+    trace = cli("trace", "-e", "(λx. x) 1", "--full", "--format", form).out
+    (tmp_path / "answer.txt").write_text(f"```{form}\n# my answer\n{trace}```\n")
+    assert cli("check", "-e", "(λx. x) 1", "--answer", "answer.txt").code == 0

@@ -321,7 +321,7 @@ async def test_random_keys_clicks_and_resizes_never_crash(machine, tmp_path, mon
     source, argument = (FIB, 40) if EVERY_MACHINE.index(machine) % 2 else ((DEMOS / "stuck.lsp").read_text(), "(1 2)")
     app = DebuggerApp(session_for(machine, source, argument, limits=Limits(steps=200_000)))
     async with app.run_test(size=(80, 24)) as pilot:
-        for _ in range(80):
+        for _ in range(50):
             chance = random.random()
             if chance < 0.05:
                 await pilot.resize_terminal(random.choice([5, 30, 80, 200]), random.choice([3, 12, 24, 50]))

@@ -38,7 +38,8 @@ class Answer:
 def read_answer(path: str, machine: Machine) -> Answer:
     if Path(path).suffix.lower() in _NOT_TEXT:
         raise InputError(f"{path} is no text file", "save it as CSV")
-    text = read_source(path).text
+    # A Markdown fence or a comment is no row. Its line stays, for the numbers in messages.
+    text = re.sub(r"(?m)^(?:```\w*|(?:#|//) [^|,;\t\n]*)$", "", read_source(path).text)
     reader = _Reader(path, machine)
     rows = list(reader.json_rows(text) if re.match(r"\s*(?:\[\s*)?\{", text) else reader.rows(text))
     if not any(row.cells.keys() - {STEP} for row in rows):

@@ -146,8 +146,8 @@ class Leaper:
         machine.set_clock(machine.clock._replace(environments=environments, calls=calls))
         return s, e, c, d
 
-    # Python keeps its frames in chunks of 16 KB, and asks the system for one each time that a recursion crosses an edge,
-    # which can make it five times slower. A frame of just over 1 MB gets a chunk of 2 MB, whose rest serves the leap.
+    # Python keeps its frames in chunks of 16 KB, and asks the system for one whenever a recursion crosses an edge,
+    # which can make it four times slower. A frame of just over 1 MB gets a chunk of 2 MB, whose rest serves the leap.
     _run.__code__ = _run.__code__.replace(co_stacksize=2**17)
 
     def _library(self, outline: Outline) -> Library:
