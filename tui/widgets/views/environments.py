@@ -12,7 +12,7 @@ from tui.widgets.pane import Painted
 from tui.widgets.rows_pane import RowsPane
 from tui.widgets.views.view import view_need
 
-_VALUES_AT_FIRST, _VALUES_A_ROW = 400, 40  # that are looked at; scrolling down looks further
+_VALUES_AT_FIRST, _VALUES_A_ROW = 240, 40  # that are looked at; scrolling down looks further
 _MORE = Environment("…", "and more, further from the registers", "", "")
 
 
