@@ -123,7 +123,7 @@ class _Locations(Environment):
     def entries(self, heap: Heap, content: Env | None) -> Iterator[Entry]:
         for entry in super().entries(heap, content):
             link: Any = entry.place
-            yield entry._replace(value=Location(f"ℓ{link.label}", entry.value))
+            yield entry._replace(value=Location(f"L{link.label}", entry.value))
 
 
 class _Reachable(Register):
@@ -135,7 +135,7 @@ class _Reachable(Register):
         c, e, _, k, _ = state
         found = filter(None, _locations([c, e, k], content))
         for link in chain(sorted(islice(found, _MOST_SORTED), key=lambda link: -link.label), found):
-            yield Entry(content.assigned.get(link.label, link.value), link, f"ℓ{link.label}", link.names[0])
+            yield Entry(content.assigned.get(link.label, link.value), link, f"L{link.label}", link.names[0])
 
 
 class _Displayed(Writer):
@@ -175,7 +175,7 @@ class Cesk(Machine):
         Rec: "rec({name}, {e})",
     }
     signs = {
-        "ℓ3": "a location: E gives one for each name, and S gives its value",
+        "L3": "a location: E gives one for each name, and S gives its value",
         "x ← e": "the assignment of e's value to the variable x",
         "cont([…])": "a continuation: a K that has become a value. Calling it drops the present K.",
         "a ;; b": "an item of the file, and those after it",
@@ -263,7 +263,7 @@ class Cesk(Machine):
     @rule(
         "call",
         "β-reduction",
-        "v, S, fun(clo(λx.b,E)):K → b, E with x = ℓ, S with ℓ = v, K  where ℓ is new",
+        "v, S, fun(clo(λx.b,E)):K → b, E with x = L, S with L = v, K  where L is new",
         "Call the function on K: bind {after.bound} in a new location, and evaluate its body.",
     )
     def call(self, state: State) -> State:
@@ -343,7 +343,7 @@ class Cesk(Machine):
     @rule(
         "ref",
         "make a reference",
-        "v, S, op([ref],E):K → ℓ, S with ℓ = v, K  where ℓ is new",
+        "v, S, op([ref],E):K → L, S with L = v, K  where L is new",
         "Put {C} in a new location. That location is the value.",
         extension=True,
         makes="C",
@@ -357,7 +357,7 @@ class Cesk(Machine):
     @rule(
         "deref",
         "read a reference",
-        "ℓ, S, op([!],E):K → S(ℓ), S, K",
+        "L, S, op([!],E):K → S(L), S, K",
         "S has {after.C} at {C}.",
         extension=True,
     )
@@ -370,7 +370,7 @@ class Cesk(Machine):
     @rule(
         "update",
         "assign a reference",
-        "v, S, op([:=,ℓ],E):K → nothing, S with ℓ = v, K",
+        "v, S, op([:=,L],E):K → nothing, S with L = v, K",
         "{term} puts {C} in the reference's location. Whatever shares that location sees it.",
         extension=True,
     )
@@ -566,7 +566,7 @@ class Cesk(Machine):
         yield env.names[0], self._value_at(env)
 
     def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
-        yield env.names[0], Stored(f"ℓ{env.label}", self._value_at(env))
+        yield env.names[0], Stored(f"L{env.label}", self._value_at(env))
 
     def assignment(self, state: State) -> Assignment | None:
         v, _, _, ((kind, _, e, _, held), _), _ = state
@@ -575,7 +575,7 @@ class Cesk(Machine):
         return Assignment(held[0].location, v) if type(held[0]) is Reference else None
 
     def describe(self, value: Any, text: Any) -> str | None:
-        return f"ref(ℓ{value.location.label})" if type(value) is Reference else None
+        return f"ref(L{value.location.label})" if type(value) is Reference else None
 
     def environment(self, state: State) -> Env | None:
         c, e, s, k, _ = state

@@ -15,7 +15,7 @@ from machines.registers import Code, Environment
 from machines.showing.display import UNCUT, Display, Saved
 from machines.values import Closure, Env, Promise
 
-LABEL = re.compile(r"(?<![\w'-])[EPℓ]\d+\b")
+LABEL = re.compile(r"(?<![\w'-])[EPL]\d+\b")
 
 
 class Held(NamedTuple):
@@ -119,7 +119,7 @@ class Definitions:
         while pending:
             label = pending.popleft()
             time, text = self._given.get(label, (None, ""))
-            if time == now or label[0] == "ℓ":  # a location is defined by the store
+            if time == now or label[0] == "L":  # a location is defined by the store
                 continue
             is_empty = label == display.machine.empty_environment
             if not is_empty and label not in reach.search(label=label).found:

@@ -87,7 +87,7 @@ def test_the_graph_and_the_trace_show_the_store():
     session = session_for("cesk", COUNTER)
     do(session, "watch n", "continue", "continue")
     assert " ↦ 1" in html.unescape("".join(graph_lines(session.display)))
-    assert "ℓ" in command("trace", DEMOS / "aliasing.ml", "--full", "--format", "csv").stdout
+    assert "L2 = 2" in command("trace", DEMOS / "aliasing.ml", "--full", "--format", "csv").stdout
 
 
 def test_assignments_to_ever_new_locations_take_constant_memory():

@@ -16,7 +16,7 @@ SAME_SIGNS = {"\\": "λ", "′": "'", "’": "'", "‘": "'", "´": "'", "−": 
 UNANSWERED = "?"
 _PLAIN = str.maketrans(SAME_SIGNS)
 _SIGNS = {"Λ": "[Λλ]", "·": "[·.D]", "⟨": "[⟨<]", "⟩": "[⟩>]", "←": "(?:←|<-|:=)"}
-_ANY_LABEL = r"([A-Za-zα-ωℓ]+[0-9]*'*|\[\])"
+_ANY_LABEL = r"([A-Za-zα-ω]+[0-9]*'*|\[\])"
 _INDEX_AND_NAME = re.compile(r"#\d+ (?=[^\W\d])")
 _NOTHING = r"(?:\[\]|empty)?"
 

@@ -23,7 +23,6 @@ _MATH = {
     "β": r"\beta",
     "δ": r"\delta",
     "α": r"\alpha",
-    "ℓ": r"\ell",
     "←": r"\gets",
     "↦": r"\mapsto",
     "⟦": r"[\![",

@@ -16,7 +16,7 @@ from tui.debugger.timeline import Timeline
 from tui.inert import inert
 from tui.widgets.arrangement import Need
 
-_PARTS_OF_A_VALUE = re.compile(r"(?P<label>\b[EPℓ]\d+\b|Ω)|(?P<constant>(?<![\w#.(])-?\d+\b)|(?P<keyword>[λΛ]|@′?)")
+_PARTS_OF_A_VALUE = re.compile(r"(?P<label>\b[EPL]\d+\b|Ω)|(?P<constant>(?<![\w#.(])-?\d+\b)|(?P<keyword>[λΛ]|@′?)")
 _REDEX = re.compile("⟦[^⟧]*⟧?")
 
 
