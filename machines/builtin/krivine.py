@@ -32,6 +32,8 @@ from machines import (
     rule,
 )
 
+_NO_VALUES = {Var, Apply, Primitive, If, LetRec}
+
 
 class Mark(NamedTuple):
     """A primitive or a conditional that waits for a value, with the values that it has. On S it is a plain tuple."""
@@ -52,10 +54,6 @@ def _with_value(value: Any, s: Any) -> State:
     if type(value) is Closure:
         return value.term, value.env, s
     return Const(value.span, value) if isinstance(value, Term) else value, None, s
-
-
-def _meets_mark(c: Any, s: Any) -> bool:
-    return s is not None and type(s[0]) is tuple and type(c) not in (Var, Apply, Primitive, If, LetRec)
 
 
 def _applied(head: Any, operand: Closure) -> Term:
@@ -233,11 +231,13 @@ class Krivine(Machine):
 
     def environment(self, state: State) -> Any:
         c, e, s = state
-        return s[0][1] if _meets_mark(c, s) else e
+        return s[0][1] if type(c) not in _NO_VALUES and s and type(s[0]) is tuple else e  # a value meets its mark
 
     def focus(self, state: State) -> Any:
         c, _, s = state
-        return s[0][0].span if _meets_mark(c, s) else c.span if isinstance(c, Term) else None
+        if type(c) not in _NO_VALUES and s and type(s[0]) is tuple:
+            return s[0][0].span
+        return c.span if isinstance(c, Term) else None
 
     def resume(self, value: Any) -> State | None:
         return (value.term, value.env, None) if type(value) is Closure and type(value.term) is not Lambda else None

@@ -39,7 +39,7 @@ def loop(self, state, counts, watched, test, stop, outline):
     {watched} = watched
     {rules} = self.rules
     {members}
-    _, gate, floor, _, _ = outline
+    _, gate, floor, _, _, passed = outline
     seen = fired
     try:
         for _ in turns:
@@ -58,7 +58,7 @@ _SIFTING = """\
 {environment}
 if chosen is not seen{or_always}:
     seen = chosen
-    if gate and gate(chosen if type(chosen) is Env else None):
+    if gate and (env := chosen if type(chosen) is Env else None) not in passed and gate(env):
         break
 if floor >= 0 and self.frame[0] <= floor:
     break"""

@@ -10,7 +10,7 @@ from machines.frames import DEPTH
 from machines.protocol import Machine, Rule, State
 from machines.running.budget import Budget
 from machines.running.leaps.leaper import Outline
-from machines.running.stepping import Moment, Watch
+from machines.running.stepping import Moment, Watch, at
 from machines.values import Cell, Env
 from tui.debugger.breakpoints import Armed
 from tui.debugger.conditions import Gate
@@ -40,7 +40,11 @@ class Sieve:
         if self._gate and machine.lazy_data and not machine.program.code:
             waiting: list[Env | None] = []
             reached = self._slice(moment, stop, budget, partial(self._put_off, waiting))
-            if not any(map(self._gate, waiting)):
+            # One that is being worked out just now has no value yet. Seen from the slice's start, it can be given one.
+            doubtful = list(filter(self._gate, waiting))
+            at(machine, moment)
+            if not any(map(self._gate, doubtful)):
+                at(machine, reached[0])
                 return reached
             self._passed.clear()
             budget.spent = spent
@@ -78,7 +82,8 @@ class Sieve:
             return is_caught
 
         # A leap meets each environment only once anyway.
-        outline = None if triggers else Outline(rules, gate if machine.leaper else gate and asked_once, floor)
+        asking = gate if machine.leaper else gate and asked_once
+        outline = None if triggers else Outline(rules, asking, floor, passed=() if machine.assigning else passed)
         return budget.advance(machine, moment, stop, Watch(frozenset(machine.rules), test, outline)), is_caught
 
 

@@ -1,6 +1,6 @@
 """When to leap, and how far."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Container
 from typing import Any, NamedTuple
 
 from compiler.code import Instruction
@@ -39,6 +39,7 @@ class Outline(NamedTuple):
     floor: int = -1  # those with at most so many calls in progress
     deepest: Callable[[int], None] | None = None  # is told the most calls that were in progress
     marking: Marking | None = None
+    passed: Container[Env | None] = ()  # the gate need not be asked about these
 
 
 def mostly_leaps(machine: Machine) -> bool:
