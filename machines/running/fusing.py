@@ -39,7 +39,7 @@ def loop(self, state, counts, watched, test, stop, outline):
     {watched} = watched
     {rules} = self.rules
     {members}
-    _, gate, floor, _, _, passed = outline
+    gate, floor, passed = outline.gate, outline.floor, outline.passed
     seen = fired
     try:
         for _ in turns:

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from machines.heap import Clock
 from machines.protocol import Machine, Rule, State
 from machines.running.fusing import fused_loop, made_loop
-from machines.running.leaps.leaper import SHORTEST, Outline, leaper_for
+from machines.running.leaps.leaper import SHORTEST, leaper_for
+from machines.running.outline import Outline
 from machines.values import LimitReached, Stuck
 
 FUSE_AFTER, LEAP_AFTER = 50_000, 5_000  # steps
@@ -102,7 +103,7 @@ def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, outline: Ou
     select, test, watched = machine.select, watch.test, {None, *watch.rules}
     # Making a fused loop takes as long as many thousand steps.
     is_long = step >= FUSE_AFTER and stop - step > 8 + SHORTEST * bool(machine.leaper)
-    sifts = bool(outline.gate) or outline.floor >= 0
+    sifts = (bool(outline.gate) or outline.floor >= 0) and not outline.is_for_leaps
     faster = fused_loop(type(machine), counts, sifts) if is_long else None
     is_watched = [each in (outline.rules if sifts else watched) for each in machine.rules] if faster else []
     failure: Exception | None = None

@@ -9,7 +9,7 @@ from generators import LIST, NUMBER, OutOfFuel, Reducer, evaluate, lispkit, pure
 from machines.builtin.cek import Cek
 from machines.running import stepping
 from machines.running.fusing import fused_loop
-from machines.running.leaps.leaper import Outline
+from machines.running.outline import Outline
 from machines.running.pasting import CannotPaste, Paste
 from machines.running.stepping import Watch, advance, begin
 from support import BY_VALUE, DEMOS, EVERY_MACHINE, FIB, ROOT, machine_for, outcome, picture, result, shape

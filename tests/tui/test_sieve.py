@@ -3,6 +3,7 @@
 import pytest
 
 from machines.running import stepping
+from machines.running.leaps import leaper
 from support import DEMOS, EVERY_MACHINE, FIB, do, session_for
 from tui.debugger import stops
 from tui.debugger.sieve import Sieve
@@ -18,7 +19,7 @@ SPECS += ["line 6 if N == 3", "line 11", "return RARE", "return FIB if N == 4"]
 
 
 def hits(machine, source, spec):
-    session, found = session_for(machine, source, breaks=[spec]), []
+    session, found = session_for(machine, source, breaks=spec.split("; ")), []
     while do(session, "continue") and session.timeline.now.rule:
         found.append(session.timeline.now.step)
     back = [do(session, "reverse-continue") for _ in range(3)]
@@ -28,9 +29,11 @@ def hits(machine, source, spec):
 def compare(monkeypatch, machine, source, spec):
     with monkeypatch.context() as patch:
         patch.setattr(Sieve, "is_useful", property(lambda _: False, lambda *_: None), raising=False)
+        patch.setattr(stepping, "LEAP_AFTER", 10**9)
         expected = hits(machine, source, spec)
     monkeypatch.setattr(stops, "_FEWEST_CLOSE", 2)
     monkeypatch.setattr(stepping, "FUSE_AFTER", 100)
+    monkeypatch.setattr(stepping, "LEAP_AFTER", 0)
     assert hits(machine, source, spec) == expected, spec
     return expected[0]
 
@@ -44,3 +47,28 @@ def test_the_hits_are_those_of_testing_every_step(machine, monkeypatch):
 
 def test_an_assignment_changes_a_condition_in_the_same_environment(monkeypatch):
     assert compare(monkeypatch, "cesk", (DEMOS / "counter.scm").read_text(), "if n == 3")
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        *("line 4", "line 6", "line 8", "return RARE", "return RARE if result == 12"),
+        *("return WALK if N == 30", "return WALK if N == 7 or M == 20", "call WALK if N < 9 and N > 7"),
+        *("if M == 20", "if N == 11", "line 6; return WALK if N == 3; call RARE if N == 20"),
+    ],
+)
+def test_a_leap_lands_before_a_rare_line_call_or_return(spec, monkeypatch):
+    source = """(LETREC (WALK 40 0)
+      (WALK LAMBDA (N M)
+        (IF (EQ N 0)
+            M
+            (IF (EQ (REM N 10) 0)
+                (ADD (RARE N) (WALK (SUB N 1) N))
+                (ADD 1 (WALK (SUB N 1) 0)))))
+      (RARE LAMBDA (N) (LET (ADD N 1) (N ADD N 1))))"""
+    leapt, leap = [], leaper.Leaper.leap
+    monkeypatch.setattr(leaper.Leaper, "leap", lambda *given: leapt.append(leap(*given)) or leapt[-1])
+    for name, value in {"SHORTEST": 3, "MARGIN": 1, "_MOST_PATIENCE": 4}.items():
+        monkeypatch.setattr(leaper, name, value)
+    assert compare(monkeypatch, "secd", source, spec)
+    assert sum(sum(fired) for _, fired in leapt) > 20

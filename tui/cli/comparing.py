@@ -9,7 +9,7 @@ from machines.catalogue.registry import Refusal
 from machines.frames import DEPTH
 from machines.protocol import Machine
 from machines.running.budget import Budget, release_memory
-from machines.running.leaps.leaper import Outline
+from machines.running.outline import Outline
 from machines.running.stepping import Status, Watch
 from machines.showing.results import run
 from tui.cli.output import Exit, note, progress, say_json, say_table

@@ -21,12 +21,12 @@ from compiler.text.source import Source
 from machines.catalogue.registry import Catalogue
 from machines.protocol import Machine, State
 from machines.registers import Register, Stack
+from machines.running.outline import NO_CLUE, Clue, Gate
 from machines.values import Env, LimitReached, Stuck
 from tui.debugger.aside import STEPS_TO_START, UNSURE, Aside
 from tui.debugger.expressions import RESULT, Expression, Scope, UnknownName
 
 _Operand = Callable[[int, State, Scope], Any]
-Gate = Callable[[Env | None], bool]
 
 _TOKEN = re.compile(
     r""""(?:[^"\\]|\\.)*"|'[^\\']'|\#\\.|[-|]>|<>|[<>=!]=|[<>=()\[\]]|(?:(?![-|]>)[^\s<>=!()\[\]])+|\S"""
@@ -42,6 +42,7 @@ _EXAMPLE = "write, say, N == 3, or len(D) > 100 and not X == 'A"
 class Condition(NamedTuple):
     holds: Callable[[int, State, Scope], bool]
     gate: Gate | None = None  # a quick test, which is false for an environment only if the condition never holds there
+    clues: tuple[Clue, ...] = NO_CLUE
 
 
 def parse_condition(text: str, machine: Machine, catalogue: Catalogue, aside: Aside, at_return: bool) -> Condition:
@@ -63,6 +64,7 @@ class _Parser:
         self.machine = machine
         self.catalogue = catalogue
         self.aside = aside
+        self.at_return = at_return
         self.names = machine.program.bound_names | ({RESULT} if at_return else set())
         self._constants: dict[_Operand, Any] = {}
         self._variables: dict[_Operand, str] = {}
@@ -85,6 +87,7 @@ class _Parser:
             return Condition(
                 lambda step, state, scope: self._compare(sign, left(step, state, scope), right(step, state, scope)),
                 self._gate(sign, left, right),
+                self._clues(sign, left, right),
             )
         return self._alone(text, is_bracketed=[token[0] for token in tokens] == ["("])
 
@@ -112,7 +115,8 @@ class _Parser:
             def variable(step: int, state: State, scope: Scope) -> Any:
                 return self.aside.evaluated(scope.find(machine, text))
 
-            self._variables[variable] = text
+            if not (self.at_return and text == RESULT):  # which is in no environment
+                self._variables[variable] = text
             return variable
         if text == "step":
             return lambda step, state, scope: step
@@ -143,6 +147,10 @@ class _Parser:
             return a is UNSURE or b is UNSURE or type(a) is type(b) is tuple or self._compare(sign, a, b)
 
         return may_hold
+
+    def _clues(self, sign: str, left: _Operand, right: _Operand) -> tuple[Clue, ...]:
+        name, number = self._variables.get(left), self._constants.get(right)
+        return (Clue(None, name, _ON_NUMBERS[sign], number),) if name and isinstance(number, int) else NO_CLUE
 
     def _constant(self, word: str) -> Any:
         """In Lispkit and λ notation, where a symbol of the source needs no quote mark. None if it is more than that."""
@@ -193,9 +201,11 @@ class _Parser:
 def _joined(join: Callable[[Any], bool], parts: list[Condition]) -> Condition:
     gates = [part.gate for part in parts if part.gate]
     has_gate = bool(gates) if join is all else len(gates) == len(parts)
+    clues = [part.clues for part in parts]
     return Condition(
         lambda step, state, scope: join(part.holds(step, state, scope) for part in parts),
         (lambda env: join([gate(env) for gate in gates])) if has_gate else None,
+        next((each for each in clues if each != NO_CLUE), NO_CLUE) if join is all else sum(clues, ()),
     )
 
 

@@ -18,7 +18,8 @@ from compiler.text.source import Span
 from machines.protocol import Machine, State, is_built_in
 from machines.registers import Environment, Register, Stack
 from machines.running import stepping
-from machines.running.leaps.leaper import Marking, Outline, leaper_for
+from machines.running.leaps.leaper import leaper_for
+from machines.running.outline import Marking, Outline
 from machines.running.stepping import Moment, at
 from machines.values import Cell, Closure, Env
 from tui.debugger.timeline import Timeline

@@ -9,12 +9,11 @@ from functools import partial
 from machines.frames import DEPTH
 from machines.protocol import Machine, Rule, State
 from machines.running.budget import Budget
-from machines.running.leaps.leaper import Outline
+from machines.running.outline import NO_CLUE, Clue, Gate, Outline
 from machines.running.stepping import Moment, Watch, at
 from machines.values import Cell, Env
 from tui.debugger.breakpoints import Armed
-from tui.debugger.conditions import Gate
-from tui.debugger.triggers import Call, Line
+from tui.debugger.triggers import Line, OfFunction, Return, Trigger
 
 _MOST_REMEMBERED = 2000
 
@@ -26,11 +25,30 @@ class Sieve:
         self._floor = floor
         self._passed: set[Env | None] = set()  # while the store is this one:
         self._store = machine.store
-        gates = [(armed, _gate_of(armed, machine)) for armed in breakpoints]
-        ungated = [armed for armed, gate in gates if not gate]
-        self._gate = _either([gate for _, gate in gates if gate])
-        self._triggers = [armed.trigger for armed in ungated if armed.trigger and _is_at_any_rule(armed, machine)]
-        self._rules = {rule for armed in ungated if armed.trigger not in self._triggers for rule in armed.rules}
+        self._triggers: list[Trigger] = []  # that look at each step
+        self._rules: set[Rule] = set()
+        gates = []
+        for armed in breakpoints:
+            trigger, gate = armed.trigger, _gate_of(armed)
+            if gate and isinstance(trigger, Return):  # it fires in another environment than it sees
+                trigger.gate = gate
+                self._triggers.append(trigger)
+            elif gate:
+                gates.append(gate)
+            elif trigger and len(armed.rules) == len(machine.rules):
+                self._triggers.append(trigger)
+            else:
+                self._rules.update(armed.rules)
+        self._gate = _either(gates)
+        self._outline = Outline(
+            self._rules,
+            # A leap that keeps out of a call's environment does not pass its return either.
+            _either([*gates, *(trigger.gate for trigger in self._triggers if isinstance(trigger, Return))]),
+            floor,
+            regions=tuple(trigger.reach for trigger in self._triggers if isinstance(trigger, Line)),
+            clues=tuple(clue for armed in breakpoints if _gate_of(armed) for clue in _clues_of(armed)),
+            is_for_leaps=bool(self._triggers),
+        )
         self.is_useful = bool(self._gate or self._triggers or floor >= 0) and len(self._rules) < len(machine.rules)
 
     def advance(self, moment: Moment, stop: int, budget: Budget) -> tuple[Moment, bool]:
@@ -81,9 +99,9 @@ class Sieve:
             is_caught = is_caught or (gate is not None and asked_once(machine.environment(state)))
             return is_caught
 
-        # A leap meets each environment only once anyway.
-        asking = gate if machine.leaper else gate and asked_once
-        outline = None if triggers else Outline(rules, asking, floor, passed=() if machine.assigning else passed)
+        outline = self._outline
+        if gate and not triggers and not machine.leaper:  # a leap meets each environment only once anyway
+            outline = outline._replace(gate=asked_once, passed=() if machine.assigning else passed)
         return budget.advance(machine, moment, stop, Watch(frozenset(machine.rules), test, outline)), is_caught
 
 
@@ -91,13 +109,14 @@ def _either(gates: Sequence[Gate]) -> Gate | None:
     return (lambda env: any(gate(env) for gate in gates)) if len(gates) > 1 else gates[0] if gates else None
 
 
-def _is_at_any_rule(armed: Armed, machine: Machine) -> bool:
-    return len(armed.rules) == len(machine.rules)
-
-
-def _gate_of(armed: Armed, machine: Machine) -> Gate | None:
-    """The conditions of the other triggers do not see the environment of the step."""
+def _gate_of(armed: Armed) -> Gate | None:
+    """For the environment that the condition sees."""
     trigger, gate = armed.trigger, armed.condition and armed.condition.gate
-    if isinstance(trigger, Call):
+    if isinstance(trigger, OfFunction):
         return (lambda env: trigger.is_in(env) and gate(env)) if gate else trigger.is_in
     return gate if trigger is None or isinstance(trigger, Line) else None
+
+
+def _clues_of(armed: Armed) -> list[Clue]:
+    function = armed.trigger.name if isinstance(armed.trigger, OfFunction) else None
+    return [clue._replace(function=function) for clue in (armed.condition.clues if armed.condition else NO_CLUE)]

@@ -12,6 +12,7 @@ from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import NOWHERE, Span
 from machines.frames import CALLER, DEPTH, ENV, FIRST, NUMBER, SITE, Frame, calls_in
 from machines.protocol import Machine, State
+from machines.running.outline import Gate
 from machines.running.stepping import Moment
 from machines.values import Env, Reference
 from tui.debugger.expressions import Scope
@@ -28,10 +29,6 @@ def _function_named(program: Program, name: str) -> str:
         listed = f"it defines {', '.join(names[:20])}" if names else "it names none: try `break line N`"
         raise InputError(f"the program has no function {name}", did_you_mean(name, names) or listed)
     return matching[0]
-
-
-def _is_of(env: Env | None, name: str) -> bool:
-    return env is not None and env.function is not None and env.function.name == name
 
 
 class Trigger:
@@ -52,30 +49,32 @@ class Trigger:
         return True
 
 
-class Call(Trigger):
-    """The entry to a named function, with its parameters bound."""
-
+class OfFunction(Trigger):
     def __init__(self, machine: Machine, name: str) -> None:
         super().__init__(machine)
-        self._name = _function_named(machine.program, name)
+        self.name = _function_named(machine.program, name)
+
+    def is_in(self, env: Env | None) -> bool:
+        return env is not None and env.function is not None and env.function.name == self.name
+
+
+class Call(OfFunction):
+    """The entry to a named function, with its parameters bound."""
 
     def due(self, state: State) -> Sequence[Scope]:
         if self._machine.calls == self._calls:
             return ()
         self._calls = self._machine.calls
         env = self._machine.environment(state)
-        return [Scope(env)] if _is_of(env, self._name) else ()
-
-    def is_in(self, env: Env | None) -> bool:
-        return _is_of(env, self._name)
+        return [Scope(env)] if self.is_in(env) else ()
 
 
-class Return(Trigger):
+class Return(OfFunction):
     """The first step after a named function has returned. All the calls of a chain of tail calls return at once."""
 
     def __init__(self, machine: Machine, name: str) -> None:
-        super().__init__(machine)
-        self._name = _function_named(machine.program, name)
+        super().__init__(machine, name)
+        self.gate: Gate = self.is_in  # the calls whose return may matter
         self._entered: dict[int, list[Env]] = {}  # since the start, for each frame that is open
         self.calls_before = self._jumps = 0
         self.unseen: Frame | None = None  # a frame has just ended, some of whose tail calls came before the start
@@ -93,7 +92,7 @@ class Return(Trigger):
         self._frame, jumps, self._jumps = frame, self._jumps, self._machine.jumps
         if jumps != self._jumps:  # a call that a continuation leaves does not return
             return ()
-        if frame[FIRST] == before[FIRST] and frame[NUMBER] != before[NUMBER] and _is_of(before[ENV], self._name):
+        if frame[FIRST] == before[FIRST] and frame[NUMBER] != before[NUMBER] and self.is_in(before[ENV]):
             self._entered.setdefault(frame[FIRST], []).append(before[ENV])
         if frame[DEPTH] >= before[DEPTH]:
             return ()
@@ -103,12 +102,10 @@ class Return(Trigger):
 
     def may_be_due(self, state: State) -> bool:
         before, self._frame = self._frame, self._machine.frame
-        return self._frame[DEPTH] < before[DEPTH] and (
-            before[FIRST] != before[NUMBER] or _is_of(before[ENV], self._name)
-        )
+        return self._frame[DEPTH] < before[DEPTH] and (before[FIRST] != before[NUMBER] or self.gate(before[ENV]))
 
     def scopes(self, envs: Sequence[Env], state: State) -> list[Scope]:
-        return [Scope(env, self._machine.result(state)) for env in reversed(envs) if _is_of(env, self._name)]
+        return [Scope(env, self._machine.result(state)) for env in reversed(envs) if self.is_in(env)]
 
 
 class Watch(Trigger):
@@ -151,6 +148,7 @@ class Line(Trigger):
         if region is None:
             raise InputError(f"no term of this program starts on line {line}", "choose a line with code on it")
         self._region = region
+        self.reach = Span(self._line.start, max(self._line.end, region.end))  # all that `may_be_due` looks for
         self._was_inside = False
 
     def start(self, moment: Moment) -> None:

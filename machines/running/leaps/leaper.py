@@ -1,18 +1,16 @@
 """When to leap, and how far."""
 
-from collections.abc import Callable, Collection, Container
-from typing import Any, NamedTuple
-
 from compiler.code import Instruction
 from compiler.limits import deep_recursion
 from compiler.terms import Lambda
 from machines.frames import DEPTH
-from machines.protocol import CompiledMachine, Machine, Rule, State, is_built_in
+from machines.protocol import CompiledMachine, Machine, State, is_built_in
 from machines.running.leaps import tally
 from machines.running.leaps.landing import landed
 from machines.running.leaps.library import Dropped, Library
 from machines.running.leaps.writing import Variant
-from machines.values import Env, LimitReached, Stuck
+from machines.running.outline import Outline
+from machines.values import LimitReached, Stuck
 
 SHORTEST = 120  # steps: fewer are not worth a leap
 MARGIN = 30  # for the steps between running out of fuel and the next call
@@ -21,25 +19,6 @@ _LEAST_PATIENCE, _MOST_PATIENCE = 4, 100_000
 _LEFT_TO_THE_RULES = {"STOP", "LDE", "AP0", "UPD"}
 # What the generated code raises where a rule would be stuck.
 _EXPECTED = (Dropped, Stuck, LimitReached, TypeError, AttributeError, ValueError)
-
-
-class Marking(NamedTuple):
-    """Each new value that may have this look is replaced by `mark(value, the steps since the leap began)`."""
-
-    kind: type
-    look: object
-    mark: Callable[[Any, int], Any]
-
-
-class Outline(NamedTuple):
-    """The states that a fast path must not pass over, and what a leap must tell of the others."""
-
-    rules: Collection[Rule] = ()  # those with one of these next
-    gate: Callable[[Env | None], bool] | None = None  # those whose environment this holds for
-    floor: int = -1  # those with at most so many calls in progress
-    deepest: Callable[[int], None] | None = None  # is told the most calls that were in progress
-    marking: Marking | None = None
-    passed: Container[Env | None] = ()  # the gate need not be asked about these
 
 
 def mostly_leaps(machine: Machine) -> bool:
@@ -153,7 +132,8 @@ class Leaper:
 
     def _library(self, outline: Outline) -> Library:
         kind, rules = outline.marking and outline.marking.kind, self._counted
-        key = frozenset(outline.rules), bool(outline.gate), bool(outline.deepest), self._checks_returns, kind
+        clues = outline.clues if outline.gate else ()
+        key = frozenset(outline.rules), clues, outline.regions, bool(outline.deepest), self._checks_returns, kind
         if key not in self._libraries:
             taken = [(field, rule) for field, rule in enumerate(rules) if rule not in outline.rules]
             tallies = {rule.name: tally.of_rule(field, len(rules)) for field, rule in taken}

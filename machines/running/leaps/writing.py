@@ -25,9 +25,11 @@ from compiler.code import Instruction
 from compiler.data import NIL
 from compiler.operators import Operator
 from compiler.terms import Lambda
+from compiler.text.source import Span
 from machines.primitives import OPERATIONS
 from machines.running.leaps.operands import Operand, in_line, is_huge, truth
 from machines.running.leaps.tally import CALL, ENVIRONMENT, MASK
+from machines.running.outline import Clue
 from machines.values import Closure
 
 # These keep within what Python compiles, and soon.
@@ -40,7 +42,8 @@ class Variant(NamedTuple):
     """What the code does besides running."""
 
     tallies: Mapping[str, int]  # for each instruction that it may take
-    is_gated: bool  # it lands in any environment that `gate` holds for
+    clues: tuple[Clue, ...]  # if there are any, it lands in each environment that `gate` holds for
+    regions: tuple[Span, ...]  # of the source, which it leaves to the rules
     is_sounding: bool  # it keeps `deepest`
     checks_returns: bool  # it can run out of fuel at a return too, and not only at a call
     marked: type | None  # it passes each new value of this kind through `mark`
@@ -92,7 +95,21 @@ class Writer:
         self._say(path, "own = None")
         if self._variant.is_sounding and term.role == "function":
             self._say(path, "if (depth := depth + 1) > deepest: deepest = depth")
-        return self._text(", ".join(["outer", *names]), code, path)
+        if self._is_in_a_region(term.span) or self._is_in_a_region(term.body.span):
+            self._say(path, self._landing(code, path))
+        return self._text(", ".join(["outer", *names]), code, path, self._suspicion(term))
+
+    def _suspicion(self, term: Lambda) -> str:
+        """A test of the arguments, which is false only if the gate would be."""
+        arguments, tests = dict(zip(term.params, self._frame.items or (), strict=False)), []
+        for clue in self._variant.clues:
+            if clue.function not in (None, term.name):
+                continue
+            if clue.variable not in arguments or term.params.count(clue.variable) > 1:
+                return "True"
+            x = arguments[clue.variable]
+            tests.append(f"not isinstance({x}, int) or {self._keep(clue.compare)}({x}, {self._keep(clue.number)})")
+        return " or ".join(tests) or "False"
 
     def tied(self, code: Instruction) -> str:
         """For RAP."""
@@ -103,8 +120,8 @@ class Writer:
         self._is_resumed = True
         return self._text("s, e, d", code, _Path("e", "s"))
 
-    def _text(self, parameters: str, code: Instruction, path: _Path) -> str:
-        self._check(code, path, "t0 > limit")
+    def _text(self, parameters: str, code: Instruction, path: _Path, suspicion: str = "True") -> str:
+        self._check(code, path, "t0 > limit", suspicion=suspicion)
         self._run(code, path)
         return "\n".join(
             [f"def code({parameters}, t0{self._depth}):", f" global {', '.join(self._globals)}", *self._lines]
@@ -138,6 +155,8 @@ class Writer:
     def _can_take(self, c: Any, path: _Path) -> bool:
         if not c or c.op not in self._variant.tallies or self.size >= _MOST_INSTRUCTIONS:
             return False
+        if self._is_in_a_region(c.span):
+            return False
         if c.op == "JOIN" and path.branches and path.branches[-1].result:
             start = path.branches[-1].start
             is_one_more = bool(path.stack) and path.stack[:-1] == start.stack and path.below == start.below
@@ -148,6 +167,9 @@ class Writer:
             return not path.branches
         is_far = c.op == "LD" and not (min(c.operand) >= 0 and sum(c.operand) < _FURTHEST)
         return not is_far and len(path.branches) < _MOST_NESTED and len(path.stack) < _MOST_STACKED
+
+    def _is_in_a_region(self, span: Span) -> bool:
+        return any(region.start <= span.start <= region.end for region in self._variant.regions)
 
     def _ld(self, c: Instruction, path: _Path) -> None:
         (m, n), items = c.operand, self._frame.items
@@ -271,14 +293,15 @@ class Writer:
             )
             return
         self._say(path, f"t = {_tally(path)}; s = {_stack(path)}; (c,), d = d")
-        self._say(path, f"while c.op == 'JOIN': t += {tallies['JOIN']}; (c,), d = d")
-        if "RTN" in tallies:
-            self._say(path, f"if c.op == 'RTN': t += {tallies['RTN']}; x = s[0]; {back}")
+        if not self._variant.regions:  # where the code on D comes from is not known here
+            self._say(path, f"while c.op == 'JOIN': t += {tallies['JOIN']}; (c,), d = d")
+            if "RTN" in tallies:
+                self._say(path, f"if c.op == 'RTN': t += {tallies['RTN']}; x = s[0]; {back}")
         self._say(path, f"return s, {path.e}, c, d")
 
-    def _check(self, c: Instruction | None, path: _Path, *reasons: str) -> None:
+    def _check(self, c: Instruction | None, path: _Path, *reasons: str, suspicion: str = "True") -> None:
         """Where E has just changed."""
-        reasons += (f"gate({self._environment(path)})",) * self._variant.is_gated
+        reasons += (f"({suspicion}) and gate({self._environment(path)})",) * bool(self._variant.clues)
         if reasons:
             self._say(path, f"if {' or '.join(reasons)}: {self._landing(c, path)}")
 

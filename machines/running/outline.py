@@ -1,0 +1,44 @@
+"""What a search tells the fast paths: which steps they may pass over unasked."""
+
+from collections.abc import Callable, Collection, Container
+from typing import Any, NamedTuple
+
+from compiler.text.source import Span
+from machines.protocol import Rule
+from machines.values import Env
+
+Gate = Callable[[Env | None], bool]
+
+
+class Clue(NamedTuple):
+    """What a leap can tell from a call's arguments, with no environment made. Any part may be left open."""
+
+    function: str | None = None  # the call is of this one,
+    variable: str | None = None  # and if this is a number,
+    compare: Callable[[int, int], bool] | None = None  # then it stands so
+    number: int = 0  # to this
+
+
+NO_CLUE = (Clue(),)
+
+
+class Marking(NamedTuple):
+    """Each new value that may have this look is replaced by `mark(value, the steps since the leap began)`."""
+
+    kind: type
+    look: object
+    mark: Callable[[Any, int], Any]
+
+
+class Outline(NamedTuple):
+    """The states that a fast path must not pass over, and what a leap must tell of the others."""
+
+    rules: Collection[Rule] = ()  # those with one of these next
+    gate: Gate | None = None  # those whose environment this holds for
+    floor: int = -1  # those with at most so many calls in progress
+    regions: tuple[Span, ...] = ()  # those whose focus, or whose newly entered function, starts in one of these
+    clues: tuple[Clue, ...] = NO_CLUE  # the gate holds only where one of these does
+    passed: Container[Env | None] = ()  # the gate need not be asked about these
+    is_for_leaps: bool = False  # alone: any step that a rule takes gets the watch's test
+    deepest: Callable[[int], None] | None = None  # is told the most calls that were in progress
+    marking: Marking | None = None
