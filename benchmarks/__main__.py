@@ -15,7 +15,7 @@ import machines
 import tui
 from benchmarks import workloads
 from benchmarks.measure import Measure
-from benchmarks.speeds import leaps, other_machines
+from benchmarks.speeds import fused_loop, leaps, other_machines
 from benchmarks.terminal import terminal
 from benchmarks.workloads import FIB_27_STEPS
 from benchmarks.yardstick import Yardstick
@@ -90,7 +90,7 @@ def main() -> int:
     tune_collector()
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}\n")
     print("| measure | result | must | target | meets |\n| --- | ---: | ---: | ---: | --- |")
-    groups = {group.__name__: group for group in (leaps, other_machines, memory_and_jumps, screen, reading)}
+    groups = {group.__name__: group for group in (leaps, other_machines, fused_loop, memory_and_jumps, screen, reading)}
     missed = False
     for name in sys.argv[1:] or groups:
         for measure in groups[name]():

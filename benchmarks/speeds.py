@@ -7,11 +7,13 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, median
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 from benchmarks.measure import Measure
 from benchmarks.workloads import PROGRAMS, do, fib_session, session_of
 from benchmarks.yardstick import Yardstick
 from machines.builtin import MACHINES
+from machines.running import fusing, stepping
 from machines.running.budget import Limits, release_memory
 from tui.debugger.commands import execute
 from tui.debugger.loading import Loaded, Request
@@ -57,6 +59,7 @@ def leaps() -> Iterator[Measure]:
     yield _speed_of("the geometric mean of those five", geometric_mean(speeds.values()), 2, 5)
     for spec in _CONDITIONS:
         yield _speed_of(f"fib with `{spec}`", _speed(partial(fib_session, "secd"), spec), 0.2, 2)
+    yield _speed_of("fib with `return FIB if N == 99`", _speed(partial(fib_session, "secd"), "return FIB if N == 99"))
     fib = (PROGRAMS / "fib.lsp").read_text().replace("LETREC FIB", "LETREC (CONS (FIB 27) (FIB 2))").replace("args", "")
     session = Session(Loaded(Request(text=fib, limits=Limits(0, 0))))
     do(session, "goto end")
@@ -79,5 +82,17 @@ def other_machines() -> Iterator[Measure]:
                 command = [sys.executable, "-c", _THEN, name, str(start().machine.program.arguments[0])]
                 then = median(map(float, subprocess.check_output(command, cwd=release).split()))
                 yield _speed_of(f"`continue` on `{name}`; the must is the release's", speed, round(then, 3), 0.3)
-            slowest = min(_speed(start, spec, runs=1) for spec in _CONDITIONS)
+            slowest = min(_speed(start, spec) for spec in _CONDITIONS)
             yield _speed_of("the slowest of the three conditions, against that", slowest / speed, 0.4, 0.7)
+
+
+def fused_loop() -> Iterator[Measure]:
+    """It is kept only where it earns its place. On `secd` it serves what cannot be leapt, so leaps are off here."""
+    for machine in MACHINES:
+        start = partial(session_of, "fib", machine.name, 18 if machine.name == "krivine" else 22)
+        if fusing.can_have_one(machine):
+            with patch.object(stepping, "LEAP_AFTER", sys.maxsize):
+                fused = _speed(start)
+                with patch.object(stepping, "FUSE_AFTER", sys.maxsize):
+                    plain = _speed(start)
+            yield _speed_of(f"the fused loop on `{machine.name}`, against the plain rules", fused / plain, 1.3)

@@ -73,16 +73,19 @@ class _Hit(Exception):
     pass
 
 
+def can_have_one(machine: type[Machine]) -> bool:
+    """With one register, all the work is inside the rules, and nothing would be gained."""
+    return is_built_in(machine) and len(machine.registers) > 1
+
+
 def fused_loop(machine: type[Machine], counts: Sequence[int], sifts: bool = False) -> Loop | None:
     """The machine's loop, if it can have one. `counts` says which rules to look for first.
 
     One that `sifts` also stops at the outline's gate and floor.
     """
-    # With one register, all the work is inside the rules, and nothing would be gained.
-    key, can_have_one = (machine, sifts), is_built_in(machine) and len(machine.registers) > 1
-    if key not in _loops:
+    if (key := (machine, sifts)) not in _loops:
         try:
-            _loops[key] = fuse(machine, counts, sifts) if can_have_one else None
+            _loops[key] = fuse(machine, counts, sifts) if can_have_one(machine) else None
         except OSError:  # installed without its source
             _loops[key] = None
     return _loops[key]

@@ -18,6 +18,7 @@ from machines.running.stepping import Watch, advance, begin
 from machines.showing.display import Display
 from machines.values import Cell, Closure, Env
 from support import DEMOS, FIB, ROOT, do, outcome, said, session_for
+from tui.debugger import timeline
 from tui.debugger.commands import execute
 from tui.debugger.loading import Loaded, Request
 from typed_programs import ML, SCHEME, generated
@@ -61,6 +62,8 @@ def both_ways(monkeypatch):
     """What a function gives by the plain rules, and with leaps from the first step, however short."""
     for name, value in {"SHORTEST": 3, "MARGIN": 1, "FREE_INSTRUCTIONS": 10**6, "_MOST_PATIENCE": 4}.items():
         monkeypatch.setattr(leaper, name, value)
+    for name in ("_FINE", "_FINE_WITH_LEAPS"):  # a leap ends at the next checkpoint
+        monkeypatch.setattr(timeline, name, (4096, 2))
 
     def run(function):
         monkeypatch.setattr(stepping, "LEAP_AFTER", 10**9)

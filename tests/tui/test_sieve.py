@@ -5,7 +5,7 @@ import pytest
 from machines.running import stepping
 from machines.running.leaps import leaper
 from support import DEMOS, EVERY_MACHINE, FIB, do, session_for
-from tui.debugger import stops
+from tui.debugger import stops, timeline
 from tui.debugger.sieve import Sieve
 
 PROGRAM = f"""(LETREC (ADD (TWICE FIB 4) (LET (RARE N) (N FIB 5)))
@@ -54,7 +54,13 @@ def test_an_assignment_changes_a_condition_in_the_same_environment(monkeypatch):
     [
         *("line 4", "line 6", "line 8", "return RARE", "return RARE if result == 12"),
         *("return WALK if N == 30", "return WALK if N == 7 or M == 20", "call WALK if N < 9 and N > 7"),
-        *("if M == 20", "if N == 11", "line 6; return WALK if N == 3; call RARE if N == 20"),
+        *(
+            "if M == 20",
+            "if K == 21",
+            "if N == 11",
+            "if N == 20 and K == 21",
+            "line 6; return WALK if N == 3; call RARE if N == 20",
+        ),
     ],
 )
 def test_a_leap_lands_before_a_rare_line_call_or_return(spec, monkeypatch):
@@ -65,10 +71,12 @@ def test_a_leap_lands_before_a_rare_line_call_or_return(spec, monkeypatch):
             (IF (EQ (REM N 10) 0)
                 (ADD (RARE N) (WALK (SUB N 1) N))
                 (ADD 1 (WALK (SUB N 1) 0)))))
-      (RARE LAMBDA (N) (LET (ADD N 1) (N ADD N 1))))"""
+      (RARE LAMBDA (N) (LET (ADD K 1) (K ADD N 1))))"""
     leapt, leap = [], leaper.Leaper.leap
     monkeypatch.setattr(leaper.Leaper, "leap", lambda *given: leapt.append(leap(*given)) or leapt[-1])
     for name, value in {"SHORTEST": 3, "MARGIN": 1, "_MOST_PATIENCE": 4}.items():
         monkeypatch.setattr(leaper, name, value)
+    for name in ("_FINE", "_FINE_WITH_LEAPS"):  # a leap ends at the next checkpoint
+        monkeypatch.setattr(timeline, name, (4096, 2))
     assert compare(monkeypatch, "secd", source, spec)
-    assert sum(sum(fired) for _, fired in leapt) > 20
+    assert sum(sum(fired) for _, fired in leapt) > 300
