@@ -29,9 +29,8 @@ from benchmarks.workloads import fib_session
 from benchmarks.yardstick import Yardstick
 from tui.debugger.commands import execute
 tui.cli.tune_collector()
-for _ in range(3):
-    session, yardstick = fib_session(sys.argv[1], int(sys.argv[2])), Yardstick()
-    print((yardstick.beside(execute(session, "continue")) * yardstick.speed / session.timeline.now.step) ** -1)
+session, yardstick = fib_session(sys.argv[1], int(sys.argv[2])), Yardstick()
+print((yardstick.beside(execute(session, "continue")) * yardstick.speed / session.timeline.now.step) ** -1)
 """
 _speed_of = partial(Measure, is_a_speed=True)
 
@@ -75,12 +74,16 @@ def other_machines() -> Iterator[Measure]:
         subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
         for name in (machine.name for machine in MACHINES if machine.name != "secd"):
             start = partial(fib_session, name)
-            speed = _speed(start)
             if name in _NEW_MACHINES:
+                speed = _speed(start)
                 yield _speed_of(f"`continue` on `{name}`", speed, *_NEW_MACHINES[name])
             else:
                 command = [sys.executable, "-c", _THEN, name, str(start().machine.program.arguments[0])]
-                then = median(map(float, subprocess.check_output(command, cwd=release).split()))
+                # They take turns, since even a ratio to the baseline moves with the computer's load.
+                turns = [
+                    (_speed(start, runs=1), float(subprocess.check_output(command, cwd=release))) for _ in range(5)
+                ]
+                speed, then = map(median, zip(*turns, strict=True))
                 yield _speed_of(f"`continue` on `{name}`; the must is the release's", speed, round(then, 3), 0.3)
             slowest = min(_speed(start, spec) for spec in _CONDITIONS)
             yield _speed_of("the slowest of the three conditions, against that", slowest / speed, 0.4, 0.7)
