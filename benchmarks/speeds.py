@@ -80,9 +80,8 @@ def other_machines() -> Iterator[Measure]:
             else:
                 command = [sys.executable, "-c", _THEN, name, str(start().machine.program.arguments[0])]
                 # They take turns, since even a ratio to the baseline moves with the computer's load.
-                turns = [
-                    (_speed(start, runs=1), float(subprocess.check_output(command, cwd=release))) for _ in range(5)
-                ]
+                released = partial(subprocess.check_output, command, cwd=release)
+                turns = [(_speed(start, runs=1), float(released())) for _ in range(5)]
                 speed, then = map(median, zip(*turns, strict=True))
                 yield _speed_of(f"`continue` on `{name}`; the must is the release's", speed, round(then, 3), 0.3)
             slowest = min(_speed(start, spec) for spec in _CONDITIONS)

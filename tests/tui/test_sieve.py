@@ -49,20 +49,12 @@ def test_an_assignment_changes_a_condition_in_the_same_environment(monkeypatch):
     assert compare(monkeypatch, "cesk", (DEMOS / "counter.scm").read_text(), "if n == 3")
 
 
-@pytest.mark.parametrize(
-    "spec",
-    [
-        *("line 4", "line 6", "line 8", "return RARE", "return RARE if result == 12"),
-        *("return WALK if N == 30", "return WALK if N == 7 or M == 20", "call WALK if N < 9 and N > 7"),
-        *(
-            "if M == 20",
-            "if K == 21",
-            "if N == 11",
-            "if N == 20 and K == 21",
-            "line 6; return WALK if N == 3; call RARE if N == 20",
-        ),
-    ],
-)
+RARE = ["line 4", "line 6", "line 8", "return RARE", "return RARE if result == 12", "return WALK if N == 30"]
+RARE += ["return WALK if N == 7 or M == 20", "call WALK if N < 9 and N > 7", "if M == 20", "if K == 21", "if N == 11"]
+RARE += ["if N == 20 and K == 21", "line 6; return WALK if N == 3; call RARE if N == 20"]
+
+
+@pytest.mark.parametrize("spec", RARE)
 def test_a_leap_lands_before_a_rare_line_call_or_return(spec, monkeypatch):
     source = """(LETREC (WALK 40 0)
       (WALK LAMBDA (N M)
