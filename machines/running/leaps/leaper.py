@@ -22,7 +22,7 @@ _EXPECTED = (Dropped, Stuck, LimitReached, TypeError, AttributeError, ValueError
 
 
 def mostly_leaps(machine: Machine) -> bool:
-    return bool(machine.leaper and machine.leaper.leapt > 2 * machine.leaper.walked)
+    return bool(machine.leaper and machine.leaper.leapt >= 2 * machine.leaper.walked)
 
 
 def leaper_for(machine: Machine) -> "Leaper | None":
@@ -43,7 +43,7 @@ class Leaper:
         self._rest = 0
         self._checks_returns = False
         self._credit: float = FREE_INSTRUCTIONS
-        self.leapt = self.walked = 0  # steps
+        self.leapt = self.walked = 0  # steps, where there was room for a leap
         used = self._survey(machine.code) - _LEFT_TO_THE_RULES
         self._counted = [rule for rule in machine.rules if rule.name in used]  # a shorter tally is quicker
 
@@ -68,14 +68,15 @@ class Leaper:
             while c and c.op not in ("AP", "RAP", "SEL", "JOIN", "RTN", "AP0", "UPD") and steps < most:
                 steps, c = steps + 1, c.next
         steps = most if most < SHORTEST else min(steps, most)
-        self.walked += steps
+        self.walked += steps * (most >= SHORTEST)
         self._credit += steps / _STEPS_AN_INSTRUCTION
         return steps
 
     def leap(self, state: State, most: int, outline: Outline) -> tuple[State, list[int]]:
         """The state at most so many steps on, perhaps none, and how often each rule has fired. It sets the clock."""
         library, clock, rules = self._library(outline), self._machine.clock, len(self._counted)
-        fuel, total, reached = min(most - MARGIN, tally.MOST_STEPS), 0, state
+        # A long leap that went too far would be a long one to repeat, so its margin is wider.
+        fuel, total, reached = min(most - MARGIN - most // 512, tally.MOST_STEPS), 0, state
         try:
             with deep_recursion():
                 reached = self._run(library, state, fuel, outline)
