@@ -7,7 +7,9 @@ ARGS ?= demos/twice.lsp
 run: .venv/runs
 	$(BIN)/secd-tui $(ARGS)
 
+# Many tests start the program, which is slow where Python is told to write no bytecode.
 test: lint
+	$(BIN)/python -m compileall -q compiler machines tui
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/tests

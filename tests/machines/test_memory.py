@@ -36,8 +36,8 @@ def test_reading_stops_at_the_limit(tmp_path):
 
 
 def test_compare_does_not_charge_a_machine_for_those_before_it():
-    loop = "(LETREC (LOOP 100000) (LOOP LAMBDA (N) (IF (EQ N 0) 0 (LOOP (SUB N 1)))))"
-    ran = measured("compare", "-e", loop, "--max-memory", 45, "--max-steps", 2_500_000, "--json")
+    loop = "(LETREC (LOOP 40000) (LOOP LAMBDA (N) (IF (EQ N 0) 0 (LOOP (SUB N 1)))))"
+    ran = measured("compare", "-e", loop, "--max-memory", 45, "--max-steps", 1_000_000, "--json")
     ends = {record["machine"]: record["status"] for record in map(json.loads, ran.out.splitlines())}
     assert (ends["lazy-secd"], ends["cam"], ends["cek"]) == ("limit", "halted", "halted")
 

@@ -22,7 +22,9 @@ FIBS = """(LETREC (NTH 7 FIBS)
   (NTH LAMBDA (N L) (IF (EQ N 0) (CAR L) (NTH (SUB N 1) (CDR L)))))"""
 NESTED_PROMISES = """(LETREC (LET (ADD (FORCE (CAR (FORCE P))) (FORCE (CAR (FORCE (CDR (FORCE P)))))) (Q . P))
   (P DELAY (LET (CONS SHARED P) (SHARED DELAY (MUL 6 7)))))"""
-RUNS = [(name, source) for name in EVERY_MACHINE for source in (f"({FIB} 5)", f"({INNER_LETREC} 2)")]
+RUNS = [(name, f"({FIB} 5)") for name in EVERY_MACHINE]
+RUNS += [(name, f"({INNER_LETREC} 2)") for name in EVERY_MACHINE if name != "krivine"]
+RUNS += [("krivine", f"({INNER_LETREC.replace('WALK 4', 'WALK 2')} 2)")]  # by name, each level repeats much work
 RUNS += [(name, text(lispkit(Random(11), NUMBER, 5))) for name in EVERY_MACHINE]
 RUNS += [("lazy-secd", FIBS), ("lazy-secd", (DEMOS / "ones.lsp").read_text())]
 RUNS += [("lazy-secd", f"(ADD {FIBS} {FIBS})")]

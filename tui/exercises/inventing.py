@@ -36,6 +36,8 @@ _NEEDS = {"normal": Feature.NORMAL_APPLY, "free": Feature.FREE_VARIABLES, "promi
 _TRIALS, _ATTEMPTS = 60, 1500
 _USUAL_STEPS, _MORE_STEPS, _MOST_STEPS = range(2, 81), range(2, 401), 2000
 _LARGEST, _LONGEST_TEXT, _LONGEST_RESULT = 14, 200, 48
+# For a machine, a notation and a palette. The trials are the same whichever rule is looked for.
+_all_that_fires: dict[tuple[type[Machine], str | None, Palette], set[Rule]] = {}
 
 
 class Wish(NamedTuple):
@@ -77,18 +79,25 @@ class _Inventor:
 
     def palette_for(self, rules: frozenset[Rule]) -> Palette:
         for palette in _PALETTES:
-            if all(_NEEDS[word] in self._wish.machine.accepts for word in palette & _NEEDS.keys()):
-                random = Random(0)
-                tries = (
-                    self._try(palette, random, 1 + trial % 4, 200)
-                    for trial in range(_TRIALS * (1 + 3 * ("numbers" not in palette)))
-                )
-                if any(tried and tried.fired & rules for tried in tries):
-                    return palette
+            is_accepted = all(_NEEDS[word] in self._wish.machine.accepts for word in palette & _NEEDS.keys())
+            if is_accepted and self._can_fire(palette, rules):
+                return palette
         within = f" in {self._wish.notation}" if self._wish.notation else ""
         raise LimitReached(
             f"no small program{within} was found that halts and fires {' or '.join(sorted(r.name for r in rules))}"
         )
+
+    def _can_fire(self, palette: Palette, rules: frozenset[Rule]) -> bool:
+        if (key := (self._wish.machine, self._wish.notation, palette)) in _all_that_fires:
+            return bool(_all_that_fires[key] & rules)
+        random, fired = Random(0), set[Rule]()
+        for trial in range(_TRIALS * (1 + 3 * ("numbers" not in palette))):
+            if tried := self._try(palette, random, 1 + trial % 4, 200):
+                fired |= tried.fired
+            if fired & rules:
+                return True
+        _all_that_fires[key] = fired
+        return False
 
     def search(self, palette: Palette, steps: range, random: Random) -> str | None:
         size = random.randint(1, 3) + 2 * ("numbers" not in palette)
