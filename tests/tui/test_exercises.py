@@ -150,6 +150,22 @@ def test_indices_for_names_some_rows_and_just_the_rules(cli, marked):
     assert marked(" ".join(names[:6]), "-e", TWICE, "--to", 5)["code"] == 0
 
 
+@pytest.mark.parametrize("name", ["L7", "E7", "P7"])
+def test_a_variable_that_looks_like_a_label_cannot_be_renamed(cli, marked, name):
+    words = "-e", f"((lambda ({name}) {name}) 1)", "-m", "cek"
+    rows = table(cli, *words)
+    changed = [[re.sub(rf"\b{name}", "Q7", cell) for cell in row] for row in rows]
+    differing = sum(a != b for pair in zip(rows, changed, strict=True) for a, b in zip(*pair, strict=True))
+    assert marked(as_csv(rows), *words)["wrong"] == 0
+    assert marked(as_csv(changed), *words)["wrong"] == differing > 0
+
+
+def test_a_location_may_be_written_as_in_the_books(cli, marked):
+    words = "-e", "((lambda (x) x) 1)", "-m", "cesk"
+    answer, changes = re.subn(r"\bL(?=\d)", "ℓ", as_csv(table(cli, *words)))
+    assert changes and marked(answer, *words)["code"] == 0
+
+
 def test_two_labels_cannot_share_a_name(cli, marked):
     rows = [row[:-1] for row in table(cli, "-e", TWICE)]
     assert marked(as_csv(rows).replace("E2", "E0"))["wrong"] == sum("E2" in row[5] for row in rows) > 0

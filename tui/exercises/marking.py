@@ -27,6 +27,7 @@ from tui.exercises.matching import (
     agrees,
     any_of,
     best_renaming,
+    names_like_labels,
     plain,
     register_pattern,
     spellings,
@@ -80,7 +81,8 @@ class _Marker:
         steps, marks = _steps(self._answer), Marks(notes=list(self._answer.notes))
         rows = sorted(zip(steps, self._answer.rows, strict=True), key=lambda each: each[0])
         cells = [cell for step, row in rows for cell in self._cells(step, row.cells)]
-        renaming = best_renaming([pair for cell in cells for pair in cell.renaming or ()])
+        seen = [pair for cell in cells for pair in cell.renaming or ()]
+        renaming = best_renaming(seen, names_like_labels(self._machine.program))
         for cell in cells:
             if cell.found == UNANSWERED or (cell.column == RULE and not cell.found and cell.renaming is None):
                 marks.unanswered += 1

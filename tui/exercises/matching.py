@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from functools import partial
 from typing import NamedTuple
 
+from compiler.program import Program
 from machines.registers import Entry, Register
 from machines.showing.display import UNCUT, Display
 from machines.showing.labels import LABEL
@@ -16,7 +17,7 @@ SAME_SIGNS = {"\\": "λ", "′": "'", "’": "'", "‘": "'", "´": "'", "−": 
 UNANSWERED = "?"
 _PLAIN = str.maketrans(SAME_SIGNS)
 _SIGNS = {"Λ": "[Λλ]", "·": "[·.D]", "⟨": "[⟨<]", "⟩": "[⟩>]", "←": "(?:←|<-|:=)"}
-_ANY_LABEL = r"([A-Za-zα-ω]+[0-9]*'*|\[\])"
+_ANY_LABEL = r"([A-Za-zα-ωℓ]+[0-9]*'*|\[\])"
 _INDEX_AND_NAME = re.compile(r"#\d+ (?=[^\W\d])")
 _NOTHING = r"(?:\[\]|empty)?"
 
@@ -84,10 +85,14 @@ def spellings(display: Display, write: Callable[[], str]) -> list[str]:
     return [*texts, _INDEX_AND_NAME.sub("", texts[0])]
 
 
-def best_renaming(seen: Sequence[tuple[str, str]]) -> dict[str, str]:
+def names_like_labels(program: Program) -> set[str]:
+    """Its variables such as L1 or E2, which an answer may not rename."""
+    return set(filter(LABEL.fullmatch, program.bound_names | program.free_names))
+
+
+def best_renaming(seen: Sequence[tuple[str, str]], fixed: Set[str]) -> dict[str, str]:
     """The one-to-one renaming that most of an answer agrees with, so that one slip is found where it is."""
-    renaming: dict[str, str] = {}
-    taken = set()
+    renaming, taken = {name: name for name in fixed}, set(fixed)
     for (expected, found), _ in sorted(Counter(seen).items(), key=lambda each: (-each[1], each[0][0] != each[0][1])):
         if expected not in renaming and found not in taken and found != "[]":
             renaming[expected] = found

@@ -8,7 +8,7 @@ from machines.showing.explain import explain
 from machines.showing.labels import LABEL
 from machines.values import LimitReached
 from tui.debugger.views import rule_cell
-from tui.exercises.matching import SAME_SIGNS, any_of, register_pattern
+from tui.exercises.matching import SAME_SIGNS, any_of, names_like_labels, register_pattern
 from tui.export.page import template
 from tui.export.trace import RULE, Trace
 from tui.inert import inert
@@ -26,7 +26,7 @@ def write_worksheet(trace: Trace, out: TextIO) -> None:
         source=inert(trace.machine.program.source.text),
         headings=trace.headings[:-1],
         rows=rows,
-        given=sorted(given),
+        given=sorted(given | names_like_labels(trace.machine.program)),
         same_signs=SAME_SIGNS,
     )
     out.writelines(page)
