@@ -1,25 +1,14 @@
 """Felleisen and Friedman's CESK machine: `cek` with a store, so with assignment; and with continuations and output.
 
 E maps names to locations, and S maps locations to values. A continuation is a value that holds a K.
-
-A location is a link of an environment, and has that link's label. Its first value stays in the link, and the store's
-persistent map has only those that have been assigned since. So most locations go when nothing holds them any more,
-and the others are dropped from the map now and then. That changes nothing that the state can reach.
 """
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from immutables import Map
-
-from compiler.data import UNDEFINED, Symbol, list_items, string_content
+from compiler.data import UNDEFINED
 from compiler.limits import deep_recursion
-from compiler.notations.style import Style
-from compiler.notations.writer import Writer
 from compiler.operators import DEEP, OUTPUT, Operator
 from compiler.program import Feature
 from compiler.terms import (
@@ -38,38 +27,26 @@ from compiler.terms import (
     subterms,
 )
 from machines.builtin.cek import Arg, Cek, Fun, Op, Test
+from machines.builtin.cesk_output import printed_text
+from machines.builtin.cesk_store import (
+    CALLS,
+    ENV,
+    TERM,
+    Continuation,
+    Location,
+    Locations,
+    Reachable,
+    Store,
+    Stored,
+    name_of,
+)
 from machines.frames import DEPTH, NO_CALL
-from machines.heap import Heap
 from machines.primitives import not_a_function, operate
 from machines.protocol import Assignment, Machine, Rule, State, rule
-from machines.registers import Entry, Environment, Output, Printed, Register, Single, Stack
+from machines.registers import Output, Printed, Single, Stack
 from machines.values import Closure, Env, LimitReached, Reference, Stuck
 
 MOST_OUTPUT = 1_000_000  # characters
-_FEWEST_SWEPT, _MOST_SORTED = 1000, 200  # locations
-_TERM, _ENV, _CALLS = 1, 2, 3
-
-
-class Store(NamedTuple):
-    assigned: Any = Map()  # by label
-    room: int = _FEWEST_SWEPT  # for so many, before the unreachable ones are dropped
-    later: Any = None  # the file's next items with their environment. They are here since no continuation holds them.
-
-
-@dataclass(slots=True, eq=False)
-class Continuation:
-    k: Any
-
-
-class Location(NamedTuple):
-    name: str
-    value: Any
-
-
-class Stored(Location):
-    """One that is shown with its value."""
-
-    __slots__ = ()
 
 
 # Frames on K are as on `cek`, and these are its further kinds.
@@ -99,58 +76,6 @@ def _link(env: Any, index: int) -> Any:
     return env
 
 
-def _locations(roots: list[Any], store: Store) -> Iterator[Env | None]:
-    """Those that the roots can reach, the first root's first, and None for each other thing on the way."""
-    pending, seen = [store.later, *reversed(roots)], set()
-    while pending:
-        value = pending.pop()
-        if type(value) not in (Env, tuple, Closure, Reference, Continuation) or id(value) in seen:
-            continue
-        seen.add(id(value))
-        yield value if type(value) is Env else None
-        if type(value) is Env:
-            pending += value.outer, store.assigned.get(value.label, value.value)
-        elif type(value) is tuple:
-            is_frame = len(value) == 5
-            pending += (value[4], None if value[0] is Fun else value[_ENV]) if is_frame else value[::-1]
-        else:
-            pending.append(
-                value.env if type(value) is Closure else value.location if type(value) is Reference else value.k
-            )
-
-
-class _Locations(Environment):
-    def entries(self, heap: Heap, content: Env | None) -> Iterator[Entry]:
-        for entry in super().entries(heap, content):
-            link: Any = entry.place
-            yield entry._replace(value=Location(f"L{link.label}", entry.value))
-
-
-class _Reachable(Register):
-    def entries(self, heap: Heap, content: Store) -> Iterator[Entry]:
-        return iter(())
-
-    def entries_in(self, heap: Heap, state: State, content: Store) -> Iterator[Entry]:
-        """The newest first, as far as they are few enough to sort."""
-        c, e, _, k, _ = state
-        found = filter(None, _locations([c, e, k], content))
-        for link in chain(sorted(islice(found, _MOST_SORTED), key=lambda link: -link.label), found):
-            yield Entry(content.assigned.get(link.label, link.value), link, f"L{link.label}", link.names[0])
-
-
-class _Displayed(Writer):
-    def __init__(self, style: Style, room: int, is_plain: bool) -> None:
-        super().__init__(style, room)
-        self._is_plain = is_plain
-
-    def datum(self, value: Any, depth: int = 0) -> None:
-        is_plain = self._is_plain and isinstance(value, Symbol)
-        return self.write(self.style.displayed(value)) if is_plain else super().datum(value, depth)
-
-    def other(self, value: Any) -> None:
-        self.write(self.style.function(value.term.name) if type(value) is Closure else "#<continuation>")
-
-
 class Cesk(Machine):
     """Felleisen and Friedman's machine with a store: assignment, continuations and output."""
 
@@ -158,8 +83,8 @@ class Cesk(Machine):
     knows_truth = keeps_frames = True
     registers = (
         Single("C", "control", control=True),
-        _Locations("E", "environment", address=lambda link, slot: ""),
-        _Reachable("S", "store"),
+        Locations("E", "environment", address=lambda link, slot: ""),
+        Reachable("S", "store"),
         Stack("K", "continuation", view=_shown),
         Output("O", "output"),
     )
@@ -206,7 +131,7 @@ class Cesk(Machine):
 
     def _give(self, value: Any, s: Store, k: Any, o: Printed) -> State:
         """A value needs no environment. Any call since the top frame was pushed is over."""
-        self.frame = k[0][_CALLS] if k else NO_CALL
+        self.frame = k[0][CALLS] if k else NO_CALL
         return value, None, s, k, o
 
     def _fail(self, stuck: Stuck, s: Store, o: Printed) -> State:
@@ -217,18 +142,13 @@ class Cesk(Machine):
         return self._give(self.program.style.nothing, s, None, o)
 
     def _assigned(self, s: Store, link: Env, value: Any, roots: list[Any]) -> Store:
-        assigned, room = s.assigned.set(link.label, value), s.room
-        if len(assigned) > room:
-            reached = list(_locations([*roots, self.frame], Store(assigned, room, s.later)))
-            assigned = Map({each.label: assigned[each.label] for each in reached if each and each.label in assigned})
-            room = len(assigned) + max(_FEWEST_SWEPT, len(reached) // 4)
-        self.set_store(s := Store(assigned, room, s.later))
+        self.set_store(s := s.with_value(link, value, [*roots, self.frame]))
         return s
 
     def _call(self, f: Any, v: Any, site: Term, e: Any, s: Store, k: Any, o: Printed) -> State:
         if type(f) is not Closure:
             return self._fail(not_a_function(f), s, o)
-        is_tail_call = (k[0][_CALLS] if k else NO_CALL)[DEPTH] < self.frame[DEPTH]
+        is_tail_call = (k[0][CALLS] if k else NO_CALL)[DEPTH] < self.frame[DEPTH]
         return f.term.body, self.enter(f.term, v, f.env, site, e, is_tail_call), s, k, o
 
     @rule(
@@ -389,28 +309,10 @@ class Cesk(Machine):
     )
     def print(self, state: State) -> State:
         v, _, s, ((_, term, _, _, held), k), o = state
-        o = o.followed_by(self._text(term.operator, v, held, MOST_OUTPUT - o.length + 1))
+        o = o.followed_by(printed_text(self.program.style, term.operator, v, held, MOST_OUTPUT - o.length + 1))
         if o.length > MOST_OUTPUT:
             raise LimitReached(f"the output has grown past the limit of {MOST_OUTPUT:,} characters")
         return self._give(self.program.style.nothing, s, k, o)
-
-    def _text(self, operator: Operator, value: Any, held: tuple[Any, ...], room: int) -> str:
-        def text(value: Any) -> str:
-            out = _Displayed(self.program.style, room, operator is not Operator.WRITE)
-            return out.text_from(lambda: out.datum(value))
-
-        def directive(found: re.Match[str]) -> str:
-            if found[2] in "%!":
-                return "%" * (found[2] == "%")
-            item = next(values)
-            if found[2] in "dixX" and isinstance(item, int):
-                return found[0] % (item % 2**63 if found[2] in "xX" else item)
-            return f"%{found[1]}s" % text(item)
-
-        if operator is not Operator.PRINTF:
-            return text(value) + "\n" * (operator is Operator.LINE)
-        values = list_items(value)
-        return re.sub(r"%([-+ 0-9]*)(.)", directive, string_content(held[0]))
 
     @rule("const", "a constant", "k, E, S, K → k, S, K", Cek.const.says, extension=True, makes="C")
     def const(self, state: State) -> State:
@@ -442,7 +344,7 @@ class Cesk(Machine):
         "w, S, op([op,v],E):K → v op w, S, K",
         Cek.delta.says,
         extension=True,
-        makes=lambda state: "" if state[3][0][_TERM].operator.takes_apart else "C",
+        makes=lambda state: "" if state[3][0][TERM].operator.takes_apart else "C",
     )
     def delta(self, state: State) -> State:
         w, _, s, ((_, term, _, _, held), k), o = state
@@ -566,7 +468,7 @@ class Cesk(Machine):
         yield env.names[0], self._value_at(env)
 
     def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
-        yield env.names[0], Stored(f"L{env.label}", self._value_at(env))
+        yield env.names[0], Stored(name_of(env), self._value_at(env))
 
     def assignment(self, state: State) -> Assignment | None:
         v, _, _, ((kind, _, e, _, held), _), _ = state
@@ -575,16 +477,16 @@ class Cesk(Machine):
         return Assignment(held[0].location, v) if type(held[0]) is Reference else None
 
     def describe(self, value: Any, text: Any) -> str | None:
-        return f"ref(L{value.location.label})" if type(value) is Reference else None
+        return f"ref({name_of(value.location)})" if type(value) is Reference else None
 
     def environment(self, state: State) -> Env | None:
         c, e, s, k, _ = state
-        env: Env | None = e if isinstance(c, Term) else k[0][_ENV] if k else s.later and s.later[1]
+        env: Env | None = e if isinstance(c, Term) else k[0][ENV] if k else s.later and s.later[1]
         return env
 
     def focus(self, state: State) -> Any:
         c, _, s, k, _ = state
-        return c.span if isinstance(c, Term) else k[0][_TERM].span if k else s.later and s.later[0].span
+        return c.span if isinstance(c, Term) else k[0][TERM].span if k else s.later and s.later[0].span
 
 
 _EVALUATES = {Var: Cesk.var, Lambda: Cesk.lam, Apply: Cesk.app, Const: Cesk.const, Primitive: Cesk.prim, If: Cesk.test}

@@ -229,6 +229,7 @@ class Krivine(Machine):
             value, s = _applied(value, s[0]), s[1]
         return value
 
+    # These two repeat a test, since the fused loop pastes the first, and a call there would be made at every step.
     def environment(self, state: State) -> Any:
         c, e, s = state
         return s[0][1] if type(c) not in _NO_VALUES and s and type(s[0]) is tuple else e  # a value meets its mark
