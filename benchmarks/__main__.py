@@ -23,8 +23,8 @@ from compiler.notations.ml import ML
 from compiler.notations.notation import Notation
 from machines.protocol import Machine
 from tui.cli import tune_collector
-from tui.debugger.loading import Loaded, Request
-from tui.debugger.session import View
+from tui.debugger.files.loading import Loaded, Request
+from tui.debugger.views import VIEWS
 from tui.demo_list import find_demo
 
 _MEGABYTE = 2**20
@@ -55,7 +55,7 @@ def first_frame(command: list[str]) -> float:
 
 
 def screen() -> Iterator[Measure]:
-    for view in ("off", *View):
+    for view in ("off", *VIEWS):
         ratio = key_to_frame(1_000_000, view) / key_to_frame(10, view)
         yield Measure(f"key to frame, dump 1,000,000 deep, view `{view}`", ratio, 2, 1.2)
     for package in (compiler, machines, tui):  # as an installer does, and has done for Textual

@@ -50,15 +50,13 @@ def empty_app() -> None:
 def debugger(depth: str, view: str) -> None:
     from benchmarks.workloads import deep_session, do
     from tui.cli import tune_collector
-    from tui.debugger.session import View
     from tui.screens.app import DebuggerApp
 
     tune_collector()
     session = deep_session(int(depth))
     if int(depth) < 100:
         do(session, "goto 10")
-    session.view = None if view == "off" else View(view)  # the command would also print all of it
-    DebuggerApp(session).run()
+    DebuggerApp(session, [f"view {view}"]).run()
 
 
 if __name__ == "__main__":

@@ -15,8 +15,9 @@ from benchmarks.yardstick import Yardstick
 from machines.builtin import MACHINES
 from machines.running import fusing, stepping
 from machines.running.budget import Limits, release_memory
-from tui.debugger.commands import execute
-from tui.debugger.loading import Loaded, Request
+from tui.commands import execute
+from tui.debugger.files.loading import Loaded, Request
+from tui.debugger.interface import Interface
 from tui.debugger.session import Session
 
 _RELEASE = "4deea02"
@@ -43,7 +44,7 @@ def _speed(start: Callable[[], Session], spec: str = "", runs: int = 3) -> float
             for each in session.breakpoints:
                 session.breakpoints.remove(each)
             do(session, f"break {spec}")
-        took = yardstick.beside(execute(session, "continue"))
+        took = yardstick.beside(execute(Interface(session), "continue"))
         assert session.timeline.now.rule is None
         speeds.append(session.timeline.now.step / took / yardstick.speed)
         del session

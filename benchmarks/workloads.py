@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from machines.running.budget import Limits
-from tui.debugger.commands import execute
-from tui.debugger.loading import Loaded, Request
+from tui.commands import execute
+from tui.debugger.files.loading import Loaded, Request
+from tui.debugger.history.timeline import finish
+from tui.debugger.interface import Interface
 from tui.debugger.session import Session
-from tui.debugger.timeline import finish
 
 PROGRAMS = Path(__file__).with_name("programs")
 FIB_27_STEPS = 8_898_697
@@ -38,7 +39,7 @@ def deep_session(depth: int) -> Session:
 
 
 def do(session: Session, line: str) -> None:
-    finish(execute(session, line))
+    finish(execute(Interface(session), line))
 
 
 def lispkit_source(size: int) -> str:

@@ -8,7 +8,6 @@ from benchmarks import baseline
 from benchmarks.workloads import fib_session
 from compiler.notations.machine_code.listing import numeric
 from machines.builtin import Secd
-from tui.debugger.timeline import Work
 
 _CODE = baseline.bare(numeric(Secd(fib_session("secd").machine.program).object_code()))
 _N, _FIB_OF_N, _STEPS = 18, 2584, 117_057
@@ -26,7 +25,7 @@ class Yardstick:
         """The baseline's steps a second, over all its turns."""
         return self._steps / self._seconds
 
-    def beside(self, work: Work) -> float:
+    def beside(self, work: Iterator[object]) -> float:
         """The seconds that the work takes."""
         took, started = 0.0, time.perf_counter()
         for _ in work:

@@ -11,10 +11,10 @@ from compiler.data import TRUE
 from compiler.limits import deep_recursion
 from compiler.notations import NOTATIONS
 from compiler.notations.choice import Attempt, best_reading
-from compiler.notations.derived import equals
 from compiler.notations.notation import Notation
-from compiler.notations.reading import Item, Reading, raise_errors
-from compiler.notations.style import Style
+from compiler.notations.printing.style import Style
+from compiler.notations.reading.derived import equals
+from compiler.notations.reading.items import Item, Reading, raise_errors
 from compiler.passes.definitions import outer_names
 from compiler.passes.effects import effect_of
 from compiler.passes.flow import rewritten

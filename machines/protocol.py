@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 from compiler.code import Instruction
 from compiler.data import FALSE, TRUE, Symbol
 from compiler.limits import deep_recursion
-from compiler.notations.printing import LambdaPrinter, Nameless
+from compiler.notations.printing.printers import LambdaPrinter, Nameless
 from compiler.program import Feature, Program
 from compiler.terms import Const, Lambda, Term
 from compiler.text.source import NOWHERE, Span

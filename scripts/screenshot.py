@@ -4,7 +4,7 @@ import asyncio
 import re
 
 from scripts.tables import DOCS
-from tui.debugger.loading import Loaded, Request
+from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.session import Session
 from tui.demo_list import find_demo
 from tui.screens.app import DebuggerApp

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from machines.builtin import MACHINES
 from machines.protocol import Machine
-from tui.debugger.commands import COMMANDS
+from tui.commands import COMMANDS
 from tui.screens.keys import OTHER_KEYS
 
 DOCS = Path(__file__).parents[1] / "docs"

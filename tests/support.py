@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pytest
 
-from compiler.notations.style import LISPKIT_STYLE
+from compiler.notations.printing.style import LISPKIT_STYLE
 from compiler.program import read_programs
 from compiler.terms import Apply, Const, Lambda, Var
 from compiler.text.source import Source
@@ -20,10 +20,11 @@ from machines.running.budget import Budget, Limits
 from machines.running.stepping import advance, begin
 from machines.showing.display import Display
 from machines.showing.results import run
-from tui.debugger.commands import execute
-from tui.debugger.loading import Loaded, Request
+from tui.commands import execute
+from tui.debugger.files.loading import Loaded, Request
+from tui.debugger.history.timeline import finish
+from tui.debugger.interface import Interface
 from tui.debugger.session import Session
-from tui.debugger.timeline import finish
 
 ROOT = Path(__file__).parents[1]
 DEMOS = ROOT / "demos"
@@ -107,16 +108,21 @@ def session_for(machine, text, *arguments, breaks=(), **options):
     return Session(Loaded(request), breaks)
 
 
+def ui_of(session):
+    """The plain interface that a test's commands go through."""
+    return vars(session).setdefault("ui_of_the_test", Interface(session))
+
+
 def do(session, *lines):
     """Do commands, and give the step that they end at."""
     for line in lines:
-        finish(execute(session, line))
+        finish(execute(ui_of(session), line))
     return session.timeline.now.step
 
 
 def said(session, *lines):
     do(session, *lines)
-    return "\n".join(session.output)
+    return "\n".join(ui_of(session).output)
 
 
 def moments(machine, most=100_000):

@@ -13,7 +13,7 @@ from compiler.limits import deep_recursion
 from compiler.notations import NOTATIONS
 from compiler.notations.lambda_ import LAMBDA
 from compiler.notations.notation import Notation
-from compiler.notations.reading import NamedDefinitions, Reading
+from compiler.notations.reading.items import NamedDefinitions, Reading
 from compiler.notations.scheme import SCHEME
 from compiler.terms import Apply, Const, Lambda, Term, subterms
 from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError

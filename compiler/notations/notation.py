@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
-from compiler.notations.reading import Reading
-from compiler.notations.style import Style
+from compiler.notations.printing.style import Style
+from compiler.notations.reading.items import Reading
 from compiler.text.diagnostics import Report
 from compiler.text.scanning import Lexicon
 from compiler.text.source import Source

@@ -4,13 +4,13 @@ import re
 from typing import Any
 
 from compiler.data import Symbol, list_items, string_content
-from compiler.notations.style import Style
-from compiler.notations.writer import Writer
+from compiler.notations.printing.style import Style
+from compiler.notations.printing.writer import Writer
 from compiler.operators import Operator
 from machines.values import Closure
 
 
-class _Displayed(Writer):
+class _Displayed(Writer[Style]):
     def __init__(self, style: Style, room: int, is_plain: bool) -> None:
         super().__init__(style, room)
         self._is_plain = is_plain

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from immutables import Map
+from rpds import HashTrieMap
 
 from machines.builtin.cek import Fun
 from machines.heap import Heap
@@ -23,15 +23,17 @@ TERM, ENV, CALLS = 1, 2, 3  # places in a frame on K
 
 
 class Store(NamedTuple):
-    assigned: Any = Map()  # by label
+    assigned: Any = HashTrieMap()  # by label
     room: int = _FEWEST_SWEPT  # for so many, before the unreachable ones are dropped
     later: Any = None  # the file's next items with their environment. They are here since no continuation holds them.
 
     def with_value(self, link: Env, value: Any, roots: list[Any]) -> "Store":
-        assigned, room = self.assigned.set(link.label, value), self.room
+        assigned, room = self.assigned.insert(link.label, value), self.room
         if len(assigned) > room:
             reached = list(_locations(roots, Store(assigned, room, self.later)))
-            assigned = Map({each.label: assigned[each.label] for each in reached if each and each.label in assigned})
+            assigned = HashTrieMap(
+                {each.label: assigned[each.label] for each in reached if each and each.label in assigned}
+            )
             room = len(assigned) + max(_FEWEST_SWEPT, len(reached) // 4)
         return Store(assigned, room, self.later)
 

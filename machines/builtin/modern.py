@@ -7,7 +7,7 @@ return to: `App` pushes the rest of the caller as a closure, and `Ret` resumes i
 from typing import Any, NamedTuple
 
 from compiler.code import Instruction
-from compiler.notations.printing import Nameless
+from compiler.notations.printing.printers import Nameless
 from compiler.operators import Operator
 from compiler.program import Feature
 from compiler.targets.modern import translate

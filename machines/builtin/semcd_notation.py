@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from compiler.notations.printing import OPERAND, LambdaPrinter
+from compiler.notations.printing.printers import OPERAND, LambdaPrinter
 from compiler.terms import Apply, If, Primitive, Term
 
 

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 from compiler.code import Instruction, contents, instructions
 from compiler.data import components, is_nil, is_string
 from compiler.notations.machine_code.listing import ELSE, instruction_text, source_spelling
-from compiler.notations.printing import MARKS
-from compiler.notations.writer import Writer, cut
+from compiler.notations.printing.printers import MARKS
+from compiler.notations.printing.style import Style
+from compiler.notations.printing.writer import Writer, cut
 from compiler.operators import Operator
 from compiler.terms import Lambda, Marked, Term, Var
 from machines.protocol import CompiledMachine, Machine
@@ -290,7 +291,7 @@ class Display:
         return cut(line, width)
 
 
-class _ValueWriter(Writer):
+class _ValueWriter(Writer[Style]):
     def __init__(self, display: Display, width: int) -> None:
         super().__init__(display.machine.program.style, width)
         self.display = display

@@ -4,8 +4,9 @@ import sys
 from typing import Any, NamedTuple
 
 from compiler.data import Symbol
-from compiler.notations.printing import LambdaPrinter
-from compiler.notations.writer import Writer
+from compiler.notations.printing.printers import LambdaPrinter
+from compiler.notations.printing.style import Style
+from compiler.notations.printing.writer import Writer
 from compiler.terms import Apply, Const, Free, Lambda, Term, Var, subterms
 from machines.primitives import not_a_function
 from machines.protocol import Machine, State
@@ -53,7 +54,7 @@ def run(
         return Outcome(Status.LIMIT, budget.spent if normalize else moment.step, None, str(limit), moment)
 
 
-class ResultWriter(Writer):
+class ResultWriter(Writer[Style]):
     """Writes a value as `run` prints it. On a lazy machine that evaluates the value, as far as it is printed."""
 
     def __init__(

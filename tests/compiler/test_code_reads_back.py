@@ -6,7 +6,7 @@ import pytest
 
 from generators import LIST, lispkit, text
 from support import FACT, moments
-from tui.debugger.loading import Loaded, Request
+from tui.debugger.files.loading import Loaded, Request
 from typed_programs import ML, SCHEME, generated
 
 COMPILED = ["secd", "lazy-secd", "modern", "cam"]

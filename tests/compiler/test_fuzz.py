@@ -20,7 +20,7 @@ from machines.running.budget import Budget, Limits
 from machines.showing.explain import explain
 from machines.showing.results import run
 from support import FACT, ROOT, cases, do, moments, picture, session_for
-from tui.debugger.commands import COMMANDS
+from tui.commands import COMMANDS
 from tui.demo_list import demos
 
 SEEDS = [demo.path.read_text() for demo in demos() if demo.name != "compiler"]

@@ -8,7 +8,7 @@ import pytest
 from machines.running.stepping import begin
 from machines.showing.display import Display
 from support import EVERY_MACHINE, FIB, do, machine_for, moments, session_for
-from tui.debugger.changes import change_signs
+from tui.debugger.history.changes import change_signs
 
 
 @pytest.mark.parametrize("name", EVERY_MACHINE)

@@ -17,10 +17,10 @@ from machines.running.leaps import leaper, library
 from machines.running.stepping import Watch, advance, begin
 from machines.showing.display import Display
 from machines.values import Cell, Closure, Env
-from support import DEMOS, FIB, ROOT, do, outcome, said, session_for
-from tui.debugger import timeline
-from tui.debugger.commands import execute
-from tui.debugger.loading import Loaded, Request
+from support import DEMOS, FIB, ROOT, do, outcome, said, session_for, ui_of
+from tui.commands import execute
+from tui.debugger.files.loading import Loaded, Request
+from tui.debugger.history import timeline
 from typed_programs import ML, SCHEME, generated
 
 COUNT_DOWN = "(LETREC (SUM {}) (SUM LAMBDA (N) (IF (EQ N 0) 0 (ADD N (SUM (SUB N 1))))))"
@@ -159,7 +159,7 @@ def test_commands(both_ways, name):
             do(session, f"break {spec}")
             for move in moves * 2:
                 try:
-                    lines += [said(session, f"goto {random.randrange(1200)}", move), session.paused_by]
+                    lines += [said(session, f"goto {random.randrange(1200)}", move), session.stop.cause]
                 except InputError as error:
                     lines.append(str(error))
                 lines.append(whole(session.machine, session.timeline.now)[:4])
@@ -195,6 +195,6 @@ def test_nesting_past_what_python_compiles(both_ways):
 def test_a_leaping_run_yields_all_along():
     """That is what lets Esc stop it."""
     session = session_for("secd", (DEMOS / "fib.lsp").read_text(), 24, limits=Limits(0))
-    steps = [session.timeline.working_at for _ in execute(session, "continue")]
+    steps = [session.timeline.working_at for _ in execute(ui_of(session), "continue")]
     assert session.machine.leaper.leapt > 0.9 * steps[-1]
     assert max(later - earlier for earlier, later in pairwise(steps)) < 300_000

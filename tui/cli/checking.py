@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from compiler.notations.writer import cut
+from compiler.notations.printing.writer import cut
 from compiler.text.diagnostics import InputError
 from machines.running.budget import Budget
 from machines.values import LimitReached
 from tui.cli.output import Exit, complain, say, say_json, say_table
-from tui.debugger.loading import Loaded
+from tui.debugger.files.loading import Loaded
 from tui.exercises.answers import read_answer
 from tui.exercises.marking import Marks, Mistake, mark
 

@@ -7,7 +7,7 @@ import typer
 
 from compiler.text.diagnostics import InputError
 from tui.cli.options import Breaks, Commands, Json, Script, Take, load, machine_names, takes_a_program
-from tui.debugger.loading import Request
+from tui.debugger.files.loading import Request
 from tui.export.formats import Format
 
 COMMAND_NAMES: tuple[str, ...] = (
@@ -167,7 +167,7 @@ def quiz(request: Request) -> None:
     """The debugger asks for each rule, and for what it changes."""
     from tui.cli.debugging import open_debugger
 
-    open_debugger(request, [], [], None, as_quiz=True)
+    open_debugger(request, [], [], None, first="quiz")  # before the first frame, which would show the first answer
 
 
 @app.command(epilog="Example: secd-tui invent -m semcd --fires 5b --steps 12-30 --seed 7")

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from compiler.notations.writer import cut
+from compiler.notations.printing.writer import cut
 from compiler.program import Program
 from compiler.text.diagnostics import InputError
 from machines.catalogue.registry import Refusal
@@ -13,7 +13,7 @@ from machines.running.outline import Outline
 from machines.running.stepping import Status, Watch
 from machines.showing.results import run
 from tui.cli.output import Exit, note, progress, say_json, say_table
-from tui.debugger.loading import Loaded
+from tui.debugger.files.loading import Loaded
 
 _RESULT_WIDTH = 60
 

@@ -10,17 +10,19 @@ from compiler.text.files import STANDARD_INPUT, read_source
 from machines.showing.display import Display
 from tui.cli.output import Exit, note, progress, say, say_json, say_table
 from tui.cli.streams import input_lines, the_terminal
-from tui.debugger.commands import execute, parse_command
-from tui.debugger.loading import Loaded, Request
+from tui.commands import execute, parse_command
+from tui.debugger.commands.scripts import script_commands
+from tui.debugger.files.loading import Loaded, Request
+from tui.debugger.history.timeline import finish
+from tui.debugger.interface import Interface
 from tui.debugger.report import snapshot
-from tui.debugger.scripts import script_commands
 from tui.debugger.session import Session
-from tui.debugger.timeline import finish
 from tui.demo_list import demos, find_demo
 
 
 def run_batch(loaded: Loaded, breaks: list[str], commands: list[str], script: str | None, as_json: bool) -> Exit:
     session = Session(loaded, breaks)
+    ui = Interface(session)
     for error in loaded.programs.errors:
         note(error)
     lines: Iterable[tuple[str, str]] = _commands(commands, script)
@@ -32,35 +34,36 @@ def run_batch(loaded: Loaded, breaks: list[str], commands: list[str], script: st
         before = [timeline.now.step for timeline in session.timelines], list(session.timelines)
         try:
             with progress() as report:
-                for _ in execute(session, line):
+                for _ in execute(ui, line):
                     report(abs(session.timeline.now.step - before[0][0]))
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        _report(session, as_json, moved=before != ([t.now.step for t in session.timelines], session.timelines))
-        if session.is_over:
+        _report(ui, as_json, moved=before != ([t.now.step for t in session.timelines], session.timelines))
+        if ui.is_over:
             break
-    return Exit.LIMIT if session.reached_limit else Exit.of(session.timeline.now.status)
+    return Exit.LIMIT if ui.reached_limit else Exit.of(session.timeline.now.status)
 
 
-def _report(session: Session, as_json: bool, moved: bool) -> None:
+def _report(ui: Interface, as_json: bool, moved: bool) -> None:
+    session = ui.session
     if as_json:
         first, *others = [
             {"machine": timeline.machine.name, **snapshot(Display(timeline.machine, timeline.now))}
             for timeline in (session.timeline, *(t for t in session.timelines if t is not session.timeline))
         ]
-        first |= {"rule": None} if session.quiz else {}
-        output = "\n".join(session.output or _status_lines(session))
+        first |= {"rule": None} if ui.hides_rule else {}
+        output = "\n".join(ui.output or _status_lines(ui))
         say_json(first | {"output": output} | ({"versus": others[0]} if others else {}))
     else:
-        for line in session.output + (_status_lines(session) if moved or not session.output else []):
+        for line in ui.output + (_status_lines(ui) if moved or not ui.output else []):
             say(line)
     sys.stdout.flush()
-    for line in session.notes:
+    for line in ui.notes:
         note(line)
 
 
-def _status_lines(session: Session) -> list[str]:
-    return [str(session.status(timeline)) for timeline in session.timelines]
+def _status_lines(ui: Interface) -> list[str]:
+    return [str(ui.status(timeline)) for timeline in ui.session.timelines]
 
 
 def _commands(commands: list[str], script: str | None) -> list[tuple[str, str]]:
@@ -76,16 +79,16 @@ def _commands(commands: list[str], script: str | None) -> list[tuple[str, str]]:
 
 
 def open_debugger(
-    request: Request, breaks: list[str], commands: list[str], script: str | None, as_quiz: bool = False
+    request: Request, breaks: list[str], commands: list[str], script: str | None, first: str | None = None
 ) -> None:
     session = Session(Loaded(request), breaks)
-    if as_quiz:  # before the first frame, which would show the first answer
-        finish(execute(session, "quiz"))
+    if first:  # tried here, so that a failure is told before the screen opens
+        finish(execute(Interface(session), first))
     lines = [line for _, line in _commands(commands, script)]
     with the_terminal(piped_program=request.path == STANDARD_INPUT):
         from tui.screens.app import DebuggerApp
 
-        raise SystemExit(DebuggerApp(session, lines).run_to_exit_code())
+        raise SystemExit(DebuggerApp(session, lines, first).run_to_exit_code())
 
 
 def open_demo(name: str | None, machine: str | None, breaks: list[str], commands: list[str]) -> None:

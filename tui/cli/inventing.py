@@ -6,7 +6,7 @@ import secrets
 from compiler.text.diagnostics import InputError, did_you_mean
 from machines.catalogue.registry import Catalogue, rules_named
 from tui.cli.output import say
-from tui.debugger.breakpoints import find_rules
+from tui.debugger.stopping.breakpoints import find_rules
 from tui.exercises.inventing import Wish, invent
 from tui.exercises.spelling import SPELLINGS
 

@@ -6,8 +6,8 @@ from compiler.data import NIL
 from compiler.limits import deep_recursion
 from compiler.notations import NOTATIONS
 from compiler.notations.machine_code.listing import numeric_text, rows
-from compiler.notations.reading import datum_item
-from compiler.notations.writer import Writer
+from compiler.notations.printing.writer import Writer
+from compiler.notations.reading.items import datum_item
 from compiler.text.diagnostics import InputError
 from machines.catalogue.contract import check_machine
 from machines.catalogue.registry import Catalogue
@@ -16,7 +16,7 @@ from machines.registers import Environment
 from machines.running.stepping import begin
 from machines.showing.display import Display
 from tui.cli.output import say, say_json, say_table
-from tui.debugger.loading import Loaded
+from tui.debugger.files.loading import Loaded
 from tui.debugger.report import rule_summary
 
 _WHOLE = 10**8  # a constant is listed in full

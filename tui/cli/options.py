@@ -13,7 +13,7 @@ from compiler.text.diagnostics import InputError
 from machines.catalogue.registry import Catalogue
 from machines.running.budget import Limits
 from tui.cli.output import note
-from tui.debugger.loading import Loaded, Request
+from tui.debugger.files.loading import Loaded, Request
 
 Json = Annotated[bool, typer.Option("--json", help="One JSON object a line.")]
 Breaks = Annotated[

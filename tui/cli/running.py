@@ -9,7 +9,7 @@ from machines.running.budget import Budget, release_memory
 from machines.running.stepping import Status
 from machines.showing.results import Outcome, run
 from tui.cli.output import Exit, note, progress, say, say_json
-from tui.debugger.loading import Loaded
+from tui.debugger.files.loading import Loaded
 from tui.debugger.report import fault_place
 
 

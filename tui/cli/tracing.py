@@ -14,14 +14,14 @@ from machines.values import LimitReached
 from tui.cli.output import Exit, note, progress
 from tui.cli.running import report_ending
 from tui.cli.streams import export_output, starts_a_file
-from tui.debugger.breakpoints import find_rules
-from tui.debugger.loading import Loaded
+from tui.debugger.files.loading import Loaded
+from tui.debugger.stopping.breakpoints import find_rules
+from tui.exercises.worksheet import write_worksheet
 from tui.export.formats import Format
 from tui.export.latex import write_latex
 from tui.export.page import write_html
 from tui.export.text_formats import write_csv, write_jsonl, write_markdown, write_table
 from tui.export.trace import RULE, Trace
-from tui.export.worksheet import write_worksheet
 from tui.new_file import new_file
 
 _WRITERS: dict[Format, Callable[[Trace, TextIO], None]] = {

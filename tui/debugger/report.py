@@ -70,3 +70,7 @@ def remarks(programs: Programs) -> list[str]:
 
 def rule_summary(rule: Rule) -> str:
     return rule.summary + (" (extension)" if rule.extension else "")
+
+
+def rule_cell(moment: Moment) -> str:
+    return moment.rule.name if moment.rule else moment.status

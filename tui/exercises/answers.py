@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from compiler.limits import MAX_SOURCE_BYTES
-from compiler.notations.writer import cut
+from compiler.notations.printing.writer import cut
 from compiler.text.diagnostics import InputError, count_of
 from compiler.text.files import read_source
 from machines.protocol import Machine

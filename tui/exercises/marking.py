@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from compiler.notations.writer import cut
+from compiler.notations.printing.writer import cut
 from compiler.text.diagnostics import InputError, count_of
 from machines.protocol import Machine
 from machines.registers import Register
@@ -18,8 +18,7 @@ from machines.showing.display import UNCUT, WIDTH, Display
 from machines.showing.explain import explain
 from machines.showing.labels import LABEL, Reach, definition
 from machines.values import LimitReached
-from tui.debugger.report import MOST_ENTRIES
-from tui.debugger.views import rule_cell
+from tui.debugger.report import MOST_ENTRIES, rule_cell
 from tui.exercises.answers import Answer
 from tui.exercises.matching import (
     UNANSWERED,

@@ -18,7 +18,7 @@ from machines.showing.explain import explain
 from machines.showing.labels import Definitions, label_of
 from machines.values import Env, LimitReached
 from tui.debugger.aside import result_text
-from tui.debugger.changes import change_signs
+from tui.debugger.history.changes import change_signs
 from tui.debugger.report import MOST_ENTRIES, rule_summary
 from tui.export.trace import Trace
 from tui.inert import inert
@@ -27,15 +27,17 @@ MOST_STATES = 20_000
 _MOST_KEPT = 200_000  # lines
 
 
-def template(name: str) -> Template:
-    return Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True).get_template(name)
+def template(path: Path) -> Template:
+    """It may include those of this folder."""
+    loader = FileSystemLoader([path.parent, Path(__file__).parent])
+    return Environment(loader=loader, autoescape=True).get_template(path.name)
 
 
 def write_html(trace: Trace, out: TextIO) -> None:
     limits: list[LimitReached] = []
     program = trace.machine.program
     sources = _sources(program)
-    page = template("page.html").generate(
+    page = template(Path(__file__).with_suffix(".html")).generate(
         title=trace.title,
         registers=trace.machine.registers,
         sources=[_coloured(program, source) for source in sources],

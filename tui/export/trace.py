@@ -10,7 +10,7 @@ from machines.running.budget import Budget
 from machines.running.stepping import Watch, begin
 from machines.showing.display import UNCUT, Display
 from machines.showing.labels import Definitions
-from tui.debugger.views import rule_cell
+from tui.debugger.report import rule_cell
 from tui.inert import inert
 
 STEP, RULE, WHERE = "step", "rule", "where"  # the last is the heading over the labels' definitions

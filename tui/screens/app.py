@@ -17,7 +17,7 @@ from textual.screen import Screen
 
 from compiler.text.diagnostics import InputError
 from tui.ascii import terminal_lacks_utf8, to_ascii
-from tui.debugger.commands import COMMANDS
+from tui.commands import COMMANDS
 from tui.debugger.session import Session
 from tui.demo_list import Demo
 from tui.screens.debugger import DebuggerScreen
@@ -40,11 +40,14 @@ class DebuggerApp(App[None]):
     VERTICAL_BREAKPOINTS = [(0, "-short"), (TALL, "-tall")]
     BINDINGS = [Binding("ctrl+c", "interrupt", show=False, priority=True)]
 
-    def __init__(self, session: Session | Callable[[Demo], Session], commands: Sequence[str] = ()) -> None:
+    def __init__(
+        self, session: Session | Callable[[Demo], Session], commands: Sequence[str] = (), first: str | None = None
+    ) -> None:
         self._plain = [_AsciiOnly()] if terminal_lacks_utf8() else []
         super().__init__()
         self._session = session
         self._commands = commands
+        self._first = first
 
     def run_to_exit_code(self) -> int:
         self.run()
@@ -69,7 +72,7 @@ class DebuggerApp(App[None]):
 
     def get_default_screen(self) -> Screen[None]:
         if isinstance(self._session, Session):
-            return DebuggerScreen(self._session, self._commands)
+            return DebuggerScreen(self._session, self._commands, first=self._first)
         return DemoPicker(partial(self._open_demo, self._session))
 
     def _open_demo(self, session_for: Callable[[Demo], Session], demo: Demo) -> None:

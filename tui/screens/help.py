@@ -4,8 +4,8 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from tui.debugger.commands import GROUPS
-from tui.debugger.session import Session
+from tui.commands import GROUPS
+from tui.debugger.interface import Interface
 from tui.inert import inert
 from tui.screens.dialog import TextDialog
 from tui.screens.keys import OTHER_KEYS
@@ -30,8 +30,8 @@ _EXAMPLES = [
 
 
 class HelpDialog(TextDialog):
-    def __init__(self, session: Session) -> None:
-        machine = session.machine
+    def __init__(self, ui: Interface) -> None:
+        machine = ui.session.machine
         sections = [
             _section(f"{machine.name}: {machine.about()}", [*machine.signs.items(), *_SIGNS]),
             *(_section(each.title, [(c.keys, c.usage, c.summary) for c in each.commands]) for each in GROUPS),

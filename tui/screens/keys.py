@@ -2,58 +2,33 @@
 
 from textual.binding import Binding
 
+from tui.commands import COMMANDS
+
+# > and < are what the bottom line shows for the arrows without UTF-8.
+_NAMES = {"→": ["right", ">"], "←": ["left", "<"], "Home": ["home"], "End": ["end"]}
+_REPLIES = [*"abcd1234yn", "backspace"]  # all that a dialogue may take
+
 _ACTIONS = [
-    # In a quiz, in a hunt, and on the : line, these come first.
-    *((f"{letter},{number}", f"choose('{letter}')") for number, letter in enumerate("abcd", 1)),
-    ("y", "answer('yes')"),
-    ("n", "answer('no')"),
-    ("backspace", "answer('hunt back')"),
+    # In a dialogue, and on the : line, these come first.
+    *((key, f"reply({key!r})") for key in _REPLIES),
     ("enter", "line_submit"),
     ("tab", "line_complete"),
     ("up", "line_recall(-1)"),
     ("down", "line_recall(1)"),
-    # > and < are what the bottom line shows for the arrows without UTF-8.
-    ("s,greater_than_sign", "do('step')"),
-    ("right,space", "unless_in_tree('step')"),
-    ("S,less_than_sign", "do('back')"),
-    ("left", "unless_in_tree('back')"),
-    ("n", "do('next')"),
-    ("N", "do('reverse-next')"),
-    ("f", "do('finish')"),
-    ("F", "do('reverse-finish')"),
-    ("c", "do('continue')"),
-    ("C", "do('reverse-continue')"),
-    ("g", "prompt('goto ')"),
-    ("home", "do('goto start')"),
-    ("end", "do('goto end')"),
-    ("p", "do('play')"),
+    # These depend on what is in sight.
+    ("o", "origin"),
+    ("V", "next_view"),
+    *(
+        (name, f"press({name!r}, {line!r})")
+        for command in COMMANDS.values()
+        for key, line in command.lines_by_key().items()
+        for name in _NAMES.get(key, [key])
+    ),
     ("plus,equals_sign", "pace(-1)"),
     ("minus", "pace(1)"),
-    ("o", "origin"),
-    ("b", "prompt('break ')"),
     ("B", "line_breakpoint"),
-    ("l", "do('breakpoints')"),
-    ("P", "prompt('print ')"),
-    ("t", "do('backtrace')"),
-    ("u", "do('up')"),
-    ("d", "do('down')"),
-    ("a", "do('calls')"),
-    ("Q", "do('quiz')"),
-    ("h", "do('hunt')"),
-    ("slash", "prompt('find ')"),
-    ("V", "next_view"),
     ("Z", "zoom_view"),
-    ("number_sign", "do('nameless')"),
-    ("m", "do('machine')"),
-    ("v", "do('versus')"),
-    ("w", "do('side')"),
-    ("r", "do('rules')"),
-    ("right_square_bracket", "do('term next')"),
-    ("left_square_bracket", "do('term previous')"),
-    ("e", "do('edit')"),
     ("colon", "prompt('')"),
-    ("question_mark", "do('help')"),
-    ("q", "do('quit')"),
     ("z", "zoom"),
     ("T", "app.toggle_dark"),
     ("escape", "escape"),

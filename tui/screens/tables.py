@@ -6,10 +6,10 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.widgets import OptionList, Static
 
-from tui.debugger.breakpoints import Breakpoint, Spec
 from tui.debugger.commands.looking import backtrace_lines
+from tui.debugger.interface import Interface
 from tui.debugger.report import rule_summary
-from tui.debugger.session import Session
+from tui.debugger.stopping.breakpoints import Breakpoint, Spec
 from tui.inert import inert
 from tui.screens.dialog import Dialog, hanging_row
 from tui.widgets.choices import Choices
@@ -18,12 +18,14 @@ from tui.widgets.choices import Choices
 class RuleTable(Dialog):
     BINDINGS = [Binding("r", "close")]
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, ui: Interface) -> None:
+        session = ui.session
         super().__init__(f"The rules of {session.machine.name}, and how often each has fired", "Enter: breakpoint")
         self._session = session
+        self._hides_rule = ui.hides_rule
         self._rules = session.machine.rules
         self._list = Choices(*map(self._row, range(len(self._rules))))
-        at_hand = None if session.quiz else session.timeline.now.rule_at_hand
+        at_hand = None if ui.hides_rule else session.timeline.now.rule_at_hand
         self._opens_on = self._rules.index(at_hand) if at_hand else 0
 
     def content(self) -> ComposeResult:
@@ -36,7 +38,7 @@ class RuleTable(Dialog):
     def _row(self, position: int) -> Table:
         rule, now = self._rules[position], self._session.timeline.now
         marks = "●" if rule in self._session.breakpoints.on_rules(self._session.machine) else " "
-        marks += "▶" if rule is now.rule and not self._session.quiz else " "
+        marks += "▶" if rule is now.rule and not self._hides_rule else " "
         name = rule.name.ljust(max(len(each.name) for each in self._rules))
         count = f"{now.counts[position]:,}".rjust(len(f"{max(now.counts):,}"))
         head = Text.assemble((f"{marks} {inert(name)}", "bold"), f"  {count}× ")
@@ -55,7 +57,8 @@ class RuleTable(Dialog):
 class BreakpointList(Dialog):
     BINDINGS = [Binding("d,delete,backspace", "delete"), Binding("l", "close")]
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, ui: Interface) -> None:
+        session = ui.session
         super().__init__("Breakpoints", "Enter: on or off · d deletes")
         self._session = session
         self._list = Choices()
@@ -95,11 +98,12 @@ class FrameList(Dialog):
 
     BINDINGS = [Binding("t", "close")]
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, ui: Interface) -> None:
+        session = ui.session
         super().__init__("The calls in progress", "Enter selects one")
         self._lines = backtrace_lines(session)
         self._list = Choices(*(Text(inert(line)) for line in self._lines))
-        self._list.highlighted = session.level if session.level < len(self._lines) else None
+        self._list.highlighted = session.stop.level if session.stop.level < len(self._lines) else None
 
     def content(self) -> ComposeResult:
         yield self._list if self._lines else Static("No call is in progress.")

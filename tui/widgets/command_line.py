@@ -8,11 +8,10 @@ from textual.app import ComposeResult
 from textual.widget import Widget
 from textual.widgets import Input, Label
 
-from tui.debugger.commands import COMMANDS
-from tui.debugger.completion import completions
-from tui.debugger.session import Session
+from tui.commands import COMMANDS, completions
 from tui.inert import inert
 from tui.widgets.pane import Painted
+from tui.widgets.shown import Shown
 
 
 class MessageLine(Painted):
@@ -45,10 +44,10 @@ class MessageLine(Painted):
 
 
 class CommandLine(Widget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, ui: Shown) -> None:
         super().__init__()
-        self._session = session
-        self.message = MessageLine(session)
+        self._session = ui.session
+        self.message = MessageLine(ui)
         self._input = Input(compact=True, select_on_focus=False)
         self._history: list[str] = []
         self._recalled = 0

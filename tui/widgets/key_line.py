@@ -3,6 +3,8 @@
 from rich.text import Text
 from textual import events
 
+from tui.debugger.inspecting.hunt import Hunt
+from tui.exercises.quiz import Quiz
 from tui.widgets.pane import Painted
 
 # In the order that they stand, each with its rank: the lower ones get room first.
@@ -41,9 +43,9 @@ class KeyLine(Painted):
     _places: list[tuple[int, str]] = []
 
     def lines(self, width: int, height: int) -> list[Text]:
-        hunt = self.session.hunt
+        hunt = self.ui.going_on(Hunt)
         keys = _KEYS if hunt is None else _HUNT_KEYS if hunt.question else _FOUND_KEYS
-        if self.session.quiz:
+        if self.ui.going_on(Quiz):
             keys = _QUIZ_KEYS
         elif hunt is None and len(self.session.loaded.programs) > 1:
             keys = [*keys[:-2], ("]", "term", 1), *keys[-2:]]

@@ -1,6 +1,7 @@
 """What the panes share: the colours, and drawing line by line."""
 
 import re
+from collections.abc import Collection
 from typing import ClassVar
 
 from rich.style import Style
@@ -11,10 +12,10 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
-from tui.debugger.session import Session
-from tui.debugger.timeline import Timeline
+from tui.debugger.history.timeline import Timeline
 from tui.inert import inert
 from tui.widgets.arrangement import Need
+from tui.widgets.shown import Shown
 
 _PARTS_OF_A_VALUE = re.compile(r"(?P<label>\b[EPL]\d+\b|Ω)|(?P<constant>(?<![\w#.(])-?\d+\b)|(?P<keyword>[λΛ]|@′?)")
 _REDEX = re.compile("⟦[^⟧]*⟧?")
@@ -38,9 +39,10 @@ class Painted(Widget):
         *("in-work", "changed", "cursor", "marker", "alarm", "found"),
     }
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, ui: Shown) -> None:
         super().__init__()
-        self.session = session
+        self.ui = ui
+        self.session = ui.session
         self._lines: list[Text] | None = None
 
     def lines(self, width: int, height: int) -> list[Text]:
@@ -66,7 +68,7 @@ class Painted(Widget):
         painted = Text(inert(text).replace("\t", " "))
         for part in _PARTS_OF_A_VALUE.finditer(painted.plain):
             painted.stylize(self.ink(part.lastgroup or ""), *part.span())
-            if part[0] == self.session.label:
+            if part[0] == self.ui.label:
                 painted.stylize(self.ink("found"), *part.span())
         if redex := _REDEX.search(painted.plain):
             painted.stylize(self.ink("in-work"), *redex.span())
@@ -87,6 +89,7 @@ class Pane(Painted, can_focus=True):
     """A titled part of one machine's state, with a cursor that shows while it has the focus."""
 
     ALLOW_MAXIMIZE = True
+    OWN_KEYS: ClassVar[Collection[str]] = ()  # which do no command while it has the focus
     BINDINGS = [
         Binding("up", "cursor(-1)", show=False),
         Binding("down", "cursor(1)", show=False),
@@ -94,8 +97,8 @@ class Pane(Painted, can_focus=True):
         Binding("pagedown", "page(1)", show=False),
     ]
 
-    def __init__(self, session: Session, timeline: Timeline, title: str) -> None:
-        super().__init__(session)
+    def __init__(self, ui: Shown, timeline: Timeline, title: str) -> None:
+        super().__init__(ui)
         self.timeline = timeline
         self._title = ""
         self.set_title(title)

@@ -11,10 +11,10 @@ from machines.running.stepping import Moment
 from machines.showing.display import Display
 from machines.showing.uses import entries_used, variable_used
 from machines.values import Env
-from tui.debugger.changes import change_signs
-from tui.debugger.session import Session
-from tui.debugger.timeline import Timeline
+from tui.debugger.history.changes import change_signs
+from tui.debugger.history.timeline import Timeline
 from tui.widgets.arrangement import Need
+from tui.widgets.shown import Shown
 from tui.widgets.values_pane import Definitions, ValueRow, ValuesPane, name_in
 
 _LAST_LINES = 500  # of output
@@ -22,8 +22,8 @@ _MOST_COUNTED, _MOST_MEASURED = 60, 6  # rows
 
 
 class RegisterPane(ValuesPane):
-    def __init__(self, session: Session, timeline: Timeline, register: Register) -> None:
-        super().__init__(session, timeline, f"{register.name} {register.title}")
+    def __init__(self, ui: Shown, timeline: Timeline, register: Register) -> None:
+        super().__init__(ui, timeline, f"{register.name} {register.title}")
         self.register = register
         self._step = -1
 
@@ -82,14 +82,14 @@ class RegisterPane(ValuesPane):
         return super().lines(width, height)
 
     def _variable(self) -> str | None:
-        return None if self.session.quiz else variable_used(self.timeline.machine, self.timeline.now)
+        return None if self.ui.hides_rule else variable_used(self.timeline.machine, self.timeline.now)
 
     def marks(self, display: Display, rows: Sequence[ValueRow]) -> list[str]:
         if isinstance(self.register, Output):
             return super().marks(display, rows)
         earlier = [Display(display.machine, moment) for moment in self.timeline.recent()[-2:-1]]
         signs = change_signs(display, earlier[0] if earlier else None, self.register, min(rows[-1].position + 1, 200))
-        used = entries_used(display.machine, None if self.session.quiz else display.moment.rule_at_hand, self.register)
+        used = entries_used(display.machine, None if self.ui.hides_rule else display.moment.rule_at_hand, self.register)
         if name := isinstance(self.register, Environment) and self._variable():
             read = next((row for row in rows if _binds(row, name)), None)
             return [(signs.get(row.position, " ") if not row.depth else " ") + " ▶"[row is read] for row in rows]

@@ -8,9 +8,9 @@ from rich.text import Text
 from textual import events
 from textual.binding import Binding
 
-from tui.debugger.session import Session
-from tui.debugger.timeline import Timeline
+from tui.debugger.history.timeline import Timeline
 from tui.widgets.pane import Pane
+from tui.widgets.shown import Shown
 
 AnyRow = TypeVar("AnyRow")
 
@@ -19,8 +19,8 @@ class RowsPane(Pane, Generic[AnyRow]):
     BINDINGS = [Binding("enter", "choose", show=False)]
     NOTHING = "  empty"
 
-    def __init__(self, session: Session, timeline: Timeline, title: str) -> None:
-        super().__init__(session, timeline, title)
+    def __init__(self, ui: Shown, timeline: Timeline, title: str) -> None:
+        super().__init__(ui, timeline, title)
         self.top = self.cursor = 0
         self.is_cut = False  # there are rows out of sight
         self._row_on_line: list[int] = []

@@ -4,16 +4,16 @@ from rich.text import Text
 
 from machines.running.stepping import Status
 from machines.showing.explain import explain
+from tui.debugger.history.timeline import Timeline
 from tui.debugger.report import rule_summary
-from tui.debugger.session import Session
-from tui.debugger.timeline import Timeline
 from tui.inert import inert
 from tui.widgets.pane import Pane
+from tui.widgets.shown import Shown
 
 
 class RulePane(Pane):
-    def __init__(self, session: Session, timeline: Timeline) -> None:
-        super().__init__(session, timeline, "")
+    def __init__(self, ui: Shown, timeline: Timeline) -> None:
+        super().__init__(ui, timeline, "")
         self._top = 0
 
     def redraw(self) -> None:

@@ -12,12 +12,13 @@ from textual import events
 from compiler.text.scanning import Highlighter
 from compiler.text.settings import header_lines
 from compiler.text.source import NOWHERE, Source, Span
-from tui.debugger.backtrace import enclosing_call
-from tui.debugger.session import Session
-from tui.debugger.timeline import Timeline
+from tui.debugger.history.backtrace import enclosing_call
+from tui.debugger.history.timeline import Timeline
+from tui.debugger.inspecting.hunt import Hunt
 from tui.inert import inert
 from tui.widgets.arrangement import Need
 from tui.widgets.pane import CommandWanted, Pane
+from tui.widgets.shown import Shown
 
 _TAB = 4
 _MOST_INSTRUCTIONS = 8  # lines
@@ -31,8 +32,8 @@ class _Row(NamedTuple):
 
 
 class SourcePane(Pane):
-    def __init__(self, session: Session, timeline: Timeline) -> None:
-        super().__init__(session, timeline, "Source")
+    def __init__(self, ui: Shown, timeline: Timeline) -> None:
+        super().__init__(ui, timeline, "Source")
         self._program = timeline.machine.program
         self._followed: object = None
         self._width = 4
@@ -54,7 +55,7 @@ class SourcePane(Pane):
 
     def _focus(self) -> tuple[Source, Span]:
         now = self.timeline.now
-        span = self.session.marked or (self.timeline.machine.focus(now.state) if now.rule_at_hand else None)
+        span = self.ui.marked or (self.timeline.machine.focus(now.state) if now.rule_at_hand else None)
         return self._program.sources.locate(span or NOWHERE)
 
     def need(self) -> Need:
@@ -66,13 +67,13 @@ class SourcePane(Pane):
 
     def _function(self) -> str:
         """The innermost named one that the marked part stands in."""
-        if self.session.marked and not self.session.level:
+        if self.ui.marked and not self.session.stop.level:
             return ""
         now = self.timeline.now
-        env = self.session.scope.env if self.session.level else self.timeline.machine.environment(now.state)
+        env = self.session.scope.env if self.session.stop.level else self.timeline.machine.environment(now.state)
         while (env := enclosing_call(env)) and env.function and not env.function.name:
             env = env.outer
-        selected = f"#{self.session.level} " * bool(self.session.level)
+        selected = f"#{self.session.stop.level} " * bool(self.session.stop.level)
         return f"{selected}in {env.function.name}" if env and env.function else selected
 
     def redraw(self) -> None:
@@ -92,7 +93,7 @@ class SourcePane(Pane):
             if text_width != self._width:
                 self._width, self._breaks, self._top = text_width, {}, _Row(self._top.line, 0)
             self._followed = followed
-            if now.step == 0 and not self.session.marked and self._instructions_fit(height):
+            if now.step == 0 and not self.ui.marked and self._instructions_fit(height):
                 self._top, self.cursor = _Row(1, 0), source.line_of(focus.start)
             else:
                 self._follow(focus, height)
@@ -132,7 +133,7 @@ class SourcePane(Pane):
             text.stylize(self.ink(kind), max(0, span.start - start), span.end - start)
         first = max(focus.start - start, len(text.plain) - len(text.plain.lstrip()))
         if first < focus.end - start:
-            is_found = self.session.marked and not self.session.level and not self.session.hunt
+            is_found = self.ui.marked and not self.session.stop.level and not self.ui.going_on(Hunt)
             text.stylize(self.ink("found" if is_found else "in-work"), first, focus.end - start)
         text.expand_tabs(_TAB)
         return Text(" " * self._hang(row.line)) + text if row.part else text

@@ -8,15 +8,17 @@ from textual.layout import ArrangeResult, Layout, WidgetPlacement
 from textual.widget import Widget
 
 from machines.running.stepping import Moment
-from tui.debugger.session import Session
-from tui.debugger.timeline import Timeline
+from tui.debugger.history.timeline import Timeline
+from tui.debugger.inspecting.hunt import Hunt
+from tui.exercises.quiz import Quiz
 from tui.widgets.arrangement import Arranger, Column, Need, Row, candidates, register_blocks
 from tui.widgets.pane import Pane
 from tui.widgets.register_pane import RegisterPane
 from tui.widgets.rule_pane import RulePane
+from tui.widgets.shown import Shown
 from tui.widgets.source_pane import SourcePane
 from tui.widgets.timeline_strip import TimelineStrip
-from tui.widgets.views import view_pane
+from tui.widgets.views import subject_of, view_pane
 from tui.widgets.views.quiz import ROWS as QUIZ_ROWS
 
 _ROOMY = 116  # columns
@@ -36,10 +38,10 @@ class _ByNeed(Layout):
 class _Machine:
     """The panes of one machine."""
 
-    def __init__(self, session: Session, timeline: Timeline) -> None:
+    def __init__(self, ui: Shown, timeline: Timeline) -> None:
         self.timeline = timeline
-        self.registers = [RegisterPane(session, timeline, register) for register in timeline.machine.registers]
-        self.rule, self.strip = RulePane(session, timeline), TimelineStrip(session, timeline)
+        self.registers = [RegisterPane(ui, timeline, register) for register in timeline.machine.registers]
+        self.rule, self.strip = RulePane(ui, timeline), TimelineStrip(ui, timeline)
         self.blocks = register_blocks(self.registers, [pane.register.narrow for pane in self.registers])
 
     def overall(self) -> list[Moment]:
@@ -48,13 +50,13 @@ class _Machine:
 
 
 class Stage(Widget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, ui: Shown) -> None:
         super().__init__()
-        self._session = session
-        self.timelines = list(session.timelines)
-        self._machines = [_Machine(session, timeline) for timeline in self.timelines]
-        self.source = SourcePane(session, session.timeline)
-        self.view = view_pane(session)
+        self._ui = ui
+        self.timelines = list(ui.session.timelines)
+        self._machines = [_Machine(ui, timeline) for timeline in self.timelines]
+        self.source = SourcePane(ui, ui.session.timeline)
+        self.view, self._viewed = view_pane(ui), (subject_of(ui), ui.session.timeline)
         self._by_need = _ByNeed()
         self._needs: dict[Hashable, Need] = {}
         self._arrangement: tuple[object, Hashable] = None, None  # with what it was chosen for
@@ -84,11 +86,11 @@ class Stage(Widget):
 
     def follow(self, may_refit: bool) -> None:
         """After a command: change the view if that has changed, and fit the panes again if that is due."""
-        if (view := view_pane(self._session, self.view)) is not self.view:
+        if (viewed := (subject_of(self._ui), self._ui.session.timeline)) != self._viewed:
             if self.view:
                 self.view.remove()
-            self.view, self._needs = view, {}
-            self.mount_all([view] if view else [])
+            self.view, self._viewed, self._needs = view_pane(self._ui), viewed, {}
+            self.mount_all([self.view] if self.view else [])
         steps, registers = self._steps(), [pane for machine in self._machines for pane in machine.registers]
         has_jumped = any(abs(now - before) > 1 for now, before in zip(steps, self._shown_at, strict=True))
         has_left = any(abs(now - before) > _AHEAD for now, before in zip(steps, self._fitted_at, strict=True))
@@ -116,14 +118,14 @@ class Stage(Widget):
         frame, gap = ((2, 2), 0) if window >= TALL else ((0, 1), 1)
         if not self._needs:
             self._needs, self._fitted_at = self._measured(overall=False), self._steps()
-        if self._session.hunt and self.view:  # it is about calls, and no state matters to it
+        if self._ui.going_on(Hunt) and self.view:  # it is about calls, and no state matters to it
             kind = Row if size.width >= _ROOMY else Column
             self._places = dict(Arranger(self._needs, frame, gap).places(kind((self.source, self.view)), size.region))
             return self._places
         width = (size.width - gap * (len(self._machines) - 1)) // len(self._machines)
         rule_rows = frame[1] + (2 if window < _FLAT else 3 if width >= _ROOMY or (window < TALL and width < 60) else 4)
         room = Region(0, 0, size.width, max(0, size.height - rule_rows - (window >= _FLAT)))
-        quiz = self.view if self._session.quiz else None  # it stands in for the rule pane, the strip and any view
+        quiz = self.view if self._ui.going_on(Quiz) else None  # it stands in for the rule pane, the strip and any view
         room = Region(0, 0, size.width, max(0, size.height - QUIZ_ROWS - frame[1])) if quiz else room
         is_wanted = bool(self.view and not quiz and not self._needs[self.view].is_optional)
         if self._arrangement[0] != (chosen_for := (self.app.size, self.view, is_wanted)):
@@ -144,7 +146,7 @@ class Stage(Widget):
             sides = Row(machine.blocks[1] for machine in self._machines)
             yield Column((Row((self.source, self.view)) if is_wanted else self.source, sides))
             return
-        if self.view and not self._session.quiz:
+        if self.view and not self._ui.going_on(Quiz):
             yield from candidates(self.source, self._machines[0].blocks, self.view)
         yield from () if is_wanted else candidates(self.source, self._machines[0].blocks, None)
 

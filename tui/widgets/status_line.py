@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from tui.debugger.timeline import Timeline
+from tui.debugger.history.timeline import Timeline
 from tui.inert import inert
 from tui.widgets.pane import Painted
 
@@ -35,7 +35,7 @@ class StatusLine(Painted):
         return [line]
 
     def _status(self, timeline: Timeline, width: int) -> Text:
-        status = self.session.status(timeline)
+        status = self.ui.status(timeline)
         machine, step, state, detail = status.machine, f"step {status.moment.step}", status.state, status.details
         ink = self.ink("marker" if status.moment.rule else "alarm" if status.moment.fault else "changed")
         parts = [Text(machine), Text(step, "bold"), Text(state, ink), *(Text(inert(text)) for text in detail)]

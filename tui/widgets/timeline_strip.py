@@ -3,17 +3,17 @@
 from rich.text import Text
 from textual import events
 
-from tui.debugger.session import Session
-from tui.debugger.timeline import Timeline
+from tui.debugger.history.timeline import Timeline
 from tui.widgets.pane import CommandWanted, Painted
+from tui.widgets.shown import Shown
 
 _BARS = "▁▂▃▄▅▆▇█"
 _GAP = 2  # or the rules' names read as a part of the depth
 
 
 class TimelineStrip(Painted):
-    def __init__(self, session: Session, timeline: Timeline) -> None:
-        super().__init__(session)
+    def __init__(self, ui: Shown, timeline: Timeline) -> None:
+        super().__init__(ui)
         self.timeline = timeline
         self._bars = ""
         self._drawn_for = (0, 0)

@@ -13,10 +13,10 @@ from compiler.terms import Lambda
 from machines.registers import Entry
 from machines.showing.display import Display
 from machines.values import Cell, Closure, Env, Promise
-from tui.debugger.session import Session
-from tui.debugger.timeline import Timeline
+from tui.debugger.history.timeline import Timeline
 from tui.inert import inert
 from tui.widgets.rows_pane import RowsPane
+from tui.widgets.shown import Shown
 
 _DEEPEST_INDENT = 10
 _FEWEST_FOLDED, _MOST_FOLDED = 3, 2000
@@ -64,8 +64,8 @@ def _folded(entries: Iterator[Entry]) -> Iterator[tuple[int, Entry]]:
 
 
 class ValuesPane(RowsPane[ValueRow]):
-    def __init__(self, session: Session, timeline: Timeline, title: str) -> None:
-        super().__init__(session, timeline, title)
+    def __init__(self, ui: Shown, timeline: Timeline, title: str) -> None:
+        super().__init__(ui, timeline, title)
         self._toggled: set[tuple[Hashable, ...]] = set()
 
     def shown(self) -> Display:

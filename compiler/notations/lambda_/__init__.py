@@ -8,10 +8,10 @@ from compiler.notations.lambda_.names import Resolver
 from compiler.notations.lambda_.parser import Definition, Parser
 from compiler.notations.lambda_.tokens import LEXICON
 from compiler.notations.notation import Notation
-from compiler.notations.printing import LambdaPrinter, Printer
-from compiler.notations.reading import Item, NamedDefinitions, placed
-from compiler.notations.style import Style
-from compiler.notations.writer import Writer
+from compiler.notations.printing.printers import LambdaPrinter, Printer
+from compiler.notations.printing.style import Style
+from compiler.notations.printing.writer import Writer
+from compiler.notations.reading.items import Item, NamedDefinitions, placed
 from compiler.terms import Lambda, Var, subterms
 from compiler.text.diagnostics import MISFIT, InputError, Report
 from compiler.text.source import Source, Span
@@ -95,7 +95,7 @@ def _looks_like_lisp(report: Report, parser: Parser) -> bool:
 class _Style(Style):
     doubts_other_truths = False
 
-    def result_printer(self, out: Writer, source: Source, normal_order: bool) -> Printer:
+    def result_printer(self, out: Writer[Style], source: Source, normal_order: bool) -> Printer:
         return LambdaPrinter(out, "\\" if "\\" in source.text else "λ")
 
 

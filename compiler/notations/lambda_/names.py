@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from compiler.data import FALSE, NIL, TRUE
 from compiler.limits import tick
 from compiler.notations.lambda_.parser import NAMELESS, Parser
-from compiler.notations.sexpr import read_integer
+from compiler.notations.reading.sexpr import read_integer
 from compiler.operators import ARITHMETIC, Operator
 from compiler.passes.scope import Scope
 from compiler.terms import Apply, Const, Free, Lambda, LetRec, Primitive, Term, Var, let, let_binder

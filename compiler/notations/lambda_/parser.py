@@ -17,10 +17,10 @@ from typing import NamedTuple
 
 from compiler.data import NIL, Symbol
 from compiler.limits import tick
-from compiler.notations.cursor import Cursor, GaveUp, Token
 from compiler.notations.lambda_.spellings import DEFINES, settle_words, starts_definition
 from compiler.notations.lambda_.tokens import column_of, read_tokens
-from compiler.notations.sexpr import read_integer
+from compiler.notations.reading.cursor import Cursor, GaveUp, Token
+from compiler.notations.reading.sexpr import read_integer
 from compiler.operators import PRECEDENCE, Operator
 from compiler.passes.definitions import bind
 from compiler.passes.scope import Scope

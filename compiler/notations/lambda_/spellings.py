@@ -2,7 +2,7 @@
 
 from math import inf
 
-from compiler.notations.cursor import Token
+from compiler.notations.reading.cursor import Token
 
 DEFINES = ("=", ":=")
 _IN_PARAMETERS = ("name", "(", ")", ",")

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 
 from compiler.notations.lispkit.reader import KEYWORDS, RESERVED, Translator
 from compiler.notations.notation import Notation
-from compiler.notations.reading import Item, Linked, NamedDefinitions
-from compiler.notations.sexpr import TOKEN, Node, NodeReader, read_datum, words_side_by_side
-from compiler.notations.style import LISPKIT_STYLE
+from compiler.notations.printing.style import LISPKIT_STYLE
+from compiler.notations.reading.items import Item, Linked, NamedDefinitions
+from compiler.notations.reading.sexpr import TOKEN, Node, NodeReader, read_datum, words_side_by_side
 from compiler.passes.flow import Flow
 from compiler.terms import Lambda
 from compiler.text.diagnostics import MISFIT, Report, SourceError

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from compiler.data import NIL, Symbol, is_nil
 from compiler.limits import tick
-from compiler.notations.reading import Item, NamedDefinitions, placed
-from compiler.notations.sexpr import Atom, Form, Node, datum_of, elements, rest_of
+from compiler.notations.reading.items import Item, NamedDefinitions, placed
+from compiler.notations.reading.sexpr import Atom, Form, Node, datum_of, elements, rest_of
 from compiler.operators import Operator
 from compiler.passes.scope import Scope
 from compiler.terms import Apply, Const, Delay, Force, Free, If, Lambda, LetRec, Primitive, Term, Var, let, named

@@ -11,9 +11,9 @@ from compiler.notations.machine_code.instructions import InstructionReader, hold
 from compiler.notations.machine_code.listing import instruction_text, rows
 from compiler.notations.machine_code.nodes import LEXICON, CodeNodes
 from compiler.notations.notation import Notation
-from compiler.notations.reading import Item, Linked, Reading
-from compiler.notations.sexpr import Atom, Form, Node, NodeReader, elements
-from compiler.notations.style import LISPKIT_STYLE, Style
+from compiler.notations.printing.style import LISPKIT_STYLE, Style
+from compiler.notations.reading.items import Item, Linked, Reading
+from compiler.notations.reading.sexpr import Atom, Form, Node, NodeReader, elements
 from compiler.terms import Const, Lambda
 from compiler.text.diagnostics import MISFIT, InputError, Report, SourceError
 from compiler.text.settings import read_settings

@@ -7,8 +7,8 @@ from compiler.code import Instruction, instructions
 from compiler.data import NIL, make_list
 from compiler.limits import tick
 from compiler.notations.machine_code.dialects import BY_NUMBER, OPERATORS, SECD, Dialect, Spelling, Takes
-from compiler.notations.sexpr import Atom, Form, Node, elements
-from compiler.notations.style import Style
+from compiler.notations.printing.style import Style
+from compiler.notations.reading.sexpr import Atom, Form, Node, elements
 from compiler.terms import Const, Lambda, LetRec, Term
 from compiler.text.diagnostics import Report
 from compiler.text.source import NOWHERE, Span

@@ -8,7 +8,7 @@ from compiler.data import Symbol, is_nil, is_string, make_list
 from compiler.limits import deep_recursion, tick
 from compiler.notations.machine_code.dialects import NUMBERS, OPERATORS
 from compiler.notations.machine_code.nodes import SPECIAL
-from compiler.notations.style import Style
+from compiler.notations.printing.style import Style
 from compiler.operators import Operator
 
 ELSE = "; else"  # the row between two branches

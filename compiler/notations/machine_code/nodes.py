@@ -4,7 +4,7 @@ import re
 
 from compiler.data import Symbol
 from compiler.notations.machine_code.dialects import HOLDERS, WORDS
-from compiler.notations.sexpr import Atom, Form, NodeReader, Open
+from compiler.notations.reading.sexpr import Atom, Form, NodeReader, Open
 from compiler.text.diagnostics import Report
 from compiler.text.scanning import Lexicon
 from compiler.text.source import Span

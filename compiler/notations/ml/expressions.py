@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from compiler.data import Int63, is_string, string_content
 from compiler.limits import tick
-from compiler.notations.cursor import GaveUp, Token
-from compiler.notations.derived import failure, list_of, operation
 from compiler.notations.ml import vocabulary as words
 from compiler.notations.ml.patterns import (
     LITERALS,
@@ -21,7 +19,9 @@ from compiler.notations.ml.patterns import (
     is_tuple,
 )
 from compiler.notations.ml.tokens import constant_of, read_tokens
-from compiler.notations.reading import stand_in
+from compiler.notations.reading.cursor import GaveUp, Token
+from compiler.notations.reading.derived import failure, list_of, operation
+from compiler.notations.reading.items import stand_in
 from compiler.operators import Operator
 from compiler.passes.flow import tuple_items
 from compiler.passes.scope import Scope

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from compiler.data import FALSE, NIL, TRUE, Symbol, constructor
 from compiler.limits import tick
-from compiler.notations.cursor import Cursor, GaveUp, Token
-from compiler.notations.derived import conjunction, equals, failure, operation
 from compiler.notations.ml.tokens import constant_of
 from compiler.notations.ml.vocabulary import UNIT, refusal
+from compiler.notations.reading.cursor import Cursor, GaveUp, Token
+from compiler.notations.reading.derived import conjunction, equals, failure, operation
 from compiler.operators import Operator
 from compiler.passes.flow import tuple_items
 from compiler.terms import Const, If, Primitive, Term, Var, let

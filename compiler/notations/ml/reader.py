@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 from functools import cache
 
 from compiler.data import NIL, constructor
-from compiler.notations.cursor import GaveUp, Token
 from compiler.notations.ml.expressions import Binding, ExpressionParser
 from compiler.notations.ml.patterns import BUILT_IN_CONSTRUCTORS, Case, Constructor, Match, choice_among
 from compiler.notations.ml.script import Group, Script, needed_by
 from compiler.notations.ml.vocabulary import UNIT, library_names, library_source, refusal
-from compiler.notations.reading import Item, Linked, Reading, placed, raise_errors
+from compiler.notations.reading.cursor import GaveUp, Token
+from compiler.notations.reading.items import Item, Linked, Reading, placed, raise_errors
 from compiler.passes.definitions import bind
 from compiler.passes.effects import Effect, effects_in, is_newline, without_final_output
 from compiler.passes.flow import Flow, is_worth_narrowing, rewritten

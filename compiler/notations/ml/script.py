@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from compiler.notations.ml.vocabulary import UNIT
-from compiler.notations.reading import Item, stand_in
+from compiler.notations.reading.items import Item, stand_in
 from compiler.passes.definitions import bind
 from compiler.passes.effects import Effect, effects_in, from_right_to_left, sharing_state, with_sequences
 from compiler.terms import Const, Lambda, Term, TopLevel

@@ -5,9 +5,9 @@ from typing import Any
 from compiler.data import CONSTRUCTED, FALSE, TUPLE, Int63, Symbol, constructor, is_nil, is_string
 from compiler.notations.ml.patterns import is_tuple
 from compiler.notations.ml.vocabulary import UNIT
-from compiler.notations.printing import OPERAND, OPERATOR, LambdaPrinter, Printer
-from compiler.notations.style import Style
-from compiler.notations.writer import Writer
+from compiler.notations.printing.printers import OPERAND, OPERATOR, LambdaPrinter, Printer
+from compiler.notations.printing.style import Style
+from compiler.notations.printing.writer import Writer
 from compiler.operators import ON_NUMBERS, Operator
 from compiler.passes.flow import tuple_items
 from compiler.terms import Const, Primitive
@@ -35,7 +35,7 @@ class MlStyle(Style):
     def symbol(self, symbol: Symbol) -> str:
         return _ATOMS.get(symbol.atom) or (symbol.atom[:-1] if symbol.atom.endswith("#") else symbol.text)
 
-    def pair(self, out: Writer, pair: Any, depth: int) -> None:
+    def pair(self, out: Writer[Style], pair: Any, depth: int) -> None:
         if pair[0] is CONSTRUCTED:
             tag, argument = pair[1][0], out.evaluated(pair[1][1])
             is_applied = type(argument) is tuple and argument[0] is CONSTRUCTED
@@ -59,7 +59,7 @@ class MlStyle(Style):
     def function(self, name: str | None) -> str:
         return "<fun>"
 
-    def result_printer(self, out: Writer, source: Source, normal_order: bool) -> Printer:
+    def result_printer(self, out: Writer[Style], source: Source, normal_order: bool) -> Printer:
         return LambdaPrinter(out, "fun ", dot=" -> ")
 
     def from_code(self, atom: int | Symbol) -> Any:
@@ -73,7 +73,7 @@ class MlStyle(Style):
 
     name = word
 
-    def constant(self, out: Writer, value: Any) -> None:
+    def constant(self, out: Writer[Style], value: Any) -> None:
         return super().constant(out, value) if isinstance(value, Operator) else out.datum(value)
 
     def tightness(self, term: Primitive) -> float:

@@ -3,7 +3,7 @@
 import re
 
 from compiler.data import Int63, Symbol, make_string
-from compiler.notations.cursor import Token
+from compiler.notations.reading.cursor import Token
 from compiler.text.diagnostics import Report
 from compiler.text.scanning import Lexicon
 from compiler.text.source import Span

@@ -6,7 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from compiler.data import FALSE, TRUE, Int63, constructor
-from compiler.notations.derived import failure, negation, newline, operation, sameness
+from compiler.notations.reading.derived import failure, negation, newline, operation, sameness
 from compiler.operators import Operator
 from compiler.terms import Const, If, Primitive, Term, Var, let
 from compiler.text.source import Source, Span

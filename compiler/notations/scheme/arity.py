@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from compiler.data import NIL
-from compiler.notations.derived import conjunction, equals, failure, list_of, operation
+from compiler.notations.reading.derived import conjunction, equals, failure, list_of, operation
 from compiler.notations.scheme.vocabulary import INLINE, UNSPECIFIED
 from compiler.operators import Operator
 from compiler.passes.flow import Flow, Kind

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from compiler.data import NIL, is_nil
 from compiler.limits import tick
-from compiler.notations.reading import stand_in
+from compiler.notations.reading.items import stand_in
+from compiler.notations.reading.sexpr import Atom, Form, Node, elements, rest_of
 from compiler.notations.scheme import vocabulary as words
 from compiler.notations.scheme.library import ANY_NUMBER, FOLDABLE, library_arities
-from compiler.notations.sexpr import Atom, Form, Node, elements, rest_of
 from compiler.passes.definitions import bind, groups_needed
 from compiler.passes.effects import declared
 from compiler.passes.scope import Scope

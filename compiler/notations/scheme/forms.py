@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 
 from compiler.data import FALSE, NIL, TRUE
-from compiler.notations.derived import conjunction, list_of, sameness
-from compiler.notations.reading import stand_in
+from compiler.notations.reading.derived import conjunction, list_of, sameness
+from compiler.notations.reading.items import stand_in
+from compiler.notations.reading.sexpr import Atom, Form, Node, datum_of, elements
 from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Definition, Expressions
 from compiler.notations.scheme.library import library_arities
 from compiler.notations.scheme.vocabulary import CONSTANTS, UNSPECIFIED
-from compiler.notations.sexpr import Atom, Form, Node, datum_of, elements
 from compiler.operators import TESTS, Operator
 from compiler.terms import Apply, Assign, Const, Delay, If, LetRec, Primitive, Term, Var, let, named
 from compiler.text.source import Span

@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 
 from compiler.data import FALSE, NIL, TRUE, Symbol, make_string
+from compiler.notations.reading.sexpr import Atom, NodeReader
 from compiler.notations.scheme.vocabulary import KEYWORDS
-from compiler.notations.sexpr import Atom, NodeReader
 from compiler.text.scanning import Lexicon
 from compiler.text.source import Span
 

@@ -8,7 +8,8 @@ from contextlib import suppress
 from functools import cache
 
 from compiler.data import NIL
-from compiler.notations.reading import Item, Linked, Reading, placed
+from compiler.notations.reading.items import Item, Linked, Reading, placed
+from compiler.notations.reading.sexpr import Form, Node, datum_of, elements, words_side_by_side
 from compiler.notations.scheme.arity import any_continuations, arity_changes, passes_lists
 from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Arity, Definition, Malformed, Uses
 from compiler.notations.scheme.forms import Translator
@@ -24,7 +25,6 @@ from compiler.notations.scheme.vocabulary import (
     UNSPECIFIED,
     refusal,
 )
-from compiler.notations.sexpr import Form, Node, datum_of, elements, words_side_by_side
 from compiler.passes.effects import Effect, effects_in, is_newline, with_sequences, without_final_output
 from compiler.passes.flow import Flow, is_worth_narrowing, rewritten
 from compiler.terms import Apply, Const, Lambda, Term

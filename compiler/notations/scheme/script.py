@@ -5,7 +5,7 @@ A term is run after the items above it that can reach the same state, so it sees
 
 from collections.abc import Iterable, Sequence
 
-from compiler.notations.reading import Item, raise_errors
+from compiler.notations.reading.items import Item, raise_errors
 from compiler.notations.scheme.expressions import bind_group
 from compiler.notations.scheme.top_level import Entry, TopLevel
 from compiler.passes.definitions import groups_needed

@@ -3,11 +3,11 @@
 from typing import Any
 
 from compiler.data import FALSE, NIL, Symbol
-from compiler.notations.printing import OPERATOR, LambdaPrinter, Printer, SexprPrinter
+from compiler.notations.printing.printers import OPERATOR, LambdaPrinter, Printer, SexprPrinter
+from compiler.notations.printing.style import Style
+from compiler.notations.printing.writer import Writer
 from compiler.notations.scheme.nodes import scheme_symbol
 from compiler.notations.scheme.vocabulary import UNSPECIFIED
-from compiler.notations.style import Style
-from compiler.notations.writer import Writer
 from compiler.operators import Operator
 from compiler.terms import Const, Lambda, Primitive, Term
 from compiler.text.source import Source
@@ -42,7 +42,7 @@ class SchemeStyle(Style):
     def function(self, name: str | None) -> str:
         return f"#<procedure {name}>" if name else "#<procedure>"
 
-    def result_printer(self, out: Writer, source: Source, normal_order: bool) -> Printer:
+    def result_printer(self, out: Writer[Style], source: Source, normal_order: bool) -> Printer:
         return _SchemePrinter(out, mark_normal=False)
 
     def from_code(self, atom: int | Symbol) -> Any:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from compiler.notations.reading import Item, raise_errors
+from compiler.notations.reading.items import Item, raise_errors
 from compiler.notations.scheme.expressions import Uses, bind_group
 from compiler.passes.definitions import Group, groups_needed
 from compiler.passes.effects import Effect, effects_in

@@ -7,7 +7,16 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from compiler.data import FALSE, NIL, TRUE, Symbol, make_string
-from compiler.notations.derived import conjunction, equals, failure, list_of, negation, newline, operation, sameness
+from compiler.notations.reading.derived import (
+    conjunction,
+    equals,
+    failure,
+    list_of,
+    negation,
+    newline,
+    operation,
+    sameness,
+)
 from compiler.operators import Operator
 from compiler.terms import Const, Force, Primitive, Spread, Term, Var, let
 from compiler.text.source import Span

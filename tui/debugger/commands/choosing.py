@@ -8,85 +8,116 @@ import subprocess
 from collections.abc import Iterable
 
 from compiler.text.diagnostics import InputError
-from tui.debugger.commands.group import Group, number
-from tui.debugger.graph import graph_lines
+from tui.debugger import moves
+from tui.debugger.commands.group import Group, first_word, number
+from tui.debugger.commands.scripts import restoring_script
+from tui.debugger.history.timeline import Work
+from tui.debugger.inspecting.graph import graph_lines
+from tui.debugger.interface import Interface, Listing
 from tui.debugger.report import remarks, rule_summary
-from tui.debugger.scripts import restoring_script
-from tui.debugger.session import SIDES, Session
-from tui.debugger.timeline import Work
+from tui.debugger.session import SIDES
 from tui.new_file import new_file
 
-command = Group("Machines and files")
+command = Group("Machines and files", 6)
+_KEPT = "The file has errors, so the last good run is kept"
 
 
-@command("machine NAME", "m", "the same program on another machine")
-def _machine(session: Session, name: str) -> None:
+@command(
+    "machine NAME",
+    "m",
+    "the same program on another machine",
+    short="m",
+    completes=first_word(lambda session: session.loaded.catalogue.names()),
+)
+def _machine(ui: Interface, name: str) -> None:
     if name:
-        session.use([name])
-    else:
-        session.say(f"on {session.machine.name}; there are {', '.join(session.loaded.catalogue.names())}")
+        ui.session.use([name])
+        ui.leave_run()
+    elif not ui.has_picker_for("machine"):
+        ui.say(f"on {ui.session.machine.name}; there are {', '.join(ui.session.loaded.catalogue.names())}")
 
 
-@command("versus NAME|off", "v", "two machines side by side; a step then goes to the next call")
-def _versus(session: Session, name: str) -> Work:
-    if not name:
+@command(
+    "versus NAME|off",
+    "v",
+    "two machines side by side; a step then goes to the next call",
+    completes=first_word(lambda session: [*session.loaded.catalogue.names(), "off"]),
+)
+def _versus(ui: Interface, name: str) -> Work:
+    session = ui.session
+    if name:
+        session.use([session.machine.name] if name == "off" else [session.machine.name, name])
+        ui.leave_run()
+        yield from moves.go_to(ui, session.timeline.now.step)
+        if session.together:
+            ui.show_keys("→ and ← take both from call to call · w moves one alone · v ends this")
+    elif not ui.has_picker_for("versus"):
         raise InputError("versus which machine?", f"there are {', '.join(session.loaded.catalogue.names())}")
-    session.use([session.machine.name] if name == "off" else [session.machine.name, name])
-    return session.go_to(session.timeline.now.step)
 
 
-@command("side [both|left|right]", "w", "in versus: move both machines, or one alone")
-def _side(session: Session, which: str) -> None:
-    if len(session.timelines) < 2:
+@command("side [both|left|right]", "w", "in versus: move both machines, or one alone", completes=list(SIDES))
+def _side(ui: Interface, which: str) -> None:
+    if len(ui.session.timelines) < 2:
         raise InputError("there is only one machine", "`versus NAME` adds another")
     if which and which not in SIDES:
         raise InputError(f"there is no side `{which}`", "write both, left or right")
     following = {None: "left", 0: "right", 1: "both"}
-    session.take_side(SIDES[which or following[session.alone]])
-    session.say("both move, from call to call" if session.together else f"{session.machine.name} moves alone")
+    if (side := SIDES[which or following[ui.session.alone]]) != ui.session.alone:
+        ui.session.take_side(side)
+        ui.leave_run()
+    ui.say("both move, from call to call" if ui.session.together else f"{ui.session.machine.name} moves alone")
 
 
-@command("rules", "r", "the rule table, with the counts so far")
-def _rules(session: Session, _: str) -> None:
-    now = session.timeline.now
-    for rule, count in zip(session.machine.rules, now.counts, strict=True):
-        session.say(
-            f"{'▶' if rule is now.rule and not session.quiz else ' '} {rule.name:<12}{count:>9}  {rule_summary(rule)}"
-        )
+@command("rules", "r", "the rule table, with the counts so far", tells_no_rule=True)
+def _rules(ui: Interface, _: str) -> None:
+    now = ui.session.timeline.now
+    lines = [
+        f"{'▶' if rule is now.rule and not ui.hides_rule else ' '} {rule.name:<12}{count:>9}  {rule_summary(rule)}"
+        for rule, count in zip(ui.session.machine.rules, now.counts, strict=True)
+    ]
+    ui.show_listing(Listing.RULES, lines)
 
 
-@command("term [N|next|previous]", "] [", "another of the file's terms")
-def _term(session: Session, which: str) -> None:
-    count, present = len(session.loaded.programs), session.loaded.term
+@command(
+    "term [N|next|previous]",
+    "] [",
+    "another of the file's terms",
+    presses={"]": "term next", "[": "term previous"},
+    completes=["next", "previous"],
+)
+def _term(ui: Interface, which: str) -> None:
+    count, present = len(ui.session.loaded.programs), ui.session.loaded.term
     if which in ("next", "previous"):
-        _first_that_runs(
-            session, range(present + 1, count + 1) if which == "next" else range(present - 1, 0, -1), which
-        )
+        _first_that_runs(ui, range(present + 1, count + 1) if which == "next" else range(present - 1, 0, -1), which)
     elif which:
-        session.use_term(number(which, "a term's number, next or previous"))
-    program = session.machine.program
+        ui.session.use_term(number(which, "a term's number, next or previous"))
+    if which:
+        ui.leave_run()
+    program = ui.session.machine.program
     text = program.sources.excerpt(program.item.term.span, 50) if program.item and not program.code else "its code"
-    session.say(f"term {session.loaded.term} of {count}: {text}")
+    ui.say(f"term {ui.session.loaded.term} of {count}: {text}")
 
 
-def _first_that_runs(session: Session, numbers: range, which: str) -> None:
+def _first_that_runs(ui: Interface, numbers: range, which: str) -> None:
     for each in numbers:
         try:
-            return session.use_term(each)
+            return ui.session.use_term(each)
         except InputError:
-            session.notes[:] = [f"note: term {each} cannot run, and is passed over: `term {each}` says why"]
-    hint = f"`term {numbers[0]}` says why it cannot" if numbers else f"this is term {session.loaded.term}"
+            ui.notes[:] = [f"note: term {each} cannot run, and is passed over: `term {each}` says why"]
+    hint = f"`term {numbers[0]}` says why it cannot" if numbers else f"this is term {ui.session.loaded.term}"
     raise InputError(f"there is no {which} term" + " that runs" * bool(numbers), hint)
 
 
-@command("edit", "e", "open the file in $VISUAL or $EDITOR, then reload it")
-def _edit(session: Session, _: str) -> None:
-    run_editor(session)
-    _reload(session, "")
+@command("edit", "e", "open the file in $VISUAL or $EDITOR, then reload it", failure=_KEPT)
+def _edit(ui: Interface, _: str) -> None:
+    path = ui.session.require_file()
+    with ui.lent_terminal():
+        _run_editor(path)
+    if ui.session.has_changed_files() or not ui.watches_files:
+        _reload(ui, "")
 
 
-def run_editor(session: Session) -> None:
-    path = session.require_file()
+def _run_editor(path: str) -> None:
     editor = os.environ.get("VISUAL") or os.environ.get("EDITOR") or "vi"
     # Ctrl-C goes to both of us, and is meant for the editor. A handler, unlike SIG_IGN, is not inherited.
     handler = signal.signal(signal.SIGINT, lambda *_: None)
@@ -98,27 +129,28 @@ def run_editor(session: Session) -> None:
         signal.signal(signal.SIGINT, handler)
 
 
-@command("reload", "", "read the files again, and keep the breakpoints")
-def _reload(session: Session, _: str) -> None:
-    session.reload()
-    session.say(f"reloaded {session.machine.program.source.name}")
-    session.notes += remarks(session.loaded.programs)
+@command("reload", "", "read the files again, and keep the breakpoints", tells_no_rule=True, failure=_KEPT)
+def _reload(ui: Interface, _: str) -> None:
+    ui.notes += ui.session.reload()
+    ui.leave_run()
+    ui.say(f"reloaded {ui.session.machine.program.source.name}")
+    ui.notes += remarks(ui.session.loaded.programs)
 
 
 @command("graph PATH [--force]", "", "write the state as Graphviz DOT")
-def _graph(session: Session, argument: str) -> None:
-    _write(session, argument, graph_lines(session.display))
+def _graph(ui: Interface, argument: str) -> None:
+    _write(ui, argument, graph_lines(ui.session.display))
 
 
 @command("save PATH [--force]", "", "write a script that restores machine, breakpoints and step")
-def _save(session: Session, argument: str) -> None:
-    _write(session, argument, restoring_script(session))
+def _save(ui: Interface, argument: str) -> None:
+    _write(ui, argument, restoring_script(ui.session))
 
 
-def _write(session: Session, argument: str, lines: Iterable[str]) -> None:
+def _write(ui: Interface, argument: str, lines: Iterable[str]) -> None:
     path = re.sub(r"^--force\s+|\s+--force$", "", argument)
     if path in ("", "--force"):
         raise InputError("write to which file?", "give a path after the command")
     with new_file(path.strip("\"'"), force=path != argument) as file:
         file.writelines(line + "\n" for line in lines)
-    session.say(f"wrote {path}")
+    ui.say(f"wrote {path}")

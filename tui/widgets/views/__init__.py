@@ -1,21 +1,35 @@
 """The one more pane that stands beside the registers."""
 
-from tui.debugger.session import Session, View
+from collections.abc import Callable
+
+from tui.debugger.inspecting.hunt import Hunt
+from tui.exercises.quiz import Quiz
 from tui.widgets.pane import Pane
+from tui.widgets.shown import Shown
 from tui.widgets.views.calls import CallsPane
 from tui.widgets.views.environments import EnvironmentsPane
 from tui.widgets.views.hunt import HuntPane
+from tui.widgets.views.lines import LinesPane
 from tui.widgets.views.quiz import QuizPane
 from tui.widgets.views.term import TermPane
 from tui.widgets.views.trace import TracePane
 
-_PANES = {View.TRACE: TracePane, View.TERM: TermPane, View.ENVIRONMENTS: EnvironmentsPane, View.CALLS: CallsPane}
+_PANES: dict[object, Callable[[Shown], Pane]] = {
+    Quiz: QuizPane,
+    Hunt: HuntPane,
+    "trace": TracePane,
+    "term": TermPane,
+    "environments": EnvironmentsPane,
+    "calls": CallsPane,
+}
 
 
-def view_pane(session: Session, present: Pane | None = None) -> Pane | None:
-    """The pane for the session's view: the present one, if that is it."""
-    kind = QuizPane if session.quiz else HuntPane if session.hunt else _PANES[session.view] if session.view else None
-    if kind is None or (type(present) is kind and present.timeline is session.timeline):
-        return kind and present
-    pane: Pane = kind(session)
-    return pane
+def subject_of(ui: Shown) -> object:
+    """What that pane is for. Another subject takes another pane."""
+    return type(ui.dialogue) if ui.dialogue else ui.view and ui.view.name
+
+
+def view_pane(ui: Shown) -> Pane | None:
+    if kind := _PANES.get(subject_of(ui)):
+        return kind(ui)
+    return ui.view and LinesPane(ui, ui.view)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from rich.text import Text
 from textual.binding import Binding
 
-from tui.debugger.call_tree import Call, CallTree, Lookup
-from tui.debugger.session import Session
+from tui.debugger.history.call_tree import Call, CallTree, Lookup
 from tui.inert import inert
 from tui.widgets.arrangement import Need
 from tui.widgets.pane import CommandWanted
 from tui.widgets.rows_pane import RowsPane
+from tui.widgets.shown import Shown
 from tui.widgets.views.view import Background, view_need
 
 _DEEPEST_FOLLOWED, _MOST_KEPT, _FEW = 24, 5000, 40
@@ -27,10 +27,11 @@ class _Row(NamedTuple):
 
 
 class CallsPane(RowsPane[_Row]):
+    OWN_KEYS = ("right", "space", "left")
     BINDINGS = [Binding("right,space", "open(True)", show=False), Binding("left", "open(False)", show=False)]
 
-    def __init__(self, session: Session) -> None:
-        super().__init__(session, session.timeline, "Calls · Enter goes there · → ← open and close")
+    def __init__(self, ui: Shown) -> None:
+        super().__init__(ui, ui.session.timeline, "Calls · Enter goes there · → ← open and close")
         self._background = Background(self)
         self._tree: CallTree | None = None
         self._known: dict[int, Call] = {}
@@ -39,7 +40,7 @@ class CallsPane(RowsPane[_Row]):
         self._is_waiting = False
 
     def need(self) -> Need:
-        return view_need(self.session, 60)
+        return view_need(self.ui, 60)
 
     def _look_up(self, number: int) -> Lookup[None]:
         self._tree = self._tree or CallTree(self.session.calls_timeline())

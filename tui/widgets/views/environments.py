@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from rich.text import Text
 
 from machines.showing.labels import Reach
-from tui.debugger.session import Session
-from tui.debugger.views import Environment, environments
+from tui.debugger.views.environments import Environment, environments
 from tui.widgets.arrangement import Need
 from tui.widgets.pane import Painted
 from tui.widgets.rows_pane import RowsPane
+from tui.widgets.shown import Shown
 from tui.widgets.views.view import view_need
 
 _VALUES_AT_FIRST, _VALUES_A_ROW = 240, 40  # that are looked at; scrolling down looks further
@@ -19,12 +19,12 @@ _MORE = Environment("…", "and more, further from the registers", "", "")
 class EnvironmentsPane(RowsPane[Environment]):
     NOTHING = "  This state holds no environment yet."
 
-    def __init__(self, session: Session) -> None:
-        super().__init__(session, session.timeline, "Environments · ↑ ↓ mark one everywhere")
+    def __init__(self, ui: Shown) -> None:
+        super().__init__(ui, ui.session.timeline, "Environments · ↑ ↓ mark one everywhere")
         self._reached: tuple[object, Reach] | None = None
 
     def need(self) -> Need:
-        return view_need(self.session, 64)
+        return view_need(self.ui, 64)
 
     def rows(self) -> Iterator[Environment]:
         display, most = (
@@ -54,7 +54,7 @@ class EnvironmentsPane(RowsPane[Environment]):
         return drawn
 
     def select(self, row: Environment) -> None:
-        self.session.label = row.label
+        self.ui.label = row.label
         for widget in self.screen.query(Painted):
             widget.redraw()
 

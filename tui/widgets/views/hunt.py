@@ -7,21 +7,22 @@ from rich.text import Text
 from machines.registers import Entry
 from machines.showing.display import Display
 from tui.debugger.aside import arguments_of, value_text
-from tui.debugger.call_tree import Call
-from tui.debugger.hunt import Hunt
-from tui.debugger.session import Session
+from tui.debugger.history.call_tree import Call
+from tui.debugger.inspecting.hunt import Hunt
 from tui.inert import inert
 from tui.widgets.arrangement import Need
+from tui.widgets.shown import Shown
 from tui.widgets.values_pane import ValueRow, ValuesPane
 
 
 class HuntPane(ValuesPane):
     NOTHING = ""
 
-    def __init__(self, session: Session) -> None:
-        super().__init__(session, session.timeline, "Hunt")
-        assert session.hunt is not None
-        self._hunt: Hunt = session.hunt
+    def __init__(self, ui: Shown) -> None:
+        super().__init__(ui, ui.session.timeline, "Hunt")
+        hunt = ui.going_on(Hunt)
+        assert hunt is not None
+        self._hunt = hunt
         self._asked: Call | None = None
 
     def need(self) -> Need:
@@ -47,7 +48,7 @@ class HuntPane(ValuesPane):
         return value_text(display.machine, display.moment, row.entry.value, self.session.budget(), room)
 
     def redraw(self) -> None:
-        hunt = self._hunt = self.session.hunt or self._hunt
+        hunt = self._hunt = self.ui.going_on(Hunt) or self._hunt
         suspects = f"question {len(hunt.answers) + 1}, {hunt.suspect_count:,} calls are suspect"
         self.set_title("Hunt · " + (suspects if hunt.question else "found"))
         super().redraw()

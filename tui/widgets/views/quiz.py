@@ -3,30 +3,30 @@
 from rich.text import Text
 from textual import events
 
-from tui.debugger.quiz import LETTERS
-from tui.debugger.session import Session
+from tui.exercises.quiz import LETTERS, Quiz
 from tui.inert import inert
 from tui.widgets.arrangement import Need
 from tui.widgets.pane import CommandWanted, Pane
+from tui.widgets.shown import Shown
 
 ROWS = 9
 
 
 class QuizPane(Pane):
-    def __init__(self, session: Session) -> None:
-        super().__init__(session, session.timeline, "Quiz")
+    def __init__(self, ui: Shown) -> None:
+        super().__init__(ui, ui.session.timeline, "Quiz")
         self._letters: dict[int, str] = {}  # by line
 
     def need(self) -> Need:
         return Need([72] * ROWS)
 
     def redraw(self) -> None:
-        if self.session.quiz:
-            self.set_title(f"Quiz · {self.session.quiz.total}")
+        if quiz := self.ui.going_on(Quiz):
+            self.set_title(f"Quiz · {quiz.total}")
         super().redraw()
 
     def lines(self, width: int, height: int) -> list[Text]:
-        if (quiz := self.session.quiz) is None:
+        if (quiz := self.ui.going_on(Quiz)) is None:
             return []
         question, console = quiz.question, self.app.console
         asking = list(Text(inert(question.text), "bold").wrap(console, width))

@@ -3,27 +3,27 @@
 from rich.text import Text
 
 from machines.showing.display import Display
-from tui.debugger.call_tree import Lookup
-from tui.debugger.session import Session
-from tui.debugger.timeline import Timeline
-from tui.debugger.views import term_at_this_call
+from tui.debugger.history.call_tree import Lookup
+from tui.debugger.history.timeline import Timeline
+from tui.debugger.views.term import term_at_this_call
 from tui.inert import inert
 from tui.widgets.arrangement import Need
 from tui.widgets.pane import Pane
+from tui.widgets.shown import Shown
 from tui.widgets.views.view import Background, view_need
 
 _MOST_EARLIER = 12  # reductions
 
 
 class TermPane(Pane):
-    def __init__(self, session: Session) -> None:
-        super().__init__(session, session.timeline, "Term")
+    def __init__(self, ui: Shown) -> None:
+        super().__init__(ui, ui.session.timeline, "Term")
         self._background = Background(self)
         self._wanted: object = None
         self._term: Timeline | None = None
 
     def need(self) -> Need:
-        return view_need(self.session, 70, 6)
+        return view_need(self.ui, 70, 6)
 
     def _catch_up(self) -> Lookup[None]:
         self._term = None

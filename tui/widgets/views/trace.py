@@ -6,20 +6,21 @@ from rich.text import Text
 
 from machines.running.stepping import Moment
 from machines.showing.display import Display
-from tui.debugger.session import Session
-from tui.debugger.views import rule_cell, trace_cells
+from tui.debugger.report import rule_cell
+from tui.debugger.views.trace import trace_cells
 from tui.inert import inert
 from tui.widgets.arrangement import Need, shares
 from tui.widgets.pane import CommandWanted
 from tui.widgets.rows_pane import RowsPane
+from tui.widgets.shown import Shown
 from tui.widgets.views.view import view_need
 
 _GAP, _AHEAD = 2, 32
 
 
 class TracePane(RowsPane[Moment]):
-    def __init__(self, session: Session) -> None:
-        super().__init__(session, session.timeline, "Trace · V changes the view")
+    def __init__(self, ui: Shown) -> None:
+        super().__init__(ui, ui.session.timeline, "Trace · V changes the view")
         self._steps = 0  # how many rows stand before the present one
         self._widths: list[int] = []
         self._drawn: dict[int, Text] = {}  # by step
@@ -27,7 +28,7 @@ class TracePane(RowsPane[Moment]):
         self._step = self._fitted_at = -1
 
     def need(self) -> Need:
-        return view_need(self.session, 24 * len(self.timeline.machine.registers))
+        return view_need(self.ui, 24 * len(self.timeline.machine.registers))
 
     def rows(self) -> Iterator[Moment]:
         return iter(self.timeline.recent(self._steps))
@@ -46,7 +47,7 @@ class TracePane(RowsPane[Moment]):
             if abs(step - self._step) > 1 or abs(step - self._fitted_at) > _AHEAD:
                 self._drawn_for = None
             self._step, self.cursor = step, min(step, self._steps)
-        drawn_for = width, max(4, len(str(step))), machine.shows_nameless, self.session.label
+        drawn_for = width, max(4, len(str(step))), machine.shows_nameless, self.ui.label
         if drawn_for != self._drawn_for:
             self._drawn_for, self._drawn, self._widths = drawn_for, {}, self._fitted(width, drawn_for[1])
         heading = self._line(["step", *(register.name for register in machine.registers), "rule"])

@@ -7,15 +7,15 @@ from textual.timer import Timer
 
 from compiler.text.diagnostics import InputError
 from machines.values import LimitReached
-from tui.debugger.session import Session
 from tui.widgets.arrangement import Need
 from tui.widgets.pane import Pane
+from tui.widgets.shown import Shown
 
 _AT_ONCE, _PAUSE = 0.015, 0.01  # seconds
 
 
-def view_need(session: Session, width: int, rows: int = 14) -> Need:
-    is_wanted = session.is_view_wanted
+def view_need(ui: Shown, width: int, rows: int = 14) -> Need:
+    is_wanted = ui.is_view_wanted
     return Need([width] * rows, weight=1.5 if is_wanted else 0.12, takes_spare=True, is_optional=not is_wanted)
 
 

@@ -1,0 +1,1 @@
+"""What the notations share in reading: cursors, S-expressions, derived forms, and a file's items."""

@@ -1,0 +1,59 @@
+"""Scripts of debugger commands: reading one, and writing one that restores a session."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from compiler.text.diagnostics import InputError
+from machines.protocol import Machine
+from tui.debugger.history.timeline import END
+from tui.debugger.session import SIDES, Session
+from tui.debugger.stopping.breakpoints import Breakpoint
+
+
+def script_commands(name: str, lines: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Each command with its place. Blank lines and comments are left out."""
+    for number, line in enumerate(lines, 1):
+        if line.strip() and not line.lstrip().startswith(("#", ";")):
+            yield f"{name}:{number}", line.strip()
+
+
+def restoring_script(session: Session) -> Iterator[str]:
+    yield "# Restores a secd-tui run: secd-tui FILE [ARG...] --script THIS-FILE"
+    if len(session.loaded.programs) > 1:
+        yield f"term {session.loaded.term}"
+    yield from _machine_and_breakpoints(session)
+    if len(session.timelines) == 1:
+        yield from _jumps(session, session.timeline.now.step)
+        return
+    yield f"versus {session.timelines[1].machine.name}"
+    for side, timeline in zip(("left", "right"), session.timelines, strict=True):
+        yield f"side {side}"
+        yield from _jumps(session, timeline.now.step)
+    yield from (f"side {side}" for side, alone in SIDES.items() if alone == session.alone)
+
+
+def _machine_and_breakpoints(session: Session) -> Iterator[str]:
+    machine = session.timelines[0].machine
+    yield f"machine {machine.name}"
+    for breakpoint in session.breakpoints:
+        lines = [f"break {breakpoint.spec}", *([] if breakpoint.enabled else ["disable last"])]
+        if session.breakpoints.armed(breakpoint, machine):
+            yield from lines
+        elif (home := _home(session, breakpoint)) and session.breakpoints.armed(breakpoint, home):
+            yield from (f"machine {home.name}", *lines, f"machine {machine.name}")
+        else:
+            yield f"# {lines[0]}  (it means nothing in the source as it is now)"
+
+
+def _home(session: Session, breakpoint: Breakpoint) -> Machine | None:
+    """The machine that a breakpoint was set on, if that can still run the program."""
+    loaded = session.loaded
+    with suppress(InputError):
+        return loaded.start(loaded.catalogue.find(breakpoint.set_on), loaded.program())
+    return None
+
+
+def _jumps(session: Session, step: int) -> Iterator[str]:
+    """One jump cannot pass the step limit."""
+    stride = session.loaded.request.limits.steps or END
+    yield from (f"goto {stop}" for stop in [*range(stride, step, stride), step])

@@ -1,0 +1,1 @@
+"""Loading a program, following its edits, and scripts."""

@@ -1,0 +1,139 @@
+"""The tree of a run's calls. Nothing of it is recorded: a call is looked up in the timeline when it is asked for.
+
+Calls are numbered as they are entered, so all those under one have the numbers that follow its own.
+"""
+
+from collections.abc import Generator
+from typing import Any, NamedTuple, TypeVar
+
+from compiler.terms import Lambda
+from machines.frames import DEPTH, FIRST, Frame, calls_in, is_open_in
+from machines.running.budget import Budget
+from machines.running.stepping import Moment, Status, at
+from machines.showing.display import Display
+from machines.values import Env
+from tui.debugger.aside import WIDTH, argument_text, call_text
+from tui.debugger.history.timeline import Timeline
+
+LEFT = "is left by a continuation"
+Found = TypeVar("Found")
+Lookup = Generator[None, None, Found]  # long work, which gives something at its end
+
+
+class Call(NamedTuple):
+    number: int
+    depth: int  # of its frame
+    first: int  # the call that opened that frame
+    env: Env
+    entry: Moment
+    end: Moment  # the first after its return, or else the last that was recorded
+    has_ended: bool
+    value: Any = None  # None too if a continuation has left it
+
+    @property
+    def function(self) -> Lambda:
+        assert self.env.function is not None
+        return self.env.function
+
+
+class CallTree:
+    """Over the steps that the timeline has recorded."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        self.timeline = timeline
+        self.machine = timeline.machine
+
+    @property
+    def count(self) -> int:
+        return self.timeline.frontier.clock.calls
+
+    @property
+    def notes(self) -> list[str]:
+        end = self.timeline.frontier
+        return [f"note: a limit cuts the run at step {end.step:,}, so the calls in progress have no result"] * bool(
+            end.rule
+        )
+
+    def last_in(self, call: Call | None) -> int:
+        """The number of the last call under this one, or its own. None stands for the whole run."""
+        return call.end.clock.calls if call and call.has_ended else self.count
+
+    def entry(self, number: int) -> Lookup[Moment]:
+        machine = self.machine
+        return self.timeline.first_where(lambda clock: clock.calls >= number, lambda: machine.calls >= number)
+
+    def call(self, number: int) -> Lookup[Call]:
+        entry, machine = (yield from self.entry(number)), self.machine
+        depth, first, _, env, *_ = entry.clock.frame
+        end, has_ended, jumps = entry, False, entry.clock.jumps
+        # A continuation can bring a frame back, so the search goes from one jump to the next.
+        while not has_ended and end is not self.timeline.frontier:
+            jumps = end.clock.jumps
+            end = yield from self._end_or_jump(number, depth, first, jumps)
+            has_ended = not is_open_in(end.clock.frame, depth, first)
+            if end.clock.jumps == jumps:
+                break
+        is_left = has_ended and end.clock.jumps != jumps
+        value = at(machine, end).result(end.state) if has_ended and not is_left else None
+        return Call(number, depth, first, env, entry, end, has_ended, value)
+
+    def _end_or_jump(self, number: int, depth: int, first: int, jumps: int) -> Lookup[Moment]:
+        machine = self.machine
+        return self.timeline.first_where(
+            lambda clock: (
+                clock.jumps > jumps
+                or (clock.jumps == jumps and clock.calls >= number and not is_open_in(clock.frame, depth, first))
+            ),
+            lambda: machine.jumps > jumps or (machine.frame[DEPTH] <= depth and machine.frame[FIRST] != first),
+        )
+
+    def children(self, call: Call | None) -> Lookup[list[Call]]:
+        """They are few, since a body has no loops."""
+        children: list[Call] = []
+        following = call.number + 1 if call else 1
+        while following <= self.last_in(call):
+            children.append((yield from self.call(following)))
+            following = self.last_in(children[-1]) + 1
+        return children
+
+    def common_caller(self, earlier: int, later: Moment) -> Lookup[int]:
+        """The innermost call that is, or is above, both call `earlier` and the one that is entered `later`; or 0."""
+        others = calls_in(later.clock.frame)
+        other = next(others, None)
+        for frame in calls_in((yield from self.entry(earlier)).clock.frame):
+            while other and other.depth > frame.depth:
+                other = next(others, None)
+            if other and other.first == frame.first:
+                return frame.number
+        return 0
+
+    def tail_calls(self, frame: Frame, up_to: int) -> Lookup[list[Env]]:
+        """The parameters of the calls that have had a frame in turn, as far as call `up_to`."""
+        envs, following = [], frame.first
+        while following <= min(up_to, frame.number):
+            entered = Frame._make((yield from self.entry(following)).clock.frame)
+            if entered.first == frame.first and entered.env:
+                envs.append(entered.env)
+                following += 1
+            else:
+                following = self.last_in((yield from self.call(following))) + 1
+        return envs
+
+    def text(self, call: Call, budget: Budget, width: int = WIDTH) -> str:
+        """`INSERT(X = 1, L = (3 9)) → (1 9)`, without the arrow if it has no result."""
+        text = call_text(Display(self.machine, call.entry), call.env, budget, width)
+        if call.value is None:
+            return f"{text} {LEFT}" if call.has_ended else text
+        return f"{text} → {argument_text(Display(self.machine, call.end), call.value, budget, width)}"
+
+    def fitted_text(self, call: Call, budget: Budget, room: int) -> str:
+        """The longest values give way, so that the result stays in sight."""
+        width = room
+        while len(text := self.text(call, budget, width)) > room and width > 6:
+            width = width * 2 // 3
+        return text
+
+    def instead_of_a_result(self, call: Call) -> str:
+        if call.has_ended:
+            return "a jump to a continuation"
+        return "stuck" if self.timeline.frontier.status is Status.STUCK else "no result"

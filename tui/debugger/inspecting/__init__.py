@@ -1,0 +1,1 @@
+"""Looking into a moment: expressions, diagrams and the hunt."""

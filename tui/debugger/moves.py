@@ -1,0 +1,119 @@
+"""The moves through time, each within the limits and with what it has to say."""
+
+from collections.abc import Callable
+
+from compiler.text.source import NOWHERE
+from machines.frames import Frame
+from machines.running.budget import Budget
+from machines.running.stepping import Status, advance, at
+from machines.values import LimitReached
+from tui.debugger.aside import call_text, value_text
+from tui.debugger.history.call_tree import LEFT
+from tui.debugger.history.timeline import END, Work
+from tui.debugger.inspecting.expressions import Scope
+from tui.debugger.interface import Interface
+from tui.debugger.session import Session
+from tui.debugger.stopping.breakpoints import Spec
+from tui.debugger.stopping.stops import Stops
+
+
+def move(ui: Interface, work: Callable[[Budget], Work]) -> Work:
+    """Side by side, the other machine then goes to the same call."""
+    session = ui.session
+    ui.leave_step()
+    yield from _within_limits(ui, work(session.budget()))
+    if session.together:
+        yield from _within_limits(ui, _follow(session))
+    ui.notes += session.new_advice(Status.LIMIT if ui.reached_limit else session.timeline.now.status)
+
+
+def go_to(ui: Interface, step: int) -> Work:
+    return move(ui, lambda budget: ui.session.timeline.seek(max(0, step), budget))
+
+
+def go_to_call(ui: Interface, number: int) -> Work:
+    return move(ui, lambda budget: ui.session.timeline.seek_call(number, budget))
+
+
+def by_calls(ui: Interface, count: int) -> Work:
+    """Move both machines on, or back, by some calls of the source's functions."""
+    timelines = ui.session.timelines
+    if count >= 0:
+        target = max(timeline.now.clock.calls for timeline in timelines) + count
+    else:
+        target = max(timeline.recent()[-2:][0].clock.calls for timeline in timelines) + count + 1
+    ui.leave_step()
+    for timeline in timelines:
+        if count >= 0 or timeline.now.clock.calls >= target:  # a limit may have left one further back
+            yield from _within_limits(ui, timeline.seek_call(target, ui.session.budget()))
+
+
+def search(ui: Interface, depth: int | None = None, backward: bool = False, stop: int = END) -> Work:
+    """Run to a breakpoint, or until at most `depth` calls are in progress."""
+    session, timeline = ui.session, ui.session.timeline
+
+    def work(budget: Budget) -> Work:
+        stops = Stops(timeline, session.breakpoints, budget, depth, backward)
+        yield from timeline.search_backward(stops, budget) if backward else timeline.search_forward(stops, budget, stop)
+        if stops.breakpoint is not None:
+            session.stop.cause = f"breakpoint {stops.breakpoint}"
+        if stops.scope and stops.scope.result is not None:
+            session.stop.returned = stops.scope
+            ui.say(_event_text(session, session.breakpoints.get(str(stops.breakpoint)).spec, stops.scope))
+
+    return move(ui, work)
+
+
+def step_over(ui: Interface) -> Work:
+    now = ui.session.timeline.now
+    after = advance(ui.session.machine, now, now.step + 1).clock
+    if after.calls == now.clock.calls:
+        return search(ui, stop=now.step + 1)
+    # A tail call takes the caller's place, so it is over when the caller would be.
+    return run_over(ui, Frame._make(after.frame))
+
+
+def run_over(ui: Interface, call: Frame | None) -> Work:
+    """Run until a call has returned, and print it. With none, run to the end."""
+    session = ui.session
+    start = session.timeline.now.step
+    yield from search(ui, call.depth - 1 if call else None)
+    now = session.timeline.now
+    if call and call.env and now.clock.depth < call.depth and now.step > start and session.machine.calls_return:
+        if session.timeline.recent()[-2].clock.jumps != now.clock.jumps:
+            ui.say(f"{call_text(session.display, call.env, session.budget())} {LEFT}")
+            return
+        machine = at(session.machine, now)
+        value = machine.result(now.state)
+        session.stop.returned = session.stop.returned or Scope(machine.environment(now.state), value)
+        if (text := call_text(session.display, call.env, session.budget(), result=value)) not in ui.output:
+            ui.say(text)
+
+
+def _event_text(session: Session, spec: Spec, scope: Scope) -> str:
+    """The call that has just returned, or the assignment that is about to be made."""
+    display, now = session.display, session.timeline.now
+    machine = display.machine
+    if spec.watched and (assignment := machine.assignment(now.state)):
+        values = next(machine.bindings(assignment.location))[1], assignment.value
+        old, new = (value_text(machine, now, value, session.budget(), 200) for value in values)
+        source, span = machine.program.sources.locate(machine.focus(now.state) or NOWHERE)
+        return f"{spec.watched}: {old} → {new}, by {source.excerpt(span, 40)} on line {source.line_of(span.start)}"
+    assert scope.env is not None
+    return call_text(display, scope.env, session.budget(), result=scope.result)
+
+
+def _follow(session: Session) -> Work:
+    leader, follower = session.timelines
+    if leader.now.rule is None:
+        return follower.seek(END, session.budget())
+    return follower.seek_call(leader.now.clock.calls, session.budget())
+
+
+def _within_limits(ui: Interface, work: Work) -> Work:
+    try:
+        yield from work
+    except LimitReached as limit:
+        if not ui.reached_limit:
+            ui.say(f"Paused: {limit}. All steps so far are kept.")
+        ui.session.stop.cause, ui.reached_limit = "paused at the limit", True

@@ -1,0 +1,153 @@
+"""Breakpoints as the user wrote them, and what they mean on a machine."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from compiler.text.diagnostics import InputError
+from machines.catalogue.registry import Catalogue, rules_named
+from machines.protocol import Machine, Rule
+from machines.running.budget import Budget, Limits
+from tui.debugger.aside import Aside
+from tui.debugger.stopping.conditions import Condition, parse_condition
+from tui.debugger.stopping.triggers import Call, Line, Return, Trigger, Watch
+
+USAGE = "write a rule (5a), a family (5), `line 7`, `call FIB` or `return FIB`, and if you like `if N == 3`"
+_SPEC = re.compile(
+    r"(?:line\s+(?P<line>\d{1,9})|call\s+(?P<call>\S+)|return\s+(?P<returning>\S+)|watch\s+(?P<watched>\S+)|(?P<rule>\S+))??"
+    r"(?:(?:\s+|^)if\s+(?P<condition>.+))?",
+    re.I | re.S,
+)
+
+
+class Spec(NamedTuple):
+    rule: str | None = None
+    line: int | None = None
+    call: str | None = None
+    condition: str | None = None
+    returning: str | None = None
+    watched: str | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> "Spec":
+        text = text.replace("\n", " ")  # a script has a command a line
+        if on_if := re.fullmatch(
+            r"\s*(if)\s+if\s+(\S.*)", text, re.IGNORECASE
+        ):  # some machines have a rule of that name
+            return cls(on_if[1], condition=on_if[2].strip())
+        found = _SPEC.fullmatch(text.strip())
+        if found is None or not text.strip():
+            raise InputError(f"`{text}` is no breakpoint" if text.strip() else "break on what?", USAGE)
+        line = int(found["line"]) if found["line"] else None
+        return cls(found["rule"], line, *found.group("call", "condition", "returning", "watched"))
+
+    def __str__(self) -> str:
+        parts = {
+            "": self.rule,
+            "line ": self.line,
+            "call ": self.call,
+            "return ": self.returning,
+            "watch ": self.watched,
+            "if ": self.condition,
+        }
+        return " ".join(f"{word}{part}" for word, part in parts.items() if part is not None)
+
+
+class Armed(NamedTuple):
+    """A breakpoint on one machine."""
+
+    rules: Collection[Rule]
+    trigger: Trigger | None
+    condition: Condition | None
+
+
+def arm(spec: Spec, machine: Machine, catalogue: Catalogue, aside: Aside | None = None) -> Armed:
+    rules = machine.rules if spec.rule is None else find_rules(type(machine), spec.rule, catalogue)
+    rules = [rule for rule in rules if rule.name in machine.assigning] if spec.watched else rules
+    aside = aside or Aside(machine, Budget(Limits()))  # which only a search ever uses
+    trigger, text = _trigger(spec, machine, catalogue), spec.condition
+    condition = parse_condition(text, machine, catalogue, aside, bool(spec.returning or spec.watched)) if text else None
+    return Armed(frozenset(rules), trigger, condition)
+
+
+def _trigger(spec: Spec, machine: Machine, catalogue: Catalogue) -> Trigger | None:
+    if spec.watched:
+        return Watch(machine, spec.watched)
+    if spec.returning:
+        if not machine.calls_return:
+            hint = f"try `machine {next(kind.name for kind in catalogue if kind.calls_return)}`"
+            raise InputError(f"on {machine.name} a call does not return: its body replaces it", hint)
+        return Return(machine, spec.returning)
+    return Call(machine, spec.call) if spec.call else None if spec.line is None else Line(machine, spec.line)
+
+
+def find_rules(machine: type[Machine], name: str, catalogue: Catalogue) -> list[Rule]:
+    if rules := rules_named(machine, name):
+        return rules
+    owners = [other.name for other in catalogue if rules_named(other, name)]
+    hint = f"{name} is a rule of {' and '.join(owners)}: try `machine {owners[0]}`, or -m" if owners else USAGE
+    raise InputError(f"{machine.name} has no rule {name}; it has {' '.join(r.name for r in machine.rules)}", hint)
+
+
+@dataclass
+class Breakpoint:
+    number: int
+    spec: Spec
+    set_on: str  # a machine where it has meaning
+    enabled: bool = True
+
+
+class Breakpoints:
+    """They outlive a change of machine or of source. One that means nothing there just waits."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self.catalogue = catalogue
+        self._all: dict[int, Breakpoint] = {}
+        self._numbered = 0
+
+    def __iter__(self) -> Iterator[Breakpoint]:
+        return iter(list(self._all.values()))
+
+    def add(self, spec: Spec, machine: Machine) -> Breakpoint:
+        arm(spec, machine, self.catalogue)
+        self._numbered += 1
+        self._all[self._numbered] = Breakpoint(self._numbered, spec, machine.name)
+        return self._all[self._numbered]
+
+    def get(self, word: str) -> Breakpoint:
+        """By number, or `last`."""
+        numbered = {str(number): breakpoint for number, breakpoint in self._all.items()}
+        if word == "last" and self._all:
+            return self._all[max(self._all)]
+        if word not in numbered:
+            problem = f"there is no breakpoint {word}" if word else "which breakpoint?"
+            raise InputError(problem, "`breakpoints` lists them, with their numbers")
+        return numbered[word]
+
+    def remove(self, breakpoint: Breakpoint) -> None:
+        del self._all[breakpoint.number]
+
+    def armed(self, breakpoint: Breakpoint, machine: Machine, aside: Aside | None = None) -> Armed | None:
+        try:
+            return arm(breakpoint.spec, machine, self.catalogue, aside)
+        except InputError:
+            return None
+
+    def describe(self, breakpoint: Breakpoint, machine: Machine) -> str:
+        waits = "" if self.armed(breakpoint, machine) else f"  (means nothing here, on {machine.name})"
+        return f"{breakpoint.number}  {'on ' if breakpoint.enabled else 'off'}  {breakpoint.spec}{waits}"
+
+    def follow(self, lines: Mapping[int, int]) -> Iterator[str]:
+        """Move those on lines to where their code is now. It gives a note for each that has changed."""
+        for each in self:
+            if (line := each.spec.line) is not None and line not in lines and each.enabled:
+                each.enabled = False
+                yield f"breakpoint {each.number} is off: the code of line {line} is gone"
+            elif line is not None and lines.get(line, line) != line:
+                each.spec = each.spec._replace(line=lines[line])
+                yield f"breakpoint {each.number} has moved to line {lines[line]}"
+
+    def on_rules(self, machine: Machine) -> set[Rule]:
+        names = [each.spec.rule for each in self if each.enabled and each.spec.rule]
+        return {rule for name in names for rule in rules_named(type(machine), name)}

@@ -1,0 +1,262 @@
+"""Breakpoint conditions, parsed into closures. Nothing here is handed to Python's `eval`.
+
+condition  = both ("or" both)*
+both       = negation ("and" negation)*
+negation   = "not" negation | "(" condition ")" | operand (comparison operand)?
+operand    = variable | constant | "step" | "len" "(" register ")" | an expression in the program's notation
+"""
+
+import operator
+import re
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from compiler.data import is_false
+from compiler.notations.lambda_.names import CONSTANTS
+from compiler.notations.reading.sexpr import read_datum
+from compiler.terms import Const
+from compiler.text.diagnostics import InputError, did_you_mean
+from compiler.text.source import Source
+from machines.catalogue.registry import Catalogue
+from machines.protocol import Machine, State
+from machines.registers import Register, Stack
+from machines.running.outline import NO_CLUE, Clue, Gate
+from machines.values import Env, LimitReached, Stuck
+from tui.debugger.aside import STEPS_TO_START, UNSURE, Aside
+from tui.debugger.inspecting.expressions import RESULT, Expression, Scope, UnknownName
+
+_Operand = Callable[[int, State, Scope], Any]
+
+_TOKEN = re.compile(
+    r""""(?:[^"\\]|\\.)*"|'[^\\']'|\#\\.|[-|]>|<>|[<>=!]=|[<>=()\[\]]|(?:(?![-|]>)[^\s<>=!()\[\]])+|\S"""
+)
+_WORD = re.compile(r"[^\s()]+")
+_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_ON_NUMBERS = {"==": operator.eq, "=": operator.eq, "!=": operator.ne, "<>": operator.ne, **_ORDERS}
+_COMPARISONS = {*_ON_NUMBERS}
+_MOST_TOKENS = 200
+_EXAMPLE = "write, say, N == 3, or len(D) > 100 and not X == 'A"
+
+
+class Condition(NamedTuple):
+    holds: Callable[[int, State, Scope], bool]
+    gate: Gate | None = None  # a quick test, which is false for an environment only if the condition never holds there
+    clues: tuple[Clue, ...] = NO_CLUE
+
+
+def parse_condition(text: str, machine: Machine, catalogue: Catalogue, aside: Aside, at_return: bool) -> Condition:
+    return _Parser(machine, catalogue, aside, at_return).condition(text.strip())
+
+
+def find_register(machine: Machine, name: str) -> Register:
+    for register in machine.registers:
+        if register.name.lower() == name.lower():
+            return register
+    names = ", ".join(register.name for register in machine.registers)
+    raise InputError(f"{machine.name} has no register {name}", f"it has {names}")
+
+
+class _Parser:
+    """It cuts a text at the words and signs that stand outside all brackets. What is left is for the reader."""
+
+    def __init__(self, machine: Machine, catalogue: Catalogue, aside: Aside, at_return: bool) -> None:
+        self.machine = machine
+        self.catalogue = catalogue
+        self.aside = aside
+        self.at_return = at_return
+        self.names = machine.program.bound_names | ({RESULT} if at_return else set())
+        self._constants: dict[_Operand, Any] = {}
+        self._variables: dict[_Operand, str] = {}
+
+    def condition(self, text: str) -> Condition:
+        tokens = _outer_tokens(text, self.names)
+        if len(tokens) > _MOST_TOKENS or text.startswith("(" * _MOST_TOKENS):
+            raise InputError("the condition is too long", "split it over several breakpoints")
+        for word, join in (("or", any), ("and", all)):
+            if cuts := [token for token in tokens if token[0].lower() == word]:
+                return _joined(join, [self.condition(part) for part in _between(text, cuts)])
+        if tokens and tokens[0][0].lower() == "not":
+            negated = self.condition(text[tokens[0].end() :].strip())
+            return Condition(lambda step, state, scope: not negated.holds(step, state, scope))
+        signs = [token for token in tokens if token[0] in _COMPARISONS]
+        if len(signs) > 1:
+            raise InputError(f"the condition does not end at `{signs[1][0]}`", _EXAMPLE)
+        if signs:
+            sign, (left, right) = signs[0][0], map(self._operand, _between(text, signs))
+            return Condition(
+                lambda step, state, scope: self._compare(sign, left(step, state, scope), right(step, state, scope)),
+                self._gate(sign, left, right),
+                self._clues(sign, left, right),
+            )
+        return self._alone(text, is_bracketed=[token[0] for token in tokens] == ["("])
+
+    def _alone(self, text: str, is_bracketed: bool) -> Condition:
+        """Brackets group a condition, or are those of a call."""
+        inner = text[1:-1].strip()
+        if is_bracketed:
+            words = [token[0].lower() for token in _outer_tokens(inner, self.names)]
+            is_joined = not {*_COMPARISONS, "and", "or"}.isdisjoint(words[1:])
+            if is_joined or words[:1] == ["not"] or len(words) == 1:
+                try:
+                    return self.condition(inner)
+                except InputError:
+                    with suppress(InputError):
+                        return _holding(self._operand(text))
+                    raise
+        return _holding(self._operand(text))
+
+    def _operand(self, text: str) -> _Operand:
+        machine = self.machine
+        if not text:
+            raise InputError("the condition lacks a value", _EXAMPLE)
+        if text in self.names:
+
+            def variable(step: int, state: State, scope: Scope) -> Any:
+                return self.aside.evaluated(scope.find(machine, text))
+
+            if not (self.at_return and text == RESULT):  # which is in no environment
+                self._variables[variable] = text
+            return variable
+        if text == "step":
+            return lambda step, state, scope: step
+        found = re.fullmatch(r"len\s*\(\s*([^\s()]+)\s*\)", text)
+        if found and ("len" not in self.names or any(each.name == found[1] for each in machine.registers)):
+            return _Length(machine, find_register(machine, found[1])).of
+        constant = None if machine.program.notation.library else self._constant(text)
+        return self._expression(text) if constant is None else self._always(constant)
+
+    def _always(self, value: Any) -> _Operand:
+        def constant(step: int, state: State, scope: Scope) -> Any:
+            return value
+
+        self._constants[constant] = value
+        return constant
+
+    def _gate(self, sign: str, left: _Operand, right: _Operand) -> Gate | None:
+        """For a comparison of variables and constants."""
+        if not {left, right} <= {*self._variables, *self._constants}:
+            return None
+        first, second, peek = self._variables.get(left), self._variables.get(right), self.aside.peek
+        constants, on_numbers = (self._constants.get(left), self._constants.get(right)), _ON_NUMBERS[sign]
+
+        def may_hold(env: Env | None) -> bool:
+            a, b = peek(env, first) if first else constants[0], peek(env, second) if second else constants[1]
+            if isinstance(a, int) and isinstance(b, int):
+                return bool(on_numbers(a, b))
+            return a is UNSURE or b is UNSURE or type(a) is type(b) is tuple or self._compare(sign, a, b)
+
+        return may_hold
+
+    def _clues(self, sign: str, left: _Operand, right: _Operand) -> tuple[Clue, ...]:
+        name, number = self._variables.get(left), self._constants.get(right)
+        return (Clue(None, name, _ON_NUMBERS[sign], number),) if name and isinstance(number, int) else NO_CLUE
+
+    def _constant(self, word: str) -> Any:
+        """In Lispkit and λ notation, where a symbol of the source needs no quote mark. None if it is more than that."""
+        program = self.machine.program
+        if word in CONSTANTS:
+            return CONSTANTS[word]
+        is_literal = re.fullmatch(r"""'\(.*\)|'\S+|".*"|[+-]?[0-9]+|NIL|T|F""", word)
+        in_source = re.search(rf"(?<![^\s(.']){re.escape(word)}(?![^\s).])", program.source.plain)
+        if is_literal or (word.isalnum() and in_source):
+            return read_datum(Source("the condition", word.removeprefix("'")))
+        if word.isidentifier():
+            raise self._unknown(word)
+        return None
+
+    def _unknown(self, name: str) -> InputError:
+        hint = did_you_mean(name, sorted(self.names)) or f"write '{name} for the symbol"
+        return InputError(f"the program has no variable {name}", hint)
+
+    def _expression(self, text: str) -> _Operand:
+        expression, aside = Expression(self.machine, self.catalogue, text), self.aside
+        local = [name for name in expression.mentioned if name in self.names]
+        try:
+            program, _ = expression.compiled(
+                tuple(name for name in local if not self.machine.program.function_named(name))
+            )
+        except UnknownName as unknown:
+            raise self._unknown(unknown.name) from None
+        if isinstance(constant := program.term, Const):
+            return self._always(constant.value)
+
+        def value(step: int, state: State, scope: Scope) -> Any:
+            with suppress(InputError, Stuck, LimitReached):
+                aside.writer().budget.charge(STEPS_TO_START)
+                return aside.evaluated(expression.value(scope, state, aside.writer()))
+            return None
+
+        return value
+
+    def _compare(self, sign: str, a: Any, b: Any) -> bool:
+        """False if a side has no value here, an order is asked of what is no number, or it takes too long."""
+        if a is None or b is None:
+            return False
+        if sign in _ORDERS:
+            return isinstance(a, int) and isinstance(b, int) and _ORDERS[sign](a, b)
+        return self.aside.are_equal(a, b) is (sign in ("=", "=="))
+
+
+def _joined(join: Callable[[Any], bool], parts: list[Condition]) -> Condition:
+    gates = [part.gate for part in parts if part.gate]
+    has_gate = bool(gates) if join is all else len(gates) == len(parts)
+    clues = [part.clues for part in parts]
+    return Condition(
+        lambda step, state, scope: join(part.holds(step, state, scope) for part in parts),
+        (lambda env: join([gate(env) for gate in gates])) if has_gate else None,
+        next((each for each in clues if each != NO_CLUE), NO_CLUE) if join is all else sum(clues, ()),
+    )
+
+
+def _holding(operand: _Operand) -> Condition:
+    return Condition(
+        lambda step, state, scope: (value := operand(step, state, scope)) is not None and not is_false(value)
+    )
+
+
+def _between(text: str, cuts: list[re.Match[str]]) -> list[str]:
+    edges = [0, *(edge for cut in cuts for edge in cut.span()), len(text)]
+    return [text[start:end].strip() for start, end in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def _outer_tokens(text: str, names: Collection[str]) -> list[re.Match[str]]:
+    """Those outside all brackets. A bracketed part is listed by its opener, and a name may have any sign in it."""
+    tokens, position, depth = [], 0, 0
+    while token := _TOKEN.search(text, position):
+        word = _WORD.match(text, token.start())
+        token = word if word and word[0] in names else token
+        tokens += [token] * (depth == 0)
+        position, depth = token.end(), depth + (token[0] in ("(", "[")) - (token[0] in (")", "]"))
+        if depth < 0:
+            raise InputError(f"the condition does not end at `{token[0]}`", _EXAMPLE)
+    if depth:
+        raise InputError("the condition lacks a )", _EXAMPLE)
+    return tokens
+
+
+class _Length:
+    """A register's length at every step. A stack is counted only down to a cell that was counted before."""
+
+    def __init__(self, machine: Machine, register: Register) -> None:
+        self._machine = machine
+        self._register = register
+        self._position = machine.registers.index(register)
+        self._cells: list[Any] = []  # of the stack last measured, bottom first
+        self._heights: dict[int, int] = {}
+
+    def of(self, step: int, state: State, scope: Scope) -> int:
+        content = state[self._position]
+        if not isinstance(self._register, Stack):
+            return sum(1 for _ in self._register.entries_in(self._machine, state, content))
+        new = []
+        while content is not None and id(content) not in self._heights:
+            new.append(content)
+            content = content[1]
+        shared = self._heights.get(id(content), 0)
+        while len(self._cells) > shared:
+            del self._heights[id(self._cells.pop())]
+        for cell in reversed(new):
+            self._cells.append(cell)
+            self._heights[id(cell)] = len(self._cells)
+        return len(self._cells)

@@ -1,0 +1,204 @@
+"""What a breakpoint waits for, when it is more than a rule: a call, a return, or a line of the source.
+
+Each depends on the step before, so a trigger is started at the moment that a search starts from.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from compiler.program import Program
+from compiler.terms import Lambda, subterms
+from compiler.text.diagnostics import InputError, did_you_mean
+from compiler.text.source import NOWHERE, Span
+from machines.frames import CALLER, DEPTH, ENV, FIRST, NUMBER, SITE, Frame, calls_in
+from machines.protocol import Machine, State
+from machines.running.outline import Gate
+from machines.running.stepping import Moment
+from machines.values import Env, Reference
+from tui.debugger.inspecting.expressions import Scope
+
+
+def function_names(program: Program) -> list[str]:
+    return sorted({term.name for term in subterms(program.term) if isinstance(term, Lambda) and term.name})
+
+
+def _function_named(program: Program, name: str) -> str:
+    names = function_names(program)
+    matching = [known for known in names if known == name] or [n for n in names if n.lower() == name.lower()]
+    if not matching:
+        listed = f"it defines {', '.join(names[:20])}" if names else "it names none: try `break line N`"
+        raise InputError(f"the program has no function {name}", did_you_mean(name, names) or listed)
+    return matching[0]
+
+
+class Trigger:
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        self._frame = machine.frame
+        self._calls = 0
+
+    def start(self, moment: Moment) -> None:
+        self._frame, self._calls = moment.clock.frame, moment.clock.calls
+
+    def due(self, state: State) -> Sequence[Scope]:
+        """The variables for the condition, for each time that it fires at this step."""
+        raise NotImplementedError
+
+    def may_be_due(self, state: State) -> bool:
+        """Asked at each step in place of `due`. It is quick, and is false only where that would find nothing."""
+        return True
+
+
+class OfFunction(Trigger):
+    def __init__(self, machine: Machine, name: str) -> None:
+        super().__init__(machine)
+        self.name = _function_named(machine.program, name)
+
+    def is_in(self, env: Env | None) -> bool:
+        return env is not None and env.function is not None and env.function.name == self.name
+
+
+class Call(OfFunction):
+    """The entry to a named function, with its parameters bound."""
+
+    def due(self, state: State) -> Sequence[Scope]:
+        if self._machine.calls == self._calls:
+            return ()
+        self._calls = self._machine.calls
+        env = self._machine.environment(state)
+        return [Scope(env)] if self.is_in(env) else ()
+
+
+class Return(OfFunction):
+    """The first step after a named function has returned. All the calls of a chain of tail calls return at once."""
+
+    def __init__(self, machine: Machine, name: str) -> None:
+        super().__init__(machine, name)
+        self.gate: Gate = self.is_in  # the calls whose return may matter
+        self._entered: dict[int, list[Env]] = {}  # since the start, for each frame that is open
+        self.calls_before = self._jumps = 0
+        self.unseen: Frame | None = None  # a frame has just ended, some of whose tail calls came before the start
+
+    def start(self, moment: Moment) -> None:
+        super().start(moment)
+        self._entered, self.calls_before, self.unseen = {}, moment.clock.calls, None
+        self._jumps = moment.clock.jumps
+
+    def due(self, state: State) -> Sequence[Scope]:
+        before, frame = self._frame, self._machine.frame
+        if frame is before:
+            self._jumps = self._machine.jumps
+            return ()
+        self._frame, jumps, self._jumps = frame, self._jumps, self._machine.jumps
+        if jumps != self._jumps:  # a call that a continuation leaves does not return
+            return ()
+        if frame[FIRST] == before[FIRST] and frame[NUMBER] != before[NUMBER] and self.is_in(before[ENV]):
+            self._entered.setdefault(frame[FIRST], []).append(before[ENV])
+        if frame[DEPTH] >= before[DEPTH]:
+            return ()
+        if before[FIRST] < min(before[NUMBER], self.calls_before):
+            self.unseen = next(calls_in(before))
+        return self.scopes([*self._entered.pop(before[FIRST], ()), before[ENV]], state)
+
+    def may_be_due(self, state: State) -> bool:
+        before, self._frame = self._frame, self._machine.frame
+        return self._frame[DEPTH] < before[DEPTH] and (before[FIRST] != before[NUMBER] or self.gate(before[ENV]))
+
+    def scopes(self, envs: Sequence[Env], state: State) -> list[Scope]:
+        return [Scope(env, self._machine.result(state)) for env in reversed(envs) if self.is_in(env)]
+
+
+class Watch(Trigger):
+    """A variable is about to be assigned, or the reference that it was defined as, or holds here."""
+
+    def __init__(self, machine: Machine, name: str) -> None:
+        super().__init__(machine)
+        names = machine.program.bound_names
+        self._name = next(
+            (known for known in sorted(names, key=lambda known: known != name) if known.lower() == name.lower()), ""
+        )
+        if not machine.program.has_state or not machine.assigning:
+            raise InputError("nothing is assigned in this term", "`origin` finds the step that made a value")
+        if not self._name:
+            raise InputError(
+                f"the program has no variable {name}", did_you_mean(name, sorted(names)) or "check its spelling"
+            )
+
+    def due(self, state: State) -> Sequence[Scope]:
+        machine, env = self._machine, self._machine.environment(state)
+        if (assignment := machine.assignment(state)) is None:
+            return ()
+        held = machine.find(env, self._name)
+        is_held = type(held) is Reference and held.location.label == assignment.location.label
+        return (
+            [Scope(env, assignment.value)] if is_held or assignment.location.names[0].lstrip("!") == self._name else ()
+        )
+
+
+class Line(Trigger):
+    """Work moves into a term that starts on a line, or into a function that does. Returning to it does not count."""
+
+    def __init__(self, machine: Machine, line: int) -> None:
+        super().__init__(machine)
+        source = machine.program.source
+        if not 1 <= line <= source.line_count:
+            raise InputError(f"there is no line {line}", f"{source.name} has lines 1 to {source.line_count}")
+        self._line = source.line_span(line)
+        region = self._line if machine.program.code else _terms_on(machine.program, self._line)
+        if region is None:
+            raise InputError(f"no term of this program starts on line {line}", "choose a line with code on it")
+        self._region = region
+        self.reach = Span(self._line.start, max(self._line.end, region.end))  # all that `may_be_due` looks for
+        self._was_inside = False
+
+    def start(self, moment: Moment) -> None:
+        super().start(moment)
+        self._was_inside = self._inside(self._machine.focus(moment.state))
+
+    def due(self, state: State) -> Sequence[Scope]:
+        machine, focus = self._machine, self._machine.focus(state)
+        was_inside, before, calls = self._was_inside, self._frame, self._calls
+        self._was_inside, self._frame, self._calls = self._inside(focus), machine.frame, machine.calls
+        if machine.calls != calls and (env := machine.environment(state)) and env.function:
+            spans = (focus,) if machine.program.code else (focus, env.function.span, env.function.body.span)
+            fires = any(map(self._is_on_line, spans))
+        elif not self._was_inside:
+            fires = False
+        elif (machine.calls_return or machine.by_value) and (left := self._frame_left(before)):
+            fires = not self._inside(left[SITE].span)
+        else:
+            fires = not was_inside
+        return [Scope(machine.environment(state))] if fires else ()
+
+    def may_be_due(self, state: State) -> bool:
+        machine, focus = self._machine, self._machine.focus(state)
+        if focus and (self._region.start <= focus.start <= self._region.end or self._is_on_line(focus)):
+            return True
+        calls, self._calls = self._calls, machine.calls
+        if machine.calls == calls or not (env := machine.environment(state)) or not env.function:
+            return False
+        return self._is_on_line(env.function.span) or self._is_on_line(env.function.body.span)
+
+    def _is_on_line(self, span: Span | None) -> bool:
+        return span is not None and self._line.start <= span.start <= self._line.end
+
+    def _frame_left(self, before: Any) -> Any:
+        """The frame that this step has returned from, if it has."""
+        frame = self._machine.frame
+        while before is not frame and before[CALLER] and before[DEPTH] >= frame[DEPTH]:
+            if before[CALLER] is frame:
+                return before
+            if before[DEPTH] == frame[DEPTH] and frame[CALLER] is before:
+                break
+            before = before[CALLER]
+        return None
+
+    def _inside(self, focus: Span | None) -> bool:
+        return focus is not None and self._region.start <= focus.start < focus.end <= self._region.end
+
+
+def _terms_on(program: Program, line: Span) -> Span | None:
+    """From the start of the first term that starts on the line, to the furthest end of one."""
+    spans = [term.span for term in subterms(program.term) if line.start <= term.span.start <= line.end]
+    spans = [span for span in spans if span != NOWHERE]
+    return Span(min(span.start for span in spans), max(span.end for span in spans)) if spans else None

@@ -1,0 +1,35 @@
+"""The last states as the books print them, a row a step."""
+
+from compiler.notations.printing.writer import cut
+from machines.showing.display import Display
+from tui.debugger.history.call_tree import Lookup
+from tui.debugger.report import rule_cell
+from tui.debugger.session import Session
+from tui.debugger.views.view import View
+
+
+def trace_cells(display: Display, widths: list[int]) -> list[str]:
+    """A state as the books print it: each register on one line, top first."""
+    cells = []
+    for register, width in zip(display.machine.registers, widths, strict=True):
+        line = ""
+        for entry in display.entries(register):
+            line += " : " * bool(line)
+            if len(line) >= width:
+                line += "…"
+                break
+            line += display.line(entry._replace(label=entry.label.rpartition(" ")[2]), width - len(line))
+        cells.append(cut(line, width) or "[]")
+    return cells
+
+
+def _lines(session: Session) -> Lookup[list[str]]:
+    yield
+    display, widths = session.display, [60] * len(session.machine.registers)
+    return [
+        " | ".join([str(moment.step), *trace_cells(display.at(moment), widths), rule_cell(moment)])
+        for moment in session.timeline.recent()
+    ]
+
+
+VIEW = View("trace", 1, _lines)
