@@ -14,6 +14,7 @@ import compiler
 import machines
 import tui
 from benchmarks import workloads
+from benchmarks.costly import costly_steps
 from benchmarks.measure import Measure
 from benchmarks.speeds import fused_loop, leaps, other_machines
 from benchmarks.terminal import terminal
@@ -90,7 +91,8 @@ def main() -> int:
     tune_collector()
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}\n")
     print("| measure | result | must | target | meets |\n| --- | ---: | ---: | ---: | --- |")
-    groups = {group.__name__: group for group in (leaps, other_machines, fused_loop, memory_and_jumps, screen, reading)}
+    every = leaps, other_machines, fused_loop, costly_steps, memory_and_jumps, screen, reading
+    groups = {group.__name__: group for group in every}
     missed = False
     for name in sys.argv[1:] or groups:
         for measure in groups[name]():

@@ -2,7 +2,7 @@
 
 import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from benchmarks import baseline
 from benchmarks.workloads import fib_session

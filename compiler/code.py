@@ -16,7 +16,7 @@ class Instruction:
     next: "Instruction | None"
     operand: Any = None  # printed with the instruction: an address, a constant, an operator
     blocks: tuple["Instruction | None", ...] = ()  # the code that it holds: a body, or two branches
-    about: Any = None  # not part of the code: the name of the variable read, or the term that the block is
+    about: Any = None  # not part of the code: a variable's name, the term that the block is, or a `Primitive.general`
 
 
 class Code(NamedTuple):

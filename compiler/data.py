@@ -4,14 +4,14 @@ A pair is a plain 2-tuple. A string is a symbol whose text has its quotation mar
 ML's tuples and constructed values are pairs too, which start with a mark that no program can spell.
 """
 
-import re
 from collections.abc import Callable, Iterator, Sequence
-from decimal import Decimal
+from decimal import MAX_EMAX, MAX_PREC, Decimal, localcontext
 from typing import Any
 
 from compiler.limits import MAX_INTEGER_BITS
 
 _MAX_DIGITS = MAX_INTEGER_BITS * 30103 // 100000 + 1
+_FEW_BITS = 2000
 
 
 class Symbol:
@@ -53,6 +53,7 @@ class Int63(int):
     __rsub__ = _wrapping(int.__rsub__)
     __floordiv__ = _wrapping(int.__floordiv__)
     __rfloordiv__ = _wrapping(int.__rfloordiv__)
+    __mod__ = _wrapping(int.__mod__)
 
     def __pos__(self) -> "Int63":
         return self
@@ -76,7 +77,14 @@ def is_string(value: object) -> bool:
 
 
 def string_content(string: Symbol) -> str:
-    return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), string.text[1:-1])
+    content = string.text[1:-1]
+    if "\\" not in content:
+        return content
+    # No text has a surrogate, so one can stand for the backslashes meanwhile. A regular expression is far slower.
+    content = content.replace("\\\\", "\ud800")
+    for letter, character in _ESCAPES.items():
+        content = content.replace("\\" + letter, character)
+    return content.replace("\\", "").replace("\ud800", "\\")
 
 
 def components(pair: tuple[Any, Any]) -> list[Any] | None:
@@ -118,4 +126,14 @@ def parse_integer(digits: str) -> int | None:
 
 
 def integer_text(number: int) -> str:
-    return str(number) if number.bit_length() < 2000 else str(Decimal(number))
+    if number.bit_length() < _FEW_BITS:
+        return str(number)
+    with localcontext(prec=MAX_PREC, Emax=MAX_EMAX):
+        return str(_as_decimal(number))
+
+
+def _as_decimal(number: int) -> Decimal:
+    """By halves, since `Decimal(number)` takes quadratic time."""
+    if (half := number.bit_length() // 2) < _FEW_BITS:
+        return Decimal(number)
+    return _as_decimal(number >> half) * Decimal(2) ** half + _as_decimal(number & (1 << half) - 1)

@@ -75,12 +75,14 @@ class Apply(Term):
 class Primitive(Term):
     operator: Operator
     operands: tuple[Term, ...]
+    # The source's own, where `operator` does as well for all that the program gives it. `print` may give it more.
+    general: Operator | None = None
 
     def children(self) -> tuple[Term, ...]:
         return self.operands
 
     def with_children(self, new: Sequence[Term]) -> Term:
-        return Primitive(self.span, self.operator, tuple(new))
+        return Primitive(self.span, self.operator, tuple(new), self.general)
 
 
 @dataclass(slots=True, eq=False, repr=False)

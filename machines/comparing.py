@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from compiler.data import CONSTRUCTED, Symbol, is_nil, is_string, string_content
+from machines.meter import costly
 from machines.values import Closure, Stuck
+
+_SAMPLE = 31
 
 
 def are_equal_atoms(a: Any, b: Any) -> bool:
@@ -21,32 +24,54 @@ def are_same(a: Any, b: Any) -> bool:
 
 
 def are_equal(a: Any, b: Any) -> bool:
-    return all(are_equal_atoms(x, y) or are_same(x, y) for x, y in _leaves(a, b))
+    if type(a) is not tuple or type(b) is not tuple:
+        return are_equal_atoms(a, b) or are_same(a, b)
+    return bool(_have_equal_parts(a, b))
+
+
+@costly
+def _have_equal_parts(a: Any, b: Any) -> bool:
+    return all(are_same(x, y) for x, y in _differences(a, b))
 
 
 def order(a: Any, b: Any) -> int:
     """-1, 0 or 1, as OCaml's `compare` gives."""
     if isinstance(a, int) and isinstance(b, int):
         return (a > b) - (a < b)
-    for x, y in _leaves(a, b):
-        if not are_equal_atoms(x, y):
-            (kind, left), (other_kind, right) = _rank(x), _rank(y)
-            if kind != other_kind:
-                raise Stuck("{0} and {1} cannot be compared: they are of different types", x, y)
-            return 1 if left > right else -1
+    return int(_order_of_parts(a, b))
+
+
+@costly
+def _order_of_parts(a: Any, b: Any) -> int:
+    for x, y in _differences(a, b):
+        (kind, left), (other_kind, right) = _rank(x), _rank(y)
+        if kind != other_kind:
+            raise Stuck("{0} and {1} cannot be compared: they are of different types", x, y)
+        return 1 if left > right else -1
     return 0
 
 
-def _leaves(a: Any, b: Any) -> Iterator[tuple[Any, Any]]:
-    """The places where not both are pairs, from left to right. Shared parts are looked at once."""
-    pending, seen = [(a, b)], set()
+def _differences(a: Any, b: Any) -> Iterator[tuple[Any, Any]]:
+    """The places where not both are pairs, nor both the same atom, from left to right.
+
+    Shared parts are looked at once. Along a list of atoms, remembering a sample of its pairs does as well.
+    """
+    pending, seen = [(a, b)], set[int]()
     while pending:
         a, b = pending.pop()
-        if type(a) is not tuple or type(b) is not tuple:
-            yield a, b
-        elif (id(a), id(b)) not in seen:
-            seen.add((id(a), id(b)))
-            pending += (a[1], b[1]), (a[0], b[0])
+        while type(a) is tuple is type(b):
+            if not id(a) % _SAMPLE or type(a[0]) is tuple:
+                if (key := id(a) << 64 | id(b)) in seen:
+                    break
+                seen.add(key)
+            if isinstance(a[0], int) and a[0] == b[0]:
+                a, b = a[1], b[1]
+            else:
+                pending.append((a[1], b[1]))
+                a, b = a[0], b[0]
+        else:
+            if not are_equal_atoms(a, b):
+                yield a, b
 
 
 def _rank(value: Any) -> tuple[str, Any]:

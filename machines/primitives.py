@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from sys import getsizeof
 from typing import Any
 
 from compiler import data
@@ -10,9 +11,12 @@ from compiler.limits import MAX_INTEGER_BITS, MAX_STRING_LENGTH
 from compiler.operators import Operator
 from compiler.terms import Primitive, Term
 from machines.comparing import are_equal, are_equal_atoms, are_same, order
+from machines.integers import floor_divmod, multiply
+from machines.meter import METER, costly
 from machines.values import Cell, LimitReached, Stuck, irreducible
 
 _MOST_VALUES_SHOWN = 8
+_CHEAP_BITS, _CHEAP_CHARACTERS = 4096, 512
 
 
 def _not_numbers(which: Operator, a: Any, b: Any) -> Stuck:
@@ -24,13 +28,16 @@ def _arithmetic(which: Operator, compute: Callable[[Any, Any], int]) -> Callable
     def checked(a: Any, b: Any) -> int:
         try:
             number = compute(a, b)
-            if number.bit_length() <= MAX_INTEGER_BITS:
+            if number.bit_length() <= _CHEAP_BITS:
                 return number
         except (TypeError, AttributeError):
             raise _not_numbers(which, a, b) from None
         except ZeroDivisionError:
             raise Stuck("division by zero: {0} is divided by 0", a) from None
-        raise LimitReached(f"an integer has grown past the limit of {MAX_INTEGER_BITS:,} bits")
+        if number.bit_length() > MAX_INTEGER_BITS:
+            raise LimitReached(f"an integer has grown past the limit of {MAX_INTEGER_BITS:,} bits")
+        METER.pay(number.bit_length() // 8)
+        return number
 
     return checked
 
@@ -47,13 +54,21 @@ def _comparison(which: Operator, holds: Callable[[int, int], bool]) -> Callable[
 
 def _divide(a: int, b: int) -> int:
     """Toward zero, where Python's // rounds down."""
-    return a // b + 1 if (a < 0) != (b < 0) and a % b else a // b
+    quotient, rest = floor_divmod(a, +b)
+    return quotient + 1 if rest and (a < 0) != (b < 0) else quotient
+
+
+def _remainder(a: int, b: int) -> int:
+    """With the dividend's sign."""
+    rest = floor_divmod(a, +b)[1]
+    return rest - b if rest and (a < 0) != (b < 0) else rest
 
 
 def _divide_exactly(a: int, b: int) -> int:
-    if +a % b:
+    quotient, rest = floor_divmod(a, +b)
+    if rest:
         raise Stuck("{0} / {1} would be a fraction, and numbers are integers: use quotient", a, b)
-    return a // b
+    return quotient
 
 
 def _half(which: Operator, index: int) -> Callable[[Any], Any]:
@@ -84,6 +99,8 @@ def _string(which: Operator, value: Any) -> Symbol:
     if not is_string(value):
         raise Stuck("{0} needs a string, but {1} is not one", which, value)
     string: Symbol = value
+    if len(string.text) > _CHEAP_CHARACTERS:
+        METER.pay(getsizeof(string.text))
     return string
 
 
@@ -97,7 +114,12 @@ def _concatenate(a: Any, b: Any) -> Symbol:
 def _text(value: Any) -> Symbol:
     if not (isinstance(value, int) or _is_plain_symbol(value)):
         raise Stuck("{0} is neither a number nor a symbol, so it cannot be made a string", value)
-    return data.make_string(data.integer_text(value) if isinstance(value, int) else value.text)
+    return _string(Operator.TEXT, _digits(value, None) if isinstance(value, int) else data.make_string(value.text))
+
+
+@costly
+def _digits(number: int, _: None) -> Symbol:
+    return data.make_string(data.integer_text(number))
 
 
 def _field(whole: Any, position: int) -> Any:
@@ -124,10 +146,10 @@ def _fail(words: Symbol, values: Any) -> Any:
 _ARITHMETIC: dict[Operator, Callable[[Any, Any], int]] = {
     Operator.ADD: operator.add,
     Operator.SUB: operator.sub,
-    Operator.MUL: lambda a, b: +a * +b,
+    Operator.MUL: multiply,
     Operator.DIV: _divide,
-    Operator.REM: lambda a, b: a - b * _divide(a, b),
-    Operator.MODULO: operator.mod,
+    Operator.REM: _remainder,
+    Operator.MODULO: lambda a, b: floor_divmod(a, +b)[1],
     Operator.EXACT_DIV: _divide_exactly,
 }
 _COMPARISONS = {
@@ -180,7 +202,8 @@ def operate(term: Primitive, a: Any, b: Any = None) -> Any:
     is_plain = type(a) is int is type(b)  # the usual case, and much quicker to tell
     if not is_plain and (isinstance(a, Term) or isinstance(b, Term)) and term.operator is not Operator.CONS:
         return irreducible(term, (a, b)[: term.operator.arity])
-    return OPERATIONS[term.operator](a) if b is None else OPERATIONS[term.operator](a, b)
+    operator = term.operator if is_plain else term.general or term.operator
+    return OPERATIONS[operator](a) if b is None else OPERATIONS[operator](a, b)
 
 
 def not_a_function(value: Any) -> Stuck:

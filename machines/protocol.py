@@ -1,84 +1,21 @@
 """The stepping protocol: what a machine must say about itself, for every tool here to work on it."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, wraps
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
+from typing import Any, ClassVar
 
 from compiler.code import Instruction
 from compiler.data import FALSE, TRUE, Symbol
 from compiler.limits import deep_recursion
-from compiler.notations.printing.printers import LambdaPrinter, Nameless
 from compiler.program import Feature, Program
 from compiler.terms import Const, Lambda, Term
 from compiler.text.source import NOWHERE, Span
-from machines.frames import CALLER, DEPTH, FIRST, HERE, NO_CALL, SITE
 from machines.heap import Heap
-from machines.registers import Environment, Output, Register, Stack
+from machines.registers import Environment, Register
+from machines.rules import Rule, State, gather_rules, giving_own_rules, rule
 from machines.values import Env, Stuck
 
-State = tuple[Any, ...]  # one immutable item for each register
-Transition = Callable[[Any, State], State]
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Rule:
-    name: str
-    summary: str
-    schema: str
-    says: str | Callable[[Any, State], str]
-    fire: Transition
-    extension: bool
-    makes: str | Callable[[State], str]
-    number: int = -1  # its place in its machine's `rules`
-
-
-def rule(
-    name: str,
-    summary: str,
-    schema: str,
-    says: str | Callable[[Any, State], str] = "",
-    *,
-    extension: bool = False,
-    makes: str | Callable[[State], str] = "",
-) -> Callable[[Transition], Rule]:
-    """Turn a method from state to state into a rule.
-
-    `says` is the sentence about one firing: a template over the registers, such as "Push {after.S[0]}.",
-    or a function of the machine and the state that chooses one. `makes` names the registers whose new
-    top the rule creates, and does not just move there; it too may be a function, of the state.
-    """
-    return lambda fire: Rule(name, summary, schema, says, fire, extension, makes)
-
-
-class Assignment(NamedTuple):
-    location: Env
-    value: Any
-
-
-def _following_depth(fire: Transition) -> Transition:
-    """The rule of a machine that keeps only `depth`, made to keep a frame for each level of that."""
-
-    @wraps(fire)
-    def followed(self: "Machine", state: State) -> State:
-        frame, depth, calls = self.frame, self.depth, self.calls
-        after = fire(self, state)
-        is_call = self.calls != calls
-        if self.depth != depth or is_call:
-            for _ in range(depth - self.depth):
-                frame = frame[CALLER] or NO_CALL
-            place = Term(self.focus(state) or NOWHERE), self.environment(state)
-            for _ in range(self.depth - depth):
-                frame = *frame[:CALLER], frame, *place
-            if is_call:
-                caller = frame[CALLER] or NO_CALL
-                first = frame[FIRST] if frame[DEPTH] > caller[DEPTH] else self.calls
-                call = caller[DEPTH] + 1, first, self.calls, self.environment(after)
-                frame = *call, caller, frame[SITE], frame[HERE]
-            self.frame = frame
-        return after
-
-    return followed
+__all__ = ["CompiledMachine", "Machine", "Rule", "State", "body_span", "choice_sentence", "is_built_in", "rule"]
 
 
 class Machine(Heap):
@@ -94,34 +31,20 @@ class Machine(Heap):
     calls_return: ClassVar[bool] = True
     # How its own kinds of value are written. Each template names fields of the class.
     notation: ClassVar[Mapping[type, str]] = {}
-    printer: ClassVar[type[LambdaPrinter]] = LambdaPrinter
-    nameless: ClassVar[Nameless] = Nameless()
-    empty_environment: ClassVar[str] = "E0"
     signs: ClassVar[Mapping[str, str]] = {}  # what each of its own signs means, for the help
-    normalizes: ClassVar[bool] = False  # its own rules go on under λ, where the program asks for that
-    assigning: ClassVar[Collection[str]] = ()  # the names of the rules that assign
-    calls_like: ClassVar[str | None] = None  # a machine with the same calls, which it cannot follow to their returns
     # Gathered from the class, in the order that they are written.
     rules: ClassVar[tuple[Rule, ...]] = ()
 
     def __init_subclass__(cls) -> None:
-        members = {key: value for base in reversed(cls.__mro__) for key, value in vars(base).items()}
-        keys = [key for key, value in members.items() if isinstance(value, Rule)]
-        for number, key in enumerate(keys):
-            own = members[key]
-            is_ready = cls.keeps_frames or own.fire.__code__.co_name == "followed"
-            if own.number != number or not is_ready:
-                setattr(
-                    cls, key, replace(own, number=number, fire=own.fire if is_ready else _following_depth(own.fire))
-                )
-        cls.rules = tuple(getattr(cls, key) for key in keys)
+        inherited, cls.rules = cls.rules, gather_rules(cls)
+        if not set(inherited) <= set(cls.rules):
+            cls.select = giving_own_rules(cls.select)  # type: ignore[assignment, method-assign]
 
     def __init__(self, program: Program) -> None:
         super().__init__()
         self.program = program
         self.met_another_truth = False
         self.shows_nameless = False
-        self.leaper: Any = None  # the stepping code's
         if program.normal_order or Feature.NORMAL_APPLY in program.features:
             self.by_value = False
         places = list(enumerate(self.registers))
@@ -145,21 +68,6 @@ class Machine(Heap):
     def goes_backward(cls, term: Term) -> bool:
         """Whether it evaluates the parts of an application, a primitive or a `letrec` from the last to the first."""
         return False
-
-    def follow(self, leader: "Machine | None") -> bool:
-        """Before the run: take another machine's order of evaluation, if it can. It says whether it can."""
-        return False
-
-    def output(self, state: State) -> str | None:
-        """All that has been printed, if the machine can print."""
-        printed = [
-            content for register, content in zip(self.registers, state, strict=True) if isinstance(register, Output)
-        ]
-        return printed[0].text() if printed and printed[0] else None
-
-    def assignment(self, state: State) -> Assignment | None:
-        """The one that the next rule makes, if that is among `assigning`."""
-        return None
 
     def takes_else(self, test: Any) -> bool:
         """Whether a conditional takes its second branch."""
@@ -204,12 +112,6 @@ class Machine(Heap):
         env = None if self._environment_at is None else state[self._environment_at]
         return env if type(env) is Env else None
 
-    def callers(self, state: State) -> Iterator[Env | None]:
-        """The environments that will be returned to, nearest first: the field `e` of whatever is stacked."""
-        for register, content in zip(self.registers, state, strict=True):
-            if isinstance(register, Stack):
-                yield from (entry.value.e for entry in register.entries(self, content) if hasattr(entry.value, "e"))
-
     def focus(self, state: State) -> Span | None:
         """The part of the source that the next rule works on."""
         if self._control_at is None:
@@ -217,14 +119,6 @@ class Machine(Heap):
         top = self.registers[self._control_at].top(state[self._control_at])
         span = getattr(top, "span", None) or getattr(getattr(top, "term", None), "span", None)
         return span if type(span) is Span else None
-
-    def describe(self, value: Any, text: Callable[[Any], str]) -> str | None:
-        """A line for a value that `notation` cannot express. `text` gives the line for a part of it."""
-        return None
-
-    def diagnose(self, rule: Rule | None, error: Exception) -> str | None:
-        """The reason for an exception in a rule, if it is the program's fault and not the machine's."""
-        return None
 
 
 class CompiledMachine(Machine):
@@ -238,7 +132,10 @@ class CompiledMachine(Machine):
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
-        self.by_name = {rule.name: rule for rule in self.rules}
+        self.leaper: Any = None  # the stepping code's
+        # An instruction keeps its name where a subclass renames its rule.
+        named = (rule for base in reversed(type(self).__mro__) for rule in vars(base).get("rules", ()))
+        self.by_name: dict[str, Rule] = {rule.name: self.rules[rule.number] for rule in named}
 
     def compile(self) -> Instruction:
         """The code for the program's term."""
@@ -257,6 +154,7 @@ class CompiledMachine(Machine):
         raise NotImplementedError
 
     def diagnose(self, rule: Rule | None, error: Exception) -> str | None:
+        """The reason for an exception in a rule, if it is the program's fault and not the machine's."""
         if not self.program.code:
             return None
         needs = f"{rule.name} needs {rule.schema.partition(' →')[0]}" if rule else "it ends without a result"

@@ -1,6 +1,6 @@
 """The kinds of register. Each can list what it holds, top first, at the cost of only what is asked for."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
@@ -120,3 +120,9 @@ class Output(Register):
     def entries(self, heap: Heap, content: Printed) -> Iterator[Entry]:
         lines = content.text().split("\n")
         return (Entry(line, line) for line in (lines if lines[-1] else lines[:-1]))
+
+
+def printed_in(registers: Sequence[Register], state: tuple[Any, ...]) -> str | None:
+    """All that a state has printed, if it has a register for that."""
+    printed = [content for register, content in zip(registers, state, strict=True) if isinstance(register, Output)]
+    return printed[0].text() if printed and printed[0] else None

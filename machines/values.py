@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from compiler.code import Instruction
 from compiler.terms import Const, Lambda, Term
 
 
@@ -42,7 +41,7 @@ class Closure:
 
     term: Any  # a Term; the rules know which kind
     env: Env | None
-    code: Instruction | None = None  # the body, on a machine that compiles it
+    code: Any = None  # the body, on a machine that compiles it
 
 
 class Cell:

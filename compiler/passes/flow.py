@@ -265,7 +265,7 @@ def is_worth_narrowing(source: Source) -> bool:
 
 
 def _narrowed(term: Primitive) -> Term:
-    return Primitive(term.span, ON_NUMBERS[term.operator], term.operands)
+    return Primitive(term.span, ON_NUMBERS[term.operator], term.operands, term.operator)
 
 
 def rewritten(term: Term, changes: dict[Term, Callable[[Any], Term]]) -> Term:

@@ -27,7 +27,7 @@ def translate(term: Term, then: Instruction | None = None) -> Instruction:
         case Primitive(operands=(operand,)):
             return translate(operand, Instruction("prim", span, then, term.operator))
         case Primitive(operands=(first, second)):
-            return _pair(span, first, second, Instruction("prim", span, then, term.operator))
+            return _pair(span, first, second, Instruction("prim", span, then, term.operator, about=term.general))
         case If():
             branches = (translate(term.then, then), translate(term.otherwise, then))
             return Instruction("push", span, translate(term.test, Instruction("branch", span, then, blocks=branches)))

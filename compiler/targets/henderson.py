@@ -82,8 +82,9 @@ class _Translation:
     def _primitive(self, term: Primitive, then: Code) -> Instruction:
         span, operator = term.span, term.operator
         first, last = term.operands[0], term.operands[-1]
+        general = term.general and (term.general if operator is Operator.EQ else Operator.AT_MOST)
         if name := _OWN_INSTRUCTIONS.get(operator):
-            code = Instruction(name, span, then)
+            code = Instruction(name, span, then, about=general)
             if name == "CONS":
                 return self._argument(last, self._argument(first, code))
             if name == "CAR" or name == "CDR":
@@ -94,7 +95,7 @@ class _Translation:
             if operator is not Operator.GEQ:
                 then = Instruction("LDC", span, Instruction("EQ", span, then), FALSE)
             left, right = (first, last) if operator is Operator.GT else (last, first)
-            return self.code(left, self.code(right, Instruction("LEQ", span, then)))
+            return self.code(left, self.code(right, Instruction("LEQ", span, then, about=general)))
         # The rest is for the extension rule.
         code = Instruction("PRIM", span, then, operator)
         for operand in reversed(term.operands):

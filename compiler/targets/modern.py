@@ -23,7 +23,7 @@ def translate(term: Term, then: Instruction | None = None) -> Instruction:
             return _stacked(term.operands, Instruction("Add", span, then))
         # The rest is for the extension rules.
         case Primitive():
-            return _stacked(term.operands, Instruction("Prim", span, then, term.operator))
+            return _stacked(term.operands, Instruction("Prim", span, then, term.operator, about=term.general))
         case If():
             branches = (translate(term.then, then), translate(term.otherwise, then))
             return translate(term.test, Instruction("Sel", span, then, blocks=branches))

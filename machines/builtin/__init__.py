@@ -10,6 +10,6 @@ from machines.builtin.modern import Modern
 from machines.builtin.secd import LazySecd, Secd
 from machines.builtin.semcd import Semcd
 
-__all__ = ["MACHINES", "Cesk", "Krivine", "LazySecd", "Secd", "Semcd"]
+__all__ = ["MACHINES", "Cek", "Cesk", "Krivine", "LazySecd", "Secd", "Semcd"]
 
 MACHINES = (Semcd, Secd, LazySecd, Landin, Modern, Cam, Krivine, Cek, Cesk, Beta)

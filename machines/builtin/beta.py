@@ -42,6 +42,7 @@ from machines.builtin.beta_terms import (
     substituted,
     variable,
 )
+from machines.builtin.cek import Cek
 from machines.frames import DEPTH, NO_CALL
 from machines.primitives import operate
 from machines.protocol import Machine, Rule, State, rule
@@ -105,8 +106,8 @@ class Beta(Machine):
     name = "beta"
     registers = (Single("T", "term", control=True),)
     accepts = (Feature.FREE_VARIABLES, Feature.NORMAL_APPLY)
-    knows_truth = keeps_frames = normalizes = True
-    calls_return, calls_like = False, "cek"
+    knows_truth = keeps_frames = True
+    calls_return = False
     signs = {
         "⟦(λx. b) a⟧": "the redex: the part of the term that the next step rewrites",
         "b[x := a]": "b, with a in place of each free x",
@@ -116,11 +117,13 @@ class Beta(Machine):
     _by_name = False
     _definitions: Env | None = None  # for the debugger: those that no other variable can hide
 
-    def follow(self, leader: Machine | None) -> bool:
+    def follow(self, leader: Machine | None) -> None:
         if leader is not None:
             self._leader, self._by_name = type(leader), not type(leader).by_value
             self.by_value = leader.by_value
-        return True
+
+    def calls_like(self) -> type[Machine]:
+        return Cek
 
     def start(self) -> State:
         program = self.program

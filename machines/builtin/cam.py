@@ -182,7 +182,7 @@ class Cam(CompiledMachine):
     )
     def prim(self, state: State) -> State:
         t, c, s = state
-        operation = OPERATIONS[c[0].operand]
+        operation = OPERATIONS[c[0].about or c[0].operand]
         return operation(t.outer, t.value) if c[0].operand.arity == 2 else operation(t), self._rest(c), s
 
     @rule(

@@ -102,7 +102,7 @@ class Cek(Machine):
     def select(self, state: State) -> Rule | None:
         c, _, k = state
         if type(c) in _EVALUATES:
-            return _EVALUATES[type(c)]
+            return self.rules[_EVALUATES[type(c)].number]
         if k is None:
             return None
         kind, term, _, _, held = k[0]

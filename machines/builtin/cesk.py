@@ -26,6 +26,7 @@ from compiler.terms import (
     Var,
     subterms,
 )
+from machines.abilities import Assignment
 from machines.builtin.cek import Arg, Cek, Fun, Op, Test
 from machines.builtin.cesk_output import printed_text
 from machines.builtin.cesk_store import (
@@ -41,8 +42,9 @@ from machines.builtin.cesk_store import (
     name_of,
 )
 from machines.frames import DEPTH, NO_CALL
+from machines.meter import METER
 from machines.primitives import not_a_function, operate
-from machines.protocol import Assignment, Machine, Rule, State, rule
+from machines.protocol import Machine, Rule, State, rule
 from machines.registers import Output, Printed, Single, Stack
 from machines.values import Closure, Env, LimitReached, Reference, Stuck
 
@@ -89,7 +91,6 @@ class Cesk(Machine):
         Output("O", "output"),
     )
     accepts = (Feature.ASSIGNMENT, Feature.CONTINUATIONS, Feature.OUTPUT)
-    assigning = ("assign", "update")
     notation = {
         **Cek.notation,
         Location: "{name}",
@@ -119,15 +120,17 @@ class Cesk(Machine):
     def select(self, state: State) -> Rule | None:
         c, _, s, k, _ = state
         if type(c) in _EVALUATES:
-            return _EVALUATES[type(c)]
+            return self.rules[_EVALUATES[type(c)].number]
         if k is None:
             return self.next_item if s.later else None
         kind, term, _, _, held = k[0]
         if kind is Op:
-            return _EFFECTS.get(term.operator, self.delta) if held or term.operator.arity == 1 else self.operand
+            if not held and term.operator.arity == 2:
+                return self.operand
+            return self.rules[_EFFECTS[term.operator].number] if term.operator in _EFFECTS else self.delta
         if kind is Fun:
             return self.throw if type(held) is Continuation else self.call
-        return _RESUMES[kind]
+        return self.rules[_RESUMES[kind].number]
 
     def _give(self, value: Any, s: Store, k: Any, o: Printed) -> State:
         """A value needs no environment. Any call since the top frame was pushed is over."""
@@ -375,7 +378,9 @@ class Cesk(Machine):
         if not self._has_references:
             return values
         with deep_recursion():
-            return [copied(value) for value in values]
+            copies = [copied(value) for value in values]
+        METER.pay()
+        return copies
 
     @cached_property
     def _has_references(self) -> bool:
@@ -469,6 +474,9 @@ class Cesk(Machine):
 
     def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
         yield env.names[0], Stored(name_of(env), self._value_at(env))
+
+    def assigning(self) -> list[Rule]:
+        return [self.assign, self.update]
 
     def assignment(self, state: State) -> Assignment | None:
         v, _, _, ((kind, _, e, _, held), _), _ = state

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from rpds import HashTrieMap
 
+from compiler.data import Symbol
 from machines.builtin.cek import Fun
 from machines.heap import Heap
 from machines.protocol import State
@@ -63,6 +64,9 @@ def _locations(roots: list[Any], store: Store) -> Iterator[Env | None]:
     pending, seen = [store.later, *reversed(roots)], set()
     while pending:
         value = pending.pop()
+        # A list of atoms holds no location. Stopping now and then notices a tail that is shared.
+        while type(value) is tuple and isinstance(value[0], int | Symbol) and len(value) == 2 and id(value) % 31:
+            value = value[1]
         if type(value) not in (Env, tuple, Closure, Reference, Continuation) or id(value) in seen:
             continue
         seen.add(id(value))

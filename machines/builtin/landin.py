@@ -57,6 +57,7 @@ def _operators_as_functions(term: Term) -> Term:
     call: Term = Const(term.span, term.operator)
     for operand in parts:
         call = Apply(term.span, call, (operand,))
+    call.note = term.general
     return call
 
 
@@ -175,9 +176,9 @@ class Landin(Machine):
         makes=lambda state: "" if _operator_of(state[0][0]).takes_apart else "S",
     )
     def ap_basic(self, state: State) -> State:
-        (f, (v, s)), e, (_, c), d = state
+        (f, (v, s)), e, (ap, c), d = state
         if type(f) is Partial:
-            return (OPERATIONS[f.operator](f.first, v), s), e, c, d
+            return (OPERATIONS[ap.term.note or f.operator](f.first, v), s), e, c, d
         if type(f) is not Operator:
             raise not_a_function(f)
         return (Partial(f, v) if f.arity == 2 else OPERATIONS[f](v), s), e, c, d

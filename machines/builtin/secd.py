@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from compiler.code import Instruction
 from compiler.data import list_items, make_list
 from compiler.limits import deep_recursion
-from compiler.operators import Operator
+from compiler.operators import DEEP, Operator
 from compiler.program import Feature
 from compiler.targets.henderson import translate
 from compiler.terms import Apply, Lambda, Primitive, Term, Var
@@ -48,9 +48,14 @@ def _unary(operator: Operator, summary: str, schema: str, says: str, makes: str 
 def _binary(operator: Operator, summary: str, result: str) -> Rule:
     operation = OPERATIONS[operator]
 
-    def fire(_: Any, state: State) -> State:
+    def fire(self: Any, state: State) -> State:
         (a, (b, s)), e, c, d = state
-        return (operation(b, a), s), e, c.next, d
+        return (
+            (operation(b, a) if c.about is None or type(a) is int else self._compared(c.about, b, a), s),
+            e,
+            c.next,
+            d,
+        )
 
     says = f"Pop the two operands and push the result: {{S[1]}} {{word[{operator.name}]}} {{S[0]}} is {{after.S[0]}}."
     return rule(operator.name, summary, f"a:b:S, E, {operator.name}:C, D → {result}:S, E, C, D", says, makes="S")(fire)
@@ -359,6 +364,12 @@ class Secd(CompiledMachine):
         if c.operand.arity == 1:
             return (OPERATIONS[c.operand](a), s), e, c.next, d
         return (OPERATIONS[c.operand](s[0], a), s[1]), e, c.next, d
+
+    def _compared(self, general: Operator, a: Any, b: Any) -> Any:
+        """For EQ and LEQ where the source has a comparison of any values, and `print` brings it some."""
+        if self.lazy_data and type(a) is tuple and general in DEEP:
+            raise Stuck("the program compares only numbers here, so its code forces nothing: try `machine secd`")
+        return OPERATIONS[general](a, b)
 
     def result(self, state: State) -> Any:
         return state[0][0]

@@ -20,6 +20,10 @@ _TERMS = {
     "(((lambda f (lambda x (f (f x)))) (lambda y y)) (lambda z z))": "(lambda z z)",
 }
 _MOST_STEPS = 2000
+_OWN_CLOSURE = (
+    "\n  hint: a function must reach `result` as a `Closure(term, env)`, so that it can be read back."
+    " Compiled code goes in its third field"
+)
 
 
 def check_machine(machine: type[Machine], programs: Iterable[tuple[str, str]] = ()) -> list[str]:
@@ -46,7 +50,8 @@ def declaration_faults(machine: type[Machine]) -> list[str]:
         "it needs `registers`: Stack, Environment or Single, each with its own name": are_registers
         and len({register.name for register in registers}) == len(registers),
         "it needs at least one @rule": bool(rule_names),
-        "each rule needs its own name, of one word": len(set(rule_names)) == len(rule_names)
+        "each rule needs its own name, of one word (an override keeps its method's name too)": len(set(rule_names))
+        == len(rule_names)
         and all(len(name.split()) == 1 for name in rule_names),
     }
     for method in ("start", "select", "result"):
@@ -58,7 +63,8 @@ def _run_faults(kind: type[Machine], text: str, expected: str) -> Iterator[str]:
     program = read_programs(Source("contract", text)).program()
     outcome = run(kind(program), Budget(Limits(steps=_MOST_STEPS)))
     if outcome.result != expected:
-        yield f"it gives {outcome.result or outcome.reason}, not {expected}"
+        hint = _OWN_CLOSURE if (outcome.result or "").startswith("#<") else ""
+        yield f"it gives {outcome.result or outcome.reason}, not {expected}{hint}"
         return
     machine = kind(program)
     machine.keep_past()

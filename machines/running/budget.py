@@ -5,14 +5,16 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from math import inf
 from typing import NamedTuple
 
+from machines.meter import METER
 from machines.protocol import Machine
 from machines.running.stepping import UNWATCHED, Moment, Watch, advance
 from machines.values import LimitReached
 
 SIDE_STEPS = 200_000
-_SLICE_SECONDS = 0.01
+_SLICE_SECONDS, _COSTLY_SIDE_SECONDS = 0.01, 0.3
 
 
 class Limits(NamedTuple):
@@ -23,23 +25,30 @@ class Limits(NamedTuple):
 
 
 class Budget:
-    """What one command may spend. It sizes slices by time, since one step on huge integers is slow."""
+    """What one command may spend. It sizes slices by time, and the meter cuts those that prove too long."""
 
     def __init__(self, limits: Limits, report: Callable[[int], None] | None = None) -> None:
         self.limits = limits
         self.spent = 0
         self._report = report
+        self.was_cut = False  # the last slice, by the meter
         self._slice = 16
+        self._costly_seconds = inf  # that may still go into slices with costly primitives
         self._next_check = time.perf_counter() + _SLICE_SECONDS
 
     def advance(self, machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHED) -> Moment:
         """One slice of the way to step `stop`."""
         steps = min(self._slice, self._allowance())
-        started = time.perf_counter()
-        reached = advance(machine, moment, min(stop, moment.step + steps), watch)
+        started, payments, outer = time.perf_counter(), METER.payments, METER.start(2 * _SLICE_SECONDS)
+        try:
+            reached = advance(machine, moment, min(stop, moment.step + steps), watch)
+            self.was_cut = METER.is_over()
+        finally:
+            METER.stop(outer)
         took = time.perf_counter() - started
-        if took > 2 * _SLICE_SECONDS:
-            self._slice = max(1, int(self._slice * _SLICE_SECONDS / took))
+        self._costly_seconds -= took * (METER.payments != payments)
+        if self.was_cut:
+            self._slice, self._next_check = max(1, (reached.step - moment.step) // 2), 0
         elif took < _SLICE_SECONDS / 2 and reached.step - moment.step == self._slice:
             self._slice *= 2
         self.spent += reached.step - moment.step
@@ -55,6 +64,7 @@ class Budget:
         """For work on the side, which must end soon, and is paid for from this."""
         left = self.limits.steps - self.spent if self.limits.steps else most
         share = Budget(self.limits._replace(steps=max(1, min(most, left))))
+        share._costly_seconds = _COSTLY_SIDE_SECONDS
         try:
             yield share
         finally:
@@ -64,9 +74,11 @@ class Budget:
         limit = self.limits.steps
         if limit and self.spent >= limit:
             raise LimitReached(f"the limit of {limit:,} steps is reached (--max-steps N changes it, 0 for none)")
+        if self._costly_seconds < 0:
+            raise LimitReached("its operations on large values take too long")
         if time.perf_counter() >= self._next_check:
             self._next_check = time.perf_counter() + _SLICE_SECONDS
-            self.check_memory()
+            self.check_memory(METER.largest * self.was_cut)  # the next step may make another
             if self._report:
                 self._report(self.spent)
         return limit - self.spent if limit else self._slice

@@ -15,10 +15,11 @@ An exception that they do not raise too is reported as a fault. A machine that i
 """
 
 from collections.abc import Callable, Sequence
-from itertools import repeat
 from textwrap import indent
 from typing import Any
 
+from machines.abilities import Assigner
+from machines.meter import METER
 from machines.protocol import Machine, Rule, State, is_built_in
 from machines.running.pasting import Paste
 from machines.values import Env
@@ -32,8 +33,7 @@ Loop = Callable[
 _loops: dict[tuple[type[Machine], bool], Loop | None] = {}
 _FRAME = """
 def loop(self, state, counts, watched, test, stop, outline):
-    turns = repeat(None, stop - sum(counts))
-    last, turns_left, fired, is_hit = stop - 1, turns.__length_hint__, object(), False
+    fired, is_hit = object(), False
     {registers} = state
     {counts} = counts
     {watched} = watched
@@ -42,7 +42,7 @@ def loop(self, state, counts, watched, test, stop, outline):
     gate, floor, passed = outline.gate, outline.floor, outline.passed
     seen = fired
     try:
-        for _ in turns:
+        for step in steps(sum(counts), stop):
 {sifting}
 {select}
 {cases}
@@ -63,7 +63,7 @@ if chosen is not seen{or_always}:
 if floor >= 0 and self.frame[0] <= floor:
     break"""
 _CASE = """\
-if watched_{number} and test(last - turns_left(), ({registers}), rule_{number}):
+if watched_{number} and test(step, ({registers}), rule_{number}):
     raise Hit
 {body}
 count_{number} += 1"""
@@ -96,7 +96,7 @@ def made_loop(machine: type[Machine]) -> Loop | None:
 
 
 def fuse(machine: type[Machine], counts: Sequence[int], sifts: bool = False) -> Loop:
-    outside: dict[str, Any] = {"repeat": repeat, "Hit": _Hit, "Env": Env}
+    outside: dict[str, Any] = {"steps": METER.steps, "Hit": _Hit, "Env": Env}
     paste = Paste(machine, outside)
     state = "".join(f"{register}, " for register in paste.registers)
     cases = {
@@ -107,7 +107,7 @@ def fuse(machine: type[Machine], counts: Sequence[int], sifts: bool = False) -> 
     select, named = paste.select({rule: f"{case}\nchosen = fired" for rule, case in cases.items()})
     chain = [("fired", "pass")] * bool(named)
     chain += [(f"rule_{rule.number}", cases[rule]) for rule in sorted(cases, key=lambda rule: rule in named)]
-    or_always = " or True" * bool(machine.assigning)  # a store may change a variable's value
+    or_always = " or True" * issubclass(machine, Assigner)  # a store may change a variable's value
     sifting = _SIFTING.format(environment=paste.environment(), or_always=or_always) if sifts else ""
     source = _FRAME.format(
         sifting=indent(sifting, " " * 12),

@@ -6,16 +6,19 @@ from collections.abc import Callable, Collection
 from enum import StrEnum
 from operator import add
 from pathlib import Path
+from time import perf_counter
 from typing import Any, NamedTuple
 
 from machines.heap import Clock
-from machines.protocol import Machine, Rule, State
+from machines.meter import METER
+from machines.protocol import CompiledMachine, Machine, Rule, State
 from machines.running.fusing import fused_loop, made_loop
-from machines.running.leaps.leaper import SHORTEST, leaper_for
+from machines.running.leaps.leaper import SHORTEST, has_leapt, leaper_for
 from machines.running.outline import Outline
 from machines.values import LimitReached, Stuck
 
 FUSE_AFTER, LEAP_AFTER = 50_000, 5_000  # steps
+_BRIEFLY = 0.02  # seconds
 
 
 class Status(StrEnum):
@@ -79,14 +82,17 @@ def begin(machine: Machine, state: State | None = None) -> Moment:
 
 
 def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHED) -> Moment:
-    """Fire rules until step `stop`, the end of the run or the watch's first hit."""
+    """Fire rules until step `stop`, the end of the run or of the meter's slice, or the watch's first hit."""
     at(machine, moment)
     outline = watch.outline or Outline(watch.rules)
-    is_long = (moment.step >= LEAP_AFTER or machine.leaper) and len(outline.rules) < len(machine.rules)
-    leaper, is_hit = leaper_for(machine) if is_long else None, False
-    while moment.rule and moment.step < stop and not is_hit:
+    is_long = (moment.step >= LEAP_AFTER or has_leapt(machine)) and len(outline.rules) < len(machine.rules)
+    leaper, is_hit, first = leaper_for(machine) if is_long else None, False, moment.step
+    while moment.rule and moment.step < stop and not is_hit and (moment.step == first or not METER.is_over()):
         if steps := leaper.wait(moment.state, stop - moment.step) if leaper else stop - moment.step:
-            moment, is_hit = _fire(machine, moment, moment.step + steps, watch, outline)
+            end = moment.step + steps
+            moment, is_hit = _fire(machine, moment, end, watch, outline)
+            if leaper and not is_hit:
+                leaper.rest(end - moment.step)
         elif leaper:
             state, fired = leaper.leap(moment.state, stop - moment.step, outline)
             if any(fired):
@@ -102,7 +108,7 @@ def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, outline: Ou
     state, counts, step = moment.state, list(moment.counts), moment.step
     select, test, watched = machine.select, watch.test, {None, *watch.rules}
     # Making a fused loop takes as long as many thousand steps.
-    is_long = step >= FUSE_AFTER and stop - step > 8 + SHORTEST * bool(machine.leaper)
+    is_long = step >= FUSE_AFTER and stop - step > 8 + SHORTEST * has_leapt(machine)
     sifts = (bool(outline.gate) or outline.floor >= 0) and not outline.is_for_leaps
     faster = fused_loop(type(machine), counts, sifts) if is_long else None
     is_watched = [each in (outline.rules if sifts else watched) for each in machine.rules] if faster else []
@@ -121,6 +127,8 @@ def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, outline: Ou
             rule = select(state)
             if rule in watched:
                 is_hit = rule is None or test(step, state, rule)
+            if perf_counter() > METER.deadline:
+                break
     except Exception as error:
         failure = error
     if not _has_shape(machine, state):  # then the step before is stuck, and says why
@@ -132,8 +140,9 @@ def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, outline: Ou
 
 
 def briefly_evaluated(machine: Machine, value: Any, most: int) -> tuple[Any, int]:
-    """A suspended value worked out on the side, or None if that is stuck or takes more steps; and the steps taken."""
+    """A suspended value worked out on the side, or None if that is stuck or takes longer; and the steps taken."""
     steps, faster, none = 0, made_loop(type(machine)), [0] * len(machine.rules)
+    outer = METER.start(_BRIEFLY)
     with machine.aside():
         try:
             while type(value) is not int and (state := machine.resume(value)) is not None:
@@ -141,12 +150,14 @@ def briefly_evaluated(machine: Machine, value: Any, most: int) -> tuple[Any, int
                     state, counts, _, _ = faster(machine, state, none, none, UNWATCHED.test, most - steps, _PLAIN)
                     steps += sum(counts)
                 while rule := machine.select(state):
-                    if (steps := steps + 1) > most:
+                    if (steps := steps + 1) > most or perf_counter() > METER.deadline:
                         return None, steps
                     state = rule.fire(machine, state)
                 value = machine.result(state)
         except (Stuck, LimitReached):
             return None, steps
+        finally:
+            METER.stop(outer)
     return value, steps
 
 
@@ -184,7 +195,8 @@ def _fault(machine: Machine, doing: str, error: Exception, rule: Rule | None = N
         return error.with_traceback(None)
     if isinstance(error, MemoryError):
         return LimitReached("the computer is out of memory")
-    return Stuck(machine.diagnose(rule, error) or f"{doing} {failure_text(error)}")
+    reason = machine.diagnose(rule, error) if isinstance(machine, CompiledMachine) else None
+    return Stuck(reason or f"{doing} {failure_text(error)}")
 
 
 def failure_text(error: BaseException) -> str:

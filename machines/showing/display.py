@@ -16,6 +16,7 @@ from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer, cut
 from compiler.operators import Operator
 from compiler.terms import Lambda, Marked, Term, Var
+from machines.abilities import spelling_of
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Code, Entry, Environment, Register, mapping_entries
 from machines.running.stepping import Moment, at, failure_text
@@ -42,6 +43,7 @@ class Display:
     def __init__(self, machine: Machine, moment: Moment) -> None:
         self._machine = machine
         self.moment = moment
+        self.spelling = spelling_of(type(machine))
         self._nesting = 0
         self._lines: dict[tuple[object, ...], tuple[object, str]] = {}
         self._by_field = {register.name.lower(): register for register in machine.registers}
@@ -84,7 +86,7 @@ class Display:
         if isinstance(value, Var) and self._environment in self.machine.registers:
             address = self._environment.address(value.index, 0)
             if self.machine.shows_nameless:
-                return f"#{value.index + self.machine.nameless.first}"
+                return f"#{value.index + self.spelling.nameless.first}"
             return f"{address} {value.name}".strip()
         if isinstance(value, Redex):
             return self._redex_text(value, width)
@@ -164,7 +166,7 @@ class Display:
             case Instruction():
                 yield from (Entry(part or ELSE, part) for part in contents(value))
             case Closure():
-                code = value.term if value.code is None else Saved(Code("C", "code"), value.code)
+                code = Saved(Code("C", "code"), value.code) if type(value.code) is Instruction else value.term
                 yield from (Entry(code, label="code"), Entry(value.env, label="env"))
             case Cell() if self.machine.is_written(value):
                 yield Entry(value.value, label="value")
@@ -204,14 +206,14 @@ class Display:
         """A line for what is neither data nor a term."""
         if width < 3:
             return "…"
-        own = self.machine.describe(value, lambda part: self.text(part, width // 2))
+        own = self.spelling.describe(self.machine, value, lambda part: self.text(part, width // 2))
         if own is not None:
             return own
         match value:
             case str():
                 return value
             case None:
-                return self.machine.empty_environment
+                return self.spelling.empty_environment
             case Env():
                 return f"E{value.label}"
             case Closure():
@@ -321,8 +323,8 @@ class _ValueWriter(Writer[Style]):
 
     def other(self, value: Any) -> None:
         if isinstance(value, Term):
-            machine = self.display.machine
-            return machine.printer(self, nameless=machine.nameless if machine.shows_nameless else None).term(value)
+            printer, nameless, *_ = self.display.spelling
+            return printer(self, nameless=nameless if self.display.machine.shows_nameless else None).term(value)
         try:
             text = self.display.other_text(value, int(self.room))
         except LimitReached:

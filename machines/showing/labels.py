@@ -121,7 +121,7 @@ class Definitions:
             time, text = self._given.get(label, (None, ""))
             if time == now or label[0] == "L":  # a location is defined by the store
                 continue
-            is_empty = label == display.machine.empty_environment
+            is_empty = label == display.spelling.empty_environment
             if not is_empty and label not in reach.search(label=label).found:
                 continue  # a symbol of the program's
             fresh = f"{label} = {{}}" if is_empty else definition(display, reach.found[label].value)

@@ -8,6 +8,7 @@ from typing import Any
 from compiler.passes.scope import Scope
 from compiler.terms import Const, Free, Lambda, LetRec, Term, Var, binds
 from compiler.text.source import NOWHERE
+from machines.abilities import Reducer
 from machines.protocol import Machine
 from machines.values import Cell, Closure, Env, Promise, is_suspension
 
@@ -29,7 +30,7 @@ class _Names:
 
 def read_back(machine: Machine, value: Any) -> Term:
     """The value with its environments substituted, and nothing more evaluated."""
-    is_a_term_already = machine.normalizes and isinstance(value, Term)
+    is_a_term_already = isinstance(value, Term) and isinstance(machine, Reducer)
     return value if is_a_term_already else _Substitution(machine).value(value)
 
 

@@ -8,6 +8,7 @@ from compiler.notations.printing.printers import LambdaPrinter
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer
 from compiler.terms import Apply, Const, Free, Lambda, Term, Var, subterms
+from machines.abilities import Reducer, spelling_of
 from machines.primitives import not_a_function
 from machines.protocol import Machine, State
 from machines.running.budget import Budget
@@ -110,10 +111,12 @@ class ResultWriter(Writer[Style]):
             raise not_a_function(next((each.value for each in calls if isinstance(each, Const)), value))
         if isinstance(value, Term) or (isinstance(value, Closure) and (self.machine.program.pure or self.normalize)):
             machine, program = self.machine, self.machine.program
-            goes_on = self.normalize and not machine.normalizes
+            goes_on = self.normalize and not isinstance(machine, Reducer)
             term = self._whole = normal_form(machine, value, self._paid) if goes_on else read_back(machine, value)
             printer = self.style.result_printer(self, program.source, program.normal_order)
-            (LambdaPrinter(self, nameless=machine.nameless) if machine.shows_nameless else printer).term(term)
+            (
+                LambdaPrinter(self, nameless=spelling_of(type(machine)).nameless) if machine.shows_nameless else printer
+            ).term(term)
         elif isinstance(value, Closure):
             self.write(self.style.function(value.term.name if isinstance(value.term, Lambda) else None))
         elif isinstance(value, Reference):

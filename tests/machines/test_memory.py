@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from support import OMEGA, measured
+from benchmarks import costly
+from support import BY_VALUE, OMEGA, measured
 
 COPIES = "(LETREC (TIMES {} '{}) (TIMES LAMBDA (N X) (IF (EQ N 0) NIL (CONS X (TIMES (SUB N 1) X)))))"
 TAILS = """(LETREC (TAILS (DOWN 50000))
@@ -49,3 +50,17 @@ def test_history_does_not_keep_consumed_streams():
       (ROUNDS LAMBDA (K) (IF (EQ K 0) 0 (ADD (NTH 1000 (FROM K)) (ROUNDS (SUB K 1))))))"""
     kept = measured("batch", "-e", source, "-m", "lazy-secd", "-x", "continue", "--max-memory", 160)
     assert kept.out.endswith("halted · 105050\n")
+
+
+@pytest.mark.parametrize(
+    ("command", "machine", "kind"),
+    [
+        *(("run", machine, "string-append") for machine in (*BY_VALUE, "beta")),
+        *(("batch", machine, kind) for machine, kind in [("secd", "string-append"), ("secd", "+"), ("cek", "+")]),
+    ],
+)
+def test_large_values_after_cheap_steps_keep_to_the_limit(command, machine, kind):
+    words = ["-x", "continue"] * (command == "batch")
+    ran = measured(command, "-e", costly.program(kind, machine, keeps=True), "-m", machine, "--max-memory", 70, *words)
+    assert (ran.code, "memory limit of 70 MB" in ran.out + ran.err) == (3, True)
+    assert ran.megabytes < 90

@@ -4,6 +4,7 @@ import re
 import secrets
 
 from compiler.text.diagnostics import InputError, did_you_mean
+from machines.catalogue.plugins import is_path
 from machines.catalogue.registry import Catalogue, rules_named
 from tui.cli.output import say
 from tui.debugger.stopping.breakpoints import find_rules
@@ -22,7 +23,10 @@ def print_invented(
     exact = [kind for kind in able if set(names) <= {rule.name for rule in kind.rules}]
     machine = catalogue.named_on_command_line(name) if name else next(iter([*exact, *able, *catalogue]))
     wish = Wish(machine, [frozenset(find_rules(machine, each, catalogue)) for each in names], _range(steps), notation)
-    say(invent(wish, secrets.randbelow(10**6) if seed is None else seed, catalogue))
+    text = invent(wish, secrets.randbelow(10**6) if seed is None else seed, catalogue)
+    if name and is_path(name):  # a comment cannot load Python
+        text = text.replace(f"machine: {machine.name}", f"run it with -m {name}", 1)
+    say(text)
 
 
 def _range(steps: str | None) -> range | None:

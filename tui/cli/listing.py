@@ -8,13 +8,16 @@ from compiler.notations import NOTATIONS
 from compiler.notations.machine_code.listing import numeric_text, rows
 from compiler.notations.printing.writer import Writer
 from compiler.notations.reading.items import datum_item
+from compiler.terms import Term
 from compiler.text.diagnostics import InputError
+from machines.abilities import Lister, spelling_of
 from machines.catalogue.contract import check_machine
 from machines.catalogue.registry import Catalogue
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Environment
 from machines.running.stepping import begin
 from machines.showing.display import Display
+from machines.values import Redex
 from tui.cli.output import say, say_json, say_table
 from tui.debugger.files.loading import Loaded
 from tui.debugger.report import rule_summary
@@ -25,7 +28,11 @@ _WHOLE = 10**8  # a constant is listed in full
 def list_code(loaded: Loaded) -> None:
     machine = loaded.machine()
     if not isinstance(machine, CompiledMachine):
-        return say(_starting_term(machine))
+        return say(
+            "\n".join(
+                machine.listing() if isinstance(machine, Lister) else _own_code(machine) or [_starting_term(machine)]
+            )
+        )
     for setting in _settings(machine):
         say(f"; {setting}")
     display = Display(machine, begin(machine))
@@ -48,14 +55,22 @@ def _settings(machine: CompiledMachine) -> Iterator[str]:
     yield from (f"values: {each.name}" for each in NOTATIONS if each.library and each.style is program.style)
 
 
+def _own_code(machine: Machine) -> list[str]:
+    """What the control register starts with, unless that is a term."""
+    display = Display(machine, begin(machine))
+    entries = [entry for register in machine.registers if register.control for entry in display.entries(register)]
+    has_terms = any(isinstance(getattr(entry.value, "term", entry.value), Term | Redex) for entry in entries[:1])
+    return [] if has_terms and len(entries) == 1 else [display.line(entry, _WHOLE) for entry in entries]
+
+
 def _starting_term(machine: Machine) -> str:
     """What stands for code on a machine that runs terms: the term, nameless if its variables are."""
     nameless = machine.shows_nameless or any(
         isinstance(register, Environment) and register.address(0, 0) for register in machine.registers
     )
-    out = Writer(machine.program.style)
+    out, spelling = Writer(machine.program.style), spelling_of(type(machine))
     return out.text_from(
-        lambda: machine.printer(out, nameless=machine.nameless if nameless else None).term(machine.program.nameless)
+        lambda: spelling.printer(out, nameless=spelling.nameless if nameless else None).term(machine.program.nameless)
     )
 
 

@@ -5,6 +5,7 @@ from compiler.text.diagnostics import Diagnostic, InputError, SourceError
 from machines.catalogue.advice import advice
 from machines.catalogue.registry import Refusal
 from machines.protocol import Machine
+from machines.registers import printed_in
 from machines.running.budget import Budget, release_memory
 from machines.running.stepping import Status
 from machines.showing.results import Outcome, run
@@ -47,7 +48,7 @@ def _report_skipped(loaded: Loaded, number: int, error: SourceError, reported: s
 def _run_term(loaded: Loaded, machine: Machine, as_json: bool, normalize: bool, take: int | None) -> Exit:
     with progress() as report:
         outcome = run(machine, Budget(loaded.request.limits, report), take=take, normalize=normalize)
-    output, program = machine.output(outcome.last.state), machine.program
+    output, program = printed_in(machine.registers, outcome.last.state), machine.program
     if as_json:
         say_json(_record(machine, outcome) | ({} if output is None else {"output": output}))
     else:

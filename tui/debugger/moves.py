@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from compiler.text.source import NOWHERE
+from machines.abilities import Assigner
 from machines.frames import Frame
 from machines.running.budget import Budget
 from machines.running.stepping import Status, advance, at
@@ -94,7 +95,7 @@ def _event_text(session: Session, spec: Spec, scope: Scope) -> str:
     """The call that has just returned, or the assignment that is about to be made."""
     display, now = session.display, session.timeline.now
     machine = display.machine
-    if spec.watched and (assignment := machine.assignment(now.state)):
+    if spec.watched and isinstance(machine, Assigner) and (assignment := machine.assignment(now.state)):
         values = next(machine.bindings(assignment.location))[1], assignment.value
         old, new = (value_text(machine, now, value, session.budget(), 200) for value in values)
         source, span = machine.program.sources.locate(machine.focus(now.state) or NOWHERE)

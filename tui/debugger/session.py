@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from compiler.text.diagnostics import InputError
+from machines.abilities import Reducer
 from machines.catalogue.advice import advice
 from machines.catalogue.registry import lacking, require_calls_in_order
 from machines.frames import Frame, calls_in
@@ -49,7 +50,8 @@ class _Found:
 
 def _side_by_side(machines: list[Machine]) -> list[Timeline]:
     for machine, other in zip(machines, machines[::-1], strict=True):
-        machine.follow(None if other is machine else other)
+        if isinstance(machine, Reducer):
+            machine.follow(None if other is machine else other)
     return [Timeline(machine) for machine in machines]
 
 
@@ -99,27 +101,30 @@ class Session:
     def calls_timeline(self) -> Timeline:
         """Where the calls are looked up: this timeline, or that of a machine with the same calls."""
         require_calls_in_order(self.machine, self.loaded.catalogue)
-        if (name := self.machine.calls_like) is None:
+        if not isinstance(self.machine, Reducer):
             return self.timeline
-        others = [each for each in self.timelines if each.machine.calls_like is None]
-        if not others and name not in self._found.companions:
-            kind = self.loaded.catalogue.find(name)
+        others, kind = (
+            [each for each in self.timelines if not isinstance(each.machine, Reducer)],
+            self.machine.calls_like(),
+        )
+        if not others and kind.name not in self._found.companions:
             if self.machine.program.normalize or lacking(kind, self.machine.program):
                 raise InputError(
                     f"on {self.machine.name} a call does not return: its body replaces it", "try `machine semcd`"
                 )
-            self._found.companions[name] = Timeline(self.loaded.start(kind, self.machine.program))
-        return others[0] if others else self._found.companions[name]
+            self._found.companions[kind.name] = Timeline(self.loaded.start(kind, self.machine.program))
+        return others[0] if others else self._found.companions[kind.name]
 
     def term_timeline(self) -> Timeline:
         """The same program as one term, reduced in this machine's order."""
-        kind = next(kind for kind in self.loaded.catalogue if kind.normalizes)
+        kind = next(kind for kind in self.loaded.catalogue if issubclass(kind, Reducer))
         if isinstance(self.machine, kind):
             return self.timeline
         if (key := f"{kind.name} after {self.machine.name}") not in self._found.companions:
             if missing := lacking(kind, self.machine.program):
                 raise InputError(f"no term stands for {missing[0].value}", "`view` takes trace, environments or calls")
             machine = self.loaded.start(kind, self.machine.program)
+            assert isinstance(machine, Reducer)
             machine.follow(self.machine)
             self._found.companions[key] = Timeline(machine)
         return self._found.companions[key]
@@ -160,7 +165,10 @@ class Session:
         machines = [loaded.start(kind, loaded.program()) for kind in kinds]
         # One that follows its neighbour's order starts again when it gets another.
         is_same_company = list(shown) == [kind.name for kind in kinds]
-        kept = [shown.pop(each.name, None) if is_same_company or not each.follow(None) else None for each in machines]
+        kept = [
+            shown.pop(each.name, None) if is_same_company or not isinstance(each, Reducer) else None
+            for each in machines
+        ]
         self._show([old or new for old, new in zip(kept, _side_by_side(machines), strict=True)])
         self._has_chosen_machine = True
 

@@ -4,6 +4,7 @@ from compiler.code import Instruction
 from compiler.limits import deep_recursion
 from compiler.terms import Lambda
 from machines.frames import DEPTH
+from machines.meter import METER
 from machines.protocol import CompiledMachine, Machine, State, is_built_in
 from machines.running.leaps import tally
 from machines.running.leaps.landing import landed
@@ -16,20 +17,28 @@ SHORTEST = 120  # steps: fewer are not worth a leap
 MARGIN = 30  # for the steps between running out of fuel and the next call
 FREE_INSTRUCTIONS, _STEPS_AN_INSTRUCTION = 500, 50  # what writing costs must be earned, or code run once would be slow
 _LEAST_PATIENCE, _MOST_PATIENCE = 4, 100_000
+_STRETCH, _AFTER_A_CUT = 4096, 5000  # steps: between two looks at the clock, and without a leap
 _LEFT_TO_THE_RULES = {"STOP", "LDE", "AP0", "UPD"}
 # What the generated code raises where a rule would be stuck.
 _EXPECTED = (Dropped, Stuck, LimitReached, TypeError, AttributeError, ValueError)
 
 
+def has_leapt(machine: Machine) -> bool:
+    return isinstance(machine, CompiledMachine) and machine.leaper is not None
+
+
 def mostly_leaps(machine: Machine) -> bool:
-    return bool(machine.leaper and machine.leaper.leapt >= 2 * machine.leaper.walked)
+    leaper = leaper_for(machine) if has_leapt(machine) else None
+    return leaper is not None and leaper.leapt >= 2 * leaper.walked
 
 
 def leaper_for(machine: Machine) -> "Leaper | None":
-    if not (machine.name == "secd" and is_built_in(type(machine)) and isinstance(machine, CompiledMachine)):
+    """For Henderson's code, run by value under the very rules that the generated code stands for."""
+    if not (isinstance(machine, CompiledMachine) and machine.has_object_code and is_built_in(type(machine))):
         return None
-    machine.leaper = machine.leaper or Leaper(machine)
-    leaper: Leaper = machine.leaper
+    if not machine.lazy_data:
+        machine.leaper = machine.leaper or Leaper(machine)
+    leaper: Leaper | None = machine.leaper
     return leaper
 
 
@@ -62,7 +71,7 @@ class Leaper:
 
     def wait(self, state: State, most: int) -> int:
         """How many steps the plain rules should take before the next leap."""
-        steps, self._rest, c = self._rest, 0, state[2]
+        steps, self._rest, c = min(self._rest, most), max(0, self._rest - most), state[2]
         if not steps and c not in self._starts:
             steps = 1
             while c and c.op not in ("AP", "RAP", "SEL", "JOIN", "RTN", "AP0", "UPD") and steps < most:
@@ -72,11 +81,16 @@ class Leaper:
         self._credit += steps / _STEPS_AN_INSTRUCTION
         return steps
 
+    def rest(self, steps: int) -> None:
+        """Some of those that `wait` asked for were not taken."""
+        self._rest += steps
+
     def leap(self, state: State, most: int, outline: Outline) -> tuple[State, list[int]]:
         """The state at most so many steps on, perhaps none, and how often each rule has fired. It sets the clock."""
         library, clock, rules = self._library(outline), self._machine.clock, len(self._counted)
         # A long leap that went too far would be a long one to repeat, so its margin is wider.
         fuel, total, reached = min(most - MARGIN - most // 512, tally.MOST_STEPS), 0, state
+        METER.on_cut = self._drop
         try:
             with deep_recursion():
                 reached = self._run(library, state, fuel, outline)
@@ -90,8 +104,9 @@ class Leaper:
             total = library.names["t"]
         except _EXPECTED:
             self._machine.set_clock(clock)
-            reached, self._rest = state, tally.steps_in(library.names["t"], rules)
+            reached, self._rest = state, self._rest + tally.steps_in(library.names["t"], rules)
         finally:
+            METER.on_cut = None
             library.forget()
         steps = tally.steps_in(total, rules)
         self.leapt += steps
@@ -107,11 +122,27 @@ class Leaper:
             fired[rule.number] = count
         return reached, fired
 
+    def _drop(self) -> None:
+        """Costly primitives gain nothing from a leap, and only the rules can stop between any two of them."""
+        self._rest += _AFTER_A_CUT
+        raise Dropped
+
     def _run(self, library: Library, state: State, fuel: int, outline: Outline) -> State:
         """Each piece of code runs to where it takes from the real dump, so a leap can also leave a deep recursion."""
         machine, names, resumed, left = self._machine, library.names, library.resumed, library.left
         clock, floor, limit = machine.clock, outline.floor, tally.of_steps(fuel, len(self._counted))
-        names.update(t=0, limit=limit, labels=clock.environments, writes=clock.writes, deepest=0, gate=outline.gate)
+        stretch = tally.of_steps(_STRETCH, len(self._counted))
+
+        def is_spent() -> bool:
+            if names["limit"] >= limit or METER.is_over():
+                return True
+            names["limit"] = min(limit, names["limit"] + stretch)
+            return False
+
+        names.update(is_spent=is_spent)
+        names.update(
+            t=0, limit=min(limit, stretch), labels=clock.environments, writes=clock.writes, deepest=0, gate=outline.gate
+        )
         if marking := outline.marking:
             shift = tally.of_steps(1, len(self._counted)).bit_length() - 1
             names.update(look=marking.look, mark=lambda value, total: marking.mark(value, total >> shift))

@@ -9,7 +9,7 @@ from compiler.code import Instruction
 from compiler.data import FALSE, Symbol
 from compiler.operators import Operator
 
-_MOST_BITS = 4096  # arithmetic on more is slow anyway, and the rules keep the limit
+_MOST_BITS = 1024  # arithmetic on more is slow anyway, and the rules keep the limit
 
 
 class Operand(NamedTuple):

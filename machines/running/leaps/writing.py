@@ -121,7 +121,7 @@ class Writer:
         return self._text("s, e, d", code, _Path("e", "s"))
 
     def _text(self, parameters: str, code: Instruction, path: _Path, suspicion: str = "True") -> str:
-        self._check(code, path, "t0 > limit", suspicion=suspicion)
+        self._check(code, path, "t0 > limit and is_spent()", suspicion=suspicion)
         self._run(code, path)
         return "\n".join(
             [f"def code({parameters}, t0{self._depth}):", f" global {', '.join(self._globals)}", *self._lines]
@@ -203,6 +203,7 @@ class Writer:
         operator = c.operand if c.op == "PRIM" else Operator[c.op]
         operands = [self._pop(path) for _ in range(operator.arity)][::-1]
         operands = [each if each.truth else self._named(path, each) for each in operands]
+        operator = Operator.NUMBER_EQ if c.op == "EQ" and c.about else operator  # which leaves all else to the rule
         call = f"{self._keep(OPERATIONS[operator])}({', '.join(each.text for each in operands)})"
         value = in_line(operator, operands[0], operands[-1]) or Operand(call)
         if not value.truth:
@@ -278,7 +279,7 @@ class Writer:
         self._say(path, f"if {result} is None: return {self._left(c, path)}")
         self._go_on(path, result)
         if self._variant.checks_returns:
-            self._say(path, f"if t > limit: return {self._left(c.next, path)}")
+            self._say(path, f"if t > limit and is_spent(): return {self._left(c.next, path)}")
 
     def _go_on(self, path: _Path, result: str) -> None:
         path.counted, path.pending = "t", 0

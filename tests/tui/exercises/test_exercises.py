@@ -291,11 +291,11 @@ async def test_a_quiz_is_played_to_its_score():
         assert "▶ 2a" not in await until(pilot, "how often each has fired", "r")
         await until(pilot, "could give an answer away", "escape", "s")
         assert "It is 2a (split an applicative application)" in await until(
-            pilot, "2a fires", letter(pilot.app.screen.ui, False)
+            pilot, "2a fires", letter(pilot.app.screen_stack[0].ui, False)
         )
-        await until(pilot, "Split the application: its operand a", letter(pilot.app.screen.ui, False))
-        while pilot.app.screen.ui.dialogue:
-            await shown(pilot, letter(pilot.app.screen.ui, True))
+        await until(pilot, "Split the application: its operand a", letter(pilot.app.screen_stack[0].ui, False))
+        while pilot.app.screen_stack[0].ui.dialogue:
+            await shown(pilot, letter(pilot.app.screen_stack[0].ui, True))
         screen = " ".join((await until(pilot, "Score: 10 of 12 right")).split())
         assert "2a 0 of 2" in screen and "5a 2 of 2" in screen
 

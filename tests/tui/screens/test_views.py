@@ -7,6 +7,7 @@ from support import DEMOS, EVERY_MACHINE, FACT, FIB, TWICE, do, said, session_fo
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.session import Session
 from tui.screens.app import DebuggerApp
+from tui.widgets import views
 from tui.widgets.register_pane import RegisterPane
 from tui.widgets.source_pane import SourcePane
 from tui.widgets.stage import Stage
@@ -167,3 +168,11 @@ async def test_help_starts_with_the_machines_own_signs_and_every_view_draws(mach
             await until(pilot, text)
         pilot.app.screen.do("view calls")
         await until(pilot, "FACT(N = 2) → 2" if session.machine.by_value else "do not return")
+
+
+@piloted
+async def test_a_view_with_no_pane_of_its_own_shows_its_lines(monkeypatch):
+    monkeypatch.delitem(views._PANES, "environments")
+    async with DebuggerApp(session_for("cek", "(λx. x + 1) 2"), ["view environments"]).run_test() as pilot:
+        await until(pilot, "the state holds no environment")
+        await until(pilot, "E1 = {x = 2} : E0", *"sssss")

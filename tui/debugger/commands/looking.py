@@ -33,9 +33,9 @@ def _print(ui: Interface, text: str) -> None:
     if not text:
         raise InputError("print what?", "give a variable, or any expression in the program's notation")
     session = ui.session
-    ui.show_value(
-        text, printed(session.display, session.loaded.catalogue, text.strip(), session.scope, session.budget())
-    )
+    value, notes = printed(session.display, session.loaded.catalogue, text.strip(), session.scope, session.budget())
+    ui.show_value(text, value)
+    ui.notes += notes
 
 
 @command("backtrace", "t", "the calls in progress, each with the line where it is now", short="bt")

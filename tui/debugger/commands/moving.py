@@ -96,7 +96,7 @@ def _origin(ui: Interface, argument: str) -> Work:
 
     def work(budget: Budget) -> Work:
         look = look_at(ui.session.timeline, register, position)
-        step = yield from find_origin(ui.session.timeline, register, position)
+        step = yield from find_origin(ui.session.timeline, register, position, budget)
         yield from ui.session.timeline.seek(step, budget)
         if made_in := place_of(ui.session.timeline, look):
             ui.point_at(made_in)

@@ -11,6 +11,7 @@ from compiler.text.diagnostics import Diagnostic, InputError, Severity
 from compiler.text.files import STANDARD_INPUT, read_source
 from compiler.text.settings import header_lines
 from compiler.text.source import Source
+from machines.abilities import Reducer
 from machines.catalogue.registry import Catalogue
 from machines.protocol import Machine
 from machines.running.budget import Budget, Limits
@@ -107,9 +108,9 @@ class Loaded:
     def stepped_machine(self, term: int | None = None, rule_names: Sequence[str] = ()) -> Machine:
         """`machine`, for a run whose steps are shown. Under λ only a machine's own rules can be."""
         machine = self.machine(term, rule_names)
-        if machine.normalizes or not self.request.normalize:
+        if isinstance(machine, Reducer) or not self.request.normalize:
             return machine
-        able = next(kind for kind in self.catalogue if kind.normalizes)
+        able = next(kind for kind in self.catalogue if issubclass(kind, Reducer))
         if self.request.machine:
             raise InputError(f"{machine.name} has no steps under λ to show", f"use -m {able.name}, or `secd-tui run`")
         return self.start(able, self.program(term))

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from compiler.text.source import NOWHERE, Span
 from machines.frames import calls_in
+from machines.protocol import Machine, State
+from machines.registers import Stack
 from machines.showing.display import Display
 from machines.values import Env
 
@@ -33,12 +35,19 @@ def _by_environments(display: Display, place: Span | None) -> Iterator[Running]:
     """A machine of one's own may keep no `depth`. Then the environments that it has stacked must do."""
     machine, state = display.machine, display.moment.state
     listed = set()  # several of them may wait in one call
-    for here in chain([machine.environment(state)], machine.callers(state)):
+    for here in chain([machine.environment(state)], _callers(machine, state)):
         env: Any = enclosing_call(here)
         if env and env.label not in listed:
             listed.add(env.label)
             yield Running(env, place or env.function.span, here)
         place = None
+
+
+def _callers(machine: Machine, state: State) -> Iterator[Env | None]:
+    """The environments that will be returned to, nearest first: the field `e` of whatever is stacked."""
+    for register, content in zip(machine.registers, state, strict=True):
+        if isinstance(register, Stack):
+            yield from (entry.value.e for entry in register.entries(machine, content) if hasattr(entry.value, "e"))
 
 
 def enclosing_call(env: Env | None) -> Env | None:

@@ -15,23 +15,25 @@ from compiler.data import Int63, Symbol
 from compiler.terms import Free, Primitive, subterms
 from compiler.text.diagnostics import InputError, count_of
 from compiler.text.source import Span
+from machines.meter import METER
 from machines.protocol import Machine, State, is_built_in
 from machines.registers import Environment, Register, Stack
 from machines.running import stepping
+from machines.running.budget import Budget
 from machines.running.leaps.leaper import leaper_for
 from machines.running.outline import Marking, Outline
 from machines.running.stepping import Moment, at
 from machines.values import Cell, Closure, Env
 from tui.debugger.history.timeline import Timeline
 
-_SLICE, _LEAP = 2000, 100_000  # steps between two pauses
+_SLICE_SECONDS, _LEAP = 0.02, 100_000
 
 
 class _Number(int):
     """Python shares its small integers, but not those of a subclass."""
 
 
-def find_origin(timeline: Timeline, register: Register, index: int) -> Generator[None, None, int]:
+def find_origin(timeline: Timeline, register: Register, index: int, budget: Budget) -> Generator[None, None, int]:
     """The step after which the value first stood in a register. It is 0 for a part of the program or its arguments."""
     machine, now = timeline.machine, timeline.now
     if not any(rule.makes for rule in machine.rules):
@@ -44,7 +46,7 @@ def find_origin(timeline: Timeline, register: Register, index: int) -> Generator
     while True:
         start = timeline.before(max(0, now.step - distance))
         made: list[tuple[int, Any]] = []
-        state = yield from _replay(machine, start, now.step, look, kind, made)
+        state = yield from _replay(machine, start, now.step, look, kind, made, budget)
         value = _item(machine, state, register, index)
         # There is only one of an operator, so it is listed for each time that it was pushed. The latest one counts.
         step = next((step for step, candidate in reversed(made) if candidate is value), 0)
@@ -78,7 +80,13 @@ def _item(machine: Machine, state: State, register: Register, index: int) -> Any
 
 
 def _replay(
-    machine: Machine, start: Moment, stop: int, look: object, kind: type | None, made: list[tuple[int, Any]]
+    machine: Machine,
+    start: Moment,
+    stop: int,
+    look: object,
+    kind: type | None,
+    made: list[tuple[int, Any]],
+    budget: Budget,
 ) -> Generator[None, None, State]:
     places = {each.name: (position, isinstance(each, Stack)) for position, each in enumerate(machine.registers)}
     selections = _selections(machine)
@@ -90,17 +98,14 @@ def _replay(
             made.append((step + steps, value := _distinct(value)))
         return value
 
-    outline, pause_at = Outline(marking=Marking(kind or object, look, mark)), step + _SLICE
-    at(machine, start)
-    while step < stop:
-        if step >= pause_at:
-            paused, pause_at = start._replace(clock=machine.clock), step + _SLICE
-            yield
-            at(machine, paused)
+    outline = Outline(marking=Marking(kind or object, look, mark))
+
+    def go_on() -> None:
+        nonlocal state, step, leap_at
         if leaper and step >= leap_at and not (steps := leaper.wait(state, stop - step)):
             state, fired = leaper.leap(state, min(stop - step - 1, _LEAP), outline)
             step += sum(fired)
-            continue
+            return
         leap_at = step + steps if leaper and step >= leap_at else leap_at
         rule, step = machine.select(state), step + 1
         assert rule is not None
@@ -114,6 +119,20 @@ def _replay(
             if _look_of(value) == look and not (isinstance(rule.makes, str) and machine.focus(before) in selections):
                 made.append((step, value := _distinct(value)))
                 state = (*state[:position], (value, content[1]) if is_stack else value, *state[position + 1 :])
+
+    paused = start
+    while step < stop:
+        at(machine, paused)
+        outer = METER.start(_SLICE_SECONDS)
+        try:
+            while step < stop and not METER.is_over():
+                go_on()
+        finally:
+            METER.stop(outer)
+        paused = start._replace(clock=machine.clock)
+        budget.check_memory(METER.largest)
+        yield
+    at(machine, paused)
     return state
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator, Iterator
 from typing import Protocol
 
 from machines.heap import Clock
+from machines.meter import METER
 from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
 from machines.running.forgetting import forget_all_but
@@ -18,7 +19,8 @@ Work = Iterator[None]
 END = sys.maxsize
 TRAIL = 8  # steps before the present one that are kept at hand, to show what has just happened
 _WINDOW, _LOOKED_AT = 256, 64
-_LOOK_SECONDS = 0.2  # only steps on huge values come near this
+_MOST_LANDMARKS = 24
+_LOOK_SECONDS = 0.03  # only steps on huge values come near this
 # Replaying a short interval takes no time, so close checkpoints serve only to draw the run's depth.
 _FINE = 4096, 256  # below this interval, at most so many
 _FINE_WITH_LEAPS = 131_072, 64  # which replay sooner, and have to land for each
@@ -50,6 +52,7 @@ class Timeline:
         self._most_checkpoints = most_checkpoints
         self._most_cells = self._spare_cells = spare_cells
         self._window = [self.now]  # recent moments, without gaps
+        self._landmarks: list[Moment] = []  # around slices of costly steps, which would be slow to replay
         self._looked_up = self.now  # where `first_where` last ended
         self._pace = Budget(_NO_LIMITS)  # for replays
         self.working_at = 0  # the step that long work has got to
@@ -129,12 +132,15 @@ class Timeline:
         if self._window[0].step <= step <= self._window[-1].step:
             return self._window[step - self._window[0].step]
         at_hand = [self.checkpoints[step // self.interval], self._window[-1], self.now, self.frontier]
+        at_hand += self._landmarks
         return max((moment for moment in at_hand if moment.step <= step), key=lambda moment: moment.step)
 
     def recent(self, steps: int = TRAIL) -> list[Moment]:
         """The last few moments up to now. They come from one replay, so what did not change is the same object."""
         step = self.now.step
         first = max(0, step - steps)
+        if not self._window[0].step <= first <= step <= self._window[-1].step + 1:
+            first = max(first, self._last_costly_step())
         finish(self._open_window(first))
         while self._window[-1].step < step and self._window[-1].rule:
             self._window.append(advance(self.machine, self._window[-1], self._window[-1].step + 1))
@@ -146,6 +152,7 @@ class Timeline:
     def ahead(self, steps: int, stride: int) -> list[Moment]:
         """Some of the moments from now on, for a look at what is to come. They are not recorded."""
         moments, deadline = [self.now], time.perf_counter() + _LOOK_SECONDS
+        steps *= self._last_costly_step() < max(0, self.now.step - steps)
         while moments[-1].rule and moments[-1].step < self.now.step + steps and time.perf_counter() < deadline:
             moments.append(advance(self.machine, moments[-1], moments[-1].step + stride))
         return moments
@@ -169,12 +176,21 @@ class Timeline:
         """
         while self.machine.count_cells() > self._most_cells:
             held = yield from forget_all_but(self.machine, [*self.checkpoints, self.now, self.frontier])
-            self._window, self._looked_up = [self.now], self.now
+            self._window, self._landmarks, self._looked_up = [self.now], [], self.now
             is_heavy = held.only_by_others > _OBJECTS_A_CELL * self._spare_cells + held.by_the_latest
             if is_heavy and len(self.checkpoints) > _FEWEST_CHECKPOINTS:
                 self._thin()
             else:
                 self._most_cells = self._spare_cells + self.machine.count_cells() * 3 // 2
+
+    def _last_costly_step(self) -> int:
+        """Before now, or -1. Drawing looks no further back than that, and just after it not ahead."""
+        return max((each.step for each in self._landmarks if each.step < self.now.step), default=-1)
+
+    def _mark(self, moment: Moment) -> None:
+        self._landmarks.append(moment)
+        if len(self._landmarks) > _MOST_LANDMARKS:  # the latest stay dense
+            del self._landmarks[1 : _MOST_LANDMARKS // 2 : 2]
 
     def _thin(self) -> None:
         del self.checkpoints[1::2]
@@ -197,7 +213,10 @@ class Timeline:
     def _slice(self, moment: Moment, stop: int, budget: Budget, search: Search | None = None) -> Moment:
         next_checkpoint = len(self.checkpoints) * self.interval
         stop = min(stop, next_checkpoint)
+        start, payments = moment, METER.payments
         moment = search.advance(moment, stop, budget) if search else budget.advance(self.machine, moment, stop)
+        if budget.was_cut and METER.payments != payments:
+            self._mark(start)
         self.working_at = moment.step
         if moment.step == next_checkpoint:
             self.checkpoints.append(moment)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from compiler.program import Program
 from compiler.text.diagnostics import InputError
+from machines.catalogue.advice import LOST_IDENTITY, may_lose_identity
 from machines.catalogue.registry import Catalogue, lacking
 from machines.protocol import Machine, State
 from machines.running.budget import SIDE_STEPS, Budget
@@ -77,6 +78,11 @@ class Expression:
         program, start = self.compiled(tuple(variables))
         return writer.run(self._machine.among(start, {name: variables[name] for name in program.open_in}, now))
 
+    def notes(self) -> list[str]:
+        """On what may make its last value differ from the one at home."""
+        programs = [self._machine.program, *(each[0] for each in self._compiled.values() if isinstance(each, tuple))]
+        return [LOST_IDENTITY] * any(may_lose_identity(self._machine, program) for program in programs)
+
     def _variables(self, scope: Scope) -> dict[str, Any]:
         values = {name: scope.find(self._machine, name) for name in self.mentioned}
         return {name: value for name, value in values.items() if self._is_taken(name, value)}
@@ -99,15 +105,16 @@ def _not_in_scope(name: str, scope: Scope) -> InputError:
     return InputError(f"{name} is not in scope here", hint)
 
 
-def printed(display: Display, catalogue: Catalogue, text: str, scope: Scope, budget: Budget) -> str:
-    """What `print` says."""
+def printed(display: Display, catalogue: Catalogue, text: str, scope: Scope, budget: Budget) -> tuple[str, list[str]]:
+    """What `print` says, and its notes."""
     machine, moment = display.machine, display.moment
     if (value := scope.find(machine, text)) is not None:
-        return value_text(machine, moment, value, budget)
+        return value_text(machine, moment, value, budget), []
     with machine.aside(), budget.share() as share:
         writer = ResultWriter(machine, share, 4000)
         try:
-            return written(writer, Expression(machine, catalogue, text).value(scope, moment.state, writer))
+            expression = Expression(machine, catalogue, text)
+            return written(writer, expression.value(scope, moment.state, writer)), expression.notes()
         except UnknownName as unknown:
             raise _not_in_scope(unknown.name, scope) from None
         except InputError:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from compiler.text.diagnostics import InputError
+from machines.abilities import Assigner
 from machines.catalogue.registry import Catalogue, rules_named
 from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
@@ -63,8 +64,8 @@ class Armed(NamedTuple):
 
 
 def arm(spec: Spec, machine: Machine, catalogue: Catalogue, aside: Aside | None = None) -> Armed:
-    rules = machine.rules if spec.rule is None else find_rules(type(machine), spec.rule, catalogue)
-    rules = [rule for rule in rules if rule.name in machine.assigning] if spec.watched else rules
+    rules: Collection[Rule] = machine.rules if spec.rule is None else find_rules(type(machine), spec.rule, catalogue)
+    rules = machine.assigning() if spec.watched and isinstance(machine, Assigner) else rules
     aside = aside or Aside(machine, Budget(Limits()))  # which only a search ever uses
     trigger, text = _trigger(spec, machine, catalogue), spec.condition
     condition = parse_condition(text, machine, catalogue, aside, bool(spec.returning or spec.watched)) if text else None

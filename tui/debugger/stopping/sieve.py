@@ -1,4 +1,4 @@
-"""A quick look at each step, which finds where a breakpoint may fire. Only from there on is it really tested.
+"""A prefilter: a quick look at each step, which finds where a breakpoint may fire. Only there is it really tested.
 
 A condition on variables can change only with the environment, so that is asked once for each.
 """
@@ -6,9 +6,11 @@ A condition on variables can change only with the environment, so that is asked 
 from collections.abc import Sequence
 from functools import partial
 
+from machines.abilities import Assigner
 from machines.frames import DEPTH
 from machines.protocol import Machine, Rule, State
 from machines.running.budget import Budget
+from machines.running.leaps.leaper import has_leapt
 from machines.running.outline import NO_CLUE, Clue, Gate, Outline
 from machines.running.stepping import Moment, Watch, at
 from machines.values import Cell, Env
@@ -100,8 +102,8 @@ class Sieve:
             return is_caught
 
         outline = self._outline
-        if gate and not triggers and not machine.leaper:  # a leap meets each environment only once anyway
-            outline = outline._replace(gate=asked_once, passed=() if machine.assigning else passed)
+        if gate and not triggers and not has_leapt(machine):  # a leap meets each environment only once anyway
+            outline = outline._replace(gate=asked_once, passed=() if isinstance(machine, Assigner) else passed)
         return budget.advance(machine, moment, stop, Watch(frozenset(machine.rules), test, outline)), is_caught
 
 

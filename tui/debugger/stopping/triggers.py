@@ -10,6 +10,7 @@ from compiler.program import Program
 from compiler.terms import Lambda, subterms
 from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import NOWHERE, Span
+from machines.abilities import Assigner
 from machines.frames import CALLER, DEPTH, ENV, FIRST, NUMBER, SITE, Frame, calls_in
 from machines.protocol import Machine, State
 from machines.running.outline import Gate
@@ -117,8 +118,9 @@ class Watch(Trigger):
         self._name = next(
             (known for known in sorted(names, key=lambda known: known != name) if known.lower() == name.lower()), ""
         )
-        if not machine.program.has_state or not machine.assigning:
+        if not machine.program.has_state or not isinstance(machine, Assigner):
             raise InputError("nothing is assigned in this term", "`origin` finds the step that made a value")
+        self._assignment = machine.assignment
         if not self._name:
             raise InputError(
                 f"the program has no variable {name}", did_you_mean(name, sorted(names)) or "check its spelling"
@@ -126,7 +128,7 @@ class Watch(Trigger):
 
     def due(self, state: State) -> Sequence[Scope]:
         machine, env = self._machine, self._machine.environment(state)
-        if (assignment := machine.assignment(state)) is None:
+        if (assignment := self._assignment(state)) is None:
             return ()
         held = machine.find(env, self._name)
         is_held = type(held) is Reference and held.location.label == assignment.location.label

@@ -1,0 +1,57 @@
+"""What only some machines can do. A machine has an ability by having its members; it inherits nothing."""
+
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+from compiler.notations.printing.printers import LambdaPrinter, Nameless
+from machines.protocol import Machine, Rule, State
+from machines.values import Env
+
+
+@runtime_checkable
+class Reducer(Protocol):
+    """It rewrites the whole term: in any machine's order, and also under λ where the program asks for that."""
+
+    def follow(self, leader: Machine | None) -> object:
+        """Before the run: take another machine's order of evaluation."""
+
+    def calls_like(self) -> type[Machine]:
+        """A machine with the same calls, since its own do not return."""
+
+
+class Assignment(NamedTuple):
+    location: Env
+    value: Any
+
+
+@runtime_checkable
+class Assigner(Protocol):
+    """A variable's value can change while the environment stays the same."""
+
+    def assigning(self) -> Collection[Rule]:
+        """The rules that assign."""
+
+    def assignment(self, state: State) -> Assignment | None:
+        """The one that the next rule makes, if it is among those."""
+
+
+@runtime_checkable
+class Lister(Protocol):
+    """It compiles the program to code of its own."""
+
+    def listing(self) -> Iterable[str]:
+        """What `compile` prints."""
+
+
+class Spelling(NamedTuple):
+    """How it writes what `notation` cannot express. A machine may have any of these members."""
+
+    printer: type[LambdaPrinter] = LambdaPrinter
+    nameless: Nameless = Nameless()
+    empty_environment: str = "E0"
+    # (machine, value, a function that gives the line for a part of it) → its line, or None for the usual one
+    describe: Callable[[Any, Any, Callable[[Any], str]], str | None] = lambda machine, value, text: None
+
+
+def spelling_of(machine: type) -> Spelling:
+    return Spelling(**{name: getattr(machine, name) for name in Spelling._fields if hasattr(machine, name)})

@@ -1,0 +1,92 @@
+"""Ending a slice of a run early, where its steps prove costly in time or in memory.
+
+A slice is sized by the speed of the last one, but a run can turn from small numbers to huge strings at any step. So the
+loops look at the clock, and a primitive that works on a large value pays here. Neither changes a state: a slice only
+ends sooner, and the budget then reads the keys and checks the memory.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import partial, wraps
+from itertools import chain
+from math import inf
+from time import perf_counter
+from typing import Any, NamedTuple
+
+_BYTES_A_SLICE = 2**21
+_STRETCH = 256  # steps between two looks at the clock
+_WORTH_REMEMBERING = 0.002  # seconds
+
+
+class Outer(NamedTuple):
+    deadline: float
+    on_cut: Callable[[], object] | None
+
+
+class Meter:
+    def __init__(self) -> None:
+        self.deadline = inf  # outside a slice, nothing is cut
+        self.on_cut: Callable[[], object] | None = None  # how the loop that is running is told
+        self.payments = 0
+        self.largest = 0  # bytes, of the latest large value
+        self._bytes = 0  # since a slice was last cut for them
+
+    def start(self, seconds: float) -> Outer:
+        """It gives the argument for `stop`. Slices nest, since a breakpoint's condition runs the machine too."""
+        outer = Outer(self.deadline, self.on_cut)
+        self.deadline, self.on_cut = perf_counter() + seconds, None
+        return outer
+
+    def stop(self, outer: Outer) -> None:
+        self.deadline, self.on_cut = outer
+        if self.deadline < inf and self.is_over():
+            self._cut()
+
+    def is_over(self) -> bool:
+        return perf_counter() > self.deadline
+
+    def pay(self, size: int = 0) -> None:
+        """After work that may have taken long, and has made so many bytes."""
+        self.payments += 1
+        self._bytes += size
+        self.largest = size or self.largest
+        if self.deadline < inf and (self._bytes > _BYTES_A_SLICE or self.is_over()):
+            self._bytes = 0
+            self._cut()
+
+    def _cut(self) -> None:
+        self.deadline = 0
+        if self.on_cut:
+            self.on_cut()
+
+    def steps(self, first: int, stop: int) -> Iterator[int]:
+        """`range`, which ends when the slice does, at no cost for each step."""
+        return chain.from_iterable(self._stretches(first, stop))
+
+    def _stretches(self, first: int, stop: int) -> Iterator[Iterator[int]]:
+        for start in range(first, stop, _STRETCH):
+            if self.is_over():
+                return
+            stretch = iter(range(start, min(stop, start + _STRETCH)))
+            self.on_cut = partial(deque, stretch, 0)
+            yield stretch
+
+
+METER = Meter()
+
+
+def costly(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    """It pays. And it keeps its last slow result, since a slice ends by trying the rule that the next begins with."""
+    last: list[Any] = [None, None, None]
+
+    @wraps(operation)
+    def paying(a: Any, b: Any) -> Any:
+        if last[0] is a and last[1] is b:
+            return last[2]
+        started = perf_counter()
+        result = operation(a, b)
+        last[:] = (a, b, result) if perf_counter() - started > _WORTH_REMEMBERING else (None, None, None)
+        METER.pay()
+        return result
+
+    return paying
