@@ -29,6 +29,7 @@ class Symbol:
 
 NIL, TRUE, FALSE = Symbol("NIL"), Symbol("T"), Symbol("F")
 UNDEFINED = Symbol("Ω", "(undefined)")  # in a location that its definition has not filled yet
+EXITED = Symbol("#<exit>", "(exited)")  # the result of a run that `exit` has ended
 TUPLE = Symbol("(tuple)")  # (TUPLE a b …)
 CONSTRUCTED = Symbol("(constructed)")  # (CONSTRUCTED constructor . argument)
 

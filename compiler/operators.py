@@ -60,6 +60,7 @@ class Operator(Enum):
     DEREF = "!", 1
     UPDATE = ":=", 2
     CALLCC = "call/cc", 1
+    EXIT = "exit", 1
     DISPLAY = "display", 1
     WRITE = "write", 1
     LINE = "display-line", 1
@@ -86,7 +87,7 @@ TESTS = _named("EQ LEQ LT GEQ GT ATOM NUMBER_EQ SAME EQUAL ALIKE BELOW AT_MOST A
     operator for operator in Operator if operator.name.startswith("IS_")
 }
 ON_REFERENCES, OUTPUT = _named("REF DEREF UPDATE"), _named("DISPLAY WRITE LINE PRINTF")
-EFFECTS = ON_REFERENCES | OUTPUT | {Operator.CALLCC}
+EFFECTS = ON_REFERENCES | OUTPUT | {Operator.CALLCC, Operator.EXIT}
 # These look at all the parts of their operands, so a lazy machine must force them first.
 DEEP = _named("EQUAL COMPARE ALIKE BELOW AT_MOST ABOVE AT_LEAST FAIL")
 # The core operation that does as well, where both operands can only be numbers.

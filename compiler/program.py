@@ -1,6 +1,6 @@
 """A source file read into programs: the compiler's front door."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
@@ -14,9 +14,10 @@ from compiler.notations.choice import Attempt, best_reading
 from compiler.notations.notation import Notation
 from compiler.notations.printing.style import Style
 from compiler.notations.reading.derived import equals
-from compiler.notations.reading.items import Item, Reading, raise_errors
+from compiler.notations.reading.items import Item, Linked, Reading, raise_errors
 from compiler.passes.definitions import outer_names
 from compiler.passes.effects import effect_of
+from compiler.passes.final_output import FinalOutput
 from compiler.passes.flow import rewritten
 from compiler.passes.nameless import nameless
 from compiler.terms import Apply, Const, Declare, Delay, Force, Free, If, Lambda, Term, Then, Var, binds, subterms
@@ -25,6 +26,7 @@ from compiler.text.settings import read_settings
 from compiler.text.source import NOWHERE, Source, Sources, Span
 
 _MOST_OF_A_KIND = 10  # warnings or notes
+ALL = 0  # in place of a term's number: the whole file
 
 
 class Feature(Enum):
@@ -35,7 +37,7 @@ class Feature(Enum):
     PROMISES = "DELAY and FORCE"
     ASSIGNMENT = "assignment"
     CONTINUATIONS = "continuations"
-    OUTPUT = "output that is not the last thing that a term does"
+    OUTPUT = "output"
     OBJECT_CODE = "SECD object code"
     MODERN_CODE = "the code of modern"
     CAM_CODE = "the code of cam"
@@ -60,8 +62,10 @@ class Program:
     normal_order: bool = False
     only_t_is_true: bool = False
     code: Code | None = None
-    item: Item | None = None  # the term as it was read
+    item: Item | None = None  # the term as it was read, or None for the whole file
     groups: int = 0  # of definitions, which are the outermost `let`s and `letrec`s of `term`
+    printed_as: FinalOutput | None = None  # how its result is printed, if that was the last thing that the term did
+    items: Sequence[Span] = ()  # of the whole file, in the order that they run
     normalize: bool = False
     open_in: tuple[str, ...] = ()  # for an expression on the side: the run's variables that it uses, outermost first
 
@@ -83,7 +87,6 @@ class Program:
             # As parameters they are out of the reach of the definitions that linking puts around them.
             for name in reversed(used):
                 item.term = Lambda(item.term.span, (name,), item.term, role="unpacking")
-            assert self.item is not None
             linked = self.reading.link_beside(item, self.item, self.term, self.sources) if not self.code else None
         if linked and linked.has_state:
             message = (
@@ -94,11 +97,13 @@ class Program:
         for name in used:
             term = Apply(term.span, term, (Var(NOWHERE, name),))
         curried = self.curried and linked is not None and linked.curried
-        return replace(self, term=term, arguments=(), curried=curried, code=None, groups=0, open_in=used)
+        return replace(
+            self, term=term, arguments=(), curried=curried, code=None, groups=0, printed_as=None, open_in=used
+        )
 
     def function_named(self, name: str) -> Span | None:
         """A top-level function that an expression must take from the source again, and not from the run."""
-        return self.reading.function_named(name, self.item) if self.item and not self.has_state else None
+        return self.reading.function_named(name, self.item) if not self.has_state else None
 
     @property
     def has_state(self) -> bool:
@@ -138,6 +143,21 @@ class Program:
     @cached_property
     def bound_names(self) -> set[str]:
         return {name for term in subterms(self.term) for name in binds(term)}
+
+    def elsewhere(self, is_wanted: Callable[[Sequence[str], Term], bool]) -> str | None:
+        """How to get to a part of the file that this run lacks. Each is tested with the names that it defines."""
+        names = next((names for names, term in self.reading.everything() if is_wanted(names, term)), None)
+        if names is None or self.code:
+            return None
+        alone = "`try EXPRESSION` runs a call of your own"
+        if self.item is None:
+            return f"the run never comes to that part of the file; {alone}"
+        return f"this term does not use that part of the file: `term all`, or --term all, runs all of it, and {alone}"
+
+    def binding_elsewhere(self, name: str) -> str | None:
+        if name in self.bound_names:
+            return None
+        return self.elsewhere(lambda names, term: name in names or any(name in binds(part) for part in subterms(term)))
 
     def with_tests_for_t(self) -> "Program":
         """For a machine that takes all but F as true: the same program, with each test compared with T."""
@@ -181,19 +201,70 @@ class Programs:
 
     def program(self, number: int = 1, normal_order: bool = False, only_t_is_true: bool = False) -> Program:
         """Terms count from 1."""
-        if not 1 <= number <= len(self):
+        if number != ALL:
+            self.require_a_term()
+        if not ALL <= number <= len(self):
             message = f"there is no term {number}: {self.sources.main.name} has {count_of(len(self), 'term')}"
-            raise InputError(message, "--term counts from 1")
+            raise InputError(message, "--term takes a number from 1, or all")
+        item = None if number == ALL else self.reading.terms[number - 1]
         try:
             with deep_recursion():
-                linked = self.reading.link(self.reading.terms[number - 1], self.arguments, self.sources)
+                linked = self.reading.link(item, self.arguments, self.sources) if item else self._whole()
         except SourceError as error:
             raise TermError(self, number, error.diagnostics) from None
-        term, arguments, pure, curried, code, groups, _ = linked
-        sources = Sources(code.listing) if code else self.sources
-        options = pure, curried, normal_order, only_t_is_true, code
+        return replace(self._program(linked, item), normal_order=normal_order, only_t_is_true=only_t_is_true)
+
+    def _whole(self) -> Linked:
+        if self.arguments and len(self) == 1 and not self.reading.is_a_script():
+            return self.reading.link(self.reading.terms[0], self.arguments, self.sources)
+        if self.arguments:
+            raise InputError("arguments are for one term, and not for a whole file", "choose one with --term N")
+        return self.reading.link_whole(self.sources)
+
+    def require_a_term(self) -> None:
+        if self.errors and not self:
+            raise SourceError(self.errors, self.footer())
+        if not self:
+            name = self.sources.main.name
+            hint = f"`secd-tui {name}` asks for a call to try; or give one here: --load {name} -e TERM"
+            raise InputError(f"{name} has only definitions, and no term to run", hint)
+
+    def require_whole(self) -> None:
+        """The debugger runs a file as far as it can. Other commands refuse one that they cannot run to its end."""
+        with deep_recursion():
+            if errors := self._whole().stopped_by:
+                raise TermError(self, ALL, errors)
+
+    def alone(self, item: Item) -> Program:
+        """One of the file's `items`, with no other's output."""
+        with deep_recursion():
+            return self._program(self.reading.link_alone(item, self.arguments, self.sources), item)
+
+    def shared(self) -> Program | None:
+        """The items that must run together, if there are any."""
+        with deep_recursion():
+            linked = None if self.arguments else self.reading.link_shared(self.sources)
+        return linked and self._program(linked, None)
+
+    def tried(self, text: str, is_kept: bool = True) -> Program:
+        """An expression, as if it stood at the end of the file. One that is only checked gets no place in `sources`."""
+        source = Source("the expression", text)
+        report = Report(source, self.sources.add(source) if is_kept else 0)
+        with deep_recursion():
+            item = self.reading.expression(report)
+            raise_errors([item, Item(item.term, report.errors)])
+            return self._program(self.reading.link_alone(item, (), self.sources), item)
+
+    def _program(self, linked: Linked, item: Item | None) -> Program:
+        sources = Sources(linked.code.listing) if linked.code else self.sources
+        shared = ("arguments", "pure", "curried", "code", "groups", "printed_as", "items")
         return Program(
-            sources, self.notation, self.reading, term, arguments, *options, self.reading.terms[number - 1], groups
+            sources,
+            self.notation,
+            self.reading,
+            linked.term,
+            item=item,
+            **{key: getattr(linked, key) for key in shared},
         )
 
     def footer(self, further: Sequence[Diagnostic] = ()) -> str:
@@ -218,19 +289,17 @@ class TermError(SourceError):
     def __str__(self) -> str:
         programs, own = self._programs, self.diagnostics
         others = f"\nThat stops term {self._number} of {len(programs)}; --term N takes another" * (len(programs) > 1)
+        others = "\n--term N runs a term that does not need this" * bool(programs) if self._number == ALL else others
         return str(SourceError([*programs.errors, *own], programs.footer(own) + others))
 
 
 def read_programs(source: Source, notation: Notation | None = None, loaded: Sequence[Source] = ()) -> Programs:
-    """Read and check a whole file, after those that are `loaded`. It raises only if that leaves no term at all."""
+    """Read and check a whole file, after those that are `loaded`. It raises only if that leaves nothing to run."""
     attempt = Attempt(notation, [*loaded, source]) if notation else best_reading([*loaded, source])
     programs = Programs(attempt)
-    if programs.errors and (not programs or any(report.is_broken for report in attempt.reports)):
+    is_empty = not (programs or programs.reading.has_definitions or programs.reading.items())
+    if programs.errors and (is_empty or any(report.is_broken for report in attempt.reports)):
         raise SourceError(programs.errors, programs.footer())
-    if programs.reading.has_definitions and not programs:
-        hint = f"add a term below them, or give one on the command line: --load {source.name} -e TERM"
-        remarks = "".join(f"{remark}\n" for remark in programs.remarks)
-        raise InputError(f"{remarks}{source.name} has only definitions, and no term to run", hint)
-    if not programs:
+    if is_empty:
         raise InputError(f"{source.name} is empty: it has no program", "write a term, such as ((lambda x x) a)")
     return programs

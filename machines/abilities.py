@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from compiler.notations.printing.printers import LambdaPrinter, Nameless
+from compiler.text.source import Span
 from machines.protocol import Machine, Rule, State
 from machines.values import Env
 
@@ -33,6 +34,19 @@ class Assigner(Protocol):
 
     def assignment(self, state: State) -> Assignment | None:
         """The one that the next rule makes, if it is among those."""
+
+
+@runtime_checkable
+class Toplevel(Protocol):
+    """It keeps a file's further items apart from the one in work, so it can go on after one that is stuck."""
+
+    def ending_an_item(self) -> Rule:
+        """When this is next, the state's `result` is the item's value."""
+
+    def item_in_work(self, state: State) -> Span | None: ...
+
+    def after_the_item(self, state: State) -> State:
+        """With what the item has changed so far, and with no output."""
 
 
 @runtime_checkable

@@ -68,6 +68,13 @@ class Reference:
     location: Env
 
 
+@dataclass(slots=True, eq=False, repr=False)
+class Delayed:
+    """A promise, on a machine with a store."""
+
+    location: Env
+
+
 class Redex:
     """A register's whole term, which is held from the inside: the part in work, and what is around that."""
 

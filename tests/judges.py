@@ -79,3 +79,11 @@ def ocaml_with_effects(programs):
     out = re.sub(r"(val \w+ :|type \w+ =) .*\n", "", _run(["ocaml", "-noprompt", "-noinit", "-w", "-a"], text))
     assert "Error" not in out, out
     return _outputs_and_values(out, r"(.*?)(?:- : .*? = (.*?)|Exception:.*?)\n")
+
+
+def printed_at_home(path):
+    """What `guile FILE` or `ocaml FILE` prints, and whether it ends well."""
+    command = ["ocaml", "-w", "-a"] if path.suffix == ".ml" else ["guile", "--no-auto-compile"]
+    need(command[0])
+    ended = subprocess.run([*command, path], capture_output=True, timeout=60)
+    return ended.stdout.decode(), ended.returncode == 0

@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import time
 
 from tui.widgets.register_pane import RegisterPane
 
@@ -24,9 +25,10 @@ async def shown(pilot, *keys):
 
 async def until(pilot, text, *keys):
     screen = await shown(pilot, *keys)
-    async with asyncio.timeout(30):
-        while text not in screen:
-            screen = await shown(pilot)
+    deadline = time.monotonic() + 30
+    while text not in screen:
+        assert time.monotonic() < deadline, f"{text!r} never came:\n{screen}"
+        screen = await shown(pilot)
     return screen
 
 

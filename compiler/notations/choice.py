@@ -12,6 +12,7 @@ from pathlib import PurePath
 from compiler.limits import deep_recursion
 from compiler.notations import NOTATIONS
 from compiler.notations.lambda_ import LAMBDA
+from compiler.notations.machine_code import MACHINE_CODE
 from compiler.notations.notation import Notation
 from compiler.notations.reading.items import NamedDefinitions, Reading
 from compiler.notations.scheme import SCHEME
@@ -42,7 +43,7 @@ class Attempt:
     @cached_property
     def errors(self) -> list[Diagnostic]:
         """But for those that come from cutting a large file short."""
-        errors = [error for report in self.reports for error in report.errors]
+        errors = [error for report in self.reports for error in (*report.errors, *report.deferred)]
         return [error for error in errors if not (self._is_cut and _is_at_the_cut(error))]
 
     def _errors_of(self, problem: Problem) -> list[Diagnostic]:
@@ -128,10 +129,22 @@ def best_reading(texts: Sequence[Source]) -> Attempt:
     if named and named.library:
         attempts = [each for each in attempts[1:] if each.overrules(attempts[0]) and not is_cut] or attempts[:1]
     attempts.sort(key=lambda attempt: (attempt.cost, attempt.notation is not named, -attempt.reach))
+    # Code with an unknown instruction is a good open term too, and must not pass for one.
+    starts_as = [
+        owner
+        for report, name, owner in attempts[0].foreign_words()
+        if report.free[name].start == _start_of(report.source)
+    ]
+    if MACHINE_CODE in starts_as and re.search(r"\w[(\[;]", texts[-1].plain[:_BEGINNING]):
+        attempts.sort(key=lambda attempt: attempt.notation is not MACHINE_CODE)
     best = _read_in_full(attempts[0].notation, texts, beginnings) if is_cut else attempts[0]
     if named and named.library and best.notation is not named:
         best.reports[-1].note(Span(0, 0), f"this is not good {named.title}, so it is read as {best.notation.title}")
     return best
+
+
+def _start_of(text: Source) -> int:
+    return len(text.plain) - len(text.plain.lstrip())
 
 
 def _beginning(text: Source) -> Source:

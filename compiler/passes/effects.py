@@ -1,10 +1,9 @@
 """Assignment, continuations and output: finding them, and putting a term that has them in its final form."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from enum import Enum
-from typing import TypeVar
 
-from compiler.data import NIL, UNDEFINED, is_string, string_content
+from compiler.data import UNDEFINED
 from compiler.limits import tick
 from compiler.operators import EFFECTS, ON_REFERENCES, OUTPUT, Operator
 from compiler.passes.flow import tuple_items
@@ -14,9 +13,10 @@ from compiler.terms import (
     Assign,
     Const,
     Declare,
+    Delay,
+    Force,
     If,
     Lambda,
-    LetRec,
     Primitive,
     Term,
     Then,
@@ -28,7 +28,6 @@ from compiler.terms import (
 )
 from compiler.text.source import Span
 
-Item = TypeVar("Item")
 _TUPLES = (Operator.TUPLE, Operator.WIDEN)
 
 
@@ -50,70 +49,28 @@ def effects_in(terms: Iterable[Term]) -> set[Effect]:
     return {effect for term in terms for part in subterms(term) if (effect := effect_of(part))}
 
 
-def sharing_state(own: Collection[Hashable], earlier: Sequence[tuple[Item, Collection[Hashable]]]) -> list[Item]:
-    """The earlier items that can reach some of the same state, also by way of each other."""
-    state, chosen = set(own), set[int]()
-    while found := [
-        at for at, (_, reached) in enumerate(earlier) if at not in chosen and not state.isdisjoint(reached)
-    ]:
-        chosen.update(found)
-        state.update(each for at in found for each in earlier[at][1])
-    return [earlier[at][0] for at in sorted(chosen)]
-
-
 def declared(span: Span, names: Collection[str], body: Term) -> Term:
     return Declare(span, tuple(names), (Const(span, UNDEFINED),) * len(names), body) if names else body
 
 
-def is_newline(term: Term) -> bool:
-    """Output of nothing but white space."""
-    if type(term) is not Primitive or term.operator not in OUTPUT or term.operator is Operator.WRITE:
-        return False
-    text = term.operands[0]
-    return type(text) is Const and is_string(text.value) and not string_content(text.value).strip()
-
-
-def _is_unnamed(binder: Lambda | None) -> bool:
+def is_unnamed(binder: Lambda | None) -> bool:
     return binder is not None and len(binder.params) == 1 and (binder.params[0] == "_" or binder.params[0][0] == "‹")
 
 
-def without_final_output(term: Term, nothing: object) -> Term:
-    """Each output that the term can end in gives way to what it prints, and the new lines around it go."""
-    steps = []
-    while _is_unnamed(binder := let_binder(term)) and binder:
-        steps.append((term, binder))
-        term = binder.body
-    printed = [at for at, each in enumerate([*(step.children()[1] for step, _ in steps), term]) if not is_newline(each)]
-    last = steps[printed[-1]][0].children()[1] if printed and printed[-1] < len(steps) else term
-    if effect_of(last) is Effect.OUTPUT:
-        steps, term = [steps[at] for at in printed[:-1]], last
-    if type(term) is Primitive and term.operator in OUTPUT:
-        term = Const(term.span, nothing) if is_newline(term) else _printed_by(term)
-    elif type(term) is If:
-        term = If(
-            term.span,
-            term.test,
-            without_final_output(term.then, nothing),
-            without_final_output(term.otherwise, nothing),
-        )
-    elif isinstance(term, LetRec):
-        term = term.with_children([*term.values, without_final_output(term.body, nothing)])
-    elif binder := let_binder(term):
-        term = term.with_children(
-            [binder.with_children([without_final_output(binder.body, nothing)]), *term.children()[1:]]
-        )
-    for step, binder in reversed(steps):
-        term = step.with_children([binder.with_children([term]), step.children()[1]])
-    return term
+def evaluated_at_once(term: Term, in_branches: bool = True) -> Iterator[Term]:
+    """The parts that evaluating a term can come to, without entering a function or a promise."""
+    pending = [term]
+    while pending:
+        yield (term := pending.pop())
+        if isinstance(term, If) and not in_branches:
+            pending.append(term.test)
+        elif not isinstance(term, Lambda | Delay) or (isinstance(term, Lambda) and term.role == "let"):
+            pending += term.children()
 
 
-def _printed_by(output: Primitive) -> Term:
-    """Its one value, if it has just one."""
-    first, last = output.operands[0], output.operands[-1]
-    if output.operator is not Operator.PRINTF or type(last) is Const:
-        return first
-    value, rest = last.children()
-    return value if type(rest) is Const and rest.value is NIL else output
+def runs_code(term: Term) -> bool:
+    """Whether evaluating it can enter a function or a promise."""
+    return any(isinstance(part, Apply | Force) and not let_binder(part) for part in evaluated_at_once(term))
 
 
 def with_sequences(term: Term) -> Term:
@@ -138,7 +95,7 @@ def with_sequences(term: Term) -> Term:
             parts = [let(term.span, copied, [Var(term.span, name) for name in copied], parts[0])] if copied else parts
             unused.update([function := term.with_children(parts)] * (not any(uses.values())))
             return function
-        is_sequence = _is_unnamed(let_binder(term)) and parts[0] in unused
+        is_sequence = is_unnamed(let_binder(term)) and parts[0] in unused
         return Then(term.span, parts[1], parts[0].children()[0]) if is_sequence else term.with_children(parts)
 
     unused: set[Term] = set()

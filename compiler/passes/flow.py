@@ -15,6 +15,7 @@ from compiler.terms import (
     Apply,
     Assign,
     Const,
+    Delay,
     If,
     Lambda,
     LetRec,
@@ -28,7 +29,7 @@ from compiler.terms import (
 )
 from compiler.text.source import Source
 
-_CAR, _CDR, _ARGUMENTS, _RESULT, _INSIDE = "car", "cdr", "arguments", "result", "inside"
+_CAR, _CDR, _ARGUMENTS, _RESULT, _INSIDE, _DELAYED = "car", "cdr", "arguments", "result", "inside", "delayed"
 _LEAVES = (Var, Const)
 _HALVES = {Operator.CAR: _CAR, Operator.CDR: _CDR}
 _TUPLES = {Operator.TUPLE, Operator.WIDEN}
@@ -87,6 +88,10 @@ def _merge(into: Kind, other: Kind) -> None:
                 pending.append((a.parts.setdefault(name, part), part))
 
 
+def _has_code(whole: Kind) -> bool:
+    return any(_ARGUMENTS in kind.parts or _DELAYED in kind.parts for kind in whole.reachable())
+
+
 def _own(kind: Kind) -> Kind:
     return Kind(kind.only_numbers) if kind is _NUMBER or kind is _OTHER_ATOM else kind
 
@@ -110,9 +115,12 @@ class Flow:
             for kind in reachable:
                 kind.only_numbers = False
 
-    def may_hold_a_function(self, definition: Term) -> bool:
-        """For one of the `watched` right sides."""
-        return any(_ARGUMENTS in kind.parts for kind in self._watched[definition].reachable())
+    def may_hold_code(self, definition: Term) -> bool:
+        """For one of the `watched` right sides: whether it may hold a function or a promise."""
+        return _has_code(self._watched[definition])
+
+    def may_compare_functions(self) -> bool:
+        return any(_has_code(a) and _has_code(b) for _, a, b in self._comparisons)
 
     def is_only_called(self, function: Term) -> bool:
         """Whether some call can reach the function, and nothing takes it for a pair."""
@@ -166,6 +174,7 @@ class Flow:
                 _merge(kind, self._defined(value))
             return self._body(term.body)
         kind = Kind(only_numbers=False)  # a free variable, or a promise, which stands for its value
+        kind.parts = {_DELAYED: Kind()} if type(term) is Delay else {}
         for child in term.children():
             _merge(kind, self._kind(child))
         return kind

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, StrEnum, auto
 from itertools import islice
 
@@ -88,6 +88,7 @@ class Report:
         self.base = base  # where its offsets start among the program's `Sources`
         self.errors: list[Diagnostic] = []
         self.warnings: list[Diagnostic] = []  # and notes
+        self.deferred: list[Diagnostic] = []  # errors that are only warnings, since the run may never come to them
         self.definitions: list[str] = []  # those being read, outermost first
         self.is_broken = False  # an error leaves no term that can be trusted
         self.free: dict[str, Span] = {}  # the names that nothing binds
@@ -108,6 +109,10 @@ class Report:
 
     def warn(self, span: Span, message: str, hint: str | None = None) -> None:
         self.warnings.append(Diagnostic(self.source, span, message, hint, severity=Severity.WARNING))
+
+    def defer(self, error: Diagnostic) -> None:
+        self.deferred.append(error)
+        self.warnings.append(replace(error, severity=Severity.WARNING))
 
     def note(self, span: Span, message: str) -> None:
         self.warnings.append(Diagnostic(self.source, span, message, severity=Severity.NOTE))

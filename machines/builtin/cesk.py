@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from compiler.data import UNDEFINED
+from compiler.data import EXITED, UNDEFINED
 from compiler.limits import deep_recursion
 from compiler.operators import DEEP, OUTPUT, Operator
 from compiler.program import Feature
@@ -16,6 +16,8 @@ from compiler.terms import (
     Assign,
     Const,
     Declare,
+    Delay,
+    Force,
     If,
     Lambda,
     LetRec,
@@ -26,9 +28,9 @@ from compiler.terms import (
     Var,
     subterms,
 )
+from compiler.text.source import Span
 from machines.abilities import Assignment
 from machines.builtin.cek import Arg, Cek, Fun, Op, Test
-from machines.builtin.cesk_output import printed_text
 from machines.builtin.cesk_store import (
     CALLS,
     ENV,
@@ -43,10 +45,11 @@ from machines.builtin.cesk_store import (
 )
 from machines.frames import DEPTH, NO_CALL
 from machines.meter import METER
+from machines.output import printed_text
 from machines.primitives import not_a_function, operate
 from machines.protocol import Machine, Rule, State, rule
 from machines.registers import Output, Printed, Single, Stack
-from machines.values import Closure, Env, LimitReached, Reference, Stuck
+from machines.values import Closure, Delayed, Env, LimitReached, Reference, Stuck
 
 MOST_OUTPUT = 1_000_000  # characters
 
@@ -67,9 +70,23 @@ class Rec(NamedTuple):
     name: str
 
 
+class Forcing(NamedTuple):
+    e: Any
+    promise: Term
+
+
+class Keep(NamedTuple):
+    e: Any
+    promise: Delayed
+
+
 def _shown(frame: tuple[Any, ...]) -> Any:
     kind, term, e, _, held = frame
     return kind(e, [term.operator, *held] if kind is Op else term.params[held] if kind is Rec else held)
+
+
+def _is_delayed(value: Any) -> bool:
+    return type(value) is Closure and type(value.term) is Delay
 
 
 def _link(env: Any, index: int) -> Any:
@@ -90,7 +107,7 @@ class Cesk(Machine):
         Stack("K", "continuation", view=_shown),
         Output("O", "output"),
     )
-    accepts = (Feature.ASSIGNMENT, Feature.CONTINUATIONS, Feature.OUTPUT)
+    accepts = (Feature.ASSIGNMENT, Feature.CONTINUATIONS, Feature.OUTPUT, Feature.PROMISES)
     notation = {
         **Cek.notation,
         Location: "{name}",
@@ -99,12 +116,15 @@ class Cesk(Machine):
         Set: "set({variable}, {e})",
         Seq: "seq({rest}, {e})",
         Rec: "rec({name}, {e})",
+        Forcing: "force",
+        Keep: "keep({promise})",
     }
     signs = {
         "L3": "a location: E gives one for each name, and S gives its value",
         "x ← e": "the assignment of e's value to the variable x",
         "cont([…])": "a continuation: a K that has become a value. Calling it drops the present K.",
         "a ;; b": "an item of the file, and those after it",
+        "promise(L3)": "its location holds the suspended term, and after the first force its value",
         **Cek.signs,
     }
 
@@ -442,7 +462,7 @@ class Cesk(Machine):
         "item",
         "start an item of the file",
         "a ;; b, E, S, K → a, E, S, K  and b waits, outside K",
-        "Evaluate {after.C}, which stands above the term in the file.",
+        "Evaluate {after.C}. The rest of the file waits.",
         extension=True,
     )
     def item(self, state: State) -> State:
@@ -462,6 +482,76 @@ class Cesk(Machine):
         item, e, k = s.later
         self.set_store(s := s._replace(later=None))
         return item.rest, e, s, k, Printed() if item.is_past else o
+
+    @rule(
+        "delay",
+        "make a promise",
+        "delay a, E, S, K → promise(L), S with L = clo(a,E), K  where L is new",
+        "Do not evaluate {term} yet: keep it, with E, in a new location.",
+        extension=True,
+        makes="C",
+    )
+    def delay(self, state: State) -> State:
+        c, e, s, k, o = state
+        return self._give(Delayed(self.new_location("", Closure(c, e), None)), s, k, o)
+
+    @rule(
+        "force",
+        "evaluate what is to be forced",
+        "force a, E, S, K → a, E, S, force:K",
+        "Evaluate {after.C}, which should give a promise.",
+        extension=True,
+        makes="K",
+    )
+    def force(self, state: State) -> State:
+        c, e, s, k, o = state
+        return c.body, e, s, ((Forcing, c, e, self.frame, c.body), k), o
+
+    @rule(
+        "demand",
+        "force a promise",
+        "promise(L), S, force:K → a, E, S, keep(L):K  if S(L) is clo(a,E); else S(L), S, K",
+        "The value of {C} is needed now: go on with {after.C}.",
+        extension=True,
+    )
+    def demand(self, state: State) -> State:
+        p, _, s, ((_, term, e, calls, _), k), o = state
+        held = self._value_at(p.location) if type(p) is Delayed else p
+        if not _is_delayed(held):
+            return self._give(held, s, k, o)
+        return held.term.body, held.env, s, ((Keep, term, e, calls, p), k), o
+
+    @rule(
+        "keep",
+        "keep a promise's value",
+        "v, S, keep(L):K → v, S with L = v, K",
+        "Keep {C} in the promise's location, so that it is never computed again.",
+        extension=True,
+    )
+    def keep(self, state: State) -> State:
+        v, _, s, ((_, _, _, _, p), k), o = state
+        if _is_delayed(held := self._value_at(p.location)):  # or it has forced itself, and that value stands
+            s, held = self._assigned(s, p.location, v, [p, k]), v
+        return self._give(held, s, k, o)
+
+    @rule(
+        "exit", "end the run", "v, S, op([exit],E):K → exit, S, []", "Drop K, and the rest of the file.", extension=True
+    )
+    def exit(self, state: State) -> State:
+        _, _, s, _, o = state
+        self.jumps += 1
+        self.set_store(s := s._replace(later=None))
+        return self._give(EXITED, s, None, o)
+
+    def ending_an_item(self) -> Rule:
+        return self.next_item
+
+    def item_in_work(self, state: State) -> Span | None:
+        return state[2].later[0].span if state[2].later else None
+
+    def after_the_item(self, state: State) -> State:
+        s = self.store = state[2]
+        return self.next_item(self, self._give(self.program.style.nothing, s, None, Printed()))
 
     def result(self, state: State) -> Any:
         return state[0]
@@ -485,7 +575,8 @@ class Cesk(Machine):
         return Assignment(held[0].location, v) if type(held[0]) is Reference else None
 
     def describe(self, value: Any, text: Any) -> str | None:
-        return f"ref({name_of(value.location)})" if type(value) is Reference else None
+        word = {Reference: "ref", Delayed: "promise"}.get(type(value))
+        return word and f"{word}({name_of(value.location)})"
 
     def environment(self, state: State) -> Env | None:
         c, e, s, k, _ = state
@@ -499,9 +590,12 @@ class Cesk(Machine):
 
 _EVALUATES = {Var: Cesk.var, Lambda: Cesk.lam, Apply: Cesk.app, Const: Cesk.const, Primitive: Cesk.prim, If: Cesk.test}
 _EVALUATES |= {Assign: Cesk.set, Then: Cesk.seq, LetRec: Cesk.rec, Declare: Cesk.rec, TopLevel: Cesk.item}
+_EVALUATES |= {Delay: Cesk.delay, Force: Cesk.force}
 _RESUMES = {Arg: Cesk.arg, Test: Cesk.branch, Set: Cesk.assign, Seq: Cesk.then, Rec: Cesk.define}
+_RESUMES |= {Forcing: Cesk.demand, Keep: Cesk.keep}
 _EFFECTS = {
     Operator.CALLCC: Cesk.callcc,
+    Operator.EXIT: Cesk.exit,
     Operator.REF: Cesk.ref,
     Operator.DEREF: Cesk.deref,
     Operator.UPDATE: Cesk.update,

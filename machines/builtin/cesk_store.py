@@ -17,7 +17,7 @@ from machines.builtin.cek import Fun
 from machines.heap import Heap
 from machines.protocol import State
 from machines.registers import Entry, Environment, Register
-from machines.values import Closure, Env, Reference
+from machines.values import Closure, Delayed, Env, Reference
 
 _FEWEST_SWEPT, _MOST_SORTED = 1000, 200  # locations
 TERM, ENV, CALLS = 1, 2, 3  # places in a frame on K
@@ -65,9 +65,9 @@ def _locations(roots: list[Any], store: Store) -> Iterator[Env | None]:
     while pending:
         value = pending.pop()
         # A list of atoms holds no location. Stopping now and then notices a tail that is shared.
-        while type(value) is tuple and isinstance(value[0], int | Symbol) and len(value) == 2 and id(value) % 31:
+        while type(value) is tuple and len(value) == 2 and isinstance(value[0], int | Symbol) and id(value) % 31:
             value = value[1]
-        if type(value) not in (Env, tuple, Closure, Reference, Continuation) or id(value) in seen:
+        if type(value) not in (Env, tuple, Closure, Reference, Delayed, Continuation) or id(value) in seen:
             continue
         seen.add(id(value))
         yield value if type(value) is Env else None
@@ -78,7 +78,7 @@ def _locations(roots: list[Any], store: Store) -> Iterator[Env | None]:
             pending += (value[4], None if value[0] is Fun else value[ENV]) if is_frame else value[::-1]
         else:
             pending.append(
-                value.env if type(value) is Closure else value.location if type(value) is Reference else value.k
+                value.env if type(value) is Closure else value.k if type(value) is Continuation else value.location
             )
 
 

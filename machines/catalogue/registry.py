@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from compiler.program import Feature, Program
 from compiler.text.diagnostics import Diagnostic, InputError, SourceError, did_you_mean
-from machines.builtin import MACHINES, Cesk, Semcd
+from machines.builtin import MACHINES, Cesk, Secd, Semcd
 from machines.catalogue.plugins import installed, is_path, load_file, load_installed
 from machines.protocol import Machine, Rule
 from machines.running.stepping import failure_text
@@ -108,7 +108,7 @@ def require_calls_in_order(machine: Machine, catalogue: Catalogue) -> None:
 def _usual(program: Program) -> str:
     if program.code:
         return program.code.machine
-    if any(feature in program.features for feature in Cesk.accepts):
+    if any(feature in program.features for feature in Cesk.accepts if feature not in Secd.accepts):
         return Cesk.name
     is_for_terms = program.pure or program.normal_order or Feature.NORMAL_APPLY in program.features
     return Semcd.name if is_for_terms else program.notation.machine

@@ -20,7 +20,7 @@ from machines.abilities import spelling_of
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Code, Entry, Environment, Register, mapping_entries
 from machines.running.stepping import Moment, at, failure_text
-from machines.values import Cell, Closure, Env, LimitReached, Promise, Redex, Reference, Stuck
+from machines.values import Cell, Closure, Delayed, Env, LimitReached, Promise, Redex, Reference, Stuck
 
 WIDTH = 60
 # A width that cuts nothing, though nested parts halve it a thousand times. A text has a limit all the same.
@@ -157,7 +157,7 @@ class Display:
         match value:
             case Redex():
                 return
-            case Reference():
+            case Reference() | Delayed():
                 yield from (Entry(held, label="contents") for _, held in self.machine.bindings(value.location))
             case Saved():
                 yield from value.register.entries(self.machine, value.content)

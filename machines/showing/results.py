@@ -1,21 +1,25 @@
 """Running a program to its end, and printing what it gives."""
 
 import sys
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from compiler.data import Symbol
+from compiler.limits import MAX_STRING_LENGTH
 from compiler.notations.printing.printers import LambdaPrinter
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer
 from compiler.terms import Apply, Const, Free, Lambda, Term, Var, subterms
 from machines.abilities import Reducer, spelling_of
+from machines.output import final_text
 from machines.primitives import not_a_function
-from machines.protocol import Machine, State
+from machines.protocol import Machine, Rule, State
+from machines.registers import printed_in
 from machines.running.budget import Budget
-from machines.running.stepping import UNWATCHED, Moment, Status, Watch, begin
+from machines.running.stepping import UNWATCHED, Moment, Status, Watch, at, begin
 from machines.showing.display import Display
 from machines.showing.readback import normal_form, read_back
-from machines.values import Cell, Closure, Env, LimitReached, Promise, Redex, Reference, Stuck
+from machines.values import Cell, Closure, Delayed, Env, LimitReached, Promise, Redex, Reference, Stuck
 
 DEFAULT_TAKE = 100
 PROMISE = "#<promise>"
@@ -38,21 +42,36 @@ def run(
     take: int | None = None,
     normalize: bool = False,
     watch: Watch = UNWATCHED,
+    start: Moment | None = None,
+    until: Collection[Rule] = (),
+    has_result: bool = True,
 ) -> Outcome:
-    moment = begin(machine)
+    """From the start, or from a moment up to where one of the rules `until` is next."""
+    moment = start or begin(machine)
     try:
-        while moment.rule:
-            moment = budget.advance(machine, moment, sys.maxsize, watch)
+        while moment.rule and moment.rule not in until:
+            moment = budget.advance(machine, moment, sys.maxsize, Watch(until, lambda *_: True) if until else watch)
         if moment.fault:
             raise moment.fault
         writer = ResultWriter(machine, budget, take=take, normalize=normalize)
-        result = writer.text(machine.result(moment.state))
+        result = writer.text(machine.result(moment.state)) if has_result else ""
         return Outcome(Status.HALTED, moment.step + (writer.steps if normalize else 0), result, None, moment)
     except Stuck as stuck:
         reason = Display(machine, moment._replace(clock=machine.clock)).fault_text(stuck)
         return Outcome(Status.STUCK, moment.step, None, reason, moment)
     except LimitReached as limit:
         return Outcome(Status.LIMIT, budget.spent if normalize else moment.step, None, str(limit), moment)
+
+
+def output_of(machine: Machine, moment: Moment, budget: Budget) -> str | None:
+    """All that a run has printed, with what a halted term would have printed last."""
+    printed, way = printed_in(machine.registers, moment.state), machine.program.printed_as
+    if way is None or moment.status is not Status.HALTED:
+        return printed or None
+    writer = ResultWriter(at(machine, moment), budget)
+    with machine.aside():
+        value = machine.result(moment.state)
+        return (printed or "") + final_text(writer.style, way, value, MAX_STRING_LENGTH, writer.evaluated)
 
 
 class ResultWriter(Writer[Style]):
@@ -121,8 +140,8 @@ class ResultWriter(Writer[Style]):
             self.write(self.style.function(value.term.name if isinstance(value.term, Lambda) else None))
         elif isinstance(value, Reference):
             self._reference(value.location)
-        elif isinstance(value, Cell):
-            self.write(PROMISE if isinstance(value, Promise) else "Ω")
+        elif isinstance(value, Cell | Delayed):
+            self.write(PROMISE if isinstance(value, Promise | Delayed) else "Ω")
         elif self.machine.program.code:  # one of the machine's own values, such as the CAM's pair
             self.write(Display(self.machine, begin(self.machine)._replace(clock=self.machine.clock)).text(value, 4000))
         else:

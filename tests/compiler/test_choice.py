@@ -29,6 +29,16 @@ def test_a_sample_with_its_suffix_and_without(case, cli, tmp_path):
 # A file's name and the words after it; its text; and what it gives, as in the samples.
 INPUTS = [
     # λ notation
+    ("a.lam", "2nd x y = y\n2nd 1 2", {"result": "2"}),
+    ("a.lam", "n = 5\nn-1", {"result": "4"}),
+    ("a.lam", "let add-one n = n+1 in let n = 5 in add-one n-1", {"result": "5"}),
+    ("a.lam", "(λx x + 1) 2", {"result": "3", "note": "no dot"}),
+    ("a.lam", "(λf λx (f x)) g a", {"result": "g a", "note": "no dot"}),
+    ("a.lam", "(λx y z) 1", {"error": "a dot after the parameters"}),
+    ("a", "Const(1); Const(2); Plus", {"error": "unknown instruction: Plus"}),
+    ("a", "Const(1) ; pushes one", {"result": "1"}),
+    ("a.lsp", "---\ntitle: sum\n---\n(ADD 1 2)", {"result": "3", "note": "front matter"}),
+    ("a.lkc", "(2 A 21)\n(B C)", {"result": "A", "note": "passed over"}),
     ("a", "(\\x\\y. x) 1 2", {"result": "1"}),
     ("a", "(fn x => x + 1) 2", {"result": "3"}),
     ("a", "(lambda(x y) x - y)(5, 2)", {"result": "3"}),
@@ -76,7 +86,7 @@ INPUTS = [
     ("a.scm", "(car '(#(1 2)))", {"error": "vectors"}),
     ("a.scm", "(define (f x) (display x) x)\n(f 1)", {"result": "1\n1"}),
     ("a.scm --term 2", "(define n 0)\n(define (up!) (set! n 1))\n(up!)\nn", {"result": "1"}),
-    ("a.scm --term 2", "(define l (list 1))\n(set-car! l 5)\n(car l)", {"error": "may have been changed"}),
+    ("a.scm --term 2", "(define l (list 1))\n(set-car! l 5)\n(car l)", {"error": "set-car!: changing"}),
     ("a.scm", "(define (n) 1)\n(define g ((lambda () (lambda () (n)))))\n(define (n) 2)\n(g)", {"result": "2"}),
     ("a.scm", "(define (f x) x)", {"error": "--load a.scm"}),
     ("a.scm --truth t", "1", {"error": "its own truth"}),
@@ -86,7 +96,7 @@ INPUTS = [
     # ML
     ("a", "# let f x = x;;\nval f : 'a -> 'a = <fun>\n# f [2];;\n- : int list = [2]", {"result": "[2]"}),
     ("a", "max 1 2", {"result": "2"}),
-    ("a.ml", 'let f x = x + 1\nlet () = Printf.printf "%d\\n" (f 3); print_newline ()', {"result": "4"}),
+    ("a.ml", 'let f x = x + 1\nlet () = Printf.printf "%d\\n" (f 3); print_newline ()', {"result": "4\n"}),
     ("a.ml", "open List;; map succ [1] |> length |> print_int", {"result": "1"}),
     ("a.ml '[3; 1]' -2", "fun l x -> x :: l", {"result": "[-2; 3; 1]"}),
     ("a.ml", 'let s = "a" in (s == s, s == "a")', {"result": "(true, false)"}),

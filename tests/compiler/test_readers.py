@@ -155,9 +155,9 @@ def test_a_new_term_starts_in_the_first_column_once_the_last_is_complete():
 
 
 def test_lambda_errors_come_in_one_pass():
-    found = errors("f = λx x + 1\ng = (1 + ]\nΛ#1\nif a then b", "t.lam")
+    found = errors("f = λx y z+ 1\ng = (1 + ]\nΛ#1\nif a then b", "t.lam")
     assert [str(error).splitlines()[0] for error in found] == [
-        "t.lam:1:10: error: expected a dot after the parameters, found `+`",
+        "t.lam:1:11: error: expected a dot after the parameters, found `+`",
         "t.lam:2:10: error: expected a term, found `]`",
         "t.lam:3:2: error: #1 points to no binder",
         "t.lam:4:12: error: expected `else`, found the end of the text",

@@ -119,6 +119,7 @@ def test_every_rule_has_a_sentence_that_a_real_run_fills_in(name):
         programs += [("(FORCE (DELAY 1))",)]
     if name == "cesk":
         programs += [((DEMOS / demo).read_text(),) for demo in ("generator.scm", "aliasing.ml")]
+        programs += [("(exit (force (delay 1)))",)]
     explained = set()
     for program in programs:
         machine = machine_for(name, *program)
@@ -173,7 +174,7 @@ def test_a_circle_of_promises_ends():
     [
         ("cam", "(f a)", "a free variable", "semcd, krivine, beta"),
         ("secd", "(normal-apply (lambda x x) 1)", "normal-apply", "semcd, krivine, beta"),
-        ("landin", "(FORCE (DELAY 1))", "DELAY and FORCE", "secd, lazy-secd"),
+        ("landin", "(FORCE (DELAY 1))", "DELAY and FORCE", "secd, lazy-secd, cesk"),
         ("cek", "(2 1 21)", "SECD object code", "secd, lazy-secd"),
     ],
 )

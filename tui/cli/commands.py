@@ -77,11 +77,14 @@ def run(
     request: Request,
     as_json: Json = False,
     take: Take = None,
+    only_output: Annotated[bool, typer.Option("--output", help="Only what it prints, up to its first error.")] = False,
 ) -> None:
-    """Evaluate each term of a file, and print its result."""
-    from tui.cli.running import run_terms
+    """Run a file, and show its output and the value of each term."""
+    from tui.cli.running import run_file
 
-    raise SystemExit(run_terms(load(request), as_json, request.normalize, take))
+    if as_json and only_output:
+        raise InputError("--json and --output do not go together", "the JSON has the output, in a field of that name")
+    raise SystemExit(run_file(load(request, needs_a_term=False), as_json, only_output, take))
 
 
 @app.command(epilog="Example: secd-tui trace prog.lsp --format html --rule 5 -o steps.html")
@@ -125,7 +128,7 @@ def batch(
     """The debugger without a screen. With no -x or --script, it reads commands from standard input."""
     from tui.cli.debugging import run_batch
 
-    raise SystemExit(run_batch(load(request), breaks or [], commands or [], script, as_json))
+    raise SystemExit(run_batch(load(request, needs_a_term=False), breaks or [], commands or [], script, as_json))
 
 
 @app.command("compile", epilog="Example: secd-tui compile fact.lsp -m cam")

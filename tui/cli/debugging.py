@@ -17,6 +17,7 @@ from tui.debugger.history.timeline import finish
 from tui.debugger.interface import Interface
 from tui.debugger.report import snapshot
 from tui.debugger.session import Session
+from tui.debugger.stopping.breakpoints import Spec
 from tui.demo_list import demos, find_demo
 
 
@@ -81,7 +82,8 @@ def _commands(commands: list[str], script: str | None) -> list[tuple[str, str]]:
 def open_debugger(
     request: Request, breaks: list[str], commands: list[str], script: str | None, first: str | None = None
 ) -> None:
-    session = Session(Loaded(request), breaks)
+    # A script that was saved without a `term` line means the first term.
+    session = Session(Loaded(request), breaks) if script else _for_the_screen(request, breaks)
     if first:  # tried here, so that a failure is told before the screen opens
         finish(execute(Interface(session), first))
     lines = [line for _, line in _commands(commands, script)]
@@ -89,6 +91,11 @@ def open_debugger(
         from tui.screens.app import DebuggerApp
 
         raise SystemExit(DebuggerApp(session, lines, first).run_to_exit_code())
+
+
+def _for_the_screen(request: Request, breaks: list[str]) -> Session:
+    rule_names = [name for text in breaks if (name := Spec.parse(text).rule)]
+    return Session(Loaded(request).for_the_screen(rule_names), breaks)
 
 
 def open_demo(name: str | None, machine: str | None, breaks: list[str], commands: list[str]) -> None:
@@ -100,5 +107,5 @@ def open_demo(name: str | None, machine: str | None, breaks: list[str], commands
     with the_terminal(piped_program=False):
         from tui.screens.app import DebuggerApp
 
-        app = DebuggerApp(lambda demo: Session(Loaded(replace(request, path=str(demo.path))), breaks), commands)
+        app = DebuggerApp(lambda path, text: _for_the_screen(replace(request, path=path, text=text), breaks), commands)
         raise SystemExit(app.run_to_exit_code())

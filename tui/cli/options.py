@@ -1,6 +1,7 @@
 """The options that the commands share, and the request that they add up to."""
 
 import inspect
+import re
 from collections.abc import Callable
 from enum import Enum
 from functools import wraps
@@ -9,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from compiler.notations import NOTATIONS
+from compiler.program import ALL
 from compiler.text.diagnostics import InputError
 from machines.catalogue.registry import Catalogue
 from machines.running.budget import Limits
@@ -57,7 +59,7 @@ def _request(
             help="A machine, or ./your_machine.py.",
         ),
     ] = None,
-    term: Annotated[int | None, typer.Option(min=1, metavar="N", help="Take the file's N-th term.")] = None,
+    term: Annotated[str | None, typer.Option(metavar="N|all", help="Take the file's N-th term, or all of it.")] = None,
     normal_order: Annotated[bool, typer.Option("--normal-order", help="Make every application normal-order.")] = False,
     normalize: Annotated[bool, typer.Option("--normalize", help="Go on under λ, to the full normal form.")] = False,
     nameless: Annotated[bool, typer.Option("--nameless", help="Write terms with indices, as ΛΛ#1.")] = False,
@@ -85,7 +87,15 @@ def _request(
     limits = Limits(max_steps, max_memory)
     chosen = next((each for each in NOTATIONS if notation and each.name == notation.value), None)
     more = loads or (), truth.value if truth else None, normalize, nameless
-    return Request(path, text, arguments, args_file, machine, term, normal_order, chosen, limits, *more)
+    return Request(path, text, arguments, args_file, machine, _term_number(term), normal_order, chosen, limits, *more)
+
+
+def _term_number(word: str | None) -> int | None:
+    if word is None or word.lower() == "all":
+        return None if word is None else ALL
+    if not re.fullmatch(r"\s*\+?0*[1-9][0-9]{0,17}\s*", word):
+        raise InputError(f"--term {word.strip()} names no term", "write a number from 1, or all")
+    return int(word)
 
 
 def takes_a_program(command: Callable[..., None]) -> Callable[..., None]:
@@ -103,8 +113,12 @@ def takes_a_program(command: Callable[..., None]) -> Callable[..., None]:
     return with_options
 
 
-def load(request: Request) -> Loaded:
+def load(request: Request, needs_a_term: bool = True) -> Loaded:
     loaded = Loaded(request)
     for remark in loaded.programs.remarks:
         note(remark)
+    if request.term == ALL:
+        loaded.programs.require_whole()
+    elif needs_a_term:
+        loaded.programs.require_a_term()
     return loaded

@@ -1,92 +1,103 @@
-"""`run`."""
+"""`run`: what a toplevel shows, the output alone, or a JSON line for each term."""
 
-from compiler.program import Feature, TermError
-from compiler.text.diagnostics import Diagnostic, InputError, SourceError
-from machines.catalogue.advice import advice
-from machines.catalogue.registry import Refusal
-from machines.protocol import Machine
-from machines.registers import printed_in
-from machines.running.budget import Budget, release_memory
+import sys
+from collections.abc import Iterable, Iterator
+
+from compiler.program import Programs, TermError
+from compiler.text.diagnostics import Diagnostic, SourceError
 from machines.running.stepping import Status
-from machines.showing.results import Outcome, run
-from tui.cli.output import Exit, note, progress, say, say_json
+from tui.cli.items import Items, Ran
+from tui.cli.output import Exit, note, say_json
 from tui.debugger.files.loading import Loaded
-from tui.debugger.report import fault_place
+from tui.inert import inert
 
 
-def run_terms(loaded: Loaded, as_json: bool, normalize: bool, take: int | None) -> Exit:
-    programs, chosen = loaded.programs, loaded.request.term
-    errors = set(programs.errors)
-    endings = [Exit.BAD_INPUT if errors and not chosen else Exit.HALTED]
-    if errors and not chosen:
+def run_file(loaded: Loaded, as_json: bool, only_output: bool, take: int | None) -> Exit:
+    programs, chosen, items = loaded.programs, loaded.request.term, Items(loaded, take)
+    runs: Iterable[Ran] = items if chosen is None else [items.one_term(chosen)]
+    if chosen is None and len(programs.reading.items()) == len(programs) == 1 and not programs.errors:
+        runs = list(runs)
+        for refusal in (ran.refusal for ran in runs if ran.refusal):
+            raise refusal if type(refusal) is not SourceError else TermError(programs, 1, refusal.diagnostics)
+    reported = set(programs.errors)
+    endings = [Exit.BAD_INPUT] if reported and chosen is None else []
+    if endings:
         note(SourceError(programs.errors, programs.footer()))
-    for number in [chosen] if chosen else range(1, len(programs) + 1):
-        try:
-            machine = _normalizing_machine(loaded, number) if normalize else loaded.machine(number)
-        except (TermError, Refusal) as error:
-            if chosen or (len(programs) == 1 and not errors):
-                raise
-            _report_skipped(loaded, number, error, errors)
-            endings.append(Exit.BAD_INPUT)
+    page = _Page(is_raw=only_output and not sys.stdout.isatty())
+    for ran in _by_term(runs) if as_json else runs:
+        if as_json:
+            fields = {key: getattr(ran, key) for key in ("machine", "status", "steps", "result", "reason")}
+            say_json(fields | ({} if ran.output is None else {"output": ran.output}))
         else:
-            endings.append(_run_term(loaded, machine, as_json, normalize, take))
-            del machine
-            if endings[-1] is Exit.LIMIT:
-                release_memory()
-    return max(endings)
+            page.write(ran.output or "")
+        if ran.shows_result and not (as_json or only_output):
+            page.end_line()
+            page.write(f"{ran.result}\n")
+        lines = [*ran.notes, *_refusal_lines(programs, ran, reported)]
+        if lines and not page.is_raw:
+            page.end_line()
+        for line in lines:
+            note(line)
+        is_own_fault = ran.status is not Status.REFUSED or ran.refusal
+        endings += [Exit.of(ran.status)] * bool(is_own_fault and (ran.number is not None or ran.output or lines))
+        if only_output and ran.status is not Status.HALTED:
+            break
+    if not page.is_raw:
+        page.end_line()
+    if not (endings or only_output or chosen is not None or programs):
+        programs.require_a_term()
+    return max(endings, default=Exit.HALTED)
 
 
-def _report_skipped(loaded: Loaded, number: int, error: SourceError, reported: set[Diagnostic]) -> None:
-    if unreported := [each for each in error.diagnostics if each not in reported]:
-        note(SourceError(unreported))
-        reported.update(unreported)
-    if len(loaded.programs) > 1:
-        cause = error.diagnostics[0]
-        note(f"term {number} is not run: {cause.source.place(cause.span.start)}: {cause.message}")
+class _Page:
+    """Standard output. Raw output is the program's very bytes, for a pipe or a file."""
+
+    def __init__(self, is_raw: bool) -> None:
+        self.is_raw = is_raw
+        self._is_in_a_line = False
+
+    def write(self, text: str) -> None:
+        if self.is_raw:
+            sys.stdout.buffer.write(text.encode(errors="surrogateescape"))
+        else:
+            sys.stdout.write(inert(text))
+        self._is_in_a_line = not text.endswith("\n") if text else self._is_in_a_line
+
+    def end_line(self) -> None:
+        self.write("\n" * self._is_in_a_line)
 
 
-def _run_term(loaded: Loaded, machine: Machine, as_json: bool, normalize: bool, take: int | None) -> Exit:
-    with progress() as report:
-        outcome = run(machine, Budget(loaded.request.limits, report), take=take, normalize=normalize)
-    output, program = printed_in(machine.registers, outcome.last.state), machine.program
-    if as_json:
-        say_json(_record(machine, outcome) | ({} if output is None else {"output": output}))
-    else:
-        if output:
-            say(output.removesuffix("\n"))
-        is_for_its_effect = (
-            (output or program.has_state)
-            and outcome.last.rule is None
-            and outcome.result == program.style.text(program.style.nothing)
+def _by_term(runs: Iterable[Ran]) -> Iterator[Ran]:
+    """A definition's output goes to the next term's line, and a new line's to the last. A failure has its own."""
+    held: Ran | None = None
+    waiting = None  # an item that has printed since then
+    for ran in runs:
+        if waiting:
+            ran = ran._replace(output=(waiting.output or "") + (ran.output or ""))
+        if ran.number is not None or ran.status is not Status.HALTED:
+            yield from [held] if held else []
+            held, waiting = ran, None
+        elif ran.output and held and not (waiting or ran.is_definition):
+            held = held._replace(output=(held.output or "") + ran.output)
+        elif ran.output:
+            waiting = ran
+    if waiting:
+        held = (
+            held._replace(output=(held.output or "") + (waiting.output or ""))
+            if held
+            else waiting._replace(result=None)
         )
-        if outcome.result is None:
-            report_ending(machine, outcome)
-        elif not is_for_its_effect:
-            say(outcome.result)
-    for line in advice(machine, outcome.status, outcome.result, loaded.request.limits):
-        note(line)
-    return Exit.of(outcome.status)
+    yield from [held] if held else []
 
 
-def _normalizing_machine(loaded: Loaded, number: int) -> Machine:
-    """Going under a λ makes its parameter free, so it takes a machine for open terms."""
-    machine = loaded.machine(number)
-    if Feature.FREE_VARIABLES in machine.accepts:
-        return machine
-    able = [kind for kind in loaded.catalogue if Feature.FREE_VARIABLES in kind.accepts]
-    if loaded.request.machine:
-        names = " or ".join(kind.name for kind in able)
-        raise InputError(f"{machine.name} cannot normalize: it has no rules for open terms", f"use -m {names}")
-    return loaded.start(able[0], loaded.program(number))
-
-
-def report_ending(machine: Machine, outcome: Outcome) -> None:
-    note(f"{outcome.status} at step {outcome.steps} on {machine.name}: {outcome.reason}")
-    if place := fault_place(machine, outcome.last):
-        note(f"  at {place}")
-    if outcome.status is Status.STUCK:
-        note("  hint: open it in the debugger, press End, and step back from there")
-
-
-def _record(machine: Machine, outcome: Outcome) -> dict[str, object]:
-    return {"machine": machine.name, **{key: getattr(outcome, key) for key in ("status", "steps", "result", "reason")}}
+def _refusal_lines(programs: Programs, ran: Ran, reported: set[Diagnostic]) -> Iterator[str]:
+    what = f"term {ran.number}" if ran.number else "a definition"
+    if ran.status is Status.REFUSED and ran.refusal is None:
+        yield f"{what} is not run: {ran.reason}"
+    elif ran.refusal:
+        if unreported := [each for each in ran.refusal.diagnostics if each not in reported]:
+            yield str(SourceError(unreported))
+            reported.update(unreported)
+        cause = ran.refusal.diagnostics[0]
+        if ran.number and len(programs) > 1:
+            yield f"{what} is not run: {cause.source.place(cause.span.start)}: {cause.message}"

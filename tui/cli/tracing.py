@@ -12,9 +12,9 @@ from machines.showing.display import Display
 from machines.showing.results import Outcome
 from machines.values import LimitReached
 from tui.cli.output import Exit, note, progress
-from tui.cli.running import report_ending
 from tui.cli.streams import export_output, starts_a_file
 from tui.debugger.files.loading import Loaded
+from tui.debugger.report import ending_lines
 from tui.debugger.stopping.breakpoints import find_rules
 from tui.exercises.worksheet import write_worksheet
 from tui.export.formats import Format
@@ -85,5 +85,6 @@ def write_trace(loaded: Loaded, wanted: Wanted, path: str | None, force: bool) -
     if moment.step < first:
         note(f"nothing to show: the run ends at step {moment.step}, before --from {first}")
     if moment.fault:
-        report_ending(machine, Outcome(moment.status, moment.step, None, Display(machine, moment).reason(), moment))
+        outcome = Outcome(moment.status, moment.step, None, Display(machine, moment).reason(), moment)
+        note("\n".join(ending_lines(machine, outcome)))
     return Exit.of(moment.status)

@@ -1,10 +1,11 @@
 """Work on the side of a run: it leaves no trace, is short, and is paid for from the command's budget."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import islice
 from typing import Any
 
 from compiler.data import Symbol
+from compiler.notations.printing.writer import cut
 from compiler.passes.nameless import UNUSED
 from compiler.terms import Free
 from machines.frames import parameters
@@ -13,7 +14,7 @@ from machines.running.budget import Budget
 from machines.running.stepping import Moment, at, briefly_evaluated
 from machines.showing.church import church_meaning
 from machines.showing.display import Display
-from machines.showing.results import ResultWriter
+from machines.showing.results import ResultWriter, output_of
 from machines.values import Cell, Env, LimitReached, Promise, Stuck
 
 WIDTH = 4000
@@ -107,7 +108,12 @@ def value_text(machine: Machine, moment: Moment, value: Any, budget: Budget, wid
 def result_text(machine: Machine, moment: Moment, budget: Budget) -> tuple[str, str | None]:
     """A halted moment's result, and what it encodes."""
     value = at(machine, moment).result(moment.state)
-    return value_text(machine, moment, value, budget), church_meaning(at(machine, moment), value, budget)
+    text = value_text(machine, moment, value, budget)
+    if machine.program.printed_as:
+        with suppress(Stuck, LimitReached), budget.share() as share:
+            printed = (output_of(machine, moment, share) or "").strip()
+            return text, f"printed as {cut(printed, WIDTH)}" if printed not in (text, "") else None
+    return text, church_meaning(at(machine, moment), value, budget)
 
 
 def written(writer: ResultWriter, value: Any) -> str:

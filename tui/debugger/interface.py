@@ -29,7 +29,7 @@ class Listing(Enum):
 
 
 class Interface:
-    watches_files = False  # and so reloads only when one has changed
+    has_screen = False  # with one, a script opens whole, and a file is reloaded only when it has changed
 
     def __init__(self, session: Session) -> None:
         self.session = session
@@ -41,6 +41,7 @@ class Interface:
         self.view: View | None = next(iter(VIEWS.values()))
         self.sought = ""  # by the last `find`
         self.marked: Span | None = None  # the part of the source to show, in place of the term in work
+        self.draft: str | None = None  # the editor's last text for a typed program, if that had errors
         self.pace: float | None = None  # seconds for a step of `play`, if anyone is watching
 
     def begin_command(self) -> None:

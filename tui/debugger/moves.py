@@ -65,6 +65,22 @@ def search(ui: Interface, depth: int | None = None, backward: bool = False, stop
     return move(ui, work)
 
 
+def to_item(ui: Interface, backward: bool) -> Work:
+    """In a run of the whole file: to the next start of an item, or to the last. Past them all lie the run's ends."""
+    timeline, starts = ui.session.timeline, ui.session.item_starts()
+    program, step = timeline.machine.program, timeline.now.step
+
+    def work(budget: Budget) -> Work:
+        yield from starts.find_up_to(step - backward, budget)
+        found = [each for each in starts.found if (each[0] < step if backward else each[0] > step)]
+        target, place = found[-1 if backward else 0] if found else (0 if backward else END, None)
+        yield from timeline.seek(target, budget)
+        if place is not None:
+            ui.say(f"item {place + 1} of {len(program.items)}: {program.sources.excerpt(program.items[place], 50)}")
+
+    return move(ui, work)
+
+
 def step_over(ui: Interface) -> Work:
     now = ui.session.timeline.now
     after = advance(ui.session.machine, now, now.step + 1).clock

@@ -3,9 +3,11 @@
 from typing import NamedTuple, TypedDict
 
 from compiler.program import Programs
+from compiler.text.diagnostics import InputError, SourceError
 from machines.protocol import Machine, Rule
 from machines.running.stepping import Moment, Status
 from machines.showing.display import Display
+from machines.showing.results import Outcome
 
 MOST_ENTRIES = 12
 
@@ -56,6 +58,21 @@ def fault_place(machine: Machine, moment: Moment) -> str | None:
         return None
     source, span = machine.program.sources.locate(span)
     return f"{source.place(span.start)}: {source.excerpt(span, 60)}"
+
+
+def ending_lines(machine: Machine, outcome: Outcome) -> list[str]:
+    """For a run that has no result."""
+    place = fault_place(machine, outcome.last)
+    lines = [f"{outcome.status} at step {outcome.steps} on {machine.name}: {outcome.reason}", place and f"  at {place}"]
+    hint = "  hint: open it in the debugger, press End, and step back from there"
+    return [line for line in (*lines, hint * (outcome.status is Status.STUCK)) if line]
+
+
+def in_brief(error: InputError) -> str:
+    """On one line, for where it is shown as one types."""
+    if isinstance(error, SourceError):
+        return " · ".join(filter(None, [error.diagnostics[0].message, error.diagnostics[0].hint]))
+    return str(error).replace("\n  hint: ", " · ")
 
 
 def remarks(programs: Programs) -> list[str]:

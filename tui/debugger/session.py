@@ -3,10 +3,13 @@
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
+from compiler.program import ALL
 from compiler.text.diagnostics import InputError
+from compiler.text.source import Source
 from machines.abilities import Reducer
 from machines.catalogue.advice import advice
 from machines.catalogue.registry import lacking, require_calls_in_order
@@ -18,10 +21,11 @@ from machines.showing.display import Display
 from machines.values import LimitReached
 from tui.debugger.aside import result_text
 from tui.debugger.files.edits import moved_lines
-from tui.debugger.files.loading import Loaded
+from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.files.watching import stamp
 from tui.debugger.history.backtrace import backtrace
 from tui.debugger.history.call_tree import CallTree, Lookup
+from tui.debugger.history.items import ItemStarts
 from tui.debugger.history.timeline import END, Timeline
 from tui.debugger.inspecting.expressions import Scope
 from tui.debugger.report import StatusLine
@@ -45,6 +49,7 @@ class _Found:
 
     results: dict[Timeline, tuple[str, str | None]] = field(default_factory=dict)
     companions: dict[str, Timeline] = field(default_factory=dict)  # other runs of the program, which serve the views
+    item_starts: dict[Timeline, ItemStarts] = field(default_factory=dict)
     advised: set[object] = field(default_factory=set)
 
 
@@ -69,6 +74,7 @@ class Session:
         self.is_of_older_text = False  # the file has changed, and has errors now
         self._stamp = stamp(loaded)
         self._has_chosen_machine = False
+        self._before_trial: tuple[list[Timeline], int | None] | None = None
         self._found = _Found()
 
     @property
@@ -129,6 +135,9 @@ class Session:
             self._found.companions[key] = Timeline(machine)
         return self._found.companions[key]
 
+    def item_starts(self) -> ItemStarts:
+        return self._found.item_starts.setdefault(self.timeline, ItemStarts(self.timeline))
+
     def whole_tree(self) -> Lookup[CallTree]:
         """Record the run to its end, or to the limit, without moving."""
         timeline = self.calls_timeline()
@@ -144,6 +153,14 @@ class Session:
         self.loaded.request, self._found.results = replace(self.loaded.request, nameless=is_on), {}
         for timeline in [*self.timelines, *self._found.companions.values()]:
             timeline.machine.shows_nameless = is_on
+
+    def place_in_file(self) -> str:
+        """Which part of the file is running, if it has others."""
+        loaded = self.loaded
+        if loaded.request.trial is not None:
+            return f"trying {loaded.request.trial}"
+        count = len(loaded.programs)
+        return "whole file" if loaded.term == ALL else f"term {loaded.term} of {count}" * (count > 1)
 
     def status(self, timeline: Timeline) -> StatusLine:
         now, name = timeline.now, timeline.machine.name
@@ -173,40 +190,77 @@ class Session:
         self._has_chosen_machine = True
 
     def use_term(self, number: int) -> None:
+        self._run(replace(self.loaded.request, term=number, trial=None))
+        self._before_trial = None
+
+    def try_out(self, expression: str) -> None:
+        before = self._before_trial or (self.timelines, self.alone)
+        is_first = self.loaded.request.trial is None
+        self._run(replace(self.loaded.request, trial=expression))
+        self._before_trial = before if is_first else self._before_trial
+
+    def end_trial(self) -> None:
+        """Back to the run before, at its step, unless the file has been read again since."""
+        if self.loaded.request.trial is None:
+            raise InputError("no expression is being tried", "`try EXPRESSION` starts one")
+        if self._before_trial is None:
+            return self.use_term(self.loaded.term)
+        (timelines, alone), self._before_trial = self._before_trial, None
+        self.loaded.request = replace(self.loaded.request, trial=None)
+        self._show(timelines)
+        self.show_nameless(self.loaded.request.nameless)
+        return self.take_side(alone)
+
+    def _run(self, request: Request) -> None:
         """On the machines that were chosen, if they can run it, and else on its own."""
-        loaded, machines = self.loaded, []
-        program = loaded.program(number)
+        loaded, machines = copy(self.loaded), []
+        loaded.request = request
+        program = loaded.program()
         with suppress(InputError):
             kinds = [type(each.machine) for each in self.timelines] if self._has_chosen_machine else []
             machines = [loaded.start(kind, program) for kind in kinds]
         rule_names = [each.spec.rule for each in self.breakpoints if each.spec.rule]
-        self._show(_side_by_side(machines or [loaded.stepped_machine(number, rule_names)]))
-        loaded.request = replace(loaded.request, term=number)
+        self._show(_side_by_side(machines or [loaded.stepped_machine(rule_names=rule_names)]))
+        self.loaded = loaded
 
-    def require_file(self) -> str:
-        if self.loaded.request.file is None:
-            raise InputError("this program is not in a file", "save it to one, and open that")
-        return self.loaded.request.file
+    def open(self, path: str, is_whole: bool) -> None:
+        """Another file, with the same limits and loaded files. Breakpoints on rules stay."""
+        old = self.loaded.request
+        loaded = Loaded(Request(path, limits=old.limits, loads=old.loads, nameless=old.nameless), self.loaded.catalogue)
+        self._show([Timeline((loaded.for_the_screen(()) if is_whole else loaded).stepped_machine())])
+        self.loaded, self._stamp, self._before_trial = loaded, stamp(loaded), None
+        self.is_of_older_text = self._has_chosen_machine = False
+        for breakpoint in self.breakpoints:
+            if breakpoint.spec != Spec(breakpoint.spec.rule):
+                self.breakpoints.remove(breakpoint)
 
     def has_changed_files(self) -> bool:
         """Since they were last read."""
         return stamp(self.loaded) not in (None, self._stamp)
 
-    def reload(self) -> list[str]:
-        """Read the files again, a machine's too. If they no longer read or run here, all stays as it was.
+    def reload(self, text: str | None = None) -> list[str]:
+        """Read the files again, a machine's too, and any new text for a program that has no file.
 
-        It gives a note for each breakpoint that has moved.
+        If they no longer read or run here, all stays as it was. It gives a note for each breakpoint that has moved.
         """
         request, catalogue = self.loaded.request, self.loaded.catalogue
-        if not (catalogue.files or request.loads):
-            self.require_file()
+        if not (catalogue.files or request.loads or request.file) and text is None:
+            raise InputError("this program is not in a file", "`edit` changes it")
         self.is_of_older_text, self._stamp = True, stamp(self.loaded)
-        loaded = Loaded(request, catalogue.reloaded(), None if request.file else self.loaded.source)
+        source = self.loaded.source if text is None else Source(self.loaded.source.name, text)
+        loaded = Loaded(request, catalogue.reloaded(), None if request.file else source)
         loaded.request = replace(request, term=min(self.loaded.term, len(loaded.programs)))
         kinds = [loaded.catalogue.successor(type(timeline.machine), catalogue) for timeline in self.timelines]
         before, lines = self.machine.program.source, [each.spec.line for each in self.breakpoints if each.spec.line]
-        self._show(_side_by_side([loaded.start(kind, loaded.program()) for kind in kinds]))
+        program = loaded.program()
+        is_kept = (
+            self._has_chosen_machine or loaded.names_a_machine or not any(lacking(kind, program) for kind in kinds)
+        )
+        self._show(
+            _side_by_side([loaded.start(kind, program) for kind in kinds] if is_kept else [loaded.stepped_machine()])
+        )
         self.loaded, self.breakpoints.catalogue, self.is_of_older_text = loaded, loaded.catalogue, False
+        self._before_trial = None
         return [*self.breakpoints.follow(moved_lines(before.text, self.machine.program.source.text, lines))]
 
     def _show(self, timelines: list[Timeline]) -> None:

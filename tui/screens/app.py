@@ -5,7 +5,7 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 from rich.segment import Segment
@@ -15,15 +15,12 @@ from textual.color import Color
 from textual.filter import LineFilter
 from textual.screen import Screen
 
-from compiler.text.diagnostics import InputError
 from tui.ascii import terminal_lacks_utf8, to_ascii
 from tui.commands import COMMANDS
 from tui.debugger.session import Session
-from tui.demo_list import Demo
 from tui.screens.debugger import DebuggerScreen
-from tui.screens.dialog import TextDialog
 from tui.screens.palette import Palette
-from tui.screens.pickers import DemoPicker
+from tui.screens.start import DemoPicker, Opener
 from tui.widgets.stage import TALL
 
 _HUNG_UP, _INTERRUPTED = 129, 130
@@ -40,9 +37,7 @@ class DebuggerApp(App[None]):
     VERTICAL_BREAKPOINTS = [(0, "-short"), (TALL, "-tall")]
     BINDINGS = [Binding("ctrl+c", "interrupt", show=False, priority=True)]
 
-    def __init__(
-        self, session: Session | Callable[[Demo], Session], commands: Sequence[str] = (), first: str | None = None
-    ) -> None:
+    def __init__(self, session: Session | Opener, commands: Sequence[str] = (), first: str | None = None) -> None:
         self._plain = [_AsciiOnly()] if terminal_lacks_utf8() else []
         super().__init__()
         self._session = session
@@ -73,13 +68,10 @@ class DebuggerApp(App[None]):
     def get_default_screen(self) -> Screen[None]:
         if isinstance(self._session, Session):
             return DebuggerScreen(self._session, self._commands, first=self._first)
-        return DemoPicker(partial(self._open_demo, self._session))
+        return DemoPicker(self._session, self._open)
 
-    def _open_demo(self, session_for: Callable[[Demo], Session], demo: Demo) -> None:
-        try:
-            self.push_screen(DebuggerScreen(session_for(demo), self._commands, from_picker=True))
-        except InputError as error:
-            self.push_screen(TextDialog("This demo cannot be opened so", str(error)))
+    def _open(self, session: Session) -> None:
+        self.push_screen(DebuggerScreen(session, self._commands, from_picker=True))
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._plain]

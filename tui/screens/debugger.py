@@ -49,6 +49,7 @@ class DebuggerScreen(Screen[None]):
         self._stage = self._new_stage()
         self._hints: Static | None = None if self.ui.dialogue else Static(_HINTS, id="hints")
         self._doing: Command | None = None
+        self._asked_for: str | None = None
 
     def compose(self) -> ComposeResult:
         yield StatusLine(self.ui)
@@ -65,6 +66,8 @@ class DebuggerScreen(Screen[None]):
             self._line.message.show(lines[0] + more, is_error=not lines[0].startswith("note"))
         if self._opening_commands:
             self.call_after_refresh(self.do, *self._opening_commands)
+        else:
+            self.call_after_refresh(self._ask_for_a_term)
 
     def do(self, *lines: str) -> None:
         """Do commands. While one runs, other keys are dropped, so that they cannot pile up."""
@@ -78,6 +81,15 @@ class DebuggerScreen(Screen[None]):
     @property
     def _playing(self) -> Command | None:
         return self._doing if self._doing and self._doing.is_open_ended else None
+
+    def _ask_for_a_term(self) -> None:
+        """Once for each file that has only definitions."""
+        programs = self.session.loaded.programs
+        if not programs and self._asked_for != self.session.loaded.source.name:
+            self._asked_for = self.session.loaded.source.name
+            self._drop_hints()
+            self._line.open("try ")
+            self._line.message.show("This file has only definitions. Type a call to step through it; Tab completes.")
 
     def _drop_hints(self) -> None:
         if self._hints and self._hints.is_attached:
@@ -139,6 +151,8 @@ class DebuggerScreen(Screen[None]):
         self._redraw()
         for register in () if error else ui.pointed:
             self._focus_on(register)
+        if self.session.loaded.request.trial is None:
+            self._ask_for_a_term()
         return None
 
     def _focus_on(self, register: Register | None) -> None:

@@ -29,7 +29,7 @@ _DIALOGS: dict[Listing, Callable[[Interface], Dialog]] = {
 
 
 class ScreenInterface(Shown):
-    watches_files = True
+    has_screen = True
     pace: float
 
     def __init__(self, session: Session, screen: Screen[Any], chosen: Callable[[str | None], None]) -> None:

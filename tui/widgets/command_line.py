@@ -8,7 +8,10 @@ from textual.app import ComposeResult
 from textual.widget import Widget
 from textual.widgets import Input, Label
 
+from compiler.text.diagnostics import InputError
 from tui.commands import COMMANDS, completions
+from tui.debugger.commands.group import Command
+from tui.debugger.report import in_brief
 from tui.inert import inert
 from tui.widgets.pane import Painted
 from tui.widgets.shown import Shown
@@ -50,7 +53,7 @@ class CommandLine(Widget):
         self.message = MessageLine(ui)
         self._input = Input(compact=True, select_on_focus=False)
         self._history: list[str] = []
-        self._recalled = 0
+        self._recalled, self._opened_with = 0, ""
         self._offered: list[str] = []  # the whole lines that Tab goes round
         self._focus_before: Widget | None = None
 
@@ -66,7 +69,7 @@ class CommandLine(Widget):
         if not self.is_open:
             self._focus_before = self.screen.focused
         self.screen.add_class("prompting")
-        self._recalled = len(self._history)
+        self._recalled, self._opened_with = len(self._history), text
         self._set(text)
         self.screen.set_focus(self._input)
 
@@ -98,8 +101,10 @@ class CommandLine(Widget):
         return None
 
     def recall(self, direction: int) -> None:
-        self._recalled = max(0, min(len(self._history), self._recalled + direction))
-        self._set([*self._history, ""][self._recalled])
+        """A line that was opened with a command recalls only that command."""
+        lines = [line for line in self._history if line.startswith(self._opened_with)]
+        self._recalled = max(0, min(len(lines), min(self._recalled, len(lines)) + direction))
+        self._set([*lines, self._opened_with][self._recalled])
 
     async def _typed(self) -> str:
         """Keys that came in a burst may still be on their way to the input."""
@@ -114,7 +119,7 @@ class CommandLine(Widget):
         self._show_choices(text)
 
     def on_input_changed(self) -> None:
-        if self.is_open:
+        if self.is_open and self._input.value != self._opened_with:
             self._show_choices(self._input.value)
 
     def _show_choices(self, line: str) -> None:
@@ -125,5 +130,15 @@ class CommandLine(Widget):
         usage = f"{command.usage}: {command.summary}" if command else "Enter does it, Esc cancels"
         is_complete = len(words) == 1 and line.endswith(words[0])
         choices = Text("Tab: " + " ".join(words) if words and not is_complete else usage)
+        problem = (
+            self._problem(command, line.strip().partition(" ")[2].strip()) if command and not self._offered else None
+        )
+        choices = Text(problem or usage) if problem or (command and command.checks and not self._offered) else choices
         choices.truncate(max(10, self.app.size.width - 2), overflow="ellipsis")  # so that the panes hold still
-        self.message.show(choices.plain)
+        self.message.show(choices.plain, is_error=bool(problem))
+
+    def _problem(self, command: Command, argument: str) -> str | None:
+        try:
+            return command.checks(self._session, argument) if command.checks else None
+        except InputError as error:
+            return in_brief(error)

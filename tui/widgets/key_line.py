@@ -47,8 +47,9 @@ class KeyLine(Painted):
         keys = _KEYS if hunt is None else _HUNT_KEYS if hunt.question else _FOUND_KEYS
         if self.ui.going_on(Quiz):
             keys = _QUIZ_KEYS
-        elif hunt is None and len(self.session.loaded.programs) > 1:
-            keys = [*keys[:-2], ("]", "term", 1), *keys[-2:]]
+        elif hunt is None and self.session.place_in_file():
+            is_whole = self.session.machine.program.item is None
+            keys = [*keys[:-2], ("]", "item" if is_whole else "term", 1), ("x", "try", 4), *keys[-2:]]
         gap = " " * (1 + (width >= _ROOMY))
         room, chosen = width + len(gap) - 1, set[str]()
         for key, label, _ in sorted(keys, key=lambda each: each[2]):

@@ -16,13 +16,13 @@ class StatusLine(Painted):
         if len(session.timelines) == 1:
             status = self._status(session.timeline, width - 2)
             name = Text(inert(session.machine.program.source.title), "bold")
-            count = len(session.loaded.programs)
-            name.append(f" · term {session.loaded.term} of {count}" * (count > 1), "not bold")
+            place = inert(session.place_in_file())
+            name.append(f" · {place}" * bool(place), "not bold")
             if session.is_of_older_text:
                 name = Text.assemble(("run of an older text", self.ink("alarm")), " · ", name)
             # A long result or reason gives way to the name, since the rule pane has it too.
             room = max(width - status.cell_len - 3, min(name.cell_len + 1, width - _ESSENTIAL))
-            room = max(room, min(name.cell_len + 1, width - _LEAST) * (count > 1 or session.is_of_older_text))
+            room = max(room, min(name.cell_len + 1, width - _LEAST) * bool(place or session.is_of_older_text))
             name.truncate(max(1, room), overflow="ellipsis", pad=True)
             return [Text(" ") + (name + " " + status if room > 3 else status)]
         line = Text().append(" older text", self.ink("alarm")) if session.is_of_older_text else Text()

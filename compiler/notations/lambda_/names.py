@@ -6,6 +6,7 @@ The three liberties are taken here too, each only where the strict reading has a
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from string import ascii_lowercase
 
 from compiler.data import FALSE, NIL, TRUE
 from compiler.limits import tick
@@ -204,7 +205,8 @@ class Resolver:
             self.report.free.setdefault(name, span)
             self._free_count += 1
             self._last_free.update(dict.fromkeys(name, (self._free_count, name)) if len(name) <= 8 else {})
-            if len(name) > 1 and name.isalpha() and all(letter in self.scope for letter in name):
+            is_run = self.parser.has_runs_of_letters and (len(name) == 2 or name in ascii_lowercase)
+            if len(name) > 1 and name.isalpha() and (is_run or all(letter in self.scope for letter in name)):
                 self.runs_of_letters[span.start] = f"{name} as {' '.join(name)}"
         return Free(span, name)
 

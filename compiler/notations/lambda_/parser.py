@@ -53,6 +53,12 @@ class Parser(Cursor):
         super().__init__(report, read_tokens(report, spelled_out))
         self.numerals = settle_words(self.tokens) | {name for name in defined if name.isdecimal()}
         self.top_level = set(defined)
+        # Where `λuv` has proved to be two names, the text's names are single letters.
+        self.has_runs_of_letters = (
+            any(a.kind == "λ" and b.span.start in spelled_out for a, b in pairwise(self.tokens))
+            if spelled_out
+            else False
+        )
         self.declared_free: set[str] = set()
         self.parameter_starts: dict[Term, int] = {}  # for each λ whose one parameter has several letters
         self.where_clauses: set[Term] = set()
@@ -312,7 +318,8 @@ class Parser(Cursor):
         if not params:
             self.first_index = 0 if sign.kind == "Λ" else 1
         is_bracketed = self.tokens[self.position - 1].kind == ")"
-        if not self.accept(".") and sign.kind != "Λ" and not is_bracketed:
+        is_plain = len(params) == 1 and self.token.kind in ("number", "(", "name", "λ")  # see `_has_one_reading`
+        if not self.accept(".") and sign.kind != "Λ" and not is_bracketed and not is_plain:
             raise self.expected("a dot after the parameters", "write λx. body, or \\x y. body")
         term = function = self._function(sign.span.start, [param.text for param in params] or [NAMELESS])
         for param in params:
@@ -329,11 +336,27 @@ class Parser(Cursor):
             ahead += 1
         if self.token.kind == "(" and self.tokens[ahead].kind != ".":
             return self._parameter_group()
+        if not self._has_a_dot_ahead() and self.token.kind == "name" and self._has_one_reading():
+            self.report.liberty(self.token.span, f"no dot follows λ{self.token.text}, so the rest is read as its body")
+            return [self.take()]
         params = self._parameters()
-        while params and self.accept("λ"):
+        while params and self.token.kind == "λ" and self._has_a_dot_ahead():
+            self.take()
             self.accept("spelled")
             params += self._parameters()
         return params
+
+    def _has_a_dot_ahead(self) -> bool:
+        ahead = self.position
+        while self.tokens[ahead].kind in ("name", "(", ")", ",", "λ", "spelled"):
+            ahead += 1
+        return self.tokens[ahead].kind == "."
+
+    def _has_one_reading(self) -> bool:
+        """For a λ with no dot: its first name is followed by a bracket, a number or a λ, or by just one more name."""
+        second = self.tokens[self.position + 1]
+        is_last = second.kind == "name" and self.tokens[self.position + 2].kind not in _STARTS_ATOM
+        return second.kind in ("(", "number", "λ") or (is_last and second.column != 0)
 
     def _let(self, word: Token) -> Term:
         recursive = word.kind == "letrec" or self.accept("rec")

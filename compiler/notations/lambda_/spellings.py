@@ -129,7 +129,9 @@ def _defines_numeral(tokens: list[Token], at: int) -> bool:
     before = _kind_before(tokens, at)
     if before not in _BEFORE_A_DEFINITION and tokens[at].column != 0:
         return False
-    gives_a_number = tokens[at + 2].kind in ("number", "-") and tokens[at + 1].kind == "="
+    numerals = (token.text for token in tokens[:at] if token.kind == "numeral")
+    is_number = tokens[at + 2].kind == "-" or (tokens[at + 2].kind == "number" and tokens[at + 2].text not in numerals)
+    gives_a_number = is_number and tokens[at + 1].kind == "="
     has_more = any(
         tokens[later].column == 0 or tokens[later].kind in ("in", ";") for later in range(at + 2, len(tokens) - 1)
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import islice
 
 from compiler.notations.reading.cursor import Token
 from compiler.text.diagnostics import Report
@@ -24,6 +25,7 @@ _TOKEN = re.compile(
 _RESERVED = {"let", "rec", "in", "where", "and"}
 _KINDS = {word: word for word in _RESERVED} | dict.fromkeys("\\" + _LAMBDAS, "λ") | {"@'": "@′"}
 _KINDS |= {"->": ".", "→": ".", "=>": ".", "⇒": ".", "≤": "<=", "≥": ">=", "÷": "/", "≔": ":="}
+_IN_A_NAME = ("name", "number", "-", *_RESERVED)
 _END_MARKS = "&$"
 
 LEXICON = Lexicon(
@@ -58,8 +60,44 @@ def read_tokens(report: Report, spelled_out: Collection[int] = ()) -> list[Token
         if spelled_out and span.start in spelled_out:
             tokens[-1] = Token(kind, word[0], Span(span.start, span.start + 1), tokens[-1].column)
             tokens += [Token(kind, letter, Span(at, at + 1)) for at, letter in enumerate(word[1:], span.start + 1)]
+    tokens = _with_joined_names(tokens)
     end = tokens[-1].span.end if tokens else 0
     return [*tokens, Token("end", "", Span(end, end), 0)]
+
+
+def _with_joined_names(tokens: list[Token]) -> list[Token]:
+    """`same-one` and `2nd` are one name each, in a text that defines them."""
+    runs, at = {}, 0
+    while at < len(tokens):
+        end = at + 1
+        while (
+            end < len(tokens) and tokens[end].span.start == tokens[end - 1].span.end and tokens[end].kind in _IN_A_NAME
+        ):
+            end += 1
+        if end > at + 1 and tokens[at].kind in ("name", "number") and tokens[end - 1].kind != "-":
+            runs[at] = end
+        at = end if tokens[at].kind in _IN_A_NAME else at + 1
+    words = {at: "".join(token.text for token in tokens[at:end]) for at, end in runs.items()}
+    defined = {words[at] for at, end in runs.items() if _is_defined(tokens, at, end)}
+    joined, at = [], 0
+    while defined and at < len(tokens):
+        token, end = tokens[at], runs[at] if words.get(at) in defined else at + 1
+        span = Span(token.span.start, tokens[end - 1].span.end)
+        joined.append(token if end == at + 1 else Token("name", words[at], span, token.column))
+        at = end
+    return joined or tokens
+
+
+def _is_defined(tokens: list[Token], start: int, end: int) -> bool:
+    """A line such as `n-1 = 4` that ends the text is a comparison."""
+    before = tokens[start - 1].kind if start else ";"
+    while end < len(tokens) and tokens[end].kind == "name" and tokens[end].column < 0:
+        end += 1
+    if end + 1 >= len(tokens) or tokens[end].kind not in ("=", ":="):
+        return False
+    if before in ("let", "rec", "where", "and") or (before == ";" and start):
+        return True
+    return tokens[start].column == 0 and any(token.column == 0 for token in islice(tokens, end, None))
 
 
 def column_of(text: str, offset: int) -> int:

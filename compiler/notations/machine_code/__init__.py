@@ -92,8 +92,8 @@ def _read(reader: NodeReader, values: Style) -> _Read:
         report.skipped.append(Span(0, len(report.source.text)))
     is_list = bool(nodes) and isinstance(nodes[0], Form)
     for extra in nodes[1:2] if is_list else ():
-        report.error(extra.span, "object code is one list, and this follows it", "give arguments after the file")
-        report.skipped.append(Span(extra.span.start, len(report.source.text)))
+        report.liberty(extra.span, "object code is one list, so the text after it is passed over")
+        report.doubts += MISFIT * (not _ends_in_stop(nodes[0]))
     items, levels = nodes[:1] if is_list else nodes, 0
     while len(items) == 1 and isinstance(items[0], Form):
         (items, end), levels = elements(items[0]), levels + 1
@@ -104,6 +104,14 @@ def _read(reader: NodeReader, values: Style) -> _Read:
     first = instructions.block(items) if items else None
     _judge(report, instructions.words, items, is_plain=not isinstance(reader, CodeNodes), is_closure=levels > 1)
     return _Read(report, dialect, first, levels > 1 and dialect is SECD)
+
+
+def _ends_in_stop(node: Node) -> bool:
+    return (
+        isinstance(node, Form)
+        and isinstance(last := node.items[-1], Atom)
+        and (last.value == NUMBERS["STOP"] or last.name == "STOP")
+    )
 
 
 def _words_known(dialect: Dialect, items: list[Node]) -> int:

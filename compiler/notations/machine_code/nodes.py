@@ -13,6 +13,7 @@ SPECIAL = r"""\s()\[\].;",:|\\▶▾▸│"""  # in a symbol, a backslash stands
 _TOKEN = re.compile(
     rf"""(?P<otherwise>^[ │]*+;\ else\b)
       | (?P<semicolon>(?<=[\w)\]])\ ?;(?=[ ]*+(?:$|(?i:{"|".join(sorted(WORDS))})\b[ ]*+(?:$|[;(\[\])]))))
+      | (?P<glue>(?<=[\w)\]]);(?=\w++(?:[;(\[\])]|[ ]*+$)|[ ][A-Z]\w*+(?:[;(\[\])]|[ ]*+$)|[ ]\w++[;(\[]))
       | (?:[^\S\n]|[:▶▾▸│])*+(?: (?P<open>[(\[]) | (?P<close>[)\]])
       | (?P<number>[+-]?[0-9]++(?![^{SPECIAL}]|\\))
       | (?P<symbol>(?:[^{SPECIAL}]|\\.)++|[,|])
@@ -41,6 +42,8 @@ class CodeNodes(NodeReader):
 
     def semicolon(self, span: Span) -> None:
         """Between two instructions on a line it only parts them."""
+
+    glue = semicolon  # what follows is shaped like an instruction, so it is one, known or not
 
     def word(self, atom: Atom) -> None:
         start = atom.span.start

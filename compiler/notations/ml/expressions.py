@@ -49,6 +49,7 @@ class ExpressionParser(PatternParser):
         self.top_level = top_level
         self.scope: Scope[None] = Scope()
         self.outer: list[Var] = []  # the variables of the item in hand that it does not bind itself
+        self.matches: set[Span] = set()
         self.lacking_rec: set[Var] = set()  # of those, each that is named like the function that it stands in
         # In `let rec f … and g …`, f may use g before it is read.
         self._later = {self.tokens[at + 1].text for at, token in enumerate(self.tokens) if token.kind == "and"}
@@ -295,7 +296,9 @@ class ExpressionParser(PatternParser):
             return self._cases(word, subject)
         name = stand_in(self.report.source, subject.span)
         cases = self._cases(word, Var(subject.span, name))
-        return let(self.span_from(word.span.start), [name], [subject], cases)
+        span = self.span_from(word.span.start)
+        self.matches.add(Span(span.start + self.report.base, span.end + self.report.base))
+        return let(span, [name], [subject], cases)
 
     def _function(self, word: Token) -> Term:
         cases = self._cases(word, Var(word.span, _UNNAMED))

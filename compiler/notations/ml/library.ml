@@ -1,4 +1,5 @@
-(* ML's library, in ML. A program is given only what it uses. *)
+(* ML's library, in ML. A program is given only what it uses.
+   A name that ends in ' stands in for the one without, in a program with effects: it calls in OCaml's order. *)
 
 let max_int = 4611686018427387903
 let min_int = -4611686018427387904
@@ -51,6 +52,13 @@ let rec List.filter_map f items =
   match items with
   | [] -> []
   | x :: rest -> (match f x with None -> List.filter_map f rest | Some y -> y :: List.filter_map f rest)
+
+let List.partition' holds items =
+  let rec sorted items yes no =
+    match items with
+    | [] -> (List.rev yes, List.rev no)
+    | x :: rest -> if holds x then sorted rest (x :: yes) no else sorted rest yes (x :: no)
+  in sorted items [] []
 
 let rec List.partition holds items =
   match items with
@@ -134,6 +142,26 @@ let rec List.merge order left right =
   | ([], rest) | (rest, []) -> rest
   | (x :: xs, y :: ys) ->
     if order x y <= 0 then x :: List.merge order xs right else y :: List.merge order left ys
+
+(* The halves are sorted the other way round, so that merging onto an accumulator turns them back. *)
+let List.sort' order items =
+  let rec merged up left right so_far =
+    match (left, right) with
+    | ([], rest) | (rest, []) -> List.rev_append rest so_far
+    | (x :: xs, y :: ys) ->
+      if (order x y <= 0) = up then merged up xs right (x :: so_far) else merged up left ys (y :: so_far) in
+  let rec first count up items =
+    let before a b = (order a b <= 0) = up in
+    match (count, items) with
+    | (2, a :: b :: rest) -> ((if before a b then [a; b] else [b; a]), rest)
+    | (3, a :: b :: c :: rest) ->
+      ((if before a b then (if before b c then [a; b; c] else if before a c then [a; c; b] else [c; a; b])
+        else if before a c then [b; a; c] else if before b c then [b; c; a] else [c; b; a]), rest)
+    | _ ->
+      let (left, rest) = first (count / 2) (not up) items in
+      let (right, rest) = first (count - count / 2) (not up) rest in
+      (merged (not up) left right [], rest) in
+  match items with [] | [_] -> items | _ -> fst (first (List.length items) true items)
 
 let List.sort order items =
   let rec in_pairs runs =

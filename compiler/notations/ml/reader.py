@@ -6,21 +6,21 @@ from functools import cache
 
 from compiler.data import NIL, constructor
 from compiler.notations.ml.expressions import Binding, ExpressionParser
+from compiler.notations.ml.linking import Group, in_sequence, with_store
 from compiler.notations.ml.patterns import BUILT_IN_CONSTRUCTORS, Case, Constructor, Match, choice_among
-from compiler.notations.ml.script import Group, Script, needed_by
 from compiler.notations.ml.vocabulary import UNIT, library_names, library_source, refusal
 from compiler.notations.reading.cursor import GaveUp, Token
-from compiler.notations.reading.items import Item, Linked, Reading, placed, raise_errors
-from compiler.passes.definitions import bind
-from compiler.passes.effects import Effect, effects_in, is_newline, without_final_output
+from compiler.notations.reading.items import Item, Linked, placed, raise_errors
+from compiler.notations.reading.reach import Entry
+from compiler.notations.reading.script import Choice, Script
+from compiler.passes.final_output import blank_output
 from compiler.passes.flow import Flow, is_worth_narrowing, rewritten
-from compiler.terms import Apply, Const, Term, Var
+from compiler.terms import Apply, Const, Lambda, Term, Var
 from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError
 from compiler.text.source import Sources, Span
 
 _STARTS_ITEM = {"let", "type", "open", "exception", "module", "include", "external", "class", "#", ";;", "end"}
 _UNINDENTED = re.compile(r"\n\S")
-_EFFECT_WORDS = re.compile(r"\bref\b|print|:=|!(?!=)|incr|decr")
 _ENDS_OPERAND = ("name", "number", "string", "constructor", ")", "]")
 _OPENS_BLOCK = ("struct", "sig", "object", "begin")
 _HARMLESS_MODULES = ("List", "Printf", "Format", "Stdlib", "OUnit", "OUnit2")
@@ -28,7 +28,9 @@ _OTHER_WORDS = {"nil": "[]", "null": "[]", "head": "List.hd", "tail": "List.tl",
 _OTHER_WORDS |= {"fn": "fun x -> e", "andalso": "&&", "orelse": "||", "where": "let … in", "case": "match … with"}
 
 
-class MlReading(Reading):
+class MlReading(Script):
+    nothing = UNIT
+
     def __init__(self, reports: Sequence[Report], is_library: bool = False) -> None:
         super().__init__()
         self.is_library = is_library
@@ -37,12 +39,16 @@ class MlReading(Reading):
         self.has_list_open = False
         self.refused_modules: dict[str, Diagnostic] = {}
         self.blocked: list[Diagnostic] = []  # by a module that is opened, and may hide any name
-        self.history: list[Group] = []  # the definitions and the terms, in order
-        self.positions: dict[Item, int] = {}
-        self.may_have_effects = any(_EFFECT_WORDS.search(report.source.plain) for report in reports)
-        self.count = -(2**30) if is_library else 0
+        self.matches: set[Span] = set()  # of the `let`s that hold the subject of a `match`
         for report in reports:
+            first, self.terms = len(self.entries), []
             self.terms = _Items(report, self).read()
+            for entry in self.entries[first:]:
+                entry.is_loaded = report is not reports[-1]
+
+    def add(self, entry: Entry) -> None:
+        super().add(entry)
+        entry.position -= 2**30 * self.is_library
 
     def expression(self, report: Report, local: Collection[str] = ()) -> Item:
         items = _Items(report, self)
@@ -52,35 +58,32 @@ class MlReading(Reading):
     def argument(self, report: Report) -> Item:
         return self.expression(report)
 
-    def function_named(self, name: str, seen_from: Item) -> Span | None:
+    def function_named(self, name: str, seen_from: Item | None) -> Span | None:
         group = self.groups.get(name) or (_library()[name] if name in library_names() else None)
         return group.values[group.names.index(name)].span if group else None
 
     def arguments(self, report: Report) -> list[Item]:
         return _Items(report, self).operands(several=True)
 
-    def link_beside(self, item: Item, running: Item, whole: Term, sources: Sources) -> Linked:
-        return self._linked(item, (), sources, None)
+    def link_beside(self, item: Item, running: Item | None, whole: Term, sources: Sources) -> Linked:
+        return self.link_alone(item, (), sources)
 
-    def link(self, item: Item, arguments: Sequence[Item], sources: Sources) -> Linked:
-        return self._linked(item, arguments, sources, self.positions.get(item))
-
-    def _linked(self, item: Item, arguments: Sequence[Item], sources: Sources, position: int | None) -> Linked:
-        term, needed = item.term, needed_by([item, *arguments])
+    def applied(self, term: Term, arguments: Sequence[Item]) -> Term:
         for argument in arguments:
             term = Apply(term.span, term, (argument.term,))
-        if self.may_have_effects or position is None:
-            script = Script(self.history, position, needed, sources)
-            quiet = without_final_output(term, UNIT)
-            term = term if script.has_output or Effect.OUTPUT in effects_in([quiet]) else quiet
-            if script.has_effects or effects_in([term]):
-                raise_errors([item, *arguments, *script.items()])
-                return Linked(script.wrapped(term), curried=True, has_state=script.has_state)
-        raise_errors([item, *arguments, *(Item(term, group.errors) for group in needed if group.errors)])
-        for group in sorted(needed, key=lambda group: -group.position):
-            term = bind(term.span, group.names, group.values, term, group.recursive)
+        return term
+
+    def finished(self, linked: Linked) -> Linked:
+        return linked._replace(curried=True)
+
+    def for_any_machine(self, choice: Choice, sources: Sources) -> Linked:
+        raise_errors([choice.last, *choice.given, *choice.before])
+        term = in_sequence(choice, sources)
         changes = Flow(term).on_numbers() if is_worth_narrowing(sources.main) else {}
-        return Linked(rewritten(term, changes) if changes else term, curried=True, groups=len(needed))
+        return Linked(rewritten(term, changes) if changes else term, groups=len(choice.before))
+
+    def for_a_store(self, choice: Choice, sources: Sources) -> Term:
+        return with_store(choice, self.reach, sources, self.matches, _library)
 
 
 @cache
@@ -92,26 +95,25 @@ class _Items(ExpressionParser):
     def __init__(self, report: Report, reading: MlReading) -> None:
         super().__init__(report, reading.constructors, () if reading.is_library else reading.groups)
         self.reading = reading
+        self.matches = reading.matches
         self.terms: list[Item] = []
         self._errors_before = 0
 
     def read(self) -> list[Item]:
         while self.token.kind != "end":
             start, self._errors_before, self.outer, self.nesting = self.position, len(self.report.errors), [], 0
-            count = len(self.terms)
             try:
                 self._item()
             except GaveUp:
                 self._skip_item(start)
-            for item in self.terms[count:]:
-                self._record(item)
         return self.terms
 
     def operands(self, several: bool) -> list[Item]:
         try:
             while (several and self.token.kind != "end") or not (several or self.terms):
                 self.outer = []
-                self._add_term(self.atom() if several and self.token.text != "-" else self.expression())
+                term = self.atom() if several and self.token.text != "-" else self.expression()
+                self.terms.append(self._term(term, term.span))
             if self.token.kind != "end" or not (several or self.terms):
                 raise self.expected("the end of the expression")
         except GaveUp:
@@ -125,6 +127,7 @@ class _Items(ExpressionParser):
             self.take()
         elif self.accept("type"):
             self._types()
+            self.reading.has_definitions = True
         elif self.accept("open"):
             self._open(self.expect("constructor", "a module's name"))
         elif self.accept("let"):
@@ -132,13 +135,15 @@ class _Items(ExpressionParser):
             term = self.let_in(token, recursive, bindings) if self.token.kind == "in" else None
             self._end_item()
             if term or (len(bindings) == 1 and bindings[0].pattern.kind == "_"):
-                self._add_term(term or bindings[0].value)
+                self._add_term(term or bindings[0].value, token).is_quiet = (
+                    not term and bindings[0].pattern.value == "()"
+                )
             else:
                 self._define(recursive, bindings, token)
         else:
             term = self.sequence()
             self._end_item()
-            self._add_term(term)
+            self._add_term(term, token)
 
     def _end_item(self) -> None:
         if self.token.kind not in _STARTS_ITEM:
@@ -146,38 +151,42 @@ class _Items(ExpressionParser):
                 "the end of the expression", "is a bracket, a `match` or a ;; missing?"
             )
 
-    def _add_term(self, term: Term) -> None:
+    def _term(self, term: Term, span: Span) -> Entry:
         uses, errors = self._finish(())
-        if not is_newline(term):
-            self.terms.append(Item(placed(term, self.report), errors, uses=uses))
+        return Entry(
+            placed(term, self.report), errors, position=len(self.reading.entries), span=self._placed(span), needs=uses
+        )
 
-    def _record(self, item: Item) -> None:
-        """A term of the file, whose effects later ones see."""
-        self.reading.count += 1
-        self.reading.positions[item] = self.reading.count
-        self.reading.history.append(Group(self.reading.count, [], [item.term], False, item.errors, item.uses))
+    def _placed(self, span: Span) -> Span:
+        return Span(span.start % Sources.STRIDE + self.report.base, span.end % Sources.STRIDE + self.report.base)
+
+    def _add_term(self, term: Term, first: Token) -> Entry:
+        self.reading.add(entry := self._term(term, self.span_from(first.span.start)))
+        self.terms += [entry] * (blank_output(term) is None)  # a new line alone has no number
+        return entry
 
     def _define(self, recursive: bool, bindings: list[Binding], word: Token) -> None:
         patterns = [binding.pattern for binding in bindings]
         names, matches = self.names_for(patterns)
         self._check_for_a_swallowed_term(word)
         uses, errors = self._finish(names)
-        whole = self._add_group(names, [binding.value for binding in bindings], recursive, errors, uses)
+        whole = self._add_group(self.span_from(word.span.start), names, [each.value for each in bindings], errors, uses)
+        whole.recursive = recursive
         for pattern, name, match in zip(patterns, names, matches, strict=True):
-            if pattern.kind != "name" and match.variables:
-                subject, tests = Var(pattern.span, name), match.tests
-                cases = [Case(pattern, Match(tests), None, path) for path in match.variables.values()]
+            if pattern.kind != "name" and (match.variables or match.tests):
+                subject, paths = Var(pattern.span, name), match.variables or {name: Const(pattern.span, UNIT)}
+                cases = [Case(pattern, Match(match.tests), None, path) for path in paths.values()]
                 values = [choice_among(pattern.span, subject, [case]) for case in cases]
-                self._add_group(list(match.variables), values, False, (), [whole])
+                self._add_group(pattern.span, list(paths), values, (), [whole])
 
     def _add_group(
-        self, names: list[str], values: list[Term], recursive: bool, errors: Sequence[Diagnostic], uses: list[Group]
+        self, span: Span, names: list[str], values: list[Term], errors: Sequence[Diagnostic], uses: list[Group]
     ) -> Group:
-        reading = self.reading
-        reading.count, reading.has_definitions = reading.count + 1, True
-        group = Group(reading.count, names, [placed(value, self.report) for value in values], recursive, errors, uses)
-        reading.groups.update(dict.fromkeys(names, group))
-        reading.history.append(group)
+        values = [placed(value, self.report) for value in values]
+        group = Group(values[0], errors, names=names, span=self._placed(span), values=values, needs=uses)
+        self.reading.add(group)
+        self.reading.groups.update(dict.fromkeys(names, group))
+        self.reading.has_definitions = True
         return group
 
     def _check_for_a_swallowed_term(self, word: Token) -> None:
@@ -203,7 +212,7 @@ class _Items(ExpressionParser):
             return reading.groups[name]
         module = name.rpartition(".")[0]
         if module in reading.refused_modules:
-            return Group(0, [], [], False, [reading.refused_modules[module]], [])
+            return Group(Const(variable.span, UNIT), [reading.refused_modules[module]], names=[name])
         name = name.removeprefix("Stdlib.")
         for known in [f"List.{name}"] * reading.has_list_open + [name]:
             if known in library_names() and not (module == "Stdlib" and (name in reading.groups or name in self.scope)):
@@ -288,7 +297,12 @@ class _Items(ExpressionParser):
         span, first = Span(tokens[start].span.start, tokens[self.position - 1].span.end), tokens[start].kind
         self.report.skipped.append(span)
         if first == "let" and lets > 0 and names:
-            self._add_group(names, [Const(span, NIL)] * len(names), False, errors, [])
+            head = start + 1 + (tokens[start + 1].kind == "rec")
+            is_function = tokens[head].kind == "name" and tokens[head + 1].text not in ("=", ":", ",")
+            stubs: list[Term] = [
+                Lambda(span, ("_",), Const(span, NIL)) if is_function else Const(span, NIL) for _ in names
+            ]
+            self._add_group(span, names, stubs, errors, self._mentioned(start))
         elif first == "module":
             self.reading.refused_modules[tokens[start + 1].text] = errors[-1]
         elif first == "exception":  # so that its uses get no errors of their own
@@ -296,10 +310,13 @@ class _Items(ExpressionParser):
         elif first == "include":
             self.reading.blocked += errors
         elif first not in _STARTS_ITEM or first == "let":
-            mentioned = (self.reading.groups.get(token.text) for token in tokens[start : self.position])
-            self.terms.append(
-                Item(Const(span, UNIT), errors, uses=list(filter(None, mentioned)))
-            )  # which it may change
+            entry = Entry(Const(span, UNIT), errors, span=self._placed(span), needs=self._mentioned(start))
+            self.reading.add(entry)
+            self.terms.append(entry)
+
+    def _mentioned(self, start: int) -> list[Group]:
+        """By an item that was skipped, which may change them."""
+        return [*filter(None, (self.reading.groups.get(token.text) for token in self.tokens[start : self.position]))]
 
 
 def _defined_at(tokens: list[Token], at: int) -> list[str]:

@@ -129,6 +129,7 @@ UNARY_FUNCTIONS: dict[str, Callable[[Span, Term], Term]] = {
     "invalid_arg": lambda span, message: failure(span, "Invalid_argument", [message]),
     "string_of_int": lambda span, n: operation(span, Operator.TEXT, n),
     "String.length": lambda span, string: operation(span, Operator.BYTES, string),
+    "exit": lambda span, status: operation(span, Operator.EXIT, status),
     "ref": lambda span, value: operation(span, Operator.REF, value),
     "incr": partial(_counted, Operator.ADD),
     "decr": partial(_counted, Operator.SUB),
@@ -156,4 +157,4 @@ def library_source() -> Source:
 @cache
 def library_names() -> frozenset[str]:
     """Most programs need no more of the library than this."""
-    return frozenset(re.findall(r"^let (?:rec )?(?:\( )?(\S+)", library_source().text, re.MULTILINE))
+    return frozenset(re.findall(r"^let (?:rec )?(?:\( )?(\S*[^\s'])\s", library_source().text, re.MULTILINE))

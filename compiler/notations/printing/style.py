@@ -15,6 +15,7 @@ _IN_TERMS = {"T": "true", "F": "false", "NIL": "nil"}
 class Style:
     doubts_other_truths = True  # a test that is neither true nor false deserves a word
     nothing: Any = NIL  # the value of a term that is there only for its effect
+    shows_nothing = True  # a toplevel shows that value too
     infix: dict[str, float] = dict(PRECEDENCE)
 
     def text(self, value: Any, width: int | None = None) -> str:

@@ -1,14 +1,16 @@
 """What a reader makes of a file: terms, each of which can be joined to the definitions that it uses."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from compiler.code import Code
+from compiler.data import NIL
 from compiler.notations.printing.style import Style
 from compiler.notations.reading.sexpr import read_data, read_datum
 from compiler.passes.definitions import bind, groups_needed, outer_names
-from compiler.terms import Apply, Const, Lambda, LetRec, Primitive, Term, Var, let_binder, subterms
+from compiler.passes.final_output import FinalOutput
+from compiler.terms import Apply, Const, Lambda, LetRec, Primitive, Term, Var, let, let_binder, subterms
 from compiler.text.diagnostics import Diagnostic, Report, SourceError, count_of
 from compiler.text.source import NOWHERE, Source, Sources, Span
 
@@ -21,7 +23,8 @@ class Item:
     errors: Sequence[Diagnostic] = ()
     pure: bool = False  # only variables, constants, one-parameter λs, applications and plain lets
     curried: bool = True  # every function takes one argument
-    uses: Any = field(default=())  # the definitions that it needs, where its reader keeps track of that
+    names: Sequence[str] = ()  # that it defines, where a definition is run for its own sake
+    is_quiet: bool = False  # a toplevel shows no value for it
 
 
 class Linked(NamedTuple):
@@ -34,6 +37,9 @@ class Linked(NamedTuple):
     code: Code | None = None  # in place of the term
     groups: int = 0  # of definitions, which are the outermost `let`s and `letrec`s
     has_state: bool = False  # it uses a definition whose value an assignment may change
+    printed_as: FinalOutput | None = None  # the term ended by printing a value, and now only works that out
+    items: Sequence[Span] = ()  # of a whole file: those that it runs, in order
+    stopped_by: Sequence[Diagnostic] = ()  # the errors of the first item that cannot run, where such a run is stuck
 
 
 class Reading:
@@ -46,12 +52,15 @@ class Reading:
         """The report's whole text as one expression, which sees the file's definitions and the `local` names."""
         raise NotImplementedError
 
-    def function_named(self, name: str, seen_from: Item) -> Span | None:
+    def function_named(self, name: str, seen_from: Item | None) -> Span | None:
         """The top-level function of that name, if linking fits it to its callers: another caller needs a new copy."""
         return None
 
-    def link_beside(self, item: Item, running: Item, whole: Term, sources: Sources) -> Linked:
-        """`link`, for a function of some variables of the term that is `running`, and was linked as `whole`."""
+    def link_beside(self, item: Item, running: Item | None, whole: Term, sources: Sources) -> Linked:
+        """`link`, for a function of some variables of the term that is `running`, and was linked as `whole`.
+
+        None stands for the whole file.
+        """
         return self.link(item, (), sources)
 
     def argument(self, report: Report) -> Item:
@@ -65,6 +74,30 @@ class Reading:
     def link(self, item: Item, arguments: Sequence[Item], sources: Sources) -> Linked:
         """The term with what it needs. It raises the errors of just those parts."""
         raise NotImplementedError
+
+    def link_alone(self, item: Item, arguments: Sequence[Item], sources: Sources) -> Linked:
+        """`link`, for one of `items` or an `expression`: it prints nothing that another item does."""
+        return self.link(item, arguments, sources)
+
+    def link_whole(self, sources: Sources) -> Linked:
+        """All of `items` as one term."""
+        return self.link(self.terms[0], (), sources)
+
+    def link_shared(self, sources: Sources) -> Linked | None:
+        """Those of `items` that can affect each other, as one term for a machine with a store."""
+        return None
+
+    def items(self) -> list[Item]:
+        """What running the file runs, in order."""
+        return self.terms
+
+    def is_a_script(self) -> bool:
+        """Whether it is best debugged as a whole."""
+        return not self.terms
+
+    def everything(self) -> Iterator[tuple[Sequence[str], Term]]:
+        """Each term and definition, run or not, with the names that it defines."""
+        return (((), item.term) for item in self.terms)
 
 
 def datum_item(value: Any) -> Item:
@@ -116,6 +149,19 @@ class NamedDefinitions(Reading):
         if data:
             _check_arguments(sources, term, len(data), curried)
         return Linked(term, data, pure, curried, groups=len(groups))
+
+    def link_whole(self, sources: Sources) -> Linked:
+        *first, last = self.terms or [datum_item(NIL)]
+        term = last.term
+        for item in reversed(first):
+            term = let(item.term.span, [stand_in(*sources.locate(item.term.span))], [item.term], term)
+        pure, curried = all(each.pure for each in self.terms), all(each.curried for each in self.terms)
+        whole = Item(term, [error for item in self.terms for error in item.errors], pure, curried)
+        return self.link(whole, (), sources)._replace(items=[item.term.span for item in self.terms])
+
+    def everything(self) -> Iterator[tuple[Sequence[str], Term]]:
+        yield from super().everything()
+        yield from (([name], item.term) for name, item in self.definitions.items())
 
     def _names_in(self, name: str) -> list[str]:
         if name not in self._uses:

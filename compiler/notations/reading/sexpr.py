@@ -22,6 +22,7 @@ TOKEN = re.compile(
     re.VERBOSE,
 )
 _ONLY_CLOSERS = re.compile(r"(?:[\s)]|;.*+)*+(?:&|\Z)")
+_FRONT_MATTER = re.compile(r"\s*+---[ \t]*\n(?:.*\n)*?---[ \t]*$(?=\s*+[(;])", re.MULTILINE)
 _CLOSERS = {"(": ")", "[": "]"}
 
 
@@ -150,7 +151,9 @@ class NodeReader:
     def _read_tokens(self) -> None:
         # The commonest tokens, inside a round bracket, are dealt with on the spot, since a file may have millions.
         stack, atoms = self.open, dict[str, tuple[Any, str | None]]()
-        for kind, word, span in self.lexicon.tokens(self.source.plain):
+        if front := _FRONT_MATTER.match(self.source.plain):
+            self.report.note(Span(*front.span()), "the front matter between the two --- lines is passed over")
+        for kind, word, span in self.lexicon.tokens(self.source.plain, front.end() if front else 0):
             top = stack[-1] if stack and stack[-1].sign == "(" else None
             if kind == "symbol":
                 value, name = atoms.get(word) or atoms.setdefault(word, self.symbol(word))

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from compiler.data import NIL, is_nil
 from compiler.limits import tick
+from compiler.notations.reading.derived import failure
 from compiler.notations.reading.items import stand_in
 from compiler.notations.reading.sexpr import Atom, Form, Node, elements, rest_of
 from compiler.notations.scheme import vocabulary as words
+from compiler.notations.scheme.bodies import in_order
 from compiler.notations.scheme.library import ANY_NUMBER, FOLDABLE, library_arities
-from compiler.passes.definitions import bind, groups_needed
-from compiler.passes.effects import declared
 from compiler.passes.scope import Scope
-from compiler.terms import Apply, Assign, Const, Lambda, LetRec, Term, Var, Variadic, let, named
-from compiler.text.diagnostics import Problem, Report, count_of
+from compiler.terms import Apply, Const, Lambda, Term, Var, Variadic, let, named
+from compiler.text.diagnostics import Diagnostic, Problem, Report, count_of
 from compiler.text.source import Span
 
 Arity = tuple[int, int | None]  # the least and the most arguments
@@ -33,9 +33,10 @@ class Uses:
     """The top-level names that an item mentions, each with its first place."""
 
     now: dict[str, Span] = field(default_factory=dict)
-    later: dict[str, Span] = field(default_factory=dict)  # inside a procedure
+    later: dict[str, Span] = field(default_factory=dict)  # inside a procedure or a promise
     assigned: set[str] = field(default_factory=set)
-    has_effects: bool = False  # that are not supported
+    changes_data: bool = False
+    faults: dict[Term, Diagnostic] = field(default_factory=dict)  # the terms that are stuck if they are reached
 
 
 @dataclass(slots=True)
@@ -53,6 +54,14 @@ class _Local(NamedTuple):
 _PLAIN = _Local()
 
 
+class Known(NamedTuple):
+    """What is found in all the files before any form is translated."""
+
+    top_level: dict[str, Arity | None]  # the names that the user defines, with the arity of each that has just one
+    refused: set[str]  # of those, the macros and their like
+    assigned: set[str]  # the names that stand after a `set!`
+
+
 class Malformed(Exception):
     """A form has the wrong shape, which is in the report."""
 
@@ -60,12 +69,10 @@ class Malformed(Exception):
 class Expressions:
     forms: Mapping[str, Callable[..., Term]] = {}
 
-    def __init__(self, report: Report, top_level: Mapping[str, Arity | None], refused: set[str]) -> None:
+    def __init__(self, report: Report, known: Known) -> None:
         self.report = report
-        self.top_level = top_level  # the names that the user defines, with the arity of each that has just one
-        self.refused = refused  # of those, the macros and their like
+        self.top_level, self.refused, self._assigned = known
         self.scope: Scope[_Local] = Scope()
-        self.may_have_effects = False  # anywhere in the program
         self.uses = Uses()
         self._procedures = 0  # how many of them the node in hand is inside
 
@@ -119,7 +126,7 @@ class Expressions:
             elif node.name and node.name in self.top_level:
                 self.uses.later.setdefault(node.name, node.span)
             elif node.name:
-                self.uses.has_effects |= node.name.endswith("!")
+                self.uses.changes_data |= node.name.endswith("!")
 
     def _atom(self, atom: Atom) -> Term:
         if is_nil(atom.value):
@@ -140,14 +147,14 @@ class Expressions:
         if name in words.KEYWORDS:
             self.report.error(span, f"{name} is syntax, and no value", "to pass it, wrap it in a lambda")
         elif refusal := words.refusal(name):
-            self.uses.has_effects |= name.endswith("!")
+            self.uses.changes_data |= name.endswith("!")
             self.report.lacks(span, refusal)
         else:
             self.report.free.setdefault(name, span)
             hint = f"Scheme writes {_LISPKIT_WORDS[name.lower()]}" if name.lower() in _LISPKIT_WORDS else None
             hint = hint or self.report.suggest(name, self.scope) or self.report.suggest(name, self.top_level)
             hint = hint or self.report.suggest(name, library_arities()) or f"define it, or write '{name} for the symbol"
-            self.report.error(span, f"unbound variable: {name}", hint, Problem.UNBOUND)
+            return self._fault(self.report.diagnose(span, f"unbound variable: {name}", hint, Problem.UNBOUND), [])
         return Const(span, NIL)
 
     def _call(self, form: Form, head: Node, operands: list[Node]) -> Term:
@@ -155,8 +162,7 @@ class Expressions:
         if name is not None:
             if inline := words.INLINE.get(name):
                 terms = self.terms(operands)
-                self._check_count(form, name, inline[:2], len(terms))
-                return inline.expand(span, terms)
+                return self._miscounted(form, name, inline[:2], terms) or inline.expand(span, terms)
             if name in library_arities():
                 return self._library_call(form, name, self.terms(operands))
             if refusal := words.refusal(name):
@@ -169,9 +175,8 @@ class Expressions:
             arity = self.arity(head)
         else:
             arity = self.scope[head.name].arity if head.name in self.scope else self.top_level.get(head.name)
-        if arity:
-            self._check_count(form, head.name or "this procedure", arity, len(terms))
-        return Apply(span, function, tuple(terms))
+        fault = arity and self._miscounted(form, head.name or "this procedure", arity, terms)
+        return fault or Apply(span, function, tuple(terms))
 
     def _library_call(self, form: Form, name: str, terms: list[Term]) -> Term:
         span, place, arities = form.span, form.items[0].span, library_arities()
@@ -181,15 +186,25 @@ class Expressions:
                 term = Apply(span, self.outer(name, place), (operand, term))
             return term
         chosen = name + ANY_NUMBER if len(terms) != arities[name][0] and name + ANY_NUMBER in arities else name
-        self._check_count(form, name, arities[chosen], len(terms))
-        return Apply(span, self.outer(chosen, place), tuple(terms))
+        return self._miscounted(form, name, arities[chosen], terms) or Apply(
+            span, self.outer(chosen, place), tuple(terms)
+        )
 
-    def _check_count(self, form: Form, name: str, arity: Arity, given: int) -> None:
+    def _miscounted(self, form: Form, name: str, arity: Arity, operands: list[Term]) -> Term | None:
         least, most = arity
-        if given < least or (most is not None and given > most):
-            takes = ("at least " if most is None else "") + count_of(least, "argument")
-            message = f"wrong number of arguments: {name} takes {takes}, and has {given}"
-            raise self.malformed(form, message, "check where its brackets close")
+        if least <= len(operands) and (most is None or len(operands) <= most):
+            return None
+        takes = ("at least " if most is None else "") + count_of(most or least, "argument")
+        takes = f"{least} to {takes}" if most and least < most else takes
+        message = f"wrong number of arguments: {name} takes {takes}, and has {len(operands)}"
+        return self._fault(self.report.diagnose(form.span, message, "check where its brackets close"), operands)
+
+    def _fault(self, diagnostic: Diagnostic, operands: list[Term]) -> Term:
+        """A faulty program must run too, so this is stuck only if it is reached."""
+        self.uses.faults[fault := failure(diagnostic.span, diagnostic.message, [])] = diagnostic
+        return (
+            let(diagnostic.span, [f"‹{at + 1}›" for at in range(len(operands))], operands, fault) if operands else fault
+        )
 
     def arity(self, node: Node) -> Arity | None:
         """Of a `lambda` form."""
@@ -202,13 +217,17 @@ class Expressions:
         required, rest = elements(parameters)
         names = self.distinct_names([*required, rest] if rest else required)
         self.scope.enter([(name, _PLAIN) for name in names])
-        self._procedures += 1
-        try:
-            term = body()
-        finally:
-            self._procedures -= 1
+        term = self.deferred(body)
         self.scope.leave()
         return (Variadic if rest else Lambda)(span, tuple(names), term)
+
+    def deferred(self, body: Callable[[], Term]) -> Term:
+        """Code that runs later, if at all."""
+        self._procedures += 1
+        try:
+            return body()
+        finally:
+            self._procedures -= 1
 
     def distinct_names(self, nodes: Sequence[Node]) -> list[str]:
         names: dict[str, None] = {}
@@ -221,7 +240,12 @@ class Expressions:
         return list(names)
 
     def enter(self, definitions: Sequence[Definition], group: _Group | None = None) -> None:
-        self.scope.enter([(name, _Local(self.arity(value), group)) for name, _, value in definitions])
+        self.scope.enter(
+            [
+                (name, _Local(None if name in self._assigned else self.arity(value), group))
+                for name, _, value in definitions
+            ]
+        )
 
     def defined(self, name: str, value: Node) -> Term:
         self.report.definitions.append(name)
@@ -244,7 +268,7 @@ class Expressions:
         """Definitions, and then expressions."""
         if len(nodes) == 1 and self.head(nodes[0]) != "define":
             return self.term(nodes[0])
-        defines = {
+        defines: dict[Node, Definition] = {
             node: self.definition(node) for node in nodes if isinstance(node, Form) and self.head(node) == "define"
         }
         if not nodes or nodes[-1] in defines:
@@ -252,63 +276,24 @@ class Expressions:
         if not defines:
             return self.sequence(form.span, nodes)
         self.distinct_names([Atom(span, 0, name) for name, span, _ in defines.values()])
-        expressions = [node for node in nodes if node not in defines]
-        span = Span(nodes[0].span.start, nodes[-1].span.end)
-        if self.may_have_effects and nodes[-len(expressions) :] != expressions:  # they take turns with the definitions
-            self.enter(list(defines.values()))
-            steps = [self._defining(defines[node]) if node in defines else self.term(node) for node in nodes]
-            self.scope.leave()
-            return declared(span, [name for name, _, _ in defines.values()], self._in_turn(span, steps))
-        return self.recursive(span, list(defines.values()), lambda: self.sequence(span, expressions))
+        span, count = Span(nodes[0].span.start, nodes[-1].span.end), nodes.index([*defines][-1]) + 1
+        between = {node: stand_in(self.report.source, node.span) + "'" * at for at, node in enumerate(nodes[:count])}
+        definitions = [defines.get(node) or Definition(between[node], node.span, node) for node in nodes[:count]]
+        return self.recursive(span, definitions, lambda: self.sequence(span, nodes[count:]))
 
     def sequence(self, span: Span, nodes: Sequence[Node]) -> Term:
-        if len(nodes) == 1:
-            return self.term(nodes[0])
-        return self._in_turn(span, self.terms(nodes))
-
-    def _defining(self, definition: Definition) -> Term:
-        name, span, value = definition
-        return Assign(value.span, Var(span, name), self.defined(name, value))
-
-    def _in_turn(self, span: Span, terms: list[Term]) -> Term:
-        *effects, term = terms
+        *effects, term = self.terms(nodes)
         for effect in reversed(effects):
             term = let(span, [stand_in(self.report.source, effect.span)], [effect], term)
         return term
 
     def recursive(self, span: Span, definitions: list[Definition], body: Callable[[], Term]) -> Term:
-        """`letrec*`. The machines fill a group's places all at once, so each value gets a group of its own."""
         group, values, uses = _Group(), {}, {}
         self.enter(definitions, group)
         for name, _, value in definitions:
             uses[name] = group.uses = {}
-            values[name] = self.defined(name, value)
+            values[name] = self.term(value) if name.startswith("‹") else self.defined(name, value)
         group.uses = {}
         term = body()
         self.scope.leave()
-        if all(isinstance(value, Lambda) for value in values.values()):
-            return LetRec(span, tuple(values), tuple(values.values()), term) if values else term
-        groups = groups_needed(values, uses.__getitem__)
-        computed = [
-            (name, group.recursive)
-            for group in groups
-            for name in group.members
-            if not isinstance(values[name], Lambda)
-        ]
-        if self.may_have_effects and computed != [
-            (name, False) for name in values if not isinstance(values[name], Lambda)
-        ]:
-            steps: list[Term] = [Assign(value.span, Var(value.span, name), value) for name, value in values.items()]
-            return declared(span, values, self._in_turn(span, [*steps, term]))
-        for names, recursive in reversed(groups):
-            term = bind_group(span, names, [values[name] for name in names], term, recursive)
-        return term
-
-
-def bind_group(span: Span, names: list[str], values: list[Term], body: Term, recursive: bool) -> Term:
-    """A value may call the procedures of its own group, whose places are still empty, so it gets a copy of them."""
-    procedures = {name: value for name, value in zip(names, values, strict=True) if isinstance(value, Lambda)}
-    if procedures and len(procedures) < len(names):
-        own = tuple(procedures), tuple(procedures.values())
-        values = [each if isinstance(each, Lambda) else LetRec(each.span, own[0], own[1], each) for each in values]
-    return bind(span, names, values, body, recursive)
+        return in_order(span, values, {name: [*used] for name, used in uses.items()}, term)

@@ -37,8 +37,15 @@ class Translator(Expressions):
         if len(items) >= 2 and items[-2].name in _QUOTE_LEVELS and not end:  # `(a . ,b)` is `(a unquote b)`
             *items, mark, operand = items
             inner = level + _QUOTE_LEVELS[mark.name or ""]
-            parts = [self._template(mark, level), self._template(operand, inner)] if inner else None
-            term = list_of(node.span, parts) if parts else self.term(operand)
+            if inner:
+                operands = self._items(node, [operand], Const(node.span, NIL), inner)
+                term = list_of(node.span, [self._template(mark, level)], operands)
+            else:
+                term = self.term(operand)
+        return self._items(node, items, term, level)
+
+    def _items(self, node: Node, items: list[Node], term: Term, level: int) -> Term:
+        """Of a template, in front of its tail."""
         for item in reversed(items):
             if level == 1 and isinstance(item, Form) and item.items[0].name == "unquote-splicing" and item.items[1:]:
                 spliced = self.term(item.items[1])
@@ -73,7 +80,7 @@ class Translator(Expressions):
 
     def _delay(self, form: Form, operands: list[Node]) -> Term:
         self._shape(form, len(operands) == 1, "(delay expression)")
-        return Delay(form.span, self.term(operands[0]))
+        return Delay(form.span, self.deferred(lambda: self.term(operands[0])))
 
     def _set(self, form: Form, operands: list[Node]) -> Term:
         self._shape(form, len(operands) == 2 and operands[0].name, "(set! name value)")
@@ -86,7 +93,7 @@ class Translator(Expressions):
         variable, value = self.terms(operands)
         if isinstance(variable, Const) and name in CONSTANTS:
             raise self.malformed(operands[0], f"{name} is a constant", "define a variable first")
-        return Assign(form.span, variable, value) if isinstance(variable, Var) else value
+        return Assign(form.span, variable, value) if isinstance(variable, Var) else variable
 
     def _let_cc(self, form: Form, operands: list[Node]) -> Term:
         self._shape(form, len(operands) > 1 and operands[0].name, "(let/cc name body)")

@@ -29,6 +29,7 @@ _WORDS = {
 class SchemeStyle(Style):
     doubts_other_truths = False
     nothing = UNSPECIFIED
+    shows_nothing = False
     infix = Style.infix | {"=": Style.infix["=="]}
 
     def symbol(self, symbol: Symbol) -> str:

@@ -1,53 +1,33 @@
-"""Scheme's top level, where a term sees the latest definition of each name, also through other definitions.
+"""Scheme's top level without a store, where a term sees the latest definition of each name, also through others.
 
-Without a store (`script` is for a machine that has one), the file is cut into eras, each of which ends where a name
-that is in use is defined again. A value is worked out in its own era, and a procedure is bound anew in each era
-that calls it.
+The file is cut into eras (versions of the global environment), each of which ends where a name that is in use is
+defined again. A value is worked out in its own era, and a procedure is bound anew in each era that calls it. Where that
+could change a result, the eras are in doubt, and `store` is used instead.
 """
 
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
-from compiler.notations.reading.items import Item, raise_errors
-from compiler.notations.scheme.expressions import Uses, bind_group
+from compiler.notations.reading.items import raise_errors, stand_in
+from compiler.notations.reading.reach import Entry
+from compiler.notations.reading.script import Choice
+from compiler.notations.scheme.bodies import bind_group
 from compiler.passes.definitions import Group, groups_needed
-from compiler.passes.effects import Effect, effects_in
+from compiler.passes.effects import runs_code
 from compiler.passes.flow import Flow
-from compiler.terms import Lambda, Term
-from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError
-from compiler.text.source import NOWHERE, Span
+from compiler.terms import Term
+from compiler.text.source import Sources
 
-_LIBRARY = -1  # its era, and the position of its definitions
+_LIBRARY = -1  # its era
 
 
 @dataclass(eq=False)
-class Entry:
-    """A top-level definition or term."""
-
-    name: str | None
-    item: Item
-    uses: Uses
-    report: Report
-    position: int = _LIBRARY
-    span: Span = NOWHERE  # of the whole form
-
-    @property
-    def is_procedure(self) -> bool:
-        return isinstance(self.item.term, Lambda)
-
-    @cached_property
-    def effects(self) -> set[Effect]:
-        return effects_in([self.item.term])
-
-    def mentions(self) -> dict[str, Span]:
-        return self.uses.now | self.uses.later
-
-    def error(self, name: str, message: str, hint: str, problem: Problem = Problem.LACKING) -> SourceError:
-        return SourceError([Diagnostic(self.report.source, self.mentions()[name], message, hint, problem=problem)])
+class SchemeEntry(Entry):
+    later: frozenset[str] = frozenset()  # the names that it mentions inside a procedure or a promise,
+    now: frozenset[str] = frozenset()  # and outside them
 
 
 class _Bound(NamedTuple):
@@ -55,30 +35,36 @@ class _Bound(NamedTuple):
     era: int
 
 
-class TopLevel:
-    def __init__(self, library: Callable[[str], Entry | None]) -> None:
-        self.library = library
-        self.entries: list[Entry] = []
-        self.versions: dict[str, list[Entry]] = defaultdict(list)
-        self.era_ends: list[int] = []  # the position of each era's last definition, which only the next era sees
-        self._mentioned: set[str] = set()
-        self._has_value = False
+def names_in(entry: Entry) -> list[str]:
+    return [*dict.fromkeys(key.names[0] if isinstance(key, Entry) else str(key) for key in entry.needs)]
 
-    def add(self, entry: Entry) -> None:
-        entry.position = len(self.entries)
-        self.entries.append(entry)
-        if entry.name is None:
-            return
-        self._mentioned.update(entry.mentions())
-        self._has_value |= not entry.is_procedure
-        if (
-            self._has_value
-            and entry.name in self._mentioned
-            and (self.versions[entry.name] or self.library(entry.name))
-        ):
-            self.era_ends.append(entry.position)
-            self._has_value = False
-        self.versions[entry.name].append(entry)
+
+class TopLevel:
+    def __init__(self, entries: list[Entry], library: Callable[[str], Entry | None]) -> None:
+        self.library = library
+        self.versions: dict[str, list[Entry]] = defaultdict(list)
+        for entry in entries:
+            self.versions[entry.names[0] if entry.names else ""].append(entry)
+        # In a run of the whole file, a term is a value too.
+        self.era_ends = {
+            is_whole: self._era_ends([e for e in entries if e.names or is_whole]) for is_whole in (False, True)
+        }
+
+    def _era_ends(self, entries: list[Entry]) -> list[int]:
+        """The position of each era's last definition, which only the next era sees."""
+        ends, mentioned, has_value = [], set[str](), False
+        for entry in entries:
+            mentioned.update(names_in(entry))
+            has_value |= not entry.is_procedure
+            if (
+                has_value
+                and entry.names
+                and entry.names[0] in mentioned
+                and self.version(entry.names[0], entry.position)
+            ):
+                ends.append(entry.position)
+                has_value = False
+        return ends
 
     def version(self, name: str, position: int) -> Entry | None:
         """The latest definition of a name before a position."""
@@ -86,106 +72,103 @@ class TopLevel:
         count = bisect_left(versions, position, key=lambda entry: entry.position)
         return versions[count - 1] if count else self.library(name)
 
-    def doubts_about(self, user: Entry, name: str, end: int) -> list[Diagnostic]:
-        if self.changed.get(name, end) >= end:
-            return []
-        message = f"{name} may have been changed above, by a form that is not supported"
-        return user.error(name, message, "take that out, or use set!").diagnostics
-
-    @cached_property
-    def changed(self) -> dict[str, int]:
-        """The names that an unsupported form, such as `set-car!`, may have changed, each with where it first may."""
-        pending = [entry for entry in self.entries if entry.uses.has_effects]
-        users, with_effects = defaultdict(list), set(pending)
-        for entry in self.entries if pending else ():
-            for name in entry.mentions():
-                users[name].append(entry)
-        while pending:
-            found = [user for user in users.pop(pending.pop().name or "", ()) if user not in with_effects]
-            with_effects.update(found)
-            pending += found
-        changed: dict[str, int] = {}
-        seen: set[str] = set()
-        for cause in sorted(with_effects, key=lambda entry: entry.position):
-            pending = [] if cause.name and cause.is_procedure else [cause]
-            while pending:
-                entry = pending.pop()
-                for name in [*entry.uses.assigned, *([entry.name] if entry.name and not entry.is_procedure else [])]:
-                    changed.setdefault(name, cause.position)
-                names = entry.mentions().keys() - seen
-                seen |= names
-                pending += [version for name in names for version in self.versions.get(name, ())]
-        return changed
-
 
 class Linker:
     """Joins one term, with its arguments, to the definitions that it needs."""
 
-    def __init__(self, top_level: TopLevel, term: Entry, arguments: Sequence[Entry]) -> None:
+    def __init__(self, top_level: TopLevel, choice: Choice) -> None:
         self._top = top_level
-        self._end = term.position
-        self._last_era = bisect_left(top_level.era_ends, self._end)
-        self._errors: list[Diagnostic] = []
+        self._choice = choice
+        self._ends = top_level.era_ends[choice.is_whole]
+        self._last_era = self._era_of(choice.last)
+        self.is_early = False  # a name may be used before it is defined
         self._needs: dict[_Bound, list[_Bound]] = {}
-        roots = [bound for entry in (term, *arguments) for bound in self._needed_by(_Bound(entry, self._last_era))]
+        items = [entry for entry in choice.before if choice.is_whole and entry.position >= 0]
+        roots = [
+            _Bound(entry, self._era_of(entry)) for entry in items if not entry.is_procedure or self._is_current(entry)
+        ]
+        roots += [
+            bound for entry in (choice.last, *choice.given) for bound in self._needed_by(_Bound(entry, self._last_era))
+        ]
         self.groups = groups_needed(roots, self._needed_by)
-        entries = [term, *arguments, *(bound.entry for group in self.groups for bound in group.members)]
-        raise_errors([*(entry.item for entry in entries), Item(term.item.term, self._errors)])
-        self._doubtful = list(self._values_from_before_a_change())
+        self._bounds = [bound for group in self.groups for bound in group.members]
+        raise_errors([choice.last, *choice.given, *(bound.entry for bound in self._bounds)])
+        self.watched = [entry.term for entry in self._values_from_before_a_change()]
 
-    @property
-    def watched(self) -> list[Term]:
-        return [entry.item.term for entry in self._doubtful]
-
-    def wrapped(self, term: Term) -> Term:
-        span = term.span
+    def wrapped(self, sources: Sources) -> Term:
+        term, is_whole = self._choice.term, self._choice.is_whole
         for members, recursive in sorted(self.groups, key=self._order)[::-1]:
-            names, values = [each.name or "" for each, _ in members], [each.item.term for each, _ in members]
-            term = bind_group(span, names, values, term, recursive)
+            entries = [entry for entry, _ in members]
+            names = [each.names[0] if each.names else stand_in(*sources.locate(each.span)) for each in entries]
+            span = entries[0].span if is_whole else self._choice.term.span
+            term = bind_group(span, names, [each.term for each in entries], term, recursive)
         return term
 
     def is_sound(self, flow: Flow) -> bool:
-        """Not if a procedure that was made in one era would have to see the definitions of a later one."""
-        return not any(flow.may_hold_a_function(entry.item.term) for entry in self._doubtful)
+        """Not if code must see a later era's definitions, or if a procedure's copies may be told apart."""
+        if (
+            self.is_early
+            or any(map(flow.may_hold_code, self.watched))
+            or (self._choice.is_whole and self._looks_ahead())
+        ):
+            return False
+        is_copied = any(count > 1 for count in Counter(entry for entry, _ in self._bounds).values())
+        is_copied |= any(len({entry.is_procedure for entry, _ in members}) > 1 for members, _ in self.groups)
+        return not (is_copied and flow.may_compare_functions())
+
+    def _era_of(self, entry: Entry) -> int:
+        return bisect_left(self._ends, entry.position)
+
+    def _is_current(self, procedure: Entry) -> bool:
+        """Whether its own era sees it. Another is bound only where it is used."""
+        return self._visible(procedure.names[0], self._era_of(procedure)) is procedure
 
     def _order(self, group: Group[_Bound]) -> tuple[int, bool]:
         entry, era = group.members[0]
-        return era, 0 <= era < self._last_era and entry.position == self._top.era_ends[era]
+        return era, 0 <= era < self._last_era and entry.position == self._ends[era]
 
     def _needed_by(self, bound: _Bound) -> list[_Bound]:
-        found = [self._resolve(name, bound) for name in bound.entry.mentions()]
+        found = [self._resolve(name, bound) for name in names_in(bound.entry)]
         self._needs[bound] = [each for each in found if each]
         return self._needs[bound]
 
     def _visible(self, name: str, era: int) -> Entry | None:
         if era == _LIBRARY:
             return self._top.library(name)
-        return self._top.version(name, self._top.era_ends[era] if era < self._last_era else self._end)
+        return self._top.version(name, self._ends[era] if era < self._last_era else self._choice.last.position)
 
     def _resolve(self, name: str, user: _Bound) -> _Bound | None:
         entry, era = user
-        self._errors += [] if era == _LIBRARY else self._top.doubts_about(entry, name, self._end)
-        found = self._visible(name, era)
-        is_early = found is None or (name in entry.uses.now and found.position >= entry.position > _LIBRARY)
-        if found is None and name not in entry.uses.now and (found := self._top.version(name, self._end)):
+        found, is_later = self._visible(name, era), isinstance(entry, SchemeEntry) and name not in entry.now
+        if found is None and is_later and (found := self._top.version(name, self._choice.last.position)):
+            self.is_early |= not found.is_procedure and self._era_of(found) != era
             return _Bound(found, era)  # it is defined in a later era, but before the term
-        if found is None or is_early:
-            message, hint = f"unbound variable: {name}", "it is defined only further down; move that definition up"
-            self._errors += entry.error(name, message, hint, Problem.UNBOUND).diagnostics
+        if found is None or (not is_later and found.position >= entry.position > _LIBRARY):
+            self.is_early = True
             return None
-        if found.position == _LIBRARY:
+        if found.position < 0:
             return _Bound(found, _LIBRARY)
-        return _Bound(found, era if found.is_procedure else bisect_left(self._top.era_ends, found.position))
+        return _Bound(found, era if found.is_procedure else self._era_of(found))
+
+    def _looks_ahead(self) -> bool:
+        """Whether an item may come to a definition that stands below it."""
+        latest: dict[_Bound, int] = {}
+        for members, _ in self.groups:
+            needed = [latest.get(each, -1) for bound in members for each in self._needs[bound]]
+            latest |= dict.fromkeys(members, max([*needed, *(entry.position for entry, _ in members)]))
+        return any(
+            position > e.position and not e.is_procedure and runs_code(e.term) for (e, _), position in latest.items()
+        )
 
     def _values_from_before_a_change(self) -> Iterator[Entry]:
-        """Each value of an earlier era that reaches a procedure, one of whose names has had a new meaning since."""
+        """Each value of an earlier era that reaches some code, one of whose names has had a new meaning since."""
         stale: set[_Bound] = set()
         for members, _ in self.groups if self._last_era else ():
             if any(needed in stale for bound in members for needed in self._needs[bound]) or any(
                 self._visible(name, era) not in (None, self._visible(name, self._last_era))
                 for entry, era in members
-                if _LIBRARY < era < self._last_era
-                for name in entry.uses.later
+                if _LIBRARY < era < self._last_era and isinstance(entry, SchemeEntry)
+                for name in entry.later
             ):
                 stale.update(members)
-                yield from (entry for entry, era in members if not entry.is_procedure and era < self._last_era)
+                yield from (entry for entry, era in members if entry.is_computed and era < self._last_era)

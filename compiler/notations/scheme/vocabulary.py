@@ -1,6 +1,5 @@
 """Scheme's words: its keywords, the procedures that are the machines' own operations, and what is refused."""
 
-import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise, product
@@ -27,8 +26,7 @@ KEYWORDS = {
     *("let", "let*", "letrec", "letrec*", "quote", "quasiquote", "unquote", "unquote-splicing", "set!", "let/cc"),
 }
 CONSTANTS = {"true": TRUE, "false": FALSE, "nil": NIL, "null": NIL, "empty": NIL}
-EFFECT_WORDS = re.compile(r"set!|/cc|call-with-current|display|write|print|newline")
-PASSED_OVER = {"import", "use-modules", "require", "provide", "export", "exit"}
+PASSED_OVER = {"import", "use-modules", "require", "provide", "export"}
 
 _REFUSED = {
     "macros are": "define-syntax define-syntax-rule define-macro defmacro let-syntax letrec-syntax syntax-rules",
@@ -164,6 +162,7 @@ INLINE = {name: Inline(1, 1, partial(_path, letters)) for name, letters in _PATH
     **dict.fromkeys(("displayln", "write-line"), _direct(Operator.LINE)),
     **dict.fromkeys(("writeln", "println", "pretty-print"), Inline(1, 1, _written_line)),
     "newline": Inline(0, 0, lambda span, _: newline(span)),
+    "exit": Inline(0, 1, lambda span, operands: operation(span, Operator.EXIT, *(operands or [Const(span, 0)]))),
     "apply": Inline(2, None, _apply),
     "force": Inline(1, 1, lambda span, operands: Force(span, operands[0])),
 }

@@ -94,7 +94,7 @@ def test_the_length_of_a_deep_register_is_kept_from_step_to_step():
         ("print N", "N is not in scope"),
         ("origin S 3", "S has no item 3"),
         ("machine ./evil.py", "loaded only by -m"),
-        ("edit", "not in a file"),
+        ("reload", "not in a file"),
     ],
 )
 def test_a_wrong_command_says_what_is_wrong(line, message):

@@ -257,10 +257,35 @@ async def test_a_pane_can_be_maximised():
 
 @piloted
 async def test_the_picker_opens_a_demo_and_escape_returns():
-    async with DebuggerApp(lambda demo: Session(Loaded(Request(str(demo.path))))).run_test(size=(80, 24)) as pilot:
+    async with DebuggerApp(lambda path, text: Session(Loaded(Request(path, text)))).run_test(size=(80, 24)) as pilot:
         assert "modern" in await until(pilot, "substitution")
-        await until(pilot, "add-one.lam", "down", "enter")
-        await until(pilot, "choose a demo", "escape")
+        await until(pilot, "add-one.lam", "down", "down", "enter")
+        await until(pilot, "type a term", "escape")
+
+
+@piloted
+async def test_a_term_is_typed_stepped_changed_and_stepped_again(monkeypatch):
+    monkeypatch.setenv("VISUAL", "sed -i s/5/6/")
+    async with DebuggerApp(lambda path, text: Session(Loaded(Request(path, text)))).run_test(size=(80, 24)) as pilot:
+        await until(pilot, "never closed", "enter", *"(1+2")
+        await until(pilot, "λ notation, on landin", ")")
+        await until(pilot, "halted · 3", "enter", "end")
+        await until(pilot, "(1+2)", "escape", "enter", "up")
+        await until(pilot, "halted · 15", *"*5", "enter", "end")
+        await until(pilot, "step 0", "e")
+        await until(pilot, "halted · 18", "end")
+
+
+@piloted
+async def test_a_file_of_definitions_opens_at_the_prompt(tmp_path):
+    (path := tmp_path / "twice.scm").write_text("(define (twice n) (* 2 n))")
+    session = Session(Loaded(Request(str(path))).for_the_screen(()))
+    async with DebuggerApp(session).run_test(size=(80, 24)) as pilot:
+        await until(pilot, "only definitions")
+        await until(pilot, "takes 1 argument", *"(twice)")
+        await until(pilot, "trying (twice 4)", "left", *" 4", "enter")
+        await until(pilot, "halted · 8", "end")
+        await until(pilot, ":try (twice 4)", "x", "up")
 
 
 @piloted

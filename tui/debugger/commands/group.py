@@ -26,6 +26,7 @@ class Command:
     presses: Mapping[str, str | None] = field(default_factory=dict)
     short: str = ""  # another name
     completes: Completer | Sequence[str] = ()  # words alone are for its first argument
+    checks: Callable[[Session, str], None] | None = None  # its argument as that is typed, by raising `InputError`
     tells_no_rule: bool = False  # so it may be used in a quiz
     is_open_ended: bool = False  # any other command ends it, and so does its own key
     interrupts: bool = False  # it does not wait for a run

@@ -19,8 +19,10 @@ def script_commands(name: str, lines: Iterable[str]) -> Iterator[tuple[str, str]
 
 def restoring_script(session: Session) -> Iterator[str]:
     yield "# Restores a secd-tui run: secd-tui FILE [ARG...] --script THIS-FILE"
-    if len(session.loaded.programs) > 1:
-        yield f"term {session.loaded.term}"
+    if (trial := session.loaded.request.trial) is not None:
+        yield f"try {trial}"
+    elif session.place_in_file():
+        yield f"term {session.loaded.term or 'all'}"
     yield from _machine_and_breakpoints(session)
     if len(session.timelines) == 1:
         yield from _jumps(session, session.timeline.now.step)

@@ -1,18 +1,18 @@
 """From what the user asked for to a program on a machine."""
 
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 
 from compiler.limits import guarded
 from compiler.notations.notation import Notation
-from compiler.program import Feature, Program, read_programs
+from compiler.program import ALL, Feature, Program, read_programs
 from compiler.text.diagnostics import Diagnostic, InputError, Severity
 from compiler.text.files import STANDARD_INPUT, read_source
 from compiler.text.settings import header_lines
 from compiler.text.source import Source
 from machines.abilities import Reducer
-from machines.catalogue.registry import Catalogue
+from machines.catalogue.registry import Catalogue, rules_named
 from machines.protocol import Machine
 from machines.running.budget import Budget, Limits
 
@@ -34,6 +34,7 @@ class Request:
     truth: str | None = None
     normalize: bool = False
     nameless: bool = False
+    trial: str | None = None  # an expression to run in place of a term
 
     @property
     def file(self) -> str | None:
@@ -60,6 +61,10 @@ class Loaded:
             raise InputError(f"{title} has its own truth values, so `truth t` means nothing for it", "leave that out")
         self._check_order()
 
+    @property
+    def names_a_machine(self) -> bool:
+        return bool(self.request.machine or self._settings.machine)
+
     def _check_order(self) -> None:
         settings, request = self._settings, self.request
         if settings.order == "normal" and settings.machine and not (request.machine or request.normal_order):
@@ -84,18 +89,38 @@ class Loaded:
 
     @property
     def term(self) -> int:
-        """The number of the one that was asked for."""
-        return 1 if self.request.term is None else self.request.term
+        """The number of the one that was asked for, or `ALL`."""
+        return min(1, len(self.programs)) if self.request.term is None else self.request.term
 
     def program(self, term: int | None = None) -> Program:
-        normal_order = self.request.normal_order or self._settings.order == "normal"
+        if term is None and (trial := self.request.trial) is not None:
+            return self.made(lambda: self.programs.tried(trial))
+        return self.made(lambda: self.programs.program(self.term if term is None else term))
+
+    def made(self, link: Callable[[], Program]) -> Program:
+        """A program of this file, with the options."""
         with self._within_limits():
-            program = self.programs.program(self.term if term is None else term, normal_order, self._only_t_is_true)
-        return replace(program, normalize=True) if self.request.normalize else program
+            program = link()
+        normal_order = self.request.normal_order or self._settings.order == "normal"
+        return replace(
+            program, normal_order=normal_order, only_t_is_true=self._only_t_is_true, normalize=self.request.normalize
+        )
+
+    def for_the_screen(self, rule_names: Sequence[str]) -> "Loaded":
+        """A script opens whole, unless the machine or the rules that were asked for cannot run it so."""
+        if self.request.term is None and not self.programs.arguments and self.programs.reading.is_a_script():
+            with suppress(InputError):
+                machine = self.machine(ALL, rule_names)
+                runs_something = len(machine.program.items) > 1 or not self.programs.errors
+                if runs_something and all(rules_named(type(machine), name) for name in rule_names):
+                    self.request = replace(self.request, term=ALL)
+        return self
 
     def machine(self, term: int | None = None, rule_names: Sequence[str] = ()) -> Machine:
+        return self.machine_for(self.program(term), rule_names)
+
+    def machine_for(self, program: Program, rule_names: Sequence[str] = ()) -> Machine:
         """The machine that was named, or else the one that suits the program and has these rules."""
-        program = self.program(term)
         if self.request.machine is not None:
             kind = self.catalogue.named_on_command_line(self.request.machine)
             if self.request.normal_order and Feature.NORMAL_APPLY not in kind.accepts:

@@ -69,7 +69,10 @@ class Expression:
         if free := sorted(program.free_names - whole.free_names):
             raise UnknownName(free[0])
         if missing := lacking(kind, program):
-            raise InputError(f"{kind.name} has no rules for {missing[0].value}", "`machine` lists the others")
+            hint = next(
+                filter(None, map(whole.binding_elsewhere, self._text.replace("(", " ").replace(")", " ").split())), None
+            )
+            raise InputError(f"{kind.name} has no rules for {missing[0].value}", hint or "`machine` lists the others")
         return program, self._catalogue.start(kind, program).start()
 
     def value(self, scope: Scope, now: State, writer: ResultWriter) -> Any:
@@ -118,6 +121,8 @@ def printed(display: Display, catalogue: Catalogue, text: str, scope: Scope, bud
         except UnknownName as unknown:
             raise _not_in_scope(unknown.name, scope) from None
         except InputError:
+            if hint := machine.program.binding_elsewhere(text):
+                raise InputError(f"{text} is not in scope here", hint) from None
             if text in machine.program.bound_names:
                 raise _not_in_scope(text, scope) from None
             raise
@@ -128,7 +133,7 @@ def printed(display: Display, catalogue: Catalogue, text: str, scope: Scope, bud
             most = min(SIDE_STEPS, budget.limits.steps or SIDE_STEPS)
             reason = f"it takes more than {most:,} steps" if share.spent >= most else str(limit)
             raise InputError(
-                f"the expression has no value yet: {reason}", "`secd-tui run --load FILE -e` can go on"
+                f"the expression has no value yet: {reason}", "`try EXPRESSION` debugs it as a run of its own"
             ) from None
         except Exception as error:  # in a loaded machine's `start`
             raise InputError(f"{machine.name} {failure_text(error)}", "mend the Python there") from None

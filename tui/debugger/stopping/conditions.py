@@ -166,7 +166,11 @@ class _Parser:
         return None
 
     def _unknown(self, name: str) -> InputError:
-        hint = did_you_mean(name, sorted(self.names)) or f"write '{name} for the symbol"
+        hint = (
+            self.machine.program.binding_elsewhere(name)
+            or did_you_mean(name, sorted(self.names))
+            or f"write '{name} for the symbol"
+        )
         return InputError(f"the program has no variable {name}", hint)
 
     def _expression(self, text: str) -> _Operand:

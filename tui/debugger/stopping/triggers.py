@@ -6,8 +6,9 @@ Each depends on the step before, so a trigger is started at the moment that a se
 from collections.abc import Sequence
 from typing import Any
 
+from compiler.passes.effects import Effect, effects_in
 from compiler.program import Program
-from compiler.terms import Lambda, subterms
+from compiler.terms import Lambda, Term, subterms
 from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import NOWHERE, Span
 from machines.abilities import Assigner
@@ -28,6 +29,10 @@ def _function_named(program: Program, name: str) -> str:
     matching = [known for known in names if known == name] or [n for n in names if n.lower() == name.lower()]
     if not matching:
         listed = f"it defines {', '.join(names[:20])}" if names else "it names none: try `break line N`"
+        if hint := program.elsewhere(
+            lambda _, term: any(isinstance(part, Lambda) and part.name == name for part in subterms(term))
+        ):
+            raise InputError(f"this run has no function {name}", hint)
         raise InputError(f"the program has no function {name}", did_you_mean(name, names) or listed)
     return matching[0]
 
@@ -118,8 +123,11 @@ class Watch(Trigger):
         self._name = next(
             (known for known in sorted(names, key=lambda known: known != name) if known.lower() == name.lower()), ""
         )
+        if not self._name and (hint := machine.program.binding_elsewhere(name)):
+            raise InputError(f"this run has no variable {name}", hint)
         if not machine.program.has_state or not isinstance(machine, Assigner):
-            raise InputError("nothing is assigned in this term", "`origin` finds the step that made a value")
+            hint = machine.program.elsewhere(lambda _, term: Effect.ASSIGNMENT in effects_in([term]))
+            raise InputError("nothing is assigned in this term", hint or "`origin` finds the step that made a value")
         self._assignment = machine.assignment
         if not self._name:
             raise InputError(
@@ -146,9 +154,13 @@ class Line(Trigger):
         if not 1 <= line <= source.line_count:
             raise InputError(f"there is no line {line}", f"{source.name} has lines 1 to {source.line_count}")
         self._line = source.line_span(line)
-        region = self._line if machine.program.code else _terms_on(machine.program, self._line)
+        region = self._line if machine.program.code else _terms_on(machine.program.term, self._line)
         if region is None:
-            raise InputError(f"no term of this program starts on line {line}", "choose a line with code on it")
+            hint = machine.program.elsewhere(lambda _, term: _terms_on(term, self._line) is not None)
+            raise InputError(
+                f"no term of this {'run' if hint else 'program'} starts on line {line}",
+                hint or "choose a line with code on it",
+            )
         self._region = region
         self.reach = Span(self._line.start, max(self._line.end, region.end))  # all that `may_be_due` looks for
         self._was_inside = False
@@ -199,8 +211,8 @@ class Line(Trigger):
         return focus is not None and self._region.start <= focus.start < focus.end <= self._region.end
 
 
-def _terms_on(program: Program, line: Span) -> Span | None:
+def _terms_on(whole: Term, line: Span) -> Span | None:
     """From the start of the first term that starts on the line, to the furthest end of one."""
-    spans = [term.span for term in subterms(program.term) if line.start <= term.span.start <= line.end]
+    spans = [term.span for term in subterms(whole) if line.start <= term.span.start <= line.end]
     spans = [span for span in spans if span != NOWHERE]
     return Span(min(span.start for span in spans), max(span.end for span in spans)) if spans else None

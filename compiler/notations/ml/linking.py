@@ -1,0 +1,64 @@
+"""The items of an ML file as one term. A name means its latest definition above, so each definition is a `let`."""
+
+from collections.abc import Callable, Container, Mapping
+from dataclasses import dataclass
+
+from compiler.notations.ml.vocabulary import UNIT
+from compiler.notations.reading.items import stand_in
+from compiler.notations.reading.reach import Entry, Reach
+from compiler.notations.reading.script import Choice
+from compiler.passes.definitions import bind
+from compiler.passes.effects import from_right_to_left, with_sequences
+from compiler.terms import Const, Term, TopLevel
+from compiler.text.source import Sources, Span
+
+IN_ORDER = "'"  # ends the name of a library function's form for programs with effects
+
+
+@dataclass(eq=False)
+class Group(Entry):
+    """The definitions of one `let`."""
+
+    recursive: bool = False
+
+
+def _around(entry: Entry, names: list[str], values: list[Term], term: Term, choice: Choice) -> Term:
+    span = entry.span if choice.is_whole and entry.position >= 0 else term.span if choice.is_whole else choice.term.span
+    return bind(span, names, values, term, isinstance(entry, Group) and entry.recursive)
+
+
+def in_sequence(choice: Choice, sources: Sources) -> Term:
+    term = choice.term
+    for entry in reversed(choice.before):
+        term = _around(entry, [*entry.names] or [stand_in(*sources.locate(entry.span))], [*entry.values], term, choice)
+    return term
+
+
+def with_store(
+    choice: Choice, reach: Reach, sources: Sources, matches: Container[Span], library: Callable[[], Mapping[str, Group]]
+) -> Term:
+    def in_order(term: Term) -> Term:
+        """OCaml takes operands from right to left. The library is written for the other way."""
+        return from_right_to_left(
+            term, lambda part: stand_in(*sources.locate(part.span)), lambda let: let.span in matches
+        )
+
+    exact = {
+        e: library()[name]
+        for e in choice.before
+        if e.position < 0 and e.names and (name := e.names[0] + IN_ORDER) in library()
+    }
+    entries = sorted({*choice.before, *reach.of(exact.values()) - {*exact.values()}}, key=lambda entry: entry.position)
+    term, is_silenced = in_order(choice.term), False
+    for entry in reversed(entries):
+        values = [in_order(value) if entry.position >= 0 else value for value in exact.get(entry, entry).values]
+        is_past = 0 <= entry.position <= choice.past
+        if not entry.names:
+            term = TopLevel(entry.span, values[0], term, is_past)
+        else:
+            is_heard = is_past and not is_silenced and entry.is_computed and entry.key in reach.printing
+            if is_heard or (choice.is_whole and entry.position > choice.past and entry.is_computed):
+                term = TopLevel(entry.span, Const(entry.span, UNIT), term, is_past)  # which ends the item
+            term = _around(entry, [*entry.names], values, term, choice)
+        is_silenced |= isinstance(term, TopLevel) and is_past
+    return with_sequences(term)

@@ -1,0 +1,83 @@
+"""All that touches a file."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from compiler.text.diagnostics import InputError
+from compiler.text.source import NOWHERE
+from tui.debugger.commands.group import Group
+from tui.debugger.commands.scripts import restoring_script
+from tui.debugger.files.editor import edited, run_editor
+from tui.debugger.inspecting.graph import graph_lines
+from tui.debugger.interface import Interface
+from tui.debugger.report import remarks
+from tui.debugger.session import Session
+from tui.new_file import new_file
+
+command = Group("Files", 8)
+_KEPT = "The file has errors, so the last good run is kept"
+
+
+def _paths(_: Session, words: list[str]) -> list[str]:
+    return [] if words else sorted(path.name for path in Path().iterdir() if not path.name.startswith("."))[:500]
+
+
+@command("open PATH", "", "debug another file", completes=_paths)
+def _open(ui: Interface, path: str) -> None:
+    if path in ("", "-"):
+        raise InputError("open which file?", "give its path after the command")
+    ui.session.open(os.path.expanduser(path.strip("\"'")), is_whole=ui.has_screen)
+    ui.leave_run()
+    ui.notes += remarks(ui.session.loaded.programs)
+
+
+@command("edit", "e", "change the program in $VISUAL or $EDITOR, then reload it", failure=_KEPT)
+def _edit(ui: Interface, _: str) -> None:
+    session, loaded = ui.session, ui.session.loaded
+    now, program = session.timeline.now, session.machine.program
+    source, span = program.sources.locate(ui.marked or session.display.machine.focus(now.state) or NOWHERE)
+    line = source.line_of(span.start) if source is loaded.source else 1
+    if loaded.request.file:
+        with ui.lent_terminal():
+            run_editor(loaded.request.file, line)
+        if session.has_changed_files() or not ui.has_screen:
+            _reload(ui, "")
+        return
+    with ui.lent_terminal():
+        ui.draft = edited(ui.draft or loaded.source.text, next(iter(program.notation.suffixes)), line)
+    if ui.draft.strip() != loaded.source.text.strip() or session.is_of_older_text:
+        _read_again(ui, ui.draft)
+    ui.draft = None
+
+
+@command("reload", "", "read the files again, and keep the breakpoints", tells_no_rule=True, failure=_KEPT)
+def _reload(ui: Interface, _: str) -> None:
+    _read_again(ui, None)
+
+
+def _read_again(ui: Interface, text: str | None) -> None:
+    ui.notes += ui.session.reload(text)
+    ui.leave_run()
+    ui.say(f"reloaded {ui.session.machine.program.source.name}")
+    ui.notes += remarks(ui.session.loaded.programs)
+
+
+@command("graph PATH [--force]", "", "write the state as Graphviz DOT")
+def _graph(ui: Interface, argument: str) -> None:
+    _write(ui, argument, graph_lines(ui.session.display))
+
+
+@command("save PATH [--force]", "", "write a script that restores machine, breakpoints and step")
+def _save(ui: Interface, argument: str) -> None:
+    _write(ui, argument, restoring_script(ui.session))
+
+
+def _write(ui: Interface, argument: str, lines: Iterable[str]) -> None:
+    path = re.sub(r"^--force\s+|\s+--force$", "", argument)
+    if path in ("", "--force"):
+        raise InputError("write to which file?", "give a path after the command")
+    with new_file(path.strip("\"'"), force=path != argument) as file:
+        file.writelines(line + "\n" for line in lines)
+    ui.say(f"wrote {path}")
