@@ -16,7 +16,7 @@ import tui
 from benchmarks import workloads
 from benchmarks.costly import costly_steps
 from benchmarks.measure import Measure
-from benchmarks.speeds import fused_loop, leaps, other_machines
+from benchmarks.speeds import fused_loop, leaps, other_machines, tables
 from benchmarks.terminal import terminal
 from benchmarks.workloads import FIB_27_STEPS
 from benchmarks.yardstick import Yardstick
@@ -91,7 +91,7 @@ def main() -> int:
     tune_collector()
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}\n")
     print("| measure | result | must | target | meets |\n| --- | ---: | ---: | ---: | --- |")
-    every = leaps, other_machines, fused_loop, costly_steps, memory_and_jumps, screen, reading
+    every = leaps, other_machines, tables, fused_loop, costly_steps, memory_and_jumps, screen, reading
     groups = {group.__name__: group for group in every}
     missed = False
     for name in sys.argv[1:] or groups:

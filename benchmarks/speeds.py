@@ -89,6 +89,12 @@ def other_machines() -> Iterator[Measure]:
             yield _speed_of("the slowest of the three conditions, against that", slowest / speed, 0.4, 0.7)
 
 
+def tables() -> Iterator[Measure]:
+    yield _speed_of(
+        "`continue` on the table `tail-secd`", _speed(partial(fib_session, "tail-secd"), runs=5), 0.15, 0.35
+    )
+
+
 def fused_loop() -> Iterator[Measure]:
     """It is kept only where it earns its place. On `secd` it serves what cannot be leapt, so leaps are off here."""
     for machine in MACHINES:

@@ -1,11 +1,15 @@
 """What only some machines can do. A machine has an ability by having its members; it inherits nothing."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from enum import Enum, auto
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from compiler.notations.printing.printers import LambdaPrinter, Nameless
+from compiler.notations.printing.writer import Writer
+from compiler.text.diagnostics import InputError, SourceError
 from compiler.text.source import Span
 from machines.protocol import Machine, Rule, State
+from machines.registers import Entry
 from machines.values import Env
 
 
@@ -55,6 +59,64 @@ class Lister(Protocol):
 
     def listing(self) -> Iterable[str]:
         """What `compile` prints."""
+
+
+class Presenter(Protocol):
+    """Its values are of its own making, so it says how they look, and what they stand for in the program."""
+
+    def write_value(self, out: Writer[Any], value: Any, text: Callable[[Any, int], str]) -> bool:
+        """False if the value is none of its own. `text` gives a part's line at a width."""
+
+    def parts_of(self, value: Any) -> Iterator[Entry] | None: ...
+
+    def meaning(self, value: Any) -> Any:
+        """Data, a term or a `Closure`; or else the value itself."""
+
+
+def presenter_of(machine: Any) -> Presenter | None:
+    """Quicker than `isinstance`, since each line of a trace asks."""
+    return machine if hasattr(machine, "write_value") else None
+
+
+@runtime_checkable
+class Matcher(Protocol):
+    """A rule may have several lines, and it knows which of them a state matches."""
+
+    def schema_at(self, state: State) -> str | None: ...
+
+    def entries_used(self, state: State, place: int) -> int:
+        """How many of a register's top entries the next rule looks at."""
+
+
+class Record(Enum):
+    """What the debugger keeps of a run, besides its states."""
+
+    CALLS = auto()
+    RETURNS = auto()
+
+
+def require(machine: type[Machine], record: Record) -> None:
+    """A machine with a class method `require` may not keep it. That raises `InputError`, with what it lacks."""
+    if check := getattr(machine, "require", None):
+        check(record)
+
+
+def keeps(machine: type[Machine], record: Record) -> bool:
+    try:
+        require(machine, record)
+    except InputError:
+        return False
+    return True
+
+
+def own_words(machine: type[Machine]) -> Collection[str]:
+    """The free names of a program that it gives a meaning."""
+    words: Collection[str] = getattr(machine, "own_words", ())
+    return words
+
+
+class Refusal(SourceError):
+    """A machine cannot mean something that the program uses. It may raise this itself, when it is made."""
 
 
 class Spelling(NamedTuple):

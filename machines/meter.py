@@ -27,7 +27,7 @@ class Meter:
     def __init__(self) -> None:
         self.deadline = inf  # outside a slice, nothing is cut
         self.on_cut: Callable[[], object] | None = None  # how the loop that is running is told
-        self.payments = 0
+        self.payments = self.further_steps = 0
         self.largest = 0  # bytes, of the latest large value
         self._bytes = 0  # since a slice was last cut for them
 
@@ -45,9 +45,10 @@ class Meter:
     def is_over(self) -> bool:
         return perf_counter() > self.deadline
 
-    def pay(self, size: int = 0) -> None:
-        """After work that may have taken long, and has made so many bytes."""
+    def pay(self, size: int = 0, steps: int = 0) -> None:
+        """After work that may have taken long, has made so many bytes, and counts toward the limit as so many steps."""
         self.payments += 1
+        self.further_steps += steps
         self._bytes += size
         self.largest = size or self.largest
         if self.deadline < inf and (self._bytes > _BYTES_A_SLICE or self.is_over()):

@@ -72,6 +72,10 @@ class Environment(Register):
 
     address: Callable[[int, int], str] = lambda link, slot: f"#{link}"
 
+    def env_in(self, content: Any) -> Any:
+        """The `Env`, where the machine holds it in a form of its own."""
+        return content
+
     def entries(self, heap: Heap, content: Env | None) -> Iterator[Entry]:
         if isinstance(content, Mapping):
             yield from mapping_entries(content)

@@ -35,7 +35,9 @@ def check(how: str, folder: Path) -> None:
     for term in ("(length '(a))", "List.length [()]"):
         if subprocess.check_output([command, "run", "-e", term], cwd=folder) != b"1\n":
             sys.exit(f"the installed copy lacks the library for {term}")
-    print(f"installed by {how}: the picker, the debugger, the exports and the libraries run")
+    if subprocess.check_output([command, "run", "-m", "tail-secd", "-e", "(λx. x + 1) 2"], cwd=folder) != b"3\n":
+        sys.exit("the installed copy cannot run a table")
+    print(f"installed by {how}: the picker, the debugger, the exports, the libraries and a table run")
 
 
 if __name__ == "__main__":

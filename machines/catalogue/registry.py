@@ -1,62 +1,91 @@
 """Finding machines by name, and choosing one for a program."""
 
+import os
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from compiler.program import Feature, Program
-from compiler.text.diagnostics import Diagnostic, InputError, SourceError, did_you_mean
+from compiler.text.diagnostics import Diagnostic, InputError, Problem, did_you_mean
+from compiler.text.files import read_source
+from machines.abilities import Refusal
 from machines.builtin import MACHINES, Cesk, Secd, Semcd
 from machines.catalogue.plugins import installed, is_path, load_file, load_installed
+from machines.catalogue.tables import OFFERED, is_table, load_offered, load_table, table_path
 from machines.protocol import Machine, Rule
 from machines.running.stepping import failure_text
-
-
-class Refusal(SourceError):
-    """A machine cannot mean something that the program uses."""
+from machines.values import LimitReached
 
 
 class Catalogue:
-    """The machines that are built in or installed, and those that the command line has loaded from files."""
+    """The machines that are built in or installed, and those that have been loaded from files."""
 
     def __init__(self) -> None:
         self._known: dict[str, type[Machine]] = {machine.name: machine for machine in MACHINES}
         self.files: dict[str, type[Machine]] = {}
+        self.folder = Path()  # the program's, where the tables are that it or a script names
 
-    def names(self) -> list[str]:
-        return [*self._known, *(name for name in installed() if name not in self._known)]
+    def names(self, with_tables: bool = True) -> list[str]:
+        return list(dict.fromkeys([*self._known, *installed(), *OFFERED * with_tables]))
 
     def __iter__(self) -> Iterator[type[Machine]]:
+        """Those that may be chosen unasked."""
+        return self.all(with_tables=False)
+
+    def all(self, with_tables: bool = True) -> Iterator[type[Machine]]:
         """Every machine that loads. A broken package is reported only to those who ask for its machine."""
-        for name in self.names():
+        for name in self.names(with_tables):
             try:
                 yield self.find(name)
             except InputError:
                 continue
 
     def find(self, name: str) -> type[Machine]:
-        """By name alone. A path is never loaded here, so a program's comments or a script cannot run code."""
-        name = name if name in self._known else next((n for n in self.names() if n.lower() == name.lower()), name)
+        """By name, or by a table's path. Python is never loaded here, so a program's comments or a script run none."""
+        if is_table(name):
+            beside = self.folder / name
+            return self.named_on_command_line(name if name in self.files or not beside.exists() else str(beside))
+        name = (
+            name
+            if name in self._known or name in OFFERED
+            else next((n for n in self.names() if n.lower() == name.lower()), name)
+        )
         if name not in self._known and name in installed():
             self._known[name] = load_installed(name)
+        if name not in self._known and name in OFFERED:
+            return load_offered(name)
         if name not in self._known:
             by_file = "a machine's file is loaded only by -m on the command line" if is_path(name) else None
-            hint = by_file or did_you_mean(name, self.names()) or "-m ./file.py loads one of your own"
+            hint = by_file or did_you_mean(name, self.names()) or "-m NAME.rules or -m NAME.py loads one of your own"
             raise InputError(f"there is no machine {name}; there are {', '.join(self.names())}", hint)
         return self._known[name]
 
     def named_on_command_line(self, word: str) -> type[Machine]:
-        if not is_path(word):
+        if not (is_path(word) or is_table(word)):
             return self.find(word)
         if word not in self.files:  # `run` asks once for each term
-            machine = self.files[word] = load_file(word)
+            machine = self.files[word] = load_table(word) if is_table(word) else load_file(word)
             self._known[machine.name] = machine
         return self.files[word]
+
+    def is_python(self, machine: type[Machine]) -> bool:
+        return not hasattr(machine, "forms")
+
+    def as_text(self, name: str) -> str:
+        """The file of a table to start from."""
+        return read_source(name if is_table(name) else str(table_path(name.lower()))).text
 
     def reloaded(self) -> "Catalogue":
         """Another catalogue, with each machine's file read again."""
         catalogue = Catalogue()
+        catalogue.folder = self.folder
         for path in self.files:
             catalogue.named_on_command_line(path)
         return catalogue
+
+    def spelling(self, name: str) -> str:
+        """How a script or a comment names a machine: a table of one's own by its path from the program."""
+        path = next((path for path, kind in self.files.items() if kind.name == name and is_table(path)), None)
+        return os.path.relpath(path, self.folder) if path else name
 
     def successor(self, machine: type[Machine], earlier: "Catalogue") -> type[Machine]:
         """What a machine of the catalogue that this was `reloaded` from is now. Its file may have renamed it."""
@@ -71,6 +100,15 @@ class Catalogue:
         exact = [m for m in able if set(rule_names) <= {rule.name for rule in m.rules}]
         return [*exact, *able, usual][0]
 
+    def refusal(self, machine: type[Machine], program: Program) -> str | None:
+        """Why it would not start. Some machines know only when they have seen the program, if that is soon done."""
+        try:
+            if lacking(machine, program) or (not self.is_python(machine) and len(program.source.text) < 20_000):
+                self.start(machine, program)
+        except Refusal as refusal:
+            return refusal.diagnostics[0].message
+        return None
+
     def start(self, machine: type[Machine], program: Program) -> Machine:
         """A machine for one run of the program, if it can mean all of it."""
         if missing := lacking(machine, program):
@@ -81,6 +119,8 @@ class Catalogue:
             return machine(
                 program.with_tests_for_t() if program.only_t_is_true and not machine.knows_truth else program
             )
+        except (Refusal, LimitReached):
+            raise
         except Exception as error:
             raise InputError(f"starting {machine.name} {failure_text(error)}", "mend the Python there") from None
 
@@ -126,4 +166,4 @@ def _refusal(machine: type[Machine], program: Program, feature: Feature, hint: s
         message += f", and {name} is not defined"
         close = did_you_mean(name, sorted(program.bound_names - {name}))
         hint = f"{close} As it is, {hint}" if close else hint
-    return Diagnostic(*program.sources.locate(span), message, hint)
+    return Diagnostic(*program.sources.locate(span), message, hint, problem=Problem.LACKING)

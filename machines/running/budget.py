@@ -40,6 +40,7 @@ class Budget:
         """One slice of the way to step `stop`."""
         steps = min(self._slice, self._allowance())
         started, payments, outer = time.perf_counter(), METER.payments, METER.start(2 * _SLICE_SECONDS)
+        further_steps = METER.further_steps
         try:
             reached = advance(machine, moment, min(stop, moment.step + steps), watch)
             self.was_cut = METER.is_over()
@@ -51,7 +52,7 @@ class Budget:
             self._slice, self._next_check = max(1, (reached.step - moment.step) // 2), 0
         elif took < _SLICE_SECONDS / 2 and reached.step - moment.step == self._slice:
             self._slice *= 2
-        self.spent += reached.step - moment.step
+        self.spent += reached.step - moment.step + METER.further_steps - further_steps
         return reached
 
     def charge(self, steps: int) -> None:

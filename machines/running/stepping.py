@@ -17,7 +17,7 @@ from machines.running.leaps.leaper import SHORTEST, has_leapt, leaper_for
 from machines.running.outline import Outline
 from machines.values import LimitReached, Stuck
 
-FUSE_AFTER, LEAP_AFTER = 50_000, 5_000  # steps
+FUSE_AFTER, LEAP_AFTER, OWN_LOOP_AFTER = 50_000, 5_000, 2_000  # steps
 _BRIEFLY = 0.02  # seconds
 
 
@@ -111,6 +111,8 @@ def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, outline: Ou
     is_long = step >= FUSE_AFTER and stop - step > 8 + SHORTEST * has_leapt(machine)
     sifts = (bool(outline.gate) or outline.floor >= 0) and not outline.is_for_leaps
     faster = fused_loop(type(machine), counts, sifts) if is_long else None
+    if own_loop := step >= OWN_LOOP_AFTER and stop - step > 8 and getattr(type(machine), "fused_loop", None):
+        faster, sifts = own_loop, False
     is_watched = [each in (outline.rules if sifts else watched) for each in machine.rules] if faster else []
     failure: Exception | None = None
     is_hit = False

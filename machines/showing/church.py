@@ -1,14 +1,11 @@
 """Recognising Church numerals and booleans in a result."""
 
-from dataclasses import replace
-
 from compiler.limits import deep_recursion
 from compiler.terms import Apply, Free, Lambda, Term, subterms
-from machines.builtin import Krivine
 from machines.protocol import Machine
 from machines.running.budget import Budget
-from machines.showing.readback import normal_form, read_back
-from machines.showing.results import ResultWriter
+from machines.showing.readback import read_back
+from machines.showing.results import normalized
 from machines.values import Closure, LimitReached, Stuck
 
 _MOST_STEPS = 30_000
@@ -23,11 +20,9 @@ def church_meaning(machine: Machine, value: object, budget: Budget) -> str | Non
         term = read_back(machine, value)
         if any(count > _LARGEST_TERM for count, _ in enumerate(subterms(term))):
             return None
-        reducer = Krivine(replace(machine.program, term=term, arguments=(), normalize=False))
         try:
             with budget.share(_MOST_STEPS) as share:
-                evaluate = ResultWriter(reducer, share).evaluated
-                return _meaning(normal_form(reducer, Closure(reducer.program.nameless, None), evaluate))
+                return _meaning(normalized(machine.program, term, share))
         except (LimitReached, Stuck):
             return None
 

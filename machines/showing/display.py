@@ -16,7 +16,7 @@ from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer, cut
 from compiler.operators import Operator
 from compiler.terms import Lambda, Marked, Term, Var
-from machines.abilities import spelling_of
+from machines.abilities import presenter_of, spelling_of
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Code, Entry, Environment, Register, mapping_entries
 from machines.running.stepping import Moment, at, failure_text
@@ -44,6 +44,7 @@ class Display:
         self._machine = machine
         self.moment = moment
         self.spelling = spelling_of(type(machine))
+        self.presenter = presenter_of(machine)
         self._nesting = 0
         self._lines: dict[tuple[object, ...], tuple[object, str]] = {}
         self._by_field = {register.name.lower(): register for register in machine.registers}
@@ -83,7 +84,7 @@ class Display:
         return lines + ["…"] * (len(entries) > most)
 
     def text(self, value: Any, width: int = WIDTH) -> str:
-        if isinstance(value, Var) and self._environment in self.machine.registers:
+        if isinstance(value, Var) and not self.presenter and self._environment in self.machine.registers:
             address = self._environment.address(value.index, 0)
             if self.machine.shows_nameless:
                 return f"#{value.index + self.spelling.nameless.first}"
@@ -112,7 +113,7 @@ class Display:
         if isinstance(value, Redex):
             term = value.within(0)[0]
             return self.text(term.body if isinstance(term, Marked) else term, width)
-        return value.name if isinstance(value, Var) else self.text(value, width)
+        return value.name if isinstance(value, Var) and value.name else self.text(value, width)
 
     def reason(self) -> str | None:
         """Why the moment has no next rule, unless the machine has halted."""
@@ -154,6 +155,9 @@ class Display:
                 return
 
     def _parts(self, value: Any) -> Iterator[Entry]:
+        if self.presenter and (own := self.presenter.parts_of(value)) is not None:
+            yield from own
+            return
         match value:
             case Redex():
                 return
@@ -325,6 +329,8 @@ class _ValueWriter(Writer[Style]):
         if isinstance(value, Term):
             printer, nameless, *_ = self.display.spelling
             return printer(self, nameless=nameless if self.display.machine.shows_nameless else None).term(value)
+        if (presenter := self.display.presenter) and presenter.write_value(self, value, self.display.text):
+            return None
         try:
             text = self.display.other_text(value, int(self.room))
         except LimitReached:

@@ -13,6 +13,8 @@ from machines.showing.display import Display
 def explain(machine: Machine, moment: Moment) -> str:
     display = Display(machine, moment)
     if moment.fault:
+        if moment.closest and (display.reason() or "").startswith(f"{moment.closest.name} needs `"):
+            return f"No rule applies: {display.reason()}."
         closest = f"{moment.closest.name} comes closest, but cannot fire" if moment.closest else "No rule applies"
         return f"{closest}: {display.reason()}."
     if moment.rule is None:

@@ -35,11 +35,11 @@ class Reach:
         self._display = display
         self._seen: dict[tuple[int, str], Any] = {}
         machine = display.machine
-        self._has_open_terms = Feature.FREE_VARIABLES in machine.accepts
+        self._has_open_terms = Feature.FREE_VARIABLES in machine.accepts or bool(display.presenter)
         self._pending: deque[tuple[str, Iterator[Any]]] = deque()
         for register, content in zip(machine.registers, display.moment.state, strict=True):
-            if isinstance(register, Environment) and isinstance(content, Env):
-                self._meet(content, register.name)
+            if isinstance(register, Environment) and isinstance(env := register.env_in(content), Env):
+                self._meet(env, register.name)
             elif not isinstance(register, Code):
                 self._pending.append((register.name, (entry.value for entry in display.entries(register))))
 
@@ -77,7 +77,9 @@ class Reach:
 
     def _inside(self, value: Any) -> Iterable[Any]:
         if isinstance(value, Env):
-            return chain([value.outer], (bound for _, bound in self._display.machine.bindings(value)))
+            machine = self._display.machine
+            bindings = machine.stored_bindings if self._display.presenter else machine.bindings
+            return chain([value.outer], (bound for _, bound in bindings(value)))
         if isinstance(value, Const):
             return [value.value]
         is_code = isinstance(value, Saved) and isinstance(value.register, Code)
@@ -96,11 +98,16 @@ def bindings_text(display: Display, env: Env, width: int) -> str:
     return text
 
 
+def outer_text(display: Display, env: Env, width: int) -> str:
+    if env.outer is None:
+        return display.spelling.empty_environment
+    return label_of(env.outer) if isinstance(env.outer, Env) else display.text(env.outer, width)
+
+
 def definition(display: Display, value: Env | Promise) -> str:
     """`E2 = {x = 3} : E1`, in full."""
     if isinstance(value, Env):
-        outer = label_of(value.outer) if isinstance(value.outer, Env) else display.text(value.outer, UNCUT)
-        return f"{label_of(value)} = {{{bindings_text(display, value, UNCUT)}}} : {outer}"
+        return f"{label_of(value)} = {{{bindings_text(display, value, UNCUT)}}} : {outer_text(display, value, UNCUT)}"
     if display.machine.is_written(value):
         return f"{label_of(value)} = {display.text(value.value, UNCUT)}"
     return f"{label_of(value)} = promise" + display.text(value.source, UNCUT).removeprefix("closure")

@@ -8,7 +8,7 @@ from typing import Any
 from compiler.passes.scope import Scope
 from compiler.terms import Const, Free, Lambda, LetRec, Term, Var, binds
 from compiler.text.source import NOWHERE
-from machines.abilities import Reducer
+from machines.abilities import Reducer, presenter_of
 from machines.protocol import Machine
 from machines.values import Cell, Closure, Env, Promise, is_suspension
 
@@ -41,12 +41,16 @@ class _Substitution:
         self.machine = machine
         names, program = _Names(machine), machine.program
         self.renamed = {name: names.fresh(name) for name in sorted(program.free_names & program.bound_names)}
-        self.done: dict[int, Term] = {}  # so that a shared value is read once
+        self.presenter = presenter_of(machine)
+        # So that a shared value is read once. It is held too, or its id might be used again.
+        self.done: dict[int, tuple[Any, Term | None]] = {}
 
-    def value(self, value: Any) -> Term:
+    def value(self, value: Any, if_circular: Term | None = None) -> Term:
+        value = self.presenter.meaning(value) if self.presenter else value
         if id(value) not in self.done:
-            self.done[id(value)] = self._value(value)
-        return self.done[id(value)]
+            self.done[id(value)] = value, None
+            self.done[id(value)] = value, self._value(value)
+        return self.done[id(value)][1] or if_circular or Free(NOWHERE, "…")
 
     def _value(self, value: Any) -> Term:
         match value:
@@ -68,7 +72,13 @@ class _Substitution:
             while link is not None and term.name not in link.names:
                 link = link.outer
             # A recursive definition stays a name: it would be substituted into itself without end.
-            return term if link is None or type(link.value) is Cell else self.value(self.machine.find(link, term.name))
+            return (
+                term
+                if link is None or type(link.value) is Cell
+                else self.value(self.machine.find(link, term.name), term)
+            )
+        if self.presenter and isinstance(term, Const):
+            return self.value(term)
         inner.enter((name, None) for name in binds(term))
         result = term.with_children([self._term(child, env, inner) for child in term.children()])
         inner.leave()

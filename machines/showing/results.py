@@ -2,15 +2,17 @@
 
 import sys
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from compiler.data import Symbol
-from compiler.limits import MAX_STRING_LENGTH
+from compiler.limits import MAX_STRING_LENGTH, deep_recursion
 from compiler.notations.printing.printers import LambdaPrinter
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer
+from compiler.program import Program
 from compiler.terms import Apply, Const, Free, Lambda, Term, Var, subterms
-from machines.abilities import Reducer, spelling_of
+from machines.abilities import Reducer, presenter_of, spelling_of
 from machines.output import final_text
 from machines.primitives import not_a_function
 from machines.protocol import Machine, Rule, State
@@ -91,6 +93,7 @@ class ResultWriter(Writer[Style]):
         self.normalize = normalize
         self.take = DEFAULT_TAKE if take is None and machine.lazy_data else take
         self.steps = 0
+        self._presenter = presenter_of(machine)
         self._whole: Any = None
         self._entered: set[int] = set()
         self._unchecked = 0  # characters since memory was last checked
@@ -104,6 +107,7 @@ class ResultWriter(Writer[Style]):
 
     def evaluated(self, value: Any) -> Any:
         machine = self.machine
+        value = self._presenter.meaning(value) if self._presenter else value
         while (state := machine.resume(value)) is not None:
             if type(value) is Promise and machine.is_written(value):
                 self.budget.charge(1)  # or printing a circular list would never reach the limit
@@ -131,7 +135,7 @@ class ResultWriter(Writer[Style]):
         if isinstance(value, Term) or (isinstance(value, Closure) and (self.machine.program.pure or self.normalize)):
             machine, program = self.machine, self.machine.program
             goes_on = self.normalize and not isinstance(machine, Reducer)
-            term = self._whole = normal_form(machine, value, self._paid) if goes_on else read_back(machine, value)
+            term = self._whole = self._normal_form(value) if goes_on else read_back(machine, value)
             printer = self.style.result_printer(self, program.source, program.normal_order)
             (
                 LambdaPrinter(self, nameless=spelling_of(type(machine)).nameless) if machine.shows_nameless else printer
@@ -142,10 +146,15 @@ class ResultWriter(Writer[Style]):
             self._reference(value.location)
         elif isinstance(value, Cell | Delayed):
             self.write(PROMISE if isinstance(value, Promise | Delayed) else "Ω")
-        elif self.machine.program.code:  # one of the machine's own values, such as the CAM's pair
-            self.write(Display(self.machine, begin(self.machine)._replace(clock=self.machine.clock)).text(value, 4000))
+        elif self.machine.program.code or self._presenter:  # one of the machine's own values, such as the CAM's pair
+            self.write(Display(self.machine, Moment(0, (), self.machine.clock, (), None)).text(value, 4000))
         else:
             self.write(f"#<{type(value).__name__.lower()}>")
+
+    def _normal_form(self, value: Any) -> Term:
+        if not self._presenter:
+            return normal_form(self.machine, value, self._paid)
+        return normalized(self.machine.program, read_back(self.machine, value), self.budget)
 
     def _reference(self, location: Env) -> None:
         if location.label in self._entered:
@@ -171,6 +180,15 @@ class ResultWriter(Writer[Style]):
     def _paid(self, value: Any) -> Any:
         self.budget.charge(1)
         return self.evaluated(value)
+
+
+def normalized(program: Program, term: Term, budget: Budget) -> Term:
+    """A term's full normal form, by name. No step of this is the run's."""
+    from machines.builtin import Krivine  # the built-in machines come in by the front door, which leads here
+
+    reducer = Krivine(replace(program, term=term, arguments=(), normalize=False))
+    with deep_recursion():
+        return normal_form(reducer, Closure(reducer.program.nameless, None), ResultWriter(reducer, budget)._paid)
 
 
 def printed_length(whole: Any, take: int | None) -> int:

@@ -4,15 +4,26 @@ from functools import cache
 
 from compiler.code import Instruction
 from compiler.terms import Var
-from machines.protocol import Machine, Rule
+from machines.abilities import Matcher
+from machines.protocol import Machine
 from machines.registers import Code, Environment, Register, Single
-from machines.running.stepping import Moment
+from machines.running.stepping import Moment, at
 
 
-def entries_used(machine: Machine, rule: Rule | None, register: Register) -> int:
+def schema_at(machine: Machine, moment: Moment) -> str:
+    """Of the rule at hand. Of a rule with several lines, the one that matches."""
+    rule = moment.rule_at_hand
+    machine = at(machine, moment)
+    line = machine.schema_at(moment.state) if rule and isinstance(machine, Matcher) else None
+    return line or (rule.schema if rule else "")
+
+
+def entries_used(machine: Machine, moment: Moment, register: Register) -> int:
     """How many of a register's top entries."""
-    if rule is None or isinstance(register, Environment):
+    if (rule := moment.rule_at_hand) is None or isinstance(register, Environment):
         return 0
+    if isinstance(machine, Matcher):
+        return machine.entries_used(moment.state, machine.registers.index(register))
     if isinstance(register, Code | Single):
         return 1
     parts = _outer_parts(rule.schema.partition("→")[0], ",")
@@ -31,6 +42,7 @@ def variable_used(machine: Machine, moment: Moment) -> str | None:
     for register, content in zip(machine.registers, moment.state, strict=True):
         if register.control:
             top = register.top(content)
+            top = getattr(top, "origin", top)
             name = top.name if isinstance(top, Var) else top.about if isinstance(top, Instruction) else None
             return name if isinstance(name, str) else None
     return None

@@ -5,8 +5,8 @@ import pytest
 from compiler.code import instructions
 from compiler.notations.machine_code.listing import numeric_text
 from machines import check_machine
+from machines.abilities import Refusal
 from machines.builtin import MACHINES
-from machines.catalogue.registry import Refusal
 from machines.running.stepping import begin
 from machines.showing.display import Display
 from machines.showing.explain import explain, sentence

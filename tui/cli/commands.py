@@ -8,7 +8,7 @@ import typer
 from compiler.text.diagnostics import InputError
 from tui.cli.options import Breaks, Commands, Json, Script, Take, load, machine_names, takes_a_program
 from tui.debugger.files.loading import Request
-from tui.export.formats import Format
+from tui.export.formats import Format, SlideFormat
 
 COMMAND_NAMES: tuple[str, ...] = (
     "debug",
@@ -145,11 +145,16 @@ def compile_(
 
 @app.command(epilog="Example: secd-tui compare fact.lsp 5")
 @takes_a_program
-def compare(request: Request, as_json: Json = False, take: Take = None) -> None:
+def compare(
+    request: Request,
+    as_json: Json = False,
+    take: Take = None,
+    with_all: Annotated[bool, typer.Option("--all", help="Also the seven that are rule tables.")] = False,
+) -> None:
     """Tabulate a program's run on every machine."""
     from tui.cli.comparing import compare_machines
 
-    raise SystemExit(compare_machines(load(request), as_json, take))
+    raise SystemExit(compare_machines(load(request), as_json, take, with_all))
 
 
 @app.command(epilog="Example: secd-tui rules semcd")
@@ -157,11 +162,13 @@ def rules(
     name: Annotated[str | None, typer.Argument(metavar="[MACHINE]", autocompletion=machine_names)] = None,
     machine: Annotated[str | None, typer.Option("-m", "--machine", metavar="NAME", help="The same, as a flag.")] = None,
     as_json: Json = False,
+    as_file: Annotated[bool, typer.Option("--table", help="As a .rules file, to start your own from.")] = False,
+    form: Annotated[SlideFormat | None, typer.Option("--format", help="For slides.")] = None,
 ) -> None:
     """List the rules of a machine, or of all."""
-    from tui.cli.listing import list_rules
+    from tui.cli.rules import list_rules
 
-    list_rules(name or machine, as_json)
+    list_rules(name or machine, as_json, as_file, form)
 
 
 @app.command(epilog="Example: secd-tui quiz prog.lsp")
@@ -205,12 +212,16 @@ def check(
     raise SystemExit(check_answers(load(request), answers, last, as_json))
 
 
-@app.command("check-machine", epilog="Example: secd-tui check-machine my_machine.py")
-def check_machine(path: Annotated[str, typer.Argument(metavar="FILE.py")]) -> None:
-    """Check a machine of your own against the protocol. It exits with 1 if it finds faults."""
-    from tui.cli.listing import list_faults
+@app.command("check-machine", epilog="Example: secd-tui check-machine mine.rules")
+def check_machine(
+    path: Annotated[str, typer.Argument(metavar="FILE", help="NAME.rules or NAME.py.")],
+    seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives other programs.")] = 0,
+    as_json: Json = False,
+) -> None:
+    """Test a machine of your own on generated programs. It exits with 1 if one goes wrong."""
+    from tui.cli.testing import check_file
 
-    raise SystemExit(list_faults(path))
+    raise SystemExit(check_file(path, seed, as_json))
 
 
 @app.command(epilog="Example: secd-tui demo twice -b 5a")

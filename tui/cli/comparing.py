@@ -5,7 +5,7 @@ from typing import NamedTuple
 from compiler.notations.printing.writer import cut
 from compiler.program import Program
 from compiler.text.diagnostics import InputError
-from machines.catalogue.registry import Refusal
+from machines.abilities import Record, Refusal, keeps
 from machines.frames import DEPTH
 from machines.protocol import Machine
 from machines.running.budget import Budget, release_memory
@@ -24,23 +24,24 @@ class _Row(NamedTuple):
     steps: int = 0
     result: str | None = None
     reason: str | None = None
-    calls: int = 0
-    depth: int = 0
+    calls: int | None = 0  # None where the machine does not say
+    depth: int | None = 0
 
     def cells(self) -> list[str]:
-        numbers = ["" if self.status is Status.REFUSED else f"{n:,}" for n in (self.steps, self.calls, self.depth)]
+        numbers = [
+            "" if self.status is Status.REFUSED or n is None else f"{n:,}" for n in (self.steps, self.calls, self.depth)
+        ]
         ending = f"{self.status}: {self.reason}" if self.result is None else cut(self.result, _RESULT_WIDTH)
         return [self.machine, *numbers, ending]
 
 
-def compare_machines(loaded: Loaded, as_json: bool, take: int | None) -> Exit:
+def compare_machines(loaded: Loaded, as_json: bool, take: int | None, with_all: bool) -> Exit:
     """The table is the answer, so it exits with 0 if any machine halts."""
-    if loaded.request.machine:
-        loaded.catalogue.named_on_command_line(loaded.request.machine)
+    named = loaded.named_machine()
     if loaded.request.normalize:
         raise InputError("most machines cannot go on under λ", "leave out --normalize, or use `secd-tui run`")
     rows, program = [], loaded.program()
-    for kind in loaded.catalogue:
+    for kind in dict.fromkeys([*loaded.catalogue.all(with_all), *filter(None, [named])]):
         rows.append(_compared(loaded, program, kind, take))
         release_memory()
         if as_json:
@@ -74,9 +75,9 @@ def _compared(loaded: Loaded, program: Program, kind: type[Machine], take: int |
     with progress() as report:
         watch = Watch(machine.rules, measure, Outline(deepest=reach))
         outcome = run(machine, Budget(loaded.request.limits, report), take=take, watch=watch)
-    return _Row(
-        kind.name, outcome.status, outcome.steps, outcome.result, outcome.reason, outcome.last.clock.calls, deepest
-    )
+    calls = outcome.last.clock.calls if keeps(kind, Record.CALLS) else None
+    depth = deepest if keeps(kind, Record.RETURNS) else None
+    return _Row(kind.name, outcome.status, outcome.steps, outcome.result, outcome.reason, calls, depth)
 
 
 def _difference(rows: list[_Row]) -> str | None:

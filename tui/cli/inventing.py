@@ -26,6 +26,7 @@ def print_invented(
     text = invent(wish, secrets.randbelow(10**6) if seed is None else seed, catalogue)
     if name and is_path(name):  # a comment cannot load Python
         text = text.replace(f"machine: {machine.name}", f"run it with -m {name}", 1)
+    text = text.replace(f"machine: {machine.name}", f"machine: {catalogue.spelling(machine.name)}", 1)
     say(text)
 
 

@@ -12,9 +12,8 @@ from compiler.notations.reading.items import Item
 from compiler.notations.reading.reach import Entry
 from compiler.program import Feature, Program
 from compiler.text.diagnostics import InputError, SourceError
-from machines.abilities import Toplevel
+from machines.abilities import Refusal, Toplevel
 from machines.catalogue.advice import advice
-from machines.catalogue.registry import Refusal
 from machines.protocol import Machine
 from machines.running.budget import Budget, release_memory
 from machines.running.stepping import Moment, Status, at, begin

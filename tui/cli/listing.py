@@ -1,4 +1,4 @@
-"""`compile`, `rules` and `check-machine`."""
+"""`compile`."""
 
 from collections.abc import Iterator
 
@@ -11,16 +11,13 @@ from compiler.notations.reading.items import datum_item
 from compiler.terms import Term
 from compiler.text.diagnostics import InputError
 from machines.abilities import Lister, spelling_of
-from machines.catalogue.contract import check_machine
-from machines.catalogue.registry import Catalogue
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Environment
 from machines.running.stepping import begin
 from machines.showing.display import Display
 from machines.values import Redex
-from tui.cli.output import say, say_json, say_table
+from tui.cli.output import say
 from tui.debugger.files.loading import Loaded
-from tui.debugger.report import rule_summary
 
 _WHOLE = 10**8  # a constant is listed in full
 
@@ -89,23 +86,3 @@ def list_numbers(loaded: Loaded) -> None:
             say(f"; {setting}")
     with deep_recursion():
         say(numeric_text(machine.object_code()))
-
-
-def list_rules(name: str | None, as_json: bool) -> None:
-    catalogue = Catalogue()
-    for position, machine in enumerate([catalogue.named_on_command_line(name)] if name else catalogue):
-        if as_json:
-            for rule in machine.rules:
-                fields = {key: getattr(rule, key) for key in ("name", "schema", "summary", "extension")}
-                say_json({"machine": machine.name, **fields})
-        else:
-            say("\n" * bool(position) + f"{machine.name}: {machine.about()}\n")
-            say_table(["rule", "does", "schema"], [[r.name, rule_summary(r), r.schema] for r in machine.rules])
-
-
-def list_faults(path: str) -> int:
-    machine = Catalogue().named_on_command_line(path)
-    faults = check_machine(machine)
-    for line in faults or [f"{machine.name}: no faults found"]:
-        say(line)
-    return int(bool(faults))

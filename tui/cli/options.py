@@ -56,7 +56,7 @@ def _request(
             "--machine",
             metavar="NAME",
             autocompletion=machine_names,
-            help="A machine, or ./your_machine.py.",
+            help="A machine, or a file of your own: NAME.rules or NAME.py.",
         ),
     ] = None,
     term: Annotated[str | None, typer.Option(metavar="N|all", help="Take the file's N-th term, or all of it.")] = None,

@@ -21,7 +21,10 @@ class Spelling(NamedTuple):
 
     def _part(self, form: str, place: int, part: Sketch) -> str:
         is_bare = (
-            self.is_bracketed or not isinstance(part, tuple) or part == ("nil",) or form in ("λ", "if", "rec", "mutual")
+            self.is_bracketed
+            or not isinstance(part, tuple)
+            or len(part) == 1
+            or form in ("λ", "if", "let", "rec", "mutual")
         )
         is_bare = is_bare or (part[0] in ("@", "car") and (form in _INFIX or (form, place) == ("@", 0)))
         return self.text(part) if is_bare else f"({self.text(part)})"
@@ -29,6 +32,7 @@ class Spelling(NamedTuple):
 
 _OPERATORS = {sign: f"{{}} {sign} {{}}" for sign in _INFIX}
 _SHARED = _OPERATORS | {"@": "{} {}", "if": "if {} then {} else {}", "rec": "let rec {} {} = {} in {}"}
+_SHARED |= {"let": "let {} = {} in {}", "true": "true", "false": "false"}
 _SHARED |= {"mutual": "let rec {0} {2} = {3} and {1} {2} = {4} in {5}"}
 _LISPKIT = {"+": "ADD", "-": "SUB", "*": "MUL", "/": "DIV", "%": "REM", "==": "EQ", "<=": "LEQ", "cons": "CONS"}
 _SCHEME = {"+": "+", "-": "-", "*": "*", "/": "quotient", "%": "remainder", "==": "=", "<=": "<=", "cons": "cons"}
@@ -46,6 +50,7 @@ SPELLINGS = {
         | {form: f"({form.upper()} {{}})" for form in ("car", "cdr", "atom", "delay", "force", "chr")}
         | {"λ": "(lambda {} {})", "@": "({} {})", "normal": "(normal-apply {} {})", "nil": "NIL"}
         | {"if": "(IF {} {} {})", "rec": "(LETREC {3} ({0} LAMBDA ({1}) {2}))"}
+        | {"let": "(LET {2} ({0} . {1}))", "true": "(QUOTE T)", "false": "(QUOTE F)"}
         | {"mutual": "(LETREC {5} ({0} LAMBDA ({2}) {3}) ({1} LAMBDA ({2}) {4}))"},
         has_free_variables=True,
         is_bracketed=True,
@@ -56,6 +61,7 @@ SPELLINGS = {
         | {form: f"({form} {{}})" for form in ("car", "cdr", "delay", "force")}
         | {"λ": "(lambda ({}) {})", "@": "({} {})", "atom": "(null? {})", "nil": "'()"}
         | {"if": "(if {} {} {})", "rec": "(letrec (({} (lambda ({}) {}))) {})"}
+        | {"let": "(let (({} {})) {})", "true": "#t", "false": "#f"}
         | {"mutual": "(letrec (({0} (lambda ({2}) {3})) ({1} (lambda ({2}) {4}))) {5})"},
         is_bracketed=True,
     ),

@@ -1,4 +1,4 @@
-"""The formats of a trace."""
+"""The formats of a trace, and of a list of rules."""
 
 from enum import Enum
 from pathlib import PurePath
@@ -16,3 +16,10 @@ class Format(Enum):
     def of(cls, path: str | None) -> "Format":
         suffixes = {".jsonl": cls.JSONL, ".md": cls.MARKDOWN, ".tex": cls.LATEX, ".csv": cls.CSV, ".html": cls.HTML}
         return suffixes.get(PurePath(path or "").suffix.lower(), cls.TABLE)
+
+
+class SlideFormat(Enum):
+    """Of a machine's rules."""
+
+    MARKDOWN = "markdown"
+    LATEX = "latex"

@@ -31,6 +31,32 @@ _MATH = {
     "‹": r"\langle",
     "›": r"\rangle",
 }
+_MATH |= {
+    "□": r"\framebox[1.5ex]{\rule{0pt}{0.4ex}}",
+    "▷": r"\triangleright",
+    "◁": r"\triangleleft",
+    "×": r"\times",
+    "÷": r"\div",
+}
+_MATH |= {
+    "◀": r"\triangleleft\!\!\triangleleft",
+    "▶": r"\triangleright\!\!\triangleright",
+    "″": "''",
+    "∅": r"\emptyset",
+}
+_MATH |= {
+    "≤": r"\leq",
+    "≥": r"\geq",
+    "≠": r"\neq",
+    "•": r"\bullet",
+    "∘": r"\circ",
+    "⇓": r"\Downarrow",
+    "↑": r"\uparrow",
+    "↓": r"\downarrow",
+}
+_MATH |= {sign: "\\" + unicodedata.name(sign).split()[-1].lower() for sign in "γεζηθικμνξπρστυφχψω"}
+_MATH |= {sign: "\\" + unicodedata.name(sign).split()[-1].title() for sign in "ΓΔΘΞΠΣΦΨ"}
+_MATH |= {sign: f"_{digit}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u0327": "c"}
 _ACCENTS |= {"\u0304": "=", "\u0306": "u", "\u0307": ".", "\u030a": "r", "\u030b": "H", "\u030c": "v", "\u0323": "d"}
 _ACCENTS |= {"\u0326": "textcommabelow", "\u0328": "c"}  # the base fonts have no ogonek, and a cedilla comes closest

@@ -16,6 +16,7 @@ from machines.running.stepping import Status
 from machines.showing.display import UNCUT, Display
 from machines.showing.explain import explain
 from machines.showing.labels import Definitions, label_of
+from machines.showing.uses import schema_at
 from machines.values import Env, LimitReached
 from tui.debugger.aside import result_text
 from tui.debugger.history.changes import change_signs
@@ -137,7 +138,7 @@ def _state(display: Display, previous: Display | None, sources: list[Source]) ->
         "name": moment.rule.name if moment.rule else moment.status,
         "status": inert(f"step {moment.step} · {status}"),
         "rule": f"{rule.name} · {rule_summary(rule)}" if rule else moment.status,
-        "schema": rule.schema if rule else "",
+        "schema": schema_at(machine, moment),
         "says": inert(explain(machine, moment)),
         "source": sources.index(source) if source in sources else 0,
         "focus": focus,

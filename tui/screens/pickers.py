@@ -7,7 +7,6 @@ from textual.app import ComposeResult
 from textual.widgets import OptionList
 from textual.widgets.option_list import Option
 
-from machines.catalogue.registry import lacking
 from machines.protocol import Machine
 from tui.debugger.session import Session
 from tui.inert import inert
@@ -27,7 +26,7 @@ class MachinePicker(Dialog):
         super().__init__(title, "Enter chooses")
         self._command = command
         self._typed = ""
-        options = [self._option(session, kind) for kind in session.loaded.catalogue]
+        options = [self._option(session, kind) for kind in session.loaded.catalogue.all()]
         if command == "versus" and len(session.timelines) > 1:
             options.insert(0, Option(named_row("off", 9, "One machine again."), id="off"))
         self._list = Choices(*options)
@@ -35,8 +34,8 @@ class MachinePicker(Dialog):
             self._list.highlighted = self._list.get_option_index(session.machine.name)
 
     def _option(self, session: Session, kind: type[Machine]) -> Option:
-        lacks = lacking(kind, session.machine.program)
-        about = f"Cannot run this: it has no rules for {lacks[0].value}." if lacks else kind.about()
+        lacks = session.loaded.catalogue.refusal(kind, session.machine.program)
+        about = f"Cannot run this: it{lacks.removeprefix(kind.name)}." if lacks else kind.about()
         return Option(named_row(kind.name, 9, about), id=kind.name, disabled=bool(lacks))
 
     def content(self) -> ComposeResult:

@@ -89,7 +89,7 @@ class RegisterPane(ValuesPane):
             return super().marks(display, rows)
         earlier = [Display(display.machine, moment) for moment in self.timeline.recent()[-2:-1]]
         signs = change_signs(display, earlier[0] if earlier else None, self.register, min(rows[-1].position + 1, 200))
-        used = entries_used(display.machine, None if self.ui.hides_rule else display.moment.rule_at_hand, self.register)
+        used = 0 if self.ui.hides_rule else entries_used(display.machine, display.moment, self.register)
         if name := isinstance(self.register, Environment) and self._variable():
             read = next((row for row in rows if _binds(row, name)), None)
             return [(signs.get(row.position, " ") if not row.depth else " ") + " ▶"[row is read] for row in rows]

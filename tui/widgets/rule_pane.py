@@ -4,6 +4,7 @@ from rich.text import Text
 
 from machines.running.stepping import Status
 from machines.showing.explain import explain
+from machines.showing.uses import schema_at
 from tui.debugger.history.timeline import Timeline
 from tui.debugger.report import rule_summary
 from tui.inert import inert
@@ -33,7 +34,7 @@ class RulePane(Pane):
         if now.fault:
             sentence.stylize(self.ink("alarm"))
             sentence.append(" Step back with ←, to see how it came to this.", self.ink("faint"))
-        paragraphs = [self._schema(rule.schema), sentence] if rule else [sentence]
+        paragraphs = [self._schema(schema_at(machine, now)), sentence] if rule else [sentence]
         if now.status is Status.HALTED:
             result, meaning = self.session.result(self.timeline)
             paragraphs = [Text.assemble("The result is ", (inert(result), "bold"))]

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from machines.catalogue.tables import OFFERED
 from support import DEMOS, EVERY_MACHINE, FACT, OMEGA, SECD_TUI, TWICE
 from tui.debugger.files.loading import Loaded, Request
 from tui.demo_list import demos
@@ -156,11 +157,11 @@ def test_version_and_help(cli):
 
 def test_every_demo_is_listed_and_ends_as_it_says(cli):
     assert {demo.path for demo in demos()} == {
-        path for path in DEMOS.iterdir() if path.is_file() and path.suffix not in (".py", ".txt")
+        path for path in DEMOS.iterdir() if path.is_file() and path.suffix not in (".py", ".txt", ".rules")
     }
     assert all(demo.shows in cli().out and len(demo.shows) <= 62 for demo in demos())
     assert all(Loaded(Request(str(demo.path))).machine().name == demo.machine for demo in demos())
-    assert {demo.machine for demo in demos()} == set(EVERY_MACHINE)
+    assert {demo.machine for demo in demos()} == {*EVERY_MACHINE, *OFFERED}
     endings = {demo.name: cli("run", demo.path, "--max-steps", 100_000, "--take", 9).code for demo in demos()}
     assert {name: code for name, code in endings.items() if code} == {"omega": 3, "fib": 3, "stuck": 1}
 

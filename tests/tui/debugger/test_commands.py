@@ -217,7 +217,7 @@ def test_rules_lists_the_counts_so_far():
         ("break call ", ["FACT"]),
         ("break AP if l", ["len(S)", "len(E)", "len(C)", "len(D)"]),
         ("print ", ["N", "FACT"]),
-        ("machine c", ["cam", "cek", "cesk"]),
+        ("machine c", ["cam", "cek", "cesk", "ck"]),
     ],
 )
 def test_completion(line, words):

@@ -27,7 +27,7 @@ def restoring_script(session: Session) -> Iterator[str]:
     if len(session.timelines) == 1:
         yield from _jumps(session, session.timeline.now.step)
         return
-    yield f"versus {session.timelines[1].machine.name}"
+    yield f"versus {session.loaded.catalogue.spelling(session.timelines[1].machine.name)}"
     for side, timeline in zip(("left", "right"), session.timelines, strict=True):
         yield f"side {side}"
         yield from _jumps(session, timeline.now.step)
@@ -36,13 +36,14 @@ def restoring_script(session: Session) -> Iterator[str]:
 
 def _machine_and_breakpoints(session: Session) -> Iterator[str]:
     machine = session.timelines[0].machine
-    yield f"machine {machine.name}"
+    spelling = session.loaded.catalogue.spelling
+    yield f"machine {spelling(machine.name)}"
     for breakpoint in session.breakpoints:
         lines = [f"break {breakpoint.spec}", *([] if breakpoint.enabled else ["disable last"])]
         if session.breakpoints.armed(breakpoint, machine):
             yield from lines
         elif (home := _home(session, breakpoint)) and session.breakpoints.armed(breakpoint, home):
-            yield from (f"machine {home.name}", *lines, f"machine {machine.name}")
+            yield from (f"machine {spelling(home.name)}", *lines, f"machine {spelling(machine.name)}")
         else:
             yield f"# {lines[0]}  (it means nothing in the source as it is now)"
 

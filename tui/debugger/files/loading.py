@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from compiler.limits import guarded
 from compiler.notations.notation import Notation
@@ -11,8 +12,9 @@ from compiler.text.diagnostics import Diagnostic, InputError, Severity
 from compiler.text.files import STANDARD_INPUT, read_source
 from compiler.text.settings import header_lines
 from compiler.text.source import Source
-from machines.abilities import Reducer
+from machines.abilities import Reducer, own_words
 from machines.catalogue.registry import Catalogue, rules_named
+from machines.catalogue.tables import is_table
 from machines.protocol import Machine
 from machines.running.budget import Budget, Limits
 
@@ -48,6 +50,7 @@ class Loaded:
     def __init__(self, request: Request, catalogue: Catalogue | None = None, source: Source | None = None) -> None:
         self.request = request
         self.catalogue = catalogue or Catalogue()
+        self.catalogue.folder = Path(request.file).parent if request.file else Path()
         self.source = source or (
             Source("-e", request.text or "") if request.path is None else read_source(request.path)
         )
@@ -59,11 +62,27 @@ class Loaded:
         if self._only_t_is_true and self.programs.notation.library:
             title = self.programs.notation.title
             raise InputError(f"{title} has its own truth values, so `truth t` means nothing for it", "leave that out")
+        if is_table(request.machine or self._settings.machine or ""):
+            self.named_machine()  # now, so that its faults are not taken for the program's
         self._check_order()
+        self._drop_warnings_on_own_words()
 
     @property
     def names_a_machine(self) -> bool:
         return bool(self.request.machine or self._settings.machine)
+
+    def named_machine(self) -> type[Machine] | None:
+        """By the command line, or by the file."""
+        if self.request.machine is not None:
+            return self.catalogue.named_on_command_line(self.request.machine)
+        return self.catalogue.find(self._settings.machine) if self._settings.machine else None
+
+    def _drop_warnings_on_own_words(self) -> None:
+        """A machine may bring forms of its own, such as `raise`."""
+        remarks = self.programs.remarks
+        free = [each for each in remarks if "free variable" in each.message]
+        words = own_words(kind) if free and (kind := self.named_machine()) else ()
+        remarks[:] = [each for each in remarks if each not in free or each.source.excerpt(each.span, 99) not in words]
 
     def _check_order(self) -> None:
         settings, request = self._settings, self.request

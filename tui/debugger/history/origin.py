@@ -113,12 +113,16 @@ def _replay(
         for name in (rule.makes if isinstance(rule.makes, str) else rule.makes(before)).split():
             position, is_stack = places[name]
             content = state[position]
-            if content is None or (is_stack and content is before[position]):
+            if content is None or (is_stack and (content is before[position] or type(content) not in (tuple, list))):
                 continue
             value = content[0] if is_stack else content
             if _look_of(value) == look and not (isinstance(rule.makes, str) and machine.focus(before) in selections):
                 made.append((step, value := _distinct(value)))
-                state = (*state[:position], (value, content[1]) if is_stack else value, *state[position + 1 :])
+                state = (
+                    *state[:position],
+                    type(content)((value, content[1])) if is_stack else value,
+                    *state[position + 1 :],
+                )
 
     paused = start
     while step < stop:

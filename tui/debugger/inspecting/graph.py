@@ -39,7 +39,11 @@ class _Graph:
         yield f"  label=<{_escaped(f'{machine.program.source.title} on {machine.name}, step {moment.step}')}>;"
         yield '  labelloc=t; rankdir=LR; fontname="Helvetica"; node [shape=plain, fontname="Helvetica"];'
         for position, (register, content) in enumerate(zip(machine.registers, moment.state, strict=True)):
-            rows = [Entry(content)] if isinstance(register, Environment) else self._display.entries(register)
+            rows = (
+                [Entry(register.env_in(content))]
+                if isinstance(register, Environment)
+                else self._display.entries(register)
+            )
             yield from self._node(f"register{position}", f"{register.name} {register.title}", rows, "#e5e7eb")
         while self._pending:
             value = self._pending.popleft()

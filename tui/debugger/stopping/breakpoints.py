@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from compiler.text.diagnostics import InputError
-from machines.abilities import Assigner
+from machines.abilities import Assigner, Record, require
 from machines.catalogue.registry import Catalogue, rules_named
 from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
@@ -75,6 +75,8 @@ def arm(spec: Spec, machine: Machine, catalogue: Catalogue, aside: Aside | None 
 def _trigger(spec: Spec, machine: Machine, catalogue: Catalogue) -> Trigger | None:
     if spec.watched:
         return Watch(machine, spec.watched)
+    if spec.returning or spec.call:
+        require(type(machine), Record.RETURNS if spec.returning else Record.CALLS)
     if spec.returning:
         if not machine.calls_return:
             hint = f"try `machine {next(kind.name for kind in catalogue if kind.calls_return)}`"

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from machines.showing.display import Display
-from machines.showing.labels import Reach, bindings_text, label_of
+from machines.showing.labels import Reach, bindings_text, label_of, outer_text
 from machines.values import Env
 from tui.debugger.history.call_tree import Lookup
 from tui.debugger.session import Session
@@ -28,7 +28,7 @@ def environments(display: Display, reach: Reach, width: int) -> Iterator[Environ
     """The newest first."""
     found = [(held.value, held.holders) for held in reach.found.values() if isinstance(held.value, Env)]
     for env, holders in sorted(found, key=lambda each: -each[0].label):
-        parent = label_of(env.outer) if isinstance(env.outer, Env) else display.text(env.outer, 12)
+        parent = outer_text(display, env, 12)
         yield Environment(label_of(env), bindings_text(display, env, width), parent, " ".join(holders[:12]))
 
 

@@ -1,0 +1,98 @@
+"""From a table's text to a machine."""
+
+from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from compiler.notations import NOTATIONS
+from compiler.notations.printing.printers import Nameless
+from compiler.program import Feature, read_programs
+from compiler.terms import Primitive
+from compiler.text.diagnostics import InputError
+from compiler.text.source import Source
+from machines.meter import METER
+from machines.protocol import Machine, Rule, State
+from machines.running.stepping import Moment, Status, advance, begin
+from machines.tables.engine import Engine
+from machines.tables.forms import Forms
+from machines.tables.machine import TableMachine
+from machines.tables.presenting import printer_for, registers_of
+from machines.tables.reading.reader import read_table
+
+_MOST_TRIAL_STEPS = 150
+
+
+def machine_from(source: Source) -> type[Machine]:
+    table = read_table(source)
+    engine, forms = Engine(table), Forms(table)
+    place = engine.layout.environment
+    members: dict[str, Any] = {f"rule_{number}": _rule(engine, number) for number in range(len(engine.names))}
+    members |= {
+        "__doc__": table.about or f"The table {source.title}.",
+        "name": "-".join(Path(source.title).stem.split()) or "table",
+        "engine": engine,
+        "forms": forms,
+        "own_words": frozenset(forms.words),
+        "registers": registers_of(table, engine.layout),
+        "accepts": (Feature.FREE_VARIABLES,) * (forms.takes_free or bool(forms.words)),
+        "calls_return": "returns" in table.roles,
+        "printer": printer_for(table),
+        "nameless": Nameless(first=table.first_index),
+        "empty_environment": "{}" if place is not None and engine.layout.holds_a_map(place) else "[]",
+        "goes_backward": staticmethod(lambda term: _goes_backward(kind, isinstance(term, Primitive))),
+    }
+    kind: Any = type("Table", (TableMachine,), members)
+    kind.by_value = not _halts(kind, "(λx. λy. y) ((λx. x x) (λx. x x))")
+    kind.accepts += (Feature.NORMAL_APPLY,) * (forms.has_normal_order or not kind.by_value)
+    machine: type[Machine] = kind
+    return machine
+
+
+def _rule(engine: Engine, number: int) -> Rule:
+    lines = [each.line for each in engine.lines if each.number == number]
+    top = lines[0].left[engine.layout.focus(lines[0]).register].top
+    summary = next((line.summary for line in lines if line.summary), f"for {engine.table.excerpt(top)}")
+    makes = " ".join(engine.table.registers[place].name for place in engine.layout.makes(lines[0]))
+    return Rule(
+        lines[0].name,
+        summary,
+        "\n".join(line.text for line in lines),
+        TableMachine.sentence,
+        partial(_fire, number),
+        False,
+        makes,
+    )
+
+
+def _fire(number: int, machine: TableMachine, state: State) -> State:
+    return machine.fire(number, state)
+
+
+def _trial(kind: type[Machine], text: str) -> list[tuple[Machine, Moment]]:
+    """A table does not say in which order it evaluates, but a short run shows it."""
+    moments: list[tuple[Machine, Moment]] = []
+    with suppress(InputError):
+        notation = next(each for each in NOTATIONS if each.name == "lambda")
+        machine = kind(read_programs(Source("trial", text), notation).program())
+        moments.append((machine, begin(machine)))
+        paid = METER.payments  # a costly step ends it
+        while (moment := moments[-1][1]).rule and moment.step < _MOST_TRIAL_STEPS and METER.payments == paid:
+            moments.append((machine, advance(machine, moment, moment.step + 1)))
+    return moments
+
+
+def _halts(kind: type[Machine], text: str) -> bool:
+    return any(moment.status is Status.HALTED for _, moment in _trial(kind, text))
+
+
+@cache
+def _goes_backward(kind: type[Machine], in_a_primitive: bool) -> bool:
+    left, between, right = (
+        ("((λa. a) 1)", " + ", "((λb. b) 2)") if in_a_primitive else ("((λa. a) (λb. b))", " ", "((λc. c) (λd. d))")
+    )
+    for machine, moment in _trial(kind, left + between + right):
+        span = machine.focus(moment.state)
+        if span and span.end - span.start < len(left) - 2:
+            return span.start > len(left)
+    return False

@@ -1,0 +1,321 @@
+"""A table behind the protocol. `loading` makes a subclass of this for each one."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, ClassVar
+
+from compiler.limits import deep_recursion
+from compiler.notations.printing.writer import Writer
+from compiler.program import Program
+from compiler.terms import Term, Var, subterms
+from compiler.text.diagnostics import Diagnostic, InputError, Problem, did_you_mean
+from compiler.text.source import NOWHERE, Span
+from machines.abilities import Record, Refusal
+from machines.frames import ENV
+from machines.protocol import Machine, Rule, State
+from machines.registers import Entry
+from machines.running.stepping import Moment
+from machines.showing.display import Display
+from machines.showing.readback import read_back
+from machines.tables import calls
+from machines.tables.engine import Compiled, Engine, Found
+from machines.tables.explaining import Reason, bindings_sentence, nearest, no_equation
+from machines.tables.forms import Forms
+from machines.tables.looping import fused_loop
+from machines.tables.meaning import environment_from, meaning_of, with_names, without_locations
+from machines.tables.operations import QUICK_FUEL, Scratch
+from machines.tables.presenting import parts_of, write_value
+from machines.tables.terms import FRESH, Bound, free_names, origin_of, prepared, scope_of, unwrapped
+from machines.tables.values import EMPTY_MAP, Map, Word, env_of, top_of
+from machines.values import Closure, Env, Stuck, is_suspension
+
+_FUEL_A_TERM = 20
+_new = object.__new__
+
+
+class TableMachine(Machine):
+    engine: ClassVar[Engine]
+    forms: ClassVar[Forms]
+    loop: ClassVar[Callable[..., Any] | None]  # made when a run first proves long
+    knows_truth = keeps_frames = True
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(program)
+        self._layout = self.engine.layout
+        self._run = Scratch(self, self.engine.table.first_index)
+        self._latest: tuple[object, int, int, Found] = None, 0, 0, Found(None)
+        self._term = prepared(program, self.forms.words, self.forms.has_let)
+        if lacking := list(self.forms.lacking(self._term)):
+            raise Refusal([self._refusal(*each) for each in lacking])
+        self._start = self._start_for(self._term)
+
+    def _refusal(self, term: Term, form: str, pattern: str) -> Diagnostic:
+        program = self.program
+        hint = f"no pattern of {self.engine.table.source.title} mentions it: that would be {pattern}"
+        hint = hint if pattern else "a table binds one name at a time: put one function inside the other"
+        if name := getattr(term, "name", None) if "free" in form else None:
+            hint = did_you_mean(name, sorted({*program.bound_names, *self.forms.words})) or hint
+        return Diagnostic(
+            *program.sources.locate(term.span), f"{self.name} has no rules for {form}", hint, problem=Problem.LACKING
+        )
+
+    def _start_for(self, term: Any) -> Found:
+        size = sum(1 for _ in subterms(term)) if isinstance(term, Term) else 1
+        found = self.engine.first_match(self._run, self.engine.starts, (term,), _FUEL_A_TERM * size)
+        if found.values:
+            self._commit(None, found.values, found.values, found.made)
+        elif not found.fault:
+            reason = Reason()
+            if self._run.unmatched:
+                no_equation(reason, *self._run.unmatched)
+            else:
+                reason.say("no `start` matches the program")
+            at = next((each for each in (self._run.unmatched or ("", ()))[1] if isinstance(each, Term)), None)
+            message = (
+                f"{self.name} cannot start: {self._display((None,) * len(self.registers)).fault_text(reason.stuck())}"
+            )
+            hint = f"add a line for that form to {self.engine.table.source.title}"
+            raise Refusal(
+                [Diagnostic(*self.program.sources.locate(at.span if at else self.program.term.span), message, hint)]
+            )
+        return found
+
+    def prepare_program(self) -> object:
+        return self._start
+
+    def start(self) -> State:
+        if self._start.fault:
+            raise self._start.fault
+        return self._start.values
+
+    def _found(self, state: State) -> Found:
+        """Choosing a line takes building its result, so that is kept for the firing."""
+        latest = self._latest
+        if latest[0] is state and latest[1] == self._environments and latest[2] == self._cells:
+            return latest[3]
+        found = self.engine.first_match(self._run, self.engine.candidates(state), state)
+        if found.compiled is None:
+            closest, reason = nearest(self.engine, self._run, self.engine.lines, state)
+            found = Found(closest, fault=reason)
+        self._latest = state, self._environments, self._cells, found
+        return found
+
+    def select(self, state: State) -> Rule | None:
+        compiled, _, _, fault = self._found(state)
+        if compiled and compiled.number >= 0:
+            return self.rules[compiled.number]
+        if fault:
+            raise fault
+        return None
+
+    def fire(self, number: int, state: State) -> State:
+        found = self._found(state)
+        if not found.compiled or found.compiled.number != number:  # a quiz asks what another rule would do
+            lines = [each for each in self.engine.lines if each.number == number]
+            found = self.engine.first_match(self._run, lines, state)
+        if found.fault or not found.compiled:
+            raise found.fault or Stuck(f"{self.rules[number].name} does not match")
+        self._commit(found.compiled, state, found.values, found.made)
+        return found.values
+
+    def fused_loop(
+        self, state: State, counts: list[int], watched: Sequence[int], test: Callable[..., bool], stop: int, _: object
+    ) -> tuple[State, list[int], bool, None]:
+        kind = type(self)
+        if "loop" not in vars(kind):
+            kind.loop = fused_loop(self.engine, counts)
+        if (loop := kind.loop) is None:
+            return state, counts, False, None
+        run = self._run
+
+        def ask(step: int, state: State, compiled: Compiled, after: State, made: list[Any]) -> bool:
+            self._latest, kept = (state, self._environments, self._cells, Found(compiled, after, made[:])), run.made
+            is_hit = test(step, state, self.rules[compiled.number])
+            run.made = kept
+            return is_hit
+
+        state, counts, is_hit = loop(run, state, counts, watched, ask, self._commit, stop)
+        return state, counts, is_hit, None
+
+    def _commit(self, compiled: Compiled | None, before: State, after: State, made: list[Any]) -> None:
+        """Number and name what a line has made, and keep the debugger's record."""
+        layout, role = self._layout, compiled and compiled.role
+        if layout.stores:
+            self.store = tuple([after[place] for place in layout.stores])
+        if role == "returns":
+            calls.leave(self, before[layout.dump or 0])
+        elif role == "jumps":
+            calls.jump(self, after[layout.dump or 0])
+        is_a_call = role == "calls" or role == "tail calls"
+        if not (made or is_a_call):
+            return
+        here = origin = newest = None
+        if compiled:
+            place, looks_inside = compiled.focus
+            here, origin = after[layout.control], before[place]
+            here, origin = here[0] if type(here) is list else here, origin[0] if type(origin) is list else origin
+            here = here.origin if layout.runs_code and type(here) is Word else origin_of(here, True)
+            origin = origin.origin if not looks_inside and type(origin) is Word else origin_of(origin, looks_inside)
+        scope = scope_of(here)
+        for each in made:
+            if type(each) is list:
+                value, rest, env, level = each
+                each[2] = env = env or _new(Env)
+                env.value = value
+                env.outer = rest[2] if rest else None
+                binding = scope if scope and scope.level >= level else calls.scope_inside(origin)
+                while binding and binding.level > level:
+                    binding = binding.outer
+                if binding and binding.level == level:
+                    env.names = binding.names
+                    env.function = binding.function
+                else:
+                    env.names, env.function = ("",), None
+            elif type(each) is Env:
+                env = each
+            else:
+                self._cells += type(each) is Var
+                continue
+            env.label = self._environments = self._environments + 1
+            newest = env if env.function else newest
+        if is_a_call:
+            shown = layout.environment
+            inner, outer = (None, None) if shown is None else (after[shown], before[shown])
+            inner = inner[2] if type(inner) is list and len(inner) == 4 else env_of(inner)
+            outer = outer[2] if type(outer) is list and len(outer) == 4 else env_of(outer)
+            if newest is None or newest is not inner:
+                self._environments += 1
+                newest = calls.unseen_parameter(newest, made, here, inner, after, self._environments)
+            site = origin or calls.NO_SITE
+            site = site if layout.dump is None else calls.Site(site.span, after[layout.dump])
+            calls.enter(self, newest, site, outer, role == "tail calls" or not self.calls_return)
+
+    def environment(self, state: State) -> Env | None:
+        entered: Env | None = self.frame[ENV]
+        if type(entered) is calls.Entered and entered.is_at(state):
+            return entered
+        return None if self._layout.environment is None else env_of(state[self._layout.environment])
+
+    def focus(self, state: State) -> Span | None:
+        compiled = self._found(state).compiled
+        place, looks_inside = compiled.focus if compiled else (self._layout.control, True)
+        origin = origin_of(top_of(state[place]), looks_inside)
+        return origin.span if origin and origin.span != NOWHERE else None
+
+    def result(self, state: State) -> Any:
+        """Of a halted state, or of the call that has just returned."""
+        found = self._found(state)
+        is_halted = found.values and found.compiled and found.compiled.number < 0
+        value = found.values[0] if is_halted else top_of(state[self._layout.value_register])
+        with deep_recursion():
+            value = self._from_store(value)
+            if isinstance(value, Term):
+                value = with_names(without_locations(value, self.store) if self.store else value)
+                place = self._layout.environment
+                if place is not None and free_names(value) - self.program.free_names:
+                    value = Closure(value, environment_from(state[place], scope_of(value)))
+            value = meaning_of(value)
+            return read_back(self, value) if is_suspension(value) and self.program.pure else value
+
+    def _from_store(self, value: Any) -> Any:
+        if type(value) is Var and value.index == FRESH:
+            stores = (store for store in self.store or () if type(store) is Map and value.name in store.pairs)
+            return next((store.pairs[value.name] for store in stores), value)
+        return value
+
+    def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
+        yield env.names[0], meaning_of(self._from_store(env.value) if self._layout.binds_locations else env.value)
+
+    def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
+        yield env.names[0], env_of(env.value) or env.value
+
+    def among(self, start: State, variables: dict[str, Any], now: State) -> State:
+        values = {
+            name: value.code or value.term if type(value) is Closure else value for name, value in variables.items()
+        }
+        return self._with_variables(start, values, self._layout.binds_locations)
+
+    def resume(self, value: Any) -> State | None:
+        if not is_suspension(value) or self._layout.environment is None:
+            return None
+        links, env = [], value.env
+        while env:
+            links.append((env.names[0], env.value))
+            env = env.outer
+        store = self.store
+        with suppress(InputError):
+            start = self._start_for(unwrapped(value.term))
+            self.store = store
+            return self._with_variables(start.values, links[::-1], False) if start.values else None
+        return None
+
+    def _with_variables(self, start: State, variables: Any, allocates: bool) -> State:
+        """With the run's stores, and an environment of these, the outermost first."""
+        place, run, state = self._layout.environment, self._run, list(start)
+        for register, store in zip(self._layout.stores, self.store or (), strict=False):
+            state[register] = store
+        if not variables:
+            return tuple(state)
+        if place is None:
+            raise Stuck(f"{self.name} has no `environment` register, so only a variable alone can be printed")
+        run.made, run.fuel = [], QUICK_FUEL
+        env: Any = EMPTY_MAP if self._layout.holds_a_map(place) else None
+        for name, value in variables.items() if isinstance(variables, dict) else variables:
+            if allocates:
+                location, register = run.fresh(), self._layout.stores[0]
+                state[register], value = run.updated(state[register], location, value), location
+            if type(env) is Map:
+                env = run.updated(env, Bound(NOWHERE, name), value)
+            else:
+                env = [value, env, Env(value, env and env[2], (name,), None, 0), env[3] + 1 if env else 0]
+                run.made.append(env[2])
+        state[place] = env
+        self._commit(None, (), tuple(state), run.made)
+        return tuple(state)
+
+    def meaning(self, value: Any) -> Any:
+        return meaning_of(value)
+
+    def write_value(self, out: Writer[Any], value: Any, text: Callable[[Any, int], str]) -> bool:
+        return write_value(self.engine.table, out, value, text)
+
+    def parts_of(self, value: Any) -> Iterator[Entry] | None:
+        return parts_of(value)
+
+    def schema_at(self, state: State) -> str | None:
+        compiled = self._found(state).compiled
+        return compiled.line.text if compiled else None
+
+    def entries_used(self, state: State, place: int) -> int:
+        compiled = self._found(state).compiled
+        if compiled is None or place in self._layout.stores:
+            return 0
+        pattern = compiled.line.left[place]
+        return (
+            len(pattern.items()[0])
+            if self._layout.holds_a_list(place)
+            else int(place == self._layout.control or bool(pattern.parts))
+        )
+
+    def sentence(self, state: State) -> str:
+        """A template with no fields."""
+        compiled = self._found(state).compiled
+        assert compiled is not None
+        values = self.engine.explained(self._run, compiled.line, state)
+        assert isinstance(values, dict)
+        counters = self._environments, self._cells
+        self._commit(None, state, state, self._run.made)  # so that a new environment has the label that it will get
+        self._environments, self._cells = counters
+        return bindings_sentence(values, self._display(state)).replace("{", "{{").replace("}", "}}")
+
+    def _display(self, state: State) -> Display:
+        return Display(self, Moment(0, state, self.clock, (), None))
+
+    @classmethod
+    def require(cls, record: Record) -> None:
+        roles, title = cls.engine.table.roles, cls.engine.table.source.title
+        lacks = ["`calls RULE`, with the rules that enter a function"] * (not roles)
+        lacks += ["`returns RULE`, with those that return"] * (record is Record.RETURNS and "returns" not in roles)
+        if lacks:
+            hint = f"add to {title} a line {', and a line '.join(lacks)}"
+            raise InputError(f"{cls.name} does not say where a function {'returns' if roles else 'is called'}", hint)

@@ -1,0 +1,41 @@
+"""`check-machine`."""
+
+import shlex
+import sys
+
+from compiler.text.diagnostics import InputError, count_of
+from machines.catalogue.contract import check_machine
+from machines.catalogue.registry import Catalogue
+from tui.cli.output import Exit, note, say, say_json
+from tui.exercises.testing import Finding, Trial
+
+
+def check_file(path: str, seed: int, as_json: bool) -> Exit:
+    catalogue = Catalogue()
+    kind = catalogue.named_on_command_line(path)
+    is_python = catalogue.is_python(kind)
+    faults = [Finding("wrong", None, None, fault) for fault in check_machine(kind)] if is_python else []
+    trial = Trial(kind, catalogue, says_what_it_takes=not is_python)
+    findings = trial.findings(seed)
+    if not (trial.count or faults):
+        raise InputError(
+            f"{kind.name} takes none of the generated programs", "`secd-tui run -m` with a small one says why"
+        )
+    wrong = [each for each in findings if each.kind != "unused"]
+    if as_json:
+        for finding in wrong or faults or findings:
+            say_json(finding._asdict())
+        return Exit.STUCK if wrong or faults else Exit.HALTED
+    for fault in faults:
+        say(fault.reason)
+    for finding in wrong:
+        say(f"{kind.name} goes wrong on\n  {finding.program}\nIt {finding.reason}.")
+        say(f"  open it: secd-tui -m {shlex.quote(path)} -e {shlex.quote(finding.program or '')}")
+    if wrong or faults:
+        return Exit.STUCK
+    say(f"{kind.name}: no faults found")
+    if not is_python or sys.stderr.isatty():
+        note(f"  in {count_of(trial.count, 'program')}, with {', '.join(trial.forms)}")
+    if findings:
+        note(f"  warning: these rules never fired: {' '.join(each.rule or '' for each in findings)}")
+    return Exit.HALTED
