@@ -1,6 +1,6 @@
 """What only some machines can do. A machine has an ability by having its members; it inherits nothing."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from enum import Enum, auto
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
@@ -125,6 +125,7 @@ class Spelling(NamedTuple):
     printer: type[LambdaPrinter] = LambdaPrinter
     nameless: Nameless = Nameless()
     empty_environment: str = "E0"
+    also_written: Mapping[type, str] = {}  # as in `notation`: how its rules write a frame that is shown more briefly
     # (machine, value, a function that gives the line for a part of it) → its line, or None for the usual one
     describe: Callable[[Any, Any, Callable[[Any], str]], str | None] = lambda machine, value, text: None
 

@@ -73,6 +73,7 @@ class Krivine(Machine):
     )
     accepts = (Feature.FREE_VARIABLES, Feature.NORMAL_APPLY)
     notation = {Closure: "⟨{code}, {env}⟩", Mark: "mark({term}, {values})"}
+    also_written = {Mark: "mark({term}, {e}, {values})"}
     signs = {
         "⟨t, E1⟩": "the term t, unevaluated, with its environment",
         "Λb": "a function with the body b, and no name for its parameter: λx. x is Λ#0",

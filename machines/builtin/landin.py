@@ -80,6 +80,11 @@ class Landin(Machine):
         Choose: "choose",
         Tie: "tie",
     }
+    also_written = {
+        Choose: "choose({term.then}, {term.otherwise})",
+        Tie: "tie({term.body})",
+        Partial: "{operator} {first}",
+    }
 
     signs = {
         "closure(E1, λx. b)": "a function, with the environment that it was made in",

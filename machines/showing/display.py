@@ -108,7 +108,7 @@ class Display:
     def brief(self, value: Any, width: int = 40) -> str:
         """A value as a sentence would name it: a function by its name or its λ."""
         if isinstance(value, Closure) and self.machine.program.code is None:
-            text = self._code_text(value, width)
+            text = self.code_text(value, width)
             return f"the function {text}" if isinstance(value.term, Lambda) and text == value.term.name else text
         if isinstance(value, Redex):
             term = value.within(0)[0]
@@ -224,7 +224,7 @@ class Display:
                 template = self.machine.notation.get(Closure, _CLOSURE)
                 label = self._label(value.env)
                 room = width - len(template.format(env=label, code=""))
-                return template.format(env=label, code=self._code_text(value, max(room, 6)))
+                return template.format(env=label, code=self.code_text(value, max(room, 6)))
             case Promise():
                 return self._promise_text(value, width)
             case Cell():
@@ -263,7 +263,7 @@ class Display:
     def _label(self, env: Any) -> str:
         return f"E{env.label}" if isinstance(env, Env) else self.text(env, 12)
 
-    def _code_text(self, closure: Closure, width: int) -> str:
+    def code_text(self, closure: Closure, width: int) -> str:
         machine = self.machine
         has_addresses = isinstance(machine, CompiledMachine) and machine.has_object_code
         if machine.program.code is not None or (machine.shows_nameless and has_addresses):

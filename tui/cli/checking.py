@@ -1,7 +1,10 @@
 """`check`."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
+
+from rich.cells import cell_len
 
 from compiler.notations.printing.writer import cut
 from compiler.text.diagnostics import InputError
@@ -9,20 +12,23 @@ from machines.running.budget import Budget
 from machines.values import LimitReached
 from tui.cli.output import Exit, complain, say, say_json, say_table
 from tui.debugger.files.loading import Loaded
-from tui.exercises.answers import read_answer
-from tui.exercises.marking import Marks, Mistake, mark
+from tui.exercises.marking.answers import read_answer
+from tui.exercises.marking.key import Key
+from tui.exercises.marking.marks import Marks, Mistake, mark
+from tui.export.trace import blank_columns
 
 _WIDTH = 300
 
 
-def check_answers(loaded: Loaded, paths: list[str], last: int | None, as_json: bool) -> Exit:
-    loaded.stepped_machine()  # so that a fault of the program is reported once, and not as each answer's
+def check_answers(loaded: Loaded, paths: list[str], last: int | None, blanks: list[str], as_json: bool) -> Exit:
+    key = Key(loaded.stepped_machine(), Budget(loaded.request.limits))
+    columns = blank_columns(key.machine, blanks)
     files = [file for path in paths for file in _files(path)]
     results: dict[str, Marks | None] = {}
     for file in files:
         try:
-            machine = loaded.stepped_machine()
-            results[file] = marks = mark(machine, read_answer(file, machine), Budget(loaded.request.limits), last)
+            key.budget = Budget(loaded.request.limits)
+            results[file] = marks = mark(key, read_answer(file, key.machine), last, columns)
         except (InputError, LimitReached) as error:
             results[file], message = None, str(error) if str(error).startswith(file) else f"{file}: {error}"
             complain(message)
@@ -32,7 +38,7 @@ def check_answers(loaded: Loaded, paths: list[str], last: int | None, as_json: b
         if as_json:
             say_json({"file": file, **vars(marks), "first": marks.first and marks.first._asdict()})
         else:
-            _report(file, marks)
+            _report(file, marks, says_what_was_marked=not columns)
     if len(files) > 1 and not as_json:
         _tabulate(results)
     if None in results.values():
@@ -60,21 +66,31 @@ def _one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def _report(file: str, marks: Marks) -> None:
+def _report(file: str, marks: Marks, says_what_was_marked: bool) -> None:
     say(f"{_one_line(file)}: {marks.right:,} right, {marks.wrong:,} wrong, {marks.unanswered:,} unanswered")
-    if first := marks.first:
-        expected, found = _around_the_difference(first)
-        say(f"  first wrong at step {first.step}, in {first.column}")
-        say(f"    expected  {expected or 'nothing'}\n    found     {found or 'nothing'}\n    why       {first.why}")
+    if says_what_was_marked:
+        steps = [f"{first}" if first == last else f"{first} to {last}" for first, last in marks.steps[:8]]
+        say(f"  marked {', '.join(marks.columns)}, at steps {', '.join(steps + ['…'] * (len(marks.steps) > 8))}")
+    if marks.first:
+        say("\n".join(mistake_lines(marks.first)))
     for note in marks.notes:
         say(f"  {_one_line(note)}")
 
 
-def _around_the_difference(mistake: Mistake) -> list[str]:
-    texts = [_one_line(mistake.expected), _one_line(mistake.found)]
-    same = next((at for at, (a, b) in enumerate(zip(*texts, strict=False)) if a != b), min(map(len, texts)))
-    start = same - _WIDTH // 4 if same > _WIDTH // 2 else 0
-    return ["…" * bool(start) + cut(text[start:], _WIDTH) for text in texts]
+def mistake_lines(mistake: Mistake) -> list[str]:
+    expected, found = _one_line(mistake.expected), re.sub(r"\s", " ", mistake.found)
+    first, end = mistake.differs or (0, 0)
+    start = first - _WIDTH // 4 if first > _WIDTH // 2 else 0
+    lead, shown = "…" * bool(start), cut(found[start:], _WIDTH)
+    carets = " " * cell_len(lead + found[start:first]) + "^" * cell_len(shown[first - start : end - start])
+    return [
+        f"  first wrong at step {mistake.step}, in {mistake.column}"
+        + f", which {mistake.rule} made" * bool(mistake.rule),
+        f"    expected  {lead + cut(expected[start:], _WIDTH) or 'nothing'}",
+        f"    found     {lead + shown or 'nothing'}",
+        *[f"              {carets}"] * ("^" in carets),
+        f"    why       {mistake.why}",
+    ]
 
 
 def _tabulate(results: dict[str, Marks | None]) -> None:

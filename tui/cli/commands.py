@@ -107,12 +107,13 @@ def trace(
         list[str] | None,
         typer.Option("--blank", metavar="COLUMN", help="A worksheet, with ? in a register, in rule, or in all."),
     ] = None,
+    is_an_exam: Annotated[bool, typer.Option("--exam", help="An HTML worksheet that holds no answers.")] = False,
 ) -> None:
     """Print the states of a run, or export them."""
     from tui.cli.tracing import Wanted, write_trace
 
     raise SystemExit(
-        write_trace(load(request), Wanted(form, first, last, rules or [], full, blanks or []), path, force)
+        write_trace(load(request), Wanted(form, first, last, rules or [], full, blanks or [], is_an_exam), path, force)
     )
 
 
@@ -187,11 +188,12 @@ def invent(
     steps: Annotated[str | None, typer.Option(metavar="A-B", help="How many steps it may take.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="One seed gives one program.")] = None,
     notation: Annotated[str | None, typer.Option(metavar="N", help="sexpr, lambda, scheme or ml.")] = None,
+    numbers: Annotated[bool, typer.Option("--numbers", help="With numbers, as a first exercise has.")] = False,
 ) -> None:
     """Print a small program to set as an exercise."""
     from tui.cli.inventing import print_invented
 
-    print_invented(machine, fires or [], steps, seed, notation)
+    print_invented(machine, fires or [], steps, seed, notation, numbers)
 
 
 @app.command(epilog="Example: secd-tui check prog.lsp --answer handed-in/")
@@ -204,24 +206,42 @@ def check(
     last: Annotated[
         int | None, typer.Option("--to", min=0, metavar="N", help="The exercise ends at this step.")
     ] = None,
+    blanks: Annotated[
+        list[str] | None,
+        typer.Option("--blank", metavar="COLUMN", help="What must be answered: a register, rule, or all."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Mark traces. It exits with 1 if anything is wrong or unanswered, and with 2 if an answer cannot be read."""
     from tui.cli.checking import check_answers
 
-    raise SystemExit(check_answers(load(request), answers, last, as_json))
+    raise SystemExit(check_answers(load(request), answers, last, blanks or [], as_json))
 
 
 @app.command("check-machine", epilog="Example: secd-tui check-machine mine.rules")
 def check_machine(
-    path: Annotated[str, typer.Argument(metavar="FILE", help="NAME.rules or NAME.py.")],
+    path: Annotated[str | None, typer.Argument(metavar="[FILE]", help="NAME.rules or NAME.py.")] = None,
+    command: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", help="Or a command that reads a program, and prints a result or a trace."),
+    ] = None,
+    machine: Annotated[
+        str | None, typer.Option("-m", "--machine", metavar="NAME", help="What that implements.")
+    ] = None,
+    notation: Annotated[
+        str | None, typer.Option(metavar="N", help="What it reads: sexpr, lambda, scheme, ml or object.")
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives other programs.")] = 0,
     as_json: Json = False,
 ) -> None:
     """Test a machine of your own on generated programs. It exits with 1 if one goes wrong."""
-    from tui.cli.testing import check_file
+    from tui.cli.testing import check_command, check_file
 
-    raise SystemExit(check_file(path, seed, as_json))
+    if command is not None and machine and not path:
+        raise SystemExit(check_command(command, machine, notation, seed, as_json))
+    if command is not None or notation or not (path or machine):
+        raise InputError("give a FILE, or else --command and -m", "for example --command 'node secd.js' -m secd")
+    raise SystemExit(check_file(path or machine or "", seed, as_json))
 
 
 @app.command(epilog="Example: secd-tui demo twice -b 5a")

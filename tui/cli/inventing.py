@@ -13,7 +13,7 @@ from tui.exercises.spelling import SPELLINGS
 
 
 def print_invented(
-    name: str | None, fires: list[str], steps: str | None, seed: int | None, notation: str | None
+    name: str | None, fires: list[str], steps: str | None, seed: int | None, notation: str | None, has_numbers: bool
 ) -> None:
     catalogue, names = Catalogue(), [each for word in fires for each in word.replace(",", " ").split()]
     if notation is not None and notation not in SPELLINGS:
@@ -22,7 +22,13 @@ def print_invented(
     able = [kind for kind in catalogue if all(rules_named(kind, each) for each in names)]
     exact = [kind for kind in able if set(names) <= {rule.name for rule in kind.rules}]
     machine = catalogue.named_on_command_line(name) if name else next(iter([*exact, *able, *catalogue]))
-    wish = Wish(machine, [frozenset(find_rules(machine, each, catalogue)) for each in names], _range(steps), notation)
+    wish = Wish(
+        machine,
+        [frozenset(find_rules(machine, each, catalogue)) for each in names],
+        _range(steps),
+        notation,
+        has_numbers,
+    )
     text = invent(wish, secrets.randbelow(10**6) if seed is None else seed, catalogue)
     if name and is_path(name):  # a comment cannot load Python
         text = text.replace(f"machine: {machine.name}", f"run it with -m {name}", 1)

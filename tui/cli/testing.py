@@ -6,7 +6,9 @@ import sys
 from compiler.text.diagnostics import InputError, count_of
 from machines.catalogue.contract import check_machine
 from machines.catalogue.registry import Catalogue
+from tui.cli.checking import mistake_lines
 from tui.cli.output import Exit, note, say, say_json
+from tui.exercises.commanding import CommandTrial
 from tui.exercises.testing import Finding, Trial
 
 
@@ -39,3 +41,24 @@ def check_file(path: str, seed: int, as_json: bool) -> Exit:
     if findings:
         note(f"  warning: these rules never fired: {' '.join(each.rule or '' for each in findings)}")
     return Exit.HALTED
+
+
+def check_command(command: str, name: str, notation: str | None, seed: int, as_json: bool) -> Exit:
+    catalogue = Catalogue()
+    trial = CommandTrial(command, catalogue.named_on_command_line(name), notation, catalogue)
+    findings = trial.findings(seed)
+    if not trial.count:
+        raise InputError(f"no program for {name} can be generated in that notation", "try another --notation")
+    for finding in findings:
+        if as_json:
+            say_json(finding._asdict())
+            continue
+        say(f"`{command}` goes wrong on\n  {finding.program}")
+        say("\n".join(mistake_lines(trial.mistake)) if trial.mistake else f"It {finding.reason}.")
+        say(f"  open it: secd-tui -m {shlex.quote(name)} -e {shlex.quote(finding.program or '')}")
+    if not (findings or as_json):
+        say(f"`{command}`: no faults found\n  in {count_of(trial.count, 'program')}, with {', '.join(trial.forms)}")
+    if trial.left_out and not findings:
+        note(f"  warning: these are no part of {name}'s core, and were left out as it fails on them:")
+        note(f"  {', '.join(trial.left_out)}")
+    return Exit.STUCK if findings else Exit.HALTED

@@ -6,7 +6,6 @@ from contextlib import nullcontext
 from typing import NamedTuple, TextIO
 
 from compiler.text.diagnostics import InputError
-from machines.protocol import Machine
 from machines.running.budget import Budget
 from machines.showing.display import Display
 from machines.showing.results import Outcome
@@ -16,12 +15,13 @@ from tui.cli.streams import export_output, starts_a_file
 from tui.debugger.files.loading import Loaded
 from tui.debugger.report import ending_lines
 from tui.debugger.stopping.breakpoints import find_rules
+from tui.exercises.guide import guide_for
 from tui.exercises.worksheet import write_worksheet
 from tui.export.formats import Format
 from tui.export.latex import write_latex
 from tui.export.page import write_html
 from tui.export.text_formats import write_csv, write_jsonl, write_markdown, write_table
-from tui.export.trace import RULE, Trace
+from tui.export.trace import Trace, blank_columns
 from tui.new_file import new_file
 
 _WRITERS: dict[Format, Callable[[Trace, TextIO], None]] = {
@@ -41,26 +41,20 @@ class Wanted(NamedTuple):
     rule_names: list[str]
     is_full: bool
     blanks: list[str]
-
-
-def _columns(machine: Machine, words: list[str]) -> set[str]:
-    names = [*(register.name for register in machine.registers), RULE]
-    known = {name.lower(): [name] for name in names} | {"all": names}
-    for word in words:
-        if word.lower() not in known:
-            raise InputError(f"{machine.name} has no column {word}", f"--blank takes {', '.join(names)} or all")
-    return {name for word in words for name in known[word.lower()]}
+    is_an_exam: bool
 
 
 def write_trace(loaded: Loaded, wanted: Wanted, path: str | None, force: bool) -> Exit:
-    form, first, last, rule_names, is_full, blanks = wanted
+    form, first, last, rule_names, is_full, blanks, is_an_exam = wanted
+    if is_an_exam and not blanks:
+        raise InputError("--exam is for a worksheet", "say what is to be filled in, with --blank")
     if last is not None and last < first:
         raise InputError(f"--to {last} is before --from {first}", "swap them")
     path = None if path == "-" else path
     names = [name for word in rule_names for name in word.replace(",", " ").split()]
     machine = loaded.stepped_machine(rule_names=names)
     rules = {rule for name in names for rule in find_rules(type(machine), name, loaded.catalogue)}
-    columns = _columns(machine, [name for word in blanks for name in word.replace(",", " ").split()])
+    columns = blank_columns(machine, blanks)
     form = form or Format.of(path)
     is_to_read_here = form is Format.TABLE and sys.stdout.isatty()
     limit = None
@@ -76,7 +70,12 @@ def write_trace(loaded: Loaded, wanted: Wanted, path: str | None, force: bool) -
         try:
             if form is Format.CSV and starts_a_file(out):
                 out.write("\ufeff")  # or a spreadsheet takes it for the system's code page
-            (write_worksheet if columns and form is Format.HTML else _WRITERS[form])(trace, out)
+            if columns and form in (Format.HTML, Format.LATEX):
+                trace.guide = guide_for(loaded.stepped_machine(rule_names=names), trace, loaded.catalogue)
+            if columns and form is Format.HTML:
+                write_worksheet(trace, out, is_an_exam)
+            else:
+                _WRITERS[form](trace, out)
         except LimitReached as reached:
             limit = reached  # what was written so far is kept
     moment = trace.moment

@@ -41,10 +41,16 @@ def size_of(sketch: Sketch) -> int:
     return 1 + sum(map(size_of, sketch[1:])) if isinstance(sketch, tuple) else 1
 
 
-def examples(forms: Set[str], count: int, seed: int) -> list[Sketch]:
+def examples(forms: Set[str], count: int, seed: int, only_numbers: bool = False) -> list[Sketch]:
     """About so many, in those forms of `SMALLEST`, the smallest first."""
     random, found = Random(seed), dict.fromkeys(sketch for form, sketch in SMALLEST.items() if form in forms)
-    if "functions" in forms:
+    if only_numbers:
+        found = {
+            sketch: None
+            for sketch in found
+            if sketch not in [SMALLEST[form] for form in ("functions", "free", "normal")]
+        }
+    elif "functions" in forms:
         found |= dict.fromkeys(term for size in range(5, 9) for term in _all_terms(size, "") if term[0] == "@")
     kinds = [
         kind
@@ -52,6 +58,7 @@ def examples(forms: Set[str], count: int, seed: int) -> list[Sketch]:
         if kind in forms and (kind == "numbers" or "functions" in forms)
     ]
     kinds += ["numbers"] * ("numbers" in forms) * (len(forms & {"+", "if", "rec", "lists"}))
+    kinds = ["numbers"] if only_numbers else kinds
     for number in range(3 * count if kinds else 0):
         kind = kinds[number % len(kinds)]
         # Few forms at a time give small programs for each, and the notation that has `normal` needs no others.

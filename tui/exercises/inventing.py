@@ -45,6 +45,7 @@ class Wish(NamedTuple):
     rules: Sequence[frozenset[Rule]]  # one of each set must fire
     steps: range | None
     notation: str | None
+    has_numbers: bool = False
 
 
 class _Try(NamedTuple):
@@ -58,6 +59,7 @@ def invent(wish: Wish, seed: int, catalogue: Catalogue) -> str:
         raise LimitReached(f"an invented program takes at most {_MOST_STEPS:,} steps")
     inventor, random = _Inventor(wish, catalogue), Random(seed)
     palette = frozenset[str]().union(*map(inventor.palette_for, wish.rules))
+    palette |= inventor.numbers() if wish.has_numbers else set()
     # Only a loop makes a small program take many steps.
     steps = wish.steps or _MORE_STEPS
     for each, within in dict.fromkeys(
@@ -86,6 +88,13 @@ class _Inventor:
         raise LimitReached(
             f"no small program{within} was found that halts and fires {' or '.join(sorted(r.name for r in rules))}"
         )
+
+    def numbers(self) -> Palette:
+        """As much of arithmetic as the machine takes."""
+        if not self._run("(λx. x) 1", "lambda", 200):
+            raise InputError(f"{self._wish.machine.name} has no rules for numbers", "leave out --numbers")
+        signs = [sign for sign in "+*" if self._run(f"2 {sign} 3", "lambda", 200)]
+        return frozenset(["numbers", *signs] if signs else ["constants"])
 
     def _can_fire(self, palette: Palette, rules: frozenset[Rule]) -> bool:
         if (key := (self._wish.machine, self._wish.notation, palette)) in _all_that_fires:
@@ -116,7 +125,8 @@ class _Inventor:
         """It must also be the same program when it is read with no word on its notation."""
         result = tried.outcome.result
         if (
-            result is None
+            (self._wish.has_numbers and not re.search(r"\n.*\b\d", tried.text))
+            or result is None
             or len(result) > _LONGEST_RESULT
             or not all(rules & tried.fired for rules in self._wish.rules)
         ):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from compiler.text.diagnostics import InputError
 from machines.protocol import Rule, State
-from machines.registers import Register, Stack
+from machines.registers import Environment, Register, Stack
 from machines.running.stepping import at
 from machines.showing.display import Display
 from machines.showing.explain import explain
@@ -128,8 +128,9 @@ class Quiz(Dialogue):
                 *others[2:],
             ]:
                 wrong.setdefault(texts[place], flaw)
-            for text, flaw in _off_by_one(right):
-                wrong.setdefault(text, flaw)
+            for text in _in_another_environment(right, before):
+                wrong.setdefault(text, "that has another environment")
+            wrong.setdefault("[]", f"{register.name} is not empty then")
             choices = [Choice(text, flaw or None) for text, flaw in list(wrong.items())[: len(LETTERS)]]
             worth = (
                 1.5 * len(choices)
@@ -156,7 +157,7 @@ class Quiz(Dialogue):
                 texts = self._texts(change(after) if change else after, machine.clock)
             finally:
                 machine.met_another_truth = truth
-            return None if any("raised" in text for text in texts) else texts
+            return None if any(re.search(r"raised \w+Error|cannot be shown", text) for text in texts) else texts
         return None
 
     def _slips(self, state: State) -> Iterator[tuple[str, list[str] | None]]:
@@ -164,7 +165,7 @@ class Quiz(Dialogue):
 
         def on_stacks(change: Any) -> Any:
             return lambda after: tuple(
-                change(new, old) if is_stack and type(new) is tuple else new
+                change(new, old) if is_stack and type(new) in (tuple, list) else new
                 for is_stack, new, old in zip(stacks, after, state, strict=True)
             )
 
@@ -173,15 +174,21 @@ class Quiz(Dialogue):
         ):
             swapped = (*state[:place], _swapped(state[place], None), *state[place + 1 :])
             yield "that has the operands swapped", self._after(self._rule, swapped)
+        for place, register in enumerate(self._machine.registers):
+            if isinstance(register, Environment):
+                yield (
+                    f"that has lost {register.name}",
+                    self._after(self._rule, (*state[:place], None, *state[place + 1 :])),
+                )
         yield "that has the top two in the wrong order", self._after(self._rule, state, on_stacks(_swapped))
         yield (
             "that leaves what the rule takes off",
-            self._after(self._rule, state, on_stacks(lambda new, old: (new[0], old))),
+            self._after(self._rule, state, on_stacks(lambda new, old: type(new)((new[0], old)))),
         )
         yield "that lacks the top entry", self._after(self._rule, state, on_stacks(lambda new, old: new[1]))
         yield (
             "that has lost what stands under the top",
-            self._after(self._rule, state, on_stacks(lambda new, old: (new[0], None))),
+            self._after(self._rule, state, on_stacks(lambda new, old: type(new)((new[0], None)))),
         )
 
     def _texts(self, state: State, clock: Any = None) -> list[str]:
@@ -196,12 +203,13 @@ class Quiz(Dialogue):
         return Random(f"{self._machine.program.source.text[:200]} {self._timeline.now.step} {self._asked.total()}")
 
 
-def _off_by_one(text: str) -> Iterator[tuple[str, str]]:
-    if found := re.search(r"(E?)([0-9]{1,9})", text):
-        flaw = "that has another environment" if found[1] else "that is off by one"
-        for number in (int(found[2]) - 1, int(found[2]) + 1):
-            yield from [(f"{text[: found.start(2)]}{number}{text[found.end() :]}", flaw)] * (number >= 0)
+def _in_another_environment(text: str, before: list[str]) -> Iterator[str]:
+    """One that the state has at hand, or the empty one."""
+    if found := re.search(r"\bE[0-9]+\b", text):
+        for label in dict.fromkeys([*re.findall(r"\bE[0-9]+\b", " ".join(before)), "E0"]):
+            yield text[: found.start()] + label + text[found.end() :]
 
 
 def _swapped(stack: Any, _: Any) -> Any:
-    return (stack[1][0], (stack[0], stack[1][1])) if type(stack) is tuple and stack[1] else stack
+    kind = type(stack)
+    return kind((stack[1][0], kind((stack[0], stack[1][1])))) if kind in (tuple, list) and stack[1] else stack

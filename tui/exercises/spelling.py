@@ -12,10 +12,11 @@ class Spelling(NamedTuple):
     forms: dict[str, str]  # a template for each that the notation has
     has_free_variables: bool = False
     is_bracketed: bool = False  # each form brings its own brackets
+    number: str = "{}"
 
     def text(self, sketch: Sketch) -> str:
         if not isinstance(sketch, tuple):
-            return str(sketch)
+            return self.number.format(sketch) if isinstance(sketch, int) else str(sketch)
         form, *parts = sketch
         return self.forms[form].format(*(self._part(form, place, part) for place, part in enumerate(parts)))
 
@@ -72,3 +73,9 @@ SPELLINGS = {
         | {"car": "List.hd {}", "cdr": "List.tl {}", "atom": "{} = []"},
     ),
 }
+# As any Lispkit system takes it.
+HENDERSONS = SPELLINGS["sexpr"]._replace(
+    forms={form: text for form, text in SPELLINGS["sexpr"].forms.items() if form != "normal"}
+    | {"λ": "(LAMBDA ({}) {})", "nil": "(QUOTE NIL)"},
+    number="(QUOTE {})",
+)

@@ -19,7 +19,7 @@ from machines.showing.results import Outcome, normalized, run
 from machines.values import LimitReached, Stuck
 from tui.exercises.examples import SMALLEST, examples
 from tui.exercises.sketching import forms_in
-from tui.exercises.spelling import SPELLINGS, Sketch
+from tui.exercises.spelling import HENDERSONS, SPELLINGS, Sketch
 
 _PROGRAMS = 1000
 _MOST_REDUCTIONS, _STEPS_A_REDUCTION = 150, 200
@@ -30,6 +30,7 @@ class Finding(NamedTuple):
     program: str | None
     rule: str | None
     reason: str
+    step: int | None = None
 
 
 class Example(NamedTuple):
@@ -71,14 +72,17 @@ def _normal_shape(program: Program) -> object:
 
 def example(sketch: Sketch, notation: str | None, catalogue: Catalogue) -> Example | None:
     """In that notation, or in the plainest that can say it. None if it cannot, or if the run is long."""
+    spellings = SPELLINGS | {"lispkit": HENDERSONS}
     able = [
-        name for name in ([notation] if notation else SPELLINGS) if forms_in(sketch) <= SPELLINGS[name].forms.keys()
+        name for name in ([notation] if notation else SPELLINGS) if forms_in(sketch) <= spellings[name].forms.keys()
     ]
     reducer = next(kind for kind in catalogue if issubclass(kind, Reducer))
     for name in able[:1]:
         with suppress(InputError):
-            text = SPELLINGS[name].text(sketch)
-            program = read_programs(Source("-e", text), next(each for each in NOTATIONS if each.name == name)).program()
+            text = spellings[name].text(sketch)
+            program = read_programs(
+                Source("-e", text), next(each for each in NOTATIONS if each.name == name.replace("lispkit", "sexpr"))
+            ).program()
             outcome = run(catalogue.start(reducer, program), Budget(Limits(_MOST_REDUCTIONS, 0)))
             if outcome.result is not None:
                 return Example(text, program, outcome.result, outcome.steps)

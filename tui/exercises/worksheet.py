@@ -1,15 +1,22 @@
-"""A worksheet as one self-contained HTML page, with a field for each blank, which checks itself."""
+"""A worksheet as one self-contained HTML page, with a field for each blank.
 
+The page judges only what it is sure of, so that it never disagrees with `check`. All else is "to be marked".
+"""
+
+import re
+import sys
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
 
+from machines.registers import Register
+from machines.showing.display import UNCUT, Display
 from machines.showing.explain import explain
 from machines.showing.labels import LABEL
 from machines.values import LimitReached
-from tui.debugger.report import rule_cell
-from tui.exercises.matching import SAME_SIGNS, any_of, names_like_labels, register_pattern
+from tui.exercises.marking.key import rule_spellings
+from tui.exercises.marking.vocabulary import EMPTY
 from tui.export.page import template
 from tui.export.trace import RULE, Trace
 from tui.inert import inert
@@ -17,18 +24,17 @@ from tui.inert import inert
 MOST_ROWS = 1000
 
 
-def write_worksheet(trace: Trace, out: TextIO) -> None:
+def write_worksheet(trace: Trace, out: TextIO, is_an_exam: bool) -> None:
     rows = list(islice(_rows(trace), MOST_ROWS + 1))
     if len(rows) > MOST_ROWS:
         raise LimitReached(f"a worksheet holds {MOST_ROWS:,} states (--from, --to and --rule choose fewer)")
-    given = {label for row in rows for cell in row["cells"] for label in LABEL.findall(cell.get("text", ""))}
     page = template(Path(__file__).with_suffix(".html")).generate(
         title=trace.title,
         source=inert(trace.machine.program.source.text),
         headings=trace.headings[:-1],
         rows=rows,
-        given=sorted(given | names_like_labels(trace.machine.program)),
-        same_signs=SAME_SIGNS,
+        blanks=None if is_an_exam else [cell for row in rows for cell in row["cells"] if "text" not in cell],
+        guide=trace.guide,
     )
     out.writelines(page)
 
@@ -41,10 +47,24 @@ def _rows(trace: Trace) -> Iterator[dict[str, Any]]:
         cells: list[dict[str, Any]] = [{"text": str(step)}]
         for register, lines in zip(machine.registers, row.registers, strict=True):
             if register.name in blanks:
-                cells.append({**register_pattern(display, register)._asdict(), "why": why * (before == step - 1)})
+                cells.append({**_known_of(display, register), "why": why * (before == step - 1)})
             else:
                 cells.append({"text": inert(" : ".join(lines) or "[]")})
-        name = any_of([rule_cell(display.moment).lower()])._asdict()
-        cells.append({**name, "why": sentence, "any_case": True} if RULE in blanks else {"text": inert(row.rule)})
+        rule = {"rule": rule_spellings(display.moment), "why": sentence}
+        cells.append(rule if RULE in blanks else {"text": inert(row.rule)})
         yield {"cells": cells, "where": inert("; ".join(row.where))}
         why, before = sentence, step
+
+
+def _known_of(display: Display, register: Register) -> dict[str, Any]:
+    lines = display.shortened(register, sys.maxsize - 1, UNCUT)
+    text = " : ".join(lines)
+    plainer = [" : ".join(re.sub(r"^(?:#\d+|\(\d+\.\d+\)) (?=[^\W\d])", "", line) for line in lines)] * (
+        '"' not in text
+    )
+    return {
+        "right": [text, *plainer] if text else ["[]", "{}", "∅"],
+        "has_labels": any(label != EMPTY for label in LABEL.findall(text)),
+        "is_plain": all(line.isdecimal() for line in lines),  # so other numbers are surely wrong
+        "is_filled": bool(re.search(r"[λΛ(⟨=]\s*\w", text)),  # so [] is
+    }

@@ -1,7 +1,7 @@
 """A trace as a LaTeX document with one long table, which pdflatex sets with only its base packages."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from math import ceil
 from typing import TextIO
 
@@ -69,6 +69,7 @@ _PREAMBLE = r"""\documentclass{article}
 % To use the table in a document of your own, load array and longtable and copy this group.
 {\small\ttfamily\frenchspacing\renewcommand{\arraystretch}{1.25}
 """
+RULE_HEADINGS, RULE_SHARES = ("rule", "from", "to", "does"), (0.1, 0.31, 0.36, 0.22)
 _MOST_LINES = 12
 _LETTERS_A_LINE, _LINE_HEIGHT = 100, 6  # of handwriting, across the page and in millimetres
 _STEP_SHARE, _RULE_SHARE, _NARROW_SHARE = 0.06, 0.1, 0.07
@@ -92,7 +93,37 @@ def write_latex(trace: Trace, out: TextIO) -> None:
         for row in trace.rows():
             out.writelines(_row(trace, row, shares))
     finally:  # a trace that ends at a limit is still a whole document
-        out.write("\\end{longtable}}\n\\end{document}\n")
+        out.write(f"\\end{{longtable}}}}\n{_guide(trace)}\\end{{document}}\n")
+
+
+def _guide(trace: Trace) -> str:
+    """Under a worksheet."""
+    if not (guide := trace.guide):
+        return ""
+    headings, count = trace.headings, len(trace.machine.registers)
+    worked = [[each.program, *each.cells] for each in guide.worked]
+    parts = [
+        (
+            "Worked rows, from other programs",
+            ["program", *headings],
+            [0.15, 0.05, *[0.53 / count] * count, 0.08, 0.18],
+            worked,
+        ),
+        ("Signs", ["written", "is"], [0.25, 0.74], [list(each) for each in guide.signs.items()]),
+        (f"The rules of {trace.machine.name}", RULE_HEADINGS, RULE_SHARES, guide.rules),
+    ]
+    return "".join(latex_table(*part) + "\n" for part in parts if part[-1])
+
+
+def latex_table(title: str, headings: Sequence[str], shares: Sequence[float], rows: Iterable[Sequence[str]]) -> str:
+    columns = "".join(rf">{{\raggedright\arraybackslash}}p{{\dimexpr{s:.3f}\linewidth-2\tabcolsep}}" for s in shares)
+    lines = [
+        rf"{{\small\ttfamily\frenchspacing\begin{{longtable}}{{{columns}}}",
+        rf"\multicolumn{{{len(shares)}}}{{p{{0.9\linewidth}}}}{{\textrm{{{latex_text(title)}}}}} \\*[1ex]",
+        " & ".join(rf"\textrm{{\textbf{{{latex_text(heading)}}}}}" for heading in headings) + r" \\* \hline",
+        *(r"\mbox{}" + " & ".join(map(latex_text, row)) + r" \\" for row in rows),
+    ]
+    return "\n".join([*lines, r"\end{longtable}}"])
 
 
 def _task(trace: Trace) -> str:

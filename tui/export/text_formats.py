@@ -86,6 +86,8 @@ def write_csv(trace: Trace, out: TextIO) -> None:
 
 
 def _no_formula(text: str) -> str:
-    """A spreadsheet runs a cell that starts with one of these signs, unless an apostrophe stands before it."""
+    """A spreadsheet runs a formula, and reads (2) as -2 and 2 : 2 as a time, unless an apostrophe stands first."""
+    if re.fullmatch(r"\(\d+\)|\d+(?: ?[-:/] ?\d+){1,2}|\d{16,}", text):
+        return "'" + text
     first = unicodedata.normalize("NFKC", text.lstrip()[:1])  # some take the full-width forms too
     return "'" + text if first in ("=", "+", "-", "@") and not re.fullmatch("-[0-9]+", text) else text

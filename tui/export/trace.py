@@ -1,9 +1,10 @@
 """The moments of a run that an export shows, one at a time, so that nothing piles up."""
 
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
+from compiler.text.diagnostics import InputError
 from machines.protocol import Machine, Rule
 from machines.registers import Environment
 from machines.running.budget import Budget
@@ -30,6 +31,21 @@ class Row(NamedTuple):
     where: list[str]
 
 
+class Worked(NamedTuple):
+    """A row of another program's trace."""
+
+    program: str
+    cells: list[str]  # under `Trace.headings`
+
+
+class Guide(NamedTuple):
+    """What a worksheet tells of the machine."""
+
+    rules: list[list[str]]
+    signs: Mapping[str, str]
+    worked: list[Worked]
+
+
 class Trace:
     """The states from step `first` to step `last`. If `rules` are given, only those where one of them fires."""
 
@@ -49,22 +65,23 @@ class Trace:
         self.moment = begin(machine)
         self.is_full = is_full or bool(blanks)
         self.blanks = blanks  # the columns that a worksheet leaves to be filled in
+        self.guide: Guide | None = None
         self._budget = budget
-        self._first = first
-        self._last = sys.maxsize if last is None else last
+        self.first = first
+        self.last = sys.maxsize if last is None else last
         self._watch = Watch(rules or machine.rules, lambda *_: True)
         self._shows_all = not rules
 
     def __iter__(self) -> Iterator[Display]:
         display = Display(self.machine, self.moment)
-        while self.moment.rule and self.moment.step < self._first:
-            self.moment = self._budget.advance(self.machine, self.moment, self._first)
-        while self.moment.step >= self._first:
+        while self.moment.rule and self.moment.step < self.first:
+            self.moment = self._budget.advance(self.machine, self.moment, self.first)
+        while self.moment.step >= self.first:
             if self._shows_all or self.moment.rule in self._watch.rules:
                 yield (display := display.at(self.moment))
-            if self.moment.rule is None or self.moment.step >= self._last:
+            if self.moment.rule is None or self.moment.step >= self.last:
                 return
-            self.moment = self._budget.advance(self.machine, self.moment, self._last, self._watch)
+            self.moment = self._budget.advance(self.machine, self.moment, self.last, self._watch)
 
     @property
     def title(self) -> str:
@@ -96,3 +113,13 @@ class Trace:
         for row in self.rows(most, width):
             cells = [[str(row.display.moment.step)], *row.registers, [row.rule], *[row.where] * self.is_full]
             yield [[inert(line) for line in cell] for cell in cells]
+
+
+def blank_columns(machine: Machine, given: list[str]) -> set[str]:
+    words = [name for word in given for name in word.replace(",", " ").split()]
+    names = [*(register.name for register in machine.registers), RULE]
+    known = {name.lower(): [name] for name in names} | {"all": names}
+    for word in words:
+        if word.lower() not in known:
+            raise InputError(f"{machine.name} has no column {word}", f"--blank takes {', '.join(names)} or all")
+    return {name for word in words for name in known[word.lower()]}

@@ -95,6 +95,8 @@ def test_the_first_wrong_cell_is_shown_beside_the_right_one_with_its_rule(cli, m
         "expected": "#0 x = a : #1 f = susp(E0, λy. y)",
         "found": "x = b",
         "why": "Apply λx. @′(f, @′(f, x)) to a: bind x = a, enter the body, and save the rest on D.",
+        "rule": "5a",
+        "differs": [4, 5],
     }
 
 
@@ -228,16 +230,16 @@ def test_the_html_worksheet_is_filled_in_and_checked(cli, marked, page, tmp_path
     cli("trace", "-e", TWICE, "--blank", "all", "-o", "sheet.html")
     page.goto((tmp_path / "sheet.html").as_uri())
     answers = [cell.removeprefix("'") or "[]" for row in table(cli, "-e", TWICE)[2:] for cell in row[1:-1]]
-    typed = [answer.replace("λ", "\\").replace("′", "'").replace("E1", "e9") for answer in answers]
-    typed[5], typed[6], typed[11] = "1D", "b", ""
+    typed = [answer.replace("λ", "\\").replace("′", "'") for answer in answers]
+    typed[5], typed[6], typed[11], typed[17] = "1D", "b", "", "9"
     page.eval_on_selector_all("input", "(fields, texts) => fields.forEach((f, at) => f.value = texts[at])", typed)
     page.locator("input").first.press("Enter")
-    assert page.inner_text("#score") == f"{len(answers) - 2} right, 1 wrong, 1 unanswered"
-    assert page.inner_text("#why").startswith("First wrong: S at step 2. a is a free variable")
+    assert page.inner_text("#score") == f"{len(answers) - 3} right, 1 wrong, 1 unanswered, 1 to be marked"
+    assert page.inner_text("#why").startswith("First wrong: rule at step 3.")
     with page.expect_download() as download:
         page.click("#save")
     marks = marked(download.value.path().read_bytes())
-    assert (marks["wrong"], marks["unanswered"], marks["first"]["step"]) == (1, 1, 2)
+    assert (marks["wrong"], marks["unanswered"], marks["first"]["step"]) == (2, 1, 2)
 
 
 @pytest.mark.parametrize("machine", MACHINES, ids=lambda machine: machine.name)
@@ -311,7 +313,7 @@ def test_every_step_has_a_fair_question_and_the_quiz_leaves_the_run_as_it_is(mac
         counts.append(len(texts))
         score = said(session, f"answer {letter(ui_of(session), True)}")
     assert f"Score: {len(counts)} of {len(counts)} right" in score
-    assert sum(counts) > 3 * len(counts)
+    assert sum(counts) > 2.8 * len(counts)
     assert (do(straight, "goto end"), straight.result(straight.timeline)) == (
         session.timeline.now.step,
         session.result(session.timeline),
@@ -329,3 +331,24 @@ def test_an_answer_may_stand_in_a_markdown_fence_under_a_comment(cli, tmp_path, 
     trace = cli("trace", "-e", "(λx. x) 1", "--full", "--format", form).out
     (tmp_path / "answer.txt").write_text(f"```{form}\n# my answer\n{trace}```\n")
     assert cli("check", "-e", "(λx. x) 1", "--answer", "answer.txt").code == 0
+
+
+def test_an_exam_holds_no_answers(cli):
+    words = "trace", "-e", "(λx. x * 7) 6", "-m", "cek", "--blank", "all", "--format", "html"
+    assert '"42"' in cli(*words).out
+    exam = cli(*words, "--exam").out
+    assert "42" not in exam and 'id="check"' not in exam and "Worked rows" in exam and "evaluate an operand" in exam
+
+
+@pytest.mark.parametrize("machine", ["semcd", "secd", "cek", "landin-j"])
+def test_a_first_exercise_has_numbers(cli, machine):
+    text = cli("invent", "-m", machine, "--numbers", "--seed", 1).out
+    assert re.search(r"\b[1-9]\b", text.partition("\n")[2]) and cli("run", "-e", text).code == 0
+
+
+def test_no_choice_of_the_quiz_changes_a_constant():
+    session = session_for("cek", "(λx. x + 50) 70")
+    do(session, "quiz")
+    while quiz := ui_of(session).dialogue:
+        assert {*re.findall(r"\b\d\d+", " ".join(each.text for each in quiz.question.choices))} <= {"50", "70", "120"}
+        do(session, f"answer {letter(ui_of(session), True)}")

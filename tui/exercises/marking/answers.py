@@ -14,9 +14,11 @@ from compiler.limits import MAX_SOURCE_BYTES
 from compiler.notations.printing.writer import cut
 from compiler.text.diagnostics import InputError, count_of
 from compiler.text.files import read_source
+from compiler.text.source import Source
 from machines.protocol import Machine
 from tui.export.trace import RULE, STEP, WHERE
 
+UNANSWERED = "?"
 _NOT_TEXT = {".xlsx", ".xls", ".ods", ".numbers", ".docx", ".odt", ".pdf", ".zip"}
 _FORMULA_ERROR = re.compile(r"#(?:NAME\?|VALUE!|REF!|ERROR!)|Err:\d+")
 _ENDINGS = ("halted", "halt", "stuck")
@@ -33,20 +35,28 @@ class Answer:
     rows: list[Row]
     is_legacy: bool = False  # it has only the signs of Windows-1252
     notes: list[str] = field(default_factory=list)
+    encoding: str = "utf-8"
+    unanswered_elsewhere: int = 0  # in columns whose headings name nothing
 
 
 def read_answer(path: str, machine: Machine) -> Answer:
     if Path(path).suffix.lower() in _NOT_TEXT:
         raise InputError(f"{path} is no text file", "save it as CSV")
+    return answer_in(read_source(path), machine)
+
+
+def answer_in(source: Source, machine: Machine) -> Answer:
+    path = source.name
     # A Markdown fence or a comment is no row. Its line stays, for the numbers in messages.
-    text = re.sub(r"(?m)^(?:```\w*|(?:#|//) [^|,;\t\n]*)$", "", read_source(path).text)
+    text = re.sub(r"(?m)^(?:```\w*|(?:#|//) [^|,;\t\n]*)$", "", source.text)
     reader = _Reader(path, machine)
     rows = list(reader.json_rows(text) if re.match(r"\s*(?:\[\s*)?\{", text) else reader.rows(text))
     if not any(row.cells.keys() - {STEP} for row in rows):
         raise InputError(
             f"{path} has no cells to mark", f"its header must name some of {reader.columns}, above its rows"
         )
-    return Answer(rows, "?" in text and text == text.encode("cp1252", "replace").decode("cp1252"), reader.notes)
+    is_legacy = "?" in text and text == text.encode("cp1252", "replace").decode("cp1252")
+    return Answer(rows, is_legacy, reader.notes, source.encoding, reader.unanswered_elsewhere)
 
 
 class _Reader:
@@ -55,10 +65,12 @@ class _Reader:
         self._machine = machine
         self._known = {name: name for name in (STEP, RULE, WHERE)}
         for each in machine.registers:
-            self._known |= dict.fromkeys((each.title.lower(), f"{each.name} {each.title}".lower()), each.name)
+            headings = each.title, f"{each.name} {each.title}", f"{each.title} {each.name}"
+            self._known |= dict.fromkeys(map(str.lower, headings), each.name)
         self._known |= {each.name.lower(): each.name for each in machine.registers}
         self.columns = ", ".join([STEP, *(each.name for each in machine.registers), RULE])
         self.notes: list[str] = []
+        self.unanswered_elsewhere = 0
 
     def _error(self, line: int, message: str, hint: str) -> InputError:
         return InputError(f"{self._path}:{line}: {message}", hint)
@@ -70,12 +82,18 @@ class _Reader:
             divisions = {sign: self._named(next(self._records([line], sign, 0), (0, []))[1]) for sign in "|,;\t"}
             sign = max(divisions, key=lambda sign: sum(map(bool, divisions[sign])))
             count = sum(map(bool, divisions[sign]))
+            if self._ends_in_a_rule(line) and self._ends_in_a_rule(" ".join(lines[:start] or lines[1:3])):
+                continue  # a rule may have a register's title, as `output` has
             if count > 1 or (count == 1 and line.strip(' |,;\t"*').lower() in self._known):
                 return self._table(self._records(lines[start:], sign, start))
         return self._rule_names(lines)
 
+    def _ends_in_a_rule(self, text: str) -> bool:
+        words, names = re.findall(r"[^\s,;]+", text.lower()), {rule.name.lower() for rule in self._machine.rules}
+        return bool(words) and words[-1] in names
+
     def _named(self, headings: list[str]) -> list[str | None]:
-        return [self._known.get(heading.strip(" *`").lower()) for heading in headings]
+        return [self._known.get(" ".join(re.sub(r"[*`():]", " ", heading).lower().split())) for heading in headings]
 
     def _records(self, lines: list[str], sign: str, before: int) -> Iterator[tuple[int, list[str]]]:
         if sign == "|":
@@ -120,6 +138,8 @@ class _Reader:
                 message = f"the spreadsheet has taken a cell for a formula, and saved {error}"
                 raise self._error(line, message, "type an apostrophe before a cell that starts with @, =, + or -")
             if any(cell.strip() for cell in cells):
+                elsewhere = (cell for column, cell in zip(columns, cells, strict=False) if not column)
+                self.unanswered_elsewhere += sum(cell.strip() == UNANSWERED for cell in elsewhere)
                 padded = zip(columns, [*cells, *[""] * len(columns)], strict=False)
                 yield Row(line, {column: cell.strip() for column, cell in padded if column})
 

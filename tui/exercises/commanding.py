@@ -1,0 +1,172 @@
+"""Testing a machine that a student has written in any language, as an outside command."""
+
+import os
+import selectors
+import signal
+import subprocess
+import tempfile
+import time
+from contextlib import suppress
+from typing import NamedTuple
+
+from compiler.notations.machine_code.listing import numeric_text
+from compiler.program import read_programs
+from compiler.text.diagnostics import InputError, did_you_mean
+from compiler.text.files import decode
+from compiler.text.source import Source
+from machines.catalogue.registry import Catalogue
+from machines.protocol import CompiledMachine, Machine
+from machines.registers import Code
+from machines.running.budget import Budget, Limits
+from machines.running.stepping import begin
+from machines.showing.display import UNCUT, Display, Saved
+from machines.showing.results import run
+from tui.exercises.examples import SMALLEST, examples
+from tui.exercises.marking.answers import answer_in
+from tui.exercises.marking.key import Key
+from tui.exercises.marking.marks import Mistake, mark
+from tui.exercises.spelling import SPELLINGS
+from tui.exercises.testing import Example, Finding, example, examples_of
+
+MOST_SECONDS, MOST_BYTES = 5.0, 2**20  # for one program
+_PROGRAMS, _MOST_STEPS = 100, 20_000
+_LISPKIT, _OBJECT = "lispkit", "object"
+
+
+class _Ended(NamedTuple):
+    output: bytes
+    trouble: str | None = None
+    has_failed: bool = False  # by itself, with an exit code
+
+
+def _ended(command: str, text: str) -> _Ended:
+    """Whatever it has started is ended with it."""
+    streams, deadline = [bytearray(), bytearray()], time.monotonic() + MOST_SECONDS
+    with tempfile.TemporaryFile() as program, selectors.DefaultSelector() as selector:
+        program.write(text.encode() + b"\n")
+        program.seek(0)
+        pipe = subprocess.PIPE
+        with subprocess.Popen(
+            command, shell=True, stdin=program, stdout=pipe, stderr=pipe, start_new_session=True
+        ) as process:
+            try:
+                for file, stream in zip((process.stdout, process.stderr), streams, strict=True):
+                    selector.register(file, selectors.EVENT_READ, stream)  # type: ignore[arg-type]
+                while (
+                    (ready := selector.select(0.02 if selector.get_map() else 0.001))
+                    or process.poll() is None
+                    or selector.select(0)
+                ):
+                    for key, _ in ready:
+                        key.data.extend(piece := os.read(key.fd, 65536))
+                        if not piece:
+                            selector.unregister(key.fileobj)
+                    if sum(map(len, streams)) > MOST_BYTES:
+                        return _Ended(
+                            bytes(streams[0]),
+                            f"prints without end: it has passed the limit of {MOST_BYTES // 2**20} MB of output",
+                        )
+                    if time.monotonic() > deadline:
+                        return _Ended(bytes(streams[0]), f"does not end within the limit of {MOST_SECONDS:g} seconds")
+            finally:
+                with suppress(OSError):
+                    os.killpg(process.pid, signal.SIGKILL)
+    last = " · ".join(streams[1].decode(errors="replace").strip().splitlines()[-2:])[-300:]
+    if process.returncode in (126, 127):
+        raise InputError(f"the command cannot be started: {last}", "try it by itself, in this folder")
+    trouble = f"crashes, with exit code {process.returncode}" + f": {last}" * bool(last)
+    return _Ended(bytes(streams[0]), trouble if process.returncode else None, bool(process.returncode))
+
+
+class CommandTrial:
+    def __init__(self, command: str, kind: type[Machine], notation: str | None, catalogue: Catalogue) -> None:
+        self._command, self._kind, self._catalogue = command, kind, catalogue
+        is_lispkits = issubclass(kind, CompiledMachine) and kind.has_object_code
+        known = [*SPELLINGS, *[_OBJECT] * issubclass(kind, CompiledMachine)]
+        if notation not in (None, *known):
+            hint = did_you_mean(notation or "", known) or f"--notation takes {', '.join(known)}"
+            raise InputError(f"no programs for {kind.name} can be written in `{notation}`", hint)
+        self._is_compiled = notation == _OBJECT
+        notation = notation or ("sexpr" if is_lispkits else "lambda")
+        self._notation = (
+            _LISPKIT if is_lispkits and notation in ("sexpr", _OBJECT) else "lambda" if self._is_compiled else notation
+        )
+        self.count = 0
+        self.forms: list[str] = []
+        self.left_out: list[str] = []
+        self.mistake: Mistake | None = None
+
+    def findings(self, seed: int) -> list[Finding]:
+        """A form that only the machine's extensions need is left out, if the command fails on the smallest of it."""
+        for form, sketch in SMALLEST.items():
+            sketch = ("@", ("λ", "x", "x"), 1) if form == "functions" and self._has_core_numbers() else sketch
+            if (each := example(sketch, self._notation, self._catalogue)) and (
+                is_core := self._is_core(each)
+            ) is not None:
+                is_optional = (not is_core or form in ("free", "normal")) and form != "functions"
+                (
+                    self.left_out if is_optional and _ended(self._command, self._text(each)).has_failed else self.forms
+                ).append(form)
+        # Few machines can print a function, so there is a number for a result wherever there can be.
+        sketches = examples({*self.forms}, _PROGRAMS, seed, only_numbers="numbers" in self.forms)
+        for each in examples_of(sketches, self._notation, self._catalogue):
+            if self._is_core(each) is not None:
+                self.count += 1
+                if finding := self._finding(each):
+                    return [finding]
+        return []
+
+    def _has_core_numbers(self) -> bool:
+        return self._notation not in ("lambda", "sexpr")
+
+    def _machine(self, each: Example) -> Machine:
+        program = read_programs(Source("-e", self._text(each))).program() if self._is_compiled else each.program
+        return self._catalogue.start(self._kind, program)
+
+    def _is_core(self, each: Example) -> bool | None:
+        """None if our own machine does not run it."""
+        with suppress(InputError):
+            outcome = run(self._machine(each), Budget(Limits(_MOST_STEPS, 0)))
+            fired = zip(self._kind.rules, outcome.last.counts, strict=True)
+            return None if outcome.result is None else not any(rule.extension and count for rule, count in fired)
+        return None
+
+    def _text(self, each: Example) -> str:
+        if not self._is_compiled:
+            return each.text
+        machine = self._catalogue.start(self._kind, each.program)
+        assert isinstance(machine, CompiledMachine)
+        if machine.has_object_code:
+            return numeric_text(machine.code)
+        return Display(machine, begin(machine)).text(Saved(Code("C", "code"), machine.code), UNCUT)
+
+    def _finding(self, each: Example) -> Finding | None:
+        text = self._text(each)
+        ended, key = _ended(self._command, text), Key(self._machine(each), Budget(Limits(_MOST_STEPS)))
+        printed = ended.output[:MOST_BYTES].decode(errors="replace").strip()
+        if not ended.trouble and each.is_result(printed):
+            return None
+        *lines, last = printed.split("\n")[:_MOST_STEPS]
+        is_cut_off = bool(ended.trouble) and not ended.has_failed
+        has_a_result = not lines or each.is_result(last) or _is_a_row(lines[-1]) != _is_a_row(last)
+        with suppress(InputError):  # then it is no trace
+            trace = "\n".join([*lines, *[last] * (not is_cut_off and (not has_a_result or not lines))])
+            answer = answer_in(decode("its output", trace.encode()), key.machine)
+            key.moment(_MOST_STEPS)
+            marks = mark(key, answer, key.end.step - 1)  # the halted state may be left out
+            if (first := marks.first) and not (ended.trouble and first.step > key.end.step):
+                self.mistake = first
+                reason = f"is first wrong at step {first.step}, in {first.column}: {first.why}".removesuffix(".")
+                return Finding("wrong", text, first.rule or first.expected or None, reason, first.step)
+            if marks.unanswered and not ended.trouble:
+                return Finding("stuck", text, None, "; ".join(marks.notes).removeprefix("it ") or "leaves cells open")
+            if not (ended.trouble or (has_a_result and lines)):
+                return None
+        if ended.trouble:
+            return Finding("stuck", text, None, ended.trouble)
+        reason = f"gives {last[:200] or 'nothing'}, but should give {each.result}"
+        return None if each.is_result(last.strip()) else Finding("wrong", text, None, reason)
+
+
+def _is_a_row(line: str) -> bool:
+    return any(sign in line for sign in "{|,;\t")

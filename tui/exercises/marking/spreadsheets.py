@@ -1,0 +1,36 @@
+"""What a spreadsheet or an editor may have done to a cell, with no fault of the student's."""
+
+import re
+from collections.abc import Iterator
+
+_TIME = re.compile(r"\d{1,4}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AP]M)?", re.IGNORECASE)
+_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[-. ]+[A-Z][a-z]{2}")
+_TYPE_AN_APOSTROPHE = "type an apostrophe first, or format the column as text"
+
+
+def readings(text: str, is_legacy: bool) -> Iterator[str]:
+    """As it stands; without the apostrophe that guards it; and with the signs that Windows-1252 has turned into ?."""
+    texts = [text, *[text[1:]] * bool(re.match(r"['’]\s*[-=+@＝＋－＠(0-9]", text))]
+    yield from texts
+    for each in texts if is_legacy and "?" in text else ():
+        each = re.sub(r"(?<![\w)])\?(?=[\w' ]+\.)", "λ", each.replace("@?", "@′").replace(" ? ", " ↦ "))
+        each = re.sub(r"(?<![\w)])\?(?=\?*#)", "Λ", each)
+        yield re.sub(r"(?<=[0-9\]})?])\?", "⟩", re.sub(r"(?<![\w\]})?])\?(?=[^\s,:?])", "⟨", each))
+
+
+def likely_cause(expected: str, found: str, is_legacy: bool, encoding: str) -> str | None:
+    """Of a wrong cell."""
+    if re.fullmatch(r"\(\d+\)", expected) and re.fullmatch(rf"-{expected[1:-1]}(?:[.,]0+)?", found):
+        return f"a spreadsheet turns {expected} into {found}: {_TYPE_AN_APOSTROPHE}"
+    if re.fullmatch(r"\d+(?: : \d+){1,2}", expected) and (
+        _TIME.fullmatch(found) or re.fullmatch(r"0[.,]\d{4,}", found)
+    ):
+        return f"a spreadsheet takes {expected} for a time, and has saved {found}: {_TYPE_AN_APOSTROPHE}"
+    if re.fullmatch(r"\d+ ?[-/] ?\d+", expected) and _DATE.fullmatch(found):
+        return f"a spreadsheet takes {expected} for a date, and has saved {found}: {_TYPE_AN_APOSTROPHE}"
+    if (is_legacy and "?" in found) or "\ufffd" in found:
+        return "the file has lost some of its signs, such as λ, to its encoding: save it as UTF-8"
+    if not found.isascii() and (not encoding.startswith("utf") or re.search("[ÎÏâÃÂ][^ -~]", found)):
+        was_read = "twice over" if encoding.startswith("utf") else f"as {encoding}"
+        return f"the file's encoding was read {was_read}, so its signs may be misread: save it as UTF-8"
+    return None
