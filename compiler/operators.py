@@ -99,3 +99,25 @@ ON_NUMBERS = dict.fromkeys(_named("NUMBER_EQ SAME EQUAL ALIKE"), Operator.EQ) | 
 }
 # How tightly each infix sign of λ notation binds.
 PRECEDENCE = {"==": 1, "<=": 1, "<": 1, ">=": 1, ">": 1, "+": 2, "-": 2, "*": 3, "/": 3, "%": 3}
+# For the help: those whose names in code and on K do not say it.
+MEANINGS = {
+    Operator.TUPLE: "make a pair (a, b)",
+    Operator.WIDEN: "put one more item in front of a tuple",
+    Operator.FIELD: "a tuple's n-th item, also written t.1",
+    Operator.CONSTRUCT: "apply a constructor to its argument",
+    Operator.IS: "whether a value was made by that constructor",
+    Operator.PART: "a constructor's n-th argument, or for 0 all of them",
+    Operator.IS_PAIR: "whether a list has a first item",
+    Operator.ALIKE: "= on any two values of one type",
+    Operator.BELOW: "< on any two values",
+    Operator.AT_MOST: "<= on any two values",
+    Operator.ABOVE: "> on any two values",
+    Operator.AT_LEAST: ">= on any two values",
+    Operator.EXACT_DIV: "Scheme's /",
+    Operator.BYTES: "a string's length",
+    Operator.CONCAT: "join two strings",
+    Operator.TEXT: "a number or a symbol as a string",
+    Operator.FAIL: "get stuck, with a message and a list of values",
+    Operator.LINE: "print a value, and end the line",
+    Operator.PRINTF: "print a list of values by a format",
+}

@@ -111,6 +111,11 @@ class Program:
         return Feature.ASSIGNMENT in self.features or Feature.CONTINUATIONS in self.features
 
     @cached_property
+    def changes_data(self) -> bool:
+        """In place, as `set-car!` does."""
+        return False
+
+    @cached_property
     def nameless(self) -> Term:
         """The term applied to its arguments, curried and with indices."""
         term = self.term

@@ -45,7 +45,7 @@ class Machine(Heap):
         self.program = program
         self.met_another_truth = False
         self.shows_nameless = False
-        self.shows_own_syntax = True  # of the program's notation, and not the calculus's
+        self.shows_own_syntax = True  # off, a state is written as in the first keys, which `check` still reads
         if program.normal_order or Feature.NORMAL_APPLY in program.features:
             self.by_value = False
         places = list(enumerate(self.registers))

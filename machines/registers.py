@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
 from compiler.code import instructions
+from compiler.passes.nameless import UNUSED
 from machines.heap import Heap
 from machines.values import Env
 
@@ -14,6 +15,11 @@ class Entry(NamedTuple):
     place: object = None  # what holds the value; it is the same object in the next state if nothing changed
     label: str = ""
     note: str = ""
+
+
+def is_hidden(heap: Heap, name: str) -> bool:
+    """The place for the argument of a call that has none."""
+    return name == UNUSED and getattr(heap, "shows_own_syntax", False)
 
 
 def mapping_entries(mapping: Mapping[Any, Any]) -> Iterator[Entry]:
@@ -83,6 +89,8 @@ class Environment(Register):
         link = 0
         while content is not None:
             for slot, (name, value) in enumerate(heap.bindings(content)):
+                if is_hidden(heap, name) and not self.address(link, slot):
+                    continue
                 label = f"{self.address(link, slot)} {name}".strip()
                 yield Entry(value, content, label, "" if slot else f"E{content.label}")
             content, link = content.outer, link + 1

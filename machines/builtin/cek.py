@@ -93,6 +93,7 @@ class Cek(Machine):
         "arg(a, E1)": "on K: when the operator has its value, evaluate the operand a in E1",
         "fun(f)": "on K: when the operand has its value, call f with it",
         "op([+, 1], E1)": "on K: a primitive, with the operands that it has so far",
+        "rec([v], E1)": "on K: recursive definitions, with the values that they have so far",
         "test(t, E1)": "on K: a conditional that waits for its test",
     }
 

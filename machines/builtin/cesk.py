@@ -119,8 +119,14 @@ class Cesk(Machine):
         Forcing: "force",
         Keep: "keep({promise})",
     }
+    also_written = {Stored: "{name}"}
     signs = {
-        "L3": "a location: E gives one for each name, and S gives its value",
+        "x = L3 ↦ 5": "E gives a location for each name, and S gives its value, which is shown in E too",
+        "set(x, E1)  seq(b, E1)": "on K: assign the value to x; drop it, and go on with b",
+        "rec(f, E1)": "on K: the value is the definition of f",
+        "declare": "give these names locations that are still empty",
+        "ref(L3)": "a reference, whose contents are at that location",
+        "force  keep(p)": "on K: force the promise that comes; keep its value",
         "x ← e": "the assignment of e's value to the variable x",
         "cont([…])": "a continuation: a K that has become a value. Calling it drops the present K.",
         "a ;; b": "an item of the file, and those after it",

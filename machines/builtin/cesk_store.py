@@ -16,7 +16,7 @@ from compiler.data import Symbol
 from machines.builtin.cek import Fun
 from machines.heap import Heap
 from machines.protocol import State
-from machines.registers import Entry, Environment, Register
+from machines.registers import Entry, Environment, Register, is_hidden
 from machines.values import Closure, Delayed, Env, Reference
 
 _FEWEST_SWEPT, _MOST_SORTED = 1000, 200  # locations
@@ -86,7 +86,8 @@ class Locations(Environment):
     def entries(self, heap: Heap, content: Env | None) -> Iterator[Entry]:
         for entry in super().entries(heap, content):
             link: Any = entry.place
-            yield entry._replace(value=Location(name_of(link), entry.value))
+            kind = Stored if getattr(heap, "shows_own_syntax", False) else Location
+            yield entry._replace(value=kind(name_of(link), entry.value))
 
 
 class Reachable(Register):
@@ -96,6 +97,6 @@ class Reachable(Register):
     def entries_in(self, heap: Heap, state: State, content: Store) -> Iterator[Entry]:
         """The newest first, as far as they are few enough to sort."""
         c, e, _, k, _ = state
-        found = filter(None, _locations([c, e, k], content))
+        found = (link for link in _locations([c, e, k], content) if link and not is_hidden(heap, link.names[0]))
         for link in chain(sorted(islice(found, _MOST_SORTED), key=lambda link: -link.label), found):
             yield Entry(content.assigned.get(link.label, link.value), link, name_of(link), link.names[0])

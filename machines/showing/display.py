@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from compiler.code import Instruction, contents, instructions
 from compiler.data import components, is_nil, is_string
 from compiler.notations.machine_code.listing import ELSE, instruction_text, source_spelling
-from compiler.notations.printing.printers import MARKS
+from compiler.notations.printing.printers import MARKS, LambdaPrinter
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer, cut
 from compiler.operators import Operator
@@ -328,6 +328,9 @@ class _ValueWriter(Writer[Style]):
     def other(self, value: Any) -> None:
         if isinstance(value, Term):
             printer, nameless, *_ = self.display.spelling
+            machine, own = self.display.machine, self.style.own_printer
+            if own and machine.shows_own_syntax and printer is LambdaPrinter and not machine.shows_nameless:
+                return own(self).term(value)
             return printer(self, nameless=nameless if self.display.machine.shows_nameless else None).term(value)
         if (presenter := self.display.presenter) and presenter.write_value(self, value, self.display.text):
             return None

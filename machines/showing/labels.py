@@ -11,7 +11,7 @@ from compiler.code import Instruction
 from compiler.data import Symbol
 from compiler.program import Feature
 from compiler.terms import Const, Term
-from machines.registers import Code, Environment
+from machines.registers import Code, Environment, is_hidden
 from machines.showing.display import UNCUT, Display, Saved
 from machines.values import Closure, Env, Promise
 
@@ -30,13 +30,15 @@ def label_of(value: Env | Promise) -> str:
 class Reach:
     """By label, nearest to the registers first. It looks only as far as it is asked to."""
 
-    def __init__(self, display: Display) -> None:
+    def __init__(self, display: Display, first: Iterable[Env | None] = ()) -> None:
         self.found: dict[str, Held] = {}
         self._display = display
         self._seen: dict[tuple[int, str], Any] = {}
         machine = display.machine
         self._has_open_terms = Feature.FREE_VARIABLES in machine.accepts or bool(display.presenter)
         self._pending: deque[tuple[str, Iterator[Any]]] = deque()
+        for env in first:
+            self._meet(env, "")
         for register, content in zip(machine.registers, display.moment.state, strict=True):
             if isinstance(register, Environment) and isinstance(env := register.env_in(content), Env):
                 self._meet(env, register.name)
@@ -92,7 +94,7 @@ def bindings_text(display: Display, env: Env, width: int) -> str:
     """What one link binds."""
     text = ""
     for name, value in display.machine.stored_bindings(env):
-        if len(text) > width:
+        if len(text) > width or is_hidden(display.machine, name):
             break
         text += ", " * bool(text) + f"{name} = " * bool(name) + display.text(value, max(8, width - len(text)))
     return text

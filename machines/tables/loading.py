@@ -37,6 +37,12 @@ def machine_from(source: Source) -> type[Machine]:
         "registers": registers_of(table, engine.layout),
         "accepts": (Feature.FREE_VARIABLES,) * (forms.takes_free or bool(forms.words)),
         "calls_return": "returns" in table.roles,
+        "signs": {
+            "x:S  [a, b]": "a list, top first",
+            **({"E3": "an environment, by its label"} if place is not None else {}),
+            **({"L1": "a fresh variable, or a place in the store"} if engine.layout.stores else {}),
+            **({"□": "the hole in a term, which a value is to fill"} if "□" in forms.words else {}),
+        },
         "printer": printer_for(table),
         "nameless": Nameless(first=table.first_index),
         "empty_environment": "{}" if place is not None and engine.layout.holds_a_map(place) else "[]",

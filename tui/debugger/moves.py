@@ -15,7 +15,7 @@ from tui.debugger.inspecting.expressions import Scope
 from tui.debugger.interface import Interface
 from tui.debugger.session import Session
 from tui.debugger.stopping.breakpoints import Spec
-from tui.debugger.stopping.stops import Stops
+from tui.debugger.stopping.stops import Goal, Stops
 
 
 def move(ui: Interface, work: Callable[[Budget], Work]) -> Work:
@@ -50,14 +50,16 @@ def by_calls(ui: Interface, count: int) -> Work:
             yield from _within_limits(ui, timeline.seek_call(target, ui.session.budget()))
 
 
-def search(ui: Interface, depth: int | None = None, backward: bool = False, stop: int = END) -> Work:
+def search(
+    ui: Interface, depth: int | None = None, backward: bool = False, stop: int = END, goal: Goal | None = None
+) -> Work:
     """Run to a breakpoint, or until at most `depth` calls are in progress."""
     session, timeline = ui.session, ui.session.timeline
     if depth is not None:
         require(type(session.machine), Record.RETURNS)
 
     def work(budget: Budget) -> Work:
-        stops = Stops(timeline, session.breakpoints, budget, depth, backward)
+        stops = Stops(timeline, session.breakpoints, budget, depth, backward, goal)
         yield from timeline.search_backward(stops, budget) if backward else timeline.search_forward(stops, budget, stop)
         if stops.breakpoint is not None:
             session.stop.cause = f"breakpoint {stops.breakpoint}"

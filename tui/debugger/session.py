@@ -9,7 +9,7 @@ from itertools import islice
 
 from compiler.program import ALL
 from compiler.text.diagnostics import InputError
-from compiler.text.source import Source
+from compiler.text.source import Source, Span
 from machines.abilities import Record, Reducer, require
 from machines.catalogue.advice import advice
 from machines.catalogue.registry import lacking, require_calls_in_order
@@ -28,8 +28,10 @@ from tui.debugger.history.call_tree import CallTree, Lookup
 from tui.debugger.history.items import ItemStarts
 from tui.debugger.history.timeline import END, Timeline
 from tui.debugger.inspecting.expressions import Scope
+from tui.debugger.inspecting.frames import FrameNumbers
 from tui.debugger.report import StatusLine
 from tui.debugger.stopping.breakpoints import Breakpoints, Spec
+from tui.debugger.stopping.strides import Stride
 
 SIDES = {"both": None, "left": 0, "right": 1}
 
@@ -41,6 +43,7 @@ class Stop:
     cause: str | None = None  # what has ended the move early
     level: int = 0  # the selected call, in the backtrace
     returned: Scope | None = None  # what `print` sees just after a return
+    value: tuple[Span, str] | None = None  # of the expression that has just ended
 
 
 @dataclass
@@ -50,6 +53,7 @@ class _Found:
     results: dict[Timeline, tuple[str, str | None]] = field(default_factory=dict)
     companions: dict[str, Timeline] = field(default_factory=dict)  # other runs of the program, which serve the views
     item_starts: dict[Timeline, ItemStarts] = field(default_factory=dict)
+    frame_numbers: dict[Timeline, FrameNumbers] = field(default_factory=dict)
     advised: set[object] = field(default_factory=set)
 
 
@@ -68,6 +72,7 @@ class Session:
         self.timelines = [Timeline(loaded.stepped_machine(rule_names=[spec.rule for spec in specs if spec.rule]))]
         self.alone: int | None = None
         self.stop = Stop()
+        self.stride = Stride.RULE
         self.breakpoints = Breakpoints(loaded.catalogue)
         for spec in specs:
             self.breakpoints.add(spec, self.machine)
@@ -140,6 +145,11 @@ class Session:
     def item_starts(self) -> ItemStarts:
         return self._found.item_starts.setdefault(self.timeline, ItemStarts(self.timeline))
 
+    def frame_numbers(self) -> FrameNumbers:
+        if self.timeline not in self._found.frame_numbers:
+            self._found.frame_numbers[self.timeline] = FrameNumbers(self.machine)
+        return self._found.frame_numbers[self.timeline]
+
     def whole_tree(self) -> Lookup[CallTree]:
         """Record the run to its end, or to the limit, without moving."""
         timeline = self.calls_timeline()
@@ -167,7 +177,10 @@ class Session:
     def status(self, timeline: Timeline) -> StatusLine:
         now, name = timeline.now, timeline.machine.name
         if now.rule:
-            return StatusLine(name, now, [self.stop.cause] if self.stop.cause and timeline is self.timeline else [])
+            details = [f"by {self.stride}"] * (self.stride is not Stride.RULE and not self.together)
+            return StatusLine(
+                name, now, details + ([self.stop.cause] if self.stop.cause and timeline is self.timeline else [])
+            )
         if now.fault:
             return StatusLine(name, now, [Display(timeline.machine, now).fault_text(now.fault)])
         return StatusLine(name, now, [text for text in self.result(timeline) if text])

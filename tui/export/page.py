@@ -8,6 +8,7 @@ from jinja2 import Environment, FileSystemLoader, Template
 
 from compiler.program import Program
 from compiler.terms import subterms
+from compiler.text.diagnostics import InputError
 from compiler.text.scanning import Highlighter
 from compiler.text.source import NOWHERE, Source, Span
 from machines.registers import Register, Stack
@@ -20,12 +21,16 @@ from machines.showing.uses import schema_at
 from machines.values import Env, LimitReached
 from tui.debugger.aside import result_text
 from tui.debugger.history.changes import change_signs
+from tui.debugger.inspecting.boxes import drawn
+from tui.debugger.inspecting.diagram import diagram_of
+from tui.debugger.inspecting.frames import FrameNumbers
 from tui.debugger.report import MOST_ENTRIES, rule_summary
 from tui.export.trace import Trace
 from tui.inert import inert
 
 MOST_STATES = 20_000
 _MOST_KEPT = 200_000  # lines
+_MOST_PICTURES, _VALUES_A_PICTURE = 1000, 600
 
 
 def template(path: Path) -> Template:
@@ -98,7 +103,7 @@ class _Lines:
 
 def _states(trace: Trace, sources: list[Source], limits: list[LimitReached]) -> Iterator[dict[str, Any]]:
     previous: Display | None = None
-    lines, definitions = _Lines(), Definitions()
+    lines, definitions, numbers, picture = _Lines(), Definitions(), FrameNumbers(trace.machine), ""
     try:
         for count, display in enumerate(trace):
             if count == MOST_STATES:
@@ -110,7 +115,9 @@ def _states(trace: Trace, sources: list[Source], limits: list[LimitReached]) -> 
             held = _held_environments(display)
             texts = lines.texts() if has_written else [text for text, _ in lines.new]
             where = [inert(line) for line in definitions.needed_by(display, [*texts, *held])]
+            before, picture = picture, _picture(display, numbers) if count < _MOST_PICTURES else ""
             yield _state(display, previous if follows else None, sources) | {
+                "diagram": None if picture == before else picture,
                 "tops": tops,
                 "lines": lines.new,
                 "held": held,
@@ -119,6 +126,18 @@ def _states(trace: Trace, sources: list[Source], limits: list[LimitReached]) -> 
             previous = display
     except LimitReached as limit:
         limits.append(limit)
+
+
+def _picture(display: Display, numbers: FrameNumbers) -> str:
+    here = display.machine.environment(display.moment.state)
+    work = diagram_of(display, here, numbers, Budget(Limits()), _VALUES_A_PICTURE)
+    try:
+        while True:
+            next(work)
+    except StopIteration as done:
+        return "\n".join(drawn(done.value, 90))
+    except InputError:
+        return ""
 
 
 def _held_environments(display: Display) -> list[str]:

@@ -4,6 +4,7 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
+from compiler.operators import MEANINGS
 from tui.commands import GROUPS
 from tui.debugger.interface import Interface
 from tui.inert import inert
@@ -16,6 +17,8 @@ _SIGNS = [
     ("▸  ↓", "this value opens; there are more rows below"),
     ("E3  P3", "an environment, or a promise; E0 is the empty environment"),
     ("‹…›", "a value that the source does not name, shown by its text"),
+    ("⟦…⟧", "the part of the term that is reduced next"),
+    ("F2  V1", "in the diagram: a frame, and a value that can be changed"),
     ("Ω", "a place that recursion has not filled yet"),
     ("▁▃▅●", "the depth of calls over the run, and this step; a click jumps"),
     ("1b 4b ▶5a", "the rules that fired last, and the next one"),
@@ -37,6 +40,10 @@ class HelpDialog(TextDialog):
             *(_section(each.title, [(c.keys, c.usage, c.summary) for c in each.commands]) for each in GROUPS),
             _section("Other keys", OTHER_KEYS),
             _section("Examples of breakpoints", _EXAMPLES),
+            _section(
+                "Operations, as in Prim(…), PRIM, prim(…) and op([…])",
+                [(each.sign, text) for each, text in MEANINGS.items()],
+            ),
         ]
         super().__init__("Help: the signs, and below them the keys", Group(*sections))
 

@@ -35,7 +35,7 @@ class Painted(Widget):
 
     ALLOW_SELECT = False
     COMPONENT_CLASSES: ClassVar[set[str]] = {
-        *("keyword", "constant", "comment", "punctuation", "label", "faint"),
+        *("keyword", "constant", "comment", "punctuation", "label", "faint", "function", "parameter"),
         *("in-work", "changed", "cursor", "marker", "alarm", "found"),
     }
 

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from rich.cells import cell_len
+from rich.style import Style
 from rich.text import Text
 from textual import events
 
@@ -17,6 +18,7 @@ from tui.debugger.history.timeline import Timeline
 from tui.debugger.inspecting.hunt import Hunt
 from tui.inert import inert
 from tui.widgets.arrangement import Need
+from tui.widgets.names import Names
 from tui.widgets.pane import CommandWanted, Pane
 from tui.widgets.shown import Shown
 
@@ -35,6 +37,7 @@ class SourcePane(Pane):
     def __init__(self, ui: Shown, timeline: Timeline) -> None:
         super().__init__(ui, timeline, "Source")
         self._program = timeline.machine.program
+        self._names = Names(self._program)
         self._followed: object = None
         self._width = 4
         self._left: dict[Source, tuple[int, Highlighter]] = {}  # for each text, the top line when it was last shown
@@ -67,7 +70,7 @@ class SourcePane(Pane):
 
     def _function(self) -> str:
         """The innermost named one that the marked part stands in."""
-        if self.ui.marked and not self.session.stop.level:
+        if self.ui.marked and not (self.session.stop.level or self.session.stop.value):
             return ""
         now = self.timeline.now
         env = self.session.scope.env if self.session.stop.level else self.timeline.machine.environment(now.state)
@@ -99,10 +102,16 @@ class SourcePane(Pane):
                 self._follow(focus, height)
         marked = self._row_at(focus.start) if focus != NOWHERE else None
         breakpoints = {each.spec.line: each.enabled for each in self.session.breakpoints if self._shows_own}
-        return [
-            self._gutter(row, row == marked, breakpoints) + self._text(row, focus)
-            for row in islice(self._rows_from(self._top), height)
-        ]
+        lines, value = [], self.session.stop.value
+        for row in islice(self._rows_from(self._top), height):
+            lines.append(self._gutter(row, row == marked, breakpoints) + self._text(row, focus))
+            if value and row == marked:
+                shown = Text(f" → {inert(value[1])}", self.ink("changed") + Style(bold=True))
+                if lines[-1].cell_len + shown.cell_len <= width:
+                    lines[-1].append(shown)
+                else:
+                    lines.append(Text(" " * max(0, min(self._digits + 4, width - shown.cell_len))) + shown)
+        return lines
 
     def _instructions_fit(self, height: int) -> bool:
         """The comments that a file starts with say what to do with it."""
@@ -129,11 +138,18 @@ class SourcePane(Pane):
         line, starts = self._source.line_span(row.line), self._starts(row.line)
         start, end = starts[row.part], starts[row.part + 1] if row.part + 1 < len(starts) else line.end
         text = Text(inert(self._source.text[start:end]))
-        for span, kind in self._highlighter.colours(Span(start, end)):
+        coloured = list(self._highlighter.colours(Span(start, end)))
+        for span, kind in coloured:
             text.stylize(self.ink(kind), max(0, span.start - start), span.end - start)
+        for span, kind in self._names.colours(self._source, Span(start, end), coloured):
+            text.stylize(self.ink(kind), span.start - start, span.end - start)
         first = max(focus.start - start, len(text.plain) - len(text.plain.lstrip()))
         if first < focus.end - start:
-            is_found = self.ui.marked and not self.session.stop.level and not self.ui.going_on(Hunt)
+            is_found = (
+                self.ui.marked
+                and not (self.session.stop.level or self.session.stop.value)
+                and not self.ui.going_on(Hunt)
+            )
             text.stylize(self.ink("found" if is_found else "in-work"), first, focus.end - start)
         text.expand_tabs(_TAB)
         return Text(" " * self._hang(row.line)) + text if row.part else text

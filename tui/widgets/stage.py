@@ -7,9 +7,11 @@ from textual.geometry import NULL_OFFSET, NULL_SPACING, Region, Size
 from textual.layout import ArrangeResult, Layout, WidgetPlacement
 from textual.widget import Widget
 
+from machines.registers import Output
 from machines.running.stepping import Moment
 from tui.debugger.history.timeline import Timeline
 from tui.debugger.inspecting.hunt import Hunt
+from tui.debugger.stopping.strides import Stride
 from tui.exercises.quiz import Quiz
 from tui.widgets.arrangement import Arranger, Column, Need, Row, candidates, register_blocks
 from tui.widgets.pane import Pane
@@ -20,6 +22,7 @@ from tui.widgets.source_pane import SourcePane
 from tui.widgets.timeline_strip import TimelineStrip
 from tui.widgets.views import subject_of, view_pane
 from tui.widgets.views.quiz import ROWS as QUIZ_ROWS
+from tui.widgets.views.source_level import DiagramPane, OutputPane, VariablesPane
 
 _ROOMY = 116  # columns
 _AHEAD = 24  # steps
@@ -57,6 +60,7 @@ class Stage(Widget):
         self._machines = [_Machine(ui, timeline) for timeline in self.timelines]
         self.source = SourcePane(ui, ui.session.timeline)
         self.view, self._viewed = view_pane(ui), (subject_of(ui), ui.session.timeline)
+        self._variables, self._output, self._stride = VariablesPane(ui), OutputPane(ui), ui.session.stride
         self._by_need = _ByNeed()
         self._needs: dict[Hashable, Need] = {}
         self._arrangement: tuple[object, Hashable] = None, None  # with what it was chosen for
@@ -68,7 +72,7 @@ class Stage(Widget):
         return self._by_need
 
     def compose(self) -> ComposeResult:
-        yield self.source
+        yield from (self.source, self._variables, self._output)
         for machine in self._machines:
             yield from (*machine.registers, machine.rule, machine.strip)
         yield from [self.view] if self.view else []
@@ -77,7 +81,14 @@ class Stage(Widget):
     def panes(self) -> list[Pane]:
         """Those in sight, in the order that Tab takes."""
         registers = [pane for machine in self._machines for pane in machine.registers]
-        panes = [self.source, *registers, self.view, *(machine.rule for machine in self._machines)]
+        panes = [
+            self.source,
+            self._variables,
+            self._output,
+            *registers,
+            self.view,
+            *(machine.rule for machine in self._machines),
+        ]
         return [pane for pane in panes if pane and pane in self._places] or [self.source]
 
     def register_pane(self, timeline: Timeline, name: str) -> RegisterPane:
@@ -91,6 +102,8 @@ class Stage(Widget):
                 self.view.remove()
             self.view, self._viewed, self._needs = view_pane(self._ui), viewed, {}
             self.mount_all([self.view] if self.view else [])
+        if self._stride is not self._ui.session.stride:
+            self._stride, self._needs = self._ui.session.stride, {}
         steps, registers = self._steps(), [pane for machine in self._machines for pane in machine.registers]
         has_jumped = any(abs(now - before) > 1 for now, before in zip(steps, self._shown_at, strict=True))
         has_left = any(abs(now - before) > _AHEAD for now, before in zip(steps, self._fitted_at, strict=True))
@@ -122,12 +135,24 @@ class Stage(Widget):
             kind = Row if size.width >= _ROOMY else Column
             self._places = dict(Arranger(self._needs, frame, gap).places(kind((self.source, self.view)), size.region))
             return self._places
+        if self._stride is not Stride.RULE and len(self._machines) == 1 and not self._ui.going_on(Quiz):
+            self._places = self._in_the_sources_terms(size, frame, gap)
+            return self._places
         width = (size.width - gap * (len(self._machines) - 1)) // len(self._machines)
         rule_rows = frame[1] + (2 if window < _FLAT else 3 if width >= _ROOMY or (window < TALL and width < 60) else 4)
         room = Region(0, 0, size.width, max(0, size.height - rule_rows - (window >= _FLAT)))
         quiz = self.view if self._ui.going_on(Quiz) else None  # it stands in for the rule pane, the strip and any view
         room = Region(0, 0, size.width, max(0, size.height - QUIZ_ROWS - frame[1])) if quiz else room
         is_wanted = bool(self.view and not quiz and not self._needs[self.view].is_optional)
+        if isinstance(self.view, DiagramPane) and len(self._machines) == 1:  # it is tall, so it gets a whole side
+            left, right = room.split_vertical(size.width - self._diagram_width(size))
+            arranger, machine = Arranger(self._needs, frame, gap), self._machines[0]
+            left = Region(0, 0, max(0, left.width - gap), left.height)
+            self._places = dict(
+                arranger.places(arranger.best(candidates(self.source, machine.blocks, None), left), left)
+            )
+            self._places |= {self.view: right, machine.rule: Region(0, room.height, width, rule_rows)}
+            return self._places | {machine.strip: Region(0, room.height + rule_rows, width, 1)}
         if self._arrangement[0] != (chosen_for := (self.app.size, self.view, is_wanted)):
             arranger = Arranger(self._measured(overall=True), frame, gap)
             self._arrangement = chosen_for, arranger.best(list(self._candidates(is_wanted)), room)
@@ -140,6 +165,40 @@ class Stage(Widget):
             if len(self._machines) > 1:
                 self._divide(machine, Region(x, 0, width, room.height), frame, gap)
         return self._places
+
+    def _diagram_width(self, size: Size) -> int:
+        return min(72, size.width * 3 // 5)
+
+    def _in_the_sources_terms(self, size: Size, frame: tuple[int, int], gap: int) -> dict[Hashable, Region]:
+        """The source with the variables and the output beside it. The registers take what is left under those."""
+        machine, height = self._machines[0], max(0, size.height - 1)
+        view = self.view if self._ui.is_view_wanted and not isinstance(self.view, VariablesPane) else None
+        beside = max(
+            size.width * 2 // 5, min(size.width * 3 // 5, size.width - self._needs[self.source].width - frame[0] - gap)
+        )
+        beside = self._diagram_width(size) if view else beside
+        left = max(0, size.width - beside - gap)
+        upper = (
+            height
+            if view
+            else max(height * 2 // 3, min(height, self._needs[self.source].rows(left - frame[0]) + frame[1]))
+        )
+        upper = height if height - upper < frame[1] + 2 else upper
+        prints = any(isinstance(pane.register, Output) for pane in machine.registers)
+        output = max(frame[1] + 2, upper // 4) * prints
+        places: dict[Hashable, Region] = {
+            self.source: Region(0, 0, left, upper),
+            machine.strip: Region(0, height, size.width, 1),
+        }
+        x, top, width = left + gap, 0, beside
+        if view:  # it takes that side, and those two go under the source
+            x, top, width = 0, upper // 2, left
+            places |= {self.source: Region(0, 0, left, top), view: Region(left + gap, 0, beside, upper)}
+        places[self._variables] = Region(x, top, width, max(0, upper - top - output))
+        places |= {self._output: Region(x, upper - output, width, output)} if prints else {}
+        registers = Row(pane for pane in machine.registers if not isinstance(pane.register, Output))
+        under = Region(0, upper, size.width, height - upper)
+        return places | (dict(Arranger(self._needs, frame, gap).places(registers, under)) if under.height else {})
 
     def _candidates(self, is_wanted: bool) -> Iterator[Hashable]:
         if len(self._machines) > 1:

@@ -4,6 +4,7 @@ from typing import Any
 
 from compiler.data import CONSTRUCTED, FALSE, TUPLE, Int63, Symbol, constructor, is_nil, is_string
 from compiler.notations.ml.patterns import is_tuple
+from compiler.notations.ml.printer import MlPrinter
 from compiler.notations.ml.vocabulary import UNIT
 from compiler.notations.printing.printers import OPERAND, OPERATOR, LambdaPrinter, Printer
 from compiler.notations.printing.style import Style
@@ -30,6 +31,8 @@ _WORDS = {general: core.sign for general, core in ON_NUMBERS.items()} | {
 class MlStyle(Style):
     doubts_other_truths = False
     nothing = UNIT
+    own_printer = MlPrinter
+    other_printers = (MlPrinter,)
     infix = Style.infix | {"=": 1, "is": 1, "^": 1.3, "::": 1.6, "mod": 3, ":=": 0.5}
 
     def symbol(self, symbol: Symbol) -> str:

@@ -16,6 +16,7 @@ class Style:
     doubts_other_truths = True  # a test that is neither true nor false deserves a word
     nothing: Any = NIL  # the value of a term that is there only for its effect
     shows_nothing = True  # a toplevel shows that value too
+    own_printer: type[Printer] | None = None  # for a language that is not written as the calculus is
     other_printers: tuple[type[Printer], ...] = (SexprPrinter,)  # further ways that an answer may write a term
     infix: dict[str, float] = dict(PRECEDENCE)
 

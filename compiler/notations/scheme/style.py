@@ -3,13 +3,14 @@
 from typing import Any
 
 from compiler.data import FALSE, NIL, Symbol
-from compiler.notations.printing.printers import OPERATOR, LambdaPrinter, Printer, SexprPrinter
+from compiler.notations.printing.printers import OPERATOR, LambdaPrinter, Printer
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer
 from compiler.notations.scheme.nodes import scheme_symbol
+from compiler.notations.scheme.printer import SchemePrinter
 from compiler.notations.scheme.vocabulary import UNSPECIFIED
 from compiler.operators import Operator
-from compiler.terms import Const, Lambda, Primitive, Term
+from compiler.terms import Const, Primitive
 from compiler.text.source import Source
 
 _ATOMS = {"T": "#t", "F": "#f", "NIL": "()"}
@@ -29,6 +30,8 @@ _WORDS = {
 class SchemeStyle(Style):
     doubts_other_truths = False
     nothing = UNSPECIFIED
+    own_printer = SchemePrinter
+    other_printers = (SchemePrinter,)
     shows_nothing = False
     infix = Style.infix | {"=": Style.infix["=="]}
 
@@ -44,7 +47,7 @@ class SchemeStyle(Style):
         return f"#<procedure {name}>" if name else "#<procedure>"
 
     def result_printer(self, out: Writer[Style], source: Source, normal_order: bool) -> Printer:
-        return _SchemePrinter(out, mark_normal=False)
+        return SchemePrinter(out)
 
     def from_code(self, atom: int | Symbol) -> Any:
         is_marked = isinstance(atom, Symbol) and scheme_symbol(atom.text[:-1]).atom == atom.text
@@ -74,14 +77,3 @@ class SchemeStyle(Style):
             return None
         value = constant.value
         return "null?" if value is NIL else "not" if value is FALSE else "=" if isinstance(value, int) else None
-
-
-class _SchemePrinter(SexprPrinter):
-    def term(self, term: Term) -> None:
-        if isinstance(term, Const):
-            return self.out.style.constant(self.out, term.value)
-        if isinstance(term, Lambda):
-            return self.form(f"lambda ({' '.join(term.params)}) ", [term.body])
-        if isinstance(term, Primitive):
-            return self.form(self.out.style.word(term.operator) + " ", term.operands)
-        return super().term(term)

@@ -128,7 +128,7 @@ def test_any_spelling_of_a_state_is_right_and_any_slip_in_it_is_wrong(name):
 @pytest.mark.parametrize(
     ("name", "source"),
     [
-        *((name, source) for name in (*EVERY_MACHINE, "tail-secd") for source in (LOOP, ML)[: 2 - (name == "beta")]),
+        *((name, source) for name in (*EVERY_MACHINE, "tail-secd") for source in (LOOP, ML)),
         ("cesk", EFFECTS),
         ("k", "1 + letcc (λk. k 2)"),
     ],

@@ -184,6 +184,11 @@ async def test_the_dialogs():
         await until(pilot, "go back to where this call was made (F)", "ctrl+p", *"reverse-fi")
 
 
+def test_no_key_has_two_commands():
+    keys = [key for command in COMMANDS.values() for key in command.lines_by_key()]
+    assert len(keys) == len(set(keys))
+
+
 def test_every_key_is_in_the_help():
     listed = " ".join(
         [command.keys + " " + command.summary for command in COMMANDS.values()] + [k for k, _ in OTHER_KEYS]

@@ -10,10 +10,12 @@ from compiler.text.source import NOWHERE
 from tui.debugger.commands.group import Group
 from tui.debugger.commands.scripts import restoring_script
 from tui.debugger.files.editor import edited, run_editor
-from tui.debugger.inspecting.graph import graph_lines
+from tui.debugger.history.timeline import Work
+from tui.debugger.inspecting.graph import diagram_lines, graph_lines
 from tui.debugger.interface import Interface
 from tui.debugger.report import remarks
 from tui.debugger.session import Session
+from tui.debugger.views.diagram import diagram_here
 from tui.new_file import new_file
 
 command = Group("Files", 8)
@@ -64,9 +66,15 @@ def _read_again(ui: Interface, text: str | None) -> None:
     ui.notes += remarks(ui.session.loaded.programs)
 
 
-@command("graph PATH [--force]", "", "write the state as Graphviz DOT")
-def _graph(ui: Interface, argument: str) -> None:
-    _write(ui, argument, graph_lines(ui.session.display))
+@command("graph [--diagram] PATH [--force]", "", "write the state, or its environment diagram, as Graphviz DOT")
+def _graph(ui: Interface, argument: str) -> Work:
+    rest = re.sub(r"(?:^|\s)--diagram(?=\s|$)", "", argument).strip()
+    is_a_diagram = rest != argument.strip()
+    _write(
+        ui,
+        rest,
+        diagram_lines((yield from diagram_here(ui.session))) if is_a_diagram else graph_lines(ui.session.display),
+    )
 
 
 @command("save PATH [--force]", "", "write a script that restores machine, breakpoints and step")

@@ -13,12 +13,16 @@ from tui.debugger.history.backtrace import backtrace
 from tui.debugger.history.timeline import END, Work
 from tui.debugger.inspecting.expressions import printed
 from tui.debugger.inspecting.hunt import Hunt
+from tui.debugger.inspecting.layout import laid_out
+from tui.debugger.inspecting.variables import scopes, variable_lines
 from tui.debugger.interface import Interface, Listing
 from tui.debugger.session import Session, Stop
 from tui.debugger.views.calls import VIEW, call_lines
+from tui.debugger.views.diagram import VIEW as DIAGRAM
 
 command = Group("Finding a fault", 3)
 _MOST_FRAMES, _MOST_MATCHES = 200, 1000
+_HUNT_WIDTH = 120  # a question has words of its own around the call
 
 
 @command(
@@ -34,8 +38,21 @@ def _print(ui: Interface, text: str) -> None:
         raise InputError("print what?", "give a variable, or any expression in the program's notation")
     session = ui.session
     value, notes = printed(session.display, session.loaded.catalogue, text.strip(), session.scope, session.budget())
-    ui.show_value(text, value)
+    ui.show_value(text, laid_out(value))
     ui.notes += notes
+
+
+@command("locals", "", "the selected call's variables")
+def _locals(ui: Interface, _: str) -> None:
+    display = ui.session.display
+    _, values = next(scopes(display, ui.session.scope.env), ("", {}))
+    ui.output += variable_lines(display, values, ui.session.budget()) or ["no variable has a value here"]
+
+
+@command("diagram", "D", "the environment diagram: frames, and what their variables hold")
+def _diagram(ui: Interface, _: str) -> Work:
+    if not ui.has_pane_for(DIAGRAM):
+        ui.output += yield from DIAGRAM.lines(ui.session)
 
 
 @command("backtrace", "t", "the calls in progress, each with the line where it is now", short="bt")
@@ -139,7 +156,7 @@ def _going_on(ui: Interface) -> Hunt:
 
 def _report(ui: Interface) -> Work:
     hunt = _going_on(ui)
-    advice, text = [hunt.advice] if hunt.advice else [], hunt.text(ui.session.budget())
+    advice, text = [hunt.advice] if hunt.advice else [], laid_out(hunt.text(ui.session.budget()), _HUNT_WIDTH)
     if hunt.tree.machine.program.has_state:  # a doubt about the whole hunt is part of its answer
         ui.show_question([*advice, text])
     else:

@@ -1,18 +1,26 @@
 """Moving through the run."""
 
+from compiler.text.diagnostics import InputError
 from machines.running.budget import Budget
-from tui.debugger import moves
+from tui.debugger import moves, striding
 from tui.debugger.commands.group import Group, Job, first_word, number
 from tui.debugger.history.origin import find_origin, look_at, place_of
 from tui.debugger.history.timeline import END, Work
 from tui.debugger.interface import Interface
 from tui.debugger.stopping.conditions import find_register
+from tui.debugger.stopping.strides import Stride
 
 command = Group("Moving (Shift means backward)", 1)
 
 
+def _strides(ui: Interface) -> bool:
+    return ui.session.stride is not Stride.RULE and not ui.session.together
+
+
 def _steps(ui: Interface, argument: str, direction: int) -> Work:
     count = direction * number(argument or "1", "a number of steps")
+    if _strides(ui):
+        return striding.stride(ui, count)
     return moves.by_calls(ui, count) if ui.session.together else moves.go_to(ui, ui.session.timeline.now.step + count)
 
 
@@ -28,12 +36,32 @@ def _back(ui: Interface, argument: str) -> Work:
 
 @command("next", "n", "step, over a whole call", short="n")
 def _next(ui: Interface, _: str) -> Work:
-    return moves.step_over(ui)
+    return striding.stride_over(ui, backward=False) if _strides(ui) else moves.step_over(ui)
 
 
 @command("reverse-next", "N", "step back, over a whole call")
 def _reverse_next(ui: Interface, _: str) -> Work:
+    if _strides(ui):
+        return striding.stride_over(ui, backward=True)
     return moves.search(ui, ui.session.timeline.now.clock.depth, backward=True)
+
+
+@command(
+    "by [rule|expression|line]", "L", "what those four count; without a word, the next of them", completes=list(Stride)
+)
+def _by(ui: Interface, word: str) -> None:
+    session, order = ui.session, [Stride.RULE, Stride.LINE, Stride.EXPRESSION, Stride.RULE]
+    if word and word not in order:
+        raise InputError(f"nothing steps by `{word}`", "write by rule, by expression or by line")
+    wanted = Stride(word) if word else order[order.index(session.stride) + 1]
+    try:
+        striding.require_stride(session, wanted)
+    except InputError:
+        if word:
+            raise
+        wanted = Stride.RULE
+    session.stride = wanted
+    ui.say(f"stepping by {wanted}")
 
 
 @command("finish", "f", "run to this call's return", short="f")
@@ -77,7 +105,8 @@ def _play(ui: Interface, _: str) -> Job:
     if ui.pace is None:
         yield from moves.search(ui)
     while ui.pace and session.timeline.now.rule:
-        yield from moves.by_calls(ui, 1) if session.together else moves.search(ui, stop=session.timeline.now.step + 1)
+        is_by_rule = not (session.together or _strides(ui))
+        yield from moves.search(ui, stop=session.timeline.now.step + 1) if is_by_rule else _steps(ui, "1", 1)
         if session.stop.cause:
             return
         yield ui.pace

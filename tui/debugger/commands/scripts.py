@@ -8,6 +8,7 @@ from machines.protocol import Machine
 from tui.debugger.history.timeline import END
 from tui.debugger.session import SIDES, Session
 from tui.debugger.stopping.breakpoints import Breakpoint
+from tui.debugger.stopping.strides import Stride
 
 
 def script_commands(name: str, lines: Iterable[str]) -> Iterator[tuple[str, str]]:
@@ -24,6 +25,8 @@ def restoring_script(session: Session) -> Iterator[str]:
     elif session.place_in_file():
         yield f"term {session.loaded.term or 'all'}"
     yield from _machine_and_breakpoints(session)
+    if session.stride is not Stride.RULE:
+        yield f"by {session.stride}"
     if len(session.timelines) == 1:
         yield from _jumps(session, session.timeline.now.step)
         return

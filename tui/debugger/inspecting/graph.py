@@ -10,6 +10,7 @@ from compiler.terms import Const
 from machines.registers import Code, Entry, Environment
 from machines.showing.display import Display, Saved
 from machines.values import Closure, Env, Promise
+from tui.debugger.inspecting.diagram import Diagram
 from tui.inert import inert
 
 MOST_NODES = 300
@@ -25,6 +26,10 @@ def graph_lines(display: Display) -> Iterator[str]:
 def _escaped(text: str) -> str:
     """For an HTML-like label, where Graphviz also reads a backslash."""
     return "".join(c if c.isalnum() or c in " ()=,." else f"&#{ord(c)};" for c in inert(text).replace("\\", "\\\\"))
+
+
+def _table(cells: list[str]) -> str:
+    return f'<table border="0" cellborder="1" cellspacing="0" cellpadding="4">{"".join(cells)}</table>'
 
 
 class _Graph:
@@ -67,8 +72,7 @@ class _Graph:
         texts = [self._display.line(row, _WIDTH) for row in rows[:_MOST_ROWS]] + ["…"] * (len(rows) > _MOST_ROWS)
         cells = [f'<tr><td bgcolor="{colour}"><b>{_escaped(title)}</b></td></tr>']
         cells += [f'<tr><td port="r{row}" align="left">{_escaped(text)}</td></tr>' for row, text in enumerate(texts)]
-        table = f'<table border="0" cellborder="1" cellspacing="0" cellpadding="4">{"".join(cells)}</table>'
-        yield f"  {name} [label=<{table}>];"
+        yield f"  {name} [label=<{_table(cells)}>];"
         for row, entry in enumerate(rows[:_MOST_ROWS]):
             for target in dict.fromkeys(map(self._name, self._nodes_in(entry.value))):
                 if target:
@@ -100,3 +104,22 @@ class _Graph:
             self._names[key] = f"node{len(self._names)}"
             self._pending.append(value)
         return self._names.get(key)
+
+
+def diagram_lines(diagram: Diagram) -> Iterator[str]:
+    names = {box.name for box in diagram.boxes}
+    yield "digraph environments {"
+    yield '  rankdir=RL; node [shape=plain, fontname="Helvetica"]; edge [fontname="Helvetica", fontsize=10];'
+    for box in diagram.boxes:
+        colour = "#fef3c7" if box.name[0] == "V" else "#bbf7d0" if box.is_current else "#dbeafe"
+        cells = [f'<tr><td bgcolor="{colour}" port="top"><b>{_escaped(f"{box.name} {box.title}")}</b></td></tr>']
+        cells += [
+            f'<tr><td port="r{at}" align="left">{_escaped(row.text)}</td></tr>' for at, row in enumerate(box.rows)
+        ]
+        yield f'  "{box.name}" [label=<{_table(cells)}>];'
+        yield from [f'  "{box.name}":top -> "{box.parent}":top [label="in", penwidth=2];'] * bool(box.parent)
+        for at, row in enumerate(box.rows):
+            for target in dict.fromkeys(each for each in row.targets if each in names - {box.name}):
+                yield f'  "{box.name}":r{at} -> "{target}":top [style=dashed, color="#9a3412"];'
+    yield from [f"  label=<{_escaped(diagram.left_out)}>;"] * bool(diagram.left_out)
+    yield "}"

@@ -109,8 +109,11 @@ class Hunt(Dialogue):
         """Go on to the next call that only the user can judge."""
         while suspects.count_in(self._under(suspects.wrong)):
             call = yield from self._halving(suspects)
+            # Nobody can judge a library's function, so the question is about the calls that it makes.
+            while _is_the_librarys(call) and not self._is_trusted(call) and suspects.count_in(self._under(call)):
+                call = yield from self._halving(suspects._replace(wrong=call))
             known = next((answer.is_right for answer in answers if self._are_alike(answer.call, call)), None)
-            if known is None and not self._is_trusted(call):
+            if known is None and not _is_the_librarys(call):
                 return suspects, call
             suspects = self._after(suspects, call, known is not False)
         return suspects, None
@@ -161,5 +164,8 @@ class Hunt(Dialogue):
 
     def _is_trusted(self, call: Call) -> bool:
         """A library's function is right, unless it is given one of the user's to call."""
-        is_ours = call.function.span.start // Sources.STRIDE == 1
-        return is_ours and not any(isinstance(value, Closure) for value in self._arguments(call))
+        return not any(isinstance(value, Closure) for value in self._arguments(call))
+
+
+def _is_the_librarys(call: Call) -> bool:
+    return call.function.span.start // Sources.STRIDE == 1

@@ -1,6 +1,7 @@
 """The search for the steps where a breakpoint holds, or where a call is over."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from machines.frames import DEPTH
 from machines.protocol import Rule, State
@@ -12,17 +13,28 @@ from tui.debugger.history.timeline import Timeline, Work
 from tui.debugger.inspecting.expressions import Scope
 from tui.debugger.stopping.breakpoints import Armed, Breakpoints
 from tui.debugger.stopping.sieve import Sieve
-from tui.debugger.stopping.triggers import Return
+from tui.debugger.stopping.triggers import Return, Trigger
 
 _SIDE_STEPS_A_SLICE = 2000
 _FEWEST_CLOSE = 64
 
 
+class Goal(NamedTuple):
+    trigger: Trigger
+    is_met: Callable[[bool, Any], bool]  # by whether the trigger is due, and by the frame
+
+
 class Stops:
-    """It also stops where at most `depth` calls are in progress."""
+    """It also stops where at most `depth` calls are in progress, and where the goal is met."""
 
     def __init__(
-        self, timeline: Timeline, breakpoints: Breakpoints, budget: Budget, depth: int | None, backward: bool
+        self,
+        timeline: Timeline,
+        breakpoints: Breakpoints,
+        budget: Budget,
+        depth: int | None,
+        backward: bool,
+        goal: Goal | None = None,
     ) -> None:
         self.hit: int | None = None
         self.breakpoint: int | None = None  # the number of the one that was hit
@@ -33,9 +45,12 @@ class Stops:
         armed = [(each.number, breakpoints.armed(each, machine, self._aside)) for each in breakpoints if each.enabled]
         self._armed = [(number, one) for number, one in reversed(armed) if one]
         self._returns = [(number, one, one.trigger) for number, one in self._armed if isinstance(one.trigger, Return)]
+        self._goal = goal
         self._depth = -1 if depth is None else depth
         self._backward = backward
-        self.rules = frozenset(machine.rules if depth is not None else [r for _, one in self._armed for r in one.rules])
+        self.rules = frozenset(
+            machine.rules if depth is not None or goal else [r for _, one in self._armed for r in one.rules]
+        )
         self._sieve = Sieve(machine, [one for _, one in self._armed], self._depth)
         self._closely = self._patience = _FEWEST_CLOSE  # steps that get the real test, before the sieve has a turn
         self._reached: int | None = None
@@ -45,11 +60,11 @@ class Stops:
         machine = self._machine
         if moment.step != self._reached:  # the triggers have not seen the steps up to here
             at(machine, moment)
-            for _, armed in self._armed:
-                if armed.trigger:
-                    armed.trigger.start(moment)
-        if self._closely > 0 or not self._sieve.is_useful:
-            stop = min(stop, moment.step + self._closely) if self._sieve.is_useful else stop
+            for trigger in filter(None, [self._goal and self._goal.trigger, *(one.trigger for _, one in self._armed)]):
+                trigger.start(moment)
+        sifts = self._sieve.is_useful and not self._goal
+        if self._closely > 0 or not sifts:
+            stop = min(stop, moment.step + self._closely) if sifts else stop
             reached = budget.advance(machine, moment, stop, Watch(self.rules, self._test))
             self._closely -= reached.step - moment.step
             self._reached = reached.step
@@ -86,7 +101,8 @@ class Stops:
 
     def _test(self, step: int, state: State, rule: Rule) -> bool:
         machine = self._machine
-        if machine.frame[DEPTH] <= self._depth:
+        goal = self._goal
+        if machine.frame[DEPTH] <= self._depth or (goal and goal.is_met(bool(goal.trigger.due(state)), machine.frame)):
             self.hit, self.breakpoint, self.scope = step, None, None
         # No early exit: each trigger has to see each step.
         for number, armed in self._armed:

@@ -178,7 +178,7 @@ class Line(Trigger):
             fires = any(map(self._is_on_line, spans))
         elif not self._was_inside:
             fires = False
-        elif (machine.calls_return or machine.by_value) and (left := self._frame_left(before)):
+        elif (machine.calls_return or machine.by_value) and (left := frame_left(machine, before)):
             fires = not self._inside(left[SITE].span)
         else:
             fires = not was_inside
@@ -196,17 +196,6 @@ class Line(Trigger):
     def _is_on_line(self, span: Span | None) -> bool:
         return span is not None and self._line.start <= span.start <= self._line.end
 
-    def _frame_left(self, before: Any) -> Any:
-        """The frame that this step has returned from, if it has."""
-        frame = self._machine.frame
-        while before is not frame and before[CALLER] and before[DEPTH] >= frame[DEPTH]:
-            if before[CALLER] is frame:
-                return before
-            if before[DEPTH] == frame[DEPTH] and frame[CALLER] is before:
-                break
-            before = before[CALLER]
-        return None
-
     def _inside(self, focus: Span | None) -> bool:
         return focus is not None and self._region.start <= focus.start < focus.end <= self._region.end
 
@@ -216,3 +205,15 @@ def _terms_on(whole: Term, line: Span) -> Span | None:
     spans = [term.span for term in subterms(whole) if line.start <= term.span.start <= line.end]
     spans = [span for span in spans if span != NOWHERE]
     return Span(min(span.start for span in spans), max(span.end for span in spans)) if spans else None
+
+
+def frame_left(machine: Machine, before: Any) -> Any:
+    """The frame that this step has returned from, if it has."""
+    frame = machine.frame
+    while before is not frame and before[CALLER] and before[DEPTH] >= frame[DEPTH]:
+        if before[CALLER] is frame:
+            return before
+        if before[DEPTH] == frame[DEPTH] and frame[CALLER] is before:
+            break
+        before = before[CALLER]
+    return None

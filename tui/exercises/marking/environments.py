@@ -4,6 +4,7 @@ import re
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
+from compiler.passes.nameless import UNUSED
 from machines.registers import Entry
 from machines.showing.labels import label_of
 from machines.values import Env
@@ -26,7 +27,7 @@ class StateComparison(ListComparison, TermComparison):
     def environment(self, env: Env | None, items: Items) -> bool:
         if self.words.is_nothing(items):
             self.pairs += [(EMPTY, EMPTY)] * (env is None and self.renaming is None)  # against a stray label for it
-            return env is None
+            return env is None or (env.names == (UNUSED,) and not self._entries(env, 1))
         label = label_of(env) if env else EMPTY
         if len(bare := unbracketed(items)) == 1 and bare[0].kind == "name" and self.label(label, bare):
             return True
@@ -43,6 +44,8 @@ class StateComparison(ListComparison, TermComparison):
     def _in_full(self, env: Env | None, items: Items) -> bool:
         if env is None:
             return self.words.is_nothing(items)
+        if env.names == (UNUSED,) and word_of(items[:1]) == "{}" and word_of(items[1:2]) == ":":
+            return self.value(env.outer, items[2:])
         if len(items) == 2 and items[0].text == "env" and len(parts := split(items[1].items, ",")) == 2:  # the CAM's
             return self.value(env.outer, parts[0]) and self.value(self.display.machine.content(env.value), parts[1])
         return self.tried(self._by_names, env, items) or self.tried(self._by_places, env, items)

@@ -3,7 +3,7 @@
 import re
 import sys
 from bisect import bisect_right, insort
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -43,7 +43,7 @@ class Key:
         self._moments, self._steps = {0: self.end}, [0]
         self._comparisons: dict[int, StateComparison] = {}
         self._verdicts: dict[tuple[int, str, str, bool], Verdict] = {}
-        self._display = Display(machine, self.end)
+        self._displays: dict[tuple[bool, ...], Display] = {}
 
     def moment(self, step: int) -> Moment | None:
         """None is past the end of the run."""
@@ -128,17 +128,14 @@ class Key:
         printed = printed_in(self.machine.registers, moment.state) or ""
         return found in (make_string(printed).text, f'"{printed}"', printed.strip(), printed.replace("\n", "\\n"))
 
-    def _own_texts(self, moment: Moment, register: Register, most: int, width: int) -> Iterator[str]:
-        """With and without names, and in each syntax that a release has written."""
+    def _own_texts(self, moment: Moment, write: Callable[[Display], str]) -> Iterator[str]:
+        """With and without names, and in each way that a release has written."""
         machine, was = self.machine, (self.machine.shows_nameless, self.machine.shows_own_syntax)
         for ways in dict.fromkeys([was, *product((False, True), repeat=2)]):
             machine.shows_nameless, machine.shows_own_syntax = ways
             try:
-                display = self._display.at(moment) if ways == was else Display(machine, moment)
-                self._display, text = (
-                    display if ways == was else self._display,
-                    " : ".join(display.shortened(register, most, width)),
-                )
+                self._displays[ways] = self._displays.get(ways, Display(machine, moment)).at(moment)
+                text = write(self._displays[ways])
             finally:
                 machine.shows_nameless, machine.shows_own_syntax = was
             yield text
@@ -149,7 +146,7 @@ class Key:
         """As `trace` shortens it without --full."""
         sizes = [(MOST_ENTRIES, WIDTH), (FEW_ENTRIES, NARROW)] if register else []
         texts = (
-            self._own_texts(moment, register, most, cell_width(self.machine, width))
+            self._own_texts(moment, _writing(register, most, cell_width(self.machine, width)))
             for most, width in sizes
             if register
         )
@@ -172,12 +169,12 @@ class Key:
         ways: int = 4,
     ) -> Pairs | None:
         if column == WHERE:
-            texts = iter([self.definitions(moment.step, re.findall(rf"(?:^|; )({LABEL.pattern}) = ", found))])
+            labels = re.findall(rf"(?:^|; )({LABEL.pattern}) = ", found)
+            texts = self._own_texts(moment, lambda _: self.definitions(moment.step, labels))
             found = re.sub(rf"(^|; ){EMPTY} = {{}}", "", found).removeprefix("; ")
         else:
-            texts = self._own_texts(
-                moment, self._registers[column], len(found) // 3 + 1, UNCUT if len(found) > 500 else 4 * len(found) + 99
-            )
+            width = UNCUT if len(found) > _LONG else 4 * len(found) + 99
+            texts = self._own_texts(moment, _writing(self._registers[column], len(found) // 3 + 1, width))
         for text in islice(texts, ways):
             plain = text.encode("cp1252", "replace").decode("cp1252") if is_legacy else text
             if plain.split() in (found.split(), found[1:].split() if found.startswith("'") else None) and self._agrees(
@@ -236,3 +233,7 @@ def _are_true(comparison: StateComparison, items: Items) -> bool:
         if not any(map(holds, others)):
             return False
     return True
+
+
+def _writing(register: Register, most: int, width: int) -> Callable[[Display], str]:
+    return lambda display: " : ".join(display.shortened(register, most, width))

@@ -11,6 +11,7 @@ from tui.widgets.views.environments import EnvironmentsPane
 from tui.widgets.views.hunt import HuntPane
 from tui.widgets.views.lines import LinesPane
 from tui.widgets.views.quiz import QuizPane
+from tui.widgets.views.source_level import DiagramPane, VariablesPane
 from tui.widgets.views.term import TermPane
 from tui.widgets.views.trace import TracePane
 
@@ -21,6 +22,8 @@ _PANES: dict[object, Callable[[Shown], Pane]] = {
     "term": TermPane,
     "environments": EnvironmentsPane,
     "calls": CallsPane,
+    "variables": VariablesPane,
+    "diagram": DiagramPane,
 }
 
 

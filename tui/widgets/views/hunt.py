@@ -1,6 +1,6 @@
 """The hunt, as a dialogue: the call in question, with values that open, and the answers so far."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
@@ -9,6 +9,7 @@ from machines.showing.display import Display
 from tui.debugger.aside import arguments_of, value_text
 from tui.debugger.history.call_tree import Call
 from tui.debugger.inspecting.hunt import Hunt
+from tui.debugger.inspecting.layout import laid_out
 from tui.inert import inert
 from tui.widgets.arrangement import Need
 from tui.widgets.shown import Shown
@@ -46,6 +47,21 @@ class HuntPane(ValuesPane):
         if row.depth or isinstance(row.entry.value, str):
             return super().text_of(display, row, room)
         return value_text(display.machine, display.moment, row.entry.value, self.session.budget(), room)
+
+    def drawn(self, rows: Sequence[ValueRow], width: int, spare: int) -> list[list[Text]]:
+        """A large value that has the room is laid out by its structure."""
+        display, drawn = self.shown(), []
+        for row in rows:
+            text = f"{row.entry.label} = {self.text_of(display, row, width * (spare + 1))}"
+            lines = laid_out(text, width - 4).split("\n")
+            is_laid_out = not (row.depth or row.is_open) and 1 < len(lines) <= spare + 1
+            drawn += (
+                [[Text("   ") + self.value_text(line) for line in lines]]
+                if is_laid_out
+                else super().drawn([row], width, spare)
+            )
+            spare -= len(drawn[-1]) - 1
+        return drawn
 
     def redraw(self) -> None:
         hunt = self._hunt = self.ui.going_on(Hunt) or self._hunt

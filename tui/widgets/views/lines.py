@@ -23,11 +23,14 @@ class LinesPane(RowsPane[str]):
     def need(self) -> Need:
         return view_need(self.ui, 60)
 
+    def _written(self) -> Lookup[list[str]]:
+        return self.view.lines(self.session)
+
     def _write(self) -> Lookup[None]:
-        self._texts = yield from self.view.lines(self.session)
+        self._texts = yield from self._written()
 
     def rows(self) -> Iterator[str]:
-        if (place := (self.timeline.now.step, self.session.stop.level)) != self._written_for:
+        if (place := (self.timeline.now.step, self.session.stop.level, self.size.width)) != self._written_for:
             self._written_for, self._texts = place, ["looking…"]
             self._background.new_frame()
             self._background.start(self._write())

@@ -1,0 +1,215 @@
+"""The environment diagram of SICP: frames, each in its parent, and the values that are changed in place."""
+
+from collections import Counter
+from collections.abc import Generator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice, takewhile
+from typing import Any
+
+from compiler.terms import Lambda
+from compiler.text.diagnostics import InputError
+from machines.abilities import Reducer
+from machines.frames import calls_in
+from machines.protocol import CompiledMachine
+from machines.registers import Environment
+from machines.running.budget import Budget
+from machines.showing.display import Display
+from machines.showing.labels import Reach
+from machines.showing.results import ResultWriter
+from machines.values import Closure, Env, LimitReached, Promise, Reference, Stuck
+from tui.debugger.inspecting.frames import FrameNumbers, links, outline_of
+from tui.debugger.inspecting.variables import named_values
+
+GLOBAL = "global"
+MOST_FRAMES = 40
+_WIDTH, _A_SLICE = 200, 300
+
+
+@dataclass
+class Row:
+    text: str
+    targets: list[str]  # the boxes that it points to
+
+
+@dataclass
+class Box:
+    name: str  # global, F2, or V1 for a value
+    title: str = ""
+    parent: str | None = None
+    rows: list[Row] = field(default_factory=list)
+    is_current: bool = False
+
+    def __str__(self) -> str:
+        head = " ".join(filter(None, [self.name, self.title, self.parent and f"in {self.parent}"]))
+        return f"{head}: {', '.join(row.text for row in self.rows)}".rstrip()
+
+
+@dataclass
+class Diagram:
+    boxes: list[Box]
+    left_out: str = ""
+
+    def lines(self) -> list[str]:
+        return [*map(str, self.boxes), *filter(None, [self.left_out])]
+
+
+def diagram_of(
+    display: Display, here: Env | None, numbers: FrameNumbers, budget: Budget, most: int
+) -> Generator[None, None, Diagram]:
+    """It looks at about `most` values."""
+    machine = display.machine
+    if (
+        machine.program.code
+        or isinstance(machine, Reducer)
+        or not (
+            here
+            or any(isinstance(each, Environment) for each in machine.registers)
+            or isinstance(machine, CompiledMachine)
+        )
+    ):
+        raise InputError(f"on {machine.name} this program has no environments with names", "try `machine cek`")
+    yield from numbers.count_up_to(display.moment.step)
+    top = numbers.global_environment(display.moment.clock.environments)
+    callers = [call.here for call in islice(calls_in(display.moment.clock.frame), MOST_FRAMES)]
+    reach = Reach(display, first=[here, top, *callers])
+    for _ in range(0, most, _A_SLICE):
+        if reach.search(_A_SLICE).is_whole:
+            break
+        yield
+    return _Drawer(display, numbers, budget).diagram(here, reach)
+
+
+class _Drawer:
+    def __init__(self, display: Display, numbers: FrameNumbers, budget: Budget) -> None:
+        self.display, self.budget = display, budget
+        self._numbers = numbers
+        self._outline = outline_of(display.machine.program)
+        self._owners: dict[int, Env | None] = {}
+        self._absorbed: set[int] = set()  # links of a curried call that nothing else holds
+        self.values: dict[object, Box] = {}
+        self.shared: Counter[int] = Counter()
+
+    def _owner(self, link: Env | None) -> Env | None:
+        passed = []
+        while isinstance(link, Env) and link.label not in self._owners:
+            if self._outline.opens_a_frame(link) and link.label not in self._absorbed:
+                self._owners[link.label] = link
+                break
+            passed.append(link.label)
+            link = link.outer
+        owner = self._owners[link.label] if isinstance(link, Env) else None
+        self._owners |= dict.fromkeys(passed, owner)
+        return owner
+
+    def name_of(self, env: Env | None) -> str:
+        owner = self._owner(env)
+        return f"F{self._numbers.number(owner.label)}" if owner else GLOBAL
+
+    def diagram(self, here: Env | None, reach: Reach) -> Diagram:
+        outline = self._outline
+        found = [held.value for held in reach.found.values() if isinstance(held.value, Env)]
+        early = {link.label: link for link in found if outline.is_early(link)}
+        takers = Counter(link.outer.label for link in found if link.outer and getattr(link.outer, "label", 0) in early)
+        self._absorbed = {label for label in early if takers[label] == 1 and len(reach.found[f"E{label}"].holders) == 1}
+        members: dict[Env | None, list[Env]] = {None: []}
+        for link in found:
+            if (
+                not outline.is_early(link)
+                or (outline.opens_a_frame(link) and link.label not in self._absorbed)
+                or outline.is_global(link)
+            ):
+                owner = self._owner(link)
+                if owner or outline.is_global(link):
+                    members.setdefault(owner, []).append(link)
+        shown = self._nearest(here, [owner for owner in members if owner])
+        frames = {owner: self._values_of(owner, members.get(owner, [])) for owner in [None, *shown]}
+        self.shared = Counter(id(value) for values in frames.values() for value in values.values())
+        boxes = [self._box(owner, values, owner is self._owner(here)) for owner, values in frames.items()]
+        count = len(members) - 1 - len(shown)
+        count = count if reach.is_whole else max(count, self.display.moment.clock.depth - len(shown))
+        left_out = f"… and {'' if reach.is_whole else 'at least '}{count:,} more frames" if count > 0 else ""
+        return Diagram([*boxes, *self.values.values()], left_out or "… and perhaps more" * (not reach.is_whole))
+
+    def _nearest(self, here: Env | None, owners: list[Env]) -> list[Env]:
+        """Each with the frames that it is in."""
+        shown: dict[int, Env] = {}
+        for owner in [self._owner(here), *owners]:
+            if len(shown) >= MOST_FRAMES:
+                break
+            while owner and owner.label not in shown:
+                shown[owner.label] = owner
+                owner = self._owner(self._first_link(owner).outer)
+        return [shown[label] for label in sorted(shown)]
+
+    def _first_link(self, owner: Env) -> Env:
+        first, link = self._outline.first_link(owner), owner
+        while (
+            link is not first
+            and link.outer
+            and (link.outer.label in self._absorbed or not self._outline.opens_a_frame(link.outer))
+        ):
+            link = link.outer
+        return link
+
+    def _values_of(self, owner: Env | None, members: list[Env]) -> dict[str, Any]:
+        first = self._first_link(owner).label if owner else 0
+        own = list(takewhile(lambda link: link.label >= first, links(owner)))
+        own += self._numbers.inner_definitions(owner, self.display.moment.clock.environments) if owner else []
+        return named_values(
+            self.display, sorted({link.label: link for link in [*members, *own]}.values(), key=lambda link: link.label)
+        )
+
+    def _box(self, owner: Env | None, values: dict[str, Any], is_current: bool) -> Box:
+        rows = [self.row(f"{name} = ", value) for name, value in values.items()]
+        if owner is None:
+            return Box(GLOBAL, rows=rows, is_current=is_current)
+        function = owner.function
+        title = "let" if function is None or function.role == "let" else function.name or "λ"
+        return Box(self.name_of(owner), title, self.name_of(self._first_link(owner).outer), rows, is_current)
+
+    def row(self, label: str, value: Any, is_its_own: bool = False) -> Row:
+        writer = _Writer(self, value if is_its_own else None)
+        with suppress(Stuck, LimitReached):
+            return Row(label + writer.text(value), writer.targets)
+        return Row(label + self.display.text(value), [])
+
+
+class _Writer(ResultWriter):
+    """It evaluates nothing, and writes a box's name for what is drawn elsewhere."""
+
+    def __init__(self, drawer: _Drawer, own: Any) -> None:
+        super().__init__(drawer.display.machine, drawer.budget, _WIDTH)
+        self._drawer, self._own = drawer, own
+        self.targets: list[str] = []
+
+    def evaluated(self, value: Any) -> Any:
+        while type(value) is Promise and self.machine.is_written(value):
+            value = value.value
+        return self._presenter.meaning(value) if self._presenter else value
+
+    def datum(self, value: Any, depth: int = 0) -> None:
+        drawer, is_its_own, self._own = self._drawer, value is self._own, None
+        key: object = value.location.label if type(value) is Reference else None
+        key = key or (
+            ("at", id(value))
+            if drawer.shared[id(value)] > 1 and type(value) is tuple and self.machine.program.changes_data
+            else None
+        )
+        if key is None or is_its_own:
+            return super().datum(value, depth)
+        if key not in drawer.values:
+            drawer.values[key] = box = Box(f"V{len(drawer.values) + 1}")
+            box.rows.append(drawer.row("", value, is_its_own=True))
+        self.targets.append(drawer.values[key].name)
+        return self.write(f"→ {self.targets[-1]}")
+
+    def other(self, value: Any) -> None:
+        if not isinstance(value, Closure):
+            return super().other(value)
+        env = value.env
+        while env and not self.machine.program.curried and outline_of(self.machine.program).is_early(env):
+            env = env.outer
+        self.targets.append(self._drawer.name_of(env))
+        name = value.term.name or "λ" if isinstance(value.term, Lambda) else self._drawer.display.brief(value)
+        return self.write(f"<{name} in {self.targets[-1]}>")

@@ -1,0 +1,70 @@
+"""The panes that speak in the source's terms: the variables, the output and the diagram."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.text import Text
+
+from machines.registers import printed_in
+from tui.debugger.history.call_tree import Lookup
+from tui.debugger.inspecting.boxes import drawn
+from tui.debugger.views import VIEWS
+from tui.debugger.views.diagram import diagram_here
+from tui.debugger.views.variables import visible_variables
+from tui.inert import inert
+from tui.widgets.arrangement import Need
+from tui.widgets.rows_pane import RowsPane
+from tui.widgets.shown import Shown
+from tui.widgets.views.lines import LinesPane
+from tui.widgets.views.view import view_need
+
+_DEEP, _FEW_VALUES, _MANY_VALUES = 100, 300, 30_000
+
+
+class VariablesPane(LinesPane):
+    def __init__(self, ui: Shown) -> None:
+        super().__init__(ui, VIEWS["variables"])
+
+    def need(self) -> Need:
+        return view_need(self.ui, 40, 8)
+
+    def _written(self) -> Lookup[list[str]]:
+        return visible_variables(self.session, max(20, self.size.width - 1))
+
+
+class DiagramPane(LinesPane):
+    def __init__(self, ui: Shown) -> None:
+        super().__init__(ui, VIEWS["diagram"])
+
+    def need(self) -> Need:
+        return view_need(self.ui, 64, 40)._replace(weight=6)
+
+    def _written(self) -> Lookup[list[str]]:
+        most = _FEW_VALUES if self.timeline.now.clock.depth > _DEEP else _MANY_VALUES
+        return drawn((yield from diagram_here(self.session, most)), max(20, self.size.width - 2))
+
+    def drawn(self, rows: Sequence[str], width: int, spare: int) -> list[list[Text]]:
+        lines = [Text(" ") + self.value_text(row) for row in rows]
+        for line in lines:
+            line.highlight_regex("[─│┌┐└┘├┤┬▲◀]+", self.ink("faint"))
+            line.highlight_regex(r"\b(?:[FV]\d+|global)\b", self.ink("label"))
+            line.highlight_regex("▶", self.ink("marker"))
+        return [[line] for line in lines]
+
+
+class OutputPane(RowsPane[str]):
+    """Its last lines."""
+
+    def __init__(self, ui: Shown) -> None:
+        super().__init__(ui, ui.session.timeline, "Output")
+
+    def need(self) -> Need:
+        return Need([30] * 4)
+
+    def rows(self) -> Iterator[str]:
+        printed = printed_in(self.timeline.machine.registers, self.timeline.now.state) or ""
+        width, lines = max(4, self.size.width - 1), printed[-20_000:].removesuffix("\n").split("\n")
+        rows = [line[at : at + width] for line in lines for at in range(0, len(line) or 1, width)]
+        return iter(rows if self.has_focus else rows[-max(1, self.size.height) :])
+
+    def drawn(self, rows: Sequence[str], width: int, spare: int) -> list[list[Text]]:
+        return [[Text(" " + inert(row))] for row in rows]
