@@ -1,9 +1,10 @@
-"""The data that programs compute with: integers, symbols and pairs.
+"""The data that programs compute with: integers, symbols and pairs. `reals` and `records` have the rest.
 
 A pair is a plain 2-tuple. A string is a symbol whose text has its quotation marks, and so is a character.
 ML's tuples and constructed values are pairs too, which start with a mark that no program can spell.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from decimal import MAX_EMAX, MAX_PREC, Decimal, localcontext
 from typing import Any
@@ -61,8 +62,16 @@ class Int63(int):
 
 
 def constructor(name: str, rank: int) -> Symbol:
-    """An ML constructor. Its name tells it from the others, and its place in its type orders it among them."""
-    return Symbol(f"{name}#{rank}", name + "#")
+    """An ML constructor. Its name tells it from the others, and its place in its type orders it among them.
+
+    A module's name before a dot is only for printing, since a type may say which module is meant.
+    """
+    return Symbol(f"{name}#{rank}", name.rpartition(".")[2] + "#")
+
+
+def exception(name: str) -> Symbol:
+    """Two modules may each have an exception of one name."""
+    return constructor(name.replace(".", "/"), 0)
 
 
 _ESCAPES = {"\\": "\\", '"': '"', "n": "\n", "t": "\t", "r": "\r"}
@@ -86,6 +95,38 @@ def string_content(string: Symbol) -> str:
     for letter, character in _ESCAPES.items():
         content = content.replace("\\" + letter, character)
     return content.replace("\\", "").replace("\ud800", "\\")
+
+
+_CHARACTER_NAMES = {" ": "space", "\n": "newline", "\t": "tab"}
+_NAMED_CHARACTERS = {name: character for character, name in _CHARACTER_NAMES.items()}
+_NEEDS_BARS = re.compile(
+    r"""[\s()\[\]";|]|^['`,#]|^\.?$|^[+-]?(?:[0-9]+/[0-9]+|(?:[0-9]+\.?|\.[0-9])[0-9]*(?:e[+-]?[0-9]+)?)$"""
+)
+
+
+def scheme_character(character: str) -> Symbol:
+    return Symbol("#\\" + _CHARACTER_NAMES.get(character, character))
+
+
+def ml_character(character: str) -> Symbol:
+    return Symbol("'" + {"'": "\\'", '"': '"'}.get(character, make_string(character).text[1:-1]) + "'")
+
+
+def character_of(value: Any) -> str | None:
+    if type(value) is not Symbol or not value.text.startswith(("#\\", "'")):
+        return None
+    return string_content(value) if value.text[0] == "'" else _NAMED_CHARACTERS.get(value.text[2:], value.text[2:])
+
+
+def scheme_symbol(name: str) -> Symbol:
+    """The machines' truth values and empty list are symbols too, so a symbol with one of their names is marked."""
+    if _NEEDS_BARS.search(name):
+        return Symbol(f"|{name}|")
+    return Symbol(name, name + "#" if name in ("t", "f", "nil", "T", "F", "NIL") else None)
+
+
+def symbol_name(symbol: Symbol) -> str:
+    return symbol.text[1:-1] if symbol.text[0] == "|" else symbol.text
 
 
 def components(pair: tuple[Any, Any]) -> list[Any] | None:

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 MAX_SOURCE_BYTES = 10 * 1024 * 1024
 MAX_NESTING = 10_000
 MAX_INTEGER_BITS = 1_000_000
+MAX_FRACTION_BITS = 200_000  # above and below the line; reducing one takes quadratic time
+MAX_VECTOR_LENGTH = 10_000_000
 MAX_STRING_LENGTH = 10_000_000
 _TICKS_A_CHECK = 8192
 _MANY_OBJECTS = 100_000

@@ -55,10 +55,85 @@ class Operator(Enum):
     CONCAT = "^", 2
     TEXT = "text", 1
     FAIL = "fail", 2  # stuck, with some words and a list of values
+    RAISE = "raise", 1  # stuck, unless the machine has handlers
+    # Floats and fractions
+    FLOAT_ADD = "+.", 2
+    FLOAT_SUB = "-.", 2
+    FLOAT_MUL = "*.", 2
+    FLOAT_DIV = "/.", 2
+    POWER = "**", 2
+    MIN = "min", 2
+    MAX = "max", 2
+    SQRT = "sqrt", 1
+    EXP = "exp", 1
+    LOG = "log", 1
+    LOG10 = "log10", 1
+    SIN = "sin", 1
+    COS = "cos", 1
+    TAN = "tan", 1
+    ASIN = "asin", 1
+    ACOS = "acos", 1
+    ATAN = "atan", 1
+    ATAN2 = "atan2", 2
+    SINH = "sinh", 1
+    COSH = "cosh", 1
+    TANH = "tanh", 1
+    FLOOR = "floor", 1
+    CEILING = "ceiling", 1
+    ROUND = "round", 1
+    TRUNCATE = "truncate", 1
+    INEXACT = "inexact", 1
+    EXACT = "exact", 1
+    NUMERATOR = "numerator", 1
+    DENOMINATOR = "denominator", 1
+    IS_INTEGER = "integer?", 1
+    IS_EXACT = "exact?", 1
+    # Racket's, where an exact 0 or 1 decides the result, and a float has other digits
+    RACKET_MUL = "racket*", 2
+    RACKET_DIV = "racket/", 2
+    RACKET_POWER = "racket**", 2
+    RACKET_TEXT = "racket-text", 1
+    # Bits
+    BIT_AND = "land", 2
+    BIT_OR = "lor", 2
+    BIT_XOR = "lxor", 2
+    SHIFT = "shift", 2
+    # Scheme's text, by characters
+    IS_CHAR = "char?", 1
+    IS_LETTER = "char-alphabetic?", 1
+    CODE = "char->integer", 1
+    CHARACTER = "integer->char", 1
+    STRING_REF = "string-ref", 2
+    SUBSTRING = "substring", 2  # a string, and a pair of places
+    CHARACTERS = "string->list", 1
+    STRING = "list->string", 1
+    UPCASE = "upcase", 1
+    DOWNCASE = "downcase", 1
+    SYMBOL = "string->symbol", 1
+    NUMBER = "string->number", 1
+    FORMAT = "format", 2  # a dialect's name, and a list of a format and its values
+    # ML's text, by bytes
+    BYTE = "byte", 1
+    BYTE_AT = "byte-at", 2
+    BYTE_RANGE = "byte-range", 2
+    READ_INT = "read-int", 1  # these two give () for what is no number
+    READ_FLOAT = "read-float", 1
+    SPRINTF = "sprintf", 2
+    # Records and vectors
+    RECORD = "record", 2  # a shape, and a list of items
+    FILLED = "make-vector", 2
+    IS_A = "is-a", 2
+    IS_LIKE = "is-like", 2  # both have one shape
+    GET = "get", 2  # by a label or an index
+    WITH = "with", 2  # a copy, with a pair of a label and its new value
+    SIZE = "size", 1
+    ITEMS = "items", 1
     # These have effects, so they are a machine's own business, and `machines/primitives.py` lacks them.
     REF = "ref", 1
     DEREF = "!", 1
     UPDATE = ":=", 2
+    CHANGE = "change", 2  # as WITH, in place; also for a pair
+    CLOCK = "clock", 1
     CALLCC = "call/cc", 1
     EXIT = "exit", 1
     DISPLAY = "display", 1
@@ -73,7 +148,7 @@ class Operator(Enum):
     @property
     def takes_apart(self) -> bool:
         """Whether it gives a part of its operand, and makes no new value."""
-        return self.name in ("CAR", "CDR", "FIELD", "PART")
+        return self.name in ("CAR", "CDR", "FIELD", "PART", "GET")
 
     __hash__ = object.__hash__  # Enum's own is a Python function, and operators are looked up at every δ
 
@@ -87,9 +162,15 @@ TESTS = _named("EQ LEQ LT GEQ GT ATOM NUMBER_EQ SAME EQUAL ALIKE BELOW AT_MOST A
     operator for operator in Operator if operator.name.startswith("IS_")
 }
 ON_REFERENCES, OUTPUT = _named("REF DEREF UPDATE"), _named("DISPLAY WRITE LINE PRINTF")
-EFFECTS = ON_REFERENCES | OUTPUT | {Operator.CALLCC, Operator.EXIT}
+EFFECTS = ON_REFERENCES | OUTPUT | _named("CALLCC EXIT CHANGE CLOCK")
 # These look at all the parts of their operands, so a lazy machine must force them first.
-DEEP = _named("EQUAL COMPARE ALIKE BELOW AT_MOST ABOVE AT_LEAST FAIL")
+DEEP = _named("EQUAL COMPARE ALIKE BELOW AT_MOST ABOVE AT_LEAST FAIL STRING SUBSTRING BYTE_RANGE FORMAT SPRINTF")
+# These keep parts of their operands where a lazy machine would not find a promise again.
+KEEPING = _named("RECORD FILLED WITH RAISE")
+# A program with none of these, and no such constant, has no float.
+MAKING_FLOATS = _named(
+    "POWER SQRT EXP LOG LOG10 SIN COS TAN ASIN ACOS ATAN ATAN2 SINH COSH TANH INEXACT NUMBER READ_FLOAT"
+)
 # The core operation that does as well, where both operands can only be numbers.
 ON_NUMBERS = dict.fromkeys(_named("NUMBER_EQ SAME EQUAL ALIKE"), Operator.EQ) | {
     Operator.BELOW: Operator.LT,
@@ -118,6 +199,15 @@ MEANINGS = {
     Operator.CONCAT: "join two strings",
     Operator.TEXT: "a number or a symbol as a string",
     Operator.FAIL: "get stuck, with a message and a list of values",
+    Operator.RECORD: "make a structure, a record or a vector, from its shape and a list of items",
+    Operator.IS_A: "whether a value is a structure of that type",
+    Operator.GET: "the item with that label or index",
+    Operator.WITH: "a copy, with one item changed",
+    Operator.CHANGE: "change one item in place",
+    Operator.ITEMS: "a vector's items, as a list",
+    Operator.BYTE: "the character with that code",
+    Operator.BYTE_AT: "a string's n-th character",
+    Operator.BYTE_RANGE: "a part of a string",
     Operator.LINE: "print a value, and end the line",
     Operator.PRINTF: "print a list of values by a format",
 }

@@ -38,6 +38,9 @@ class Feature(Enum):
     ASSIGNMENT = "assignment"
     CONTINUATIONS = "continuations"
     OUTPUT = "output"
+    CHANGES = "changing data in place"
+    HANDLERS = "exception handlers"
+    CLOCK = "a clock"
     OBJECT_CODE = "SECD object code"
     MODERN_CODE = "the code of modern"
     CAM_CODE = "the code of cam"
@@ -108,12 +111,7 @@ class Program:
     @property
     def has_state(self) -> bool:
         """Whether a call's result can depend on more than its arguments."""
-        return Feature.ASSIGNMENT in self.features or Feature.CONTINUATIONS in self.features
-
-    @cached_property
-    def changes_data(self) -> bool:
-        """In place, as `set-car!` does."""
-        return False
+        return not self.features.keys().isdisjoint({Feature.ASSIGNMENT, Feature.CONTINUATIONS, Feature.CHANGES})
 
     @cached_property
     def nameless(self) -> Term:

@@ -55,7 +55,7 @@ class Lambda(Term):
         return (self.body,)
 
     def with_children(self, new: Sequence[Term]) -> Term:
-        return Lambda(self.span, self.params, new[0], self.name, self.role)
+        return type(self)(self.span, self.params, new[0], self.name, self.role)
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -68,7 +68,7 @@ class Apply(Term):
         return (self.function, *self.arguments)
 
     def with_children(self, new: Sequence[Term]) -> Term:
-        return Apply(self.span, new[0], tuple(new[1:]), self.normal)
+        return type(self)(self.span, new[0], tuple(new[1:]), self.normal)
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -136,7 +136,7 @@ class Marked(_Around):
     __slots__ = ()
 
 
-# The next four are for a machine with a store.
+# The next five are for a machine with a store.
 @dataclass(slots=True, eq=False, repr=False)
 class Assign(Term):
     variable: Any  # a Var
@@ -169,6 +169,21 @@ class TopLevel(Then):
 
     def with_children(self, new: Sequence[Term]) -> Term:
         return TopLevel(self.span, new[0], new[1], self.is_past)
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Try(Term):
+    """The handler binds what is raised, and raises again what it does not take."""
+
+    body: Term
+    handler: Any  # a Lambda
+    catches: frozenset[str] | None = None  # the only constructors that it may take, if that is known
+
+    def children(self) -> tuple[Term, ...]:
+        return self.body, self.handler
+
+    def with_children(self, new: Sequence[Term]) -> Term:
+        return Try(self.span, new[0], new[1], self.catches)
 
 
 class Declare(LetRec):

@@ -5,12 +5,13 @@ from enum import Enum, auto
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from compiler.notations.printing.printers import LambdaPrinter, Nameless
-from compiler.notations.printing.writer import Writer
+from compiler.notations.printing.writer import Changes, Writer
+from compiler.records import identity
 from compiler.text.diagnostics import InputError, SourceError
 from compiler.text.source import Span
+from machines.operations.structures import item_at
 from machines.protocol import Machine, Rule, State
 from machines.registers import Entry
-from machines.values import Env
 
 
 @runtime_checkable
@@ -25,8 +26,14 @@ class Reducer(Protocol):
 
 
 class Assignment(NamedTuple):
-    location: Env
+    location: Any  # an `Env`, or the data that is changed in place
     value: Any
+    label: Any = None  # of the place in that data
+
+    def old_value(self, machine: Machine) -> Any:
+        if self.label is None:
+            return next(machine.bindings(self.location))[1]
+        return item_at(as_it_is_now(machine, self.location), self.label)
 
 
 @runtime_checkable
@@ -132,3 +139,15 @@ class Spelling(NamedTuple):
 
 def spelling_of(machine: type) -> Spelling:
     return Spelling(**{name: getattr(machine, name) for name in Spelling._fields if hasattr(machine, name)})
+
+
+def changes_in(machine: Machine) -> Changes:
+    """The data that has been changed in place by now, if its store keeps any."""
+    changes: Changes = getattr(machine.store, "changed", {})
+    return changes
+
+
+def as_it_is_now(machine: Machine, value: Any) -> Any:
+    """Only its outermost level."""
+    change = changes_in(machine).get(identity(value))
+    return change[1] if change else value

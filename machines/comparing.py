@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from compiler.data import CONSTRUCTED, Symbol, is_nil, is_string, string_content
+from compiler.reals import Real
+from compiler.records import Record
 from machines.meter import costly
 from machines.values import Closure, Stuck
 
@@ -13,7 +15,7 @@ _SAMPLE = 31
 def are_equal_atoms(a: Any, b: Any) -> bool:
     if isinstance(a, int):
         return bool(a == b)
-    return type(a) is Symbol and type(b) is Symbol and a.atom == b.atom
+    return type(a) is type(b) and isinstance(a, Symbol) and a.atom == b.atom
 
 
 def are_same(a: Any, b: Any) -> bool:
@@ -24,7 +26,7 @@ def are_same(a: Any, b: Any) -> bool:
 
 
 def are_equal(a: Any, b: Any) -> bool:
-    if type(a) is not tuple or type(b) is not tuple:
+    if type(a) is not type(b) or type(a) not in (tuple, Record):
         return are_equal_atoms(a, b) or are_same(a, b)
     return bool(_have_equal_parts(a, b))
 
@@ -47,7 +49,8 @@ def _order_of_parts(a: Any, b: Any) -> int:
         (kind, left), (other_kind, right) = _rank(x), _rank(y)
         if kind != other_kind:
             raise Stuck("{0} and {1} cannot be compared: they are of different types", x, y)
-        return 1 if left > right else -1
+        if left != right or kind != "float":  # 0. and -0. are equal
+            return 1 if left > right else -1
     return 0
 
 
@@ -70,14 +73,26 @@ def _differences(a: Any, b: Any) -> Iterator[tuple[Any, Any]]:
                 pending.append((a[1], b[1]))
                 a, b = a[0], b[0]
         else:
-            if not are_equal_atoms(a, b):
+            if type(a) is Record is type(b) and _are_alike(a, b):
+                if (key := id(a) << 64 | id(b)) not in seen:
+                    seen.add(key)
+                    pending += reversed(list(zip(a.values(), b.values(), strict=True)))
+            elif not are_equal_atoms(a, b):
                 yield a, b
+
+
+def _are_alike(a: Record, b: Record) -> bool:
+    return a.kind.text == b.kind.text and len(a.items) == len(b.items) and not a.shape.is_opaque
 
 
 def _rank(value: Any) -> tuple[str, Any]:
     """A value's sort of type, and its place in it. A constructor with arguments follows those that have none."""
     if isinstance(value, int):
         return "integer", value
+    if type(value) is Real:
+        return "float", (True, value.number) if value.number == value.number else (False, 0)
+    if type(value) is Record:
+        return value.kind.text, len(value.items)
     if type(value) is tuple:
         return ("constructor", float("inf")) if value[0] is CONSTRUCTED else ("list", 1)
     if type(value) is not Symbol:
@@ -85,6 +100,6 @@ def _rank(value: Any) -> tuple[str, Any]:
     if is_nil(value):
         return "list", 0
     if value.text[0] in "\"'":
-        return value.text[0], string_content(value)
+        return value.text[0], string_content(value).encode(errors="surrogateescape")
     rank = value.text.rpartition("#")[2]
     return ("constructor", int(rank)) if rank.isdecimal() and len(rank) < 9 else ("symbol", value.atom)

@@ -114,6 +114,10 @@ class Heap:
         self._environments += 1
         return Env(value, outer, (name,), None, self._environments)
 
+    def new_label(self) -> int:
+        self._cells += 1
+        return self._cells
+
     def set_store(self, store: Any) -> None:
         self.store = store
         self._writes += 1  # so that no text of a value is taken to hold still

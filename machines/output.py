@@ -1,65 +1,112 @@
-"""The text that `display`, `write` and `printf` print."""
+"""The text that `display`, `write`, `format` and `printf` make."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from compiler.data import Symbol, list_items, string_content
+from compiler.data import list_items, string_content
 from compiler.notations.printing.style import Style
-from compiler.notations.printing.writer import Writer
+from compiler.notations.printing.writer import Changes, Writer
 from compiler.operators import Operator
 from compiler.passes.final_output import FinalOutput
-from machines.values import Cell, Closure, Delayed
+from compiler.reals import Real
+from machines.values import Cell, Closure, Delayed, Stuck, Unsupported
+
+_TILDES = {"%": "\n", "n": "\n", "~": "~", "!": ""}
 
 
 class _Displayed(Writer[Style]):
-    def __init__(self, style: Style, room: int, is_plain: bool, evaluated: Callable[[Any], Any]) -> None:
+    def __init__(
+        self, style: Style, room: int, is_plain: bool, evaluated: Callable[[Any], Any] | None, changes: Changes
+    ) -> None:
         super().__init__(style, room)
-        self._is_plain = is_plain
+        self.is_plain = is_plain
         self._evaluated = evaluated
+        self._changes = changes
+
+    def changes(self) -> Changes:
+        return self._changes
 
     def evaluated(self, value: Any) -> Any:
-        return self._evaluated(value)
-
-    def datum(self, value: Any, depth: int = 0) -> None:
-        value = self.evaluated(value)
-        is_plain = self._is_plain and isinstance(value, Symbol)
-        return self.write(self.style.displayed(value)) if is_plain else super().datum(value, depth)
+        return self._evaluated(value) if self._evaluated else value
 
     def other(self, value: Any) -> None:
         kind = "#<promise>" if isinstance(value, Cell | Delayed) else "#<continuation>"
         self.write(self.style.function(value.term.name) if type(value) is Closure else kind)
 
 
-def printed_text(style: Style, operator: Operator, value: Any, held: tuple[Any, ...], room: int) -> str:
-    """For an operation's last operand, and any before it."""
-    form, values = (string_content(held[0]), list_items(value)) if held else ("", iter([value]))
-    return _text(style, operator, form, values, room, lambda value: value)
-
-
-def final_text(style: Style, way: FinalOutput, value: Any, room: int, evaluated: Callable[[Any], Any]) -> str:
-    """What a term prints that was run without its output, and has given this value."""
-    if way.operator and way.is_optional and evaluated(value) is style.nothing:
-        return ""
-    text = _text(style, way.operator, way.format, iter([evaluated(value)]), room, evaluated) if way.operator else ""
-    return way.before + text + way.after
-
-
 def _text(
-    style: Style, operator: Operator, form: str, values: Iterator[Any], room: int, evaluated: Callable[[Any], Any]
+    style: Style,
+    value: Any,
+    room: int,
+    is_plain: bool = True,
+    evaluated: Callable[[Any], Any] | None = None,
+    changes: Changes | None = None,
 ) -> str:
-    def text(value: Any) -> str:
-        out = _Displayed(style, room, operator is not Operator.WRITE, evaluated)
-        return out.text_from(lambda: out.datum(value))
+    out = _Displayed(style, room, is_plain, evaluated, changes or {})
+    return out.text_from(lambda: out.datum(value))
+
+
+def printed_text(
+    style: Style, operator: Operator, value: Any, held: tuple[Any, ...], room: int, changes: Changes
+) -> str:
+    """For an operation's last operand, and any before it."""
+    if operator is Operator.PRINTF:
+        return by_percent_signs(style, string_content(held[0]), list_items(value), room)
+    return _text(style, value, room, operator is not Operator.WRITE, None, changes) + "\n" * (operator is Operator.LINE)
+
+
+def final_text(
+    style: Style, way: FinalOutput, value: Any, room: int, evaluated: Callable[[Any], Any], changes: Changes
+) -> str:
+    """What a term prints that was run without its output, and has given this value."""
+    if way.operator is None:
+        return way.before + way.after
+    if way.is_optional and evaluated(value) is style.nothing:
+        return ""
+    if way.operator is Operator.PRINTF:
+        return way.before + by_percent_signs(style, way.format, iter([evaluated(value)]), room) + way.after
+    text = _text(style, value, room, way.operator is not Operator.WRITE, evaluated, changes)
+    return way.before + text + "\n" * (way.operator is Operator.LINE) + way.after
+
+
+def by_percent_signs(style: Style, form: str, values: Iterator[Any], room: int) -> str:
+    """As OCaml's `Printf`."""
 
     def directive(found: re.Match[str]) -> str:
-        if found[2] in "%!":
-            return "%" * (found[2] == "%")
+        flags, precision, letter = found[1], found[2] or "", found[3]
+        if letter in "%!":
+            return "%" * (letter == "%")
         item = next(values)
-        if found[2] in "dixX" and isinstance(item, int):
-            return found[0] % (item % 2**63 if found[2] in "xX" else item)
-        return f"%{found[1]}s" % text(item)
+        if letter in "diuoxX" and isinstance(item, int):
+            return found[0] % (item if letter in "di" else item % 2**63)
+        if letter in "feEgG" and type(item) is Real:
+            return f"%{flags}{precision}{letter}" % item.number
+        text = _text(style, item, room, is_plain=letter not in "SC")
+        text = re.sub(r"[^ -~]+", _escaped, text) if letter in "SC" else text
+        return (f"%{flags}s".encode() % text.encode(errors="surrogateescape")).decode(errors="surrogateescape")
 
-    if operator is Operator.PRINTF:
-        return re.sub(r"%([-+ 0-9]*)(.)", directive, form)
-    return text(next(values)) + "\n" * (operator is Operator.LINE)
+    return re.sub(r"%([-+ 0-9]*)(\.[0-9]*)?(.)", directive, form)
+
+
+def _escaped(found: re.Match[str]) -> str:
+    return "".join(f"\\{byte:03}" for byte in found[0].encode(errors="surrogateescape"))
+
+
+def by_tildes(style: Style, form: str, values: Sequence[Any], room: int) -> str:
+    """As Scheme's `format`."""
+    pending = list(reversed(values))
+
+    def directive(found: re.Match[str]) -> str:
+        if (letter := found[1].lower()) in _TILDES:
+            return _TILDES[letter]
+        if letter not in ("a", "s", "v", "d", "c"):
+            raise Unsupported(f"the directive ~{found[1]} is not supported: there are ~a, ~s, ~v and ~%")
+        if not pending:
+            raise Stuck("the format has more directives than there are values")
+        return _text(style.for_results if letter == "v" else style, pending.pop(), room, letter in "adc")
+
+    text = re.sub(r"~(.?)", directive, form, flags=re.DOTALL)
+    if pending:
+        raise Stuck("the format has no directive for {0}", pending[-1])
+    return text

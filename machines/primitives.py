@@ -2,36 +2,36 @@
 
 import operator
 from collections.abc import Callable
-from sys import getsizeof
+from itertools import islice
 from typing import Any
 
 from compiler import data
 from compiler.data import CONSTRUCTED, FALSE, NIL, TRUE, TUPLE, Int63, Symbol, is_string, list_items
-from compiler.limits import MAX_INTEGER_BITS, MAX_STRING_LENGTH
+from compiler.limits import MAX_INTEGER_BITS
+from compiler.notations.reading.derived import NOT_SUPPORTED
 from compiler.operators import Operator
+from compiler.reals import Real
+from compiler.records import Record
 from compiler.terms import Primitive, Term
 from machines.comparing import are_equal, are_equal_atoms, are_same, order
-from machines.integers import floor_divmod, multiply
-from machines.meter import METER, costly
-from machines.values import Cell, LimitReached, Stuck, irreducible
+from machines.meter import METER
+from machines.operations import numbers, structures, text
+from machines.operations.integers import floor_divmod, multiply
+from machines.values import Cell, Delayed, LimitReached, Stuck, Unsupported, irreducible
 
-_MOST_VALUES_SHOWN = 8
-_CHEAP_BITS, _CHEAP_CHARACTERS = 4096, 512
-
-
-def _not_numbers(which: Operator, a: Any, b: Any) -> Stuck:
-    return Stuck("{0} needs two numbers, but {1} is not a number", which, b if isinstance(a, int) else a)
+_MOST_VALUES_SHOWN, _MOST_VALUES = 8, 100
+_CHEAP_BITS = 4096
 
 
 # These run at every few steps, so they try first and ask why afterwards. Only an integer has a `bit_length`.
-def _arithmetic(which: Operator, compute: Callable[[Any, Any], int]) -> Callable[[Any, Any], int]:
-    def checked(a: Any, b: Any) -> int:
+def _arithmetic(which: Operator, compute: Callable[[Any, Any], int]) -> Callable[[Any, Any], Any]:
+    def checked(a: Any, b: Any) -> Any:
         try:
             number = compute(a, b)
             if number.bit_length() <= _CHEAP_BITS:
                 return number
         except (TypeError, AttributeError):
-            raise _not_numbers(which, a, b) from None
+            return numbers.arithmetic(which, a, b)
         except ZeroDivisionError:
             raise Stuck("division by zero: {0} is divided by 0", a) from None
         if number.bit_length() > MAX_INTEGER_BITS:
@@ -45,9 +45,9 @@ def _arithmetic(which: Operator, compute: Callable[[Any, Any], int]) -> Callable
 def _comparison(which: Operator, holds: Callable[[int, int], bool]) -> Callable[[Any, Any], Symbol]:
     def checked(a: Any, b: Any) -> Symbol:
         try:
-            return TRUE if holds(+a, +b) else FALSE  # only a number has a sign
+            return TRUE if holds(+a, +b) else FALSE  # only an integer has a sign
         except TypeError:
-            raise _not_numbers(which, a, b) from None
+            return TRUE if numbers.comparison(which, holds, a, b) else FALSE
 
     return checked
 
@@ -67,7 +67,7 @@ def _remainder(a: int, b: int) -> int:
 def _divide_exactly(a: int, b: int) -> int:
     quotient, rest = floor_divmod(a, +b)
     if rest:
-        raise Stuck("{0} / {1} would be a fraction, and numbers are integers: use quotient", a, b)
+        raise TypeError  # so it is worked out as a fraction
     return quotient
 
 
@@ -83,43 +83,6 @@ def _half(which: Operator, index: int) -> Callable[[Any], Any]:
 
 def _test(holds: Callable[..., object]) -> Callable[..., Symbol]:
     return lambda *operands: TRUE if holds(*operands) else FALSE
-
-
-def _character(code: Any) -> Symbol:
-    if not (isinstance(code, int) and 0 <= code <= 0x10FFFF and not 0xD800 <= code < 0xE000):
-        raise Stuck("CHR needs a character code, but {0} is not one", code)
-    return Symbol(chr(code), chr(code))
-
-
-def _is_plain_symbol(value: Any) -> bool:
-    return type(value) is Symbol and value.atom not in ("T", "F", "NIL") and value.text[0] not in '"#'
-
-
-def _string(which: Operator, value: Any) -> Symbol:
-    if not is_string(value):
-        raise Stuck("{0} needs a string, but {1} is not one", which, value)
-    string: Symbol = value
-    if len(string.text) > _CHEAP_CHARACTERS:
-        METER.pay(getsizeof(string.text))
-    return string
-
-
-def _concatenate(a: Any, b: Any) -> Symbol:
-    left, right = _string(Operator.CONCAT, a).text, _string(Operator.CONCAT, b).text
-    if len(left) + len(right) > MAX_STRING_LENGTH:
-        raise LimitReached(f"a string has grown past the limit of {MAX_STRING_LENGTH:,} characters")
-    return Symbol(left[:-1] + right[1:])
-
-
-def _text(value: Any) -> Symbol:
-    if not (isinstance(value, int) or _is_plain_symbol(value)):
-        raise Stuck("{0} is neither a number nor a symbol, so it cannot be made a string", value)
-    return _string(Operator.TEXT, _digits(value, None) if isinstance(value, int) else data.make_string(value.text))
-
-
-@costly
-def _digits(number: int, _: None) -> Symbol:
-    return data.make_string(data.integer_text(number))
 
 
 def _field(whole: Any, position: int) -> Any:
@@ -138,9 +101,25 @@ def _part(value: Any, position: int) -> Any:
 
 
 def _fail(words: Symbol, values: Any) -> Any:
-    shown = list(list_items(values))[:_MOST_VALUES_SHOWN]
-    template = data.string_content(words).replace("{", "{{").replace("}", "}}") if shown else data.string_content(words)
-    raise Stuck(template + "".join(f" {{{position}}}" for position in range(len(shown))), *shown)
+    given, template = list(islice(list_items(values), _MOST_VALUES)), data.string_content(words)
+    kind = Unsupported if NOT_SUPPORTED in template else Stuck
+    template = template.replace("{", "{{").replace("}", "}}") if given else template
+    raise kind(template + "".join(f" {{{at}}}" for at in range(min(len(given), _MOST_VALUES_SHOWN))), *given)
+
+
+def uncaught(exception: Any) -> Stuck:
+    return Stuck("uncaught exception: {0}", exception)
+
+
+def _raise(exception: Any) -> Any:
+    raise uncaught(exception)
+
+
+def _ordered(holds: Callable[[Any, Any], bool]) -> Callable[[Any, Any], Symbol]:
+    """ML's comparisons. They differ from `compare` on a float that is no number."""
+    return lambda a, b: (
+        TRUE if (holds(a.number, b.number) if type(a) is Real is type(b) else holds(order(a, b), 0)) else FALSE
+    )
 
 
 _ARITHMETIC: dict[Operator, Callable[[Any, Any], int]] = {
@@ -167,33 +146,35 @@ OPERATIONS: dict[Operator, Callable[..., Any]] = {
     Operator.CAR: _half(Operator.CAR, 0),
     Operator.CDR: _half(Operator.CDR, 1),
     Operator.ATOM: lambda a: TRUE if isinstance(a, int | Symbol) else FALSE,
-    Operator.CHR: _character,
+    Operator.CHR: lambda code: Symbol(*[text.code_point(Operator.CHR, code)] * 2),
     Operator.SAME: _test(are_same),
     Operator.EQUAL: _test(are_equal),
     Operator.IS_NULL: _test(data.is_nil),
     Operator.IS_PAIR: lambda a: TRUE if type(a) is tuple else FALSE,
-    Operator.IS_NUMBER: _test(lambda a: isinstance(a, int)),
-    Operator.IS_SYMBOL: _test(_is_plain_symbol),
+    Operator.IS_NUMBER: _test(lambda a: isinstance(a, int | Real)),
+    Operator.IS_SYMBOL: _test(text.is_plain_symbol),
     Operator.IS_BOOLEAN: _test(lambda a: type(a) is Symbol and a.atom in ("T", "F")),
     Operator.IS_STRING: _test(is_string),
-    Operator.IS_FUNCTION: _test(lambda a: type(a) is not tuple and not isinstance(a, int | Symbol | Cell)),
-    Operator.LENGTH: lambda a: len(data.string_content(_string(Operator.LENGTH, a))),
-    Operator.BYTES: lambda a: Int63(len(data.string_content(_string(Operator.BYTES, a)).encode(errors="replace"))),
+    Operator.IS_FUNCTION: _test(
+        lambda a: type(a) is not tuple and not isinstance(a, int | Symbol | Record | Cell | Delayed)
+    ),
     Operator.COMPARE: lambda a, b: Int63(order(a, b)),
-    Operator.ALIKE: _test(lambda a, b: order(a, b) == 0),
-    Operator.BELOW: _test(lambda a, b: order(a, b) < 0),
-    Operator.AT_MOST: _test(lambda a, b: order(a, b) <= 0),
-    Operator.ABOVE: _test(lambda a, b: order(a, b) > 0),
-    Operator.AT_LEAST: _test(lambda a, b: order(a, b) >= 0),
+    Operator.ALIKE: _ordered(operator.eq),
+    Operator.BELOW: _ordered(operator.lt),
+    Operator.AT_MOST: _ordered(operator.le),
+    Operator.ABOVE: _ordered(operator.gt),
+    Operator.AT_LEAST: _ordered(operator.ge),
     Operator.TUPLE: lambda a, b: (TUPLE, (a, (b, NIL))),
     Operator.WIDEN: lambda a, rest: (TUPLE, (a, rest[1])),
     Operator.FIELD: _field,
     Operator.CONSTRUCT: lambda constructor, argument: (CONSTRUCTED, (constructor, argument)),
     Operator.IS: _test(_is_made_by),
     Operator.PART: _part,
-    Operator.CONCAT: _concatenate,
-    Operator.TEXT: _text,
     Operator.FAIL: _fail,
+    Operator.RAISE: _raise,
+    **numbers.OPERATIONS,
+    **structures.OPERATIONS,
+    **text.OPERATIONS,
 }
 
 

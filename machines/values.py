@@ -17,6 +17,10 @@ class Stuck(Exception):
         self.values = values
 
 
+class Unsupported(Stuck):
+    """The program would go on at home. No handler is given this."""
+
+
 class LimitReached(Exception):
     """The run could go on, but has used up its steps, its memory or the size of an integer."""
 

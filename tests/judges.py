@@ -1,7 +1,11 @@
 """Guile and OCaml, asked what each term of a program gives. A term that fails there gives None."""
 
+import json
 import re
 import subprocess
+from hashlib import sha256
+from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 from support import need
 
@@ -87,3 +91,49 @@ def printed_at_home(path):
     need(command[0])
     ended = subprocess.run([*command, path], capture_output=True, timeout=60)
     return ended.stdout.decode(), ended.returncode == 0
+
+
+_GUILES_TOPLEVEL = """
+(use-modules (srfi srfi-1))
+(let next ((form (read)))
+  (unless (eof-object? form)
+    (let ((value (catch #t (lambda () (primitive-eval form)) (lambda _ '!failed))))
+      (unless (or (unspecified? value) (and (pair? form) (memq (car form) '(use-modules define-record-type))))
+        (unless (zero? (port-column (current-output-port))) (newline))
+        (write value)
+        (newline)))
+    (next (read))))
+"""
+
+
+def shown_at_home(suffix, text):
+    """What `run` should show: the output, and each value on a line of its own."""
+    if suffix == ".scm":
+        shown = _run(["guile", "--no-auto-compile", "-c", _GUILES_TOPLEVEL], text)
+    elif suffix == ".ml":
+        phrases = "".join(f"{phrase};;\n" for phrase in text.split(";;") if phrase.strip())
+        out = _run(
+            ["ocaml", "-noprompt", "-noinit", "-w", "-a"], f'{_OCAML}let () = print_string "!start";;\n{phrases}'
+        )
+        out = re.sub(
+            r"(val \S+ :|type .*=|exception [A-Z]|module (type )?\w+ [:=]).*\n( .*\n)*", "", out.partition("!start")[2]
+        )
+        out = re.sub(r"(?<=[^\n])- : ", "\n- : ", out.replace("- : unit = ()\n", ""))
+        shown = re.sub(r"- : .*? =\s", "", out).rstrip("\n")
+    else:
+        shown = _racket(text)
+    return shown + "\n" * (not shown.endswith("\n"))
+
+
+def _racket(text):
+    """Its results are kept, so that it is needed only for a new program."""
+    path = Path(__file__).parent / "cases" / "racket.json"
+    kept = json.loads(path.read_text()) if path.exists() else {}
+    if (key := sha256(text.encode()).hexdigest()[:12]) not in kept:
+        need("racket")
+        with NamedTemporaryFile("w", suffix=".rkt") as file:
+            file.write(text)
+            file.flush()
+            kept[key] = re.sub(r"(The test|Both tests|All \d+ tests) passed!\n", "", _run(["racket", file.name], ""))
+        path.write_text(json.dumps(kept, indent=0, ensure_ascii=False) + "\n")
+    return kept[key]

@@ -136,6 +136,71 @@ let {x} = {function};;
 )
 
 
+# Floats, fractions and structures. The second of each pair has handlers and changes too.
+SCHEME_WITH_DATA = SCHEME | {
+    NUMBER: [
+        *("(+ {number} {number})", "(- {number})", "(* {number} {number})", "(/ {number} 3)", "(/ {number} 0.7)"),
+        *("(max {number} {number})", "(apply min 1 {list})", "(sqrt (abs {number}))", "(round {number})"),
+        *("(expt {number} 3)", "(exact->inexact {number})", "(atan {number})", "({function} {number})"),
+        *("(inside (wrap {number} {list}))", "((inside (wrap {function} 0)) {number})", "(apply + {list})"),
+        *("(vector-ref (vector {number} {number}) 1)", "(string->number (number->string {number}))"),
+    ],
+    TRUTH: [
+        *("(< {number} {number})", "(= {number} {number})", "(eqv? {number} 1)", "(equal? {list} {list})"),
+        *("(equal? (wrap {number} {list}) (wrap 1 '()))", "(zero? {number})", "(integer? {number})"),
+    ],
+    "leaves": SCHEME["leaves"] | {NUMBER: ["0", "1", "1.", "-2.5", "2/3", "1e-3"]},
+    "program": "(define-record-type box (wrap a b) box? (a inside set-inside!) (b beside))\n" + SCHEME["program"],
+}
+ML_WITH_DATA = ML | {
+    NUMBER: [
+        *ML[NUMBER],
+        *("(truncate (float {number} /. 0.7 -. 2.5))", "(String.length (string_of_float (sin (float {number}))))"),
+        *("({{ a = {number}; b = {list} }}).a", "[| {number}; {number} |].(1)", "({number} land {number})"),
+        "(compare {{ a = {number}; b = {list} }} {{ ({{ b = {list}; a = 0 }}) with a = {number} }})",
+    ],
+    "program": "type r = {{ mutable a : int; b : int list }};;\n" + ML["program"],
+}
+SCHEME_WITH_CHANGES = _with(
+    SCHEME_WITH_DATA,
+    [
+        *("(car p)", "(begin (set-car! p {number}) (cadr q))", "(begin (set-cdr! p {list}) (length q))"),
+        *(
+            "(begin (vector-set! v 1 {number}) (apply + (vector->list v)))",
+            "(begin (set-inside! b {number}) (inside b))",
+        ),
+        *("(guard ({x} ((number? {x}) {number x=number})) {number})", "(guard (e ((symbol? e) 0)) {number})"),
+        *("(if {truth} (raise {number}) {number})", "(begin (write (list q v)) (if (equal? q '(0 1)) 1 2))"),
+    ],
+    [],
+    """(define-record-type box (wrap a b) box? (a inside set-inside!) (b beside))
+(define p (list 1)) (define q (cons 0 p)) (define v (vector 1 2)) (define b (wrap 1 2))
+(guard (e (#t (list 'raised e))) {any})
+(list (guard (e (#t e)) {number}) q v (inside b))
+""",
+)
+ML_WITH_CHANGES = _with(
+    ML_WITH_DATA,
+    [
+        *(
+            "p.a",
+            "(p.a <- {number}; q.a)",
+            "(v.(abs ({number} mod 3)) <- {number}; v.(0))",
+            "v.(1)",
+            "({number} / {number})",
+        ),
+        *("(try {number} with Stop {x} -> {number x=number})", "(if {truth} then raise (Stop {number}) else {number})"),
+        "(match List.hd {list} with {x} -> {number x=number} | exception (Failure _ | Division_by_zero) -> {number})",
+    ],
+    [],
+    """type r = {{ mutable a : int; b : int list }};; exception Stop of int;;
+let p = {{ a = 1; b = [] }};; let q = p;; let v = [| 1; 2 |];;
+(try Ok {any} with e -> Error e);;
+((try {number} with _ -> 0), q, v);;
+""",
+)
+
+
 def generated(grammar, random, depth=4):
     kind = random.choice([kind for kind in grammar["leaves"] if kind != FUNCTION])
     return _filled(grammar, random, grammar["program"], kind, depth, {})

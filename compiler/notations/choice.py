@@ -65,6 +65,12 @@ class Attempt:
 
     @cached_property
     def cost(self) -> int:
+        """Beside a reading that has no errors, a word such as `inc` counts as if it were unbound."""
+        ambiguous = {name for report in self.reports for name in report.ambiguous}
+        return self.plain_cost + len(ambiguous) + _ANY_ERROR * (bool(ambiguous) and not self.errors)
+
+    @cached_property
+    def plain_cost(self) -> int:
         unknown = {name for report in self.reports for name in report.free}
         lexicon = self.notation.lexicon
         for report in self.reports:
@@ -129,6 +135,8 @@ def best_reading(texts: Sequence[Source]) -> Attempt:
     if named and named.library:
         attempts = [each for each in attempts[1:] if each.overrules(attempts[0]) and not is_cut] or attempts[:1]
     attempts.sort(key=lambda attempt: (attempt.cost, attempt.notation is not named, -attempt.reach))
+    if attempts[0].errors:
+        attempts.sort(key=lambda attempt: attempt.plain_cost)
     # Code with an unknown instruction is a good open term too, and must not pass for one.
     starts_as = [
         owner

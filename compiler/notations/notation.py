@@ -1,7 +1,7 @@
 """What a notation is: the one small interface that each of them gives."""
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from compiler.notations.printing.style import Style
 from compiler.notations.reading.items import Reading
@@ -23,3 +23,4 @@ class Notation:
     machine: str  # that runs it, unless the user or the program asks for another
     # A language with a home of its own, where a free name is an error. Its suffix is hard to overrule.
     library: Callable[[], Source] | None = None
+    styles: Mapping[str, Style] = field(default_factory=dict)  # by the name that compiled code gives after `values:`

@@ -1,4 +1,4 @@
-"""Assignment, continuations and output: finding them, and putting a term that has them in its final form."""
+"""Assignment, continuations, handlers and output: finding them, and putting a term that has them in its final form."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from enum import Enum
@@ -20,6 +20,7 @@ from compiler.terms import (
     Primitive,
     Term,
     Then,
+    Try,
     Var,
     binds,
     let,
@@ -35,14 +36,21 @@ class Effect(Enum):
     ASSIGNMENT = "assignment"
     CONTINUATIONS = "continuations"
     OUTPUT = "output"
+    CHANGES = "changes"
+    HANDLERS = "handlers"
+    CLOCK = "clock"
+
+
+_OF_OPERATORS = dict.fromkeys(EFFECTS, Effect.CONTINUATIONS) | dict.fromkeys(OUTPUT, Effect.OUTPUT)
+_OF_OPERATORS |= dict.fromkeys(ON_REFERENCES, Effect.ASSIGNMENT)
+_OF_OPERATORS |= {Operator.CHANGE: Effect.CHANGES, Operator.CLOCK: Effect.CLOCK}
+_OF_TERMS = {Assign: Effect.ASSIGNMENT, Declare: Effect.ASSIGNMENT, Try: Effect.HANDLERS}
+# No effects, but it matters when they happen.
+_ORDERED = {Operator.FAIL, Operator.RAISE, Operator.GET, Operator.WITH, Operator.ITEMS}
 
 
 def effect_of(term: Term) -> Effect | None:
-    if type(term) is Primitive and term.operator in EFFECTS:
-        if term.operator in OUTPUT:
-            return Effect.OUTPUT
-        return Effect.ASSIGNMENT if term.operator in ON_REFERENCES else Effect.CONTINUATIONS
-    return Effect.ASSIGNMENT if isinstance(term, Assign | Declare) else None
+    return _OF_OPERATORS.get(term.operator) if type(term) is Primitive else _OF_TERMS.get(type(term))
 
 
 def effects_in(terms: Iterable[Term]) -> set[Effect]:
@@ -64,6 +72,8 @@ def evaluated_at_once(term: Term, in_branches: bool = True) -> Iterator[Term]:
         yield (term := pending.pop())
         if isinstance(term, If) and not in_branches:
             pending.append(term.test)
+        elif type(term) is Try and not in_branches:
+            continue
         elif not isinstance(term, Lambda | Delay) or (isinstance(term, Lambda) and term.role == "let"):
             pending += term.children()
 
@@ -125,7 +135,8 @@ def from_right_to_left(term: Term, name_for: Callable[[Term], str], is_match: Ca
             operator = Operator.WIDEN if len(parts) < len(walked) else Operator.TUPLE
             parts[-2:] = [Primitive(term.span, operator, tuple(parts[-2:]))]
         new = let(term.span, list(early), values, term.with_children(parts)) if early else term.with_children(parts)
-        is_effect = is_call or bool(effect_of(term)) or (type(term) is Primitive and term.operator is Operator.FAIL)
+        is_ordered = type(term) is Force or (type(term) is Primitive and term.operator in _ORDERED)
+        is_effect = is_call or is_ordered or bool(effect_of(term))
         return new, (is_effect or bool(active)) and (type(term) is not Lambda or term.role == "let")
 
     return walk(term)[0]

@@ -7,10 +7,11 @@ and is enough to tell which comparisons only ever see numbers, and which functio
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from compiler.data import list_items
 from compiler.limits import tick
-from compiler.operators import ARITHMETIC, ON_NUMBERS, Operator
+from compiler.operators import ARITHMETIC, MAKING_FLOATS, ON_NUMBERS, Operator
 from compiler.passes.scope import Scope
+from compiler.reals import Real
+from compiler.records import Record
 from compiler.terms import (
     Apply,
     Assign,
@@ -23,6 +24,7 @@ from compiler.terms import (
     Spread,
     Term,
     Then,
+    Try,
     Var,
     Variadic,
     let_binder,
@@ -34,6 +36,7 @@ _LEAVES = (Var, Const)
 _HALVES = {Operator.CAR: _CAR, Operator.CDR: _CDR}
 _TUPLES = {Operator.TUPLE, Operator.WIDEN}
 _STRUCTURAL = {Operator.CONS, Operator.CONSTRUCT, Operator.FIELD, Operator.PART}
+_ON_RECORDS = {Operator[name] for name in ("RECORD", "FILLED", "GET", "WITH", "CHANGE", "ITEMS")}
 _GIVE_NO_OTHER_ATOM = {*ARITHMETIC, Operator.FAIL}
 
 
@@ -110,6 +113,8 @@ class Flow:
         self._comparisons: list[tuple[Primitive, Kind, Kind]] = []
         self._watched = dict.fromkeys(watched, _NUMBER)
         self._scope: Scope[Kind] = Scope()
+        self._raised = Kind(only_numbers=False)
+        self.has_reals = False  # so 1 and 1.0 may meet
         reachable = self._kind(term).reachable()
         if any(_ARGUMENTS in kind.parts for kind in reachable):  # whoever gets a function may give it anything
             for kind in reachable:
@@ -141,6 +146,8 @@ class Flow:
 
     def on_numbers(self) -> dict[Term, Callable[[Any], Term]]:
         """For `rewritten`: the core comparison in place of a general one, wherever that gives the same."""
+        if self.has_reals:
+            return {}
         general = {term for term, a, b in self._comparisons if not (a.root().only_numbers and b.root().only_numbers)}
         return {term: _narrowed for term, _, _ in self._comparisons if term not in general}
 
@@ -148,7 +155,7 @@ class Flow:
         if type(term) is Var:
             return self._scope[term.name]
         if type(term) is Const:
-            return _datum_kind(term.value)
+            return _NUMBER if type(term.value) is int else self._datum(term.value)
         tick()
         if type(term) is Primitive:
             return self._primitive(term)
@@ -167,6 +174,11 @@ class Flow:
         if isinstance(term, Then):
             self._kind(term.first)
             return self._kind(term.rest)
+        if type(term) is Try:
+            kind = _own(self._kind(term.body))
+            self._scope.enter([(term.handler.params[0], self._raised)])
+            _merge(kind, self._body(term.handler.body))
+            return kind
         if isinstance(term, LetRec):
             kinds = [Kind() for _ in term.params]
             self._scope.enter(zip(term.params, kinds, strict=True))
@@ -239,6 +251,13 @@ class Flow:
         if operator in ON_NUMBERS:
             self._comparisons.append((term, first, last))
         if operator not in _STRUCTURAL:
+            if operator in _ON_RECORDS:
+                return _of_a_record(term, _own(first), _own(last))
+            if operator is Operator.RAISE:
+                _merge(self._raised, first)
+            if operator is Operator.CHARACTERS:
+                return _list_of(Kind(only_numbers=False))
+            self.has_reals |= operator in MAKING_FLOATS
             return _NUMBER if operator in _GIVE_NO_OTHER_ATOM else _OTHER_ATOM
         if operator is Operator.CONS:
             return _compound({_CAR: _own(first), _CDR: _own(last)})
@@ -248,6 +267,46 @@ class Flow:
         assert isinstance(position, Const)
         return whole.part(position.value) if position.value else whole
 
+    def _datum(self, value: Any) -> Kind:
+        if type(value) is not tuple and type(value) is not Record:
+            self.has_reals |= type(value) is Real
+            return _NUMBER if isinstance(value, int) else _OTHER_ATOM
+        items = Kind()
+        while type(value) is tuple:
+            _merge(items, self._datum(value[0]))
+            value = value[1]
+        if type(value) is not Record:
+            self.has_reals |= type(value) is Real
+            return _list_of(items)
+        for item in value.values():
+            _merge(items, self._datum(item))
+        kind = _list_of(items)
+        kind.parts[_INSIDE] = items
+        return kind
+
+
+def _list_of(items: Kind) -> Kind:
+    kind = _compound({_CAR: items})
+    kind.parts[_CDR] = kind
+    return kind
+
+
+def _of_a_record(term: Primitive, first: Kind, last: Kind) -> Kind:
+    """All the items of a record are taken together."""
+    operator = term.operator
+    if operator is Operator.RECORD:
+        _merge(last, _list_of(items := Kind()))
+        return _compound({_INSIDE: items})
+    if operator is Operator.FILLED:
+        return _compound({_INSIDE: last})
+    if operator in (Operator.GET, Operator.ITEMS):
+        return first.part(_INSIDE) if operator is Operator.GET else _list_of(first.part(_INSIDE))
+    label = term.operands[1].children()[0]
+    half = getattr(label.value, "text", None) if type(label) is Const else None
+    is_a_pair = half in (_CAR, _CDR) and operator is Operator.CHANGE
+    _merge(first.part(half if is_a_pair else _INSIDE), last.part(_CDR))
+    return first if operator is Operator.WITH else _OTHER_ATOM
+
 
 def tuple_items(term: Term) -> list[Term]:
     """The parts of a term that builds a tuple."""
@@ -256,16 +315,6 @@ def tuple_items(term: Term) -> list[Term]:
         items.append(term.operands[0])
         term = term.operands[1]
     return [*items, *term.children()]
-
-
-def _datum_kind(value: Any) -> Kind:
-    if type(value) is not tuple:
-        return _NUMBER if isinstance(value, int) else _OTHER_ATOM
-    kind = _compound({_CAR: Kind()})
-    kind.parts[_CDR] = kind
-    for item in list_items(value):
-        _merge(kind.part(_CAR), _datum_kind(item))
-    return kind
 
 
 def is_worth_narrowing(source: Source) -> bool:

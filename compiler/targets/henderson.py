@@ -6,7 +6,7 @@ from typing import Any
 from compiler.code import Instruction
 from compiler.data import FALSE, NIL
 from compiler.limits import tick
-from compiler.operators import DEEP, Operator
+from compiler.operators import DEEP, KEEPING, Operator
 from compiler.passes.scope import Scope
 from compiler.terms import Apply, Const, Delay, Force, If, Lambda, LetRec, Primitive, Term, Var, let_binder
 from compiler.text.source import Span
@@ -99,7 +99,8 @@ class _Translation:
         # The rest is for the extension rule.
         code = Instruction("PRIM", span, then, operator)
         for operand in reversed(term.operands):
-            code = self._wholly_forced(operand, code) if self.lazy and operator in DEEP else self.code(operand, code)
+            is_forced = self.lazy and (operator in DEEP or operator in KEEPING)
+            code = self._wholly_forced(operand, code) if is_forced else self.code(operand, code)
         return code
 
     def _wholly_forced(self, term: Term, then: Code) -> Instruction:

@@ -92,6 +92,7 @@ class Report:
         self.definitions: list[str] = []  # those being read, outermost first
         self.is_broken = False  # an error leaves no term that can be trusted
         self.free: dict[str, Span] = {}  # the names that nothing binds
+        self.ambiguous: set[str] = set()  # the library's names that may as well be a term's free variables: inc, exp
         self.skipped: list[Span] = []  # what an error kept from being read
         self.doubts = 0  # how odd the text would be, if it were in this notation
         self._hints = 0

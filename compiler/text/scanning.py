@@ -13,7 +13,7 @@ from compiler.limits import tick
 from compiler.text.source import Source, Span, make_span
 
 _COLOURED = dict.fromkeys(("comment", "comment_header"), "comment")
-_COLOURED |= dict.fromkeys(("number", "string", "index", "character"), "constant")
+_COLOURED |= dict.fromkeys(("number", "inexact", "float", "string", "quoted", "index", "character"), "constant")
 _MARK_EVERY = 1000
 _SMALLEST_BATCH, _LARGEST_BATCH = 16, 2048
 _kind_of = attrgetter("lastgroup")

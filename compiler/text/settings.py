@@ -10,7 +10,11 @@ _HEADER_LINE = re.compile(
     r"\s*(?:(?:;+|--+|\#(?![|;\\(\dtf]))[ \t]*(?P<line>.*)|\(\*+[ \t]+(?P<block>(?s:.*?))\*\)|/\*(?P<c>(?s:.*?))\*/)"
 )
 _SETTING = re.compile(r"([A-Za-z]+)\s*([:=])\s*(.*)")
-_CHOICES = {"order": ("normal", "applicative"), "truth": ("t", "any"), "values": ("scheme", "ml")}
+_CHOICES = {
+    "order": ("normal", "applicative"),
+    "truth": ("t", "any"),
+    "values": ("scheme", "ml", "racket", "sicp", "bsl", "htdp", "asl"),
+}
 
 
 class Settings(NamedTuple):

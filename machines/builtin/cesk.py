@@ -1,16 +1,16 @@
-"""Felleisen and Friedman's CESK machine: `cek` with a store, so with assignment; and with continuations and output.
+"""Felleisen and Friedman's CESK machine: `cek` with a store, and with continuations, handlers and output.
 
 E maps names to locations, and S maps locations to values. A continuation is a value that holds a K.
 """
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar
 
 from compiler.data import EXITED, UNDEFINED
-from compiler.limits import deep_recursion
-from compiler.operators import DEEP, OUTPUT, Operator
+from compiler.operators import DEEP, KEEPING, OUTPUT, Operator
 from compiler.program import Feature
+from compiler.records import Record
 from compiler.terms import (
     Apply,
     Assign,
@@ -25,12 +25,14 @@ from compiler.terms import (
     Term,
     Then,
     TopLevel,
+    Try,
     Var,
     subterms,
 )
 from compiler.text.source import Span
 from machines.abilities import Assignment
 from machines.builtin.cek import Arg, Cek, Fun, Op, Test
+from machines.builtin.cesk_frames import Forcing, Handle, Keep, Rec, Seq, Set, at_handler, shown
 from machines.builtin.cesk_store import (
     CALLS,
     ENV,
@@ -44,45 +46,15 @@ from machines.builtin.cesk_store import (
     name_of,
 )
 from machines.frames import DEPTH, NO_CALL
-from machines.meter import METER
+from machines.operations.structures import changed_copy, snapshots
 from machines.output import printed_text
-from machines.primitives import not_a_function, operate
+from machines.primitives import not_a_function, operate, uncaught
 from machines.protocol import Machine, Rule, State, rule
 from machines.registers import Output, Printed, Single, Stack
-from machines.values import Closure, Delayed, Env, LimitReached, Reference, Stuck
+from machines.values import Closure, Delayed, Env, LimitReached, Reference, Stuck, Unsupported
 
 MOST_OUTPUT = 1_000_000  # characters
-
-
-# Frames on K are as on `cek`, and these are its further kinds.
-class Set(NamedTuple):
-    e: Any
-    variable: Var
-
-
-class Seq(NamedTuple):
-    e: Any
-    rest: Term
-
-
-class Rec(NamedTuple):
-    e: Any
-    name: str
-
-
-class Forcing(NamedTuple):
-    e: Any
-    promise: Term
-
-
-class Keep(NamedTuple):
-    e: Any
-    promise: Delayed
-
-
-def _shown(frame: tuple[Any, ...]) -> Any:
-    kind, term, e, _, held = frame
-    return kind(e, [term.operator, *held] if kind is Op else term.params[held] if kind is Rec else held)
+_LOOKING_INSIDE = {Operator.CAR, Operator.CDR, Operator.GET, Operator.WITH, Operator.ITEMS}
 
 
 def _is_delayed(value: Any) -> bool:
@@ -104,10 +76,16 @@ class Cesk(Machine):
         Single("C", "control", control=True),
         Locations("E", "environment", address=lambda link, slot: ""),
         Reachable("S", "store"),
-        Stack("K", "continuation", view=_shown),
+        Stack("K", "continuation", view=shown),
         Output("O", "output"),
     )
-    accepts = (Feature.ASSIGNMENT, Feature.CONTINUATIONS, Feature.OUTPUT, Feature.PROMISES)
+    accepts: ClassVar[tuple[Feature, ...]] = (
+        Feature.ASSIGNMENT,
+        Feature.CONTINUATIONS,
+        Feature.OUTPUT,
+        Feature.PROMISES,
+    )
+    accepts += (Feature.CHANGES, Feature.HANDLERS, Feature.CLOCK)
     notation = {
         **Cek.notation,
         Location: "{name}",
@@ -118,6 +96,7 @@ class Cesk(Machine):
         Rec: "rec({name}, {e})",
         Forcing: "force",
         Keep: "keep({promise})",
+        Handle: "handle({handler}, {e})",
     }
     also_written = {Stored: "{name}"}
     signs = {
@@ -127,6 +106,7 @@ class Cesk(Machine):
         "declare": "give these names locations that are still empty",
         "ref(L3)": "a reference, whose contents are at that location",
         "force  keep(p)": "on K: force the promise that comes; keep its value",
+        "handle(h, E1)": "on K: h is given what is raised above it",
         "x ← e": "the assignment of e's value to the variable x",
         "cont([…])": "a continuation: a K that has become a value. Calling it drops the present K.",
         "a ;; b": "an item of the file, and those after it",
@@ -163,7 +143,16 @@ class Cesk(Machine):
         self.frame = k[0][CALLS] if k else NO_CALL
         return value, None, s, k, o
 
-    def _fail(self, stuck: Stuck, s: Store, o: Printed) -> State:
+    def _fail(self, stuck: Stuck, term: Any, s: Store, k: Any, o: Printed) -> State:
+        """An error is raised, if a handler waits for it."""
+        operator, style = getattr(term, "operator", None), self.program.style
+        error = None if isinstance(stuck, Unsupported) else style.exception(operator, stuck.reason, stuck.values)
+        if error is None or not at_handler(k, error):
+            return self._stop(stuck, s, o)
+        raising = Primitive(term.span, Operator.RAISE, (Const(term.span, error),))
+        return error, None, s, ((Op, raising, None, self.frame, ()), k), o
+
+    def _stop(self, stuck: Stuck, s: Store, o: Printed) -> State:
         """An earlier term of the file that is stuck keeps the effects that it has had, as at a toplevel."""
         if not (s.later and s.later[0].is_past):
             raise stuck
@@ -176,7 +165,7 @@ class Cesk(Machine):
 
     def _call(self, f: Any, v: Any, site: Term, e: Any, s: Store, k: Any, o: Printed) -> State:
         if type(f) is not Closure:
-            return self._fail(not_a_function(f), s, o)
+            return self._fail(not_a_function(f), site, s, k, o)
         is_tail_call = (k[0][CALLS] if k else NO_CALL)[DEPTH] < self.frame[DEPTH]
         return f.term.body, self.enter(f.term, v, f.env, site, e, is_tail_call), s, k, o
 
@@ -191,7 +180,7 @@ class Cesk(Machine):
         link = _link(e, c.index) if c.index else e
         value = s.assigned.get(link.label, link.value)
         if value is UNDEFINED:
-            return self._fail(Stuck("{0} is used before its definition has given it a value", c.name), s, o)
+            return self._fail(Stuck("{0} is used before its definition has given it a value", c.name), c, s, k, o)
         return self._give(value, s, k, o)
 
     @rule("lam", "make a closure", "λx.b, E, S, K → clo(λx.b,E), S, K", Cek.lam.says, makes="C")
@@ -313,7 +302,7 @@ class Cesk(Machine):
     def deref(self, state: State) -> State:
         r, _, s, (_, k), o = state
         if type(r) is not Reference:
-            return self._fail(Stuck("! needs a reference, but {0} is not one", r), s, o)
+            return self._stop(Stuck("! needs a reference, but {0} is not one", r), s, o)
         return self._give(s.assigned.get(r.location.label, r.location.value), s, k, o)
 
     @rule(
@@ -326,7 +315,7 @@ class Cesk(Machine):
     def update(self, state: State) -> State:
         v, _, s, ((_, _, _, _, (r,)), k), o = state
         if type(r) is not Reference:
-            return self._fail(Stuck(":= needs a reference, but {0} is not one", r), s, o)
+            return self._stop(Stuck(":= needs a reference, but {0} is not one", r), s, o)
         return self._give(self.program.style.nothing, self._assigned(s, r.location, v, [k]), k, o)
 
     @rule(
@@ -338,7 +327,9 @@ class Cesk(Machine):
     )
     def print(self, state: State) -> State:
         v, _, s, ((_, term, _, _, held), k), o = state
-        o = o.followed_by(printed_text(self.program.style, term.operator, v, held, MOST_OUTPUT - o.length + 1))
+        o = o.followed_by(
+            printed_text(self.program.style, term.operator, v, held, MOST_OUTPUT - o.length + 1, s.changed)
+        )
         if o.length > MOST_OUTPUT:
             raise LimitReached(f"the output has grown past the limit of {MOST_OUTPUT:,} characters")
         return self._give(self.program.style.nothing, s, k, o)
@@ -378,35 +369,23 @@ class Cesk(Machine):
     def delta(self, state: State) -> State:
         w, _, s, ((_, term, _, _, held), k), o = state
         try:
-            if type(w) is not int and term.operator in DEEP:
-                value = operate(term, *self._looked_into([*held, w]))
+            if s.changed or (type(w) is not int and term.operator in DEEP):
+                value = operate(term, *self._as_they_are(term.general or term.operator, [*held, w], s))
             else:
                 value = operate(term, held[0], w) if held else operate(term, w)
         except Stuck as stuck:
-            return self._fail(stuck, s, o)
+            return self._fail(stuck, term, s, k, o)
+        if type(value) is Record and term.operator in KEEPING:
+            value.label = self.new_label()
         return self._give(value, s, k, o)
 
-    def _looked_into(self, values: list[Any]) -> list[Any]:
-        """ML compares references by what they hold."""
-        done: dict[int, Any] = {}
-
-        def copied(value: Any) -> Any:
-            if type(value) is not tuple and type(value) is not Reference:
-                return value
-            if id(value) not in done:
-                done[id(value)] = value
-                if isinstance(value, Reference):
-                    done[id(value)] = copied(self._value_at(value.location))
-                else:
-                    done[id(value)] = copied(value[0]), copied(value[1])
-            return done[id(value)]
-
-        if not self._has_references:
-            return values
-        with deep_recursion():
-            copies = [copied(value) for value in values]
-        METER.pay()
-        return copies
+    def _as_they_are(self, operator: Operator, operands: list[Any], s: Store) -> list[Any]:
+        """With the changes that S has for them. ML also compares references by what they hold."""
+        if operator is Operator.RECORD and s.changed:
+            return [operands[0], s.with_its_spine(operands[1])]
+        if operator in DEEP and operator is not Operator.FAIL:
+            return snapshots(operands, s.now) if s.changed or self._has_references else operands
+        return [s.now(operands[0]), *operands[1:]] if operator in _LOOKING_INSIDE else operands
 
     @cached_property
     def _has_references(self) -> bool:
@@ -549,6 +528,72 @@ class Cesk(Machine):
         self.set_store(s := s._replace(later=None))
         return self._give(EXITED, s, None, o)
 
+    @rule(
+        "change",
+        "change data in place",
+        "(i . v), S, op([change,d],E):K → nothing, S with d.i = v, K",
+        "{term} changes that place in S. Whatever holds the same data sees it.",
+        extension=True,
+    )
+    def change(self, state: State) -> State:
+        change, _, s, ((_, term, _, _, (data,)), k), o = state
+        try:
+            s = s.with_change(data, changed_copy(s.now(data), change), [data, k, self.frame])
+        except Stuck as stuck:
+            return self._fail(stuck, term, s, k, o)
+        self.set_store(s)
+        return self._give(self.program.style.nothing, s, k, o)
+
+    @rule(
+        "try",
+        "install a handler",
+        "try a with h, E, S, K → a, E, S, handle(h,E):K",
+        "Evaluate {after.C}. The handler waits on K, with E.",
+        extension=True,
+        makes="K",
+    )
+    def install(self, state: State) -> State:
+        c, e, s, k, o = state
+        return c.body, e, s, ((Handle, c, e, self.frame, c.handler), k), o
+
+    @rule(
+        "untry",
+        "drop a handler",
+        "v, S, handle(h,E):K → v, S, K",
+        "Nothing was raised. Drop the handler, and pass {C} on.",
+        extension=True,
+    )
+    def untry(self, state: State) -> State:
+        v, _, s, (_, k), o = state
+        return self._give(v, s, k, o)
+
+    @rule(
+        "raise",
+        "raise an exception",
+        "v, S, op([raise],E):…:handle(λx.b,E′):K → b, E′ with x = L, S with L = v, K",
+        "Drop K down to the nearest handler, and give {C} to that. S stays as it is.",
+        extension=True,
+    )
+    def catch(self, state: State) -> State:
+        v, _, s, k, o = state
+        if (found := at_handler(k, v)) is None:
+            return self._stop(uncaught(v), s, o)
+        (_, term, e, self.frame, handler), rest = found
+        self.jumps += 1
+        return handler.body, self.enter(handler, v, e, term, e), s, rest, o
+
+    @rule(
+        "clock",
+        "read the clock",
+        "v, S, op([clock],E):K → n, S, K",
+        "Time is the number of calls so far, {after.C}, so it is the same in every run.",
+        extension=True,
+        makes="C",
+    )
+    def clock_time(self, state: State) -> State:
+        _, _, s, (_, k), o = state
+        return self._give(self.calls, s, k, o)
+
     def ending_an_item(self) -> Rule:
         return self.next_item
 
@@ -572,12 +617,14 @@ class Cesk(Machine):
         yield env.names[0], Stored(name_of(env), self._value_at(env))
 
     def assigning(self) -> list[Rule]:
-        return [self.assign, self.update]
+        return [self.assign, self.update, self.change]
 
     def assignment(self, state: State) -> Assignment | None:
-        v, _, _, ((kind, _, e, _, held), _), _ = state
+        v, _, _, ((kind, term, e, _, held), _), _ = state
         if kind is Set:
             return Assignment(_link(e, held.index), v)
+        if term.operator is Operator.CHANGE:
+            return Assignment(held[0], v[1], v[0])
         return Assignment(held[0].location, v) if type(held[0]) is Reference else None
 
     def describe(self, value: Any, text: Any) -> str | None:
@@ -596,14 +643,17 @@ class Cesk(Machine):
 
 _EVALUATES = {Var: Cesk.var, Lambda: Cesk.lam, Apply: Cesk.app, Const: Cesk.const, Primitive: Cesk.prim, If: Cesk.test}
 _EVALUATES |= {Assign: Cesk.set, Then: Cesk.seq, LetRec: Cesk.rec, Declare: Cesk.rec, TopLevel: Cesk.item}
-_EVALUATES |= {Delay: Cesk.delay, Force: Cesk.force}
+_EVALUATES |= {Delay: Cesk.delay, Force: Cesk.force, Try: Cesk.install}
 _RESUMES = {Arg: Cesk.arg, Test: Cesk.branch, Set: Cesk.assign, Seq: Cesk.then, Rec: Cesk.define}
-_RESUMES |= {Forcing: Cesk.demand, Keep: Cesk.keep}
+_RESUMES |= {Forcing: Cesk.demand, Keep: Cesk.keep, Handle: Cesk.untry}
 _EFFECTS = {
     Operator.CALLCC: Cesk.callcc,
     Operator.EXIT: Cesk.exit,
     Operator.REF: Cesk.ref,
     Operator.DEREF: Cesk.deref,
     Operator.UPDATE: Cesk.update,
+    Operator.CHANGE: Cesk.change,
+    Operator.RAISE: Cesk.catch,
+    Operator.CLOCK: Cesk.clock_time,
 }
 _EFFECTS |= dict.fromkeys(OUTPUT, Cesk.print)

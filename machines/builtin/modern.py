@@ -140,7 +140,11 @@ class Modern(CompiledMachine):
         c, e, (a, s) = state
         if c.operand.arity == 1:
             return c.next, e, (OPERATIONS[c.operand](a), s)
-        return c.next, e, (OPERATIONS[c.operand if type(a) is int else c.about or c.operand](a, s[0]), s[1])
+        return (
+            c.next,
+            e,
+            (OPERATIONS[c.operand if type(a) is int is type(s[0]) else c.about or c.operand](a, s[0]), s[1]),
+        )
 
     @rule(
         "Sel",

@@ -51,7 +51,7 @@ def _binary(operator: Operator, summary: str, result: str) -> Rule:
     def fire(self: Any, state: State) -> State:
         (a, (b, s)), e, c, d = state
         return (
-            (operation(b, a) if c.about is None or type(a) is int else self._compared(c.about, b, a), s),
+            (operation(b, a) if c.about is None or type(a) is int is type(b) else self._compared(c.about, b, a), s),
             e,
             c.next,
             d,

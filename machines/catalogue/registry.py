@@ -151,7 +151,9 @@ def _usual(program: Program) -> str:
     if any(feature in program.features for feature in Cesk.accepts if feature not in Secd.accepts):
         return Cesk.name
     is_for_terms = program.pure or program.normal_order or Feature.NORMAL_APPLY in program.features
-    return Semcd.name if is_for_terms else program.notation.machine
+    if is_for_terms:
+        return Semcd.name
+    return Secd.name if Feature.PROMISES in program.features and program.notation.library else program.notation.machine
 
 
 def lacking(machine: type[Machine], program: Program) -> list[Feature]:

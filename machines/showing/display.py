@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from copy import copy
 from dataclasses import fields, is_dataclass
-from itertools import islice
+from itertools import chain, islice, repeat
 from string import Formatter
 from typing import Any, NamedTuple
 
@@ -13,10 +13,12 @@ from compiler.data import components, is_nil, is_string
 from compiler.notations.machine_code.listing import ELSE, instruction_text, source_spelling
 from compiler.notations.printing.printers import MARKS, LambdaPrinter
 from compiler.notations.printing.style import Style
-from compiler.notations.printing.writer import Writer, cut
+from compiler.notations.printing.writer import Changes, Writer, cut
+from compiler.notations.reading.derived import FAILED_CHECK
 from compiler.operators import Operator
+from compiler.records import Record
 from compiler.terms import Lambda, Marked, Term, Var
-from machines.abilities import presenter_of, spelling_of
+from machines.abilities import as_it_is_now, presenter_of, spelling_of
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Code, Entry, Environment, Register, mapping_entries
 from machines.running.stepping import Moment, at, failure_text
@@ -123,13 +125,14 @@ class Display:
     def fault_text(self, fault: Exception) -> str:
         if isinstance(fault, Stuck) and fault.values:
             with suppress(LookupError, ValueError):  # a loaded machine's template may not fit its values
-                return fault.reason.format(*map(self._in_a_reason, fault.values))
+                width = _LONGEST_MESSAGE if fault.reason.startswith(FAILED_CHECK) else 40
+                return fault.reason.format(*(self._in_a_reason(value, width) for value in fault.values))
         return str(fault)
 
-    def _in_a_reason(self, value: Any) -> str:
+    def _in_a_reason(self, value: Any, width: int) -> str:
         if isinstance(value, Operator):
             return self.machine.program.style.name(value)
-        return self.brief(value, _LONGEST_MESSAGE if is_string(value) else 40)
+        return self.brief(value, _LONGEST_MESSAGE if is_string(value) else width)
 
     def heading(self, instruction: Instruction, width: int = WIDTH) -> tuple[str, str]:
         """An instruction without its blocks, and what the source calls the thing that it is about."""
@@ -158,9 +161,13 @@ class Display:
         if self.presenter and (own := self.presenter.parts_of(value)) is not None:
             yield from own
             return
+        value = as_it_is_now(self.machine, value)
         match value:
             case Redex():
                 return
+            case Record():
+                labels = chain(value.shape.labels, repeat(""))
+                yield from (Entry(item, label=label) for item, label in zip(value.values(), labels, strict=False))
             case Reference() | Delayed():
                 yield from (Entry(held, label="contents") for _, held in self.machine.bindings(value.location))
             case Saved():
@@ -185,9 +192,15 @@ class Display:
             case (_, _) if type(value) is tuple and (items := components(value)) is not None:
                 yield from (Entry(item) for item in items)
             case (_, _) if type(value) is tuple:
+                passed = set()  # of the changed pairs, which may lead round in a circle
                 while type(value) is tuple:
                     yield Entry(value[0])
                     value = value[1]
+                    if (now := as_it_is_now(self.machine, value)) is not value:
+                        if id(value) in passed:
+                            break
+                        passed.add(id(value))
+                        value = now
                 yield from [] if is_nil(value) else [Entry(value, label="tail")]
             case _:
                 for name, part in self._fields(value).items():
@@ -310,6 +323,9 @@ class _ValueWriter(Writer[Style]):
         if self._length > _LONGEST_TEXT and self.room > _LONGEST_TEXT:
             raise LimitReached(f"a value's text has grown past the limit of {_LONGEST_TEXT:,} characters")
         super().write(piece)
+
+    def changes(self) -> Changes:
+        return getattr(self.display.moment.clock.store, "changed", {})
 
     def datum(self, value: Any, depth: int = 0) -> None:
         self._inside = self._inside or type(value) is tuple

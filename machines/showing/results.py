@@ -9,10 +9,11 @@ from compiler.data import Symbol
 from compiler.limits import MAX_STRING_LENGTH, deep_recursion
 from compiler.notations.printing.printers import LambdaPrinter
 from compiler.notations.printing.style import Style
-from compiler.notations.printing.writer import Writer
+from compiler.notations.printing.writer import Changes, Writer
 from compiler.program import Program
+from compiler.records import Record
 from compiler.terms import Apply, Const, Free, Lambda, Term, Var, subterms
-from machines.abilities import Reducer, presenter_of, spelling_of
+from machines.abilities import Reducer, changes_in, presenter_of, spelling_of
 from machines.output import final_text
 from machines.primitives import not_a_function
 from machines.protocol import Machine, Rule, State
@@ -24,7 +25,7 @@ from machines.showing.readback import normal_form, read_back
 from machines.values import Cell, Closure, Delayed, Env, LimitReached, Promise, Redex, Reference, Stuck
 
 DEFAULT_TAKE = 100
-PROMISE = "#<promise>"
+PROMISE = Style.promise
 _CHARACTERS_A_CHECK = 500_000
 _BYTES_A_CHARACTER = 3  # the pieces, the whole text, and that encoded
 
@@ -73,7 +74,9 @@ def output_of(machine: Machine, moment: Moment, budget: Budget) -> str | None:
     writer = ResultWriter(at(machine, moment), budget)
     with machine.aside():
         value = machine.result(moment.state)
-        return (printed or "") + final_text(writer.style, way, value, MAX_STRING_LENGTH, writer.evaluated)
+        return (printed or "") + final_text(
+            machine.program.style, way, value, MAX_STRING_LENGTH, writer.evaluated, writer.changes()
+        )
 
 
 class ResultWriter(Writer[Style]):
@@ -87,7 +90,7 @@ class ResultWriter(Writer[Style]):
         take: int | None = None,
         normalize: bool = False,
     ) -> None:
-        super().__init__(machine.program.style, width)
+        super().__init__(machine.program.style.for_results, width)
         self.machine = machine
         self.budget = budget
         self.normalize = normalize
@@ -104,6 +107,9 @@ class ResultWriter(Writer[Style]):
         self._whole = value
         with self.machine.aside():
             return self.text_from(lambda: self.datum(value))
+
+    def changes(self) -> Changes:
+        return changes_in(self.machine)
 
     def evaluated(self, value: Any) -> Any:
         machine = self.machine
@@ -145,7 +151,7 @@ class ResultWriter(Writer[Style]):
         elif isinstance(value, Reference):
             self._reference(value.location)
         elif isinstance(value, Cell | Delayed):
-            self.write(PROMISE if isinstance(value, Promise | Delayed) else "Ω")
+            self.write(self.style.promise if isinstance(value, Promise | Delayed) else "Ω")
         elif self.machine.program.code or self._presenter:  # one of the machine's own values, such as the CAM's pair
             self.write(Display(self.machine, Moment(0, (), self.machine.clock, (), None)).text(value, 4000))
         else:
@@ -202,8 +208,14 @@ def printed_length(whole: Any, take: int | None) -> int:
             return 1 + len(value.text if isinstance(value, Symbol) else value.name)
         if id(value) in lengths:
             return lengths[id(value)]
-        if isinstance(value, Term):
-            parts = (value.value,) if isinstance(value, Const) else value.children()
+        if isinstance(value, Term | Record):
+            parts = (
+                value.items
+                if isinstance(value, Record)
+                else (value.value,)
+                if isinstance(value, Const)
+                else value.children()
+            )
             lengths[id(value)] = min(2 + sum([length(part) for part in parts]), sys.maxsize)
             return lengths[id(value)]
         # Each tail's length is kept, unless lists are cut short, when it depends on where the list started.

@@ -25,7 +25,7 @@ from machines.tables.values import DATA, EMPTY_MAP, FAIL, Map, Word, shape_of
 
 SIGNS = {"+": Operator.ADD, "−": Operator.SUB, "×": Operator.MUL}
 _SORTS = {
-    "number": "isinstance({0}, int)",
+    "number": "type({0}) is int or isinstance({0}, operations.NUMBERS)",
     "constant": "type({0}) is int or isinstance({0}, DATA)",
     "variable": "isinstance({0}, Var)",
     "free": "operations.is_free({0})",

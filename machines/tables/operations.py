@@ -6,6 +6,7 @@ from typing import Any
 
 from compiler.data import Symbol
 from compiler.operators import Operator
+from compiler.reals import Real, number_of
 from compiler.terms import Apply, Const, Free, If, Lambda, LetRec, Primitive, Term, Var
 from compiler.text.source import NOWHERE, Span
 from machines.comparing import are_equal_atoms
@@ -17,6 +18,8 @@ from machines.values import Env, LimitReached, Stuck
 
 ORDERS = {"<": lt, "≤": le, ">": gt, "≥": ge}
 QUICK_FUEL = 200  # calls and items, which a step may use without any care for its depth or its time
+
+NUMBERS = (int, Real)
 
 
 class Costly(Exception):
@@ -206,9 +209,9 @@ def delta(operator: Any, a: Any, b: Any = FAIL) -> Any:
     return OPERATIONS[operator](a) if b is FAIL else OPERATIONS[operator](a, b.value if type(b) is Const else b)
 
 
-def holds(order: Callable[[int, int], bool], a: Any, b: Any) -> bool:
+def holds(order: Callable[[Any, Any], bool], a: Any, b: Any) -> bool:
     a, b = a.value if type(a) is Const else a, b.value if type(b) is Const else b
-    return isinstance(a, int) and isinstance(b, int) and order(a, b)
+    return isinstance(a, NUMBERS) and isinstance(b, NUMBERS) and order(number_of(a), number_of(b))
 
 
 def is_free(value: Any) -> bool:

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 from rpds import HashTrieMap
 
 from compiler.data import Symbol
+from compiler.records import Record
 from compiler.terms import Term
 from machines.values import Env
 
-DATA = (int, Symbol, tuple)
+DATA = (int, Symbol, tuple, Record)
 FAIL: Any = object()  # what a function or a lookup gives that has no result
 
 

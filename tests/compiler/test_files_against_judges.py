@@ -5,9 +5,10 @@ from random import Random
 
 import pytest
 
-from compiler.notations.ml.vocabulary import library_source as ml_library
-from compiler.notations.scheme.library import library_source as scheme_library
 from judges import printed_at_home
+from support import ROOT
+
+NOTATIONS = ROOT / "compiler" / "notations"
 
 # In an item, A and B are variables that hold numbers, F and G functions of one, P a promise and N a small number.
 SCHEME = [
@@ -122,8 +123,14 @@ def test_a_library_function_calls_in_the_order_that_it_does_at_home(numbers, cli
 
 
 def test_that_covers_each_one_that_takes_a_function():
-    """But for Racket's own, which are these under other names, and the two operators."""
-    scheme = re.findall(r"^\(define \(([\w-]+) [^)]*(?:\bf\b|\?)", scheme_library().text, re.MULTILINE)
-    ml = re.findall(r"^let (?:rec )?([\w.]+) [^=]*\b(?:f|holds|keep|order)\b[^=]*=", ml_library().text, re.MULTILINE)
+    """Of the core, but for Racket's own, which are these under other names. `calls/` has the others."""
+    scheme = re.findall(
+        r"^\(define \(([\w-]+) [^)]*(?:\bf\b|\?)", (NOTATIONS / "scheme/library/core.scm").read_text(), re.MULTILINE
+    )
+    ml = re.findall(
+        r"^let (?:rec )?([\w.]+) [^=]*\b(?:f|holds|keep|order)\b[^=]*=",
+        (NOTATIONS / "ml/library/core.ml").read_text(),
+        re.MULTILINE,
+    )
     called = {call.strip("(").split()[0] for call in (*SCHEME_CALLS, *ML_CALLS)}
-    assert {*scheme, *ml} - called == {"foldl", "foldr", "ormap", "andmap", "build-list", "apply"}
+    assert {*scheme, *ml} - called == {"foldl", "foldr", "ormap", "andmap", "build-list", "apply", "List.zip_with"}

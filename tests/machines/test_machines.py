@@ -119,7 +119,10 @@ def test_every_rule_has_a_sentence_that_a_real_run_fills_in(name):
         programs += [("(FORCE (DELAY 1))",)]
     if name == "cesk":
         programs += [((DEMOS / demo).read_text(),) for demo in ("generator.scm", "aliasing.ml")]
-        programs += [("(exit (force (delay 1)))",)]
+        programs += [
+            ("(exit (force (delay 1)))",),
+            ("(guard (e (#t e)) (set-car! (list (guard (e) 1)) (runtime)) (raise 1))",),
+        ]
     explained = set()
     for program in programs:
         machine = machine_for(name, *program)

@@ -10,7 +10,7 @@ from benchmarks import costly
 from compiler.data import NIL, integer_text, make_list, make_string, string_content
 from machines import meter
 from machines.comparing import are_equal, order
-from machines.integers import floor_divmod
+from machines.operations.integers import floor_divmod
 from machines.running import stepping
 from machines.running.budget import Budget, Limits
 from machines.running.stepping import advance, begin

@@ -49,7 +49,9 @@ def _settings(machine: CompiledMachine) -> Iterator[str]:
         yield "args: " + " ".join(program.style.text(argument) for argument in program.arguments)
     if program.only_t_is_true:
         yield "truth: t"
-    yield from (f"values: {each.name}" for each in NOTATIONS if each.library and each.style is program.style)
+    yield from (
+        f"values: {name}" for each in NOTATIONS for name, style in each.styles.items() if style is program.style
+    )
 
 
 def _own_code(machine: Machine) -> list[str]:

@@ -4,10 +4,12 @@ from contextlib import ExitStack, suppress
 from itertools import islice
 from typing import Any
 
-from compiler.data import Symbol
+from compiler.data import Symbol, make_list
 from compiler.notations.printing.writer import cut
 from compiler.passes.nameless import UNUSED
+from compiler.records import Record
 from compiler.terms import Free
+from machines.abilities import as_it_is_now
 from machines.frames import parameters
 from machines.protocol import Machine
 from machines.running.budget import Budget
@@ -79,6 +81,7 @@ class Aside:
             a, b = map(self.evaluated, pending.pop())
             if a is None or b is None:
                 return None
+            a, b = _as_pairs(as_it_is_now(self._machine, a)), _as_pairs(as_it_is_now(self._machine, b))
             if type(a) is not tuple or type(b) is not tuple:
                 if type(a) is tuple or type(b) is tuple or _atom(a) != _atom(b):
                     return False
@@ -89,6 +92,10 @@ class Aside:
                     return None
                 pending += (a[1], b[1]), (a[0], b[0])
         return True
+
+
+def _as_pairs(value: Any) -> Any:
+    return (value.kind, make_list([*value.values()])) if type(value) is Record and not value.shape.is_opaque else value
 
 
 def _atom(value: Any) -> Any:

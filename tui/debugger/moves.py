@@ -9,7 +9,7 @@ from machines.running.budget import Budget
 from machines.running.stepping import Status, advance, at
 from machines.values import LimitReached
 from tui.debugger.aside import call_text, value_text
-from tui.debugger.history.call_tree import LEFT
+from tui.debugger.history.call_tree import way_out
 from tui.debugger.history.timeline import END, Work
 from tui.debugger.inspecting.expressions import Scope
 from tui.debugger.interface import Interface
@@ -105,7 +105,7 @@ def run_over(ui: Interface, call: Frame | None) -> Work:
     now = session.timeline.now
     if call and call.env and now.clock.depth < call.depth and now.step > start and session.machine.calls_return:
         if session.timeline.recent()[-2].clock.jumps != now.clock.jumps:
-            ui.say(f"{call_text(session.display, call.env, session.budget())} {LEFT}")
+            ui.say(f"{call_text(session.display, call.env, session.budget())} is left by {way_out(session.machine)}")
             return
         machine = at(session.machine, now)
         value = machine.result(now.state)
@@ -119,7 +119,7 @@ def _event_text(session: Session, spec: Spec, scope: Scope) -> str:
     display, now = session.display, session.timeline.now
     machine = display.machine
     if spec.watched and isinstance(machine, Assigner) and (assignment := machine.assignment(now.state)):
-        values = next(machine.bindings(assignment.location))[1], assignment.value
+        values = assignment.old_value(machine), assignment.value
         old, new = (value_text(machine, now, value, session.budget(), 200) for value in values)
         source, span = machine.program.sources.locate(machine.focus(now.state) or NOWHERE)
         return f"{spec.watched}: {old} → {new}, by {source.excerpt(span, 40)} on line {source.line_of(span.start)}"

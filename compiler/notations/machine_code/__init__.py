@@ -78,8 +78,8 @@ class _MachineCode(Reading):
 def _values_of(source: Source) -> Style:
     from compiler.notations import NOTATIONS  # which lists this notation too
 
-    name = read_settings(Report(source)).values
-    return next((notation.style for notation in NOTATIONS if notation.name == name), LISPKIT_STYLE)
+    name = read_settings(Report(source)).values or ""
+    return next((notation.styles[name] for notation in NOTATIONS if name in notation.styles), LISPKIT_STYLE)
 
 
 def _read(reader: NodeReader, values: Style) -> _Read:

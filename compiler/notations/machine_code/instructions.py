@@ -4,11 +4,12 @@ from collections import deque
 from typing import Any
 
 from compiler.code import Instruction, instructions
-from compiler.data import NIL, make_list
+from compiler.data import NIL, Symbol, make_list
 from compiler.limits import tick
 from compiler.notations.machine_code.dialects import BY_NUMBER, OPERATORS, SECD, Dialect, Spelling, Takes
 from compiler.notations.printing.style import Style
 from compiler.notations.reading.sexpr import Atom, Form, Node, elements
+from compiler.records import VECTOR, Record
 from compiler.terms import Const, Lambda, LetRec, Term
 from compiler.text.diagnostics import Report
 from compiler.text.source import NOWHERE, Span
@@ -140,6 +141,8 @@ class InstructionReader:
         if isinstance(node, Atom):
             return self.values.from_code(node.value)
         items = [self._datum(item) for item in self._without_separators(node.items)]
+        if items and type(items[0]) is Symbol and items[0].text == VECTOR.text:
+            return Record(VECTOR, items[1:])
         return make_list(items, self._datum(node.tail) if node.tail else NIL)
 
     def _items(self, node: Node) -> list[Node]:

@@ -9,7 +9,9 @@ from compiler.limits import deep_recursion, tick
 from compiler.notations.machine_code.dialects import NUMBERS, OPERATORS
 from compiler.notations.machine_code.nodes import SPECIAL
 from compiler.notations.printing.style import Style
+from compiler.notations.printing.writer import Writer
 from compiler.operators import Operator
+from compiler.records import Record
 
 ELSE = "; else"  # the row between two branches
 _DEEPEST_INDENT = 40
@@ -25,6 +27,9 @@ class _Constants(Style):
     def symbol(self, symbol: Symbol) -> str:
         text = symbol.atom if symbol.atom == symbol.text + "#" else symbol.text
         return text if text.isalnum() or is_string(symbol) or not self._escapes else _SPECIAL.sub(r"\\\g<0>", text)
+
+    def record(self, out: Writer[Style], record: Record, depth: int) -> None:
+        self.pair(out, make_list([record.kind, *record.values()]), depth)
 
 
 _IN_LISTINGS, _IN_NUMBERS = _Constants(escapes=True), _Constants(escapes=False)

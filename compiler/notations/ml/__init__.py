@@ -1,20 +1,21 @@
 """ML: the core of OCaml, without type checking."""
 
+from compiler.notations.ml.library import library_source
 from compiler.notations.ml.reader import MlReading
-from compiler.notations.ml.style import MlStyle
+from compiler.notations.ml.style import ML_STYLE
 from compiler.notations.ml.tokens import LEXICON
-from compiler.notations.ml.vocabulary import library_source
 from compiler.notations.notation import Notation
 
 ML = Notation(
     name="ml",
     title="ML",
     read=MlReading,
-    style=MlStyle(),
+    style=ML_STYLE,
     lexicon=LEXICON,
     suffixes=(".ml", ".ocaml"),
     words={"fun", "function", "match", "with", "begin", "end", "rec", "type", "try", "raise", "ref", "failwith"}
     | {"print_int", "print_string", "print_endline"},
     machine="modern",
     library=library_source,
+    styles={"ml": ML_STYLE},
 )

@@ -1,41 +1,42 @@
 """ML's expressions, by recursive descent, straight into terms."""
 
-import re
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from compiler.data import Int63, is_string, string_content
+from compiler.data import Int63
 from compiler.limits import tick
 from compiler.notations.ml import vocabulary as words
+from compiler.notations.ml.formats import formatted
+from compiler.notations.ml.handlers import RAISED, with_exceptions
+from compiler.notations.ml.modules import STDLIB, Bound, Module
 from compiler.notations.ml.patterns import (
     LITERALS,
     STARTS_PATTERN,
     Case,
-    Constructor,
     Match,
     Pattern,
     PatternParser,
     choice_among,
+    field_named,
     is_tuple,
 )
 from compiler.notations.ml.tokens import constant_of, read_tokens
 from compiler.notations.reading.cursor import GaveUp, Token
-from compiler.notations.reading.derived import failure, list_of, operation
+from compiler.notations.reading.derived import failure, list_of, operation, setting
 from compiler.notations.reading.items import stand_in
 from compiler.operators import Operator
 from compiler.passes.flow import tuple_items
 from compiler.passes.scope import Scope
-from compiler.terms import Apply, Const, If, Lambda, LetRec, Term, Var, let, named
+from compiler.reals import Real
+from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var, let, named
 from compiler.text.diagnostics import Report
-from compiler.text.source import Span
+from compiler.text.source import Sources, Span
 
-_STARTS_ATOM = {"name", "number", "string", "character", "constructor", "true", "false", "(", "[", "begin", "!"}
-_STARTS_ATOM |= {"float", "{", "[|", "`"}  # to be refused
-_STARTS_EXPRESSION = {*_STARTS_ATOM, "let", "if", "match", "fun", "function", "assert", "try", "for", "while"}
+STARTS_ATOM = {"name", "number", "string", "character", "constructor", "true", "false", "(", "[", "begin", "!"}
+STARTS_ATOM |= {"float", "quoted", "{", "[|", "`"}
+_STARTS_EXPRESSION = {*STARTS_ATOM, "let", "if", "match", "fun", "function", "assert", "try", "for", "while", "lazy"}
 _BUILT_IN = {*words.UNARY_FUNCTIONS, "compare", *words.PRINTF}
-_UNNAMED = "_"  # the parameter of `function`, which no source can refer to
-_DIRECTIVE = re.compile(r"%[-+ 0-9.]*.?")
-_KNOWN_DIRECTIVE = re.compile(r"%[-+ 0]*[0-9]{0,3}[dixXscbB]")
+UNNAMED = "_"  # the parameter of `function`, which no source can refer to
 
 
 class Binding(NamedTuple):
@@ -44,10 +45,12 @@ class Binding(NamedTuple):
 
 
 class ExpressionParser(PatternParser):
-    def __init__(self, report: Report, constructors: dict[str, Constructor], top_level: Container[str]) -> None:
-        super().__init__(report, read_tokens(report), constructors)
-        self.top_level = top_level
-        self.scope: Scope[None] = Scope()
+    def __init__(self, report: Report, visible: Module) -> None:
+        super().__init__(report, read_tokens(report), visible)
+        self.is_library = report.base // Sources.STRIDE == 1
+        self.scope: Scope[Bound | None] = Scope()  # None for a variable; else it is of a module that is opened here
+        self.of_modules: dict[Var, Bound] = {}
+        self.hidden: set[Var] = set()  # `Stdlib.x`, where x is a variable too
         self.outer: list[Var] = []  # the variables of the item in hand that it does not bind itself
         self.matches: set[Span] = set()
         self.lacking_rec: set[Var] = set()  # of those, each that is named like the function that it stands in
@@ -64,7 +67,7 @@ class ExpressionParser(PatternParser):
             terms.append(self.expression())
         *effects, term = terms
         for effect in reversed(effects):
-            term = let(self.span_from(start), [_UNNAMED], [effect], term)
+            term = let(self.span_from(start), [UNNAMED], [effect], term)
         return term
 
     def _at_next_definition(self) -> bool:
@@ -84,7 +87,7 @@ class ExpressionParser(PatternParser):
 
     def expression(self, weakest: int = words.ASSIGNMENT) -> Term:
         start = self.token.span[0]
-        term = self._application() if self.token.kind in _STARTS_ATOM else self._prefixed()
+        term = self._application() if self.token.kind in STARTS_ATOM else self._prefixed()
         while True:
             token = self.token
             if token.kind == "operator":
@@ -109,24 +112,46 @@ class ExpressionParser(PatternParser):
             sign == "|>"
             and is_printed
             and self._is_built_in(self.token.text)
-            and self.tokens[self.position + 1].kind not in _STARTS_ATOM
+            and self.tokens[self.position + 1].kind not in STARTS_ATOM
         ):
             return words.UNARY_FUNCTIONS[self.take().text](self.span_from(start), left)
         right = self.expression(weakest)
         span = self.span_from(start)
+        if sign == "<-":
+            return self._assignment(span, left, right)
         if sign in words.BINARY:
             return words.BINARY[sign](span, left, right)
         if sign in ("|>", "@@"):
             return Apply(span, right, (left,)) if sign == "|>" else Apply(span, left, (right,))
-        return Apply(span, Apply(span, self._variable(token), (left,)), (right,))
+        return Apply(span, Apply(span, self.variable(token), (left,)), (right,))
+
+    def _assignment(self, span: Span, place: Term, value: Term) -> Term:
+        operator = place.operator if isinstance(place, Primitive) else None
+        if operator is Operator.GET:
+            whole, label = place.children()
+            return setting(span, Operator.CHANGE, whole, label, value)
+        if operator is Operator.DEREF:
+            return operation(span, Operator.UPDATE, *place.children(), value)
+        self.report.error(place.span, "only a field or an array's item can stand before <-", "a reference takes :=")
+        return value
 
     def _is_built_in(self, name: str) -> bool:
-        return name not in self.scope and name not in self.top_level and name not in self._later
+        return name not in self.scope and name not in self.visible.values and name not in self._later
+
+    def _operation_named(self, name: str) -> str | None:
+        """The built-in function that a name stands for, also where its module is open or has another name."""
+        path, _, own = name.rpartition(".")
+        if name in self._later or (name in self.scope and self.scope[name] is None) or path in STDLIB:
+            return None
+        module = self.visible.module(path)
+        bound = self.scope.get(name) or (module and module.values.get(own)) or Bound(name)
+        is_built_in = bound.name in _BUILT_IN or (self.is_library and bound.name in words.PRIMITIVES)
+        return bound.name if is_built_in and bound.definition is None else None
 
     def _prefixed(self) -> Term:
         """An operand that starts with a keyword or a sign."""
         token = self.token
-        if token.kind not in self._forms and token.text not in ("-", "+", "~-"):
+        if token.kind not in self._forms and token.text not in ("-", "+", "~-", "-.", "+.", "~-."):
             raise self.refused() or self.expected("an expression")
         self.deeper()
         term = self._signed(self.take()) if token.kind == "operator" else self._forms[token.kind](self, self.take())
@@ -134,92 +159,106 @@ class ExpressionParser(PatternParser):
         return term
 
     def _signed(self, sign: Token) -> Term:
-        if sign.text != "+" and self.token.kind == "number":
+        if sign.text[0] != "+" and self.token.kind in ("number", "float"):
             value = constant_of(self.report, self.take(), -1)
             return Const(self.span_from(sign.span.start), value)
         operand = self.expression(words.UNARY)
-        negative = operation(self.span_from(sign.span.start), Operator.SUB, Const(sign.span, Int63(0)), operand)
-        return operand if sign.text == "+" else negative
+        if sign.text[0] == "+":
+            return operand
+        operator, other = (Operator.FLOAT_MUL, Real(-1.0)) if sign.text[-1] == "." else (Operator.SUB, Int63(0))
+        return operation(self.span_from(sign.span.start), operator, Const(sign.span, other), operand)
 
     def _application(self) -> Term:
         head = self.token
         start = head.span[0]
-        if head.kind == "constructor" and self.tokens[self.position + 1].kind in _STARTS_ATOM:
+        if head.kind == "constructor" and self.tokens[self.position + 1].kind in STARTS_ATOM:
             tag = Const(head.span, self.constructor(self.take(), has_argument=True))
             argument = self.atom()
             term = operation(self.span_from(start), Operator.CONSTRUCT, tag, argument)
-        elif head.text in _BUILT_IN and head.kind == "name" and self._is_built_in(head.text):
-            term = self._built_in(self.take())
+        elif head.kind == "name" and (name := self._operation_named(head.text)):
+            term = self._built_in(self.take(), name)
         else:
             term = self.atom()
-        while self.token.kind in _STARTS_ATOM:
+        while self.token.kind in STARTS_ATOM:
             argument = self.atom()
             term = Apply(self.span_from(start), term, (argument,))
             tick()
-        if self.token.kind == "." or self.token.text in ("~", "?"):
-            if self.tokens[self.position + 1].kind in ("(", "[") and self.token.kind == ".":
-                self.report.lacks(self.token.span, "arrays, and indexing, are not supported")
+        if self.token.text in ("~", "?"):
             raise self.refused() or GaveUp()
         return term
 
-    def _built_in(self, head: Token) -> Term:
+    def _built_in(self, head: Token, name: str) -> Term:
         """The operation itself, if all its operands follow, and else the library's function."""
-        name, operands = head.text, []
+        operands, (count, primitive) = [], words.PRIMITIVES.get(name, (1 + (name == "compare"), None))
         if "print" in name and self.token.text == "@@":
             self.take()
             operands.append(self.expression(words.level_of("@@")[0]))
-        while self.token.kind in _STARTS_ATOM and (name in words.PRINTF or len(operands) < 1 + (name == "compare")):
+        while self.token.kind in STARTS_ATOM and (name in words.PRINTF or len(operands) < count):
             operands.append(self.atom())
         span = self.span_from(head.span.start)
+        self.report.ambiguous.update([name] * (name in words.FURTHER_FUNCTIONS and name.isalnum()))
+        if primitive:
+            return primitive(span, *operands)
         if operands and name in words.PRINTF:
-            return self._printf(name, span, operands)
+            return formatted(self.report, name, span, operands)
         if operands and name in words.UNARY_FUNCTIONS:
             return words.UNARY_FUNCTIONS[name](span, operands[0])
         if len(operands) == 2:
             return words.BINARY[name](span, operands[0], operands[1])
-        return Apply(span, self._variable(head), (operands[0],)) if operands else self._variable(head)
-
-    def _printf(self, name: str, span: Span, operands: list[Term]) -> Term:
-        form, *values = operands
-        text = string_content(form.value) if isinstance(form, Const) and is_string(form.value) else None
-        directives = [each for each in _DIRECTIVE.findall(text or "") if each not in ("%%", "%!")]
-        if unknown := [each for each in directives if not _KNOWN_DIRECTIVE.fullmatch(each)] or re.findall(
-            "@.", text or ""
-        ) * (name[0] == "F"):
-            self.report.lacks(
-                form.span, f"the directive {unknown[0]} is not supported", "there are %d, %s, %c, %b and %x"
-            )
-        elif text is None or len(values) != len(directives):
-            self.report.lacks(span, *(words.refusal(name) or ("",)))
-        return operation(span, Operator.PRINTF, form, list_of(span, values))
+        return Apply(span, self.variable(head), (operands[0],)) if operands else self.variable(head)
 
     def atom(self) -> Term:
+        start, term = self.token.span[0], self.simple()
+        while self.accept("."):
+            term = self._part_of(start, term)
+        return term
+
+    def _part_of(self, start: int, whole: Term) -> Term:
+        """What follows a dot."""
+        if self.token.kind not in ("(", "["):
+            label, _ = self.label()
+            return field_named(self.span_from(start), whole, label)
+        self.deeper()
+        opener, index = self.take(), self.sequence()
+        self.close(opener, ")" if opener.kind == "(" else "]")
+        self.nesting -= 1
+        return operation(self.span_from(start), Operator.GET if opener.kind == "(" else Operator.BYTE_AT, whole, index)
+
+    def simple(self) -> Term:
         token = self.token
         kind = token.kind
         if kind == "name":
-            return self._variable(self.take())
+            return self.variable(self.take())
         if kind == "!":
             self.deeper()
             self.take()
-            reference, self.nesting = self.atom(), self.nesting - 1
+            reference, self.nesting = self.simple(), self.nesting - 1
             return operation(self.span_from(token.span.start), Operator.DEREF, reference)
-        if kind in ("number", "string", "character"):
+        if kind in ("number", "string", "character", "float", "quoted"):
             return Const(token.span, constant_of(self.report, self.take()))
         if kind in LITERALS:
             return Const(self.take().span, LITERALS[kind])
-        if kind == "constructor":
+        if kind == "constructor" and self.tokens[self.position + 1].kind != ".":
             return Const(token.span, self.constructor(self.take(), has_argument=False))
-        if kind not in ("(", "[", "begin"):
+        if kind not in self._atoms:
             raise self.refused() or self.expected("an expression")
         self.deeper()
-        term = self._list_of(self.take()) if kind == "[" else self._bracketed(self.take())
+        term = self._atoms[kind](self, self.take())
         self.nesting -= 1
         return term
 
-    def _variable(self, token: Token) -> Term:
+    def variable(self, token: Token) -> Term:
         variable = Var(token.span, token.text)
         if token.text not in self.scope:
             self.outer.append(variable)
+            if token.text.startswith(STDLIB) and token.text.partition(".")[2] in self.scope:
+                self.hidden.add(variable)
+            path, _, own = token.text.rpartition(".")
+            if path and (module := self.visible.module(path)) and own in module.values:
+                self.of_modules[variable] = module.values[own]
+        elif bound := self.scope[token.text]:
+            self.outer.append(variable)
+            self.of_modules[variable] = bound
         return variable
 
     def _bracketed(self, opener: Token) -> Term:
@@ -227,7 +266,7 @@ class ExpressionParser(PatternParser):
         if self.accept(closer):
             return Const(self.span_from(opener.span.start), words.UNIT)
         is_operator = self.token.kind in ("operator", "!") and self.tokens[self.position + 1].kind == ")"
-        term = self._variable(self.take()) if is_operator else self.sequence()
+        term = self.variable(self.take()) if is_operator else self.sequence()
         self.pass_over_annotation(")")
         if opener.kind == "begin":
             self.expect(closer, f"`end` for the `begin` on line {self.report.source.line_of(opener.span.start)}")
@@ -238,13 +277,7 @@ class ExpressionParser(PatternParser):
         return term
 
     def _list_of(self, opener: Token) -> Term:
-        items = []
-        while self.token.kind != "]":
-            items.append(self.expression())
-            if not self.accept(";"):
-                break
-        self.close(opener, "]")
-        tick(len(items))
+        items = self.separated(opener, "]", self.expression)
         return list_of(self.span_from(opener.span.start), items)
 
     def _if(self, word: Token) -> Term:
@@ -259,63 +292,41 @@ class ExpressionParser(PatternParser):
         span = self.span_from(word.span.start)
         return If(span, test, Const(span, words.UNIT), failure(span, "Assert_failure", []))
 
-    def _while(self, word: Token) -> Term:
-        test = self.sequence()
-        return self._loop(word, _UNNAMED, Const(word.span, words.UNIT), test, Const(word.span, words.UNIT))
-
-    def _for(self, word: Token) -> Term:
-        name = self.take() if self.token.kind == "_" else self.expect("name", "the loop's variable")
-        if self.token.text != "=":
-            raise self.expected("= after the loop's variable", "write for i = 1 to n do … done")
-        self.take()
-        first = self.expression()
-        goes_up = self.accept("to") or not self.expect("downto", "`to` or `downto`")
-        last = self.expression()
-        span, counter, bound = word.span, Var(name.span, name.text), Var(last.span, "‹to›")
-        test = operation(span, Operator.LEQ if goes_up else Operator.GEQ, counter, bound)
-        following = operation(span, Operator.ADD if goes_up else Operator.SUB, counter, Const(span, Int63(1)))
-        loop = self._loop(word, name.text, Var(first.span, "‹from›"), test, following)
-        return let(loop.span, ["‹from›", bound.name], [first, last], loop)
-
-    def _loop(self, word: Token, name: str, first: Term, test: Term, following: Term) -> Term:
-        """From its `do` on. It is a function that calls itself last."""
-        self.expect("do", "`do`")
-        self.scope.enter([(name, None)])
-        body = self.sequence()
-        self.scope.leave()
-        self.expect("done", f"`done` for the loop on line {self.report.source.line_of(word.span.start)}")
-        span, itself = self.span_from(word.span.start), Var(word.span, f"‹{word.text}›")
-        again = let(span, ["‹do›"], [body], Apply(word.span, itself, (following,)))
-        function = Lambda(span, (name,), If(span, test, again, Const(word.span, words.UNIT)), role="let")
-        return LetRec(span, (itself.name,), (function,), Apply(word.span, itself, (first,)))
-
     def _match_with(self, word: Token) -> Term:
         subject = self.sequence()
         self.expect("with", "`with`", "write match e with pattern -> e | pattern -> e")
-        if not any(item.children() for item in (tuple_items(subject) if is_tuple(subject) else [subject])):
-            return self._cases(word, subject)
+        is_simple = not any(item.children() for item in (tuple_items(subject) if is_tuple(subject) else [subject]))
         name = stand_in(self.report.source, subject.span)
-        cases = self._cases(word, Var(subject.span, name))
+        value, raised = subject if is_simple else Var(subject.span, name), list[Case]()
+        cases = self.cases(value, raised)
         span = self.span_from(word.span.start)
+        term = choice_among(span, value, cases)
+        if is_simple:
+            return term
+        if raised:
+            return with_exceptions(span, subject, name, term, raised)
         self.matches.add(Span(span.start + self.report.base, span.end + self.report.base))
-        return let(span, [name], [subject], cases)
+        return let(span, [name], [subject], term)
 
     def _function(self, word: Token) -> Term:
-        cases = self._cases(word, Var(word.span, _UNNAMED))
-        return Lambda(self.span_from(word.span.start), (_UNNAMED,), cases)
+        cases = self.cases(subject := Var(word.span, UNNAMED))
+        span = self.span_from(word.span.start)
+        return Lambda(span, (UNNAMED,), choice_among(span, subject, cases))
 
-    def _cases(self, word: Token, subject: Term) -> Term:
+    def cases(self, subject: Term, raised: list[Case] | None = None) -> list[Case]:
+        """Those that start with `exception` go to `raised`."""
         self.accept("|")
         cases: list[Case] = []
-        while not cases or self.accept("|"):
+        while not (cases or raised) or self.accept("|"):
+            chosen = raised if raised is not None and self.accept("exception") else cases
             pattern = self.pattern()
-            match = self.matched(pattern, subject)
+            match = self.matched(pattern, subject if chosen is cases else Var(pattern.span, RAISED))
             self.scope.enter([(name, None) for name in match.variables])
             guard = self.expression() if self.accept("when") else None
             self.expect("->", "-> after the pattern")
-            cases.append(Case(pattern, match, guard, self.sequence()))
+            chosen.append(Case(pattern, match, guard, self.sequence()))
             self.scope.leave()
-        return choice_among(self.span_from(word.span.start), subject, cases)
+        return cases
 
     def _fun(self, word: Token) -> Term:
         if self.token.kind not in STARTS_PATTERN:
@@ -359,15 +370,17 @@ class ExpressionParser(PatternParser):
 
     def bindings(self) -> tuple[bool, list[Binding]]:
         """What follows a `let`, up to its `in`, and whether that is recursive."""
-        if self.token.kind in ("open", "module", "exception"):
-            self.report.lacks(self.token.span, *(words.refusal(self.token.text) or words.refusal("module") or ("",)))
+        if self.token.kind in ("module", "exception"):
+            self.report.lacks(
+                self.token.span, f"a local {self.token.text} is not supported", "define it at the top level"
+            )
             raise GaveUp
         recursive, depth, outer = self.accept("rec"), self.scope.depth, len(self.outer)
         bindings = [self._binding(recursive)]
         while self.accept("and"):
             bindings.append(self._binding(recursive))
         if recursive and len(bindings) > 1:
-            self.outer[outer:] = [variable for variable in self.outer[outer:] if variable.name not in self.scope]
+            self.outer[outer:] = [variable for variable in self.outer[outer:] if self.scope.get(variable.name, True)]
         self.scope.leave_to(depth)
         return recursive, bindings
 
@@ -388,9 +401,6 @@ class ExpressionParser(PatternParser):
             self.lacking_rec.update(each for each in self.outer[outer : outer + 200] if each.name == pattern.value)
         return Binding(pattern, value)
 
-    def _let(self, word: Token) -> Term:
-        return self.let_in(word, *self.bindings())
-
     def let_in(self, word: Token, recursive: bool, bindings: list[Binding]) -> Term:
         self.expect("in", "`in`", f"the `let` on line {self.report.source.line_of(word.span.start)} needs one")
         patterns, values = [each.pattern for each in bindings], [each.value for each in bindings]
@@ -401,5 +411,11 @@ class ExpressionParser(PatternParser):
         span = self.span_from(word.span.start)
         return LetRec(span, tuple(names), tuple(values), body) if recursive else let(span, names, values, body)
 
-    _forms = {"let": _let, "if": _if, "match": _match_with, "fun": _fun, "function": _function, "assert": _assert}
-    _forms |= {"while": _while, "for": _for}
+    _forms: Mapping[str, Callable[..., Term]] = {
+        "if": _if,
+        "match": _match_with,
+        "fun": _fun,
+        "function": _function,
+        "assert": _assert,
+    }
+    _atoms: Mapping[str, Callable[..., Term]] = {"(": _bracketed, "begin": _bracketed, "[": _list_of}

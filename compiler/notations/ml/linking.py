@@ -1,8 +1,9 @@
 """The items of an ML file as one term. A name means its latest definition above, so each definition is a `let`."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 
+from compiler.notations.ml.library import IN_ORDER
 from compiler.notations.ml.vocabulary import UNIT
 from compiler.notations.reading.items import stand_in
 from compiler.notations.reading.reach import Entry, Reach
@@ -11,8 +12,6 @@ from compiler.passes.definitions import bind
 from compiler.passes.effects import from_right_to_left, with_sequences
 from compiler.terms import Const, Term, TopLevel
 from compiler.text.source import Sources, Span
-
-IN_ORDER = "'"  # ends the name of a library function's form for programs with effects
 
 
 @dataclass(eq=False)
@@ -35,7 +34,7 @@ def in_sequence(choice: Choice, sources: Sources) -> Term:
 
 
 def with_store(
-    choice: Choice, reach: Reach, sources: Sources, matches: Container[Span], library: Callable[[], Mapping[str, Group]]
+    choice: Choice, reach: Reach, sources: Sources, matches: Container[Span], library: Callable[[str], Group | None]
 ) -> Term:
     def in_order(term: Term) -> Term:
         """OCaml takes operands from right to left. The library is written for the other way."""
@@ -43,11 +42,7 @@ def with_store(
             term, lambda part: stand_in(*sources.locate(part.span)), lambda let: let.span in matches
         )
 
-    exact = {
-        e: library()[name]
-        for e in choice.before
-        if e.position < 0 and e.names and (name := e.names[0] + IN_ORDER) in library()
-    }
+    exact = {e: form for e in choice.before if e.position < 0 and (form := library(e.names[0] + IN_ORDER))}
     entries = sorted({*choice.before, *reach.of(exact.values()) - {*exact.values()}}, key=lambda entry: entry.position)
     term, is_silenced = in_order(choice.term), False
     for entry in reversed(entries):

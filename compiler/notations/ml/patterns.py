@@ -3,44 +3,36 @@
 A case becomes `if tests then let variables = paths in body else the next case`, so it needs no name of its own.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from compiler.data import FALSE, NIL, TRUE, Symbol, constructor
+from compiler.data import FALSE, NIL, TRUE, Symbol, character_of
 from compiler.limits import tick
+from compiler.notations.ml.modules import Module
 from compiler.notations.ml.tokens import constant_of
 from compiler.notations.ml.vocabulary import UNIT, refusal
 from compiler.notations.reading.cursor import Cursor, GaveUp, Token
-from compiler.notations.reading.derived import conjunction, equals, failure, operation
+from compiler.notations.reading.derived import conjunction, equals, failure, field_of, operation, sameness
 from compiler.operators import Operator
 from compiler.passes.flow import tuple_items
-from compiler.terms import Const, If, Primitive, Term, Var, let
+from compiler.terms import Const, Force, If, Primitive, Term, Var, let
 from compiler.text.diagnostics import Problem, Report
 from compiler.text.source import Span
 
-STARTS_PATTERN = {"name", "_", "number", "string", "character", "constructor", "true", "false", "(", "[", "{", "float"}
+STARTS_PATTERN = {"name", "_", "number", "string", "character", "constructor", "true", "false", "(", "[", "{", "[|"}
+STARTS_PATTERN |= {"float", "quoted"}
 LITERALS = {"true": TRUE, "false": FALSE}
+CONTENTS = "contents"
+_Item = TypeVar("_Item")
 _DEEPEST = 300  # a path is written out at each use, so a pattern's code grows with the square of its depth
-
-
-class Constructor(NamedTuple):
-    symbol: Symbol
-    has_argument: bool | None  # None where two types have the name, and disagree
-
-
-BUILT_IN_CONSTRUCTORS = {
-    name: Constructor(constructor(name, rank), name != "None")
-    for names in (("None", "Some"), ("Ok", "Error"))
-    for rank, name in enumerate(names)
-}
 
 
 @dataclass(slots=True)
 class Pattern:
-    kind: str  # name, _, constant, ::, tuple, constructor, as or |
+    kind: str  # name, _, constant, range, ::, tuple, constructor, record, array, lazy, as or |
     span: Span
-    value: Any = None  # the name, the constant or the constructor
+    value: Any = None  # the name, the constant, the constructor or the labels
     parts: Sequence["Pattern"] = ()
 
 
@@ -61,9 +53,9 @@ class Case(NamedTuple):
 
 
 class PatternParser(Cursor):
-    def __init__(self, report: Report, tokens: list[Token], constructors: dict[str, Constructor]) -> None:
+    def __init__(self, report: Report, tokens: list[Token], visible: Module) -> None:
         super().__init__(report, tokens)
-        self.constructors = constructors
+        self.visible = visible
 
     def pattern(self) -> Pattern:
         start = self.token.span[0]
@@ -99,10 +91,8 @@ class PatternParser(Cursor):
 
     def simple_pattern(self, with_argument: bool = False) -> Pattern:
         token = self.token
-        if token.kind not in STARTS_PATTERN and token.text != "-":
+        if token.kind not in STARTS_PATTERN and token.text not in ("-", "lazy"):
             raise self.refused() or self.expected("a pattern")
-        if token.kind in ("{", "float"):
-            raise self.refused() or GaveUp()
         self.take()
         if token.kind in ("name", "_"):
             return Pattern(token.kind, token.span, token.text)
@@ -111,22 +101,28 @@ class PatternParser(Cursor):
             parts = [self.simple_pattern(with_argument=True)] if takes_one else []
             symbol = self.constructor(token, takes_one)
             return Pattern("constructor" if parts else "constant", self.span_from(token.span.start), symbol, parts)
-        if token.kind in ("(", "["):
+        if nested := self._nested.get(token.kind):
             self.deeper()
-            pattern = self._in_brackets(token) if token.kind == "(" else self._list(token)
+            pattern = nested(self, token)
             self.nesting -= 1
             return pattern
         if token.text == "-":
-            value = constant_of(self.report, self.expect("number", "a number after -"), -1)
+            value = constant_of(
+                self.report,
+                self.take() if self.token.kind == "float" else self.expect("number", "a number after -"),
+                -1,
+            )
         else:
             value = LITERALS.get(token.kind) or constant_of(self.report, token)
-        if self.token.kind == ".":
-            self.report.lacks(self.token.span, "ranges of characters are not supported", "use `when`")
-            raise GaveUp
+        if token.kind == "character" and self.accept("."):
+            self.expect(".", "the second dot of a range", "write 'a'..'z'")
+            ends = value, constant_of(self.report, self.expect("character", "the last character of the range"))
+            codes = sorted((character_of(end) or "").encode(errors="surrogateescape")[0] for end in ends)
+            return Pattern("range", self.span_from(token.span.start), codes)
         return Pattern("constant", self.span_from(token.span.start), value)
 
     def _in_brackets(self, opener: Token) -> Pattern:
-        if self.token.kind == "operator" and self.tokens[self.position + 1].kind == ")":
+        if self.token.kind in ("operator", "!") and self.tokens[self.position + 1].kind == ")":
             pattern = Pattern("name", self.token.span, self.take().text)
         else:
             pattern = Pattern("_", opener.span, "()") if self.token.kind == ")" else self.pattern()
@@ -135,13 +131,46 @@ class PatternParser(Cursor):
         pattern.span = self.span_from(opener.span.start)
         return pattern
 
-    def _list(self, opener: Token) -> Pattern:
+    def separated(self, opener: Token, closer: str, item: Callable[[], _Item]) -> list[_Item]:
+        """Items with a ; between them, and the closing bracket."""
         items = []
-        while self.token.kind != "]":
-            items.append(self.pattern())
+        while self.token.kind != closer:
+            items.append(item())
             if not self.accept(";"):
                 break
-        self.close(opener, "]")
+        self.close(opener, closer)
+        tick(len(items))
+        return items
+
+    def _array(self, opener: Token) -> Pattern:
+        items = self.separated(opener, "|]", self.pattern)
+        return Pattern("array", self.span_from(opener.span.start), None, items)
+
+    def _lazy(self, word: Token) -> Pattern:
+        inner = self.simple_pattern()
+        return Pattern("lazy", self.span_from(word.span.start), None, [inner])
+
+    def _record(self, opener: Token) -> Pattern:
+        def labelled() -> tuple[str, Pattern]:
+            if self.token.kind == "_":
+                return "", self.pattern()
+            label, span = self.label()
+            return label, self.pattern() if self.accept_equals() else Pattern("name", span, label)
+
+        fields = self.separated(opener, "}", labelled)
+        return Pattern(
+            "record", self.span_from(opener.span.start), [each[0] for each in fields], [each[1] for each in fields]
+        )
+
+    def label(self) -> tuple[str, Span]:
+        token = self.expect("name", "the name of a field")
+        return token.text.rpartition(".")[2], token.span
+
+    def accept_equals(self) -> bool:
+        return self.token.text == "=" and self.accept("operator")
+
+    def _list(self, opener: Token) -> Pattern:
+        items = self.separated(opener, "]", self.pattern)
         pattern = Pattern("constant", self.span_from(opener.span.start), NIL)
         for item in reversed(items):
             pattern = Pattern("::", pattern.span, None, [item, pattern])
@@ -162,14 +191,15 @@ class PatternParser(Cursor):
         return self.token.kind in kinds or self.token.text == "*"
 
     def constructor(self, token: Token, has_argument: bool) -> Symbol:
-        name = token.text
-        known = self.constructors.get(name)
-        if known is None and (refused := refusal("module" if "." in name or self.token.kind == "." else name)):
-            self.report.lacks(token.span, *refused)
-            raise GaveUp
+        path, _, name = token.text.rpartition(".")
+        module = self.module_named(token, path)
+        # A type may say that it is a module's, though that is not open.
+        known = next(
+            (each.constructors[name] for each in (module, *module.modules.values()) if name in each.constructors), None
+        )
         if known is None:
             self.report.free.setdefault(name, token.span)
-            hint = self.report.suggest(name, [*self.constructors, *LITERALS]) or "declare it with `type`"
+            hint = self.report.suggest(name, [*module.constructors, *LITERALS]) or "declare it with `type`"
             self.report.error(token.span, f"unbound constructor {name}", hint, Problem.UNBOUND)
         elif known.has_argument not in (None, has_argument):
             takes = "an argument" if known.has_argument else "no argument"
@@ -181,12 +211,20 @@ class PatternParser(Cursor):
 
     def refused(self) -> GaveUp | None:
         """The error for a token that starts something which is not built here."""
-        is_float = self.token.kind == "float"
-        if refused := refusal("float" if is_float else self.token.text):
-            message = refused[0].replace(": float", f": {self.token.text[:40]}") if is_float else refused[0]
-            self.report.lacks(self.token.span, message, refused[1])
+        if refused := refusal(self.token.text):
+            self.report.lacks(self.token.span, *refused)
             return GaveUp()
         return None
+
+    def module_named(self, token: Token, path: str) -> Module:
+        module = self.visible.module(path)
+        if module is None:
+            self.report.lacks(token.span, f"the module {path} is not supported, or is not defined above")
+        elif module.refusal:
+            self.report.errors.append(module.refusal)
+        else:
+            return module
+        raise GaveUp
 
     def matched(self, pattern: Pattern, subject: Term) -> Match:
         if pattern.kind == "name" and subject.span is pattern.span:
@@ -210,7 +248,17 @@ class PatternParser(Cursor):
             self._bind(match, pattern.value, subject)
             inner = [subject]
         elif kind == "constant":
-            match.tests.append(equals(span, subject, pattern.value))
+            match.tests.append(sameness(span, Operator.ALIKE, subject, Const(span, pattern.value)))
+        elif kind == "range":
+            code, (least, most) = operation(span, Operator.CODE, subject), (Const(span, end) for end in pattern.value)
+            match.tests += operation(span, Operator.LEQ, least, code), operation(span, Operator.LEQ, code, most)
+        elif kind == "record":
+            inner = [field_named(span, subject, label) for label in pattern.value]
+        elif kind == "array":
+            match.tests.append(equals(span, operation(span, Operator.SIZE, subject), len(pattern.parts)))
+            inner = [operation(span, Operator.GET, subject, Const(span, at)) for at in range(len(pattern.parts))]
+        elif kind == "lazy":
+            inner = [Force(span, subject)]
         elif kind == "::":
             match.tests.append(operation(span, Operator.IS_PAIR, subject))
             inner = [operation(span, Operator.CAR, subject), operation(span, Operator.CDR, subject)]
@@ -243,11 +291,20 @@ class PatternParser(Cursor):
             self.report.error(path.span, f"{name} is bound twice in this pattern", "use another name, and `when`")
         match.variables[name] = path
 
+    _nested = {"(": _in_brackets, "[": _list, "[|": _array, "{": _record, "lazy": _lazy}
+
+
+def field_named(span: Span, record: Term, label: str) -> Term:
+    """A reference is a record with the one field `contents`."""
+    return operation(span, Operator.DEREF, record) if label == CONTENTS else field_of(span, record, label)
+
 
 def _placed_at(span: Span, subject: Term) -> Term:
     """A copy, so that the source shows the pattern while the machine fetches its value."""
     if isinstance(subject, Primitive):
         return Primitive(span, subject.operator, tuple([_placed_at(span, each) for each in subject.operands]))
+    if isinstance(subject, Force):
+        return Force(span, _placed_at(span, subject.body))
     return Var(span, subject.name) if isinstance(subject, Var) else Const(span, getattr(subject, "value", None))
 
 
@@ -261,8 +318,8 @@ def _fields(span: Span, subject: Term, count: int) -> list[Term]:
     return [operation(span, Operator.FIELD, subject, Const(span, position + 1)) for position in range(count)]
 
 
-def choice_among(span: Span, subject: Term, cases: Sequence[Case]) -> Term:
-    term = failure(span, "no case matches", [_placed_at(span, subject)])
+def choice_among(span: Span, subject: Term, cases: Sequence[Case], otherwise: Term | None = None) -> Term:
+    term = otherwise or failure(span, "no case matches", [_placed_at(span, subject)])
     first_for_empty = next(
         (at for at, case in enumerate(cases) if case.pattern.value is NIL and not case.guard), len(cases)
     )

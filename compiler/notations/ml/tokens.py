@@ -2,8 +2,9 @@
 
 import re
 
-from compiler.data import Int63, Symbol, make_string
+from compiler.data import Int63, Symbol, make_string, ml_character
 from compiler.notations.reading.cursor import Token
+from compiler.reals import Real
 from compiler.text.diagnostics import Report
 from compiler.text.scanning import Lexicon
 from compiler.text.source import Span
@@ -15,6 +16,7 @@ _TOKEN = re.compile(
     rf"""\s*+(?: (?P<comment>\[@[^\]]*+\] | (?<![^\n])(?:val\ \S++|-)\ :\ .*\ =\ .*+)
       | (?P<name>(?:[A-Z]\w*+\.)*+[a-z_][\w']*+)
       | (?P<opener>\(\*)
+      | (?P<quoted>\{{(?P<mark>[a-z_]*+)\|(?s:.*?)\|(?P=mark)\}})
       | (?P<sign>;;|\[\||\|\]|::|:=|[()\[\]{{}},;:.`\#])
       | (?P<float>[0-9][0-9_]*+(?:\.[0-9_]*+(?:[eE][+-]?[0-9]++)?|[eE][+-]?[0-9]++))
       | (?P<number>[0-9]\w*+)
@@ -61,19 +63,23 @@ def read_tokens(report: Report) -> list[Token]:
 
 def constant_of(report: Report, token: Token, sign: int = 1) -> Int63 | Symbol:
     """The value of a number, a string or a character."""
+    if token.kind == "float":
+        return Real(sign * float(token.text.replace("_", "")))
+    if token.kind == "quoted":
+        return make_string(report.source.text[token.span.start : token.span.end].partition("|")[2].rpartition("|")[0])
     if token.kind == "number":
         return _integer(report, token, sign)
     inside = report.source.text[token.span.start + 1 : token.span.end - 1]
     content = re.sub(r"\\(?:([0-9]{3})|x([0-9a-fA-F]{2})|\n[ \t]*|(.))", _unescaped, inside)
     if token.kind == "string":
-        return make_string(content)
-    return Symbol("'" + {"'": "\\'", '"': '"'}.get(content, make_string(content).text[1:-1]) + "'")
+        return make_string(content.encode(errors="surrogateescape").decode(errors="surrogateescape"))
+    return ml_character(content)
 
 
 def _unescaped(escape: re.Match[str]) -> str:
     decimal, hexadecimal, letter = escape.groups()
     if decimal or hexadecimal:
-        return chr(int(decimal) if decimal else int(hexadecimal, 16))
+        return bytes([(int(decimal) if decimal else int(hexadecimal, 16)) % 256]).decode(errors="surrogateescape")
     if letter is None:
         return ""
     return letter if letter in "\\\"' " else _ESCAPES.get(letter, escape[0])

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import cache, partial
-from pathlib import Path
 
 from compiler.data import FALSE, TRUE, Int63, constructor
 from compiler.notations.reading.derived import failure, negation, newline, operation, sameness
 from compiler.operators import Operator
-from compiler.terms import Const, If, Primitive, Term, Var, let
-from compiler.text.source import Source, Span
+from compiler.records import VECTOR
+from compiler.terms import Const, Force, If, Primitive, Term, Var, let
+from compiler.text.source import Span
 
 UNIT = constructor("unit", 0)
-PRINTF = {"Printf.printf", "printf", "Format.printf"}
+PRINTF = {"Printf.printf", "printf", "Format.printf", "Printf.sprintf"}
 
 # How tightly operators bind, by their first characters, and whether they lean to the right.
 ASSIGNMENT, COMMA, UNARY = 1, 2, 11
@@ -35,31 +35,20 @@ def level_of(operator: str) -> tuple[int, bool]:
 
 
 _REFUSED = {
-    "floats are": "+. -. *. /. ** float float_of_int int_of_float truncate sqrt string_of_float print_float abs_float",
-    "exceptions are": "try raise exception Not_found Failure Invalid_argument Exit",
-    "modules are": "module struct sig include external val",
-    "records are": "{ mutable <- .",
-    "arrays are": "[|",
+    "this use of modules is": "module struct sig include external val",
     "objects are": "object class",
     "polymorphic variants are": "`",
     "labelled arguments are": "~ ?",
-    "operations on bits are": "land lor lxor lsl lsr asr lnot",
-    "lazy values are": "lazy",
     "directives are": "#",
-    "input and files are": "read_line read_int open_in open_out",
+    "input and files are": "read_line read_int read_float open_in open_out input_line",
 }
 _REFUSALS = {
-    word: f"{kind} not supported" + f": {word}" * (word not in ("{", ".", "[|", "~", "?", "`", "#"))
+    word: f"{kind} not supported" + f": {word}" * word.isidentifier()
     for kind, words in _REFUSED.items()
     for word in words.split()
 }
-_REFUSALS |= {word: f"{word} is supported only where its format and all its values follow it" for word in PRINTF}
-_HINTS = {
-    "exceptions": "failwith stops the run with a message",
-    "records": "use a tuple",
-    "floats": "numbers are integers",
-}
-_HINTS |= {"directives": "--load FILE puts a file's definitions in scope"}
+_REFUSALS |= {word: f"{word} is supported only where its format follows it, as a constant" for word in PRINTF}
+_HINTS = {"directives": "--load FILE puts a file's definitions in scope"}
 
 
 def refusal(word: str) -> tuple[str, str | None] | None:
@@ -80,6 +69,10 @@ Binary = Callable[[Span, Term, Term], Term]
 
 def _direct(operator: Operator) -> Binary:
     return lambda span, a, b: Primitive(span, operator, (a, b))
+
+
+def _unary(operator: Operator) -> Callable[[Span, Term], Term]:
+    return lambda span, operand: Primitive(span, operator, (operand,))
 
 
 def _ordering(general: Operator, on_numbers: Operator) -> Binary:
@@ -104,6 +97,11 @@ BINARY: dict[str, Binary] = {
     "*": _direct(Operator.MUL),
     "/": _direct(Operator.DIV),
     "mod": _direct(Operator.REM),
+    "+.": _direct(Operator.FLOAT_ADD),
+    "-.": _direct(Operator.FLOAT_SUB),
+    "*.": _direct(Operator.FLOAT_MUL),
+    "/.": _direct(Operator.FLOAT_DIV),
+    "**": _direct(Operator.POWER),
     "::": _direct(Operator.CONS),
     "^": _direct(Operator.CONCAT),
     ":=": _direct(Operator.UPDATE),
@@ -135,26 +133,24 @@ UNARY_FUNCTIONS: dict[str, Callable[[Span, Term], Term]] = {
     "decr": partial(_counted, Operator.SUB),
     **{
         f"print_{kind}": lambda span, value: operation(span, Operator.DISPLAY, value)
-        for kind in ("int", "string", "char")
+        for kind in ("int", "string", "char", "float")
     },
     "print_endline": lambda span, string: operation(span, Operator.LINE, string),
     "print_newline": lambda span, unit: let(span, ["_"], [unit], newline(span)) if unit.children() else newline(span),
 }
 
 
-@cache
-def library_source() -> Source:
-    """`library.ml`, and a definition for each operation, for where it is used as a value."""
-    lines = [f"let {name} x = {name} x" for name in UNARY_FUNCTIONS] + [
-        "let compare a b = compare a b",
-        "let ( ! ) r = !r",
-    ]
-    lines += [f"let ( {sign} ) a b = a {sign} b" for sign in BINARY if sign not in ("compare", "::", "or", "&")]
-    written = Path(__file__).with_name("library.ml").read_text(encoding="utf-8")
-    return Source("ML's library", written + "\n".join(lines) + "\n")
-
-
-@cache
-def library_names() -> frozenset[str]:
-    """Most programs need no more of the library than this."""
-    return frozenset(re.findall(r"^let (?:rec )?(?:\( )?(\S*[^\s'])\s", library_source().text, re.MULTILINE))
+FURTHER_FUNCTIONS: dict[str, Callable[[Span, Term], Term]] = {
+    **dict.fromkeys(("raise", "raise_notrace"), _unary(Operator.RAISE)),
+    **dict.fromkeys(("float", "float_of_int"), _unary(Operator.INEXACT)),
+    **{name: _unary(Operator[name.upper()]) for name in ("exp", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")},
+    "floor": _unary(Operator.FLOOR),
+    "ceil": _unary(Operator.CEILING),
+    "Lazy.force": Force,
+}
+UNARY_FUNCTIONS |= FURTHER_FUNCTIONS
+# For the library alone.
+PRIMITIVES: dict[str, tuple[int, Callable[..., Term] | None]] = {
+    f"Operation.{each.name.lower()}": (each.arity, (_unary if each.arity == 1 else _direct)(each)) for each in Operator
+}
+PRIMITIVES["Operation.vector"] = 1, lambda span, items: operation(span, Operator.RECORD, Const(span, VECTOR), items)

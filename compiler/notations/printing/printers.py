@@ -7,6 +7,7 @@ from compiler.data import Symbol, is_nil
 from compiler.notations.printing.writer import DataStyle, Writer
 from compiler.operators import PRECEDENCE
 from compiler.passes.scope import Scope
+from compiler.reals import Real
 from compiler.terms import (
     Apply,
     Assign,
@@ -23,6 +24,7 @@ from compiler.terms import (
     Term,
     Then,
     TopLevel,
+    Try,
     Var,
 )
 
@@ -128,6 +130,8 @@ class LambdaPrinter(Printer):
         match term:
             case Const(value=int(number)) if number < 0:
                 return PRECEDENCE["-"]
+            case Const(value=Real(number=number)) if number < 0:
+                return PRECEDENCE["-"]
             case Var() | Free() | Const() | Marked():
                 return OPERAND
             case Primitive():
@@ -175,6 +179,13 @@ class LambdaPrinter(Printer):
                 self.infix(
                     term.first, " ;; " if type(term) is TopLevel else "; ", term.rest, ANYTHING, leans_right=True
                 )
+            case Try():
+                write("try ")
+                self.term(term.body)
+                write(f" with {term.handler.params[0]} -> ")
+                self._enter(term.handler.params)
+                self.term(term.handler.body)
+                self._leave(term.handler.params)
             case Declare():
                 self._enter(term.params)
                 write(f"declare {' '.join(term.params)} in ")

@@ -1,11 +1,14 @@
 """How a notation writes values and operations. This one is Lispkit's, and the others change what differs."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from compiler.data import NIL, Symbol, is_nil, is_string, string_content
 from compiler.notations.printing.printers import OPERATOR, LambdaPrinter, Printer, SexprPrinter
 from compiler.notations.printing.writer import Writer
 from compiler.operators import PRECEDENCE, Operator
+from compiler.reals import Real
+from compiler.records import Record
 from compiler.terms import Primitive
 from compiler.text.source import Source
 
@@ -15,10 +18,16 @@ _IN_TERMS = {"T": "true", "F": "false", "NIL": "nil"}
 class Style:
     doubts_other_truths = True  # a test that is neither true nor false deserves a word
     nothing: Any = NIL  # the value of a term that is there only for its effect
+    promise = "#<promise>"
     shows_nothing = True  # a toplevel shows that value too
     own_printer: type[Printer] | None = None  # for a language that is not written as the calculus is
     other_printers: tuple[type[Printer], ...] = (SexprPrinter,)  # further ways that an answer may write a term
     infix: dict[str, float] = dict(PRECEDENCE)
+
+    @property
+    def for_results(self) -> "Style":
+        """A toplevel may have a way of its own."""
+        return self
 
     def text(self, value: Any, width: int | None = None) -> str:
         out = Writer(self, width)
@@ -34,6 +43,19 @@ class Style:
             out.write(" . ")
             out.datum(end, depth + 1)
         out.write(")")
+
+    def record(self, out: Writer["Style"], record: Record, depth: int) -> None:
+        out.write("#(")
+        out.each(record.values(), depth, " ")
+        out.write(")")
+
+    def cycle(self, levels: int) -> str:
+        """Data that stands inside itself, so many pairs further out."""
+        return "<cycle>"
+
+    def exception(self, operator: Operator | None, reason: str, values: Sequence[Any]) -> Any:
+        """What a handler is given for a step that would be stuck. None if it is stuck all the same."""
+        return None
 
     def displayed(self, symbol: Symbol) -> str:
         """As output has it: a string without its quotation marks."""
@@ -63,6 +85,8 @@ class Style:
         """A value that stands in a term."""
         if isinstance(value, Operator) and self.word(value) in self.infix:
             return out.write(f"({self.word(value)})")
+        if type(value) is Real:
+            return out.datum(value)
         if isinstance(value, Symbol) and (word := self.constant_word(value)):
             return out.write(word)
         out.write("'" if type(value) is tuple or (isinstance(value, Symbol) and not is_string(value)) else "")

@@ -1,8 +1,9 @@
 """The source's own forms, found again in a term whose functions and calls take one argument."""
 
-from compiler.data import NIL
+from compiler.data import NIL, Symbol
+from compiler.operators import Operator
 from compiler.passes.nameless import UNUSED
-from compiler.terms import Apply, Const, Lambda, Term
+from compiler.terms import Apply, Const, Lambda, Primitive, Term
 
 
 def function_parts(function: Lambda, any_span: bool = False) -> tuple[list[str], Term]:
@@ -33,3 +34,16 @@ def let_parts(term: Apply) -> tuple[list[tuple[str, Term]], Term] | None:
         return None
     names, body = function_parts(head)
     return (list(zip(names, values, strict=True)), body) if len(names) == len(values) else None
+
+
+def listed_terms(term: Term) -> list[Term] | None:
+    """The items of a list that is written out."""
+    items = []
+    while type(term) is Primitive and term.operator is Operator.CONS:
+        items.append(term.operands[0])
+        term = term.operands[1]
+    return items if type(term) is Const and term.value is NIL else None
+
+
+def label_of(term: Term) -> str | None:
+    return term.value.text if type(term) is Const and type(term.value) is Symbol else None

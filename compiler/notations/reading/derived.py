@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from compiler.data import FALSE, NIL, TRUE, is_string, make_string
+from compiler.data import FALSE, NIL, TRUE, Int63, Symbol, is_string, make_string
 from compiler.operators import Operator
-from compiler.terms import Const, If, Primitive, Term
+from compiler.terms import Const, If, Lambda, Primitive, Term, Try
 from compiler.text.source import Span
+
+FAILED_CHECK = "a check fails:"  # how the reason starts, where a run is stuck at the expression that was tested
+NOT_SUPPORTED = "not supported"  # in a reason that is our own shortcoming, which no handler may take
 
 
 def operation(span: Span, operator: Operator, *operands: Term) -> Term:
@@ -19,7 +22,7 @@ def equals(span: Span, term: Term, atom: Any) -> Term:
 
 def sameness(span: Span, operator: Operator, a: Term, b: Term) -> Term:
     """Beside an atom the machines' own EQ does as well, but that it cannot tell two equal strings apart."""
-    atoms = [each.value for each in (a, b) if isinstance(each, Const) and type(each.value) is not tuple]
+    atoms = [each.value for each in (a, b) if isinstance(each, Const) and type(each.value) in (int, Int63, Symbol)]
     is_enough = any(operator is not Operator.SAME or not is_string(atom) for atom in atoms)
     return Primitive(span, Operator.EQ if is_enough else operator, (a, b))
 
@@ -48,3 +51,21 @@ def failure(span: Span, words: str, values: Sequence[Term]) -> Term:
 
 def newline(span: Span) -> Term:
     return operation(span, Operator.LINE, Const(span, make_string("")))
+
+
+def record_of(span: Span, kind: Symbol, items: Sequence[Term]) -> Term:
+    return Primitive(span, Operator.RECORD, (Const(span, kind), list_of(span, items)))
+
+
+def field_of(span: Span, record: Term, label: str) -> Term:
+    return Primitive(span, Operator.GET, (record, Const(span, Symbol(label))))
+
+
+def setting(span: Span, operator: Operator, whole: Term, place: Term | str, value: Term) -> Term:
+    """For WITH and CHANGE."""
+    label = Const(span, Symbol(place)) if isinstance(place, str) else place
+    return Primitive(span, operator, (whole, Primitive(span, Operator.CONS, (label, value))))
+
+
+def handled(span: Span, body: Term, name: str, handler: Term, catches: frozenset[str] | None = None) -> Term:
+    return Try(span, body, Lambda(span, (name,), handler, role="let"), catches)

@@ -56,6 +56,10 @@ class Reading:
         """The top-level function of that name, if linking fits it to its callers: another caller needs a new copy."""
         return None
 
+    def written_out(self) -> Collection[str]:
+        """The file's own functions whose calls become operations, such as a structure's selectors."""
+        return ()
+
     def link_beside(self, item: Item, running: Item | None, whole: Term, sources: Sources) -> Linked:
         """`link`, for a function of some variables of the term that is `running`, and was linked as `whole`.
 

@@ -28,7 +28,7 @@ class Entry(Item):
     needs: Sequence[Key] = ()
     key: Key = None  # by which others need it, if that is not the entry itself
     assigns: Sequence[Key] = ()
-    changes_data: bool = False  # in place, so whatever it can reach may change
+    changes_data: bool = False  # by a form that is refused, so whatever it can reach may change
     is_loaded: bool = False  # from another file, so it runs only where it is needed
 
     def __post_init__(self) -> None:
@@ -110,8 +110,9 @@ class Reach:
     @cached_property
     def state(self) -> Since:
         """The variables that are assigned, or whose values may change or hold some that are."""
-        acting = self.leading_to(lambda entry: entry.effects - {Effect.OUTPUT})
-        changing, seen = self.leading_to(lambda entry: entry.changes_data), set[Key]()
+        acting = self.leading_to(lambda entry: entry.effects - {Effect.OUTPUT, Effect.HANDLERS})
+        changing = self.leading_to(lambda entry: entry.changes_data or Effect.CHANGES in entry.effects)
+        seen = set[Key]()
         found: list[tuple[float, Key]] = self._computed_among(acting)
         for entry in self.entries:
             found += [(entry.position, key) for key in entry.assigns]

@@ -29,7 +29,7 @@ _CLOSERS = {"(": ")", "[": "]"}
 @dataclass(slots=True, eq=False, repr=False)
 class Atom:
     span: Span
-    value: int | Symbol
+    value: Any
     name: str | None = None  # the text of a symbol that can be a name, as a number or a string cannot
 
 

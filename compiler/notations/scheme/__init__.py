@@ -1,21 +1,24 @@
-"""Scheme: the functional core, as the first chapters of the usual textbooks use it."""
+"""Scheme, as the usual textbooks use it, with the dialects of Racket that they are taught in."""
 
 from compiler.notations.notation import Notation
+from compiler.notations.scheme.dialects import DIALECTS
 from compiler.notations.scheme.library import library_source
 from compiler.notations.scheme.nodes import LEXICON
+from compiler.notations.scheme.procedures import FURTHER
 from compiler.notations.scheme.reader import SchemeReading
-from compiler.notations.scheme.style import SchemeStyle
-from compiler.notations.scheme.vocabulary import KEYWORDS, REFUSED_WORDS
+from compiler.notations.scheme.style import SCHEME_STYLE
+from compiler.notations.scheme.vocabulary import FURTHER_KEYWORDS, KEYWORDS, REFUSALS
 
 SCHEME = Notation(
     name="scheme",
     title="Scheme",
     read=SchemeReading,
-    style=SchemeStyle(),
+    style=SCHEME_STYLE,
     lexicon=LEXICON,
     suffixes=(".scm", ".ss", ".rkt", ".sls"),
     words={*KEYWORDS - {"if", "and", "or", "do"}, "list", "null?", "display", "call/cc", "vector", "sqrt"}
-    | {word for word in REFUSED_WORDS if "-" in word},
+    | {word for word in (*REFUSALS, *FURTHER_KEYWORDS, *FURTHER, "stream-car", "stream-cdr") if "-" in word},
     machine="secd",
     library=library_source,
+    styles={name: dialect.style for name, dialect in DIALECTS.items()},
 )

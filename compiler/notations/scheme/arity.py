@@ -96,7 +96,7 @@ def _taking_just(function: Lambda, count: int) -> Term:
     names = tuple(f"‹{position + 1}›" for position in range(count))
     values: list[Term] = [Var(span, name) for name in names]
     inline = INLINE.get(function.name or "") if span.start // Sources.STRIDE == 1 else None
-    if inline and count >= inline.least and function.name != "apply":
+    if inline and inline.most is None and count >= inline.least and function.name != "apply":
         return Lambda(span, names, inline.expand(span, values), function.name)
     body = _entering(function, [*values[:required], list_of(span, values[required:])])
     return Lambda(span, names, body, function.name, "unpacking")

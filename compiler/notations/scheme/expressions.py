@@ -1,4 +1,4 @@
-"""Scheme's variables, calls, procedures and bodies, as terms. `forms` has the derived forms."""
+"""Scheme's variables, calls, procedures and bodies, as terms. `forms` and those that build on it have the rest."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,13 +11,15 @@ from compiler.notations.reading.items import stand_in
 from compiler.notations.reading.sexpr import Atom, Form, Node, elements, rest_of
 from compiler.notations.scheme import vocabulary as words
 from compiler.notations.scheme.bodies import in_order
-from compiler.notations.scheme.library import ANY_NUMBER, FOLDABLE, library_arities
+from compiler.notations.scheme.dialects import Dialect
+from compiler.notations.scheme.library import ANY_NUMBER, FOLDABLE, Arity, library_of, standard_refusal
+from compiler.notations.scheme.procedures import PRIMITIVES
 from compiler.passes.scope import Scope
+from compiler.records import Shape
 from compiler.terms import Apply, Const, Lambda, Term, Var, Variadic, let, named
 from compiler.text.diagnostics import Diagnostic, Problem, Report, count_of
 from compiler.text.source import Span
 
-Arity = tuple[int, int | None]  # the least and the most arguments
 DEFINED_LAMBDA = Atom(Span(0, 0), 0, "(lambda)")  # heads the procedure of a `define`, whatever `lambda` is bound to
 _LISPKIT_WORDS = {"eq": "eq? or =", "add": "+", "sub": "-", "mul": "*", "leq": "<=", "atom": "(not (pair? x))"}
 
@@ -54,12 +56,18 @@ class _Local(NamedTuple):
 _PLAIN = _Local()
 
 
-class Known(NamedTuple):
+@dataclass
+class Known:
     """What is found in all the files before any form is translated."""
 
-    top_level: dict[str, Arity | None]  # the names that the user defines, with the arity of each that has just one
-    refused: set[str]  # of those, the macros and their like
-    assigned: set[str]  # the names that stand after a `set!`
+    dialect: Dialect
+    top_level: dict[str, Arity | None] = field(default_factory=dict)  # the user's names; an arity if it has just one
+    refused: set[str] = field(default_factory=set)  # of those, the macros and their like
+    assigned: set[str] = field(default_factory=set)  # the names that stand after a `set!`
+    shapes: dict[str, Shape] = field(default_factory=dict)  # of structures and variants, by name
+    inline: dict[str, words.Inline] = field(default_factory=dict)  # the procedures that those have defined
+    has_guiles_match: bool = False
+    is_library: bool = False
 
 
 class Malformed(Exception):
@@ -71,7 +79,14 @@ class Expressions:
 
     def __init__(self, report: Report, known: Known) -> None:
         self.report = report
-        self.top_level, self.refused, self._assigned = known
+        self.known = known
+        self.top_level, self.refused, self._assigned = known.top_level, known.refused, known.assigned
+        library = library_of(known.dialect.name, known.dialect.layers)
+        self.library, self._inline = (
+            library.definitions,
+            PRIMITIVES | library.inline if known.is_library else library.inline,
+        )
+        self._core = library.core
         self.scope: Scope[_Local] = Scope()
         self.uses = Uses()
         self._procedures = 0  # how many of them the node in hand is inside
@@ -140,34 +155,60 @@ class Expressions:
             return Var(span, name)
         if name in self.top_level:
             return self.outer(name, span)
-        if name in library_arities():
-            return self.outer(name + ANY_NUMBER * (name + ANY_NUMBER in library_arities()), span)
+        if name in self.library:
+            self._note_the_use_of(name)
+            return self.outer(
+                name + ANY_NUMBER * (name + ANY_NUMBER in self.library and name not in words.INLINE), span
+            )
         if name in words.CONSTANTS:
             return Const(span, words.CONSTANTS[name])
+        if name in words.TEMPLATE_DOTS:
+            return failure(span, "this template is not finished", [])
         if name in words.KEYWORDS:
             self.report.error(span, f"{name} is syntax, and no value", "to pass it, wrap it in a lambda")
-        elif refusal := words.refusal(name):
+        elif refusal := self._refusal(name):
             self.uses.changes_data |= name.endswith("!")
             self.report.lacks(span, refusal)
+        elif refusal := standard_refusal(name, self.known.dialect.is_rackets):
+            self.report.free.setdefault(name, span)
+            return self._fault(self.report.diagnose(span, refusal, "define it yourself", Problem.UNBOUND), [])
         else:
             self.report.free.setdefault(name, span)
             hint = f"Scheme writes {_LISPKIT_WORDS[name.lower()]}" if name.lower() in _LISPKIT_WORDS else None
             hint = hint or self.report.suggest(name, self.scope) or self.report.suggest(name, self.top_level)
-            hint = hint or self.report.suggest(name, library_arities()) or f"define it, or write '{name} for the symbol"
+            hint = hint or self.report.suggest(name, self.library) or f"define it, or write '{name} for the symbol"
             return self._fault(self.report.diagnose(span, f"unbound variable: {name}", hint, Problem.UNBOUND), [])
         return Const(span, NIL)
 
+    def _note_the_use_of(self, name: str) -> None:
+        if name not in self._core and name in self.library and name.isalnum():
+            self.report.ambiguous.add(name)
+
+    def _refusal(self, name: str) -> str | None:
+        """For what cannot be run at all. Any other name that we lack is stuck only if it is reached."""
+        if name.startswith("#:"):
+            return f"{name}: keyword arguments are not supported"
+        return words.REFUSALS.get(name) or (
+            standard_refusal(name, self.known.dialect.is_rackets) if name.endswith("!") else None
+        )
+
     def _call(self, form: Form, head: Node, operands: list[Node]) -> Term:
         span, name = form.span, self.keyword(head)
+        if head.name in self.known.inline and head.name not in self.scope:
+            return self._written_out(form, head.name, self.known.inline[head.name], self.terms(operands))
         if name is not None:
-            if inline := words.INLINE.get(name):
-                terms = self.terms(operands)
-                return self._miscounted(form, name, inline[:2], terms) or inline.expand(span, terms)
-            if name in library_arities():
+            self._note_the_use_of(name)
+            if inline := self._inline.get(name):
+                return self._written_out(form, name, inline, self.terms(operands))
+            if name in self.library:
                 return self._library_call(form, name, self.terms(operands))
-            if refusal := words.refusal(name):
+            if name in words.TEMPLATE_DOTS:
+                return self._variable(name, span)
+            if refusal := self._refusal(name):
                 self.report.lacks(head.span, refusal, "--load FILE does this" if name == "load" else None)
                 raise Malformed
+            if name not in words.CONSTANTS and standard_refusal(name, self.known.dialect.is_rackets):
+                return self._variable(name, head.span)  # it may be syntax, so its operands may mean anything
         if head.name in self.refused and head.name not in self.scope:
             raise Malformed  # what its operands mean is not known
         function, terms = self.term(head), self.terms(operands)
@@ -178,17 +219,21 @@ class Expressions:
         fault = arity and self._miscounted(form, head.name or "this procedure", arity, terms)
         return fault or Apply(span, function, tuple(terms))
 
+    def _written_out(self, form: Form, name: str, inline: words.Inline, terms: list[Term]) -> Term:
+        if inline.most is not None and len(terms) != inline.least and name + ANY_NUMBER in self.library:
+            return self._library_call(form, name, terms)
+        return self._miscounted(form, name, inline[:2], terms) or inline.expand(form.span, terms)
+
     def _library_call(self, form: Form, name: str, terms: list[Term]) -> Term:
-        span, place, arities = form.span, form.items[0].span, library_arities()
+        span, place, arity = form.span, form.items[0].span, self.library[name].arity
         if name in FOLDABLE and len(terms) > 2:
             term = terms[-1]
             for operand in reversed(terms[:-1]):
                 term = Apply(span, self.outer(name, place), (operand, term))
             return term
-        chosen = name + ANY_NUMBER if len(terms) != arities[name][0] and name + ANY_NUMBER in arities else name
-        return self._miscounted(form, name, arities[chosen], terms) or Apply(
-            span, self.outer(chosen, place), tuple(terms)
-        )
+        chosen = name + ANY_NUMBER if arity and len(terms) != arity[0] and name + ANY_NUMBER in self.library else name
+        fault = (arity := self.library[chosen].arity) and self._miscounted(form, name, arity, terms)
+        return fault or Apply(span, self.outer(chosen, place), tuple(terms))
 
     def _miscounted(self, form: Form, name: str, arity: Arity, operands: list[Term]) -> Term | None:
         least, most = arity
@@ -264,21 +309,23 @@ class Expressions:
             raise self.malformed(form, "bad define", "write (define name value) or (define (name x …) body)")
         return Definition(target[0].name, target[0].span, value[0])
 
+    def definitions(self, node: Node) -> list[Definition] | None:
+        """None if it is no defining form."""
+        return [self.definition(node)] if isinstance(node, Form) and self.head(node) == "define" else None
+
     def body(self, form: Form, nodes: list[Node]) -> Term:
         """Definitions, and then expressions."""
-        if len(nodes) == 1 and self.head(nodes[0]) != "define":
-            return self.term(nodes[0])
-        defines: dict[Node, Definition] = {
-            node: self.definition(node) for node in nodes if isinstance(node, Form) and self.head(node) == "define"
-        }
+        defines = {node: found for node in nodes if (found := self.definitions(node)) is not None}
         if not nodes or nodes[-1] in defines:
             raise self.malformed(form, "this has no body", "it must end in an expression; check its brackets")
         if not defines:
             return self.sequence(form.span, nodes)
-        self.distinct_names([Atom(span, 0, name) for name, span, _ in defines.values()])
+        self.distinct_names([Atom(span, 0, name) for found in defines.values() for name, span, _ in found])
         span, count = Span(nodes[0].span.start, nodes[-1].span.end), nodes.index([*defines][-1]) + 1
         between = {node: stand_in(self.report.source, node.span) + "'" * at for at, node in enumerate(nodes[:count])}
-        definitions = [defines.get(node) or Definition(between[node], node.span, node) for node in nodes[:count]]
+        definitions = [
+            each for node in nodes[:count] for each in defines.get(node) or [Definition(between[node], node.span, node)]
+        ]
         return self.recursive(span, definitions, lambda: self.sequence(span, nodes[count:]))
 
     def sequence(self, span: Span, nodes: Sequence[Node]) -> Term:

@@ -1,13 +1,12 @@
-"""Scheme's special forms. Each becomes the few kinds of term that the machines know, and keeps its span."""
+"""Scheme's own special forms. Each becomes the few kinds of term that the machines know, and keeps its span."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from compiler.data import FALSE, NIL, TRUE
-from compiler.notations.reading.derived import conjunction, list_of, sameness
+from compiler.data import FALSE, NIL, TRUE, make_string
+from compiler.notations.reading.derived import conjunction, failure, list_of, sameness
 from compiler.notations.reading.items import stand_in
 from compiler.notations.reading.sexpr import Atom, Form, Node, datum_of, elements
 from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Definition, Expressions
-from compiler.notations.scheme.library import library_arities
 from compiler.notations.scheme.vocabulary import CONSTANTS, UNSPECIFIED
 from compiler.operators import TESTS, Operator
 from compiler.terms import Apply, Assign, Const, Delay, If, LetRec, Primitive, Term, Var, let, named
@@ -16,17 +15,17 @@ from compiler.text.source import Span
 _QUOTE_LEVELS = {"quasiquote": 1, "unquote": -1, "unquote-splicing": -1}
 
 
-class Translator(Expressions):
-    def _shape(self, form: Form, is_right: object, shape: str) -> None:
+class CoreForms(Expressions):
+    def shape(self, form: Form, is_right: object, shape: str) -> None:
         if not is_right:
             raise self.malformed(form, f"bad {form.items[0].name}", f"write {shape}; check its brackets")
 
     def _quote(self, form: Form, operands: list[Node]) -> Term:
-        self._shape(form, len(operands) == 1, "(quote datum)")
+        self.shape(form, len(operands) == 1, "(quote datum)")
         return Const(form.span, datum_of(operands[0]))
 
     def _quasiquote(self, form: Form, operands: list[Node]) -> Term:
-        self._shape(form, len(operands) == 1, "(quasiquote datum)")
+        self.shape(form, len(operands) == 1, "(quasiquote datum)")
         return self._template(operands[0], 1)
 
     def _template(self, node: Node, level: int) -> Term:
@@ -58,18 +57,18 @@ class Translator(Expressions):
         return term
 
     def _lambda(self, form: Form, operands: list[Node]) -> Term:
-        self._shape(form, operands, "(lambda (x …) body)")
+        self.shape(form, operands, "(lambda (x …) body)")
         if operands[0].name and form.items[0] is not DEFINED_LAMBDA:
             self.report.doubts += 3  # `(lambda x e)` is far more often a pure term
         return self.procedure(form.span, operands[0], lambda: self.body(form, operands[1:]))
 
     def _if(self, form: Form, operands: list[Node]) -> Term:
-        self._shape(form, len(operands) in (2, 3), "(if test then else)")
+        self.shape(form, len(operands) in (2, 3), "(if test then else)")
         test, then, *otherwise = self.terms(operands)
         return If(form.span, test, then, otherwise[0] if otherwise else Const(form.span, UNSPECIFIED))
 
     def _when(self, form: Form, operands: list[Node]) -> Term:
-        self._shape(form, len(operands) > 1, f"({form.items[0].name} test body)")
+        self.shape(form, len(operands) > 1, f"({form.items[0].name} test body)")
         test, body, nothing = self.term(operands[0]), self.body(form, operands[1:]), Const(form.span, UNSPECIFIED)
         return (
             If(form.span, test, body, nothing) if form.items[0].name == "when" else If(form.span, test, nothing, body)
@@ -79,13 +78,13 @@ class Translator(Expressions):
         return self.body(form, operands)
 
     def _delay(self, form: Form, operands: list[Node]) -> Term:
-        self._shape(form, len(operands) == 1, "(delay expression)")
+        self.shape(form, len(operands) == 1, "(delay expression)")
         return Delay(form.span, self.deferred(lambda: self.term(operands[0])))
 
     def _set(self, form: Form, operands: list[Node]) -> Term:
-        self._shape(form, len(operands) == 2 and operands[0].name, "(set! name value)")
+        self.shape(form, len(operands) == 2 and operands[0].name, "(set! name value)")
         name = operands[0].name or ""
-        if name not in self.scope and name not in self.top_level and name in library_arities():
+        if name not in self.scope and name not in self.top_level and name in self.library:
             raise self.malformed(
                 operands[0], f"{name} is the library's, and cannot be assigned", f"define a {name} of your own"
             )
@@ -96,7 +95,7 @@ class Translator(Expressions):
         return Assign(form.span, variable, value) if isinstance(variable, Var) else variable
 
     def _let_cc(self, form: Form, operands: list[Node]) -> Term:
-        self._shape(form, len(operands) > 1 and operands[0].name, "(let/cc name body)")
+        self.shape(form, len(operands) > 1 and operands[0].name, "(let/cc name body)")
         receiver = self.procedure(
             form.span, Form(operands[0].span, operands[:1]), lambda: self.body(form, operands[1:])
         )
@@ -115,16 +114,16 @@ class Translator(Expressions):
         """The test's own value unless that is false, or what the receiver makes of it."""
         if receiver is None and isinstance(test, Primitive) and test.operator in TESTS:
             return If(span, test, Const(test.span, TRUE), otherwise)
-        name, value = self._held(test)
+        name, value = self.held(test)
         term = If(span, value, Apply(span, receiver, (value,)) if receiver else value, otherwise)
         return let(span, [name], [test], term) if name else term
 
-    def _held(self, term: Term) -> tuple[str | None, Term]:
+    def held(self, term: Term) -> tuple[str | None, Term]:
         """A term that can be repeated for this one, and the name that must be bound for it, if any."""
         name = stand_in(self.report.source, term.span) if term.children() else None
         return name, Var(term.span, name) if name else term
 
-    def _clauses(self, nodes: Sequence[Node], shape: str) -> list[Form]:
+    def clauses(self, nodes: Sequence[Node], shape: str) -> list[Form]:
         for node in nodes:
             if not isinstance(node, Form) or node.tail:
                 raise self.malformed(node, "bad clause", f"write {shape}, in brackets of its own")
@@ -134,7 +133,15 @@ class Translator(Expressions):
 
     def _cond(self, form: Form, operands: list[Node]) -> Term:
         term: Term = Const(form.span, UNSPECIFIED)
-        for clause in reversed(self._clauses(operands, "(test result)")):
+        if self.known.dialect.is_for_teaching:
+            term = failure(
+                form.span, "error:", [Const(form.span, make_string("cond: all question results were false"))]
+            )
+        return self.chosen(form, operands, term)
+
+    def chosen(self, form: Form, operands: list[Node], term: Term) -> Term:
+        """The clauses of a `cond`, in front of what it gives if none holds."""
+        for clause in reversed(self.clauses(operands, "(test result)")):
             span = Span(form.span.start if clause is operands[0] else clause.span.start, form.span.end)
             test, *results = clause.items
             if self.keyword(test) == "else":
@@ -148,11 +155,11 @@ class Translator(Expressions):
         return term
 
     def _case(self, form: Form, operands: list[Node]) -> Term:
-        self._shape(form, operands, "(case key ((datum …) result) …)")
+        self.shape(form, operands, "(case key ((datum …) result) …)")
         key = self.term(operands[0])
-        name, value = self._held(key)
+        name, value = self.held(key)
         term: Term = Const(form.span, UNSPECIFIED)
-        for clause in reversed(self._clauses(operands[1:], "((datum …) result)")):
+        for clause in reversed(self.clauses(operands[1:], "((datum …) result)")):
             (data, end), result = elements(clause.items[0]), self.body(clause, clause.items[1:])
             if self.head(clause) == "else":
                 term = result
@@ -167,9 +174,9 @@ class Translator(Expressions):
             term = If(Span(clause.span.start, form.span.end), test, result, term)
         return let(form.span, [name], [key], term) if name else term
 
-    def _bindings(self, form: Form, operands: list[Node], lengths: tuple[int, ...] = (2,)) -> list[Definition]:
+    def bindings(self, form: Form, operands: list[Node], lengths: tuple[int, ...] = (2,)) -> list[Definition]:
         shape = f"({form.items[0].name} ((name value) …) body)"
-        self._shape(form, operands and not elements(operands[0])[1], shape)
+        self.shape(form, operands and not elements(operands[0])[1], shape)
         definitions = []
         for node in elements(operands[0])[0]:
             if not (isinstance(node, Form) and len(node.items) in lengths and not node.tail and node.items[0].name):
@@ -181,9 +188,9 @@ class Translator(Expressions):
 
     def _let(self, form: Form, operands: list[Node]) -> Term:
         if operands and (name := operands[0].name):
-            definitions = self._bindings(form, operands[1:])
+            definitions = self.bindings(form, operands[1:])
             return self._loop(form, name, definitions, lambda: self.body(form, operands[2:]))
-        definitions = self._bindings(form, operands)
+        definitions = self.bindings(form, operands)
         values = [self.defined(name, value) for name, _, value in definitions]
         self.enter(definitions)
         body = self.body(form, operands[1:])
@@ -201,9 +208,9 @@ class Translator(Expressions):
         return Apply(span, LetRec(span, (name,), (procedure,), Var(span, name)), tuple(firsts))
 
     def _do(self, form: Form, operands: list[Node]) -> Term:
-        definitions = self._bindings(form, operands, lengths=(2, 3))
-        self._shape(form, len(operands) > 1, "(do ((name first next) …) (test result))")
-        ending = self._clauses(operands[1:2], "(test result)")[0]
+        definitions = self.bindings(form, operands, lengths=(2, 3))
+        self.shape(form, len(operands) > 1, "(do ((name first next) …) (test result))")
+        ending = self.clauses(operands[1:2], "(test result)")[0]
         name = stand_in(self.report.source, form.items[0].span)
 
         def body() -> Term:
@@ -215,7 +222,7 @@ class Translator(Expressions):
         return self._loop(form, name, definitions, body)
 
     def _let_star(self, form: Form, operands: list[Node]) -> Term:
-        definitions, values, depth = self._bindings(form, operands), [], self.scope.depth
+        definitions, values, depth = self.bindings(form, operands), [], self.scope.depth
         for definition in definitions:
             values.append(self.defined(definition.name, definition.value))
             self.enter([definition])
@@ -227,15 +234,17 @@ class Translator(Expressions):
         return term
 
     def _letrec(self, form: Form, operands: list[Node]) -> Term:
-        return self.recursive(form.span, self._bindings(form, operands), lambda: self.body(form, operands[1:]))
+        return self.recursive(form.span, self.bindings(form, operands), lambda: self.body(form, operands[1:]))
 
     def _misplaced(self, form: Form, operands: list[Node]) -> Term:
-        places = {"define": "at the top level, or in a body", "else": "in the last clause of a cond or a case"}
+        places = {"unquote": "inside a quasiquote", "else": "in the last clause of a cond or a case"}
         word = form.items[0].name or ""
         hint = "check the brackets before it"
-        raise self.malformed(form.items[0], f"{word} belongs {places.get(word, 'inside a quasiquote')}", hint)
+        raise self.malformed(
+            form.items[0], f"{word} belongs {places.get(word, 'at the top level, or in a body')}", hint
+        )
 
-    forms = {
+    forms: Mapping[str, Callable[..., Term]] = {
         "quote": _quote,
         "quasiquote": _quasiquote,
         **dict.fromkeys(("lambda", "λ", DEFINED_LAMBDA.name or ""), _lambda),

@@ -2,10 +2,15 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 
-from compiler.data import FALSE, NIL, TRUE, Symbol, make_string
-from compiler.notations.reading.sexpr import Atom, NodeReader
-from compiler.notations.scheme.vocabulary import KEYWORDS
+from compiler.data import FALSE, NIL, TRUE, Symbol, make_string, scheme_character, scheme_symbol
+from compiler.notations.reading.sexpr import Atom, Form, Node, NodeReader, Open, datum_of, elements
+from compiler.notations.scheme.dialects import Dialect
+from compiler.notations.scheme.vocabulary import FURTHER_KEYWORDS, KEYWORDS
+from compiler.reals import as_float, number_of, parse_number, value_of
+from compiler.records import VECTOR, Record
+from compiler.text.diagnostics import Report
 from compiler.text.scanning import Lexicon
 from compiler.text.source import Span
 
@@ -27,23 +32,26 @@ _TOKEN = re.compile(
 )
 _BOOLEANS = {"#t": TRUE, "#true": TRUE, "#f": FALSE, "#false": FALSE}
 _RADIX = {"#x": 16, "#b": 2, "#o": 8, "#d": 10}
-_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "\n": ""}
-_CHARACTER_NAMES = {" ": "space", "\n": "newline", "\t": "tab"}
+_ESCAPES = {"'": "'", "n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "\n": ""}
+_CHARACTERS = {"space": " ", "newline": "\n", "linefeed": "\n", "tab": "\t", "return": "\r", "nul": "\0", "null": "\0"}
 
-LEXICON = Lexicon(_TOKEN, KEYWORDS, _BOOLEANS, {"#|": r"(?P<opener>\#\|)|(?P<closer>\|\#)"})
-
-
-def scheme_symbol(text: str) -> Symbol:
-    """The machines' truth values and empty list are symbols too, so a symbol with one of their names is marked."""
-    return Symbol(text, text + "#" if text in ("t", "f", "nil", "T", "F", "NIL") else None)
+LEXICON = Lexicon(_TOKEN, KEYWORDS | FURTHER_KEYWORDS, _BOOLEANS, {"#|": r"(?P<opener>\#\|)|(?P<closer>\|\#)"})
 
 
 class SchemeNodes(NodeReader):
     lexicon = LEXICON
-    marks = {"'": "quote", "`": "quasiquote", ",": "unquote", ",@": "unquote-splicing", "#;": None}
+    marks = {"'": "quote", "`": "quasiquote", ",": "unquote", ",@": "unquote-splicing", "#;": None, "#": "vector"}
     unindented_levels = 0
 
+    def __init__(self, report: Report, dialect: Dialect) -> None:
+        super().__init__(report)
+        self._dialect = dialect
+        if dialect.is_rackets and "|" in report.source.plain:
+            pattern = _TOKEN.pattern.replace("(?P<symbol>", r"(?P<symbol>\|[^|\n]*+\| |")
+            self.lexicon = replace(LEXICON, pattern=re.compile(pattern, re.VERBOSE))
+
     def symbol(self, word: str) -> tuple[Symbol, str | None]:
+        word = word.replace("|", "") if self._dialect.is_rackets else word
         return scheme_symbol(word), word
 
     def word(self, atom: Atom) -> None:
@@ -70,25 +78,37 @@ class SchemeNodes(NodeReader):
 
     def character(self, span: Span) -> None:
         name = self.source.text[span.start + 2 : span.end]
-        if len(name) > 1 and name not in _CHARACTER_NAMES.values():
+        if len(name) > 1 and name not in _CHARACTERS:
             self.report.lacks(span, f"the character name {name} is not supported", "write the character itself")
-        self.add(Atom(span, Symbol("#\\" + _CHARACTER_NAMES.get(name, name))))
+        self.add(Atom(span, scheme_character(_CHARACTERS.get(name, name))))
 
     def inexact(self, span: Span) -> None:
-        text = self.source.excerpt(span, 30)
-        kind = "fractions" if "/" in text else "floats"
-        self.report.lacks(span, f"{kind} are not supported: {text}", "numbers are integers, of any size")
-        self.add(Atom(span, 0))
+        if (number := parse_number(self.source.plain[span.start : span.end], self._dialect.is_for_teaching)) is None:
+            self.report.error(span, f"{self.source.excerpt(span, 30)} is no number, or is over the limits")
+        self.add(Atom(span, number or 0))
 
     def hash(self, span: Span) -> None:
-        word = self.source.plain[span.start : span.end].lower()
-        if word in _BOOLEANS:
-            return self.add(Atom(span, _BOOLEANS[word]))
+        word = self.source.plain[span.start : span.end]
+        if word.lower() in _BOOLEANS:
+            return self.add(Atom(span, _BOOLEANS[word.lower()]))
         with suppress(KeyError, ValueError):
-            return self.add(Atom(span, int(word[2:], _RADIX[word[:2]])))
+            return self.add(Atom(span, int(word[2:], _RADIX[word[:2].lower()])))
+        if word.startswith(("#:", "#%")):
+            return self.add(Atom(span, Symbol(word), word))
+        if word.startswith(("#e", "#i")) and (number := number_of(parse_number(word[2:], True))) is not None:
+            return self.add(Atom(span, value_of(as_float(number) if word[1] == "i" else number)))
         if self.source.plain.startswith(("(", "["), span.end):
+            if word == "#":
+                return self.open.append(Open(span.start, "#", []))
             # The error's span reaches into the form that follows, so that it is counted as that form's.
-            what = "vectors are" if word in ("#", "#u8", "#vu8") else f"{word}( ) is"
-            return self.report.lacks(Span(span.start, span.end + 1), f"{what} not supported", "use a list")
+            return self.report.lacks(Span(span.start, span.end + 1), f"{word}( ) is not supported", "use a list")
         self.report.lacks(span, f"{self.source.excerpt(span, 30)} is not supported")
         return self.add(Atom(span, 0))
+
+    def add(self, node: Node) -> None:
+        if self.open and self.open[-1].sign == "#":
+            span, items = Span(self.open.pop().start, node.span.end), elements(node)[0]
+            if any(isinstance(item, Form) and (item.items[0].name or "").startswith("unquote") for item in items):
+                self.report.lacks(span, "unquote inside a vector is not supported", "call vector")
+            node = Atom(span, Record(VECTOR, [datum_of(item) for item in items]))
+        super().add(node)

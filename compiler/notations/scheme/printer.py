@@ -4,9 +4,24 @@ from collections.abc import Sequence
 
 from compiler.data import FALSE, NIL
 from compiler.notations.printing.printers import MARKS, SexprPrinter
-from compiler.notations.printing.uncurrying import call_parts, function_parts, let_parts
+from compiler.notations.printing.uncurrying import call_parts, function_parts, label_of, let_parts, listed_terms
 from compiler.operators import Operator
-from compiler.terms import Apply, Assign, Const, Declare, If, Lambda, LetRec, Marked, Primitive, Term, Then, TopLevel
+from compiler.records import shape_of
+from compiler.terms import (
+    Apply,
+    Assign,
+    Const,
+    Declare,
+    If,
+    Lambda,
+    LetRec,
+    Marked,
+    Primitive,
+    Term,
+    Then,
+    TopLevel,
+    Try,
+)
 
 
 class SchemePrinter(SexprPrinter):
@@ -37,6 +52,11 @@ class SchemePrinter(SexprPrinter):
                 self._binding("letrec", list(zip(term.params, term.values, strict=True)), term.body)
             case Then():
                 self._with_body("begin", term)
+            case Try():
+                self.out.write("(try ")
+                self.term(term.body)
+                self._with_body(f"catch ({term.handler.params[0]})", term.handler.body, " ")
+                self.out.write(")")
             case Marked():
                 self.out.write(MARKS[0])
                 self.term(term.body)
@@ -61,7 +81,8 @@ class SchemePrinter(SexprPrinter):
             word = "=" if isinstance(last.value, int) else word
         if term.operator is Operator.LINE and type(first) is Const and first.span == term.span:
             return self.form("newline", [])
-        return self.form(word + " ", term.operands)
+        word, operands = _on_a_structure(term) or (word, term.operands)
+        return self.form(word + " " * bool(operands), operands)
 
     def _binding(self, word: str, bindings: Sequence[tuple[str, Term]], body: Term) -> None:
         self.out.write(f"({word} (")
@@ -71,8 +92,8 @@ class SchemePrinter(SexprPrinter):
         self.out.write(")")
         self._body(body)
 
-    def _with_body(self, head: str, body: Term) -> None:
-        self.out.write(f"({head}")
+    def _with_body(self, head: str, body: Term, before: str = "") -> None:
+        self.out.write(f"{before}({head}")
         self._body(body)
 
     def _body(self, body: Term) -> None:
@@ -83,3 +104,19 @@ class SchemePrinter(SexprPrinter):
         self.out.write(" ")
         self.term(body)
         self.out.write(")")
+
+
+def _on_a_structure(term: Primitive) -> tuple[str, Sequence[Term]] | None:
+    """The procedure that the source has called, and its operands."""
+    operator, first, last = term.operator, term.operands[0], term.operands[-1]
+    if operator is Operator.RECORD and type(first) is Const:
+        name, items = shape_of(first.value).names[0], listed_terms(last)
+        return (f"list->{name}", [last]) if items is None else (name, items)
+    if operator in (Operator.GET, Operator.IS_A) and (label := label_of(last)):
+        return label + "?" * (operator is Operator.IS_A), [first]
+    if operator is Operator.CHANGE and last.children():
+        place, value = last.children()
+        return (
+            (f"set-{label}!", [first, value]) if (label := label_of(place)) else ("vector-set!", [first, place, value])
+        )
+    return ("format", listed_terms(last) or [last]) if operator is Operator.FORMAT else None

@@ -1,34 +1,40 @@
 """A Scheme file's forms, sorted into definitions and terms."""
 
-import re
-from bisect import bisect_left
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
-from functools import cache, cached_property
-from itertools import islice
+from functools import cached_property, partial
 
 from compiler.data import NIL
 from compiler.notations.reading.items import Item, Linked, placed
 from compiler.notations.reading.reach import Entry
 from compiler.notations.reading.script import Choice, Script
-from compiler.notations.reading.sexpr import Form, Node, datum_of, elements, words_side_by_side
+from compiler.notations.reading.sexpr import Form, Node, datum_of, elements
 from compiler.notations.scheme.arity import any_continuations, arity_changes, passes_lists
 from compiler.notations.scheme.bodies import needs_store, settled
+from compiler.notations.scheme.dialects import Dialect
+from compiler.notations.scheme.entries import entry_of, library_entry
 from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Definition, Known, Malformed, Uses
-from compiler.notations.scheme.forms import Translator
-from compiler.notations.scheme.library import library_arities, library_source
-from compiler.notations.scheme.nodes import LEXICON, SchemeNodes
+from compiler.notations.scheme.floats import for_floats
+from compiler.notations.scheme.library import library_of
+from compiler.notations.scheme.nodes import SchemeNodes
 from compiler.notations.scheme.store import with_locations
-from compiler.notations.scheme.top_level import Linker, SchemeEntry, TopLevel
-from compiler.notations.scheme.vocabulary import KEYWORDS, PASSED_OVER, REFUSED_WORDS, UNSPECIFIED, refusal
+from compiler.notations.scheme.structures import inline_of
+from compiler.notations.scheme.survey import (
+    assigned_names,
+    dialect_of,
+    imports_guiles_match,
+    top_level_nodes,
+    used_before_defined,
+)
+from compiler.notations.scheme.top_level import Linker, TopLevel
+from compiler.notations.scheme.translator import Translator
+from compiler.notations.scheme.vocabulary import KEYWORDS, PASSED_OVER, REFUSALS, UNSPECIFIED
 from compiler.passes.effects import evaluated_at_once, with_sequences
 from compiler.passes.flow import Flow, is_worth_narrowing, rewritten
 from compiler.terms import Const, Lambda, Term, Var
-from compiler.text.diagnostics import MISFIT, Diagnostic, InputError, Problem, Report, SourceError
+from compiler.text.diagnostics import Diagnostic, InputError, Problem, Report, SourceError
 from compiler.text.source import NOWHERE, Sources, Span
-
-_USUAL_LANG = re.compile(r"#lang\s+(racket(/base)?|scheme|r5rs|sicp|eopl|htdp/\S+)(?!\S)")
 
 
 class SchemeReading(Script):
@@ -36,16 +42,28 @@ class SchemeReading(Script):
 
     def __init__(self, reports: Sequence[Report]) -> None:
         super().__init__()
-        self._known = known = Known({}, set(), set())
+        self._dialect = dialect = dialect_of(reports)
+        self.values = dialect.style
+        self._known = known = Known(dialect)
+        self._library = library = library_of(dialect.name, dialect.layers)
         self._errors: dict[Node, Diagnostic] = {}  # of the definitions that are not translated
-        files = [(Translator(report, known), _top_level_nodes(report)) for report in reports]
+        files = [(Translator(report, known), top_level_nodes(report, dialect)) for report in reports]
         # What a name means depends on whether the user defines it anywhere, so all definitions are found first.
         defined = {node: self._defined_by(translator, node) for translator, nodes in files for node in nodes}
-        counts = Counter(each.name for definitions in defined.values() for each in definitions or ())
-        arities = {each.name: files[0][0].arity(each.value) for found in defined.values() for each in found or ()}
-        known.assigned.update(_assigned_names(list(defined)))
-        may_change = {*known.assigned, *library_arities()}
-        known.top_level.update({n: a if counts[n] == 1 and n not in may_change else None for n, a in arities.items()})
+        definitions = [each for found in defined.values() for each in found or ()]
+        counts, arity = Counter(each.name for each in definitions), files[0][0].arity
+        known.assigned.update(assigned_names(defined))
+        known.has_guiles_match = imports_guiles_match(defined)
+        # Beyond the core, the library has a name that the file defines only if it may be needed before that.
+        self._own = {name for name in counts if name in library.definitions and name not in library.core}
+        self._own -= used_before_defined(defined, arity) if self._own and not dialect.is_rackets else set()
+        fixed = [
+            each
+            for each in definitions
+            if counts[each.name] == 1 and not (each.name in known.assigned or self._is_the_librarys(each.name))
+        ]
+        known.top_level.update(dict.fromkeys(counts) | {each.name: arity(each.value) for each in fixed})
+        known.inline.update({each.name: inline for each in fixed if (inline := inline_of(each))})
         self.has_definitions = bool(counts)
         self._defined: set[str] = set()  # so far
         for translator, nodes in files:
@@ -57,18 +75,20 @@ class SchemeReading(Script):
 
     @cached_property
     def _top_level(self) -> TopLevel:
-        return TopLevel(self.entries, _library_entry)
+        return TopLevel(self.entries, partial(library_entry, self._dialect), self._own)
+
+    def _is_the_librarys(self, name: str) -> bool:
+        return name in self._library.definitions and name not in self._own
 
     def _defined_by(self, translator: Translator, node: Node) -> list[Definition] | None:
         """None for a term. A definition that is refused or malformed still hides the earlier ones of its name."""
         word = translator.head(node) or ""
-        if not (isinstance(node, Form) and (word == "define" or (word in REFUSED_WORDS and _defines(word)))):
-            return None
-        if word != "define":
-            translator.report.lacks(node.items[0].span, refusal(word) or "")
+        if word in REFUSALS and word.startswith("def") and isinstance(node, Form):
+            translator.report.lacks(node.items[0].span, REFUSALS[word])
         else:
             with suppress(Malformed):
-                return [translator.definition(node)]
+                return translator.definitions(node)
+        assert isinstance(node, Form)
         self._errors[node] = translator.report.errors[-1]
         targets = node.items[1:2]
         while targets and isinstance(targets[0], Form):
@@ -89,9 +109,8 @@ class SchemeReading(Script):
             if value is node:
                 translator.uses = Uses()
                 translator.mention_all(node)
-                entry = _entry_of(
-                    name, Lambda(node.span, (), Const(node.span, NIL)), translator.uses, [self._errors[node]]
-                )
+                stub = Lambda(node.span, (), Const(node.span, NIL))
+                entry = entry_of(name, stub, translator.uses, [self._errors[node]], self._dialect, self._own)
             else:
                 entry = self._entry(translator, name, value, errors)
             entry.span = Span(*(offset + translator.report.base for offset in node.span))
@@ -113,17 +132,18 @@ class SchemeReading(Script):
             del report.errors[before:]
         places = {part.span for part in sure if type(part) is Var}
         for used, span in translator.uses.now.items():
-            if span in places and used not in self._defined and used not in library_arities():
+            if span in places and used not in self._defined and not self._is_the_librarys(used):
                 hint = "it is defined only further down; move that definition up"
                 early.append(
                     Diagnostic(report.source, span, f"unbound variable: {used}", hint, problem=Problem.UNBOUND)
                 )
-        return _entry_of(name, placed(term, report), translator.uses, errors + report.errors[before:] + early)
+        errors = errors + report.errors[before:] + early
+        return entry_of(name, placed(term, report), translator.uses, errors, self._dialect, self._own)
 
     def expression(self, report: Report, local: Collection[str] = ()) -> Item:
-        node, translator = _one_node(report), Translator(report, self._known)
+        node, translator = _one_node(report, self._dialect), Translator(report, self._known)
         translator.enter([Definition(name, NOWHERE, DEFINED_LAMBDA) for name in local])
-        if translator.head(node) == "define":
+        if translator.head(node) in ("define", *translator.defining):
             raise report.abort(
                 node.span, "this is a definition, and no expression", "put it in the file: `edit` opens that"
             )
@@ -134,7 +154,7 @@ class SchemeReading(Script):
 
     def argument(self, report: Report) -> Item:
         """An expression where it is a good one, such as `'(1 2)`, and else a datum, such as `(1 2)`."""
-        node = _one_node(report)
+        node = _one_node(report, self._dialect)
         if report.errors:
             raise SourceError(report.errors)
         head = node.items[0] if isinstance(node, Form) else node
@@ -146,7 +166,7 @@ class SchemeReading(Script):
         return Item(Const(NOWHERE, datum_of(node)))
 
     def arguments(self, report: Report) -> list[Item]:
-        nodes = SchemeNodes(report).read()
+        nodes = SchemeNodes(report, self._dialect).read()
         if report.errors:
             raise SourceError(report.errors)
         quoted = [elements(node)[0] for node in nodes]
@@ -161,6 +181,9 @@ class SchemeReading(Script):
             return None
         entry = self._top_level.version(name, seen_from.position if isinstance(seen_from, Entry) else len(self.entries))
         return entry.term.span if entry and entry.is_procedure else None
+
+    def written_out(self) -> Collection[str]:
+        return self._known.inline
 
     def link_beside(self, item: Item, running: Item | None, whole: Term, sources: Sources) -> Linked:
         assert isinstance(item, Entry)
@@ -183,92 +206,19 @@ class SchemeReading(Script):
         if (plain := settled(whole, has_store=False)) is not whole:
             flow = Flow(plain)
         changes = arity_changes(flow) | (flow.on_numbers() if is_worth_narrowing(sources.main) else {})
-        return Linked(rewritten(plain, changes) if changes else plain, groups=len(linker.groups))
+        plain = rewritten(plain, changes) if changes else plain
+        return Linked(for_floats(plain, flow, self._dialect), groups=len(linker.groups))
 
     def for_a_store(self, choice: Choice, sources: Sources) -> Term:
         flow = Flow(whole := settled(with_locations(choice), has_store=True))
         if wrappers := any_continuations(flow, arity_changes(flow)):
             flow = Flow(whole := rewritten(whole, wrappers))
-        return with_sequences(rewritten(whole, arity_changes(flow)))
+        return with_sequences(for_floats(rewritten(whole, arity_changes(flow)), flow, self._dialect))
 
 
-def _assigned_names(nodes: list[Node]) -> Iterator[str]:
-    while nodes:
-        if isinstance(node := nodes.pop(), Form):
-            nodes += node.items
-            if node.items[0].name == "set!" and node.items[1:] and node.items[1].name:
-                yield node.items[1].name
-
-
-def _defines(word: str) -> bool:
-    return word.startswith("def") or word == "struct"
-
-
-def _top_level_nodes(report: Report) -> dict[Node, list[Diagnostic]]:
-    """Each form, with the reader's errors that lie in it. The forms of a `begin` with definitions count as such."""
-    forms = SchemeNodes(report).read()
-    for kind, word, span in islice(LEXICON.tokens(report.source.plain), 100):
-        if kind == "comment" and word.startswith("#lang") and not _USUAL_LANG.match(word):
-            report.note(span, f"{word.strip()} is not supported, so this runs as plain Scheme, by value")
-    report.doubts += MISFIT * words_side_by_side(report.source, forms)
-    nodes = [part for form in forms for part in _spliced(form)]
-    errors: dict[Node, list[Diagnostic]] = {node: [] for node in nodes}
-    for error in report.errors:
-        at = bisect_left(nodes, error.span.end, key=lambda node: node.span.start) - 1
-        if at >= 0 and error.span.start < nodes[at].span.end:
-            errors[nodes[at]].append(error)
-    return errors
-
-
-def _spliced(node: Node) -> list[Node]:
-    if isinstance(node, Form) and node.items[0].name == "begin":
-        parts = [part for item in node.items[1:] for part in _spliced(item)]
-        if any(isinstance(part, Form) and part.items[0].name == "define" for part in parts):
-            return parts
-    return [node]
-
-
-def _one_node(report: Report) -> Node:
+def _one_node(report: Report, dialect: Dialect) -> Node:
     report.errors.clear()
-    nodes = SchemeNodes(report).read()
+    nodes = SchemeNodes(report, dialect).read()
     if len(nodes) != 1:
         raise report.abort(Span(0, len(report.source.text)), "this must be one expression")
     return nodes[0]
-
-
-def _entry_of(name: str | None, term: Term, uses: Uses, errors: list[Diagnostic]) -> SchemeEntry:
-    """A name means the library's procedure until the file defines it, so it needs both."""
-    names = [*(uses.now | uses.later)]
-    needs = [*names, *filter(None, map(_library_entry, names))]
-    return SchemeEntry(
-        term,
-        errors,
-        names=[name] if name else [],
-        span=term.span,
-        needs=needs,
-        key=name,
-        assigns=[*uses.assigned],
-        changes_data=uses.changes_data,
-        later=frozenset(uses.later),
-        now=frozenset(uses.now),
-    )
-
-
-@cache
-def _library_definitions() -> dict[str, Node]:
-    translator = Translator(Report(library_source()), Known({}, set(), set()))
-    forms = SchemeNodes(translator.report).read()
-    return {each.name: each.value for each in (translator.definition(form) for form in forms if isinstance(form, Form))}
-
-
-_library: dict[str, Entry] = {}
-
-
-def _library_entry(name: str) -> Entry | None:
-    if name in library_arities() and name not in _library:
-        translator = Translator(Report(library_source(), Sources.LIBRARY_BASE), Known({}, set(), set()))
-        term = placed(translator.defined(name, _library_definitions()[name]), translator.report)
-        uses = translator.uses
-        entry = _library[name] = SchemeEntry(term, names=[name], span=term.span, changes_data=uses.changes_data)
-        entry.needs = [*filter(None, map(_library_entry, uses.now | uses.later))]  # which may include itself
-    return _library.get(name)

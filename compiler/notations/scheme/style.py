@@ -1,15 +1,18 @@
-"""Values and operations as Scheme writes them."""
+"""Values and operations as Guile writes them."""
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
-from compiler.data import FALSE, NIL, Symbol
+from compiler.data import FALSE, NIL, Symbol, character_of, make_list, scheme_symbol, symbol_name
 from compiler.notations.printing.printers import OPERATOR, LambdaPrinter, Printer
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer
-from compiler.notations.scheme.nodes import scheme_symbol
 from compiler.notations.scheme.printer import SchemePrinter
-from compiler.notations.scheme.vocabulary import UNSPECIFIED
+from compiler.notations.scheme.vocabulary import ERROR, UNSPECIFIED
 from compiler.operators import Operator
+from compiler.reals import Real, float_text, is_float, parse_number
+from compiler.records import Record
 from compiler.terms import Const, Primitive
 from compiler.text.source import Source
 
@@ -24,6 +27,13 @@ _WORDS = {
     Operator.CONCAT: "string-append",
     Operator.TEXT: "->string",
     Operator.FAIL: "error",
+    **dict.fromkeys((Operator.POWER, Operator.RACKET_POWER), "expt"),
+    Operator.RACKET_MUL: "*",
+    Operator.RACKET_DIV: "/",
+    Operator.RACKET_TEXT: "->string",
+    Operator.GET: "vector-ref",
+    Operator.SIZE: "vector-length",
+    Operator.ITEMS: "vector->list",
 }
 
 
@@ -34,14 +44,43 @@ class SchemeStyle(Style):
     other_printers = (SchemePrinter,)
     shows_nothing = False
     infix = Style.infix | {"=": Style.infix["=="]}
+    characters = {"\0": "nul", "\b": "backspace", "\r": "return", "\x1b": "esc", "\x7f": "delete"}
 
     def symbol(self, symbol: Symbol) -> str:
+        if isinstance(symbol, Real):
+            return self.real(symbol)
+        if symbol.text[0] == "|":
+            return self.odd_symbol(symbol_name(symbol))
+        if symbol.text.startswith("#\\") and symbol.text[2:] in self.characters:
+            return "#\\" + self.characters[symbol.text[2:]]
         return _ATOMS.get(symbol.atom, symbol.text)
 
+    def real(self, real: Real) -> str:
+        return float_text(float(real.number), range(-3, 7), "e{}", has_a_point=True) if is_float(real) else real.text
+
+    def odd_symbol(self, name: str) -> str:
+        return name if re.fullmatch(r"[^\s()]*\|[^\s()]*", name) else f"#{{{name}}}#"
+
     def displayed(self, symbol: Symbol) -> str:
-        if not symbol.text.startswith("#\\"):
-            return super().displayed(symbol)
-        return {"space": " ", "newline": "\n", "tab": "\t"}.get(symbol.text[2:], symbol.text[2:])
+        return character_of(symbol) or super().displayed(symbol)
+
+    def record(self, out: Writer[Style], record: Record, depth: int) -> None:
+        if record.is_vector:
+            return super().record(out, record, depth)
+        (name, *_), labels, _ = record.shape
+        was_plain, out.is_plain = out.is_plain, False
+        out.write(f"#<{name}")
+        out.each(record.values(), depth, "", (f" {label.removeprefix(name + '-')}: " for label in labels))
+        out.is_plain = was_plain
+        return out.write(">")
+
+    def cycle(self, levels: int) -> str:
+        return f"#{-levels}#"
+
+    def exception(self, operator: Operator | None, reason: str, values: Sequence[Any]) -> Any:
+        """Only the program's own `error` has a message that is the same as at home."""
+        is_own = operator is Operator.FAIL and reason.startswith("error:")
+        return Record(ERROR.symbol, (values[0], make_list(values[1:])) if is_own else (FALSE, NIL))
 
     def function(self, name: str | None) -> str:
         return f"#<procedure {name}>" if name else "#<procedure>"
@@ -50,8 +89,10 @@ class SchemeStyle(Style):
         return SchemePrinter(out)
 
     def from_code(self, atom: int | Symbol) -> Any:
-        is_marked = isinstance(atom, Symbol) and scheme_symbol(atom.text[:-1]).atom == atom.text
-        return scheme_symbol(atom.text[:-1]) if is_marked and isinstance(atom, Symbol) else atom
+        if isinstance(atom, int):
+            return atom
+        is_marked = scheme_symbol(atom.text[:-1]).atom == atom.text
+        return scheme_symbol(atom.text[:-1]) if is_marked else parse_number(atom.text) or atom
 
     def word(self, operator: Operator) -> str:
         return _WORDS.get(operator, operator.sign)
@@ -77,3 +118,6 @@ class SchemeStyle(Style):
             return None
         value = constant.value
         return "null?" if value is NIL else "not" if value is FALSE else "=" if isinstance(value, int) else None
+
+
+SCHEME_STYLE = SchemeStyle()

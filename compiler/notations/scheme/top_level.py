@@ -7,7 +7,7 @@ could change a result, the eras are in doubt, and `store` is used instead.
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -40,8 +40,9 @@ def names_in(entry: Entry) -> list[str]:
 
 
 class TopLevel:
-    def __init__(self, entries: list[Entry], library: Callable[[str], Entry | None]) -> None:
+    def __init__(self, entries: list[Entry], library: Callable[[str], Entry | None], own: Container[str]) -> None:
         self.library = library
+        self._own = own  # the names whose definitions in the library the file does not see
         self.versions: dict[str, list[Entry]] = defaultdict(list)
         for entry in entries:
             self.versions[entry.names[0] if entry.names else ""].append(entry)
@@ -70,7 +71,7 @@ class TopLevel:
         """The latest definition of a name before a position."""
         versions = self.versions.get(name, ())
         count = bisect_left(versions, position, key=lambda entry: entry.position)
-        return versions[count - 1] if count else self.library(name)
+        return versions[count - 1] if count else None if name in self._own else self.library(name)
 
 
 class Linker:

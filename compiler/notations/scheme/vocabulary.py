@@ -8,7 +8,6 @@ from typing import NamedTuple
 from compiler.data import FALSE, NIL, TRUE, Symbol, make_string
 from compiler.notations.reading.derived import (
     conjunction,
-    equals,
     failure,
     list_of,
     negation,
@@ -17,6 +16,7 @@ from compiler.notations.reading.derived import (
     sameness,
 )
 from compiler.operators import Operator
+from compiler.records import Shape
 from compiler.terms import Const, Force, Primitive, Spread, Term, Var, let
 from compiler.text.source import Span
 
@@ -25,30 +25,31 @@ KEYWORDS = {
     *("define", "lambda", "λ", "if", "cond", "case", "else", "and", "or", "when", "unless", "begin", "do", "delay"),
     *("let", "let*", "letrec", "letrec*", "quote", "quasiquote", "unquote", "unquote-splicing", "set!", "let/cc"),
 }
+# The forms of the dialects. A file in any dialect may use them.
+FURTHER_KEYWORDS = {
+    *("struct", "define-struct", "define-record-type", "define-datatype", "cases", "match", "local", "cons-stream"),
+    *("guard", "with-handlers", "check-expect", "check-within", "check-error", "check-satisfied"),
+}
 CONSTANTS = {"true": TRUE, "false": FALSE, "nil": NIL, "null": NIL, "empty": NIL}
-PASSED_OVER = {"import", "use-modules", "require", "provide", "export"}
+PASSED_OVER = {"import", "use-modules", "require", "provide", "export", "#%require", "#%provide"}
+TEMPLATE_DOTS = {"." * count for count in range(2, 7)}
+
+ERROR = Shape(("exn:fail", "exn"), ("exn-message", "exn-irritants"), is_opaque=True)
+BOX = Shape(("box",), ("box-content",))
+MUTABLE_PAIR = Shape(("mcons",), ("mcar", "mcdr"))
+POSN = Shape(("posn",), ("posn-x", "posn-y"))
 
 _REFUSED = {
     "macros are": "define-syntax define-syntax-rule define-macro defmacro let-syntax letrec-syntax syntax-rules",
-    "records are": "define-record-type define-struct define-structure struct define-datatype",
-    "vectors are": "vector make-vector vector-ref vector-length vector? list->vector vector->list vector-map",
-    "floats are": "sqrt exp log sin cos tan atan exact->inexact inexact->exact inexact round floor ceiling truncate",
     "multiple values are": "values call-with-values let-values let*-values define-values receive",
-    "hash tables are": "make-hash-table make-hash hash hash-ref",
-    "exceptions are": "catch throw raise guard with-handlers with-exception-handler dynamic-wind",
-    "streams are": "cons-stream stream-cons stream-car stream-cdr",
+    "hash tables are": "make-hash-table make-hash hash hash-ref hash-set! hash-set hash-table-set! hash-table-ref",
     "modules are": "module module+ define-module define-library library",
     "input and files are": "read read-line read-char load include open-input-file",
-    "formatted output is": "printf format",
-    "this form is": "case-lambda match local eval parameterize fluid-let define* lambda* named-lambda for for/list",
+    "sllgen is": "sllgen:make-string-parser sllgen:make-define-datatypes sllgen:make-string-scanner",
+    "this form is": "case-lambda eval parameterize fluid-let define* lambda* named-lambda define-structure catch throw"
+    " dynamic-wind define/contract define/match define-type match-define match-let match* match-lambda big-bang",
 }
-_REFUSALS = {word: f"{word}: {kind} not supported" for kind, words in _REFUSED.items() for word in words.split()}
-REFUSED_WORDS = set(_REFUSALS)
-
-
-def refusal(name: str) -> str | None:
-    """What to say of a name that Scheme has, and this does not."""
-    return f"{name}: changing a value in place is not supported" if name.endswith("!") else _REFUSALS.get(name)
+REFUSALS = {word: f"{word}: {kind} not supported" for kind, words in _REFUSED.items() for word in words.split()}
 
 
 Expansion = Callable[[Span, Sequence[Term]], Term]
@@ -62,7 +63,7 @@ class Inline(NamedTuple):
     expand: Expansion
 
 
-def _direct(operator: Operator) -> Inline:
+def direct(operator: Operator) -> Inline:
     return Inline(operator.arity, operator.arity, lambda span, operands: Primitive(span, operator, tuple(operands)))
 
 
@@ -106,7 +107,8 @@ def _path(letters: Sequence[str], span: Span, operands: Sequence[Term]) -> Term:
 
 
 def _is_even(span: Span, operands: Sequence[Term]) -> Term:
-    return equals(span, operation(span, Operator.REM, operands[0], Const(span, 2)), 0)
+    rest = operation(span, Operator.REM, operands[0], Const(span, 2))
+    return Primitive(span, Operator.EQ, (rest, Const(span, 0)), Operator.NUMBER_EQ)
 
 
 def _written_line(span: Span, operands: Sequence[Term]) -> Term:
@@ -129,9 +131,9 @@ INLINE = {name: Inline(1, 1, partial(_path, letters)) for name, letters in _PATH
     ">": _chained(Operator.GT),
     "<=": _chained(Operator.LEQ),
     ">=": _chained(Operator.GEQ),
-    "quotient": _direct(Operator.DIV),
-    "remainder": _direct(Operator.REM),
-    "modulo": _direct(Operator.MODULO),
+    "quotient": direct(Operator.DIV),
+    "remainder": direct(Operator.REM),
+    "modulo": direct(Operator.MODULO),
     **dict.fromkeys(("add1", "1+"), _with_constant(Operator.ADD, 1)),
     **dict.fromkeys(("sub1", "1-"), _with_constant(Operator.SUB, 1)),
     "zero?": _with_constant(Operator.NUMBER_EQ, 0),
@@ -142,24 +144,25 @@ INLINE = {name: Inline(1, 1, partial(_path, letters)) for name, letters in _PATH
     "not": _with_constant(Operator.EQ, FALSE),
     **dict.fromkeys(("eq?", "eqv?"), _sameness(Operator.SAME)),
     "equal?": _sameness(Operator.EQUAL),
-    **dict.fromkeys(("string=?", "char=?", "symbol=?"), _direct(Operator.EQ)),
+    **dict.fromkeys(("string=?", "char=?", "symbol=?"), direct(Operator.EQ)),
     **dict.fromkeys(("null?", "empty?"), _with_constant(Operator.EQ, NIL)),
-    **dict.fromkeys(("pair?", "cons?"), _direct(Operator.IS_PAIR)),
-    **dict.fromkeys(("number?", "integer?"), _direct(Operator.IS_NUMBER)),
-    "symbol?": _direct(Operator.IS_SYMBOL),
-    "boolean?": _direct(Operator.IS_BOOLEAN),
-    "string?": _direct(Operator.IS_STRING),
-    "procedure?": _direct(Operator.IS_FUNCTION),
-    "cons": _direct(Operator.CONS),
+    **dict.fromkeys(("pair?", "cons?"), direct(Operator.IS_PAIR)),
+    "number?": direct(Operator.IS_NUMBER),
+    "integer?": direct(Operator.IS_INTEGER),
+    "symbol?": direct(Operator.IS_SYMBOL),
+    "boolean?": direct(Operator.IS_BOOLEAN),
+    "string?": direct(Operator.IS_STRING),
+    "procedure?": direct(Operator.IS_FUNCTION),
+    "cons": direct(Operator.CONS),
     "list": Inline(0, None, list_of),
     "string-append": _folded(Operator.CONCAT, make_string("")),
-    "string-length": _direct(Operator.LENGTH),
-    **dict.fromkeys(("number->string", "symbol->string"), _direct(Operator.TEXT)),
+    "string-length": direct(Operator.LENGTH),
+    **dict.fromkeys(("number->string", "symbol->string"), direct(Operator.TEXT)),
     "error": Inline(1, None, lambda span, operands: failure(span, "error:", operands)),
-    **dict.fromkeys(("call/cc", "call-with-current-continuation"), _direct(Operator.CALLCC)),
-    **dict.fromkeys(("display", "write-string", "write-char"), _direct(Operator.DISPLAY)),
-    **dict.fromkeys(("write", "print"), _direct(Operator.WRITE)),
-    **dict.fromkeys(("displayln", "write-line"), _direct(Operator.LINE)),
+    **dict.fromkeys(("call/cc", "call-with-current-continuation"), direct(Operator.CALLCC)),
+    **dict.fromkeys(("display", "write-string", "write-char"), direct(Operator.DISPLAY)),
+    **dict.fromkeys(("write", "print"), direct(Operator.WRITE)),
+    **dict.fromkeys(("displayln", "write-line"), direct(Operator.LINE)),
     **dict.fromkeys(("writeln", "println", "pretty-print"), Inline(1, 1, _written_line)),
     "newline": Inline(0, 0, lambda span, _: newline(span)),
     "exit": Inline(0, 1, lambda span, operands: operation(span, Operator.EXIT, *(operands or [Const(span, 0)]))),

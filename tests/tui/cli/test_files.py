@@ -5,7 +5,7 @@ import pytest
 from support import BY_VALUE, cases
 
 
-@pytest.mark.parametrize("case", cases("files.jsonl"), ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", cases("files.jsonl") + cases("languages.jsonl"), ids=lambda case: case["name"])
 def test_a_case(case, cli, tmp_path):
     (tmp_path / case["name"]).write_text(case["source"])
     ran = cli("run", case["name"], *case.get("words", []), *["--output"] * ("output" in case))

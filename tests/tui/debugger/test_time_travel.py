@@ -30,6 +30,21 @@ RUNS += [("lazy-secd", FIBS), ("lazy-secd", (DEMOS / "ones.lsp").read_text())]
 RUNS += [("lazy-secd", f"(ADD {FIBS} {FIBS})")]
 RUNS += [("secd", NESTED_PROMISES), ("lazy-secd", NESTED_PROMISES)]
 RUNS += [("cesk", (DEMOS / name).read_text()) for name in ("counter.scm", "generator.scm", "aliasing.ml")]
+RUNS += [
+    (
+        "cesk",
+        """(let ((ring (list 1 2)) (slots (make-vector 40 0)))
+             (define (fill! n) (vector-set! slots n (random 100)) (if (= n 2) (raise ring) (+ 1 (fill! (+ n 1)))))
+             (set-cdr! (cdr ring) ring)
+             (guard (p ((pair? p) (set-car! p slots) (runtime))) (fill! 1)))""",
+    ),
+    (
+        "cesk",
+        """type t = {mutable n : int; a : int array};; let r = {n = 0; a = [|1; 2|]} in
+           let rec go i = r.n <- r.n + r.a.(i); r.a.(i) <- Random.int 9; 1 + go (i + 1) in
+           try go 0 with Invalid_argument _ -> r.n""",
+    ),
+]
 MOVES = ["step", "back", "step 13", "back 17", "next", "reverse-next", "finish", "reverse-finish"]
 MOVES += ["continue", "reverse-continue", "goto end", "goto start"]
 

@@ -38,9 +38,9 @@ def _break(ui: Interface, argument: str) -> None:
 
 
 @command(
-    "watch NAME [if CONDITION]",
+    "watch PLACE [if CONDITION]",
     "",
-    "stop where a variable is about to be assigned",
+    "stop where a variable, or a place such as (car p), is about to be changed",
     completes=lambda session, _: session.scope.names(),
 )
 def _watch(ui: Interface, argument: str) -> None:

@@ -6,8 +6,10 @@ Calls are numbered as they are entered, so all those under one have the numbers 
 from collections.abc import Generator
 from typing import Any, NamedTuple, TypeVar
 
+from compiler.program import Feature
 from compiler.terms import Lambda
 from machines.frames import DEPTH, FIRST, Frame, calls_in, is_open_in
+from machines.protocol import Machine
 from machines.running.budget import Budget
 from machines.running.stepping import Moment, Status, at
 from machines.showing.display import Display
@@ -15,9 +17,14 @@ from machines.values import Env
 from tui.debugger.aside import WIDTH, argument_text, call_text
 from tui.debugger.history.timeline import Timeline
 
-LEFT = "is left by a continuation"
 Found = TypeVar("Found")
 Lookup = Generator[None, None, Found]  # long work, which gives something at its end
+
+
+def way_out(machine: Machine) -> str:
+    """What may leave a call of this program without a result."""
+    ways = {Feature.CONTINUATIONS: "a continuation", Feature.HANDLERS: "an exception"}
+    return " or ".join(way for feature, way in ways.items() if feature in machine.program.features) or "a continuation"
 
 
 class Call(NamedTuple):
@@ -28,7 +35,7 @@ class Call(NamedTuple):
     entry: Moment
     end: Moment  # the first after its return, or else the last that was recorded
     has_ended: bool
-    value: Any = None  # None too if a continuation has left it
+    value: Any = None  # None too if a continuation or an exception has left it
 
     @property
     def function(self) -> Lambda:
@@ -123,7 +130,7 @@ class CallTree:
         """`INSERT(X = 1, L = (3 9)) → (1 9)`, without the arrow if it has no result."""
         text = call_text(Display(self.machine, call.entry), call.env, budget, width)
         if call.value is None:
-            return f"{text} {LEFT}" if call.has_ended else text
+            return f"{text} is left by {way_out(self.machine)}" if call.has_ended else text
         return f"{text} → {argument_text(Display(self.machine, call.end), call.value, budget, width)}"
 
     def fitted_text(self, call: Call, budget: Budget, room: int) -> str:
@@ -135,5 +142,5 @@ class CallTree:
 
     def instead_of_a_result(self, call: Call) -> str:
         if call.has_ended:
-            return "a jump to a continuation"
+            return "a jump to a continuation" if way_out(self.machine) == "a continuation" else way_out(self.machine)
         return "stuck" if self.timeline.frontier.status is Status.STUCK else "no result"

@@ -12,6 +12,8 @@ from itertools import islice
 from typing import Any
 
 from compiler.data import Int63, Symbol
+from compiler.reals import Real
+from compiler.records import Record
 from compiler.terms import Free, Primitive, subterms
 from compiler.text.diagnostics import InputError, count_of
 from compiler.text.source import Span
@@ -163,4 +165,4 @@ def _distinct(value: Any) -> Any:
         return Int63(value) if type(value) is Int63 else _Number(value)
     if type(value) is Symbol:
         return Symbol(value.text, value.atom)
-    return (*value,) if type(value) is tuple else copy(value) if isinstance(value, Free) else value
+    return (*value,) if type(value) is tuple else copy(value) if isinstance(value, Free | Real | Record) else value

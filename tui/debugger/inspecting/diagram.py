@@ -1,17 +1,19 @@
 """The environment diagram of SICP: frames, each in its parent, and the values that are changed in place."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
-from typing import Any
+from typing import Any, NamedTuple
 
+from compiler.program import Feature
+from compiler.records import Record, identity
 from compiler.terms import Lambda
 from compiler.text.diagnostics import InputError
-from machines.abilities import Reducer
+from machines.abilities import Reducer, as_it_is_now, changes_in
 from machines.frames import calls_in
-from machines.protocol import CompiledMachine
+from machines.protocol import CompiledMachine, Machine
 from machines.registers import Environment
 from machines.running.budget import Budget
 from machines.showing.display import Display
@@ -23,7 +25,7 @@ from tui.debugger.inspecting.variables import named_values
 
 GLOBAL = "global"
 MOST_FRAMES = 40
-_WIDTH, _A_SLICE = 200, 300
+_WIDTH, _A_SLICE, _MOST_DATA, _MOST_VALUES = 200, 300, 2000, 100
 
 
 @dataclass
@@ -88,7 +90,8 @@ class _Drawer:
         self._owners: dict[int, Env | None] = {}
         self._absorbed: set[int] = set()  # links of a curried call that nothing else holds
         self.values: dict[object, Box] = {}
-        self.shared: Counter[int] = Counter()
+        self.unfilled: deque[tuple[Box, Any]] = deque()
+        self.shared: set[int] = set()
 
     def _owner(self, link: Env | None) -> Env | None:
         passed = []
@@ -124,8 +127,16 @@ class _Drawer:
                     members.setdefault(owner, []).append(link)
         shown = self._nearest(here, [owner for owner in members if owner])
         frames = {owner: self._values_of(owner, members.get(owner, [])) for owner in [None, *shown]}
-        self.shared = Counter(id(value) for values in frames.values() for value in values.values())
+        self.shared = _held_twice(
+            self.display.machine, [value for values in frames.values() for value in values.values()]
+        )
         boxes = [self._box(owner, values, owner is self._owner(here)) for owner, values in frames.items()]
+        for _ in range(_MOST_VALUES):
+            if self.unfilled:
+                box, value = self.unfilled.popleft()
+                box.rows.append(self._row("", value, is_its_own=True))
+        for box, _ in self.unfilled:
+            box.rows.append(Row("…", []))
         count = len(members) - 1 - len(shown)
         count = count if reach.is_whole else max(count, self.display.moment.clock.depth - len(shown))
         left_out = f"… and {'' if reach.is_whole else 'at least '}{count:,} more frames" if count > 0 else ""
@@ -155,61 +166,87 @@ class _Drawer:
     def _values_of(self, owner: Env | None, members: list[Env]) -> dict[str, Any]:
         first = self._first_link(owner).label if owner else 0
         own = list(takewhile(lambda link: link.label >= first, links(owner)))
-        own += self._numbers.inner_definitions(owner, self.display.moment.clock.environments) if owner else []
+        inner = self._numbers.inner_definitions(owner, self.display.moment.clock.environments) if owner else []
+        # Those are another run's, whose pairs lack this one's changes.
+        own[:0] = [link for link in inner if type(link.value) is not tuple or not changes_in(self.display.machine)]
         return named_values(
-            self.display, sorted({link.label: link for link in [*members, *own]}.values(), key=lambda link: link.label)
+            self.display, sorted({link.label: link for link in [*own, *members]}.values(), key=lambda link: link.label)
         )
 
     def _box(self, owner: Env | None, values: dict[str, Any], is_current: bool) -> Box:
-        rows = [self.row(f"{name} = ", value) for name, value in values.items()]
+        rows = [self._row(f"{name} = ", value) for name, value in values.items()]
         if owner is None:
             return Box(GLOBAL, rows=rows, is_current=is_current)
         function = owner.function
         title = "let" if function is None or function.role == "let" else function.name or "λ"
         return Box(self.name_of(owner), title, self.name_of(self._first_link(owner).outer), rows, is_current)
 
-    def row(self, label: str, value: Any, is_its_own: bool = False) -> Row:
-        writer = _Writer(self, value if is_its_own else None)
+    def _row(self, label: str, value: Any, is_its_own: bool = False) -> Row:
+        writer = _Writer(self)
         with suppress(Stuck, LimitReached):
-            return Row(label + writer.text(value), writer.targets)
+            return Row(label + (writer.contents(value) if is_its_own else writer.text(value)), writer.targets)
         return Row(label + self.display.text(value), [])
+
+
+class _Pointer(NamedTuple):
+    """In place of a value that has a box of its own."""
+
+    key: object
+    value: Any
 
 
 class _Writer(ResultWriter):
     """It evaluates nothing, and writes a box's name for what is drawn elsewhere."""
 
-    def __init__(self, drawer: _Drawer, own: Any) -> None:
+    def __init__(self, drawer: _Drawer) -> None:
         super().__init__(drawer.display.machine, drawer.budget, _WIDTH)
-        self._drawer, self._own = drawer, own
+        self.style = self.machine.program.style
+        self._drawer = drawer
         self.targets: list[str] = []
+
+    def contents(self, value: Any) -> str:
+        if type(value) is Reference:
+            return self.text_from(lambda: ResultWriter.other(self, value))
+        write = self.style.pair if type(value) is tuple else self.style.record
+        return self.text_from(lambda: write(self, self.now(value), 0))
 
     def evaluated(self, value: Any) -> Any:
         while type(value) is Promise and self.machine.is_written(value):
             value = value.value
+        if type(value) is Reference:
+            return _Pointer(value.location.label, value)
+        if identity(value) in self._drawer.shared:
+            return _Pointer(("at", identity(value)), value)
         return self._presenter.meaning(value) if self._presenter else value
 
-    def datum(self, value: Any, depth: int = 0) -> None:
-        drawer, is_its_own, self._own = self._drawer, value is self._own, None
-        key: object = value.location.label if type(value) is Reference else None
-        key = key or (
-            ("at", id(value))
-            if drawer.shared[id(value)] > 1 and type(value) is tuple and self.machine.program.changes_data
-            else None
-        )
-        if key is None or is_its_own:
-            return super().datum(value, depth)
-        if key not in drawer.values:
-            drawer.values[key] = box = Box(f"V{len(drawer.values) + 1}")
-            box.rows.append(drawer.row("", value, is_its_own=True))
-        self.targets.append(drawer.values[key].name)
-        return self.write(f"→ {self.targets[-1]}")
-
     def other(self, value: Any) -> None:
+        drawer = self._drawer
+        if type(value) is _Pointer:
+            if value.key not in drawer.values:
+                drawer.values[value.key] = box = Box(f"V{len(drawer.values) + 1}")
+                drawer.unfilled.append((box, value.value))
+            self.targets.append(drawer.values[value.key].name)
+            return self.write(f"→ {self.targets[-1]}")
         if not isinstance(value, Closure):
             return super().other(value)
         env = value.env
         while env and not self.machine.program.curried and outline_of(self.machine.program).is_early(env):
             env = env.outer
-        self.targets.append(self._drawer.name_of(env))
-        name = value.term.name or "λ" if isinstance(value.term, Lambda) else self._drawer.display.brief(value)
+        self.targets.append(drawer.name_of(env))
+        name = value.term.name or "λ" if isinstance(value.term, Lambda) else drawer.display.brief(value)
         return self.write(f"<{name} in {self.targets[-1]}>")
+
+
+def _held_twice(machine: Machine, values: list[Any]) -> set[int]:
+    """The data that a change would show through in two places. ML's lists never change."""
+    kinds = (Record,) if machine.program.curried else (Record, tuple)
+    pending, seen, shared = deque(values), set[int](), set[int]()
+    while pending and len(seen) < _MOST_DATA and Feature.CHANGES in machine.program.features:
+        if type(value := pending.popleft()) in (tuple, Record):
+            if identity(value) not in seen:
+                seen.add(identity(value))
+                now = as_it_is_now(machine, value)
+                pending += now if type(now) is tuple else islice(now.values(), _WIDTH)
+            elif type(value) in kinds:
+                shared.add(identity(value))
+    return shared

@@ -6,15 +6,16 @@ question is about the call that has nearest to half of them under it.
 
 from typing import Any, NamedTuple
 
+from compiler.notations.reading.derived import FAILED_CHECK
 from compiler.text.diagnostics import InputError
 from compiler.text.source import Sources
 from machines.comparing import are_equal
-from machines.frames import parameters
+from machines.frames import calls_in, parameters
 from machines.running.budget import Budget
 from machines.running.stepping import at
 from machines.values import Closure
 from tui.debugger.aside import WIDTH, arguments_of
-from tui.debugger.history.call_tree import LEFT, Call, CallTree, Lookup
+from tui.debugger.history.call_tree import Call, CallTree, Lookup, way_out
 from tui.debugger.history.timeline import Work
 from tui.debugger.inspecting.dialogue import Dialogue
 
@@ -83,13 +84,22 @@ class Hunt(Dialogue):
         return f"{call} is wrong, though its own calls are right: the fault is in {place}."
 
     def call_text(self, call: Call, budget: Budget, width: int) -> str:
-        text = self.tree.text(call, budget, width).removesuffix(f" {LEFT}")
+        text = self.tree.text(call, budget, width).removesuffix(f" is left by {way_out(self.tree.machine)}")
         return text + (f" → {self.tree.instead_of_a_result(call)}" if call.value is None else "")
 
     def begin(self) -> Work:
         if not self.tree.count:
             raise InputError("the run makes no calls, so there is nothing to ask about", "step through it")
-        self._suspects[0], self.question = yield from self._narrowed(_Suspects(), [])
+        self._suspects[0], self.question = yield from self._narrowed(_Suspects((yield from self._checked())), [])
+
+    def _checked(self) -> Lookup[Call | None]:
+        """The call that a check has found wrong, if the run is stuck at one."""
+        last = self.tree.timeline.frontier
+        if not str(last.fault).startswith(FAILED_CHECK):
+            return None
+        tested = at(self.tree.machine, last).focus(last.state)
+        calls = reversed((yield from self.tree.children(None)))
+        return next((call for call in calls if next(calls_in(call.entry.clock.frame)).site.span == tested), None)
 
     def answer(self, is_right: bool) -> Work:
         if self.question is None:

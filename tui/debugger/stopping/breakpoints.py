@@ -12,11 +12,12 @@ from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
 from tui.debugger.aside import Aside
 from tui.debugger.stopping.conditions import Condition, parse_condition
-from tui.debugger.stopping.triggers import Call, Line, Return, Trigger, Watch
+from tui.debugger.stopping.triggers import Call, Line, Return, Trigger
+from tui.debugger.stopping.watches import watch_for
 
 USAGE = "write a rule (5a), a family (5), `line 7`, `call FIB` or `return FIB`, and if you like `if N == 3`"
 _SPEC = re.compile(
-    r"(?:line\s+(?P<line>\d{1,9})|call\s+(?P<call>\S+)|return\s+(?P<returning>\S+)|watch\s+(?P<watched>\S+)|(?P<rule>\S+))??"
+    r"(?:line\s+(?P<line>\d{1,9})|call\s+(?P<call>\S+)|return\s+(?P<returning>\S+)|watch\s+(?P<watched>\S.*?)|(?P<rule>\S+))??"
     r"(?:(?:\s+|^)if\s+(?P<condition>.+))?",
     re.I | re.S,
 )
@@ -74,7 +75,7 @@ def arm(spec: Spec, machine: Machine, catalogue: Catalogue, aside: Aside | None 
 
 def _trigger(spec: Spec, machine: Machine, catalogue: Catalogue) -> Trigger | None:
     if spec.watched:
-        return Watch(machine, spec.watched)
+        return watch_for(machine, spec.watched)
     if spec.returning or spec.call:
         require(type(machine), Record.RETURNS if spec.returning else Record.CALLS)
     if spec.returning:

@@ -15,6 +15,8 @@ from typing import Any, NamedTuple
 from compiler.data import is_false
 from compiler.notations.lambda_.names import CONSTANTS
 from compiler.notations.reading.sexpr import read_datum
+from compiler.reals import number_of
+from compiler.records import Record
 from compiler.terms import Const
 from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import Source
@@ -144,7 +146,7 @@ class _Parser:
             a, b = peek(env, first) if first else constants[0], peek(env, second) if second else constants[1]
             if isinstance(a, int) and isinstance(b, int):
                 return bool(on_numbers(a, b))
-            return a is UNSURE or b is UNSURE or type(a) is type(b) is tuple or self._compare(sign, a, b)
+            return a is UNSURE or b is UNSURE or type(a) is type(b) in (tuple, Record) or self._compare(sign, a, b)
 
         return may_hold
 
@@ -197,9 +199,10 @@ class _Parser:
         """False if a side has no value here, an order is asked of what is no number, or it takes too long."""
         if a is None or b is None:
             return False
-        if sign in _ORDERS:
-            return isinstance(a, int) and isinstance(b, int) and _ORDERS[sign](a, b)
-        return self.aside.are_equal(a, b) is (sign in ("=", "=="))
+        x, y = number_of(a), number_of(b)
+        if x is not None and y is not None:
+            return bool(_ON_NUMBERS[sign](x, y))
+        return sign not in _ORDERS and self.aside.are_equal(a, b) is (sign in ("=", "=="))
 
 
 def _joined(join: Callable[[Any], bool], parts: list[Condition]) -> Condition:

@@ -6,17 +6,15 @@ Each depends on the step before, so a trigger is started at the moment that a se
 from collections.abc import Sequence
 from typing import Any
 
-from compiler.passes.effects import Effect, effects_in
 from compiler.program import Program
 from compiler.terms import Lambda, Term, subterms
 from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import NOWHERE, Span
-from machines.abilities import Assigner
 from machines.frames import CALLER, DEPTH, ENV, FIRST, NUMBER, SITE, Frame, calls_in
 from machines.protocol import Machine, State
 from machines.running.outline import Gate
 from machines.running.stepping import Moment
-from machines.values import Env, Reference
+from machines.values import Env
 from tui.debugger.inspecting.expressions import Scope
 
 
@@ -112,37 +110,6 @@ class Return(OfFunction):
 
     def scopes(self, envs: Sequence[Env], state: State) -> list[Scope]:
         return [Scope(env, self._machine.result(state)) for env in reversed(envs) if self.is_in(env)]
-
-
-class Watch(Trigger):
-    """A variable is about to be assigned, or the reference that it was defined as, or holds here."""
-
-    def __init__(self, machine: Machine, name: str) -> None:
-        super().__init__(machine)
-        names = machine.program.bound_names
-        self._name = next(
-            (known for known in sorted(names, key=lambda known: known != name) if known.lower() == name.lower()), ""
-        )
-        if not self._name and (hint := machine.program.binding_elsewhere(name)):
-            raise InputError(f"this run has no variable {name}", hint)
-        if not machine.program.has_state or not isinstance(machine, Assigner):
-            hint = machine.program.elsewhere(lambda _, term: Effect.ASSIGNMENT in effects_in([term]))
-            raise InputError("nothing is assigned in this term", hint or "`origin` finds the step that made a value")
-        self._assignment = machine.assignment
-        if not self._name:
-            raise InputError(
-                f"the program has no variable {name}", did_you_mean(name, sorted(names)) or "check its spelling"
-            )
-
-    def due(self, state: State) -> Sequence[Scope]:
-        machine, env = self._machine, self._machine.environment(state)
-        if (assignment := self._assignment(state)) is None:
-            return ()
-        held = machine.find(env, self._name)
-        is_held = type(held) is Reference and held.location.label == assignment.location.label
-        return (
-            [Scope(env, assignment.value)] if is_held or assignment.location.names[0].lstrip("!") == self._name else ()
-        )
 
 
 class Line(Trigger):

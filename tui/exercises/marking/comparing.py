@@ -2,13 +2,18 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 from compiler.code import Instruction, instructions
 from compiler.data import Symbol, integer_text, is_nil
 from compiler.operators import Operator
+from compiler.reals import Real, is_float, parse_number
+from compiler.records import Record
 from compiler.terms import Lambda, Term
+from machines.abilities import as_it_is_now
+from machines.comparing import are_equal_atoms
+from machines.protocol import Machine
 from machines.registers import Code, Environment, Register, Single
 from machines.showing.display import UNCUT, Display, Saved
 from machines.showing.labels import label_of
@@ -92,6 +97,11 @@ class Comparison:
         match value:
             case None:
                 return self.environment(None, items)
+            case Real():
+                return self._real(value, self._bare(items))
+            case Record():
+                record = as_it_is_now(self.display.machine, value)
+                return self._is_a_cycle(value, items) or self._filled(self._outlines_of(record)[0], items, True)
             case int() | Symbol() | Operator():
                 return self._atom(value, items)
             case Term() | Redex():
@@ -115,7 +125,10 @@ class Comparison:
             case Saved(register=Code()):
                 return self.listed(list(instructions(value.content or None)), items)
             case tuple() if type(value) is tuple:
-                return self._pair(value, items[1:] if word_of(items[:1]) == "'" else items)
+                pair = as_it_is_now(self.display.machine, value)
+                return self._is_a_cycle(value, items) or self._pair(
+                    pair, items[1:] if word_of(items[:1]) == "'" else items
+                )
         return any(self.tried(self._own, value, outline, items) for outline in self._outlines_of(value))
 
     def environment(self, env: Env | None, items: Items) -> bool:
@@ -157,6 +170,21 @@ class Comparison:
         is_a_truth = word.lower() in _TRUTHS.get(value.atom, ()) and (word not in self.words.variables)
         return is_a_truth or self._same_tokens(self._outliner.of_text(style.symbol(value)), items)
 
+    def _real(self, value: Real, items: Items) -> bool:
+        """In any digits that mean it."""
+        items = unbracketed(items) if value.number < 0 else items
+        if any(item.kind == "group" for item in items) or any(a.end < b.start for a, b in pairwise(items)):
+            return False
+        text = "".join(item.text for item in items)
+        return text == self.display.machine.program.style.symbol(value) or are_equal_atoms(
+            value, parse_number(text, not is_float(value))
+        )
+
+    def _is_a_cycle(self, value: Any, items: Items) -> bool:
+        """Data that has been changed to hold itself is written as a mark, where it comes round again."""
+        text = "".join(item.text for item in items)
+        return bool(re.fullmatch(r"#-?\d+#|<cycle>", text)) and _leads_back(self.display.machine, value)
+
     def _same_tokens(self, ours: Items, items: Items) -> bool:
         return len(ours) == len(items) and all(
             (a.kind == "group") == (b.kind == "group") and a.text == b.text and self._same_tokens(a.items, b.items)
@@ -178,7 +206,7 @@ class Comparison:
         else:
             return self.tried(self._filled, outline, items, True) or self._filled(outline, unbracketed(items), True)
         for each in written:
-            pair = self._forced(pair)
+            pair = as_it_is_now(self.display.machine, self._forced(pair))
             if type(pair) is not tuple or not (self.value(pair[0], each) or self.value(self._forced(pair[0]), each)):
                 return False
             pair = pair[1]
@@ -372,3 +400,16 @@ def _closure_parts(items: Items, word: str) -> list[Items]:
     inner = inside(items, "⟨([") or ()
     parts = split(inner, ",")
     return parts if len(parts) in (2, 3) and all(parts) else []
+
+
+def _leads_back(machine: Machine, whole: Any) -> bool:
+    """Whether some data is now a part of itself."""
+    pending, seen = [whole], set()
+    while pending:
+        value = as_it_is_now(machine, pending.pop())
+        for part in value if type(value) is tuple else value.values() if type(value) is Record else ():
+            if part is whole:
+                return True
+            pending += [part] * (id(part) not in seen)
+            seen.add(id(part))
+    return False

@@ -9,6 +9,7 @@ from compiler.code import Instruction
 from compiler.notations.printing.printers import LambdaPrinter, Printer
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer
+from compiler.records import Record
 from compiler.terms import Const, Free, Term, Var
 from machines.showing.display import UNCUT, Display
 from tui.exercises.marking.cells import HOLE_END, HOLE_START, Items, Reader, Unreadable
@@ -39,8 +40,10 @@ class Outliner(Display):
 
     def of_value(self, value: Any) -> Iterator[Items]:
         """As it is shown, and in any other way that the machine's rules write it."""
-        if type(value) is tuple:
-            yield self._written(lambda out: out.style.pair(out, value, 0))
+        if type(value) in (tuple, Record):
+            yield self._written(
+                lambda out: (out.style.pair if type(value) is tuple else out.style.record)(out, value, 0)
+            )
             return
         presenter = self.presenter
         own = self._written(lambda out: presenter.write_value(out, value, self.text)) if presenter else ()

@@ -1,4 +1,4 @@
-(* ML's library, in ML. A program is given only what it uses.
+(* The core of ML's library, in ML. A program is given only what it uses.
    A name that ends in ' stands in for the one without, in a program with effects: it calls in OCaml's order. *)
 
 let max_int = 4611686018427387903
@@ -92,7 +92,7 @@ let rec List.find_opt holds items =
   match items with [] -> None | x :: rest -> if holds x then Some x else List.find_opt holds rest
 
 let List.find holds items =
-  match List.find_opt holds items with Some x -> x | None -> failwith "Not_found"
+  match List.find_opt holds items with Some x -> x | None -> raise Not_found
 
 let rec List.nth_opt items n =
   if n < 0 then invalid_arg "List.nth"
@@ -108,7 +108,7 @@ let List.init count f =
 
 let rec List.assoc wanted pairs =
   match pairs with
-  | [] -> failwith "Not_found"
+  | [] -> raise Not_found
   | (key, value) :: rest -> if key = wanted then value else List.assoc wanted rest
 
 let rec List.assoc_opt wanted pairs =
@@ -128,9 +128,15 @@ let rec List.map2 f left right =
   match (left, right) with
   | ([], []) -> []
   | (x :: xs, y :: ys) -> f x y :: List.map2 f xs ys
-  | _ -> invalid_arg "the lists differ in length"
+  | _ -> invalid_arg "List.map2"
 
-let List.combine left right = List.map2 (fun x y -> (x, y)) left right
+let rec List.zip_with f left right =
+  match (left, right) with
+  | ([], []) -> []
+  | (x :: xs, y :: ys) -> f x y :: List.zip_with f xs ys
+  | _ -> invalid_arg "List.combine"
+
+let List.combine left right = List.zip_with (fun x y -> (x, y)) left right
 
 let rec List.split pairs =
   match pairs with

@@ -1,4 +1,4 @@
-; Scheme's library, in Scheme. A program is given only what it uses.
+; The core of Scheme's library, in Scheme. A program is given only what it uses.
 ; A name that ends in ⁺ is the form for any number of arguments.
 
 (define (length items)

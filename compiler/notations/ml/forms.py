@@ -1,0 +1,123 @@
+"""ML's further expressions: loops, handlers, lazy values, records, arrays, and a module that is opened for one."""
+
+from collections.abc import Callable
+
+from compiler.data import Int63
+from compiler.notations.ml import vocabulary as words
+from compiler.notations.ml.expressions import UNNAMED, ExpressionParser
+from compiler.notations.ml.handlers import RAISED, tried
+from compiler.notations.ml.modules import Module
+from compiler.notations.ml.patterns import CONTENTS
+from compiler.notations.reading.cursor import GaveUp, Token
+from compiler.notations.reading.derived import operation, record_of, setting
+from compiler.operators import Operator
+from compiler.records import VECTOR, Shape
+from compiler.terms import Apply, Const, Delay, If, Lambda, LetRec, Term, Var, let
+from compiler.text.diagnostics import Problem, Report
+
+
+class FormParser(ExpressionParser):
+    def __init__(self, report: Report, visible: Module, records: list[Shape]) -> None:
+        super().__init__(report, visible)
+        self.records = records  # the types, as they were declared
+
+    def _while(self, word: Token) -> Term:
+        test = self.sequence()
+        return self._loop(word, UNNAMED, Const(word.span, words.UNIT), test, Const(word.span, words.UNIT))
+
+    def _for(self, word: Token) -> Term:
+        name = self.take() if self.token.kind == "_" else self.expect("name", "the loop's variable")
+        if self.token.text != "=":
+            raise self.expected("= after the loop's variable", "write for i = 1 to n do … done")
+        self.take()
+        first = self.expression()
+        goes_up = self.accept("to") or not self.expect("downto", "`to` or `downto`")
+        last = self.expression()
+        span, counter, bound = word.span, Var(name.span, name.text), Var(last.span, "‹to›")
+        test = operation(span, Operator.LEQ if goes_up else Operator.GEQ, counter, bound)
+        following = operation(span, Operator.ADD if goes_up else Operator.SUB, counter, Const(span, Int63(1)))
+        loop = self._loop(word, name.text, Var(first.span, "‹from›"), test, following)
+        return let(loop.span, ["‹from›", bound.name], [first, last], loop)
+
+    def _loop(self, word: Token, name: str, first: Term, test: Term, following: Term) -> Term:
+        """From its `do` on. It is a function that calls itself last."""
+        self.expect("do", "`do`")
+        self.scope.enter([(name, None)])
+        body = self.sequence()
+        self.scope.leave()
+        self.expect("done", f"`done` for the loop on line {self.report.source.line_of(word.span.start)}")
+        span, itself = self.span_from(word.span.start), Var(word.span, f"‹{word.text}›")
+        again = let(span, ["‹do›"], [body], Apply(word.span, itself, (following,)))
+        function = Lambda(span, (name,), If(span, test, again, Const(word.span, words.UNIT)), role="let")
+        return LetRec(span, (itself.name,), (function,), Apply(word.span, itself, (first,)))
+
+    def _try(self, word: Token) -> Term:
+        body = self.sequence()
+        self.expect("with", "`with`", "write try e with exception -> e")
+        cases = self.cases(Var(word.span, RAISED))
+        return tried(self.span_from(word.span.start), body, cases)
+
+    def _lazy_value(self, word: Token) -> Term:
+        body = self.atom()
+        return Delay(self.span_from(word.span.start), body)
+
+    def _array_of(self, opener: Token) -> Term:
+        items = self.separated(opener, "|]", self.expression)
+        return record_of(self.span_from(opener.span.start), VECTOR, items)
+
+    def _record_of(self, opener: Token) -> Term:
+        original = None
+        if self.token.kind != "name" or self.tokens[self.position + 1].text not in ("=", ";", "}"):
+            original = self.expression(words.UNARY)
+            self.expect("with", "`with`", "write {r with field = e}")
+        fields = dict(self.separated(opener, "}", self._field))
+        span = self.span_from(opener.span.start)
+        if [*fields] == [CONTENTS]:
+            return operation(span, Operator.REF, fields[CONTENTS])
+        fitting = (each for each in reversed(self.records) if fields.keys() <= set(each.labels))
+        shape = next((each for each in fitting if original or len(each.labels) == len(fields)), None)
+        if shape is None:
+            message = f"no record type has {'' if original else 'just '}the fields {', '.join(fields)}"
+            self.report.error(span, message, "declare it with `type`, and give each of its fields", Problem.UNBOUND)
+            raise GaveUp
+        if original is None:
+            return record_of(span, shape.symbol, [fields[label] for label in shape.labels])
+        for label in filter(fields.__contains__, shape.labels):
+            original = setting(span, Operator.WITH, original, label, fields[label])
+        return original
+
+    def _field(self) -> tuple[str, Term]:
+        label, span = self.label()
+        return label, self.expression() if self.accept_equals() else self.variable(Token("name", label, span))
+
+    def _in_a_module(self, name: Token) -> Term:
+        """`M.(e)`"""
+        self.take()
+        return self._with_open(name, self.simple)
+
+    def _let_or_open(self, word: Token) -> Term:
+        if not self.accept("open"):
+            return self.let_in(word, *self.bindings())
+        name = self.expect("constructor", "a module's name")
+        self.expect("in", "`in`")
+        return self._with_open(name, self.sequence)
+
+    def _with_open(self, name: Token, body: Callable[[], Term]) -> Term:
+        module, outer = self.module_named(name, name.text), self.visible
+        self.scope.enter(module.values.items())
+        self.visible = Module(outer.values, outer.constructors | module.constructors, outer.modules | module.modules)
+        try:
+            return body()
+        finally:
+            self.visible = outer
+            self.scope.leave()
+
+    _forms = {
+        **ExpressionParser._forms,
+        "let": _let_or_open,
+        "while": _while,
+        "for": _for,
+        "try": _try,
+        "lazy": _lazy_value,
+    }
+    _atoms = {**ExpressionParser._atoms, "{": _record_of, "[|": _array_of, "constructor": _in_a_module}

@@ -1,0 +1,35 @@
+; Where Racket means something else than Guile by a name.
+
+(define pi 3.141592653589793)
+(define (exp x) (if (eqv? x 0) 1 (%exp x)))
+(define (log x) (if (eqv? x 1) 0 (%log (if (integer? x) x (inexact x)))))
+(define (atan⁺ y . x) (cond ((null? x) (atan y)) ((and (eqv? y 0) (> (car x) 0)) 0) (else (%atan2 y (car x)))))
+(define (make-vector⁺ count . fill) (make-vector count (if (null? fill) 0 (car fill))))
+(define (print x) (printf "~v" x))
+(define (println x) (printf "~v~%" x))
+(define (pretty-print x) (println x))
+(define (write-string text) (display text) (string-length text))
+
+(define (%without-first same? x items)
+  (cond ((null? items) '())
+        ((same? x (car items)) (cdr items))
+        (else (cons (car items) (%without-first same? x (cdr items))))))
+
+(define (remove x items) (%without-first equal? x items))
+(define (remove⁺ x items . same?) (%without-first (if (null? same?) equal? (car same?)) x items))
+(define (remq x items) (%without-first eq? x items))
+(define (remv x items) (%without-first eqv? x items))
+(define (remove* others items) (filter (lambda (x) (not (member x others))) items))
+
+(define (string-prefix? text part) (%starts-at? text part 0))
+(define (string-suffix? text part) (%starts-at? text part (- (string-length text) (string-length part))))
+(define (string-trim text) (string-trim-both text))
+(define (string-replace text old new) (string-join (%pieces text old) new))
+
+(define (string-split text . between)
+  (define (without-an-empty-first pieces)
+    (if (and (pair? pieces) (string-null? (car pieces))) (cdr pieces) pieces))
+  (cond ((null? between)
+         (filter non-empty-string? (%pieces (string-map (lambda (c) (if (char-whitespace? c) #\space c)) text) " ")))
+        ((string-null? (car between)) (%fail "splitting at an empty string is not supported" '()))
+        (else (reverse (without-an-empty-first (reverse (without-an-empty-first (%pieces text (car between)))))))))

@@ -1,0 +1,81 @@
+"""The numbers that are not integers: floats, and Scheme's exact fractions."""
+
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from compiler.data import Symbol, integer_text, parse_integer
+from compiler.limits import MAX_FRACTION_BITS
+
+Number = int | float | Fraction
+_ODD = {"inf": "+inf.0", "-inf": "-inf.0", "nan": "+nan.0"}
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
+_FRACTION = re.compile(r"([+-]?[0-9]+)(?:/([0-9]+))?")
+
+
+class Real(Symbol):
+    """An atom with no arithmetic of its own, so that code which is written for integers fails, and asks why."""
+
+    __slots__ = ("number",)
+
+    def __init__(self, number: float | Fraction) -> None:
+        self.number = number
+
+    def __getattr__(self, name: str) -> str:
+        """Its digits are worked out only if they are needed."""
+        if name not in ("text", "atom"):
+            raise AttributeError(name)
+        if isinstance(number := self.number, float):
+            self.text = self.atom = _ODD.get(repr(number), repr(number))
+        else:
+            self.text = self.atom = f"{integer_text(number.numerator)}/{integer_text(number.denominator)}"
+        return self.text
+
+
+def number_of(value: Any) -> Number | None:
+    return value.number if type(value) is Real else value if isinstance(value, int) else None
+
+
+def value_of(number: Number) -> int | Real:
+    if isinstance(number, int):
+        return number
+    return number.numerator if isinstance(number, Fraction) and number.denominator == 1 else Real(number)
+
+
+def is_float(value: Any) -> bool:
+    return type(value) is Real and type(value.number) is float
+
+
+def as_float(number: Number) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf
+
+
+def parse_number(text: str, is_exact: bool = False) -> int | Real | None:
+    """As Scheme writes one. None if it is no number, or is over the limits."""
+    if found := _FRACTION.fullmatch(text):
+        above, below = parse_integer(found[1]), parse_integer(found[2] or "1")
+        if above is None or not below or (found[2] and max(abs(above), below).bit_length() > MAX_FRACTION_BITS):
+            return None
+        return value_of(Fraction(above, below))
+    if found := _DECIMAL.fullmatch(text):
+        if not is_exact:
+            return Real(float(text))
+        return value_of(Fraction(Decimal(text))) if len(text) < 4000 and len(found[1] or "") < 5 else None
+    return Real(float(text[:-2])) if text in (*_ODD.values(), "-nan.0") else None
+
+
+def float_text(number: float, plain: range, exponent: str, has_a_point: bool) -> str:
+    """The shortest digits that read back. An exponent is written if it is outside `plain`, and saves some zeros."""
+    if not math.isfinite(number) or not number:
+        return Real(number).text
+    shortest = Decimal(repr(number)).normalize()
+    sign, digits, power = "-" * (number < 0), "".join(map(str, shortest.as_tuple().digits)), shortest.adjusted()
+    if power in plain or 0 < power <= len(digits) + 2:
+        text = f"{shortest:f}"
+        return text if "." in text else text + ".0"
+    return sign + f"{digits[0]}.{digits[1:] or '0' * has_a_point}".rstrip(".") + exponent.format(power)

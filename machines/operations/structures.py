@@ -1,0 +1,115 @@
+"""Making records and vectors, and taking them apart. A change gives a copy, which a store may put in its place."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from rpds import HashTrieMap
+
+from compiler.data import FALSE, TRUE, Symbol, list_items, make_list
+from compiler.limits import MAX_VECTOR_LENGTH, deep_recursion
+from compiler.operators import Operator
+from compiler.records import VECTOR, Record
+from machines.meter import METER
+from machines.values import LimitReached, Stuck
+
+_FEW = 32  # items, which are quick to copy
+_BYTES_AN_ITEM, _BYTES_A_PAIR = 8, 56
+_CYCLE = Symbol("#<cycle>")
+
+
+def _pay(count: int, size: int) -> None:
+    if count > _FEW:
+        METER.pay(count * size)
+
+
+def _record(kind: Symbol, items: Any) -> Record:
+    record = Record(kind, tuple(list_items(items)))
+    _pay(len(record.items), _BYTES_AN_ITEM)
+    return record
+
+
+def _filled(count: Any, item: Any) -> Record:
+    if not isinstance(count, int) or count < 0:
+        raise Stuck("{0} cannot be the length of a vector", count)
+    if count > MAX_VECTOR_LENGTH:
+        raise LimitReached(f"a vector or an array would be over the limit of {MAX_VECTOR_LENGTH:,} items")
+    _pay(count, _BYTES_AN_ITEM)
+    return Record(VECTOR, (item,) * count)
+
+
+def _vector(value: Any) -> Record:
+    if type(value) is not Record or not value.is_vector:
+        raise Stuck("a vector or an array is needed here, but {0} is not one", value)
+    return value
+
+
+def _place(whole: Any, label: Any) -> int:
+    if type(label) is Symbol and not (type(whole) is Record and whole.is_vector):
+        if type(whole) is not Record or label.text not in (labels := whole.shape.labels):
+            raise Stuck("{0} has no field {1}", whole, label)
+        return labels.index(label.text)
+    count = len(_vector(whole).items)
+    if not (isinstance(label, int) and 0 <= label < count):
+        raise Stuck(f"index out of bounds: {{0}} is no index of {{1}}, which has {count:,} items", label, whole)
+    return int(label)
+
+
+def changed_copy(whole: Any, change: tuple[Any, Any]) -> Any:
+    label, value = change
+    if type(label) is Symbol and label.text in ("car", "cdr") and type(whole) is not Record:
+        if type(whole) is not tuple:
+            raise Stuck(f"set-{label.text}! needs a pair, but {{0}} is not one", whole)
+        return (value, whole[1]) if label.text == "car" else (whole[0], value)
+    place = _place(whole, label)
+    if len(whole.items) <= _FEW:
+        return Record(whole.kind, (*whole.items[:place], value, *whole.items[place + 1 :]))
+    return Record(whole.kind, whole.items, (whole.differing or HashTrieMap()).insert(place, value))
+
+
+def item_at(whole: Any, label: Any) -> Any:
+    if type(whole) is tuple and getattr(label, "text", None) in ("car", "cdr"):
+        return whole[label.text == "cdr"]
+    place = _place(whole, label)
+    return whole.at(place)
+
+
+def _items(whole: Any) -> Any:
+    _pay(len((whole if type(whole) is Record else _vector(whole)).items), _BYTES_A_PAIR)
+    return make_list(list(whole.values()))
+
+
+def snapshots(values: Sequence[Any], now: Callable[[Any], Any]) -> list[Any]:
+    """For an operation that looks at all their parts: each with what `now` gives in place of each part."""
+    done: dict[int, Any] = {}
+
+    def copied(value: Any) -> Any:
+        if isinstance(value, int | Symbol) or (type(value) is Record and value.shape.is_opaque):
+            return value
+        if id(value) not in done:
+            done[id(value)], present = _CYCLE, now(value)
+            if type(value) is tuple:
+                present = copied(present[0]), copied(present[1])
+            elif type(value) is Record:
+                present = Record(value.kind, [copied(item) for item in present.values()])
+            elif present is not value:
+                present = copied(present)
+            done[id(value)] = present
+        return done[id(value)]
+
+    with deep_recursion():
+        copies = [copied(value) for value in values]
+    if len(done) > _FEW:
+        METER.pay()
+    return copies
+
+
+OPERATIONS: dict[Operator, Callable[..., Any]] = {
+    Operator.RECORD: _record,
+    Operator.FILLED: _filled,
+    Operator.IS_A: lambda value, name: TRUE if type(value) is Record and name.text in value.shape.names else FALSE,
+    Operator.IS_LIKE: lambda a, b: TRUE if type(a) is Record is type(b) and a.shape == b.shape else FALSE,
+    Operator.GET: item_at,
+    Operator.WITH: changed_copy,
+    Operator.SIZE: lambda vector: len(_vector(vector).items),
+    Operator.ITEMS: _items,
+}
