@@ -63,6 +63,9 @@ INPUTS = [
     # Lispkit
     ("a", "(sin (log x))", {"result": "(sin (log x))"}),
     ("a", "(square (inc 3))", {"result": "(square (inc 3))"}),
+    ("a.scm", "#!/usr/bin/guile -s\n!#\n(+ 1 2)", {"result": "3"}),
+    ("a.rkt", "#lang racket\n(define (f #:k k) k)\n(f 1 2)", {"error": "keyword arguments"}),
+    ("a.ml", "open List;; sort compare [2; 1]", {"result": "[1; 2]"}),
     ("a", "exp 2", {"result": "exp 2"}),
     ("a", "(sqrt 2.25)", {"result": "1.5"}),
     ("a", "sqrt 2.25", {"result": "1.5"}),

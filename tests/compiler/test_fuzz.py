@@ -25,7 +25,7 @@ from tui.demo_list import demos
 
 SEEDS = [demo.path.read_text() for demo in demos() if demo.name != "compiler"]
 SEEDS += [path.read_text() for path in sorted((ROOT / "tests" / "exercises").rglob("*.*"))]
-SEEDS += [case["source"] for case in cases("inputs.jsonl")]
+SEEDS += [case["source"] for case in cases("inputs.jsonl") + cases("languages.jsonl")]
 SEEDS += [
     "Rec[Clo[Access(1) : Ret] : Tie(1) : Const(T) : Sel[Access(1) | Const(2)] : Ret]",
     "LDC T\nSEL\n  JOIN\n; else\n  JOIN",

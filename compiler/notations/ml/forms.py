@@ -103,7 +103,7 @@ class FormParser(ExpressionParser):
         return self._with_open(name, self.sequence)
 
     def _with_open(self, name: Token, body: Callable[[], Term]) -> Term:
-        module, outer = self.module_named(name, name.text), self.visible
+        module, outer = self.module_named(name, name.text).opened(), self.visible
         self.scope.enter(module.values.items())
         self.visible = Module(outer.values, outer.constructors | module.constructors, outer.modules | module.modules)
         try:

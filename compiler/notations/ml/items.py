@@ -109,7 +109,7 @@ class Items(DeclarationParser):
             self._declare(self._module_expression(self._path))
         elif self.accept("open"):
             module = self._module_expression(self._path)
-            self.visible.include(Module() if module is self.visible.module(STDLIB[0]) else module)
+            self.visible.include(Module() if module is self.visible.module(STDLIB[0]) else module.opened())
         elif self.tokens[self.position + 1].kind != "open" and self.accept("let"):
             recursive, bindings = self.bindings()
             term = self.let_in(token, recursive, bindings) if self.token.kind == "in" else None
@@ -217,7 +217,7 @@ class Items(DeclarationParser):
             self.report.error(
                 variable.span,
                 f"{bound.name} is not supported",
-                "define it yourself",
+                None,
                 Problem.LACKING if path else Problem.UNBOUND,
             )
         else:

@@ -35,6 +35,11 @@ class Module:
         self.constructors.update(other.constructors)
         self.modules.update(other.modules)
 
+    def opened(self) -> "Module":
+        """`List.compare` is new in OCaml 4.12, and older programs open `List` and mean the usual `compare`."""
+        values = {name: bound for name, bound in self.values.items() if bound != Bound("List.compare")}
+        return Module(values, self.constructors, self.modules)
+
     def copy(self) -> "Module":
         return Module(dict(self.values), dict(self.constructors), dict(self.modules), self.refusal)
 

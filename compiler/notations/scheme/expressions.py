@@ -171,7 +171,7 @@ class Expressions:
             self.report.lacks(span, refusal)
         elif refusal := standard_refusal(name, self.known.dialect.is_rackets):
             self.report.free.setdefault(name, span)
-            return self._fault(self.report.diagnose(span, refusal, "define it yourself", Problem.UNBOUND), [])
+            return self._fault(self.report.diagnose(span, refusal, None, Problem.UNBOUND), [])
         else:
             self.report.free.setdefault(name, span)
             hint = f"Scheme writes {_LISPKIT_WORDS[name.lower()]}" if name.lower() in _LISPKIT_WORDS else None
@@ -254,8 +254,8 @@ class Expressions:
     def arity(self, node: Node) -> Arity | None:
         """Of a `lambda` form."""
         if isinstance(node, Form) and len(node.items) > 2 and self.head(node) in ("lambda", "λ", DEFINED_LAMBDA.name):
-            required, rest = elements(node.items[1])
-            return len(required), None if rest else len(required)
+            named, rest = elements(node.items[1])
+            return sum(type(each) is Atom for each in named), None if rest else len(named)
         return None
 
     def procedure(self, span: Span, parameters: Node, body: Callable[[], Term]) -> Term:
@@ -279,6 +279,9 @@ class Expressions:
         for node in nodes:
             if node.name is None:
                 raise self.malformed(node, "this must be a name", "only names can be bound")
+            if node.name.startswith("#:"):
+                self.report.lacks(node.span, self._refusal(node.name) or "")
+                raise Malformed
             if node.name in names:
                 raise self.malformed(node, f"{node.name} is bound twice here", "rename one of the two")
             names[node.name] = None

@@ -156,7 +156,7 @@ class CoreForms(Expressions):
 
     def _case(self, form: Form, operands: list[Node]) -> Term:
         self.shape(form, operands, "(case key ((datum …) result) …)")
-        key = self.term(operands[0])
+        key, same = self.term(operands[0]), Operator.EQUAL if self.known.dialect.is_rackets else Operator.SAME
         name, value = self.held(key)
         term: Term = Const(form.span, UNSPECIFIED)
         for clause in reversed(self.clauses(operands[1:], "((datum …) result)")):
@@ -166,9 +166,9 @@ class CoreForms(Expressions):
                 continue
             if end:
                 raise self.malformed(end, "bad clause", "put its data in brackets: ((a b) result)")
-            *others, test = [
-                sameness(each.span, Operator.SAME, value, Const(each.span, datum_of(each))) for each in data
-            ] or [Const(clause.span, FALSE)]
+            *others, test = [sameness(each.span, same, value, Const(each.span, datum_of(each))) for each in data] or [
+                Const(clause.span, FALSE)
+            ]
             for other in reversed(others):
                 test = self._either(clause.items[0].span, other, test)
             term = If(Span(clause.span.start, form.span.end), test, result, term)

@@ -22,7 +22,7 @@ _TOKEN = re.compile(
       | (?P<dot>\.{_END})
       | (?P<symbol>[^\s()\[\]";'`,\#][^\s()\[\]";]*+)
       | (?P<quote>['`]|,@?|\#;)
-      | (?P<comment>;.*+|\#(?:lang|!|reader).*+)
+      | (?P<comment>;.*+|\A\#!(?s:.{{0,500}}?)!\#|\#(?:lang|!|reader).*+)
       | (?P<string>"(?:[^"\\]|\\(?s:.))*+")
       | (?P<unclosed_string>".*+)
       | (?P<opener>\#\|)

@@ -1,16 +1,17 @@
-"""The dialects' further forms: handlers, checks, streams and loops. With them, the whole translation of a form."""
+"""The dialects' further forms: defaults, handlers, checks, streams and loops. With them, the whole translation."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 from compiler.data import FALSE, NIL, TRUE, Symbol
-from compiler.notations.reading.derived import FAILED_CHECK, failure, handled, list_of, operation
+from compiler.notations.reading.derived import FAILED_CHECK, equals, failure, handled, list_of, operation
 from compiler.notations.reading.sexpr import Atom, Form, Node, elements
 from compiler.notations.scheme.expressions import Definition, Malformed
 from compiler.notations.scheme.matching import Matching
 from compiler.notations.scheme.vocabulary import UNSPECIFIED
 from compiler.operators import Operator
 from compiler.terms import Apply, Const, Delay, If, Lambda, Term, Var, let
+from compiler.text.source import Span
 
 _RAISED, _GOT = "‹raised›", "‹got›"
 
@@ -43,6 +44,39 @@ _LOOPS |= {"/sum": ("%for/sum", 0), "/product": ("%for/product", 1)}
 
 
 class Translator(Matching):
+    def procedure(self, span: Span, parameters: Node, body: Callable[[], Term]) -> Term:
+        named, rest = elements(parameters)
+        if self.known.dialect.is_rackets and any(isinstance(each, Form) for each in named):
+            return self._with_defaults(span, named, rest, body)
+        return super().procedure(span, parameters, body)
+
+    def _with_defaults(self, span: Span, named: list[Node], rest: Atom | None, body: Callable[[], Term]) -> Term:
+        """The parameters from the first `[name default]` on are taken from a list of the further arguments."""
+        count, more = next(at for at, each in enumerate(named) if isinstance(each, Form)), Var(span, "‹more›")
+
+        def from_on(optional: list[Node]) -> Term:
+            if not optional:
+                too_many = failure(span, "wrong number of arguments: these are too many:", [more])
+                return (
+                    self._bound(span, rest, more, body) if rest else If(span, equals(span, more, NIL), body(), too_many)
+                )
+            if len(parts := elements(optional[0])[0]) != 2:
+                raise self.malformed(optional[0], "this needs a default too", "write [name value]")
+            is_given, others = operation(span, Operator.IS_PAIR, more), operation(span, Operator.CDR, more)
+            value = If(optional[0].span, is_given, operation(span, Operator.CAR, more), self.term(parts[1]))
+            left = If(span, is_given, others, more)
+            return self._bound(span, parts[0], value, lambda: let(span, [more.name], [left], from_on(optional[1:])))
+
+        tail = Atom(span, 0, more.name)
+        return self.procedure(span, Form(span, named[:count], tail) if count else tail, lambda: from_on(named[count:]))
+
+    def _bound(self, span: Span, name: Node, value: Term, body: Callable[[], Term]) -> Term:
+        names = self.distinct_names([name])
+        self.enter([Definition(names[0], name.span, name)])
+        term = body()
+        self.scope.leave()
+        return let(span, names, [value], term)
+
     def _local(self, form: Form, operands: list[Node]) -> Term:
         self.shape(form, len(operands) > 1 and not elements(operands[0])[1], "(local (definition …) body)")
         return self.body(form, [*elements(operands[0])[0], *operands[1:]])

@@ -35,3 +35,5 @@
 (match '(1 (2 . 3) #(4)) [(list a (cons b c) (vector d)) (list a b c d)]) (match '(1 1) [(list a a) 'same] [_ 'not]) (match 3 [(not 1 2) 'other]) (match '(1 2 3) [(list-rest a r) r]) (match "a" [(or 'a "a") 1])
 (with-handlers ([exn:fail? exn-message]) (error "no" 1 "s" '(a))) (with-handlers ([exn:fail:contract? (λ (e) 'contract)]) (car 1)) (with-handlers ([string? string-length]) (with-handlers ([number? add1]) (raise "abc")))
 (print "a") (println 'b) (displayln (write-string "c")) '(1 'a `(b ,c)) (list (void)) (cons 1 (box 2))
+(define (span a [b (* a 2)] [c 0] . more) (list a b c more))
+(span 1) (span 1 5) (apply span '(1 2 3 4)) (case "a" [("a") 1] [else 2]) (case (list 1) [((1)) 1] [else 2])
