@@ -18,7 +18,9 @@ lint: .venv/tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# It also runs earlier releases, one of which needs `immutables`.
 bench: .venv/runs
+	$(BIN)/pip install --quiet immutables
 	$(BIN)/python -m benchmarks
 
 docs: .venv/runs

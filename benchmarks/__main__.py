@@ -1,22 +1,18 @@
 """Print every measure beside its bounds, and fail if one misses its "must"."""
 
-import compileall
 import platform
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from statistics import median
 
-import compiler
-import machines
-import tui
 from benchmarks import workloads
 from benchmarks.costly import costly_steps
+from benchmarks.looking_back import looking_back
 from benchmarks.measure import Measure
-from benchmarks.speeds import fused_loop, leaps, other_machines, tables
+from benchmarks.speeds import conditions, fused_loop, leaps, other_machines, tables
+from benchmarks.starts import starts
 from benchmarks.terminal import terminal
 from benchmarks.workloads import FIB_27_STEPS
 from benchmarks.yardstick import Yardstick
@@ -48,22 +44,10 @@ def key_to_frame(depth: int, view: str) -> float:
         return median(screen.seconds_until(key, rf"step {reached}\D") for key, reached in moves)
 
 
-def first_frame(command: list[str]) -> float:
-    started = time.perf_counter()
-    with terminal(command) as screen:
-        screen.wait_for("step 0")
-        return time.perf_counter() - started
-
-
 def screen() -> Iterator[Measure]:
     for view in ("off", *VIEWS):
         ratio = key_to_frame(1_000_000, view) / key_to_frame(10, view)
         yield Measure(f"key to frame, dump 1,000,000 deep, view `{view}`", ratio, 2, 1.2)
-    for package in (compiler, machines, tui):  # as an installer does, and has done for Textual
-        compileall.compile_dir(package.__path__[0], quiet=1)
-    ours = [str(Path(sys.executable).with_name("secd-tui")), str(find_demo("fact").path)]
-    pairs = [(first_frame(ours), first_frame([*_PROBE, "empty_app"])) for _ in range(7)]
-    yield Measure("start to first frame", median(a for a, _ in pairs) / median(b for _, b in pairs), 2.5, 1.8)
 
 
 def reading() -> Iterator[Measure]:
@@ -91,8 +75,8 @@ def main() -> int:
     tune_collector()
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}\n")
     print("| measure | result | must | target | meets |\n| --- | ---: | ---: | ---: | --- |")
-    every = leaps, other_machines, tables, fused_loop, costly_steps, memory_and_jumps, screen, reading
-    groups = {group.__name__: group for group in every}
+    every = starts, leaps, other_machines, conditions, tables, fused_loop, costly_steps, looking_back, memory_and_jumps
+    groups = {group.__name__: group for group in (*every, screen, reading)}
     missed = False
     for name in sys.argv[1:] or groups:
         for measure in groups[name]():

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -14,15 +15,13 @@ from benchmarks.workloads import PROGRAMS, do, fib_session, session_of
 from benchmarks.yardstick import Yardstick
 from machines.builtin import MACHINES
 from machines.running import fusing, stepping
-from machines.running.budget import Limits, release_memory
+from machines.running.budget import release_memory
 from tui.commands import execute
-from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.interface import Interface
 from tui.debugger.session import Session
 
-_RELEASE = "4deea02"
+_FIRST_RELEASE, _SECOND_RELEASE = "4deea02", "48252c9"
 _CONDITIONS = ("call FIB if N == 99", "line 5 if N == 99", "if N == 99")
-_NEW_MACHINES = {"cesk": (0.1, 0.2), "beta": (None, None)}
 # It runs in the release's tree, whose own benchmark measured in the same way.
 _THEN = """
 import sys, tui.cli
@@ -30,7 +29,7 @@ from benchmarks.workloads import fib_session
 from benchmarks.yardstick import Yardstick
 from tui.debugger.commands import execute
 tui.cli.tune_collector()
-session, yardstick = fib_session(sys.argv[1], int(sys.argv[2])), Yardstick()
+session, yardstick = fib_session(sys.argv[1], *map(int, sys.argv[2:])), Yardstick()
 print((yardstick.beside(execute(session, "continue")) * yardstick.speed / session.timeline.now.step) ** -1)
 """
 _speed_of = partial(Measure, is_a_speed=True)
@@ -60,33 +59,39 @@ def leaps() -> Iterator[Measure]:
     for spec in _CONDITIONS:
         yield _speed_of(f"fib with `{spec}`", _speed(partial(fib_session, "secd"), spec), 0.2, 2)
     yield _speed_of("fib with `return FIB if N == 99`", _speed(partial(fib_session, "secd"), "return FIB if N == 99"))
-    fib = (PROGRAMS / "fib.lsp").read_text().replace("LETREC FIB", "LETREC (CONS (FIB 27) (FIB 2))").replace("args", "")
-    session = Session(Loaded(Request(text=fib, limits=Limits(0, 0))))
-    do(session, "goto end")
-    do(session, "back 3")
-    end, took = session.timeline.now.step, Yardstick().steps_for(partial(do, session, "origin S 1"))
-    assert end - session.timeline.now.step > 8_000_000 and session.timeline.now.step > 0
-    yield Measure("`origin` of a value 8 million steps old, in baseline steps", took, 10_000_000, 500_000, "")
+
+
+@contextmanager
+def _tree_of(commit: str) -> Iterator[str]:
+    with TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield folder
 
 
 def other_machines() -> Iterator[Measure]:
-    with TemporaryDirectory() as release:
-        archive = subprocess.check_output(["git", "archive", _RELEASE], cwd=Path(__file__).parents[1])
-        subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
+    with _tree_of(_FIRST_RELEASE) as first, _tree_of(_SECOND_RELEASE) as second:
         for name in (machine.name for machine in MACHINES if machine.name != "secd"):
-            start = partial(fib_session, name)
-            if name in _NEW_MACHINES:
-                speed = _speed(start)
-                yield _speed_of(f"`continue` on `{name}`", speed, *_NEW_MACHINES[name])
+            start, is_for_scripts = partial(fib_session, name), name in ("cesk", "modern")
+            if name == "beta":
+                yield _speed_of("`continue` on `beta`", speed := _speed(start))
             else:
-                command = [sys.executable, "-c", _THEN, name, str(start().machine.program.arguments[0])]
+                size = [] if is_for_scripts else [str(start().machine.program.arguments[0])]
+                command = [sys.executable, "-c", _THEN, name, *size]
                 # They take turns, since even a ratio to the baseline moves with the computer's load.
-                released = partial(subprocess.check_output, command, cwd=release)
+                released = partial(subprocess.check_output, command, cwd=second if is_for_scripts else first)
                 turns = [(_speed(start, runs=1), float(released())) for _ in range(5)]
                 speed, then = map(median, zip(*turns, strict=True))
-                yield _speed_of(f"`continue` on `{name}`; the must is the release's", speed, round(then, 3), 0.3)
+                target = 0.6 if is_for_scripts else 0.3
+                yield _speed_of(f"`continue` on `{name}`; the must is the release's", speed, round(then, 3), target)
             slowest = min(_speed(start, spec) for spec in _CONDITIONS)
             yield _speed_of("the slowest of the three conditions, against that", slowest / speed, 0.4, 0.7)
+
+
+def conditions() -> Iterator[Measure]:
+    plain = _speed(start := partial(fib_session, "cek"))
+    for spec in ("if step == 99999999", "if len(K) > 40", "if len(K) > 1000", "call FIB if (ADD N 1) == 99"):
+        yield _speed_of(f"`{spec}`, against plain `continue` on `cek`", _speed(start, spec) / plain, 0.3, 0.7)
 
 
 def tables() -> Iterator[Measure]:

@@ -1,7 +1,7 @@
 """The kinds of register. Each can list what it holds, top first, at the cost of only what is asked for."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
 from compiler.code import instructions
@@ -46,7 +46,6 @@ class Register:
         return content
 
 
-@dataclass(frozen=True)
 class Single(Register):
     """One value, or a mapping."""
 
@@ -59,6 +58,7 @@ class Stack(Register):
     """Linked pairs `(top, rest)`, ending in None."""
 
     view: Callable[[Any], Any] | None = None  # what to show in place of an item
+    growth: int | None = field(default=None, kw_only=True)  # the most that one of a built-in machine's steps adds
 
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
         if isinstance(content, Mapping):
@@ -96,7 +96,6 @@ class Environment(Register):
             content, link = content.outer, link + 1
 
 
-@dataclass(frozen=True)
 class Code(Register):
     """An `Instruction`, and so all the code after it."""
 
@@ -125,7 +124,6 @@ class Printed(NamedTuple):
         return "".join(reversed(pieces))
 
 
-@dataclass(frozen=True)
 class Output(Register):
     """`Printed`: its lines, which read downward."""
 

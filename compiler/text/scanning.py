@@ -29,7 +29,7 @@ class Batch(NamedTuple):
 class Lexicon:
     """A notation's tokens. The pattern has a named group for each kind; `opener` starts a comment that nests."""
 
-    pattern: re.Pattern[str]
+    pattern: str  # verbose, and compiled only if a text is read with it
     keywords: Collection[str]
     constants: Collection[str]
     # For each opener, what to look for inside: itself as the group `opener`, its `closer`, and what hides those.
@@ -38,7 +38,8 @@ class Lexicon:
 
     def batches(self, text: str, position: int = 0) -> Iterator[Batch]:
         """The tokens, some at a time. No Python code runs for each one, which halves the time that they take."""
-        size, matches = _SMALLEST_BATCH, self.pattern.finditer(text, position)
+        pattern = _compiled(self.pattern, re.VERBOSE)
+        size, matches = _SMALLEST_BATCH, pattern.finditer(text, position)
         while found := list(islice(matches, size)):
             kinds: list[Any] = list(map(_kind_of, found))
             opener = found[kinds.index("opener")] if "opener" in kinds else None
@@ -53,7 +54,7 @@ class Lexicon:
                 batch.kinds.append("comment" if end else "unclosed_comment")
                 batch.words.append(opener["opener"])
                 batch.spans.append(Span(opener.start("opener"), end or opener.end()))
-                size, matches = _SMALLEST_BATCH, self.pattern.finditer(text, end or len(text))
+                size, matches = _SMALLEST_BATCH, pattern.finditer(text, end or len(text))
             yield batch
 
     def tokens(self, text: str, position: int = 0) -> Iterator[tuple[str, str, Span]]:

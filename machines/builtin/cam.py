@@ -42,7 +42,7 @@ class Cam(CompiledMachine):
     """Cousineau, Curien and Mauny's machine for categorical combinators, by value."""
 
     name = "cam"
-    registers = (Single("T", "term"), _Pieces("C", "code", control=True), Stack("S", "stack"))
+    registers = (Single("T", "term"), _Pieces("C", "code", control=True), Stack("S", "stack", growth=1))
     accepts = (Feature.CAM_CODE,)
     notation = {Closure: "susp({env}, {code})", Pair: "env({outer}, {value})"}
     empty_environment = "empty"

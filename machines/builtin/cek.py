@@ -78,7 +78,7 @@ class Cek(Machine):
     registers = (
         Single("C", "control", control=True),
         Environment("E", "environment", address=lambda link, slot: ""),
-        Stack("K", "continuation", view=_shown),
+        Stack("K", "continuation", view=_shown, growth=1),
     )
     notation = {
         Closure: "clo({code}, {env})",

@@ -37,6 +37,7 @@ from machines.builtin.cesk_store import (
     CALLS,
     ENV,
     TERM,
+    UNCHANGED,
     Continuation,
     Location,
     Locations,
@@ -76,7 +77,7 @@ class Cesk(Machine):
         Single("C", "control", control=True),
         Locations("E", "environment", address=lambda link, slot: ""),
         Reachable("S", "store"),
-        Stack("K", "continuation", view=shown),
+        Stack("K", "continuation", view=shown, growth=1),
         Output("O", "output"),
     )
     accepts: ClassVar[tuple[Feature, ...]] = (
@@ -126,7 +127,11 @@ class Cesk(Machine):
     def select(self, state: State) -> Rule | None:
         c, _, s, k, _ = state
         if type(c) in _EVALUATES:
-            return self.rules[_EVALUATES[type(c)].number]
+            if type(c) is Var:
+                return self.var
+            if type(c) is Const:
+                return self.const
+            return self.prim if type(c) is Primitive else self.rules[_EVALUATES[type(c)].number]
         if k is None:
             return self.next_item if s.later else None
         kind, term, _, _, held = k[0]
@@ -369,7 +374,7 @@ class Cesk(Machine):
     def delta(self, state: State) -> State:
         w, _, s, ((_, term, _, _, held), k), o = state
         try:
-            if s.changed or (type(w) is not int and term.operator in DEEP):
+            if s.changed is not UNCHANGED or (type(w) is not int and term.operator in DEEP):
                 value = operate(term, *self._as_they_are(term.general or term.operator, [*held, w], s))
             else:
                 value = operate(term, held[0], w) if held else operate(term, w)

@@ -22,6 +22,7 @@ from machines.registers import Entry, Environment, Register, is_hidden
 from machines.values import Closure, Delayed, Env, Reference
 
 _FEWEST_SWEPT, _MOST_SORTED = 1000, 200  # locations
+UNCHANGED: Any = HashTrieMap()
 TERM, ENV, CALLS = 1, 2, 3  # places in a frame on K
 
 
@@ -29,7 +30,7 @@ class Store(NamedTuple):
     assigned: Any = HashTrieMap()  # by label
     room: int = _FEWEST_SWEPT  # for so many, before the unreachable ones are dropped
     later: Any = None  # the file's next items with their environment. They are here since no continuation holds them.
-    changed: Any = HashTrieMap()  # by `identity`: a pair or a record that has been changed, and a copy as it is now
+    changed: Any = UNCHANGED  # by `identity`: a pair or a record that has been changed, and a copy as it is now
 
     def with_value(self, link: Env, value: Any, roots: list[Any]) -> "Store":
         store = Store(self.assigned.insert(link.label, value), self.room, self.later, self.changed)
@@ -62,7 +63,7 @@ class Store(NamedTuple):
         ids = map(identity, reached if self.changed else ())
         changed = HashTrieMap({key: self.changed[key] for key in ids if key in self.changed})
         room = max(len(assigned), len(changed)) + max(_FEWEST_SWEPT, len(reached) // 4)
-        return Store(assigned, room, self.later, changed)
+        return Store(assigned, room, self.later, changed or UNCHANGED)
 
 
 @dataclass(slots=True, eq=False)

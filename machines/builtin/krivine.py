@@ -69,7 +69,7 @@ class Krivine(Machine):
     registers = (
         Single("C", "term", control=True),
         Environment("E", "environment"),
-        Stack("S", "stack", view=lambda item: Mark(*item[:3]) if type(item) is tuple else item),
+        Stack("S", "stack", view=lambda item: Mark(*item[:3]) if type(item) is tuple else item, growth=1),
     )
     accepts = (Feature.FREE_VARIABLES, Feature.NORMAL_APPLY)
     notation = {Closure: "⟨{code}, {env}⟩", Mark: "mark({term}, {values})"}

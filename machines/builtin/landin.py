@@ -70,7 +70,7 @@ class Landin(Machine):
         Stack("S", "stack"),
         Environment("E", "environment", address=lambda link, slot: ""),
         Stack("C", "control", control=True),
-        Stack("D", "dump", view=Dump._make),
+        Stack("D", "dump", view=Dump._make, growth=1),
     )
     notation = {
         Closure: "closure({env}, {code})",

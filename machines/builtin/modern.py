@@ -33,7 +33,7 @@ class Modern(CompiledMachine):
     registers = (
         Code("C", "code", control=True),
         Environment("E", "environment", address=lambda link, slot: f"#{link + 1}"),
-        Stack("S", "stack"),
+        Stack("S", "stack", growth=1),
     )
     accepts = (Feature.MODERN_CODE,)
     notation = {Closure: "Clos({code}, {env})", Return: "Clos({c}, {e})"}
@@ -140,11 +140,8 @@ class Modern(CompiledMachine):
         c, e, (a, s) = state
         if c.operand.arity == 1:
             return c.next, e, (OPERATIONS[c.operand](a), s)
-        return (
-            c.next,
-            e,
-            (OPERATIONS[c.operand if type(a) is int is type(s[0]) else c.about or c.operand](a, s[0]), s[1]),
-        )
+        b, s = s
+        return c.next, e, (OPERATIONS[c.operand if c.about is None or type(a) is int is type(b) else c.about](a, b), s)
 
     @rule(
         "Sel",

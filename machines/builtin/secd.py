@@ -84,7 +84,7 @@ class Secd(CompiledMachine):
         Stack("S", "stack"),
         Environment("E", "environment", address=lambda frame, slot: f"({frame}.{slot})"),
         Code("C", "control", control=True),
-        Stack("D", "dump", view=lambda saved: Join(*saved) if len(saved) == 1 else Dump(*saved)),
+        Stack("D", "dump", view=lambda saved: Join(*saved) if len(saved) == 1 else Dump(*saved), growth=1),
     )
     accepts = (Feature.PROMISES, Feature.OBJECT_CODE)
     notation = {Dump: "({s}, {e}, {c})", Join: "({c})"}

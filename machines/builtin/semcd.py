@@ -59,7 +59,7 @@ class Semcd(Machine):
         Environment("E", "environment"),
         Stack("M", "counters", narrow=True, view=counter_text),
         Stack("C", "control", control=True),
-        Stack("D", "dump", view=Dump._make),
+        Stack("D", "dump", view=Dump._make, growth=1),
     )
     accepts = (Feature.FREE_VARIABLES, Feature.NORMAL_APPLY)
     notation = {Closure: "susp({env}, {code})", Dump: "({e}, {m}, {c}, ·)"}

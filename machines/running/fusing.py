@@ -21,6 +21,7 @@ from typing import Any
 from machines.abilities import Assigner
 from machines.meter import METER
 from machines.protocol import Machine, Rule, State, is_built_in
+from machines.registers import Single, Stack
 from machines.running.pasting import Paste
 from machines.values import Env
 
@@ -30,7 +31,7 @@ Loop = Callable[
     tuple[State, list[int], bool, Exception | None],
 ]
 
-_loops: dict[tuple[type[Machine], bool], Loop | None] = {}
+_loops: dict[tuple[type[Machine], bool, str], Loop | None] = {}
 _FRAME = """
 def loop(self, state, counts, watched, test, stop, outline):
     fired, is_hit = object(), False
@@ -40,6 +41,8 @@ def loop(self, state, counts, watched, test, stop, outline):
     {rules} = self.rules
     {members}
     gate, floor, passed = outline.gate, outline.floor, outline.passed
+    alarm, wake = outline.alarm, 0 if outline.alarm else stop
+    kind, look, mark = outline.marking or (None, None, None)
     seen = fired
     try:
         for step in steps(sum(counts), stop):
@@ -55,11 +58,14 @@ def loop(self, state, counts, watched, test, stop, outline):
     return ({registers}), [{counts}], is_hit, None
 """
 _SIFTING = """\
+if gate:
 {environment}
-if chosen is not seen{or_always}:
-    seen = chosen
-    if gate and (env := chosen if type(chosen) is Env else None) not in passed and gate(env):
-        break
+    if chosen is not seen{or_always}:
+        seen = chosen
+        if (env := chosen if type(chosen) is Env else None) not in passed and gate(env):
+            break
+if step >= wake and (wake := alarm(step, ({registers}))) <= step:
+    break
 if floor >= 0 and self.frame[0] <= floor:
     break"""
 _CASE = """\
@@ -78,29 +84,29 @@ def can_have_one(machine: type[Machine]) -> bool:
     return is_built_in(machine) and len(machine.registers) > 1
 
 
-def fused_loop(machine: type[Machine], counts: Sequence[int], sifts: bool = False) -> Loop | None:
+def fused_loop(machine: type[Machine], counts: Sequence[int], sifts: bool = False, marks: str = "") -> Loop | None:
     """The machine's loop, if it can have one. `counts` says which rules to look for first.
 
-    One that `sifts` also stops at the outline's gate and floor.
+    One that `sifts` also stops at the outline's gate, alarm and floor. `marks` is the quick test of its marking.
     """
-    if (key := (machine, sifts)) not in _loops:
+    if (key := (machine, sifts, marks)) not in _loops:
         try:
-            _loops[key] = fuse(machine, counts, sifts) if can_have_one(machine) else None
+            _loops[key] = fuse(machine, counts, sifts, marks) if can_have_one(machine) else None
         except OSError:  # installed without its source
             _loops[key] = None
     return _loops[key]
 
 
 def made_loop(machine: type[Machine]) -> Loop | None:
-    return _loops.get((machine, False)) or _loops.get((machine, True))
+    return _loops.get((machine, False, "")) or _loops.get((machine, True, ""))
 
 
-def fuse(machine: type[Machine], counts: Sequence[int], sifts: bool = False) -> Loop:
+def fuse(machine: type[Machine], counts: Sequence[int], sifts: bool = False, marks: str = "") -> Loop:
     outside: dict[str, Any] = {"steps": METER.steps, "Hit": _Hit, "Env": Env}
     paste = Paste(machine, outside)
     state = "".join(f"{register}, " for register in paste.registers)
     cases = {
-        rule: _CASE.format(number=rule.number, registers=state, body=paste.rule(rule))
+        rule: _CASE.format(number=rule.number, registers=state, body=_marking(machine, rule, paste, marks))
         for rule in sorted(machine.rules, key=lambda rule: -counts[rule.number])
     }
     # The rules that select names come last: it may never give them in another way.
@@ -108,7 +114,11 @@ def fuse(machine: type[Machine], counts: Sequence[int], sifts: bool = False) -> 
     chain = [("fired", "pass")] * bool(named)
     chain += [(f"rule_{rule.number}", cases[rule]) for rule in sorted(cases, key=lambda rule: rule in named)]
     or_always = " or True" * issubclass(machine, Assigner)  # a store may change a variable's value
-    sifting = _SIFTING.format(environment=paste.environment(), or_always=or_always) if sifts else ""
+    sifting = (
+        _SIFTING.format(environment=indent(paste.environment(), "    "), or_always=or_always, registers=state)
+        if sifts
+        else ""
+    )
     source = _FRAME.format(
         sifting=indent(sifting, " " * 12),
         registers=state,
@@ -123,3 +133,21 @@ def fuse(machine: type[Machine], counts: Sequence[int], sifts: bool = False) -> 
     exec(compile(source, f"<{machine.name}>", "exec"), outside)
     loop: Loop = outside["loop"]
     return loop
+
+
+def _marking(machine: type[Machine], rule: Rule, paste: Paste, test: str) -> str:
+    """The rule, after which each value that it has made and that passes the test is marked."""
+    before, after = list[str](), list[str]()
+    for register, held in zip(machine.registers, paste.registers, strict=True) if test and rule.makes else ():
+        if type(register) in (Single, Stack) and (callable(rule.makes) or register.name in rule.makes.split()):
+            value = f"{held}[0]" if type(register) is Stack else held
+            tests = [f"type({value}) is kind", test.format(value)]
+            made = f"mark({value}, step + 1)"
+            if type(register) is Stack:
+                before.append(f"was_{held} = {held}")
+                tests, made = [held, f"{held} is not was_{held}", *tests], f"{made}, {held}[1]"
+            if callable(rule.makes):
+                tests.append(f"{register.name!r} in rule_{rule.number}.makes(before).split()")
+            after.append(f"if {' and '.join(tests)}: {held} = {made}")
+    before += [f"before = {', '.join(paste.registers)}"] * (bool(after) and callable(rule.makes))
+    return "\n".join([*before, paste.rule(rule), *after])

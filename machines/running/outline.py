@@ -3,11 +3,13 @@
 from collections.abc import Callable, Collection, Container
 from typing import Any, NamedTuple
 
+from compiler.data import Symbol
 from compiler.text.source import Span
-from machines.protocol import Rule
-from machines.values import Env
+from machines.protocol import Rule, State
+from machines.values import Closure, Env
 
 Gate = Callable[[Env | None], bool]
+Alarm = Callable[[int, State], int]  # from a step and its state: the first step that may matter, which may be that one
 
 
 class Clue(NamedTuple):
@@ -29,6 +31,12 @@ class Marking(NamedTuple):
     look: object
     mark: Callable[[Any, int], Any]
 
+    @property
+    def quick_test(self) -> str:
+        """In Python, for a value `{0}` of that kind."""
+        tests = {tuple: "len({0}) == len(look)", Symbol: "{0}.atom == look", Closure: "{0}.term is look[0]"}
+        return "{0} == look" if issubclass(self.kind, int) else tests.get(self.kind, "True")
+
 
 class Outline(NamedTuple):
     """The states that a fast path must not pass over, and what a leap must tell of the others."""
@@ -36,6 +44,7 @@ class Outline(NamedTuple):
     rules: Collection[Rule] = ()  # those with one of these next
     gate: Gate | None = None  # those whose environment this holds for
     floor: int = -1  # those with at most so many calls in progress
+    alarm: Alarm | None = None  # those where this rings; no leap asks it
     regions: tuple[Span, ...] = ()  # those whose focus, or whose newly entered function, starts in one of these
     clues: tuple[Clue, ...] = NO_CLUE  # the gate holds only where one of these does
     passed: Container[Env | None] = ()  # the gate need not be asked about these

@@ -86,7 +86,7 @@ def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHE
     at(machine, moment)
     outline = watch.outline or Outline(watch.rules)
     is_long = (moment.step >= LEAP_AFTER or has_leapt(machine)) and len(outline.rules) < len(machine.rules)
-    leaper, is_hit, first = leaper_for(machine) if is_long else None, False, moment.step
+    leaper, is_hit, first = leaper_for(machine) if is_long and not outline.alarm else None, False, moment.step
     while moment.rule and moment.step < stop and not is_hit and (moment.step == first or not METER.is_over()):
         if steps := leaper.wait(moment.state, stop - moment.step) if leaper else stop - moment.step:
             end = moment.step + steps
@@ -109,7 +109,7 @@ def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, outline: Ou
     select, test, watched = machine.select, watch.test, {None, *watch.rules}
     # Making a fused loop takes as long as many thousand steps.
     is_long = step >= FUSE_AFTER and stop - step > 8 + SHORTEST * has_leapt(machine)
-    sifts = (bool(outline.gate) or outline.floor >= 0) and not outline.is_for_leaps
+    sifts = (bool(outline.gate or outline.alarm) or outline.floor >= 0) and not outline.is_for_leaps
     faster = fused_loop(type(machine), counts, sifts) if is_long else None
     if own_loop := step >= OWN_LOOP_AFTER and stop - step > 8 and getattr(type(machine), "fused_loop", None):
         faster, sifts = own_loop, False

@@ -8,6 +8,7 @@ from itertools import chain
 from compiler.text.diagnostics import InputError
 from compiler.text.files import STANDARD_INPUT, read_source
 from machines.showing.display import Display
+from tui.cli.collector import importing
 from tui.cli.output import Exit, note, progress, say, say_json, say_table
 from tui.cli.streams import input_lines, the_terminal
 from tui.commands import execute, parse_command
@@ -88,7 +89,8 @@ def open_debugger(
         finish(execute(Interface(session), first))
     lines = [line for _, line in _commands(commands, script)]
     with the_terminal(piped_program=request.path == STANDARD_INPUT):
-        from tui.screens.app import DebuggerApp
+        with importing():
+            from tui.screens.app import DebuggerApp
 
         raise SystemExit(DebuggerApp(session, lines, first).run_to_exit_code())
 
@@ -105,7 +107,8 @@ def open_demo(name: str | None, machine: str | None, breaks: list[str], commands
     if not sys.stdout.isatty():
         return say_table(["demo", "machine", "shows"], [[demo.name, demo.machine, demo.shows] for demo in demos()])
     with the_terminal(piped_program=False):
-        from tui.screens.app import DebuggerApp
+        with importing():
+            from tui.screens.app import DebuggerApp
 
         app = DebuggerApp(lambda path, text: _for_the_screen(replace(request, path=path, text=text), breaks), commands)
         raise SystemExit(app.run_to_exit_code())

@@ -58,7 +58,7 @@ class Aside:
         except (Stuck, LimitReached):
             return None
 
-    def peek(self, env: Env | None, name: str) -> Any:
+    def peek(self, name: str, env: Env | None) -> Any:
         """A variable's value, None if there is no such variable, or UNSURE if that is not told in a few steps."""
         machine = self._machine
         value = machine.find(env, name)

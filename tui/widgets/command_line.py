@@ -13,13 +13,14 @@ from tui.commands import COMMANDS, completions
 from tui.debugger.commands.group import Command
 from tui.debugger.report import in_brief
 from tui.inert import inert
-from tui.widgets.pane import Painted
+from tui.widgets.pane import INKS, Painted
 from tui.widgets.shown import Shown
 
 
 class MessageLine(Painted):
     """It lies over the bottom of the panes, so that they hold still, and takes a few lines for a long message."""
 
+    COMPONENT_CLASSES = INKS
     MOST_LINES = 4
     text = ""
     is_error = False

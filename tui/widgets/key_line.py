@@ -5,7 +5,7 @@ from textual import events
 
 from tui.debugger.inspecting.hunt import Hunt
 from tui.exercises.quiz import Quiz
-from tui.widgets.pane import Painted
+from tui.widgets.pane import INKS, Painted
 
 # In the order that they stand, each with its rank: the lower ones get room first.
 _KEYS = [
@@ -40,6 +40,7 @@ _PRESSED = {"→": "right", "←": "left", "Esc": "escape", "Backspace": "backsp
 
 
 class KeyLine(Painted):
+    COMPONENT_CLASSES = INKS
     _places: list[tuple[int, str]] = []
 
     def lines(self, width: int, height: int) -> list[Text]:

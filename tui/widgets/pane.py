@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import cached_property
 from typing import ClassVar
 
 from rich.style import Style
@@ -19,6 +20,9 @@ from tui.widgets.shown import Shown
 
 _PARTS_OF_A_VALUE = re.compile(r"(?P<label>\b[EPL]\d+\b|Ω)|(?P<constant>(?<![\w#.(])-?\d+\b)|(?P<keyword>[λΛ]|@′?)")
 _REDEX = re.compile("⟦[^⟧]*⟧?")
+# The component classes of a widget with a background of its own. Each set is slow to match, so panes use the stage's.
+INKS = {"keyword", "constant", "comment", "punctuation", "label", "faint", "function", "parameter"}
+INKS |= {"in-work", "changed", "cursor", "marker", "alarm", "found"}
 
 
 class CommandWanted(Message):
@@ -34,10 +38,6 @@ class Painted(Widget):
     """Lines of text. A burst of steps costs one `lines` call, since `redraw` only marks them as stale."""
 
     ALLOW_SELECT = False
-    COMPONENT_CLASSES: ClassVar[set[str]] = {
-        *("keyword", "constant", "comment", "punctuation", "label", "faint", "function", "parameter"),
-        *("in-work", "changed", "cursor", "marker", "alarm", "found"),
-    }
 
     def __init__(self, ui: Shown) -> None:
         super().__init__()
@@ -59,8 +59,12 @@ class Painted(Widget):
         super().notify_style_update()
         self._lines = None
 
+    @cached_property
+    def _ink_owner(self) -> Widget:
+        return self if self.COMPONENT_CLASSES else self.query_ancestor("Stage", Widget)
+
     def ink(self, name: str) -> Style:
-        style = self.get_component_rich_style(name)
+        style = self._ink_owner.get_component_rich_style(name)
         # Only the marks that are about a background have one, or they would cover each other.
         return style if name in ("in-work", "cursor", "found") else style.without_color + Style(color=style.color)
 

@@ -14,7 +14,7 @@ from tui.debugger.inspecting.hunt import Hunt
 from tui.debugger.stopping.strides import Stride
 from tui.exercises.quiz import Quiz
 from tui.widgets.arrangement import Arranger, Column, Need, Row, candidates, register_blocks
-from tui.widgets.pane import Pane
+from tui.widgets.pane import INKS, Pane
 from tui.widgets.register_pane import RegisterPane
 from tui.widgets.rule_pane import RulePane
 from tui.widgets.shown import Shown
@@ -53,6 +53,8 @@ class _Machine:
 
 
 class Stage(Widget):
+    COMPONENT_CLASSES = INKS
+
     def __init__(self, ui: Shown) -> None:
         super().__init__()
         self._ui = ui

@@ -4,13 +4,15 @@ from rich.text import Text
 
 from tui.debugger.history.timeline import Timeline
 from tui.inert import inert
-from tui.widgets.pane import Painted
+from tui.widgets.pane import INKS, Painted
 
 _ESSENTIAL = 60  # columns for the machine, the step, the next rule and a breakpoint
 _LEAST = 36  # for the first three of those
 
 
 class StatusLine(Painted):
+    COMPONENT_CLASSES = INKS
+
     def lines(self, width: int, height: int) -> list[Text]:
         session = self.session
         if len(session.timelines) == 1:

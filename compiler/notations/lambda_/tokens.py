@@ -1,6 +1,5 @@
 """The words of λ notation. Each token knows its column, since the layout has meaning."""
 
-import re
 from collections.abc import Collection
 from itertools import islice
 
@@ -10,8 +9,7 @@ from compiler.text.scanning import Lexicon
 from compiler.text.source import Span
 
 _LAMBDAS = "λ𝜆𝛌𝝀𝝺𝞴"
-_TOKEN = re.compile(
-    rf"""\A(?P<comment_header>(?:\s*+;.*+|\s*+--.*+)++)
+_TOKEN = rf"""\A(?P<comment_header>(?:\s*+;.*+|\s*+--.*+)++)
       | \s*+(?: (?P<name>[^\W\dΛ{_LAMBDAS}](?:[^\WΛ{_LAMBDAS}]|['′?])*+)
       | (?P<number>[0-9]++)
       | (?P<opener>\(\*|/\*)
@@ -19,9 +17,7 @@ _TOKEN = re.compile(
       | (?P<sign>->|=>|==|<=|>=|:=|@['′]?|[-+*/%<>=≤≥÷→⇒≔\\Λ{_LAMBDAS}.,;()\[\]{{}}])
       | (?P<index>\#[0-9]{{1,9}})
       | (?P<string>"(?:[^"\\\n]|\\.)*+")
-      | (?P<stray>\S) | (?P<end>\Z))""",
-    re.VERBOSE,
-)
+      | (?P<stray>\S) | (?P<end>\Z))"""
 _RESERVED = {"let", "rec", "in", "where", "and"}
 _KINDS = {word: word for word in _RESERVED} | dict.fromkeys("\\" + _LAMBDAS, "λ") | {"@'": "@′"}
 _KINDS |= {"->": ".", "→": ".", "=>": ".", "⇒": ".", "≤": "<=", "≥": ">=", "÷": "/", "≔": ":="}

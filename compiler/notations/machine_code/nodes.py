@@ -10,8 +10,7 @@ from compiler.text.scanning import Lexicon
 from compiler.text.source import Span
 
 SPECIAL = r"""\s()\[\].;",:|\\▶▾▸│"""  # in a symbol, a backslash stands before each of these
-_TOKEN = re.compile(
-    rf"""(?P<otherwise>^[ │]*+;\ else\b)
+_TOKEN = rf"""(?m)(?P<otherwise>^[ │]*+;\ else\b)
       | (?P<semicolon>(?<=[\w)\]])\ ?;(?=[ ]*+(?:$|(?i:{"|".join(sorted(WORDS))})\b[ ]*+(?:$|[;(\[\])]))))
       | (?P<glue>(?<=[\w)\]]);(?=\w++(?:[;(\[\])]|[ ]*+$)|[ ][A-Z]\w*+(?:[;(\[\])]|[ ]*+$)|[ ]\w++[;(\[]))
       | (?:[^\S\n]|[:▶▾▸│])*+(?: (?P<open>[(\[]) | (?P<close>[)\]])
@@ -19,9 +18,7 @@ _TOKEN = re.compile(
       | (?P<symbol>(?:[^{SPECIAL}]|\\.)++|[,|])
       | (?P<comment>;.*+|\n) | (?P<dot>\.)
       | (?P<string>"(?:[^"\\\n]|\\.)*+")
-      | (?P<unclosed_string>".*+) | (?P<end>\\?\Z|\\$))""",
-    re.VERBOSE | re.MULTILINE,
-)
+      | (?P<unclosed_string>".*+) | (?P<end>\\?\Z|\\$))"""
 LEXICON = Lexicon(_TOKEN, WORDS, {"NIL"}, fold=str.upper)
 _BY_INDENTATION = ""
 

@@ -1,15 +1,25 @@
 """ML: the core of OCaml, without type checking."""
 
+from collections.abc import Sequence
+
 from compiler.notations.ml.library import library_source
-from compiler.notations.ml.reader import MlReading
 from compiler.notations.ml.style import ML_STYLE
 from compiler.notations.ml.tokens import LEXICON
 from compiler.notations.notation import Notation
+from compiler.notations.reading.items import Reading
+from compiler.text.diagnostics import Report
+
+
+def _read(reports: Sequence[Report]) -> Reading:
+    from compiler.notations.ml.reader import MlReading  # only a text that may be in this notation pays for the import
+
+    return MlReading(reports)
+
 
 ML = Notation(
     name="ml",
     title="ML",
-    read=MlReading,
+    read=_read,
     style=ML_STYLE,
     lexicon=LEXICON,
     suffixes=(".ml", ".ocaml"),

@@ -12,8 +12,7 @@ from compiler.text.source import Span
 _STRING = r'"(?:[^"\\]|\\(?s:.))*+"'
 _CHARACTER = r"'(?:[^'\\\n]|\\(?:[0-9]{3}|x[0-9a-fA-F]{2}|.))'"
 # Attributes count as comments, and so do the toplevel's answers in a pasted session.
-_TOKEN = re.compile(
-    rf"""\s*+(?: (?P<comment>\[@[^\]]*+\] | (?<![^\n])(?:val\ \S++|-)\ :\ .*\ =\ .*+)
+_TOKEN = rf"""\s*+(?: (?P<comment>\[@[^\]]*+\] | (?<![^\n])(?:val\ \S++|-)\ :\ .*\ =\ .*+)
       | (?P<name>(?:[A-Z]\w*+\.)*+[a-z_][\w']*+)
       | (?P<opener>\(\*)
       | (?P<quoted>\{{(?P<mark>[a-z_]*+)\|(?s:.*?)\|(?P=mark)\}})
@@ -25,9 +24,7 @@ _TOKEN = re.compile(
       | (?P<string>{_STRING})
       | (?P<character>{_CHARACTER})
       | (?P<type_variable>'[A-Za-z_][\w']*+)
-      | (?P<stray>\S) | (?P<end>\Z))""",
-    re.VERBOSE,
-)
+      | (?P<stray>\S) | (?P<end>\Z))"""
 KEYWORDS = {
     *("let", "rec", "and", "in", "fun", "function", "if", "then", "else", "begin", "end", "match", "with", "when"),
     *("as", "type", "of", "assert", "open", "try", "exception", "module", "struct", "sig", "include", "external"),

@@ -11,16 +11,13 @@ from compiler.text.diagnostics import InputError, Report, SourceError
 from compiler.text.scanning import Lexicon
 from compiler.text.source import Source, Span, make_span
 
-TOKEN = re.compile(
-    r"""\s*+(?: (?P<open>\() | (?P<close>\))
+TOKEN = r"""\s*+(?: (?P<open>\() | (?P<close>\))
       | (?P<number>[+-]?[0-9]++(?![^\s().;"]))
       | (?P<quote>')
       | (?P<symbol>[^\s().;"]++)
       | (?P<comment>;.*+) | (?P<dot>\.)
       | (?P<string>"(?:[^"\\\n]|\\.)*+")
-      | (?P<unclosed_string>".*+) | (?P<end>\Z))""",
-    re.VERBOSE,
-)
+      | (?P<unclosed_string>".*+) | (?P<end>\Z))"""
 _ONLY_CLOSERS = re.compile(r"(?:[\s)]|;.*+)*+(?:&|\Z)")
 _FRONT_MATTER = re.compile(r"\s*+---[ \t]*\n(?:.*\n)*?---[ \t]*$(?=\s*+[(;])", re.MULTILINE)
 _CLOSERS = {"(": ")", "[": "]"}

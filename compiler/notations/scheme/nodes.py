@@ -15,8 +15,7 @@ from compiler.text.scanning import Lexicon
 from compiler.text.source import Span
 
 _END = r"""(?![^\s()\[\]";])"""
-_TOKEN = re.compile(
-    rf"""\s*+(?: (?P<open>[(\[]) | (?P<close>[)\]])
+_TOKEN = rf"""\s*+(?: (?P<open>[(\[]) | (?P<close>[)\]])
       | (?P<number>[+-]?[0-9]++{_END})
       | (?P<inexact>[+-]?(?:[0-9]++/[0-9]++|(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?|(?:inf|nan)\.0){_END})
       | (?P<dot>\.{_END})
@@ -27,9 +26,7 @@ _TOKEN = re.compile(
       | (?P<unclosed_string>".*+)
       | (?P<opener>\#\|)
       | (?P<character>\#\\(?s:.)[^\s()\[\]";]*+)
-      | (?P<hash>\#[^\s()\[\]";]*+) | (?P<end>\Z))""",
-    re.VERBOSE,
-)
+      | (?P<hash>\#[^\s()\[\]";]*+) | (?P<end>\Z))"""
 _BOOLEANS = {"#t": TRUE, "#true": TRUE, "#f": FALSE, "#false": FALSE}
 _RADIX = {"#x": 16, "#b": 2, "#o": 8, "#d": 10}
 _ESCAPES = {"'": "'", "n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "\n": ""}
@@ -47,8 +44,8 @@ class SchemeNodes(NodeReader):
         super().__init__(report)
         self._dialect = dialect
         if dialect.is_rackets and "|" in report.source.plain:
-            pattern = _TOKEN.pattern.replace("(?P<symbol>", r"(?P<symbol>\|[^|\n]*+\| |")
-            self.lexicon = replace(LEXICON, pattern=re.compile(pattern, re.VERBOSE))
+            pattern = _TOKEN.replace("(?P<symbol>", r"(?P<symbol>\|[^|\n]*+\| |")
+            self.lexicon = replace(LEXICON, pattern=pattern)
 
     def symbol(self, word: str) -> tuple[Symbol, str | None]:
         word = word.replace("|", "") if self._dialect.is_rackets else word

@@ -81,7 +81,7 @@ class SchemePrinter(SexprPrinter):
             word = "=" if isinstance(last.value, int) else word
         if term.operator is Operator.LINE and type(first) is Const and first.span == term.span:
             return self.form("newline", [])
-        word, operands = _on_a_structure(term) or (word, term.operands)
+        word, operands = _as_written(term) or (word, term.operands)
         return self.form(word + " " * bool(operands), operands)
 
     def _binding(self, word: str, bindings: Sequence[tuple[str, Term]], body: Term) -> None:
@@ -106,7 +106,7 @@ class SchemePrinter(SexprPrinter):
         self.out.write(")")
 
 
-def _on_a_structure(term: Primitive) -> tuple[str, Sequence[Term]] | None:
+def _as_written(term: Primitive) -> tuple[str, Sequence[Term]] | None:
     """The procedure that the source has called, and its operands."""
     operator, first, last = term.operator, term.operands[0], term.operands[-1]
     if operator is Operator.RECORD and type(first) is Const:
@@ -114,6 +114,8 @@ def _on_a_structure(term: Primitive) -> tuple[str, Sequence[Term]] | None:
         return (f"list->{name}", [last]) if items is None else (name, items)
     if operator in (Operator.GET, Operator.IS_A) and (label := label_of(last)):
         return label + "?" * (operator is Operator.IS_A), [first]
+    if operator is Operator.FAIL and label_of(first) == '"error:"':
+        return "error", listed_terms(last) or [last]
     if operator is Operator.CHANGE and last.children():
         place, value = last.children()
         return (

@@ -1,13 +1,19 @@
 """Sifting the steps loses no hit of a breakpoint, on any machine."""
 
+from itertools import islice, pairwise
+from random import Random
+
 import pytest
 
+from generators import LIST, lispkit, text
 from machines.running import stepping
 from machines.running.leaps import leaper
-from support import DEMOS, EVERY_MACHINE, FIB, do, session_for
+from support import DEMOS, EVERY_MACHINE, FIB, do, machine_for, moments, session_for
 from tui.debugger.history import timeline
-from tui.debugger.stopping import stops
+from tui.debugger.stopping import sieve, stops
+from tui.debugger.stopping.forecasts import Length
 from tui.debugger.stopping.sieve import Sieve
+from typed_programs import ML_WITH_CHANGES, ML_WITH_EFFECTS, generated
 
 PROGRAM = f"""(LETREC (ADD (TWICE FIB 4) (LET (RARE N) (N FIB 5)))
   (FIB . {FIB})
@@ -17,6 +23,8 @@ PROGRAM = f"""(LETREC (ADD (TWICE FIB 4) (LET (RARE N) (N FIB 5)))
   (RARE2 LAMBDA (M) M))"""
 SPECS = ["if N == 4", "if N > 3 and step > 300", "if M == 6 or X == 4", "call FIB if N != 1 and N != 0", "call RARE2"]
 SPECS += ["line 6 if N == 3", "line 11", "return RARE", "return FIB if N == 4"]
+SPECS += ["if step == 333 or 700 <= step and step < 703", "if N == 2 and len(LAST) > 3", "call FIB if (ADD N 1) == 4"]
+SPECS += ["if len(LAST) == 9 and step < 900", "if len(LAST) < 2 and step > 500", "if (EQ (MUL M M) 25)"]
 
 
 def hits(machine, source, spec):
@@ -41,9 +49,21 @@ def compare(monkeypatch, machine, source, spec):
 
 @pytest.mark.parametrize("machine", EVERY_MACHINE)
 def test_the_hits_are_those_of_testing_every_step(machine, monkeypatch):
-    returns = session_for(machine, PROGRAM).machine.calls_return
-    found = [compare(monkeypatch, machine, PROGRAM, spec) for spec in SPECS if returns or "return" not in spec]
-    assert sum(map(bool, found)) >= 6
+    monkeypatch.setattr(sieve, "_WORTH_A_SLICE", 100)
+    started = session_for(machine, PROGRAM).machine
+    last = next(each for each in started.registers[::-1] if each.name != "O").name
+    specs = [spec.replace("LAST", last) for spec in SPECS if started.calls_return or "return" not in spec]
+    assert sum(bool(compare(monkeypatch, machine, PROGRAM, spec)) for spec in specs) >= 8
+
+
+@pytest.mark.parametrize("name", EVERY_MACHINE)
+def test_no_stack_grows_faster_than_it_declares(name):
+    texts = [PROGRAM, *(text(lispkit(Random(seed), LIST, 4)) for seed in range(15))]
+    texts += [generated(grammar, Random(1), 2) for grammar in (ML_WITH_CHANGES, ML_WITH_EFFECTS) if name == "cesk"]
+    for machine in (machine_for(name, each) for each in texts):
+        for register in (each for each in machine.registers if getattr(each, "growth", None)):
+            lengths = list(map(Length(machine, register).of, (each.state for each in islice(moments(machine), 1500))))
+            assert max(after - before for before, after in pairwise(lengths)) <= register.growth
 
 
 def test_an_assignment_changes_a_condition_in_the_same_environment(monkeypatch):

@@ -70,28 +70,63 @@ class CallTree:
         return self.timeline.first_where(lambda clock: clock.calls >= number, lambda: machine.calls >= number)
 
     def call(self, number: int) -> Lookup[Call]:
-        entry, machine = (yield from self.entry(number)), self.machine
-        depth, first, _, env, *_ = entry.clock.frame
-        end, has_ended, jumps = entry, False, entry.clock.jumps
-        # A continuation can bring a frame back, so the search goes from one jump to the next.
-        while not has_ended and end is not self.timeline.frontier:
-            jumps = end.clock.jumps
-            end = yield from self._end_or_jump(number, depth, first, jumps)
-            has_ended = not is_open_in(end.clock.frame, depth, first)
-            if end.clock.jumps == jumps:
-                break
-        is_left = has_ended and end.clock.jumps != jumps
-        value = at(machine, end).result(end.state) if has_ended and not is_left else None
-        return Call(number, depth, first, env, entry, end, has_ended, value)
+        entry = yield from self.entry(number)
+        return (yield from self._ended(entry, entry))
 
-    def _end_or_jump(self, number: int, depth: int, first: int, jumps: int) -> Lookup[Moment]:
-        machine = self.machine
+    def _ended(self, entry: Moment, end: Moment, has_jumped: bool = False) -> Lookup[Call]:
+        """The call of an entry. It has not ended before the second moment, which a jump may have led to."""
+        (depth, first, _, env, *_), number = entry.clock.frame, entry.clock.calls
+        # A continuation can bring a frame back, so the search goes from one jump to the next.
+        while (is_open := is_open_in(end.clock.frame, depth, first)) and end.step < self.timeline.frontier.step:
+            jumps = end.clock.jumps
+            end = yield from self._end_or_jump(number, depth, first, end)
+            has_jumped = end.clock.jumps != jumps
+        value = None if is_open or has_jumped else at(self.machine, end).result(end.state)
+        return Call(number, depth, first, env, entry, end, not is_open, value)
+
+    def _end_or_jump(self, number: int, depth: int, first: int, after: Moment) -> Lookup[Moment]:
+        machine, jumps = self.machine, after.clock.jumps
         return self.timeline.first_where(
             lambda clock: (
                 clock.jumps > jumps
                 or (clock.jumps == jumps and clock.calls >= number and not is_open_in(clock.frame, depth, first))
             ),
             lambda: machine.jumps > jumps or (machine.frame[DEPTH] <= depth and machine.frame[FIRST] != first),
+            after,
+        )
+
+    def outermost(self, levels: int, most: int) -> Lookup[list[tuple[int, Call]]]:
+        """The first calls of the first levels, each with its level. It walks along the run, and jumps over the rest."""
+        found: list[tuple[int, Call]] = []
+        entries: list[Moment] = []  # of the calls in progress
+        now, has_jumped = self.timeline.checkpoints[0], False
+        while True:
+            goes_on = levels and now.step < self.timeline.frontier.step and len(found) + len(entries) < most
+            if entries and not (
+                goes_on and len(entries) < levels and is_open_in(now.clock.frame, *entries[-1].clock.frame[:2])
+            ):
+                call = yield from self._ended(entries.pop(), now, has_jumped)
+                found.append((len(entries), call))
+                now, has_jumped = call.end, call.value is None
+            elif goes_on:
+                before, now = now.clock, (yield from self._next_event(now))
+                has_jumped = now.clock.jumps != before.jumps
+                entries += [now] * (now.clock.calls > before.calls)
+            else:
+                return sorted(found, key=lambda each: each[1].number)
+
+    def _next_event(self, moment: Moment) -> Lookup[Moment]:
+        """A call, a return or a jump."""
+        machine, clock = self.machine, moment.clock
+        calls, jumps, depth = clock.calls, clock.jumps, clock.depth
+        return self.timeline.first_where(
+            lambda then: (
+                then.calls > calls
+                or then.jumps > jumps
+                or (then.calls == calls and then.jumps == jumps and then.depth < depth)
+            ),
+            lambda: machine.calls > calls or machine.jumps > jumps or machine.frame[DEPTH] < depth,
+            moment,
         )
 
     def children(self, call: Call | None) -> Lookup[list[Call]]:

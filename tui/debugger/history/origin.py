@@ -2,19 +2,16 @@
 
 The run is replayed up to now. Whenever a rule makes something that looks like the value, that gets an identity of
 its own, even the number 1, and its step is noted. The one that ends up in the value's place is the answer. The replay
-starts a little way back, and further back each time that it finds none.
+starts a little way back, and further back each time that it finds none; `marks` lets it jump.
 """
 
 from collections.abc import Generator
-from contextlib import suppress
-from copy import copy
+from contextlib import nullcontext, suppress
+from functools import partial
 from itertools import islice
 from typing import Any
 
-from compiler.data import Int63, Symbol
-from compiler.reals import Real
-from compiler.records import Record
-from compiler.terms import Free, Primitive, subterms
+from compiler.terms import Primitive, subterms
 from compiler.text.diagnostics import InputError, count_of
 from compiler.text.source import Span
 from machines.meter import METER
@@ -22,17 +19,14 @@ from machines.protocol import Machine, State, is_built_in
 from machines.registers import Environment, Register, Stack
 from machines.running import stepping
 from machines.running.budget import Budget
+from machines.running.fusing import fused_loop
 from machines.running.leaps.leaper import leaper_for
 from machines.running.outline import Marking, Outline
 from machines.running.stepping import Moment, at
-from machines.values import Cell, Closure, Env
+from tui.debugger.history.marks import Held, Locator, distinct, look_of, marked, may_be_copied
 from tui.debugger.history.timeline import Timeline
 
-_SLICE_SECONDS, _LEAP = 0.02, 100_000
-
-
-class _Number(int):
-    """Python shares its small integers, but not those of a subclass."""
+_SLICE_SECONDS, _LEAP, _NEAR = 0.02, 100_000, 64
 
 
 def find_origin(timeline: Timeline, register: Register, index: int, budget: Budget) -> Generator[None, None, int]:
@@ -40,26 +34,34 @@ def find_origin(timeline: Timeline, register: Register, index: int, budget: Budg
     machine, now = timeline.machine, timeline.now
     if not any(rule.makes for rule in machine.rules):
         raise InputError(f"the rules of {machine.name} do not say what they make", "give them `makes=`")
-    look = look_at(timeline, register, index)
+    look, kind = look_at(timeline, register, index), type(_item(machine, register, index, now.state))
     # A leap marks the values that it makes, but not the entries of the dump.
-    is_dump = isinstance(register, Stack) and register is machine.registers[-1]
-    kind = None if is_dump else int if isinstance(look, int) else type(_item(machine, now.state, register, index))
-    distance = 64
+    may_leap = not (isinstance(register, Stack) and register is machine.registers[-1])
+    locate: Locator = partial(_item, machine, register, index)
+    distance, may_jump = _NEAR, may_be_copied(machine)
     while True:
-        start = timeline.before(max(0, now.step - distance))
-        made: list[tuple[int, Any]] = []
-        state = yield from _replay(machine, start, now.step, look, kind, made, budget)
-        value = _item(machine, state, register, index)
+        start = timeline.checkpoints[max(0, now.step - distance) // timeline.interval]
+        made, held = list[tuple[int, Any]](), list[Held]()
+        with marked(at(machine, start), start.state, look, held) if may_jump else nullcontext(start.state) as state:
+            value = locate(
+                (yield from _replay(machine, start._replace(state=state), now, look, kind, may_leap, made, budget))
+            )
         # There is only one of an operator, so it is listed for each time that it was pushed. The latest one counts.
         step = next((step for step, candidate in reversed(made) if candidate is value), 0)
         if step or start.step == 0:
             return step
-        distance = 4 * (now.step - start.step)
-        distance = now.step if 2 * distance > now.step else distance
+        distance = 8 * (now.step - start.step)
+        if holder := next((each for each in held if each.mark is value), None):
+            earlier, finder = yield from holder.at_its_making(timeline, start)
+            if look_of(finder(earlier.state)) == look:
+                distance = _NEAR if start.step - earlier.step > distance else distance
+                now, locate = earlier, finder
+                continue
+        distance = now.step if 16 * distance > now.step else distance  # so the tries that fail cost little
 
 
 def look_at(timeline: Timeline, register: Register, index: int) -> object:
-    return _look_of(_item(at(timeline.machine, timeline.now), timeline.now.state, register, index))
+    return look_of(_item(at(timeline.machine, timeline.now), register, index, timeline.now.state))
 
 
 def place_of(timeline: Timeline, look: object) -> Register | None:
@@ -71,7 +73,7 @@ def place_of(timeline: Timeline, look: object) -> Register | None:
     return None
 
 
-def _item(machine: Machine, state: State, register: Register, index: int) -> Any:
+def _item(machine: Machine, register: Register, index: int, state: State) -> Any:
     content = state[machine.registers.index(register)]
     entry = next(islice(register.entries_in(machine, state, content), index, None), None)
     if entry is None:
@@ -84,26 +86,35 @@ def _item(machine: Machine, state: State, register: Register, index: int) -> Any
 def _replay(
     machine: Machine,
     start: Moment,
-    stop: int,
+    end: Moment,
     look: object,
-    kind: type | None,
+    kind: type,
+    may_leap: bool,
     made: list[tuple[int, Any]],
     budget: Budget,
 ) -> Generator[None, None, State]:
     places = {each.name: (position, isinstance(each, Stack)) for position, each in enumerate(machine.registers)}
     selections = _selections(machine)
     state, step, leap_at = start.state, start.step, start.step + stepping.LEAP_AFTER
-    leaper = leaper_for(machine) if kind else None
+    leaper, stop = leaper_for(machine) if may_leap else None, end.step
 
     def mark(value: Any, steps: int) -> Any:
-        if _look_of(value) == look:
-            made.append((step + steps, value := _distinct(value)))
+        if look_of(value) == look:
+            made.append((step + steps, value := distinct(value)))
         return value
 
-    outline = Outline(marking=Marking(kind or object, look, mark))
+    marking = Marking(int if leaper and isinstance(look, int) else kind, look, mark)
+    outline, none = Outline(marking=marking), [0] * len(machine.rules)
+    is_long = stop - step > stepping.FUSE_AFTER and not leaper
+    loop = fused_loop(type(machine), end.counts, marks=marking.quick_test) if is_long else None
 
     def go_on() -> None:
         nonlocal state, step, leap_at
+        if loop:
+            state, fired, _, _ = loop(machine, state, none, none, stepping.UNWATCHED.test, stop - step, outline)
+            step += sum(fired)
+            if step == stop:
+                return
         if leaper and step >= leap_at and not (steps := leaper.wait(state, stop - step)):
             state, fired = leaper.leap(state, min(stop - step - 1, _LEAP), outline)
             step += sum(fired)
@@ -118,8 +129,8 @@ def _replay(
             if content is None or (is_stack and (content is before[position] or type(content) not in (tuple, list))):
                 continue
             value = content[0] if is_stack else content
-            if _look_of(value) == look and not (isinstance(rule.makes, str) and machine.focus(before) in selections):
-                made.append((step, value := _distinct(value)))
+            if look_of(value) == look and not (isinstance(rule.makes, str) and machine.focus(before) in selections):
+                made.append((step, value := distinct(value)))
                 state = (
                     *state[:position],
                     type(content)((value, content[1])) if is_stack else value,
@@ -146,23 +157,3 @@ def _selections(machine: Machine) -> set[Span]:
     """A user's one rule for all primitives may say that it always makes its result. At these places it does not."""
     terms = () if is_built_in(type(machine)) else subterms(machine.program.term)
     return {term.span for term in terms if isinstance(term, Primitive) and term.operator.takes_apart}
-
-
-def _look_of(value: Any, depth: int = 2) -> object:
-    """What is quick to see of a value, and is the same in every replay."""
-    if isinstance(value, tuple):
-        return tuple([_look_of(part, depth - 1) for part in value]) if depth else ()
-    if isinstance(value, int):
-        return value
-    if isinstance(value, Closure):
-        return value.term, _look_of(value.env)
-    return value.atom if isinstance(value, Symbol) else (value.label,) if isinstance(value, Env | Cell) else type(value)
-
-
-def _distinct(value: Any) -> Any:
-    """An equal value that is no other's object. The same constant may be loaded many times."""
-    if isinstance(value, int):
-        return Int63(value) if type(value) is Int63 else _Number(value)
-    if type(value) is Symbol:
-        return Symbol(value.text, value.atom)
-    return (*value,) if type(value) is tuple else copy(value) if isinstance(value, Free | Real | Record) else value

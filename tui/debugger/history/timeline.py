@@ -103,13 +103,18 @@ class Timeline:
         yield from self._revisit(search.hit or 0)
 
     def first_where(
-        self, holds: Callable[[Clock], bool], has_come: Callable[[], bool]
+        self, holds: Callable[[Clock], bool], has_come: Callable[[], bool], after: Moment | None = None
     ) -> Generator[None, None, Moment]:
         """The first recorded moment from which something `holds` for good, or the last one. It does not move.
 
-        `has_come` is the same question in a quicker form, asked of the machine as it runs up to there.
+        `has_come` is the same question in a quicker form, asked of the machine as it runs up to there. It is often
+        only a few steps `after` a moment that the caller has.
         """
-        end = self.frontier
+        end, watch = self.frontier, Watch(self.machine.rules, lambda *_: has_come())
+        if after and after.step < end.step:
+            near = advance(self.machine, after, min(end.step, after.step + _LOOKED_AT), watch)
+            if has_come():
+                return near
         if not holds(end.clock):
             return end
         moment = self.checkpoints[bisect_left(self.checkpoints, True, 1, key=lambda each: holds(each.clock)) - 1]
@@ -124,7 +129,7 @@ class Timeline:
             else:
                 moment, self.working_at = further, further.step
             stride = stride // 2 if has_passed else stride * 2
-        self._looked_up = advance(self.machine, moment, end.step, Watch(self.machine.rules, lambda *_: has_come()))
+        self._looked_up = advance(self.machine, moment, end.step, watch)
         return self._looked_up
 
     def before(self, step: int) -> Moment:

@@ -31,7 +31,7 @@ class Outline:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._is_curried = program.curried
-        self.hidden: set[str] = set()  # the library's
+        self.hidden: set[str] = set()  # the library's, and what a structure's definition has made
         self._global_lets: set[object] = set()
         self._global_names: set[str] = set()
         defined = {
@@ -58,6 +58,7 @@ class Outline:
             self._global_names.update(binder.params if binder is term else ())
             self._global_lets.update([(binder.span, name) for name in binder.params] if binder is not term else ())
             term, groups = binder.body, groups - 1
+        self.hidden.update(program.reading.written_out())
 
     def is_global(self, link: Env) -> bool:
         while link.function is None:

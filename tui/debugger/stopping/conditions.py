@@ -10,6 +10,7 @@ import operator
 import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from compiler.data import is_false
@@ -22,11 +23,12 @@ from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import Source
 from machines.catalogue.registry import Catalogue
 from machines.protocol import Machine, State
-from machines.registers import Register, Stack
-from machines.running.outline import NO_CLUE, Clue, Gate
+from machines.registers import Register
+from machines.running.outline import NO_CLUE, Alarm, Clue, Gate
 from machines.values import Env, LimitReached, Stuck
 from tui.debugger.aside import STEPS_TO_START, UNSURE, Aside
 from tui.debugger.inspecting.expressions import RESULT, Expression, Scope, UnknownName
+from tui.debugger.stopping.forecasts import Comparison, Glance, Length, glance_at, step_alarm
 
 _Operand = Callable[[int, State, Scope], Any]
 
@@ -37,6 +39,7 @@ _WORD = re.compile(r"[^\s()]+")
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _ON_NUMBERS = {"==": operator.eq, "=": operator.eq, "!=": operator.ne, "<>": operator.ne, **_ORDERS}
 _COMPARISONS = {*_ON_NUMBERS}
+_MIRRORED = str.maketrans("<>", "><")
 _MOST_TOKENS = 200
 _EXAMPLE = "write, say, N == 3, or len(D) > 100 and not X == 'A"
 
@@ -45,6 +48,7 @@ class Condition(NamedTuple):
     holds: Callable[[int, State, Scope], bool]
     gate: Gate | None = None  # a quick test, which is false for an environment only if the condition never holds there
     clues: tuple[Clue, ...] = NO_CLUE
+    alarm: Alarm | None = None  # it does not hold before that rings
 
 
 def parse_condition(text: str, machine: Machine, catalogue: Catalogue, aside: Aside, at_return: bool) -> Condition:
@@ -70,6 +74,8 @@ class _Parser:
         self.names = machine.program.bound_names | ({RESULT} if at_return else set())
         self._constants: dict[_Operand, Any] = {}
         self._variables: dict[_Operand, str] = {}
+        self._glances: dict[_Operand, Glance] = {}
+        self._alarms: dict[_Operand, Callable[[Comparison, int], Alarm]] = {}
 
     def condition(self, text: str) -> Condition:
         tokens = _outer_tokens(text, self.names)
@@ -90,6 +96,7 @@ class _Parser:
                 lambda step, state, scope: self._compare(sign, left(step, state, scope), right(step, state, scope)),
                 self._gate(sign, left, right),
                 self._clues(sign, left, right),
+                self._alarm(sign, left, right),
             )
         return self._alone(text, is_bracketed=[token[0] for token in tokens] == ["("])
 
@@ -104,9 +111,17 @@ class _Parser:
                     return self.condition(inner)
                 except InputError:
                     with suppress(InputError):
-                        return _holding(self._operand(text))
+                        return self._holding(text)
                     raise
-        return _holding(self._operand(text))
+        return self._holding(text)
+
+    def _holding(self, text: str) -> Condition:
+        operand = self._operand(text)
+        glance = self._glances.get(operand)
+        return Condition(
+            lambda step, state, scope: _is_true(operand(step, state, scope)),
+            glance and (lambda env: _is_true(glance(env))),
+        )
 
     def _operand(self, text: str) -> _Operand:
         machine = self.machine
@@ -118,13 +133,20 @@ class _Parser:
                 return self.aside.evaluated(scope.find(machine, text))
 
             if not (self.at_return and text == RESULT):  # which is in no environment
-                self._variables[variable] = text
+                self._variables[variable], self._glances[variable] = text, partial(self.aside.peek, text)
             return variable
         if text == "step":
-            return lambda step, state, scope: step
+            self._alarms[_the_step] = step_alarm
+            return _the_step
         found = re.fullmatch(r"len\s*\(\s*([^\s()]+)\s*\)", text)
         if found and ("len" not in self.names or any(each.name == found[1] for each in machine.registers)):
-            return _Length(machine, find_register(machine, found[1])).of
+            length = Length(machine, find_register(machine, found[1]))
+
+            def measured(step: int, state: State, scope: Scope) -> int:
+                return length.of(state)
+
+            self._alarms[measured] = length.alarm
+            return measured
         constant = None if machine.program.notation.library else self._constant(text)
         return self._expression(text) if constant is None else self._always(constant)
 
@@ -132,23 +154,34 @@ class _Parser:
         def constant(step: int, state: State, scope: Scope) -> Any:
             return value
 
-        self._constants[constant] = value
+        self._constants[constant], self._glances[constant] = value, lambda env: value
         return constant
 
     def _gate(self, sign: str, left: _Operand, right: _Operand) -> Gate | None:
-        """For a comparison of variables and constants."""
-        if not {left, right} <= {*self._variables, *self._constants}:
+        """For a comparison of what can be told at a glance."""
+        if left not in self._glances or right not in self._glances:
             return None
-        first, second, peek = self._variables.get(left), self._variables.get(right), self.aside.peek
-        constants, on_numbers = (self._constants.get(left), self._constants.get(right)), _ON_NUMBERS[sign]
+        first, second, on_numbers = self._glances[left], self._glances[right], _ON_NUMBERS[sign]
+        is_fixed, constant = right in self._constants, self._constants.get(right)
 
         def may_hold(env: Env | None) -> bool:
-            a, b = peek(env, first) if first else constants[0], peek(env, second) if second else constants[1]
+            a, b = first(env), constant if is_fixed else second(env)
             if isinstance(a, int) and isinstance(b, int):
                 return bool(on_numbers(a, b))
             return a is UNSURE or b is UNSURE or type(a) is type(b) in (tuple, Record) or self._compare(sign, a, b)
 
         return may_hold
+
+    def _alarm(self, sign: str, left: _Operand, right: _Operand) -> Alarm | None:
+        """For a comparison of the step, or of a register's length, with an integer."""
+        if left in self._constants:
+            left, right, sign = right, left, sign.translate(_MIRRORED) if sign != "<>" else sign
+        number = self._constants.get(right)
+        return (
+            self._alarms[left](_ON_NUMBERS[sign], int(number))
+            if left in self._alarms and isinstance(number, int)
+            else None
+        )
 
     def _clues(self, sign: str, left: _Operand, right: _Operand) -> tuple[Clue, ...]:
         name, number = self._variables.get(left), self._constants.get(right)
@@ -193,6 +226,8 @@ class _Parser:
                 return aside.evaluated(expression.value(scope, state, aside.writer()))
             return None
 
+        if not (self.at_return and RESULT in program.open_in) and (glance := glance_at(program, self.machine, aside)):
+            self._glances[value] = glance
         return value
 
     def _compare(self, sign: str, a: Any, b: Any) -> bool:
@@ -209,17 +244,22 @@ def _joined(join: Callable[[Any], bool], parts: list[Condition]) -> Condition:
     gates = [part.gate for part in parts if part.gate]
     has_gate = bool(gates) if join is all else len(gates) == len(parts)
     clues = [part.clues for part in parts]
+    alarms = [part.alarm for part in parts if part.alarm]
+    has_alarm, choose = (bool(alarms), max) if join is all else (len(alarms) == len(parts), min)
     return Condition(
         lambda step, state, scope: join(part.holds(step, state, scope) for part in parts),
         (lambda env: join([gate(env) for gate in gates])) if has_gate else None,
         next((each for each in clues if each != NO_CLUE), NO_CLUE) if join is all else sum(clues, ()),
+        (lambda step, state: choose([alarm(step, state) for alarm in alarms])) if has_alarm else None,
     )
 
 
-def _holding(operand: _Operand) -> Condition:
-    return Condition(
-        lambda step, state, scope: (value := operand(step, state, scope)) is not None and not is_false(value)
-    )
+def _is_true(value: Any) -> bool:
+    return value is not None and not is_false(value)
+
+
+def _the_step(step: int, state: State, scope: Scope) -> int:
+    return step
 
 
 def _between(text: str, cuts: list[re.Match[str]]) -> list[str]:
@@ -240,30 +280,3 @@ def _outer_tokens(text: str, names: Collection[str]) -> list[re.Match[str]]:
     if depth:
         raise InputError("the condition lacks a )", _EXAMPLE)
     return tokens
-
-
-class _Length:
-    """A register's length at every step. A stack is counted only down to a cell that was counted before."""
-
-    def __init__(self, machine: Machine, register: Register) -> None:
-        self._machine = machine
-        self._register = register
-        self._position = machine.registers.index(register)
-        self._cells: list[Any] = []  # of the stack last measured, bottom first
-        self._heights: dict[int, int] = {}
-
-    def of(self, step: int, state: State, scope: Scope) -> int:
-        content = state[self._position]
-        if not isinstance(self._register, Stack):
-            return sum(1 for _ in self._register.entries_in(self._machine, state, content))
-        new = []
-        while content is not None and id(content) not in self._heights:
-            new.append(content)
-            content = content[1]
-        shared = self._heights.get(id(content), 0)
-        while len(self._cells) > shared:
-            del self._heights[id(self._cells.pop())]
-        for cell in reversed(new):
-            self._cells.append(cell)
-            self._heights[id(cell)] = len(self._cells)
-        return len(self._cells)

@@ -1,6 +1,7 @@
 """A prefilter: a quick look at each step, which finds where a breakpoint may fire. Only there is it really tested.
 
-A condition on variables can change only with the environment, so that is asked once for each.
+A condition on variables can change only with the environment, so that is asked once for each. One on the step, or
+on a length, is asked again only when it may have come to hold.
 """
 
 from collections.abc import Sequence
@@ -11,13 +12,13 @@ from machines.frames import DEPTH
 from machines.protocol import Machine, Rule, State
 from machines.running.budget import Budget
 from machines.running.leaps.leaper import has_leapt
-from machines.running.outline import NO_CLUE, Clue, Gate, Outline
+from machines.running.outline import NO_CLUE, Alarm, Clue, Gate, Outline
 from machines.running.stepping import Moment, Watch, at
 from machines.values import Cell, Env
 from tui.debugger.stopping.breakpoints import Armed
 from tui.debugger.stopping.triggers import Line, OfFunction, Return, Trigger
 
-_MOST_REMEMBERED = 2000
+_MOST_REMEMBERED, _WORTH_A_SLICE = 2000, 5000
 
 
 class Sieve:
@@ -29,7 +30,7 @@ class Sieve:
         self._store = machine.store
         self._triggers: list[Trigger] = []  # that look at each step
         self._rules: set[Rule] = set()
-        gates = []
+        gates, alarms = [], []
         for armed in breakpoints:
             trigger, gate = armed.trigger, _gate_of(armed)
             if gate and isinstance(trigger, Return):  # it fires in another environment than it sees
@@ -37,11 +38,13 @@ class Sieve:
                 self._triggers.append(trigger)
             elif gate:
                 gates.append(gate)
+            elif armed.condition and armed.condition.alarm and trigger is None:
+                alarms.append(armed.condition.alarm)
             elif trigger and len(armed.rules) == len(machine.rules):
                 self._triggers.append(trigger)
             else:
                 self._rules.update(armed.rules)
-        self._gate = _either(gates)
+        self._gate, self._alarm = _either(gates), _earliest(alarms)
         self._outline = Outline(
             self._rules,
             # A leap that keeps out of a call's environment does not pass its return either.
@@ -51,7 +54,7 @@ class Sieve:
             clues=tuple(clue for armed in breakpoints if _gate_of(armed) for clue in _clues_of(armed)),
             is_for_leaps=bool(self._triggers),
         )
-        self.is_useful = bool(self._gate or self._triggers or floor >= 0) and len(self._rules) < len(machine.rules)
+        self.is_useful = bool(gates or alarms or self._triggers or floor >= 0) and len(self._rules) < len(machine.rules)
 
     def advance(self, moment: Moment, stop: int, budget: Budget) -> tuple[Moment, bool]:
         """One slice, and whether it has ended at a step that was caught."""
@@ -78,7 +81,9 @@ class Sieve:
 
     def _slice(self, moment: Moment, stop: int, budget: Budget, gate: Gate | None) -> tuple[Moment, bool]:
         machine, rules, triggers, floor = self._machine, self._rules, self._triggers, self._floor
-        passed, is_caught = self._passed, False
+        passed, is_caught, alarm = self._passed, False, self._alarm
+        if alarm and (wake := alarm(moment.step, moment.state)) - moment.step > _WORTH_A_SLICE:
+            alarm, stop = None, min(stop, wake - 1)
 
         def asked_once(env: Env | None) -> bool:
             if machine.store is not self._store:
@@ -98,17 +103,25 @@ class Sieve:
             is_caught = rule in rules or machine.frame[DEPTH] <= floor
             for trigger in triggers:
                 is_caught |= trigger.may_be_due(state)
+            is_caught = is_caught or (alarm is not None and alarm(step, state) <= step)
             is_caught = is_caught or (gate is not None and asked_once(machine.environment(state)))
             return is_caught
 
-        outline = self._outline
+        outline = self._outline._replace(alarm=alarm)
         if gate and not triggers and not has_leapt(machine):  # a leap meets each environment only once anyway
             outline = outline._replace(gate=asked_once, passed=() if isinstance(machine, Assigner) else passed)
-        return budget.advance(machine, moment, stop, Watch(frozenset(machine.rules), test, outline)), is_caught
+        watched = machine.rules if gate or alarm or triggers or floor >= 0 else rules
+        return budget.advance(machine, moment, stop, Watch(frozenset(watched), test, outline)), is_caught
 
 
 def _either(gates: Sequence[Gate]) -> Gate | None:
     return (lambda env: any(gate(env) for gate in gates)) if len(gates) > 1 else gates[0] if gates else None
+
+
+def _earliest(alarms: Sequence[Alarm]) -> Alarm | None:
+    if len(alarms) > 1:
+        return lambda step, state: min(alarm(step, state) for alarm in alarms)
+    return alarms[0] if alarms else None
 
 
 def _gate_of(armed: Armed) -> Gate | None:
