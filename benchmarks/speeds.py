@@ -80,7 +80,7 @@ def other_machines() -> Iterator[Measure]:
                 command = [sys.executable, "-c", _THEN, name, *size]
                 # They take turns, since even a ratio to the baseline moves with the computer's load.
                 released = partial(subprocess.check_output, command, cwd=second if is_for_scripts else first)
-                turns = [(_speed(start, runs=1), float(released())) for _ in range(5)]
+                turns = [(_speed(start, runs=1), float(released())) for _ in range(7)]
                 speed, then = map(median, zip(*turns, strict=True))
                 target = 0.6 if is_for_scripts else 0.3
                 yield _speed_of(f"`continue` on `{name}`; the must is the release's", speed, round(then, 3), target)

@@ -167,6 +167,8 @@ class Heap:
 
     def bound_in(self, env: Env, name: str) -> Any:
         """One of the `bindings`. Conditions ask at each call, so a machine may have a quicker way."""
+        if type(self).bindings is Heap.bindings and name == env.names[0]:
+            return self.content(env.value)
         for bound, value in self.bindings(env):
             if bound == name:
                 return value

@@ -8,7 +8,7 @@ ends sooner, and the budget then reads the keys and checks the memory.
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial, wraps
-from itertools import chain
+from itertools import repeat
 from math import inf
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -60,17 +60,18 @@ class Meter:
         if self.on_cut:
             self.on_cut()
 
-    def steps(self, first: int, stop: int) -> Iterator[int]:
-        """`range`, which ends when the slice does, at no cost for each step."""
-        return chain.from_iterable(self._stretches(first, stop))
+    def stretches(self, first: int, stop: int, is_counted: bool) -> Iterator[tuple[Any, int]]:
+        """The turns of a loop that ends when the slice does, some at a time, each with the number of its last step.
 
-    def _stretches(self, first: int, stop: int) -> Iterator[Iterator[int]]:
+        Counted turns are the steps' numbers. The others cost less, and `__length_hint__` tells how many are left.
+        """
         for start in range(first, stop, _STRETCH):
             if self.is_over():
                 return
-            stretch = iter(range(start, min(stop, start + _STRETCH)))
-            self.on_cut = partial(deque, stretch, 0)
-            yield stretch
+            end = min(stop, start + _STRETCH)
+            turns = iter(range(start, end)) if is_counted else repeat(None, end - start)
+            self.on_cut = partial(deque, turns, 0)
+            yield turns, end - 1
 
 
 METER = Meter()

@@ -54,3 +54,10 @@ def test_every_link_leads_somewhere():
     for page in PAGES:
         targets = re.findall(r"\]\(([^)#]+)[^)]*\)", re.sub(r"`[^`]*`", "", page.read_text()))
         assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_link_to_a_section_finds_its_heading():
+    for page in PAGES:
+        for target, section in re.findall(r"\]\(([\w./-]*)#([\w-]+)\)", page.read_text()):
+            headings = re.findall(r"^#+ (.*)", (page.parent / (target or page.name)).read_text(), re.MULTILINE)
+            assert section in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], page

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from compiler.data import EXITED, UNDEFINED
 from compiler.operators import DEEP, KEEPING, OUTPUT, Operator
-from compiler.program import Feature
+from compiler.program import Feature, Program
 from compiler.records import Record
 from compiler.terms import (
     Apply,
@@ -49,7 +49,7 @@ from machines.builtin.cesk_store import (
 from machines.frames import DEPTH, NO_CALL
 from machines.operations.structures import changed_copy, snapshots
 from machines.output import printed_text
-from machines.primitives import not_a_function, operate, uncaught
+from machines.primitives import OPERATIONS, not_a_function, operate, uncaught
 from machines.protocol import Machine, Rule, State, rule
 from machines.registers import Output, Printed, Single, Stack
 from machines.values import Closure, Delayed, Env, LimitReached, Reference, Stuck, Unsupported
@@ -71,6 +71,7 @@ def _link(env: Any, index: int) -> Any:
 class Cesk(Machine):
     """Felleisen and Friedman's machine with a store: assignment, continuations and output."""
 
+    __slots__ = ("_ever_assigned",)
     name = "cesk"
     knows_truth = keeps_frames = True
     registers = (
@@ -115,6 +116,10 @@ class Cesk(Machine):
         **Cek.signs,
     }
 
+    def __init__(self, program: Program) -> None:
+        super().__init__(program)
+        self._ever_assigned: set[str] = set()  # any other variable has its first value, which is quicker to get
+
     def start(self) -> State:
         self.store = self.store or Store()
         return self.program.nameless, None, Store(), None, Printed()
@@ -126,12 +131,14 @@ class Cesk(Machine):
 
     def select(self, state: State) -> Rule | None:
         c, _, s, k, _ = state
-        if type(c) in _EVALUATES:
-            if type(c) is Var:
+        if (form := type(c)) in _EVALUATES:  # the commonest rules are named, since that is quicker than a table
+            if form is Var:
                 return self.var
-            if type(c) is Const:
+            if form is Primitive:
+                return self.prim
+            if form is Const:
                 return self.const
-            return self.prim if type(c) is Primitive else self.rules[_EVALUATES[type(c)].number]
+            return self.app if form is Apply else self.test if form is If else self.rules[_EVALUATES[form].number]
         if k is None:
             return self.next_item if s.later else None
         kind, term, _, _, held = k[0]
@@ -141,7 +148,7 @@ class Cesk(Machine):
             return self.rules[_EFFECTS[term.operator].number] if term.operator in _EFFECTS else self.delta
         if kind is Fun:
             return self.throw if type(held) is Continuation else self.call
-        return self.rules[_RESUMES[kind].number]
+        return self.arg if kind is Arg else self.branch if kind is Test else self.rules[_RESUMES[kind].number]
 
     def _give(self, value: Any, s: Store, k: Any, o: Printed) -> State:
         """A value needs no environment. Any call since the top frame was pushed is over."""
@@ -165,6 +172,7 @@ class Cesk(Machine):
         return self._give(self.program.style.nothing, s, None, o)
 
     def _assigned(self, s: Store, link: Env, value: Any, roots: list[Any]) -> Store:
+        self._ever_assigned.add(link.names[0])
         self.set_store(s := s.with_value(link, value, [*roots, self.frame]))
         return s
 
@@ -183,7 +191,7 @@ class Cesk(Machine):
     def var(self, state: State) -> State:
         c, e, s, k, o = state
         link = _link(e, c.index) if c.index else e
-        value = s.assigned.get(link.label, link.value)
+        value = s.assigned.get(link.label, link.value) if c.name in self._ever_assigned else link.value
         if value is UNDEFINED:
             return self._fail(Stuck("{0} is used before its definition has given it a value", c.name), c, s, k, o)
         return self._give(value, s, k, o)
@@ -374,7 +382,9 @@ class Cesk(Machine):
     def delta(self, state: State) -> State:
         w, _, s, ((_, term, _, _, held), k), o = state
         try:
-            if s.changed is not UNCHANGED or (type(w) is not int and term.operator in DEEP):
+            if type(w) is int and held and type(held[0]) is int:
+                value = OPERATIONS[term.operator](held[0], w)
+            elif s.changed is not UNCHANGED or (type(w) is not int and term.operator in DEEP):
                 value = operate(term, *self._as_they_are(term.general or term.operator, [*held, w], s))
             else:
                 value = operate(term, held[0], w) if held else operate(term, w)
@@ -617,6 +627,9 @@ class Cesk(Machine):
 
     def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
         yield env.names[0], self._value_at(env)
+
+    def bound_in(self, env: Env, name: str) -> Any:
+        return self._value_at(env)
 
     def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
         yield env.names[0], Stored(name_of(env), self._value_at(env))

@@ -17,7 +17,7 @@ from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rul
 from machines.registers import Code, Environment, Stack
 from machines.values import Closure
 
-_add = OPERATIONS[Operator.ADD]
+_ADD = Operator.ADD
 
 
 class Return(NamedTuple):
@@ -57,7 +57,7 @@ class Modern(CompiledMachine):
         return self.code, None, None
 
     def select(self, state: State) -> Rule | None:
-        c = state[0]
+        c, _, _ = state
         return None if c is None else self.by_name[c.op]
 
     @rule(
@@ -126,7 +126,7 @@ class Modern(CompiledMachine):
     )
     def add(self, state: State) -> State:
         c, e, (n, (m, s)) = state
-        return c.next, e, (_add(n, m), s)
+        return c.next, e, (OPERATIONS[_ADD](n, m), s)
 
     @rule(
         "Prim",

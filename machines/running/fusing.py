@@ -15,6 +15,7 @@ An exception that they do not raise too is reported as a fault. A machine that i
 """
 
 from collections.abc import Callable, Sequence
+from operator import add
 from textwrap import indent
 from typing import Any
 
@@ -36,7 +37,7 @@ _FRAME = """
 def loop(self, state, counts, watched, test, stop, outline):
     fired, is_hit = object(), False
     {registers} = state
-    {counts} = counts
+    {counts} = none = [0] * len(counts)
     {watched} = watched
     {rules} = self.rules
     {members}
@@ -45,17 +46,23 @@ def loop(self, state, counts, watched, test, stop, outline):
     kind, look, mark = outline.marking or (None, None, None)
     seen = fired
     try:
-        for step in steps(sum(counts), stop):
+        for turns, last in stretches(sum(counts), stop, {is_counted}):
+            # Python makes no new object for a number up to 256, so each stretch counts from 0.
+            counts, ({counts}), left = [*map(add, counts, ({counts}))], none, turns.__length_hint__
+            for step in turns:
 {sifting}
 {select}
 {cases}
+                else:
+                    break
             else:
-                break
+                continue
+            break
     except Hit:
         is_hit = True
     except Exception as failure:
-        return ({registers}), [{counts}], False, failure
-    return ({registers}), [{counts}], is_hit, None
+        return ({registers}), [*map(add, counts, ({counts}))], False, failure
+    return ({registers}), [*map(add, counts, ({counts}))], is_hit, None
 """
 _SIFTING = """\
 if gate:
@@ -69,7 +76,7 @@ if step >= wake and (wake := alarm(step, ({registers}))) <= step:
 if floor >= 0 and self.frame[0] <= floor:
     break"""
 _CASE = """\
-if watched_{number} and test(step, ({registers}), rule_{number}):
+if watched_{number} and test({step}, ({registers}), rule_{number}):
     raise Hit
 {body}
 count_{number} += 1"""
@@ -102,11 +109,16 @@ def made_loop(machine: type[Machine]) -> Loop | None:
 
 
 def fuse(machine: type[Machine], counts: Sequence[int], sifts: bool = False, marks: str = "") -> Loop:
-    outside: dict[str, Any] = {"steps": METER.steps, "Hit": _Hit, "Env": Env}
+    outside: dict[str, Any] = {"stretches": METER.stretches, "Hit": _Hit, "Env": Env, "add": add}
     paste = Paste(machine, outside)
     state = "".join(f"{register}, " for register in paste.registers)
     cases = {
-        rule: _CASE.format(number=rule.number, registers=state, body=_marking(machine, rule, paste, marks))
+        rule: _CASE.format(
+            step="step" if sifts or marks else "last - left()",
+            number=rule.number,
+            registers=state,
+            body=_marking(machine, rule, paste, marks),
+        )
         for rule in sorted(machine.rules, key=lambda rule: -counts[rule.number])
     }
     # The rules that select names come last: it may never give them in another way.
@@ -120,11 +132,12 @@ def fuse(machine: type[Machine], counts: Sequence[int], sifts: bool = False, mar
         else ""
     )
     source = _FRAME.format(
-        sifting=indent(sifting, " " * 12),
+        sifting=indent(sifting, " " * 16),
+        is_counted=bool(sifts or marks),
         registers=state,
         members="; ".join(f"self_{name} = self.{name}" for name in paste.members),
-        select=indent(select, " " * 12),
-        cases=indent("el".join(f"if chosen is {name}:\n{indent(case, '    ')}\n" for name, case in chain), " " * 12),
+        select=indent(select, " " * 16),
+        cases=indent("el".join(f"if chosen is {name}:\n{indent(case, '    ')}\n" for name, case in chain), " " * 16),
         **{
             plural: "".join(f"{word}_{rule.number}, " for rule in machine.rules)
             for plural, word in (("counts", "count"), ("watched", "watched"), ("rules", "rule"))

@@ -8,8 +8,30 @@ from dataclasses import fields, is_dataclass
 from textwrap import dedent
 from typing import Any
 
+from compiler.data import FALSE, TRUE
+from compiler.operators import Operator
 from machines.protocol import Machine, Rule
 from machines.registers import Environment
+from machines.values import Cell
+
+_SHORTCUTS: dict[object, str] = {
+    Machine.takes_else: "False if {0} is TRUE else True if {0} is FALSE else {call}({0})",
+    Machine.lookup: "found if not {1} and type(found := {0}.value) is not Cell else {call}({0}, {1})",
+}
+_SMALL_SUMS = (
+    "({1} - {2} if {0} is SUB else {1} + {2} if {0} is ADD else (TRUE if {1} <= {2} else FALSE) if {0} is LEQ"
+    " else {call}[{0}]({1}, {2}))"
+    " if type({1}) is int and type({2}) is int and 0 <= {1} and {1} < 2**29 and 0 <= {2} and {2} < 2**29"
+    " else {call}[{0}]({1}, {2})"
+)
+_IN_SHORTCUTS = {
+    "TRUE": TRUE,
+    "FALSE": FALSE,
+    "Cell": Cell,
+    "ADD": Operator.ADD,
+    "SUB": Operator.SUB,
+    "LEQ": Operator.LEQ,
+}
 
 
 class CannotPaste(Exception):
@@ -120,6 +142,8 @@ class Paste(ast.NodeTransformer):
 
     def visit_Call(self, node: ast.Call) -> Any:
         """Calling a record's class takes twice as long as making the record."""
+        if shortcut := self._shortcut(node):
+            return ast.Name(shortcut)
         is_global = isinstance(node.func, ast.Name) and node.func.id not in self._locals
         kind = self._known.get(ast.unparse(node.func)) if is_global and not node.keywords else None
         arguments = ", ".join(map(ast.unparse, node.args))
@@ -131,6 +155,21 @@ class Paste(ast.NodeTransformer):
                 maker = ast.Name(self._kept("make", _maker(kind)))
                 return ast.Call(maker, [self.visit(each) for each in node.args], [])
         return self.generic_visit(node)
+
+    def _shortcut(self, call: ast.Call) -> str | None:
+        """For the few calls that most steps make: their usual case in line."""
+        function, operands = call.func, list(call.args)
+        if isinstance(function, ast.Subscript) and _is_name(function.value, "OPERATIONS") and len(operands) == 2:
+            template, operands = _SMALL_SUMS, [function.slice, *operands]
+        elif (template := _SHORTCUTS.get(self._member(function), "")) == "":
+            return None
+        callee = self._written(function.value if isinstance(function, ast.Subscript) else function)
+        texts = [self._written(each) for each in operands]
+        names = [text if text.isidentifier() else f"operand_{at}" for at, text in enumerate(texts)]
+        pairs = zip(names, texts, strict=True)
+        bound = "".join(f"({name} := {text}) is {name} and " for name, text in pairs if name != text)
+        self._outside.update(_IN_SHORTCUTS)
+        return f"({bound}({template.format(*names, call=callee)}))"
 
     def visit_Name(self, node: ast.Name) -> Any:
         """Each function keeps its own meaning of a name."""

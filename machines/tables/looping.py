@@ -64,8 +64,17 @@ def fused_loop(engine: Engine, counts: Sequence[int]) -> Callable[..., Any] | No
         "machine, made = run.machine, []",
         "run.made = made",
         "try:",
-        f"    for step in {constant(METER.steps)}(sum(counts), stop):",
-        *_indented([*finding, *cases], 2),
+        f"    for turns, last in {constant(METER.stretches)}(sum(counts), stop, False):",
+        *_indented(
+            [
+                "left = turns.__length_hint__",
+                "for _ in turns:",
+                *_indented([*finding, *cases]),
+                "else: continue",
+                "break",
+            ],
+            2,
+        ),
         f"except {constant((Stuck, LimitReached, Costly, RecursionError))}:",
         "    pass",
         f"return ({state}), [{own_counts}], is_hit",
@@ -108,7 +117,7 @@ def _firing(engine: Engine, compiled: Compiled, registers: list[str], results: l
         commit = f"{engine.compiler.constant(leave)}(run.machine, {registers[dump or 0]})"
         commit = commit if dump is not None else f"machine.frame = machine.frame[{CALLER}] or machine.frame"
     return [
-        f"if w{compiled.number} and (is_hit := ask(step, {state}, {line}, {after}, {made})): break",
+        f"if w{compiled.number} and (is_hit := ask(last - left(), {state}, {line}, {after}, {made})): break",
         *([commit] if is_recorded else [f"if made: {commit}"] if made == "made" else []),
         *([" = ".join(", ".join(side) for side in zip(*changed, strict=True))] if changed else []),
         f"n{compiled.number} += 1",

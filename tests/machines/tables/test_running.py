@@ -76,16 +76,18 @@ def test_the_slips_of_the_printed_semcd_are_found(old, new):
 
 
 @pytest.mark.parametrize("name", ["tail-secd", "zam", "ck", "sestoft", "kn", "cam"])
-def test_small_changes_that_show_on_the_cases_are_found(name):
+def test_small_changes_that_show_on_the_cases_are_found(name, monkeypatch):
+    monkeypatch.setattr("machines.tables.engine.MAX_FUEL", 20_000)  # some changes make a function endless
+
     def endings(kind):
-        return [run(kind(each), Budget(Limits(3000, 0))).result for each in programs]
+        return (run(kind(each), Budget(Limits(3000, 0))).result for each in programs)
 
     programs = [program(case["source"]) for case in cases("tables.jsonl") if case["table"].endswith(name)]
-    right, found = endings(table(text_of(name))), []
+    right, found = list(endings(table(text_of(name)))), []
     for seed in range(12):
         try:
             kind = table(changed(text_of(name), seed))
-            is_different = endings(kind) != right
+            is_different = any(ending != wanted for ending, wanted in zip(endings(kind), right, strict=True))
         except InputError:
             continue
         found += [Trial(kind, Catalogue(), True).findings(0)[0].kind != "unused"] if is_different else []

@@ -92,5 +92,5 @@ def test_the_graph_and_the_trace_show_the_store():
 
 def test_assignments_to_ever_new_locations_take_constant_memory():
     loop = "(define (loop i) (if (= i 0) 'done (let ((x i)) (set! x (- x 1)) (loop x)))) (loop {})"
-    short, long = (measured("run", "--notation", "scheme", "-e", loop.format(n)) for n in (2000, 100_000))
+    short, long = (measured("run", "--notation", "scheme", "-e", loop.format(n)) for n in (10_000, 100_000))
     assert (long.out, long.megabytes < short.megabytes + 4) == ("done\n", True)

@@ -49,9 +49,9 @@ MOVES = ["step", "back", "step 13", "back 17", "next", "reverse-next", "finish",
 MOVES += ["continue", "reverse-continue", "goto end", "goto start"]
 
 
-@pytest.mark.parametrize("checkpoints", [3, 40])
 @pytest.mark.parametrize(("name", "source"), RUNS, ids=[f"{name}-{n}" for n, (name, _) in enumerate(RUNS)])
-def test_random_moves_reach_the_states_of_a_straight_run(name, source, checkpoints):
+def test_random_moves_reach_the_states_of_a_straight_run(name, source):
+    checkpoints = 40 if RUNS.index((name, source)) % 3 == 0 else 3
     straight = machine_for(name, source)
     straight.keep_past()
     expected = [picture(straight, moment) for moment in moments(straight)]

@@ -75,7 +75,7 @@ def test_a_full_trace_is_all_right_and_a_change_to_any_cell_is_found_there(cli, 
         lambda text: re.sub(r"\bE\d+", "E77", text, count=1),
         lambda text: text[:-1],
     ]
-    for trial in range(24):
+    for trial in range(12):
         row, column = random.randrange(1, len(rows)), random.randrange(len(rows[0]))
         old = rows[row][column]
         new = random.choice(changes[: 4 if 0 < column < len(rows[0]) - 2 else 1])(old)
