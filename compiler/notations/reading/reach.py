@@ -122,10 +122,6 @@ class Reach:
         return {key: position for position, key in sorted(found, key=lambda each: -each[0])}
 
     @cached_property
-    def stateful(self) -> Since:
-        return self._spread((position, key) for key, position in self.state.items())
-
-    @cached_property
     def shared(self) -> Since:
         """The variables that must be worked out only once: for their state, their output, or their cost."""
         lengths: dict[Key, int] = {}
