@@ -13,6 +13,14 @@ from pathlib import Path
 from benchmarks.terminal import terminal
 
 ROOT = Path(__file__).parents[1]
+DOWN = "\x1b[B"
+
+
+def check_files(packages: Path) -> None:
+    """Libraries, tables and styles are read only when they are needed, so no one run misses them all."""
+    tracked = subprocess.check_output(["git", "ls-files", "compiler", "machines", "tui"], cwd=ROOT, text=True)
+    if missing := [name for name in tracked.splitlines() if not (packages / name).exists()]:
+        sys.exit(f"the installed copy lacks {', '.join(missing)}")
 
 
 def check(how: str, folder: Path) -> None:
@@ -22,10 +30,11 @@ def check(how: str, folder: Path) -> None:
         (wanted,) = map(str, folder.glob("*.whl"))
     venv.create(folder / "venv", with_pip=True)
     subprocess.run([folder / "venv/bin/pip", "install", "-q", wanted], check=True)
+    check_files(next(folder.glob("venv/lib/*/site-packages")))
     command = str(folder / "venv/bin/secd-tui")
     with contextlib.chdir(folder), terminal([command]) as screen:
-        screen.wait_for("choose a demo")
-        screen.send("\r")
+        screen.wait_for("type a term")
+        screen.send(f"{DOWN}\r")
         screen.wait_for("step 0")
         screen.send("c")
         screen.wait_for("halted")
