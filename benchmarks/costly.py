@@ -16,7 +16,7 @@ from tui.debugger.session import Session
 _FRAME = """
 (define (spin n) (if (= n 0) 0 (spin (- n 1))))
 (define (power f x n) (if (= n 0) x (power f (f x) (- n 1))))
-(define (loop x y kept) (let ((made {costly})) (if (procedure? made) 0 (loop x y {kept}))))
+(define (loop x y kept) (let ((made {costly})) (if (procedure? made) 0 (loop {next_x} y {kept}))))
 (let ((x {x}) (y {y})) (if (= (spin {cheap}) 0) (loop x y '()) 0))
 """
 _TEXT, _NUMBER = '(power (lambda (s) (string-append s s)) "ab" 19)', "(power (lambda (n) (* n n)) 3 {})"
@@ -38,7 +38,8 @@ def program(kind: str, machine: str, keeps: bool = False) -> str:
     """By name the cheap loop takes quadratic time, so it is shorter there."""
     costly, x, y = KINDS[kind]
     cheap = {"krivine": 200, "beta": 1000}.get(machine, 10_000)
-    return _FRAME.format(costly=costly, x=x, y=y, cheap=cheap, kept="(cons made kept)" if keeps else "kept")
+    next_x, kept = "(+ x 2)" if "(+ x 1)" in costly else "x", "(cons made kept)" if keeps else "kept"
+    return _FRAME.format(costly=costly, x=x, y=y, cheap=cheap, next_x=next_x, kept=kept)
 
 
 def _longest_wait(kind: str, machine: str) -> float:

@@ -78,12 +78,13 @@ METER = Meter()
 
 
 def costly(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    """It pays. And it keeps its last slow result, since a slice ends by trying the rule that the next begins with."""
+    """It pays. And it keeps its last slow result, since a slice ends by trying the rule that the next begins with,
+    and the screen replays the last few steps."""
     last: list[Any] = [None, None, None]
 
     @wraps(operation)
     def paying(a: Any, b: Any) -> Any:
-        if last[0] is a and last[1] is b:
+        if _is_same(last[0], a) and _is_same(last[1], b):
             return last[2]
         started = perf_counter()
         result = operation(a, b)
@@ -92,3 +93,8 @@ def costly(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
         return result
 
     return paying
+
+
+def _is_same(a: object, b: object) -> bool:
+    """A replay makes its integers anew, and they are quick to compare."""
+    return a is b or (type(a) is type(b) is int and a == b)

@@ -14,7 +14,7 @@ from machines.running.stepping import UNWATCHED, Moment, Watch, advance
 from machines.values import LimitReached
 
 SIDE_STEPS = 200_000
-_SLICE_SECONDS, _COSTLY_SIDE_SECONDS = 0.01, 0.3
+_SLICE_SECONDS, _COSTLY_SIDE_SECONDS, _SECONDS_A_CHEAP_STEP = 0.01, 0.3, 3e-6
 
 
 class Limits(NamedTuple):
@@ -32,6 +32,7 @@ class Budget:
         self.spent = 0
         self._report = report
         self.was_cut = False  # the last slice, by the meter
+        self.was_costly = False  # it worked on large values, and was slow for that
         self._slice = 16
         self._costly_seconds = inf  # that may still go into slices with costly primitives
         self._next_check = time.perf_counter() + _SLICE_SECONDS
@@ -46,8 +47,10 @@ class Budget:
             self.was_cut = METER.is_over()
         finally:
             METER.stop(outer)
-        took = time.perf_counter() - started
-        self._costly_seconds -= took * (METER.payments != payments)
+        took, has_paid = time.perf_counter() - started, METER.payments != payments
+        self._costly_seconds -= took * has_paid
+        is_slow = took > _SLICE_SECONDS / 4 + (reached.step - moment.step) * _SECONDS_A_CHEAP_STEP
+        self.was_costly = has_paid and (self.was_cut or is_slow)
         if self.was_cut:
             self._slice, self._next_check = max(1, (reached.step - moment.step) // 2), 0
         elif took < _SLICE_SECONDS / 2 and reached.step - moment.step == self._slice:

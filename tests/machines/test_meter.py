@@ -3,6 +3,7 @@
 import sys
 from itertools import count
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 
@@ -15,6 +16,8 @@ from machines.running import stepping
 from machines.running.budget import Budget, Limits
 from machines.running.stepping import advance, begin
 from support import EVERY_MACHINE, FIB, machine_for, picture, said, session_for
+from tui.commands import execute
+from tui.debugger.interface import Interface
 
 
 def tick_at_each_look(monkeypatch, seconds):
@@ -38,6 +41,24 @@ def test_a_slice_holds_few_costly_steps_after_many_cheap_ones(name, kind, monkey
         moment = budget.advance(machine, moment, sys.maxsize)
         paid.append(meter.METER.payments - before)
     assert (max(paid) <= 12, paid.count(0) > 5) == (True, True)
+
+
+def test_drawing_replays_few_costly_steps_though_no_slice_was_cut(monkeypatch):
+    """Here only a payment takes time, and a slice soon has the right size for them."""
+    clock = SimpleNamespace(perf_counter=lambda: meter.METER.payments * 0.001)
+    for module in (meter, stepping):
+        monkeypatch.setattr(module, "perf_counter", clock.perf_counter)
+    monkeypatch.setattr("machines.running.budget.time", clock)
+    session, replayed = session_for("secd", costly.program("equal?", "secd")), []
+    for _ in range(3):
+        running, first = execute(Interface(session), "continue"), meter.METER.payments
+        while meter.METER.payments < first + 70:
+            next(running)
+        running.close()
+        before = meter.METER.payments
+        session.timeline.recent()
+        replayed.append(meter.METER.payments - before)
+    assert max(replayed) < 20
 
 
 @pytest.mark.parametrize("name", EVERY_MACHINE)

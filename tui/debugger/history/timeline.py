@@ -7,7 +7,6 @@ from collections.abc import Callable, Generator, Iterator
 from typing import Protocol
 
 from machines.heap import Clock
-from machines.meter import METER
 from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
 from machines.running.forgetting import forget_all_but
@@ -218,9 +217,9 @@ class Timeline:
     def _slice(self, moment: Moment, stop: int, budget: Budget, search: Search | None = None) -> Moment:
         next_checkpoint = len(self.checkpoints) * self.interval
         stop = min(stop, next_checkpoint)
-        start, payments = moment, METER.payments
+        start = moment
         moment = search.advance(moment, stop, budget) if search else budget.advance(self.machine, moment, stop)
-        if budget.was_cut and METER.payments != payments:
+        if budget.was_costly:
             self._mark(start)
         self.working_at = moment.step
         if moment.step == next_checkpoint:
