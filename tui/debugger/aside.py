@@ -8,7 +8,7 @@ from compiler.data import Symbol, make_list
 from compiler.notations.printing.writer import cut
 from compiler.passes.nameless import UNUSED
 from compiler.records import Record
-from compiler.terms import Free
+from compiler.terms import Const, Free, Term
 from machines.abilities import as_it_is_now
 from machines.frames import parameters
 from machines.protocol import Machine
@@ -17,7 +17,7 @@ from machines.running.stepping import Moment, at, briefly_evaluated
 from machines.showing.church import church_meaning
 from machines.showing.display import Display
 from machines.showing.results import ResultWriter, output_of
-from machines.values import Cell, Env, LimitReached, Promise, Stuck
+from machines.values import Cell, Closure, Env, LimitReached, Promise, Stuck
 
 WIDTH = 4000
 _MOST_ARGUMENTS, _MOST_PEEKED = 100, 2000
@@ -33,6 +33,7 @@ class Aside:
         self._budget = budget
         self._test = ExitStack()
         self._writer: ResultWriter | None = None
+        self._peeked: dict[Closure, Closure] = {}  # suspended operands, and the numbers that they give
 
     def end_test(self) -> int:
         """The steps that the test has taken."""
@@ -70,9 +71,20 @@ class Aside:
             return UNSURE
         if machine.by_value:
             return value
-        value, steps = briefly_evaluated(machine, value, _MOST_PEEKED)
+        found, steps = briefly_evaluated(machine, self._shortened(value), _MOST_PEEKED)
         self._budget.spent += steps
-        return UNSURE if value is None else value
+        if type(found) is int and type(value) is Closure and isinstance(value.term, Term) and value.code is None:
+            if len(self._peeked) > _MOST_PEEKED:
+                self._peeked.clear()
+            self._peeked[value] = Closure(Const(value.term.span, found), None)
+        return UNSURE if found is None else found
+
+    def _shortened(self, value: Any) -> Any:
+        """By name, `n - 1` works out its n again, and so back to the first call. But that n has just been peeked at."""
+        if type(value) is Closure and (env := value.env) and type(env.value) is Closure and env.value in self._peeked:
+            shorter = Env(self._peeked[env.value], env.outer, env.names, env.function, env.label)
+            return Closure(value.term, shorter, value.code)
+        return value
 
     def are_equal(self, a: Any, b: Any) -> bool | None:
         """None where that cannot be told soon, as for two endless lists."""

@@ -20,6 +20,16 @@ def test_a_conditional_call_breakpoint_then_print_and_backtrace(machine):
         assert lines[-1][-1] in "56"
 
 
+@pytest.mark.parametrize("machine", ["krivine", "beta", "cek"])
+def test_a_condition_on_a_chain_of_suspended_operands_holds_at_each_such_call(machine):
+    session, stops = session_for(machine, FIB, 10, breaks=["call FIB if N == 4"]), []
+    said(session, "continue")
+    while session.timeline.now.rule:
+        stops.append(said(session, "print N"))
+        said(session, "continue")
+    assert stops == ["4"] * 13
+
+
 @pytest.mark.parametrize("machine", ["secd", "semcd", "cam"])
 def test_a_call_breakpoint_waits_for_all_parameters(machine):
     for source in ("(LETREC (G 1 2) (G LAMBDA (X Y) (ADD X Y)))", "G X Y = X + Y\nG 1 2"):
