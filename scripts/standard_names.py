@@ -14,7 +14,9 @@ _RACKET = """(for ([name '({})])
   (module-declared? name #t)
   (define-values (variables forms) (module->exports name))
   (for* ([phase (append variables forms)] #:when (eqv? (car phase) 0) [each (cdr phase)]) (displayln (car each))))"""
-_OCAML_MODULES = "Stdlib List String Char Array Option Result Random Lazy Printf Fun Int Float Bool Buffer Stack Queue"
+_OCAML_MODULES = (
+    "Stdlib List String Char Array Option Result Random Lazy Printf Fun Int Float Bool Buffer Stack Queue Sys"
+)
 
 
 def _asked(command: list[str], text: str = "") -> str:
@@ -46,7 +48,7 @@ def _write(path: Path, parts: dict[str, Iterable[str]]) -> None:
 
 
 def main() -> None:
-    racket = racket_names("racket racket/trace rackunit eopl lang/htdp-advanced lang/htdp-beginner")
+    racket = racket_names("racket racket/trace rackunit rackunit/text-ui eopl lang/htdp-advanced lang/htdp-beginner")
     images = racket_names("2htdp/image") | {"on-tick", "on-key", "on-mouse", "to-draw", "stop-when", "animate", "key=?"}
     _write(
         _NOTATIONS / "scheme/library/standard_names.txt", {"guile": guile_names(), "racket": racket, "images": images}

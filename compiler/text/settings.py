@@ -13,7 +13,7 @@ _SETTING = re.compile(r"([A-Za-z]+)\s*([:=])\s*(.*)")
 _CHOICES = {
     "order": ("normal", "applicative"),
     "truth": ("t", "any"),
-    "values": ("scheme", "ml", "racket", "sicp", "bsl", "htdp", "asl"),
+    "values": ("scheme", "ml", "racket", "sicp", "r5rs", "bsl", "htdp", "asl"),
 }
 
 

@@ -66,3 +66,29 @@ def test_no_name_of_ocamls_is_called_unbound():
 
 def test_a_name_that_nobody_has_is_still_unbound():
     assert called_unbound("a.scm", "1 (strng-ref 1)") and called_unbound("a.ml", "1;; List.lenght;;")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "wanted"),
+    [
+        ("a.scm", '(string->number "ff" 16)', "string->number with 2 arguments is not supported"),
+        (
+            "a.scm",
+            "(define (logand a) a) (logand 1 2)",
+            "wrong number of arguments: logand takes 1 argument, and has 2",
+        ),
+        ("a.rkt", "#lang racket\n(sort '(1) < #:key abs)", "#:key: keyword arguments are not supported"),
+        ("a.rkt", "#lang racket\n(run-tests 1)", "run-tests is not supported"),
+        ("a.ml", "Sys.argv;;", "Sys.argv is not supported"),
+        ("a.ml", "let ( let* ) a f = f a;;", "binding operators are not supported"),
+        ("a.ml", "let f a = let* x = a in x;;", "binding operators are not supported"),
+    ],
+)
+def test_what_is_right_at_home_is_not_called_a_mistake(name, text, wanted):
+    assert [error.message for error in read_programs(Source(name, text)).errors] == [wanted]
+
+
+def test_r5rs_folds_case(cli, tmp_path):
+    text = "#lang r5rs\n(DEFINE (Greet X) (display x))\n(greet (list 'Hello '|Hello| \"Hello\" (eq? 'a 'A)))\n"
+    (tmp_path / "a.rkt").write_text(text)
+    assert cli("run", "a.rkt", "--output").out.strip() == shown_at_home(".rkt", text).strip()

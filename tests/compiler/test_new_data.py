@@ -75,6 +75,7 @@ def test_a_limit(name, text, limit):
         "(sqrt -4)",
         "(char-upcase (read-string))",
         '(format "~b" 1)',
+        "(member 2.0 '(1 2) =)",
         "(guard (e (#t (error-object-message e))) (car 1))",
     ],
 )

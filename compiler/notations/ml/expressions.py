@@ -337,7 +337,8 @@ class ExpressionParser(PatternParser):
         """Any parameters, the sign, and a body."""
         patterns = []
         while self.token.kind in STARTS_PATTERN:
-            patterns.append(self.simple_pattern())
+            if not self.pass_over_type_parameters():
+                patterns.append(self.simple_pattern())
         self.pass_over_annotation(sign)
         if self.token.text != sign:
             raise self.refused() or self.expected(f"{sign} after the parameters")

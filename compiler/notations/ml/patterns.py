@@ -5,6 +5,7 @@ A case becomes `if tests then let variables = paths in body else the next case`,
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from compiler.data import FALSE, NIL, TRUE, Symbol, character_of
@@ -186,6 +187,16 @@ class PatternParser(Cursor):
                 raise self.expected(f"{ends[0]} after the type")
             depth += {"(": 1, ")": -1}.get(self.take().kind, 0)
 
+    def pass_over_type_parameters(self) -> bool:
+        """`(type a b)`, if that comes next."""
+        if self.token.kind != "(" or self.tokens[self.position + 1].kind != "type":
+            return False
+        opener, _ = self.take(), self.take()
+        while self.accept("name"):
+            pass
+        self.close(opener, ")")
+        return True
+
     def is_part_of_a_type(self) -> bool:
         kinds = ("name", "type_variable", "(", ")", ",", "->", "_", ".", "as", "type")
         return self.token.kind in kinds or self.token.text == "*"
@@ -214,6 +225,10 @@ class PatternParser(Cursor):
         if refused := refusal(self.token.text):
             self.report.lacks(self.token.span, *refused)
             return GaveUp()
+        for word, sign in pairwise(self.tokens[max(0, self.position - 1) : self.position + 2]):
+            if word.kind in ("let", "and") and sign.kind == "operator" and word.span.end == sign.span.start:
+                self.report.lacks(Span(word.span.start, sign.span.end), "binding operators are not supported")
+                return GaveUp()
         return None
 
     def module_named(self, token: Token, path: str) -> Module:

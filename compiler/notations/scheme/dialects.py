@@ -24,6 +24,7 @@ class Dialect(NamedTuple):
     on_floats: Mapping[Operator, Operator] = _RACKETS_NUMBERS  # its own operations, in a program that has floats
     is_for_teaching: bool = False  # decimals are exact, structures show their fields, and a `cond` must find a clause
     has_mutable_structures: bool = False
+    folds_case: bool = False
 
     @property
     def is_rackets(self) -> bool:
@@ -37,7 +38,8 @@ DIALECTS = {
     for dialect in (
         GUILE,
         Dialect("racket", "racket|racket/base", RacketStyle()),
-        Dialect("sicp", r"sicp|planet neil/sicp|r5rs|scheme|scheme/base|eopl", PlainRacketStyle()),
+        Dialect("sicp", r"sicp|planet neil/sicp|scheme|scheme/base|eopl", PlainRacketStyle()),
+        Dialect("r5rs", "r5rs", PlainRacketStyle(), folds_case=True),
         _HTDP._replace(name="bsl", header="htdp/bsl|htdp-beginner-reader", style=BeginnerStyle()),
         _HTDP._replace(header=r"htdp/(bsl\+|isl\+?)|htdp-(beginner-abbr|intermediate|intermediate-lambda)-reader"),
         _HTDP._replace(

@@ -239,6 +239,12 @@ class Expressions:
         least, most = arity
         if least <= len(operands) and (most is None or len(operands) <= most):
             return None
+        if any((item.name or "").startswith("#:") for item in form.items):  # which is refused already
+            return None
+        if len(operands) > least and name in words.TAKE_MORE_AT_HOME and self.keyword(form.items[0]):
+            message = f"{name} with {count_of(len(operands), 'argument')} is not supported"
+            hint = f"here it takes {most}; check where its brackets close, or leave out the optional ones"
+            return self._fault(self.report.diagnose(form.span, message, hint), operands)
         takes = ("at least " if most is None else "") + count_of(most or least, "argument")
         takes = f"{least} to {takes}" if most and least < most else takes
         message = f"wrong number of arguments: {name} takes {takes}, and has {len(operands)}"

@@ -48,6 +48,7 @@ class SchemeNodes(NodeReader):
             self.lexicon = replace(LEXICON, pattern=pattern)
 
     def symbol(self, word: str) -> tuple[Symbol, str | None]:
+        word = word.lower() if self._dialect.folds_case and "|" not in word else word
         word = word.replace("|", "") if self._dialect.is_rackets else word
         return scheme_symbol(word), word
 

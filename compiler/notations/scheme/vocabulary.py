@@ -47,9 +47,20 @@ _REFUSED = {
     "input and files are": "read read-line read-char load include open-input-file",
     "sllgen is": "sllgen:make-string-parser sllgen:make-define-datatypes sllgen:make-string-scanner",
     "this form is": "case-lambda eval parameterize fluid-let define* lambda* named-lambda define-structure catch throw"
-    " dynamic-wind define/contract define/match define-type match-define match-let match* match-lambda big-bang",
+    " dynamic-wind define/contract define/match define-type match-define match-let match* match-lambda big-bang"
+    " type-case",
 }
 REFUSALS = {word: f"{word}: {kind} not supported" for kind, words in _REFUSED.items() for word in words.split()}
+# Guile or Racket takes more arguments for these than we do: a port, a range, an equality, or further lists.
+_TAKE_MORE = (
+    "append! append* assoc bitwise-and bitwise-ior bitwise-xor char-ci=? count delete delete-duplicates display"
+    " displayln eq? equal? eqv? filter-map in-string in-vector index-of list-index logand logior logxor member newline"
+    " pretty-print print println remove* remove-duplicates stream-append string->list string->number string-ci<?"
+    " string-ci=? string-contains string-copy string-downcase string-for-each string-index string-map string-prefix?"
+    " string-reverse string-suffix? string-trim string-trim-both string-trim-right string-upcase symbol<? vector-copy"
+    " vector-fill! write write-char write-string writeln"
+)
+TAKE_MORE_AT_HOME = set(_TAKE_MORE.split())
 
 
 Expansion = Callable[[Span, Sequence[Term]], Term]

@@ -28,3 +28,8 @@ let q = Queue.create () in List.iter (fun x -> Queue.add x q) [1; 2; 3]; ignore 
 let s = Stack.create () in Stack.push 1 s; Stack.push 2 s; Stack.iter print_int s; (Stack.length s, Stack.top s, Stack.is_empty s);;
 let b = Buffer.create 1 in Buffer.add_string b "ab"; Buffer.clear b; Buffer.add_string b "c"; Buffer.length b;;
 Printf.printf "%5.1f|%-6s|%+d|%o|%X|%u|%C|%F|%E|%B%%\n%!" 2.25 "é" 1 8 255 1 '\'' 1. 1234.5 true; flush stdout;;
+(Result.is_error (Result.ok 1), Result.get_ok (Ok 1), Result.get_error (Result.error 2), Result.to_option (Error 3));;
+(Result.map_error succ (Error 1), try Result.get_ok (Error 1) with Invalid_argument reason -> reason);;
+(try Result.get_error (Ok 1) with Invalid_argument reason -> reason);;
+String.to_seq "stressed" |> List.of_seq |> List.rev |> List.to_seq |> String.of_seq;;
+let same (type a) (x : a) = x in same 1;;

@@ -68,8 +68,19 @@ let Option.to_list option = match option with None -> [] | Some x -> [x]
 let Result.map f result = match result with Ok x -> Ok (f x) | error -> error
 let Result.bind result f = match result with Ok x -> f x | error -> error
 let Result.is_ok result = match result with Ok _ -> true | Error _ -> false
+let Result.is_error result = match result with Ok _ -> false | Error _ -> true
+let Result.ok x = Ok x
+let Result.error reason = Error reason
+let Result.get_ok result = match result with Ok x -> x | Error _ -> invalid_arg "result is Error _"
+let Result.get_error result = match result with Ok _ -> invalid_arg "result is Ok _" | Error reason -> reason
+let Result.map_error f result = match result with Error reason -> Error (f reason) | ok -> ok
+let Result.to_option result = match result with Ok x -> Some x | Error _ -> None
 let Fun.const x _ = x
 let Fun.flip f a b = f b a
 let Fun.negate holds x = not (holds x)
 let Lazy.from_val x = lazy x
 let Lazy.from_fun f = lazy (f ())
+
+(* A sequence is a function that gives its first item and the rest, if there is one. *)
+let rec List.to_seq items () = match items with [] -> None | x :: rest -> Some (x, List.to_seq rest)
+let rec List.of_seq next = match next () with None -> [] | Some (x, rest) -> x :: List.of_seq rest

@@ -82,3 +82,6 @@ let bool_of_string text = match text with "true" -> true | "false" -> false | _ 
 let stdout = ()
 let flush _ = ()
 let flush_all () = ()
+
+let String.to_seq text = List.to_seq (List.init (String.length text) (String.get text))
+let String.of_seq characters = Operation.string (List.of_seq characters)
