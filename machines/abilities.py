@@ -95,20 +95,20 @@ class Matcher(Protocol):
         """How many of a register's top entries the next rule looks at."""
 
 
-class Record(Enum):
+class Ledger(Enum):
     """What the debugger keeps of a run, besides its states."""
 
     CALLS = auto()
     RETURNS = auto()
 
 
-def require(machine: type[Machine], record: Record) -> None:
+def require(machine: type[Machine], record: Ledger) -> None:
     """A machine with a class method `require` may not keep it. That raises `InputError`, with what it lacks."""
     if check := getattr(machine, "require", None):
         check(record)
 
 
-def keeps(machine: type[Machine], record: Record) -> bool:
+def keeps(machine: type[Machine], record: Ledger) -> bool:
     try:
         require(machine, record)
     except InputError:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from compiler.reals import Real
 from compiler.terms import Apply, Const, Free, If, Lambda, LetRec, Primitive, Term, subterms
 from machines.tables.compiling import SIGNS
 from machines.tables.syntax import Kind, Node, Table
@@ -63,6 +64,6 @@ class Forms:
         return None
 
     def _takes_constant(self, value: Any) -> bool:
-        if isinstance(value, int):
+        if isinstance(value, int | Real):
             return bool(self._sorts & {"constant", "number"}) or Kind.NUMBER in self._kinds
         return "constant" in self._sorts or (Kind.TRUTH in self._kinds and getattr(value, "atom", "") in ("T", "F"))

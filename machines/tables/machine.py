@@ -10,7 +10,7 @@ from compiler.program import Program
 from compiler.terms import Term, Var, subterms
 from compiler.text.diagnostics import Diagnostic, InputError, Problem, did_you_mean
 from compiler.text.source import NOWHERE, Span
-from machines.abilities import Record, Refusal
+from machines.abilities import Ledger, Refusal
 from machines.frames import ENV
 from machines.protocol import Machine, Rule, State
 from machines.registers import Entry
@@ -312,10 +312,10 @@ class TableMachine(Machine):
         return Display(self, Moment(0, state, self.clock, (), None))
 
     @classmethod
-    def require(cls, record: Record) -> None:
+    def require(cls, record: Ledger) -> None:
         roles, title = cls.engine.table.roles, cls.engine.table.source.title
         lacks = ["`calls RULE`, with the rules that enter a function"] * (not roles)
-        lacks += ["`returns RULE`, with those that return"] * (record is Record.RETURNS and "returns" not in roles)
+        lacks += ["`returns RULE`, with those that return"] * (record is Ledger.RETURNS and "returns" not in roles)
         if lacks:
             hint = f"add to {title} a line {', and a line '.join(lacks)}"
             raise InputError(f"{cls.name} does not say where a function {'returns' if roles else 'is called'}", hint)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from compiler.notations.printing.writer import cut
 from compiler.program import Program
 from compiler.text.diagnostics import InputError
-from machines.abilities import Record, Refusal, keeps
+from machines.abilities import Ledger, Refusal, keeps
 from machines.frames import DEPTH
 from machines.protocol import Machine
 from machines.running.budget import Budget, release_memory
@@ -75,8 +75,8 @@ def _compared(loaded: Loaded, program: Program, kind: type[Machine], take: int |
     with progress() as report:
         watch = Watch(machine.rules, measure, Outline(deepest=reach))
         outcome = run(machine, Budget(loaded.request.limits, report), take=take, watch=watch)
-    calls = outcome.last.clock.calls if keeps(kind, Record.CALLS) else None
-    depth = deepest if keeps(kind, Record.RETURNS) else None
+    calls = outcome.last.clock.calls if keeps(kind, Ledger.CALLS) else None
+    depth = deepest if keeps(kind, Ledger.RETURNS) else None
     return _Row(kind.name, outcome.status, outcome.steps, outcome.result, outcome.reason, calls, depth)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from compiler.text.source import NOWHERE
-from machines.abilities import Assigner, Record, require
+from machines.abilities import Assigner, Ledger, require
 from machines.frames import Frame
 from machines.running.budget import Budget
 from machines.running.stepping import Status, advance, at
@@ -33,7 +33,7 @@ def go_to(ui: Interface, step: int) -> Work:
 
 
 def go_to_call(ui: Interface, number: int) -> Work:
-    require(type(ui.session.machine), Record.CALLS)
+    require(type(ui.session.machine), Ledger.CALLS)
     return move(ui, lambda budget: ui.session.timeline.seek_call(number, budget))
 
 
@@ -56,7 +56,7 @@ def search(
     """Run to a breakpoint, or until at most `depth` calls are in progress."""
     session, timeline = ui.session, ui.session.timeline
     if depth is not None:
-        require(type(session.machine), Record.RETURNS)
+        require(type(session.machine), Ledger.RETURNS)
 
     def work(budget: Budget) -> Work:
         stops = Stops(timeline, session.breakpoints, budget, depth, backward, goal)
@@ -87,7 +87,7 @@ def to_item(ui: Interface, backward: bool) -> Work:
 
 
 def step_over(ui: Interface) -> Work:
-    require(type(ui.session.machine), Record.RETURNS)
+    require(type(ui.session.machine), Ledger.RETURNS)
     now = ui.session.timeline.now
     after = advance(ui.session.machine, now, now.step + 1).clock
     if after.calls == now.clock.calls:
@@ -99,7 +99,7 @@ def step_over(ui: Interface) -> Work:
 def run_over(ui: Interface, call: Frame | None) -> Work:
     """Run until a call has returned, and print it. With none, run to the end."""
     session = ui.session
-    require(type(session.machine), Record.RETURNS)
+    require(type(session.machine), Ledger.RETURNS)
     start = session.timeline.now.step
     yield from search(ui, call.depth - 1 if call else None)
     now = session.timeline.now

@@ -10,7 +10,7 @@ from itertools import islice
 from compiler.program import ALL
 from compiler.text.diagnostics import InputError
 from compiler.text.source import Source, Span
-from machines.abilities import Record, Reducer, require
+from machines.abilities import Ledger, Reducer, require
 from machines.catalogue.advice import advice
 from machines.catalogue.registry import lacking, require_calls_in_order
 from machines.frames import Frame, calls_in
@@ -111,7 +111,7 @@ class Session:
 
     def calls_timeline(self) -> Timeline:
         """Where the calls are looked up: this timeline, or that of a machine with the same calls."""
-        require(type(self.machine), Record.RETURNS)
+        require(type(self.machine), Ledger.RETURNS)
         require_calls_in_order(self.machine, self.loaded.catalogue)
         if not isinstance(self.machine, Reducer):
             return self.timeline
@@ -132,7 +132,7 @@ class Session:
         kind = next(kind for kind in self.loaded.catalogue if issubclass(kind, Reducer))
         if isinstance(self.machine, kind):
             return self.timeline
-        require(type(self.machine), Record.CALLS)
+        require(type(self.machine), Ledger.CALLS)
         if (key := f"{kind.name} after {self.machine.name}") not in self._found.companions:
             if missing := lacking(kind, self.machine.program):
                 raise InputError(f"no term stands for {missing[0].value}", "`view` takes trace, environments or calls")
@@ -195,7 +195,7 @@ class Session:
         loaded, shown = self.loaded, {timeline.machine.name: timeline for timeline in self.timelines}
         kinds = [loaded.catalogue.find(name) for name in names]
         for kind in kinds if len(kinds) > 1 else ():
-            require(kind, Record.CALLS)
+            require(kind, Ledger.CALLS)
         machines = [loaded.start(kind, loaded.program()) for kind in kinds]
         # One that follows its neighbour's order starts again when it gets another.
         is_same_company = list(shown) == [kind.name for kind in kinds]

@@ -1,7 +1,7 @@
 """Moving by lines and by expressions."""
 
 from compiler.text.diagnostics import InputError
-from machines.abilities import Record, require
+from machines.abilities import Ledger, require
 from machines.catalogue.registry import require_calls_in_order
 from machines.frames import DEPTH, FIRST, NUMBER, is_open_in
 from machines.running.budget import Budget
@@ -19,7 +19,7 @@ from tui.debugger.stopping.strides import Stride, just_finished, trigger_for
 def require_stride(session: Session, stride: Stride) -> None:
     machine = session.machine
     if stride is Stride.EXPRESSION:
-        require(type(machine), Record.RETURNS)
+        require(type(machine), Ledger.RETURNS)
         require_calls_in_order(machine, session.loaded.catalogue)
         if not machine.calls_return or machine.program.code:
             raise InputError(f"on {machine.name} this program has no expressions that return a value", "try `by line`")
@@ -48,7 +48,7 @@ def stride(ui: Interface, count: int) -> Work:
 def stride_over(ui: Interface, backward: bool) -> Work:
     """Outside the calls that it passes."""
     session, timeline = ui.session, ui.session.timeline
-    require(type(session.machine), Record.RETURNS)
+    require(type(session.machine), Ledger.RETURNS)
     require_stride(session, session.stride)
     trigger, start = trigger_for(session.stride, session.machine), timeline.now.clock
     if backward:

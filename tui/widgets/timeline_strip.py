@@ -3,7 +3,7 @@
 from rich.text import Text
 from textual import events
 
-from machines.abilities import Record, keeps
+from machines.abilities import Ledger, keeps
 from tui.debugger.history.timeline import Timeline
 from tui.widgets.pane import CommandWanted, Painted
 from tui.widgets.shown import Shown
@@ -23,7 +23,7 @@ class TimelineStrip(Painted):
         timeline, now = self.timeline, self.timeline.now
         trail_width = width // 3 if width >= 70 else 0
         depth = (
-            f" depth {now.clock.depth} " if width >= 30 and keeps(type(self.timeline.machine), Record.RETURNS) else ""
+            f" depth {now.clock.depth} " if width >= 30 and keeps(type(self.timeline.machine), Ledger.RETURNS) else ""
         )
         bars = self._depths(max(1, width - trail_width - max(len(depth), 11 * bool(depth)) - 2))
         here = now.step * (len(bars) - 1) // max(1, timeline.frontier.step)

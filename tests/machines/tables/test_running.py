@@ -134,6 +134,10 @@ def test_deep_recursion():
 COUNTER = "registers N control, S stack\nn ::= number\nstart n → n, []\n"
 
 
+def test_a_float_is_a_number():
+    assert ended(COUNTER + "halt n, [] → n\ndrop n, _:S → n, S", "#lang racket\n1.5").result == "1.5"
+
+
 def test_a_function_may_recurse_far_deeper_than_python():
     text = COUNTER + "size([]) = 0\nsize(_:S) = 1 + size(S)\nhalt 0, S → size(S)\npush n, S → n − 1, n:S"
     assert ended(text, "50000").result == "50000"

@@ -5,7 +5,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from compiler.text.source import NOWHERE, Span
-from machines.abilities import Record, require
+from machines.abilities import Ledger, require
 from machines.frames import calls_in
 from machines.protocol import Machine, State
 from machines.registers import Stack
@@ -22,7 +22,7 @@ class Running(NamedTuple):
 def backtrace(display: Display) -> Iterator[Running]:
     """Innermost first."""
     machine, moment = display.machine, display.moment
-    require(type(machine), Record.RETURNS)
+    require(type(machine), Ledger.RETURNS)
     place, here = machine.focus(moment.state), machine.environment(moment.state)
     if not (machine.keeps_frames or moment.clock.level):
         yield from _by_environments(display, place)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from compiler.text.diagnostics import InputError
-from machines.abilities import Assigner, Record, require
+from machines.abilities import Assigner, Ledger, require
 from machines.catalogue.registry import Catalogue, rules_named
 from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
@@ -77,7 +77,7 @@ def _trigger(spec: Spec, machine: Machine, catalogue: Catalogue) -> Trigger | No
     if spec.watched:
         return watch_for(machine, spec.watched)
     if spec.returning or spec.call:
-        require(type(machine), Record.RETURNS if spec.returning else Record.CALLS)
+        require(type(machine), Ledger.RETURNS if spec.returning else Ledger.CALLS)
     if spec.returning:
         if not machine.calls_return:
             hint = f"try `machine {next(kind.name for kind in catalogue if kind.calls_return)}`"

@@ -30,7 +30,8 @@ class LinesPane(RowsPane[str]):
         self._texts = yield from self._written()
 
     def rows(self) -> Iterator[str]:
-        if (place := (self.timeline.now.step, self.session.stop.level, self.size.width)) != self._written_for:
+        place = self.timeline.now.step, self.session.stop.level, self.session.machine.shows_nameless, self.size.width
+        if place != self._written_for:
             self._written_for, self._texts = place, ["looking…"]
             self._background.new_frame()
             self._background.start(self._write())
