@@ -37,17 +37,22 @@ def memory_and_jumps() -> Iterator[Measure]:
     yield Measure("the same, after 100 million steps", jump_long, 200_000, 50_000, "")
 
 
-def key_to_frame(depth: int, view: str) -> float:
-    with terminal([*_PROBE, "debugger", str(depth), view]) as screen:
-        step = int(screen.wait_for(r"step (\d+)\D")[1])
-        moves = [("S", step - 1), ("s", step)] * 30
-        return median(screen.seconds_until(key, rf"step {reached}\D") for key, reached in moves)
+def key_to_frame(view: str) -> float:
+    """Under a deep dump against a shallow one. They take turns, so that both meet the same pace of the computer."""
+    probe = [*_PROBE, "debugger"]
+    with terminal([*probe, "1000000", view]) as deep, terminal([*probe, "10", view]) as shallow:
+        steps = {screen: int(screen.wait_for(r"step (\d+)\D")[1]) for screen in (deep, shallow)}
+        turns = [
+            [screen.seconds_until(key, rf"step {step - back}\D") for screen, step in steps.items()]
+            for key, back in [("S", 1), ("s", 0)] * 30
+        ]
+    slow, quick = map(median, zip(*turns, strict=True))
+    return float(slow / quick)
 
 
 def screen() -> Iterator[Measure]:
     for view in ("off", *VIEWS):
-        ratio = key_to_frame(1_000_000, view) / key_to_frame(10, view)
-        yield Measure(f"key to frame, dump 1,000,000 deep, view `{view}`", ratio, 2, 1.2)
+        yield Measure(f"key to frame, dump 1,000,000 deep, view `{view}`", key_to_frame(view), 2, 1.2)
 
 
 def reading() -> Iterator[Measure]:

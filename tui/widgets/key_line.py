@@ -37,7 +37,7 @@ _HUNT_KEYS = [("y", "right", 0), ("n", "wrong", 0), ("Backspace", "take back", 0
 _HUNT_KEYS += [("Esc", "leave", 0)]
 _FOUND_KEYS = [("Esc", "leave, and stay at this call", 0), ("Backspace", "take back", 0), ("→", "step", 1)]
 _QUIZ_KEYS = [("a b c d", "choose", 0), ("r", "rules", 1), ("Esc", "end, and see the score", 0), ("?", "help", 1)]
-_ROOMY = 140  # columns
+_ROOMY = 160  # columns
 _PRESSED = {"→": "right", "←": "left", "Esc": "escape", "Backspace": "backspace", "↑↓ Enter": "enter", "a b c d": "tab"}
 
 

@@ -1,8 +1,8 @@
 """What the panes share: the colours, and drawing line by line."""
 
 import re
-from collections.abc import Collection
-from functools import cached_property
+from collections.abc import Collection, Hashable
+from functools import cached_property, lru_cache
 from typing import ClassVar
 
 from rich.style import Style
@@ -25,6 +25,11 @@ INKS = {"keyword", "constant", "comment", "punctuation", "label", "faint", "func
 INKS |= {"in-work", "changed", "cursor", "marker", "alarm", "found"}
 
 
+@lru_cache
+def _without_background(style: Style) -> Style:
+    return style.without_color + Style(color=style.color)
+
+
 class CommandWanted(Message):
     """A click or a key in a widget stands for this debugger command."""
 
@@ -43,13 +48,14 @@ class Painted(Widget):
         super().__init__()
         self.ui = ui
         self.session = ui.session
-        self._lines: list[Text] | None = None
+        self._strips: list[Strip] | None = None
+        self._rendered: dict[Hashable, Strip] = {}  # the last frame's, since a step leaves most lines as they were
 
     def lines(self, width: int, height: int) -> list[Text]:
         raise NotImplementedError
 
     def redraw(self) -> None:
-        self._lines = None
+        self._strips = None
         self.refresh()
 
     def on_resize(self) -> None:
@@ -57,7 +63,7 @@ class Painted(Widget):
 
     def notify_style_update(self) -> None:
         super().notify_style_update()
-        self._lines = None
+        self._strips = None
 
     @cached_property
     def _ink_owner(self) -> Widget:
@@ -66,7 +72,7 @@ class Painted(Widget):
     def ink(self, name: str) -> Style:
         style = self._ink_owner.get_component_rich_style(name)
         # Only the marks that are about a background have one, or they would cover each other.
-        return style if name in ("in-work", "cursor", "found") else style.without_color + Style(color=style.color)
+        return style if name in ("in-work", "cursor", "found") else _without_background(style)
 
     def value_text(self, text: str) -> Text:
         painted = Text(inert(text).replace("\t", " "))
@@ -79,14 +85,24 @@ class Painted(Widget):
         return painted
 
     def render_line(self, y: int) -> Strip:
-        width, height = self.size
-        if self._lines is None:
-            self._lines = self.lines(max(1, width), max(1, height))
-        line = self._lines[y].copy() if y < len(self._lines) else Text()
+        if self._strips is None:
+            self._strips = self._frame(max(1, self.size.width), max(1, self.size.height))
+        return self._strips[min(y, len(self._strips) - 1)]
+
+    def _frame(self, width: int, height: int) -> list[Strip]:
+        """Its lines, and a blank one for all the rows under them."""
+        paper, lines = self.rich_style, [*self.lines(width, height)[:height], Text()]
+        looks = [(width, paper, line.plain, line.style, *line.spans) for line in lines]
+        self._rendered = {
+            look: self._rendered.get(look) or self._strip(line, width, paper)
+            for look, line in dict(zip(looks, lines, strict=True)).items()
+        }
+        return [self._rendered[look] for look in looks]
+
+    def _strip(self, line: Text, width: int, paper: Style) -> Strip:
+        line = line.copy()
         line.truncate(width, overflow="ellipsis")
-        return (
-            Strip(line.render(self.app.console)).apply_style(self.rich_style).adjust_cell_length(width, self.rich_style)
-        )
+        return Strip(line.render(self.app.console)).apply_style(paper).adjust_cell_length(width, paper)
 
 
 class Pane(Painted, can_focus=True):
