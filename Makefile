@@ -33,11 +33,13 @@ check-install: .venv/runs
 clean:
 	rm -rf .venv
 
-.venv/runs: pyproject.toml
-	$(PYTHON) -m venv .venv
+.venv/runs: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/tests: .venv/runs
+.venv/tests: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
+	touch .venv/runs $@
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv

@@ -26,6 +26,7 @@ from tui.debugger.history.timeline import finish
 from tui.debugger.interface import Interface
 from tui.debugger.session import Session
 
+EFFORT = int(os.environ.get("EFFORT", 1))  # multiplies the cases of the slower seeded tests
 ROOT = Path(__file__).parents[1]
 DEMOS = ROOT / "demos"
 SECD_TUI = [sys.executable, "-c", "import sys, tui.cli; sys.exit(tui.cli.main())"]

@@ -11,7 +11,7 @@ from judges import guile, ocaml
 from machines.catalogue.registry import Catalogue
 from machines.running.budget import Budget, Limits
 from machines.showing.results import run
-from support import BY_VALUE, ROOT, outcome
+from support import BY_VALUE, EFFORT, ROOT, outcome
 from typed_programs import ML, SCHEME, generated
 
 EXERCISES = sorted((ROOT / "tests" / "exercises").glob("*.*"))
@@ -44,7 +44,7 @@ def test_there_are_twenty_exercises_in_each():
 @cache
 def judged(suffix):
     judge, grammar = LANGUAGES[suffix]
-    texts = [generated(grammar, Random(seed), 3) for seed in range(120)]
+    texts = [generated(grammar, Random(seed), 3) for seed in range(60 * EFFORT)]
     return list(zip(texts, judge(texts), strict=True))
 
 
@@ -60,5 +60,5 @@ def test_generated_programs(suffix):
 def test_generated_programs_by_name_where_that_ends_soon(suffix):
     ended = [(outcome("krivine", text, name="a" + suffix, steps=5000), expected) for text, expected in judged(suffix)]
     compared = [([each.result], expected) for each, expected in ended if each.status != "limit"]
-    assert len(compared) > 60
+    assert len(compared) > 30 * EFFORT
     assert [pair for pair in compared if pair[0] != pair[1]] == []

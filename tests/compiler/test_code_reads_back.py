@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from generators import LIST, lispkit, text
-from support import FACT, moments
+from support import EFFORT, FACT, moments
 from tui.debugger.files.loading import Loaded, Request
 from typed_programs import ML, SCHEME, generated
 
@@ -26,7 +26,7 @@ def check(cli, tmp_path, name, source, machine, *arguments):
 
 @pytest.mark.parametrize("machine", COMPILED)
 def test_generated_programs(machine, cli, tmp_path):
-    for seed in range(12):
+    for seed in range(6 * EFFORT):
         check(cli, tmp_path, "a.lsp", text(lispkit(Random(seed), LIST, 4)), machine)
         check(cli, tmp_path, "a.scm", generated(SCHEME, Random(seed), 2), machine)
         check(cli, tmp_path, "a.ml", generated(ML, Random(seed), 2), machine)

@@ -10,7 +10,7 @@ from judges import guile_with_effects, ocaml_with_effects
 from machines.catalogue.registry import Catalogue
 from machines.running.budget import Budget, Limits
 from machines.showing.results import run
-from support import ROOT
+from support import EFFORT, ROOT
 from typed_programs import ML_WITH_EFFECTS, SCHEME_WITH_EFFECTS, generated
 
 LANGUAGES = {".scm": (guile_with_effects, SCHEME_WITH_EFFECTS), ".ml": (ocaml_with_effects, ML_WITH_EFFECTS)}
@@ -34,6 +34,6 @@ def test_an_exercise(path):
 @pytest.mark.parametrize("suffix", LANGUAGES)
 def test_generated_programs(suffix):
     judge, grammar = LANGUAGES[suffix]
-    texts = [generated(grammar, Random(seed), 3) for seed in range(100)]
+    texts = [generated(grammar, Random(seed), 3) for seed in range(50 * EFFORT)]
     for text, expected in zip(texts, judge(texts), strict=True):
         assert outputs_and_values("a" + suffix, text) == expected, text

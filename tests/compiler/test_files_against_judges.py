@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from judges import printed_at_home
-from support import ROOT
+from support import EFFORT, ROOT
 
 NOTATIONS = ROOT / "compiler" / "notations"
 
@@ -64,7 +64,7 @@ def generated(suffix, random):
     return [first, *(re.sub(r"\b[ABFGPN]\b", lambda found: random.choice(choices[found[0]]), item) for item in items)]
 
 
-@pytest.mark.parametrize("first", (0, 30))
+@pytest.mark.parametrize("first", range(0, 30 * EFFORT, 30))
 @pytest.mark.parametrize("suffix", LANGUAGES)
 def test_generated_files(suffix, first, cli, tmp_path):
     for seed in range(first, first + 30):

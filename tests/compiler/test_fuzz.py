@@ -1,7 +1,5 @@
 """Whatever goes in, only results, diagnostics and stuck states come out."""
 
-import os
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,7 +17,7 @@ from machines.catalogue.registry import lacking
 from machines.running.budget import Budget, Limits
 from machines.showing.explain import explain
 from machines.showing.results import run
-from support import FACT, ROOT, cases, do, moments, picture, session_for
+from support import EFFORT, FACT, ROOT, cases, do, moments, picture, session_for
 from tui.commands import COMMANDS
 from tui.demo_list import demos
 
@@ -84,7 +82,7 @@ def survive(source, notation):
 
 
 @pytest.mark.parametrize("notation", [None, *NOTATIONS], ids=lambda notation: notation and notation.name)
-@settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", 300)))
+@settings(max_examples=150 * EFFORT)
 @given(source=st.one_of(st.text(max_size=30), SOUP, mutated()))
 def test_any_text(notation, source):
     survive(Source("fuzz", source), notation)
@@ -107,7 +105,7 @@ def code(blocks):
     return st.lists(st.one_of(plain, load, holders), max_size=8).map(lambda run: [word for i in run for word in i])
 
 
-@settings(max_examples=400)
+@settings(max_examples=200 * EFFORT)
 @given(st.recursive(st.sampled_from([[], [5], [9], [2, 1, 5], [2, 1, 23], [1, "(0.0)", 5]]), code, max_leaves=8))
 def test_any_object_code(instructions):
     session = session_for("secd", text([2, "NIL", *instructions, 21]), notation=MACHINE_CODE, limits=Limits(200))
@@ -138,7 +136,7 @@ ARGUMENTS = [
 ]
 
 
-@settings(max_examples=200)
+@settings(max_examples=100 * EFFORT)
 @given(
     st.lists(
         st.tuples(

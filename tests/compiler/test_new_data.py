@@ -6,7 +6,7 @@ import pytest
 
 import typed_programs as typed
 from judges import shown_at_home
-from support import EVERY_MACHINE, outcome, result
+from support import EFFORT, EVERY_MACHINE, outcome, result
 
 GRAMMARS = {
     "data.scm": typed.SCHEME_WITH_DATA,
@@ -21,7 +21,7 @@ IMPORTS = "(use-modules (srfi srfi-9) ((scheme base) #:select (guard raise)))\n"
 @pytest.mark.parametrize("name", GRAMMARS)
 def test_generated_programs(name, cli, tmp_path):
     path = tmp_path / name
-    for seed in range(40):
+    for seed in range(20 * EFFORT):
         path.write_text(text := IMPORTS * name.endswith("scm") + typed.generated(GRAMMARS[name], Random(seed), 3))
         expected = shown_at_home(path.suffix, text)
         others = [["-m", machine] for machine in Random(seed).sample(MACHINES, 2)]

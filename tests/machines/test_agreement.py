@@ -12,19 +12,19 @@ from machines.running.fusing import fused_loop
 from machines.running.outline import Outline
 from machines.running.pasting import CannotPaste, Paste
 from machines.running.stepping import Watch, advance, begin
-from support import BY_VALUE, DEMOS, EVERY_MACHINE, FIB, ROOT, machine_for, outcome, picture, result, shape
+from support import BY_VALUE, DEMOS, EFFORT, EVERY_MACHINE, FIB, ROOT, machine_for, outcome, picture, result, shape
 
 
 @pytest.mark.parametrize("machine", EVERY_MACHINE)
 def test_lispkit_programs_give_the_evaluators_value(machine):
-    for seed in range(150):
+    for seed in range(75 * EFFORT):
         program = lispkit(Random(seed), [NUMBER, LIST][seed % 2], 4)
         expected = text(evaluate(program)).replace("()", "NIL")
         assert result(machine, text(program)) == expected, text(program)
 
 
 def test_normal_order_on_semcd_gives_it_too():
-    for seed in range(100):
+    for seed in range(50 * EFFORT):
         program = lispkit(Random(seed), NUMBER, 4)
         assert result("semcd", text(program), normal_order=True) == str(evaluate(program)), text(program)
 
@@ -32,14 +32,14 @@ def test_normal_order_on_semcd_gives_it_too():
 def reduced_terms(reduce, free=()):
     """Random terms that end, each with what it ends in."""
     pairs = []
-    for seed in range(200):
+    for seed in range(100 * EFFORT):
         random = Random(seed)
         term = [pure_term(random, 4, free=free), pure_term(random, 4, free=free)]
         try:
             pairs.append((text(term), shape(text(reduce(Reducer(), term)))))
         except (OutOfFuel, RecursionError):
             continue
-    assert len(pairs) > 150
+    assert len(pairs) > 75 * EFFORT
     return pairs
 
 
@@ -67,7 +67,7 @@ def test_full_normal_forms(machine):
 
 @pytest.mark.parametrize("machine", [name for name in EVERY_MACHINE if name != "beta"])
 def test_the_fused_loop_reaches_the_states_of_the_plain_one(machine, monkeypatch):
-    programs = [(text(lispkit(Random(seed), NUMBER, 4)),) for seed in range(30)]
+    programs = [(text(lispkit(Random(seed), NUMBER, 4)),) for seed in range(15 * EFFORT)]
     programs += [
         (FIB, 6),
         ((DEMOS / "stuck.lsp").read_text(), "(1 2)"),

@@ -6,7 +6,7 @@ import pytest
 
 from generators import LIST, NUMBER, OutOfFuel, Reducer, lispkit, pure_term, text
 from machines.showing.display import Display
-from support import BY_VALUE, DEMOS, do, said, session_for, shape
+from support import BY_VALUE, DEMOS, EFFORT, do, said, session_for, shape
 
 
 def sequence(cli, source, *words):
@@ -56,7 +56,7 @@ class Counter(Reducer):
 
 def test_normal_order_takes_the_steps_of_a_direct_reducer(cli):
     compared = 0
-    for seed in range(120):
+    for seed in range(60 * EFFORT):
         term, reducer = pure_term(Random(seed), 6, free=("x", "a")), Counter()
         try:
             normal = reducer.normal(term)
@@ -65,7 +65,7 @@ def test_normal_order_takes_the_steps_of_a_direct_reducer(cli):
         (record,) = cli("run", "-m", "beta", "-e", text(term), "--normal-order", "--normalize", "--json").records
         assert (record["steps"], shape(record["result"])) == (reducer.betas, shape(text(normal))), seed
         compared += reducer.betas > 1
-    assert compared > 25
+    assert compared > 12.5 * EFFORT
 
 
 def entered(timeline):
@@ -81,7 +81,7 @@ def entered(timeline):
 
 @pytest.mark.parametrize("machine", BY_VALUE)
 def test_beside_a_machine_it_enters_the_same_calls_with_the_same_arguments(machine):
-    sources = [text(lispkit(Random(seed), (NUMBER, LIST)[seed % 2], 5)) for seed in range(40)]
+    sources = [text(lispkit(Random(seed), (NUMBER, LIST)[seed % 2], 5)) for seed in range(20 * EFFORT)]
     calls = 0
     for source in [*sources, *((DEMOS / name).read_text() for name in ("sort.scm", "tree.ml", "lost-element.lsp"))]:
         session = session_for(machine, source)

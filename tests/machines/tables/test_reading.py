@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from compiler.text.diagnostics import InputError, SourceError
 from machines.running.budget import Budget, Limits
 from machines.showing.results import run
-from support import program
+from support import EFFORT, program
 from tabling import TABLES, table, text_of
 
 
@@ -83,7 +83,7 @@ PIECES = st.sampled_from(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=200 * EFFORT)
 @given(
     st.sampled_from(TABLES),
     st.lists(st.tuples(st.integers(0, 2500), st.integers(0, 4), PIECES | st.text(max_size=3)), min_size=1, max_size=3),

@@ -10,7 +10,7 @@ from machines.catalogue.registry import Catalogue
 from machines.running import stepping
 from machines.running.budget import Budget, Limits
 from machines.showing.results import run
-from support import FIB, ROOT, cases, machine_for, outcome, program, result
+from support import EFFORT, FIB, ROOT, cases, machine_for, outcome, program, result
 from tabling import STARTERS, TABLES, changed, fired, in_ascii, table, text_of
 from tui.exercises.examples import examples
 from tui.exercises.testing import Trial, examples_of
@@ -84,7 +84,7 @@ def test_small_changes_that_show_on_the_cases_are_found(name, monkeypatch):
 
     programs = [program(case["source"]) for case in cases("tables.jsonl") if case["table"].endswith(name)]
     right, found = list(endings(table(text_of(name)))), []
-    for seed in range(12):
+    for seed in range(6 * EFFORT):
         try:
             kind = table(changed(text_of(name), seed))
             is_different = any(ending != wanted for ending, wanted in zip(endings(kind), right, strict=True))

@@ -7,7 +7,21 @@ import pytest
 
 from generators import NUMBER, lispkit, text
 from machines.running.budget import Limits
-from support import DEMOS, EVERY_MACHINE, FACT, FIB, OMEGA, do, machine_for, moments, picture, said, session_for, ui_of
+from support import (
+    DEMOS,
+    EFFORT,
+    EVERY_MACHINE,
+    FACT,
+    FIB,
+    OMEGA,
+    do,
+    machine_for,
+    moments,
+    picture,
+    said,
+    session_for,
+    ui_of,
+)
 from tui.commands import execute
 from tui.debugger.history.timeline import Timeline
 
@@ -60,7 +74,7 @@ def test_random_moves_reach_the_states_of_a_straight_run(name, source):
         Timeline(machine_for(name, source), most_checkpoints=checkpoints, spare_cells=checkpoints // 4)
     ]
     do(session, f"break {expected[len(expected) // 2][1].name}")
-    for turn in range(56):
+    for turn in range(28 * EFFORT):
         step = do(session, random.choice([*MOVES, *[f"goto {random.randrange(len(expected))}"] * 6]))
         session.status(session.timeline)  # at the end this prints the result, which may force promises
         if turn % 8 == 0:

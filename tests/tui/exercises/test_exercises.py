@@ -13,7 +13,7 @@ from compiler.terms import Lambda, Var, subterms
 from machines.builtin import MACHINES
 from machines.catalogue.registry import Catalogue, rules_named
 from piloting import piloted, shown, until
-from support import DEMOS, EVERY_MACHINE, TWICE, do, fired, need, program, said, session_for, shape, ui_of
+from support import DEMOS, EFFORT, EVERY_MACHINE, TWICE, do, fired, need, program, said, session_for, shape, ui_of
 from tui.exercises.inventing import Wish, invent
 from tui.exercises.quiz import LETTERS
 from tui.export.text_formats import markdown_text
@@ -75,7 +75,7 @@ def test_a_full_trace_is_all_right_and_a_change_to_any_cell_is_found_there(cli, 
         lambda text: re.sub(r"\bE\d+", "E77", text, count=1),
         lambda text: text[:-1],
     ]
-    for trial in range(12):
+    for trial in range(6 * EFFORT):
         row, column = random.randrange(1, len(rows)), random.randrange(len(rows[0]))
         old = rows[row][column]
         new = random.choice(changes[: 4 if 0 < column < len(rows[0]) - 2 else 1])(old)

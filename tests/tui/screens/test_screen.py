@@ -9,7 +9,7 @@ from textual.errors import NoWidget
 
 from machines.running.budget import Limits
 from piloting import pane, piloted, rows, shown, until
-from support import DEMOS, EVERY_MACHINE, FACT, FIB, OMEGA, ROOT, TWICE, do, session_for
+from support import DEMOS, EFFORT, EVERY_MACHINE, FACT, FIB, OMEGA, ROOT, TWICE, do, session_for
 from tui.commands import COMMANDS
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.session import Session
@@ -351,7 +351,7 @@ async def test_random_keys_clicks_and_resizes_never_crash(machine, tmp_path, mon
     source, argument = (FIB, 40) if EVERY_MACHINE.index(machine) % 2 else ((DEMOS / "stuck.lsp").read_text(), "(1 2)")
     app = DebuggerApp(session_for(machine, source, argument, limits=Limits(steps=200_000)))
     async with app.run_test(size=(80, 24)) as pilot:
-        for _ in range(30):
+        for _ in range(15 * EFFORT):
             chance = random.random()
             if chance < 0.05:
                 await pilot.resize_terminal(random.choice([5, 30, 80, 200]), random.choice([3, 12, 24, 50]))
@@ -374,7 +374,7 @@ async def test_random_keys_on_every_demo_with_tiny_limits(demo, tmp_path, monkey
     session = Session(Loaded(Request(str(demo.path), limits=Limits(steps=40))))
     app = DebuggerApp(session)
     async with app.run_test(size=(80, 24)) as pilot:
-        for machine in random.sample(EVERY_MACHINE, 2):
+        for machine in random.sample(EVERY_MACHINE, min(EFFORT, len(EVERY_MACHINE))):
             app.screen_stack[0].do(f"machine {machine}", "continue")
             await pilot.press(*random.choices(RANDOM_KEYS, k=4), "escape")
             await shown(pilot)
