@@ -64,6 +64,7 @@ class Operator(Enum):
     POWER = "**", 2
     MIN = "min", 2
     MAX = "max", 2
+    MAGNITUDE = "magnitude", 1
     SQRT = "sqrt", 1
     EXP = "exp", 1
     LOG = "log", 1
@@ -88,10 +89,11 @@ class Operator(Enum):
     DENOMINATOR = "denominator", 1
     IS_INTEGER = "integer?", 1
     IS_EXACT = "exact?", 1
-    # Racket's, where an exact 0 or 1 decides the result, and a float has other digits
+    # Racket's, where an exact 0 or 1 decides the result, and a float has other digits or another sign
     RACKET_MUL = "racket*", 2
     RACKET_DIV = "racket/", 2
     RACKET_POWER = "racket**", 2
+    RACKET_ROUND = "racket-round", 1
     RACKET_TEXT = "racket-text", 1
     # Bits
     BIT_AND = "land", 2

@@ -78,7 +78,14 @@ def _whole_division(which: Operator, a: Any, b: Any) -> Real:
         raise _by_zero(value_of(a))
     rest = int(a) % int(b)
     rest -= int(b) if rest and (a < 0) != (b < 0) and which is not Operator.MODULO else 0
-    return Real(as_float((int(a) - rest) // int(b) if which is Operator.DIV else rest))
+    if which is Operator.DIV:
+        return Real(math.copysign(as_float((int(a) - rest) // int(b)), _sign(a) * _sign(b)))
+    return Real(as_float(rest))
+
+
+def _sign(number: Any) -> float:
+    """Zero has one too."""
+    return math.copysign(1, as_float(number))
 
 
 def comparison(which: Operator, holds: Callable[[Any, Any], bool], left: Any, right: Any) -> bool:
@@ -187,11 +194,11 @@ def _racket_quotient(a: Any, b: Any) -> Any:
     return 0 if a == 0 and is_float(b) else arithmetic(Operator.EXACT_DIV, a, b)
 
 
-def _extreme(which: Operator, choose: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
+def _extreme(which: Operator, choose: Callable[..., Any], left: Any, right: Any) -> Any:
     a, b = operands(which, left, right)
     if type(a) is not float and type(b) is not float:
         return value_of(choose(a, b))
-    return Real(math.nan if a != a or b != b else as_float(choose(a, b)))
+    return Real(math.nan if a != a or b != b else as_float(choose(a, b, key=lambda each: (each, _sign(each)))))
 
 
 def _rounded(which: Operator, compute: Callable[[Any], int], value: Any) -> Any:
@@ -199,6 +206,12 @@ def _rounded(which: Operator, compute: Callable[[Any], int], value: Any) -> Any:
     if type(number) is not float:
         return compute(number)
     return Real(math.copysign(compute(number), number)) if math.isfinite(number) else value
+
+
+def _round(value: Any) -> Any:
+    """Guile's, where only zero itself keeps its sign."""
+    rounded = _rounded(Operator.ROUND, round, value)
+    return Real(rounded.number + 0.0) if is_float(value) and value.number else rounded
 
 
 def _exact(value: Any, which: Operator = Operator.EXACT) -> Fraction:
@@ -233,7 +246,7 @@ _FAMILIES: dict[Callable[..., Any], dict[Operator, Any]] = {
     _rounded: {
         Operator.FLOOR: math.floor,
         Operator.CEILING: math.ceil,
-        Operator.ROUND: round,
+        Operator.RACKET_ROUND: round,
         Operator.TRUNCATE: math.trunc,
     },
     _on_bits: {
@@ -250,6 +263,8 @@ OPERATIONS: dict[Operator, Callable[..., Any]] = {
         for name in (*_EXACT_AT, "EXP", "LOG", "LOG10")
     },
     Operator.ATAN2: lambda a, b: Real(math.atan2(*map(as_float, operands(Operator.ATAN2, a, b)))),
+    Operator.MAGNITUDE: lambda a: value_of(abs(operands(Operator.MAGNITUDE, a)[0])),
+    Operator.ROUND: _round,
     Operator.SQRT: _square_root,
     Operator.POWER: _power,
     Operator.RACKET_POWER: _racket_power,

@@ -29,6 +29,23 @@ def test_generated_programs(name, cli, tmp_path):
             assert cli("run", name, *words).out == expected, (text, words)
 
 
+ZEROS = """(define xs (list -0.4 -0.5 -0.0 0.0 0.5 -1.5 2.5 -3 -1/2))
+(map (lambda (f) (map f xs)) (list round floor ceiling truncate abs -))
+(map (lambda (a) (map (lambda (b) (quotient a b)) '(2 -2 2.0 -2.0))) '(-1.0 1.0 -4.0 0.0 -0.0 -1 1))
+"""
+EXTREMES = "(map (lambda (x) (list (max x 0) (max 0 x) (min x 0.0) (min 0.0 x) (max x -0.0))) xs)"
+ML_ZEROS = """List.map (fun x -> [Float.round x; ceil x; floor x; abs_float x; Float.min x 0.; Float.max x 0.;
+  Float.min 0. x; Float.max 0. x; min x 0.; max x 0.; -. x]) [-0.4; -0.; 0.; 0.4]"""
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("a.scm", ZEROS + EXTREMES), ("a.rkt", f"#lang racket\n{ZEROS}"), ("a.ml", ML_ZEROS)]
+)
+def test_zero_has_the_sign_that_it_has_at_home(name, text, cli, tmp_path):
+    (path := tmp_path / name).write_text(text)
+    assert cli("run", name).out.split() == shown_at_home(path.suffix, text).split()
+
+
 @pytest.mark.parametrize("machine", ["secd", "lazy-secd", "modern", "cam"])
 @pytest.mark.parametrize(
     ("name", "text"),

@@ -12,6 +12,7 @@ _RACKETS_NUMBERS = {
     Operator.MUL: Operator.RACKET_MUL,
     Operator.EXACT_DIV: Operator.RACKET_DIV,
     Operator.POWER: Operator.RACKET_POWER,
+    Operator.ROUND: Operator.RACKET_ROUND,
     Operator.TEXT: Operator.RACKET_TEXT,
 }
 

@@ -9,12 +9,13 @@ from compiler.text.source import Sources
 _INSTEAD_OF: dict[tuple[str | None, ...], Operator] = {
     ("min", "a", "b"): Operator.MIN,
     ("max", "a", "b"): Operator.MAX,
+    ("abs", "n"): Operator.MAGNITUDE,
     ("expt", "base", "power"): Operator.POWER,
 }
 
 
 def for_floats(whole: Term, flow: Flow, dialect: Dialect) -> Term:
-    """`(max 3 2.0)` is a float, and `expt` takes any power."""
+    """`(max 3 2.0)` is a float, `(abs -0.0)` has no sign, and `expt` takes any power."""
     if not (flow.has_reals or any(_takes_a_root(call) for call, _ in flow.calls)):
         return whole
 

@@ -30,6 +30,7 @@ _WORDS = {
     **dict.fromkeys((Operator.POWER, Operator.RACKET_POWER), "expt"),
     Operator.RACKET_MUL: "*",
     Operator.RACKET_DIV: "/",
+    Operator.RACKET_ROUND: "round",
     Operator.RACKET_TEXT: "->string",
     Operator.GET: "vector-ref",
     Operator.SIZE: "vector-length",
