@@ -46,6 +46,10 @@ def test_zero_has_the_sign_that_it_has_at_home(name, text, cli, tmp_path):
     assert cli("run", name).out.split() == shown_at_home(path.suffix, text).split()
 
 
+def test_abs_goes_by_its_own_name_beside_floats():
+    assert outcome("cek", '(abs (if (> 1.5 1) "five" 0))', name="a.scm").reason.startswith("abs needs a number")
+
+
 @pytest.mark.parametrize("machine", ["secd", "lazy-secd", "modern", "cam"])
 @pytest.mark.parametrize(
     ("name", "text"),

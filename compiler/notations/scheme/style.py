@@ -28,6 +28,7 @@ _WORDS = {
     Operator.TEXT: "->string",
     Operator.FAIL: "error",
     **dict.fromkeys((Operator.POWER, Operator.RACKET_POWER), "expt"),
+    Operator.MAGNITUDE: "abs",
     Operator.RACKET_MUL: "*",
     Operator.RACKET_DIV: "/",
     Operator.RACKET_ROUND: "round",

@@ -147,7 +147,8 @@ async def test_versus_shows_the_source_once_origin_keeps_the_focus_and_the_keys_
     async with DebuggerApp(session, ["goto end"]).run_test(size=(140, 40)) as pilot:
         await until(pilot, "halted")
         bottom = (await until(pilot, "made by MUL", "o")).splitlines()[-1]
-        assert all(key in bottom for key in ("n next", "L by line", "t backtrace", "o origin", "D diagram", "v versus"))
+        keys = "n next", "f finish", "L by line", "t backtrace", "o origin", "D diagram", "v versus"
+        assert all(key in bottom for key in keys)
         assert (pilot.app.focused, rows(pane(pilot, "S"))[0].split()[-1]) == (pane(pilot, "S"), "6")
         await pilot.resize_terminal(80, 24)
         assert (await until(pilot, "T term", "v", "c", "a", "m", "enter")).count("Source") == 1
