@@ -105,7 +105,7 @@ def fused_loop() -> Iterator[Measure]:
     for machine in MACHINES:
         start = partial(session_of, "fib", machine.name, 18 if machine.name == "krivine" else 22)
         if fusing.can_have_one(machine):
-            with patch.object(stepping, "LEAP_AFTER", sys.maxsize):
+            with patch.object(stepping, "COMPILE_AFTER", sys.maxsize):
                 fused = _speed(start)
                 with patch.object(stepping, "FUSE_AFTER", sys.maxsize):
                     plain = _speed(start)

@@ -19,7 +19,7 @@ class Instruction:
     about: Any = None  # not part of the code: a variable's name, the term that the block is, or a `Primitive.general`
 
 
-class Code(NamedTuple):
+class GivenCode(NamedTuple):
     """A program that was given as code."""
 
     machine: str  # whose instructions it has

@@ -6,7 +6,7 @@ from enum import Enum
 from functools import cached_property
 from typing import Any
 
-from compiler.code import Code
+from compiler.code import GivenCode
 from compiler.data import TRUE
 from compiler.limits import deep_recursion
 from compiler.notations import NOTATIONS
@@ -64,7 +64,7 @@ class Program:
     curried: bool = False
     normal_order: bool = False
     only_t_is_true: bool = False
-    code: Code | None = None
+    code: GivenCode | None = None
     item: Item | None = None  # the term as it was read, or None for the whole file
     groups: int = 0  # of definitions, which are the outermost `let`s and `letrec`s of `term`
     printed_as: FinalOutput | None = None  # how its result is printed, if that was the last thing that the term did
@@ -291,8 +291,12 @@ class TermError(SourceError):
 
     def __str__(self) -> str:
         programs, own = self._programs, self.diagnostics
-        others = f"\nThat stops term {self._number} of {len(programs)}; --term N takes another" * (len(programs) > 1)
-        others = "\n--term N runs a term that does not need this" * bool(programs) if self._number == ALL else others
+        others = (
+            f"\nThat stops term {self._number} of {len(programs)}; --term N takes another" if len(programs) > 1 else ""
+        )
+        others = (
+            ("\n--term N runs a term that does not need this" if programs else "") if self._number == ALL else others
+        )
         return str(SourceError([*programs.errors, *own], programs.footer(own) + others))
 
 

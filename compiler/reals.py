@@ -74,8 +74,8 @@ def float_text(number: float, plain: range, exponent: str, has_a_point: bool) ->
     if not math.isfinite(number) or not number:
         return Real(number).text
     shortest = Decimal(repr(number)).normalize()
-    sign, digits, power = "-" * (number < 0), "".join(map(str, shortest.as_tuple().digits)), shortest.adjusted()
+    sign, digits, power = "-" if number < 0 else "", "".join(map(str, shortest.as_tuple().digits)), shortest.adjusted()
     if power in plain or 0 < power <= len(digits) + 2:
         text = f"{shortest:f}"
         return text if "." in text else text + ".0"
-    return sign + f"{digits[0]}.{digits[1:] or '0' * has_a_point}".rstrip(".") + exponent.format(power)
+    return sign + f"{digits[0]}.{digits[1:] or ('0' if has_a_point else '')}".rstrip(".") + exponent.format(power)

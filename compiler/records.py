@@ -17,7 +17,7 @@ class Shape(NamedTuple):
 
     @property
     def symbol(self) -> Symbol:
-        return Symbol(f"({' '.join(self.names)};{' '.join(self.labels)}{';' * self.is_opaque})")
+        return Symbol(f"({' '.join(self.names)};{' '.join(self.labels)}{';' if self.is_opaque else ''})")
 
 
 @lru_cache(4096)

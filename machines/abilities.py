@@ -126,7 +126,7 @@ class Refusal(SourceError):
     """A machine cannot mean something that the program uses. It may raise this itself, when it is made."""
 
 
-class Spelling(NamedTuple):
+class DisplayOptions(NamedTuple):
     """How it writes what `notation` cannot express. A machine may have any of these members."""
 
     printer: type[LambdaPrinter] = LambdaPrinter
@@ -137,8 +137,8 @@ class Spelling(NamedTuple):
     describe: Callable[[Any, Any, Callable[[Any], str]], str | None] = lambda machine, value, text: None
 
 
-def spelling_of(machine: type) -> Spelling:
-    return Spelling(**{name: getattr(machine, name) for name in Spelling._fields if hasattr(machine, name)})
+def spelling_of(machine: type) -> DisplayOptions:
+    return DisplayOptions(**{name: getattr(machine, name) for name in DisplayOptions._fields if hasattr(machine, name)})
 
 
 def changes_in(machine: Machine) -> Changes:

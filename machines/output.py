@@ -53,7 +53,8 @@ def printed_text(
     """For an operation's last operand, and any before it."""
     if operator is Operator.PRINTF:
         return by_percent_signs(style, string_content(held[0]), list_items(value), room)
-    return _text(style, value, room, operator is not Operator.WRITE, None, changes) + "\n" * (operator is Operator.LINE)
+    text = _text(style, value, room, operator is not Operator.WRITE, None, changes)
+    return text + "\n" if operator is Operator.LINE else text
 
 
 def final_text(
@@ -67,7 +68,7 @@ def final_text(
     if way.operator is Operator.PRINTF:
         return way.before + by_percent_signs(style, way.format, iter([evaluated(value)]), room) + way.after
     text = _text(style, value, room, way.operator is not Operator.WRITE, evaluated, changes)
-    return way.before + text + "\n" * (way.operator is Operator.LINE) + way.after
+    return way.before + text + ("\n" if way.operator is Operator.LINE else "") + way.after
 
 
 def by_percent_signs(style: Style, form: str, values: Iterator[Any], room: int) -> str:
@@ -76,7 +77,7 @@ def by_percent_signs(style: Style, form: str, values: Iterator[Any], room: int) 
     def directive(found: re.Match[str]) -> str:
         flags, precision, letter = found[1], found[2] or "", found[3]
         if letter in "%!":
-            return "%" * (letter == "%")
+            return "%" if letter == "%" else ""
         item = next(values)
         if letter in "diuoxX" and isinstance(item, int):
             return found[0] % (item if letter in "di" else item % 2**63)

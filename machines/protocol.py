@@ -83,7 +83,7 @@ class Machine(Heap):
         """The state at step 0."""
         raise NotImplementedError
 
-    def among(self, start: State, variables: dict[str, Any], now: State) -> State:
+    def start_in_scope(self, start: State, variables: dict[str, Any], now: State) -> State:
         """The start of an expression on the side of the state `now`, with the variables that its program is open in."""
         env = None
         for name, value in variables.items():
@@ -133,7 +133,7 @@ class CompiledMachine(Machine):
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
-        self.leaper: Any = None  # the stepping code's
+        self.jit: Any = None  # the stepping code's
         # An instruction keeps its name where a subclass renames its rule.
         named = (rule for base in reversed(type(self).__mro__) for rule in vars(base).get("rules", ()))
         self.by_name: dict[str, Rule] = {rule.name: self.rules[rule.number] for rule in named}

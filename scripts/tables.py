@@ -22,7 +22,7 @@ def _rule_table(machine: type[Machine]) -> str:
     rows = []
     for rule in machine.rules:
         schema, _, condition = rule.schema.partition("  ")
-        name = f"`{rule.name}`" + " (extension)" * rule.extension
+        name = f"`{rule.name}`" + (" (extension)" if rule.extension else "")
         rows.append([name, rule.summary, f"`{schema}` {condition}".strip()])
     return _table(["rule", "does", "from → to"], rows)
 

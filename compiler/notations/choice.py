@@ -67,7 +67,7 @@ class Attempt:
     def cost(self) -> int:
         """Beside a reading that has no errors, a word such as `inc` counts as if it were unbound."""
         ambiguous = {name for report in self.reports for name in report.ambiguous}
-        return self.plain_cost + len(ambiguous) + _ANY_ERROR * (bool(ambiguous) and not self.errors)
+        return self.plain_cost + len(ambiguous) + (_ANY_ERROR if ambiguous and not self.errors else 0)
 
     @cached_property
     def plain_cost(self) -> int:
@@ -79,7 +79,7 @@ class Attempt:
                 unknown.update(word for word in words if lexicon.fold(word) not in lexicon.keywords)
         is_empty = not (self.reading.terms or self.reading.has_definitions or self._is_cut)
         faults = min(len(self._errors_of(Problem.MALFORMED)), 20) + bool(self._errors_of(Problem.LACKING))
-        return len(unknown) + self.oddness + faults + _ANY_ERROR * (bool(self.errors) or is_empty)
+        return len(unknown) + self.oddness + faults + (_ANY_ERROR if self.errors or is_empty else 0)
 
     @property
     def reach(self) -> float:
@@ -102,7 +102,9 @@ def _numbers_applied(whole: Term) -> int:
         is_number = type(term.function) is Const and isinstance(term.function.value, int)
         if is_number or term.function in stuck:
             stuck.add(term)
-            weight += _NUMBER_APPLIED * is_number + _TO_A_CONSTANT * sum(type(each) is Const for each in term.arguments)
+            weight += (_NUMBER_APPLIED if is_number else 0) + _TO_A_CONSTANT * sum(
+                type(each) is Const for each in term.arguments
+            )
     return weight
 
 

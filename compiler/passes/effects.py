@@ -103,7 +103,9 @@ def with_sequences(term: Term) -> Term:
         if type(term) is Lambda:
             copied = [name for name in term.params[:-1] if has_continuations and Assign in uses[name]]
             parts = [let(term.span, copied, [Var(term.span, name) for name in copied], parts[0])] if copied else parts
-            unused.update([function := term.with_children(parts)] * (not any(uses.values())))
+            function = term.with_children(parts)
+            if not any(uses.values()):
+                unused.add(function)
             return function
         is_sequence = is_unnamed(let_binder(term)) and parts[0] in unused
         return Then(term.span, parts[1], parts[0].children()[0]) if is_sequence else term.with_children(parts)
@@ -127,7 +129,7 @@ def from_right_to_left(term: Term, name_for: Callable[[Term], str], is_match: Ca
         parts, active = [part for part, _ in walked], [at for at, (_, is_active) in enumerate(walked) if is_active]
         is_call = type(term) is Apply and not binder
         is_backward = is_call or (type(term) is Primitive and not (is_subject and term.operator in _TUPLES))
-        early = {name_for(parts[at]) + "'" * (len(active) > 2) * at: at for at in active[:0:-1] if is_backward}
+        early = {name_for(parts[at]) + ("'" * at if len(active) > 2 else ""): at for at in active[:0:-1] if is_backward}
         values = [parts[at] for at in early.values()]
         for name, at in early.items():
             parts[at] = Var(parts[at].span, name)

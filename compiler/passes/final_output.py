@@ -29,7 +29,7 @@ def blank_output(term: Term) -> str | None:
     text = term.operands[0]
     if type(text) is not Const or not is_string(text.value) or string_content(text.value).strip():
         return None
-    return string_content(text.value) + "\n" * (term.operator is Operator.LINE)
+    return string_content(text.value) + ("\n" if term.operator is Operator.LINE else "")
 
 
 def without_final_output(term: Term, nothing: Any) -> tuple[Term, FinalOutput | None]:

@@ -25,6 +25,10 @@ class Span(NamedTuple):
     start: int
     end: int
 
+    @property
+    def is_in_library(self) -> bool:
+        return Sources.LIBRARY_BASE <= self.start < Sources.LIBRARY_BASE + Sources.STRIDE
+
 
 NOWHERE = Span(0, 0)
 # Three times as quick as calling the class, which counts where there is a span for each token.

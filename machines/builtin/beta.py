@@ -146,7 +146,7 @@ class Beta(Machine):
         whole = _Whole(term, None, NORMAL if program.normalize else VALUE, NO_CALL, self._definitions)
         return (whole if program.open_in else self._next_redex(term, whole),)
 
-    def among(self, start: State, variables: dict[str, Any], now: State) -> State:
+    def start_in_scope(self, start: State, variables: dict[str, Any], now: State) -> State:
         whole = start[0]
         values = {name: as_term(whole.term.span, value, NO_NAMES) for name, value in variables.items()}
         return self._after(whole, lambda: substituted(whole.term, values)) if values else start

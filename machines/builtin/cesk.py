@@ -124,8 +124,8 @@ class Cesk(Machine):
         self.store = self.store or Store()
         return self.program.nameless, None, Store(), None, Printed()
 
-    def among(self, start: State, variables: dict[str, Any], now: State) -> State:
-        c, e, _, k, o = super().among(start, variables, now)
+    def start_in_scope(self, start: State, variables: dict[str, Any], now: State) -> State:
+        c, e, _, k, o = super().start_in_scope(start, variables, now)
         self.set_store(self.store._replace(later=None))
         return c, e, self.store, k, o
 

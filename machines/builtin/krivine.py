@@ -84,9 +84,9 @@ class Krivine(Machine):
     def start(self) -> State:
         return self.program.nameless, None, None
 
-    def among(self, start: State, variables: dict[str, Any], now: State) -> State:
+    def start_in_scope(self, start: State, variables: dict[str, Any], now: State) -> State:
         self.depth = 0
-        return super().among(start, variables, now)
+        return super().start_in_scope(start, variables, now)
 
     def select(self, state: State) -> Rule | None:
         c, _, s = state

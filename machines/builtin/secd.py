@@ -121,8 +121,8 @@ class Secd(CompiledMachine):
     def start(self) -> State:
         return (make_list(self.program.arguments), None), None, self.code, None
 
-    def among(self, start: State, variables: dict[str, Any], now: State) -> State:
-        return super().among(start, {name: make_list([value]) for name, value in variables.items()}, now)
+    def start_in_scope(self, start: State, variables: dict[str, Any], now: State) -> State:
+        return super().start_in_scope(start, {name: make_list([value]) for name, value in variables.items()}, now)
 
     def select(self, state: State) -> Rule | None:
         c = state[2]

@@ -25,7 +25,7 @@ class Catalogue:
         self.folder = Path()  # the program's, where the tables are that it or a script names
 
     def names(self, with_tables: bool = True) -> list[str]:
-        return list(dict.fromkeys([*self._known, *installed(), *OFFERED * with_tables]))
+        return list(dict.fromkeys([*self._known, *installed(), *(OFFERED if with_tables else ())]))
 
     def __iter__(self) -> Iterator[type[Machine]]:
         """Those that may be chosen unasked."""
@@ -139,7 +139,7 @@ def require_calls_in_order(machine: Machine, catalogue: Catalogue) -> None:
             hint = "write the program without normal-apply, and try `machine semcd`"
         else:
             usual = machine.program.notation.machine
-            hint = "leave out normal order, and " * machine.program.normal_order
+            hint = "leave out normal order, and " if machine.program.normal_order else ""
             hint += f"try `machine {usual if usual in able else able[0]}`"
         how = "in normal order" if type(machine).by_value else f"on {machine.name}"
         raise InputError(f"{how}, calls do not return in order, so they form no tree", hint)

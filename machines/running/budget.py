@@ -48,7 +48,7 @@ class Budget:
         finally:
             METER.stop(outer)
         took, has_paid = time.perf_counter() - started, METER.payments != payments
-        self._costly_seconds -= took * has_paid
+        self._costly_seconds -= took if has_paid else 0
         is_slow = took > _SLICE_SECONDS / 4 + (reached.step - moment.step) * _SECONDS_A_CHEAP_STEP
         self.was_costly = has_paid and (self.was_cut or is_slow)
         if self.was_cut:
@@ -82,7 +82,7 @@ class Budget:
             raise LimitReached("its operations on large values take too long")
         if time.perf_counter() >= self._next_check:
             self._next_check = time.perf_counter() + _SLICE_SECONDS
-            self.check_memory(METER.largest * self.was_cut)  # the next step may make another
+            self.check_memory(METER.largest if self.was_cut else 0)  # the next step may make another
             if self._report:
                 self._report(self.spent)
         return limit - self.spent if limit else self._slice

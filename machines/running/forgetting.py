@@ -16,14 +16,14 @@ from machines.values import Cell, Closure, Env, Promise
 _BETWEEN_YIELDS = 10_000
 
 
-class Held(NamedTuple):
+class ObjectCounts(NamedTuple):
     """How many objects are."""
 
     by_the_latest: int
     only_by_others: int
 
 
-def forget_all_but(machine: Machine, kept: Iterable[Moment]) -> Generator[None, None, Held]:
+def forget_all_but(machine: Machine, kept: Iterable[Moment]) -> Generator[None, None, ObjectCounts]:
     """Afterwards no other moment of the run may be used. It yields now and then, and changes nothing until its end."""
     moments = sorted(kept, key=lambda moment: moment.step)
     times = [moment.clock.writes for moment in moments]
@@ -64,4 +64,4 @@ def forget_all_but(machine: Machine, kept: Iterable[Moment]) -> Generator[None, 
         if type(cell) is Promise:
             cell.value = cell.value if cell in with_value else None
             cell.source = cell.source if cell in with_source else None
-    return Held(by_the_latest, len(seen) - by_the_latest)
+    return ObjectCounts(by_the_latest, len(seen) - by_the_latest)

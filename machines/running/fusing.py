@@ -26,7 +26,7 @@ from machines.registers import Single, Stack
 from machines.running.pasting import Paste
 from machines.values import Env
 
-# (machine, state, counts, watched, test, stop, outline) → state, counts, whether the test held, what was raised
+# (machine, state, counts, watched, test, stop, conditions) → state, counts, whether the test held, what was raised
 Loop = Callable[
     [Machine, State, list[int], Sequence[int], Callable[[int, State, Rule], bool], int, Any],
     tuple[State, list[int], bool, Exception | None],
@@ -34,16 +34,16 @@ Loop = Callable[
 
 _loops: dict[tuple[type[Machine], bool, str], Loop | None] = {}
 _FRAME = """
-def loop(self, state, counts, watched, test, stop, outline):
+def loop(self, state, counts, watched, test, stop, conditions):
     fired, is_hit = object(), False
     {registers} = state
     {counts} = none = [0] * len(counts)
     {watched} = watched
     {rules} = self.rules
     {members}
-    gate, floor, passed = outline.gate, outline.floor, outline.passed
-    alarm, wake = outline.alarm, 0 if outline.alarm else stop
-    kind, look, mark = outline.marking or (None, None, None)
+    env_filter, depth_at_most, passed = conditions.env_filter, conditions.depth_at_most, conditions.passed
+    next_check, wake = conditions.next_check, 0 if conditions.next_check else stop
+    kind, look, mark = conditions.marking or (None, None, None)
     seen = fired
     try:
         for turns, last in stretches(sum(counts), stop, {is_counted}):
@@ -65,15 +65,15 @@ def loop(self, state, counts, watched, test, stop, outline):
     return ({registers}), [*map(add, counts, ({counts}))], is_hit, None
 """
 _SIFTING = """\
-if gate:
+if env_filter:
 {environment}
     if chosen is not seen{or_always}:
         seen = chosen
-        if (env := chosen if type(chosen) is Env else None) not in passed and gate(env):
+        if (env := chosen if type(chosen) is Env else None) not in passed and env_filter(env):
             break
-if step >= wake and (wake := alarm(step, ({registers}))) <= step:
+if step >= wake and (wake := next_check(step, ({registers}))) <= step:
     break
-if floor >= 0 and self.frame[0] <= floor:
+if depth_at_most >= 0 and self.frame[0] <= depth_at_most:
     break"""
 _CASE = """\
 if watched_{number} and test({step}, ({registers}), rule_{number}):
@@ -91,14 +91,16 @@ def can_have_one(machine: type[Machine]) -> bool:
     return is_built_in(machine) and len(machine.registers) > 1
 
 
-def fused_loop(machine: type[Machine], counts: Sequence[int], sifts: bool = False, marks: str = "") -> Loop | None:
+def fused_loop(
+    machine: type[Machine], counts: Sequence[int], is_filtering: bool = False, marks: str = ""
+) -> Loop | None:
     """The machine's loop, if it can have one. `counts` says which rules to look for first.
 
-    One that `sifts` also stops at the outline's gate, alarm and floor. `marks` is the quick test of its marking.
+    One that `is_filtering` also stops at the conditions's env_filter, next_check and depth_at_most. `marks` is the quick test of its marking.
     """
-    if (key := (machine, sifts, marks)) not in _loops:
+    if (key := (machine, is_filtering, marks)) not in _loops:
         try:
-            _loops[key] = fuse(machine, counts, sifts, marks) if can_have_one(machine) else None
+            _loops[key] = fuse(machine, counts, is_filtering, marks) if can_have_one(machine) else None
         except OSError:  # installed without its source
             _loops[key] = None
     return _loops[key]
@@ -108,13 +110,13 @@ def made_loop(machine: type[Machine]) -> Loop | None:
     return _loops.get((machine, False, "")) or _loops.get((machine, True, ""))
 
 
-def fuse(machine: type[Machine], counts: Sequence[int], sifts: bool = False, marks: str = "") -> Loop:
+def fuse(machine: type[Machine], counts: Sequence[int], is_filtering: bool = False, marks: str = "") -> Loop:
     outside: dict[str, Any] = {"stretches": METER.stretches, "Hit": _Hit, "Env": Env, "add": add}
     paste = Paste(machine, outside)
     state = "".join(f"{register}, " for register in paste.registers)
     cases = {
         rule: _CASE.format(
-            step="step" if sifts or marks else "last - left()",
+            step="step" if is_filtering or marks else "last - left()",
             number=rule.number,
             registers=state,
             body=_marking(machine, rule, paste, marks),
@@ -128,12 +130,12 @@ def fuse(machine: type[Machine], counts: Sequence[int], sifts: bool = False, mar
     or_always = " or True" * issubclass(machine, Assigner)  # a store may change a variable's value
     sifting = (
         _SIFTING.format(environment=indent(paste.environment(), "    "), or_always=or_always, registers=state)
-        if sifts
+        if is_filtering
         else ""
     )
     source = _FRAME.format(
         sifting=indent(sifting, " " * 16),
-        is_counted=bool(sifts or marks),
+        is_counted=bool(is_filtering or marks),
         registers=state,
         members="; ".join(f"self_{name} = self.{name}" for name in paste.members),
         select=indent(select, " " * 16),

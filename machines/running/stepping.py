@@ -13,11 +13,11 @@ from machines.heap import Clock
 from machines.meter import METER
 from machines.protocol import CompiledMachine, Machine, Rule, State
 from machines.running.fusing import fused_loop, made_loop
-from machines.running.leaps.leaper import SHORTEST, has_leapt, leaper_for
-from machines.running.outline import Outline
+from machines.running.jit.runner import SHORTEST, has_jit, jit_for
+from machines.running.stop_conditions import StopConditions
 from machines.values import LimitReached, Stuck
 
-FUSE_AFTER, LEAP_AFTER, OWN_LOOP_AFTER = 50_000, 5_000, 2_000  # steps
+FUSE_AFTER, COMPILE_AFTER, OWN_LOOP_AFTER = 50_000, 5_000, 2_000  # steps
 _BRIEFLY = 0.02  # seconds
 
 
@@ -57,10 +57,10 @@ class Watch(NamedTuple):
 
     rules: Collection[Rule]
     test: Callable[[int, State, Rule], bool]
-    outline: Outline | None = None  # where the test can matter, if that is known better than by the rules
+    conditions: StopConditions | None = None  # where the test can matter, if that is known better than by the rules
 
 
-_PLAIN = Outline()
+_PLAIN = StopConditions()
 UNWATCHED = Watch((), lambda step, state, rule: False, _PLAIN)
 
 
@@ -84,17 +84,17 @@ def begin(machine: Machine, state: State | None = None) -> Moment:
 def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHED) -> Moment:
     """Fire rules until step `stop`, the end of the run or of the meter's slice, or the watch's first hit."""
     at(machine, moment)
-    outline = watch.outline or Outline(watch.rules)
-    is_long = (moment.step >= LEAP_AFTER or has_leapt(machine)) and len(outline.rules) < len(machine.rules)
-    leaper, is_hit, first = leaper_for(machine) if is_long and not outline.alarm else None, False, moment.step
+    conditions = watch.conditions or StopConditions(watch.rules)
+    is_long = (moment.step >= COMPILE_AFTER or has_jit(machine)) and len(conditions.rules) < len(machine.rules)
+    jit, is_hit, first = jit_for(machine) if is_long and not conditions.next_check else None, False, moment.step
     while moment.rule and moment.step < stop and not is_hit and (moment.step == first or not METER.is_over()):
-        if steps := leaper.wait(moment.state, stop - moment.step) if leaper else stop - moment.step:
+        if steps := jit.wait(moment.state, stop - moment.step) if jit else stop - moment.step:
             end = moment.step + steps
-            moment, is_hit = _fire(machine, moment, end, watch, outline)
-            if leaper and not is_hit:
-                leaper.rest(end - moment.step)
-        elif leaper:
-            state, fired = leaper.leap(moment.state, stop - moment.step, outline)
+            moment, is_hit = _fire(machine, moment, end, watch, conditions)
+            if jit and not is_hit:
+                jit.rest(end - moment.step)
+        elif jit:
+            state, fired = jit.leap(moment.state, stop - moment.step, conditions)
             if any(fired):
                 moment = _settle(machine, state, tuple(map(add, moment.counts, fired)))
                 rule = moment.rule_at_hand
@@ -102,18 +102,20 @@ def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHE
     return moment
 
 
-def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, outline: Outline) -> tuple[Moment, bool]:
+def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, conditions: StopConditions) -> tuple[Moment, bool]:
     """One rule after another. It also says whether the watch has stopped it."""
     rule: Any = moment.rule  # None is watched, so the loop never fires it
     state, counts, step = moment.state, list(moment.counts), moment.step
     select, test, watched = machine.select, watch.test, {None, *watch.rules}
     # Making a fused loop takes as long as many thousand steps.
-    is_long = step >= FUSE_AFTER and stop - step > 8 + SHORTEST * has_leapt(machine)
-    sifts = (bool(outline.gate or outline.alarm) or outline.floor >= 0) and not outline.is_for_leaps
-    faster = fused_loop(type(machine), counts, sifts) if is_long else None
+    is_long = step >= FUSE_AFTER and stop - step > 8 + SHORTEST * has_jit(machine)
+    is_filtering = (
+        bool(conditions.env_filter or conditions.next_check) or conditions.depth_at_most >= 0
+    ) and not conditions.is_for_leaps
+    faster = fused_loop(type(machine), counts, is_filtering) if is_long else None
     if own_loop := step >= OWN_LOOP_AFTER and stop - step > 8 and getattr(type(machine), "fused_loop", None):
-        faster, sifts = own_loop, False
-    is_watched = [each in (outline.rules if sifts else watched) for each in machine.rules] if faster else []
+        faster, is_filtering = own_loop, False
+    is_watched = [each in (conditions.rules if is_filtering else watched) for each in machine.rules] if faster else []
     failure: Exception | None = None
     is_hit = False
     try:
@@ -122,7 +124,7 @@ def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, outline: Ou
             counts[rule.number] += 1
             step += 1
             if faster:
-                state, counts, is_hit, failure = faster(machine, state, counts, is_watched, test, stop, outline)
+                state, counts, is_hit, failure = faster(machine, state, counts, is_watched, test, stop, conditions)
                 step = sum(counts)
                 if failure or is_hit:
                     break

@@ -83,7 +83,7 @@ class Display:
             if key not in self._lines:  # the place is kept too, so that its id is not used again
                 self._lines[key] = entry.place, self.line(entry, width)
             lines.append(self._lines[key][1])
-        return lines + ["…"] * (len(entries) > most)
+        return lines + (["…"] if len(entries) > most else [])
 
     def text(self, value: Any, width: int = WIDTH) -> str:
         if isinstance(value, Var) and not self.presenter and self._environment in self.machine.registers:

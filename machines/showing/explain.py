@@ -62,7 +62,7 @@ class _Scene:
             case "bound":
                 env = machine.environment(moment.state)
                 bindings = islice(machine.bindings(env), 8) if env else ()
-                texts = [f"{name} = " * bool(name) + self._display.brief(value) for name, value in bindings]
+                texts = [(f"{name} = " if name else "") + self._display.brief(value) for name, value in bindings]
                 return ", ".join(texts) or "no arguments"
         registers = {register.name: register for register in machine.registers}
         return _Contents(self._display, registers[field])

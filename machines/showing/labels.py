@@ -18,7 +18,7 @@ from machines.values import Closure, Env, Promise
 LABEL = re.compile(r"(?<![\w'-])[EPL]\d+\b")
 
 
-class Held(NamedTuple):
+class LabelledValue(NamedTuple):
     value: Env | Promise
     holders: list[str]  # registers and other labels
 
@@ -31,7 +31,7 @@ class Reach:
     """By label, nearest to the registers first. It looks only as far as it is asked to."""
 
     def __init__(self, display: Display, first: Iterable[Env | None] = ()) -> None:
-        self.found: dict[str, Held] = {}
+        self.found: dict[str, LabelledValue] = {}
         self._display = display
         self._seen: dict[tuple[int, str], Any] = {}
         machine = display.machine
@@ -58,7 +58,8 @@ class Reach:
             batch = list(islice(values, 16))
             for value in batch:
                 self._meet(value, holder)
-            self._pending += [(holder, values)] * (len(batch) == 16)
+            if len(batch) == 16:
+                self._pending.append((holder, values))
             looked_at += len(batch)
         return self
 
@@ -67,7 +68,7 @@ class Reach:
             return
         if isinstance(value, Env | Promise):
             if (label := label_of(value)) not in self.found:
-                self.found[label] = Held(value, [])
+                self.found[label] = LabelledValue(value, [])
                 self._pending.append((label, iter(self._inside(value))))
             if holder not in self.found[label].holders:
                 self.found[label].holders.append(holder)
@@ -96,7 +97,7 @@ def bindings_text(display: Display, env: Env, width: int) -> str:
     for name, value in display.machine.stored_bindings(env):
         if len(text) > width or is_hidden(display.machine, name):
             break
-        text += ", " * bool(text) + f"{name} = " * bool(name) + display.text(value, max(8, width - len(text)))
+        text += (", " if text else "") + (f"{name} = " if name else "") + display.text(value, max(8, width - len(text)))
     return text
 
 
@@ -134,7 +135,8 @@ class Definitions:
             if not is_empty and label not in reach.search(label=label).found:
                 continue  # a symbol of the program's
             fresh = f"{label} = {{}}" if is_empty else definition(display, reach.found[label].value)
-            new += [fresh] * (fresh != text)
+            if fresh != text:
+                new.append(fresh)
             self._given[label] = now, fresh
             pending += (used for used in dict.fromkeys(LABEL.findall(fresh)) if used not in seen)
             seen.update(pending)

@@ -106,7 +106,7 @@ class Compiler:
     def _class(self, letter: str) -> None:
         body = ["run.spend(1)"]
         for choice in self.table.choices(letter):
-            code = Code(self, "break", binds=False)
+            code = LineWriter(self, "break", binds=False)
             code.match(choice, "value")
             body += ["while True:", *(f"    {line}" for line in code.lines), "    return True"]
         self.define(self.classes[letter], "run, value", body)
@@ -121,7 +121,7 @@ class Compiler:
                 if not all(line.left[place].kind in (Kind.WORD, Kind.CONS, Kind.NIL) for line in lines)
             ]
         for line in lines:
-            code = Code(self, "break")
+            code = LineWriter(self, "break")
             (result,) = code.line(line, arguments, "")
             body += ["while True:", *(f"    {each}" for each in code.lines), f"    return {result}"]
         body.append(f"return run.no_equation({name}, ({''.join(f'{each}, ' for each in arguments)}))")
@@ -129,7 +129,7 @@ class Compiler:
 
     def line(self, line: Line) -> Callable[[Any, tuple[Any, ...]], tuple[Any, ...] | None]:
         """From a `Scratch` and a state to the values on the right, or to None."""
-        code = Code(self, "return None")
+        code = LineWriter(self, "return None")
         results = code.state(line)
         function: Callable[..., Any] = self.define(
             self.name("line"), "run, state", [*code.lines, f"return {', '.join(results)},"]
@@ -138,7 +138,7 @@ class Compiler:
 
     def explaining(self, line: Line) -> Callable[[Any, tuple[Any, ...]], Miss | dict[str, Any]]:
         """To the first test that fails, or to the value of each variable."""
-        code = Code(self, None)
+        code = LineWriter(self, None)
         code.state(line)
         values = "".join(f"{name}, " for name in code.bound.values())
         function = self.define(self.name("line"), "run, state", [*code.lines, f"return None, ({values})"])
@@ -152,7 +152,7 @@ class Compiler:
         return explain
 
 
-class Code:
+class LineWriter:
     """The statements for one line. Each method takes and gives the Python names of values."""
 
     def __init__(self, compiler: Compiler, on_failure: str | None, binds: bool = True) -> None:
@@ -214,7 +214,7 @@ class Code:
             if order := operations.ORDERS.get(clause.sign):
                 self._require(f"operations.holds({self._compiler.constant(order)}, {a}, {b})", clause, a, b)
             else:
-                self._require(f"{'not ' * (clause.sign == '≠')}run.are_equal({a}, {b})", clause, a, b)
+                self._require(f"{'not ' if clause.sign == '≠' else ''}run.are_equal({a}, {b})", clause, a, b)
 
     def match(self, node: Node, subject: str, is_register: bool = False) -> None:
         constant = self._compiler.constant
@@ -247,7 +247,8 @@ class Code:
                     subject,
                 )
                 names = [self._compiler.name() for _ in node.parts]
-                self.lines += [f"{', '.join(names)}, = {subject}.parts"] * bool(names)
+                if names:
+                    self.lines.append(f"{', '.join(names)}, = {subject}.parts")
                 for part, name in zip(node.parts, names, strict=True):
                     self.match(part, name)
             case Kind.ANYTHING:
@@ -273,7 +274,8 @@ class Code:
             sorts = [choice.name for choice in choices if choice.kind is Kind.SORT]
             subject = subject if sorts in (["variable"], ["operator"]) and len(choices) == 1 else self._datum(subject)
             tests = [_SORTS[sort].format(subject) for sort in sorts]
-            tests += [f"{self._compiler.classes[node.letter]}(run, {subject})"] * (len(sorts) < len(choices))
+            if len(sorts) < len(choices):
+                tests.append(f"{self._compiler.classes[node.letter]}(run, {subject})")
             self._require(" or ".join(tests), node, subject)
         if self._binds:
             self.bound[node.name] = subject
@@ -297,11 +299,13 @@ class Code:
         else:
             kind, *fields = _FIELDS[node.kind]
             order = (
-                f" and {'not ' * (node.name == '@′')}{subject}.normal" if node.kind is Kind.APPLY and node.name else ""
+                f" and {'not ' if node.name == '@′' else ''}{subject}.normal"
+                if node.kind is Kind.APPLY and node.name
+                else ""
             )
             self._require(f"type({subject}) is {kind}{order}", node, subject)
             if len(parts) > len(fields):
-                binder, name = subject + ".function" * (node.kind is Kind.LET), parts.pop(0)
+                binder, name = subject + (".function" if node.kind is Kind.LET else ""), parts.pop(0)
                 if self._binds:
                     self.match(name, self._part(name, f"operations.bound_by({binder})"))
         for part, field in zip(parts, fields, strict=True):
@@ -311,7 +315,8 @@ class Code:
         return None
 
     def _origin(self) -> str:
-        self.lines += [self._finding_origin] * bool(self._finding_origin)
+        if self._finding_origin:
+            self.lines.append(self._finding_origin)
         self._finding_origin = ""
         return "at"
 
@@ -330,7 +335,7 @@ class Code:
             if node.kind is Kind.CONS:
                 return self._set((_EXTENDED if is_environment else "[{0}, {1}]").format(top, rest))
             joined = f"run.{'joined_environments' if is_environment else 'joined'}({top}, {rest})"
-            alone = f"{top} if {rest} is None and type({top}) is list else " * (not is_environment)
+            alone = "" if is_environment else f"{top} if {rest} is None and type({top}) is list else "
             return self._partial(alone + joined, node, top, rest)
         parts = [self.value(part) for part in node.parts]
         listed, constant = "".join(f"{part}, " for part in parts), self._compiler.constant

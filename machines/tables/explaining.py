@@ -65,7 +65,7 @@ def nearest(engine: Engine, run: Scratch, lines: list[Compiled], state: State) -
         reason.show("{0}", content[0] if is_list else content)
         reason.say(f" {'on top of' if is_list else 'in'} {name}")
     for position, (_, compiled, miss, unmatched) in enumerate(best):
-        reason.say("; " * bool(position))
+        reason.say("; " if position else "")
         why(reason, table, compiled.line, miss, state, unmatched)
     return next((each[1] for each in best if each[1].number >= 0), None), reason.stuck()
 

@@ -35,7 +35,7 @@ def machine_from(source: Source) -> type[Machine]:
         "forms": forms,
         "own_words": frozenset(forms.words),
         "registers": registers_of(table, engine.layout),
-        "accepts": (Feature.FREE_VARIABLES,) * (forms.takes_free or bool(forms.words)),
+        "accepts": (Feature.FREE_VARIABLES,) if forms.takes_free or forms.words else (),
         "calls_return": "returns" in table.roles,
         "signs": {
             "x:S  [a, b]": "a list, top first",
@@ -50,7 +50,8 @@ def machine_from(source: Source) -> type[Machine]:
     }
     kind: Any = type("Table", (TableMachine,), members)
     kind.by_value = not _halts(kind, "(λx. λy. y) ((λx. x x) (λx. x x))")
-    kind.accepts += (Feature.NORMAL_APPLY,) * (forms.has_normal_order or not kind.by_value)
+    if forms.has_normal_order or not kind.by_value:
+        kind.accepts += (Feature.NORMAL_APPLY,)
     machine: type[Machine] = kind
     return machine
 

@@ -10,7 +10,7 @@ from typing import Any
 from machines.frames import CALLER
 from machines.meter import METER
 from machines.tables.calls import leave
-from machines.tables.compiling import Code
+from machines.tables.compiling import LineWriter
 from machines.tables.engine import Compiled, Engine
 from machines.tables.operations import QUICK_FUEL, Costly
 from machines.tables.syntax import Kind
@@ -86,15 +86,15 @@ def fused_loop(engine: Engine, counts: Sequence[int]) -> Callable[..., Any] | No
 def _case(engine: Engine, group: tuple[Compiled, ...], registers: list[str], is_known: bool) -> list[str]:
     statements: list[str] = []
     for compiled in group:
-        code, control = Code(engine.compiler, _FAILURE), compiled.line.left[engine.layout.control]
-        code.known = [control.top] * (is_known and control.kind is Kind.CONS and control.top.kind is Kind.WORD)
+        code, control = LineWriter(engine.compiler, _FAILURE), compiled.line.left[engine.layout.control]
+        code.known = [control.top] if is_known and control.kind is Kind.CONS and control.top.kind is Kind.WORD else []
         results = code.state(compiled.line, registers)
         if len(code.tests) > _MOST_TESTS:
             raise _TooLarge
         allocates = any(call in line for line in code.lines for call in _ALLOCATING)
-        lines = [f"run.fuel = {QUICK_FUEL}"] * any(_SPENDING.search(line) for line in code.lines) + [
-            "made.clear()"
-        ] * allocates
+        lines = [f"run.fuel = {QUICK_FUEL}"] if any(_SPENDING.search(line) for line in code.lines) else []
+        if allocates:
+            lines.append("made.clear()")
         lines += [*code.lines, *_firing(engine, compiled, registers, results, "made" if allocates else "[]")]
         depth = 0
         for line in lines:

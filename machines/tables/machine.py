@@ -229,7 +229,7 @@ class TableMachine(Machine):
     def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
         yield env.names[0], env_of(env.value) or env.value
 
-    def among(self, start: State, variables: dict[str, Any], now: State) -> State:
+    def start_in_scope(self, start: State, variables: dict[str, Any], now: State) -> State:
         values = {
             name: value.code or value.term if type(value) is Closure else value for name, value in variables.items()
         }
@@ -314,8 +314,9 @@ class TableMachine(Machine):
     @classmethod
     def require(cls, record: Ledger) -> None:
         roles, title = cls.engine.table.roles, cls.engine.table.source.title
-        lacks = ["`calls RULE`, with the rules that enter a function"] * (not roles)
-        lacks += ["`returns RULE`, with those that return"] * (record is Ledger.RETURNS and "returns" not in roles)
+        lacks = [] if roles else ["`calls RULE`, with the rules that enter a function"]
+        if record is Ledger.RETURNS and "returns" not in roles:
+            lacks.append("`returns RULE`, with those that return")
         if lacks:
             hint = f"add to {title} a line {', and a line '.join(lacks)}"
             raise InputError(f"{cls.name} does not say where a function {'returns' if roles else 'is called'}", hint)

@@ -25,7 +25,7 @@ def _shown(value: Any) -> Any:
 def _key_text(key: Any) -> str:
     key = key.value if isinstance(key, Const) else key
     if type(key) is Word:
-        return key.shape.name + f"({', '.join(map(_key_text, key.parts))})" * bool(key.parts)
+        return key.shape.name + (f"({', '.join(map(_key_text, key.parts))})" if key.parts else "")
     return key.name or f"#{key.index}" if isinstance(key, Var) else str(getattr(key, "name", key))
 
 
@@ -105,7 +105,7 @@ def write_value(table: Table, out: Writer[Any], value: Any, text: Callable[[Any,
             return True
         out.write("[")
         for position, cell in enumerate(cells(value)):
-            out.write(", " * bool(position))
+            out.write(", " if position else "")
             if out.room < _ROOMY:  # what is cut short still gets its closing bracket
                 room = int(out.room) - (4 if cell[1] else 1)
                 item = text(cell[0], room) if room > 4 or (room > 0 and type(cell[0]) is int) else "…"
@@ -123,7 +123,7 @@ def write_value(table: Table, out: Writer[Any], value: Any, text: Callable[[Any,
     elif type(value) is Map:
         out.write("{")
         for position, (key, held) in enumerate(value.entries()):
-            out.write(f"{', ' * bool(position)}{_key_text(key)} ↦ ")
+            out.write(f"{', ' if position else ''}{_key_text(key)} ↦ ")
             out.datum(held)
         out.write("}")
     elif type(value) is Word:
@@ -136,17 +136,17 @@ def write_value(table: Table, out: Writer[Any], value: Any, text: Callable[[Any,
 def _write_word(table: Table, out: Writer[Any], word: Word, text: Callable[[Any, int], str]) -> None:
     """Where room is short, a long part gives way, so that an environment's label after it stays in sight."""
     opener, closer = "⟨⟩" if not word.shape.name and len(word.parts) in table.angled else "()"
-    out.write(word.shape.name + opener * bool(word.parts))
+    out.write(word.shape.name + (opener if word.parts else ""))
     is_tight = len(word.parts) * 3 < out.room < _ROOMY
     short = min(_SHORT, int(out.room) // (len(word.parts) + 1)) if is_tight else 0
     later = [len(text(part, short)) + 2 for part in word.parts[1:]] if is_tight else []
     for position, part in enumerate(word.parts):
-        out.write(", " * bool(position))
+        out.write(", " if position else "")
         if is_tight:
             out.write(text(part, max(3, int(out.room) - sum(later[position:]) - 1)))
         else:
             out.datum(part)
-    out.write(closer * bool(word.parts))
+    out.write(closer if word.parts else "")
 
 
 def printer_for(table: Table) -> type[LambdaPrinter]:

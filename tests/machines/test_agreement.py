@@ -9,9 +9,9 @@ from generators import LIST, NUMBER, OutOfFuel, Reducer, evaluate, lispkit, pure
 from machines.builtin.cek import Cek
 from machines.running import stepping
 from machines.running.fusing import fused_loop
-from machines.running.outline import Outline
 from machines.running.pasting import CannotPaste, Paste
 from machines.running.stepping import Watch, advance, begin
+from machines.running.stop_conditions import StopConditions
 from support import BY_VALUE, DEMOS, EFFORT, EVERY_MACHINE, FIB, ROOT, machine_for, outcome, picture, result, shape
 
 
@@ -93,7 +93,7 @@ def test_the_fused_loop_reaches_the_states_of_the_plain_one(machine, monkeypatch
     started = machine_for(machine, FIB, 9)
     counts = [0] * len(started.rules)
     loop = fused_loop(type(started), counts)
-    assert sum(loop(started, started.start(), counts, counts, None, 500, Outline())[1]) == 500
+    assert sum(loop(started, started.start(), counts, counts, None, 500, StopConditions())[1]) == 500
 
 
 def _returns_in_a_loop(self, state):
@@ -130,5 +130,5 @@ def test_only_the_stepping_code_sets_a_clock():
     assert {path.name for path in sources if "set_clock(" in path.read_text()} == {
         "heap.py",
         "stepping.py",
-        "leaper.py",
+        "runner.py",
     }

@@ -66,7 +66,7 @@ def test_cut_slices_come_to_the_same_state(name, monkeypatch):
     whole = machine_for(name, FIB, 14)
     wanted = picture(whole, advance(whole, begin(whole), 1500 if name == "beta" else 9000))
     monkeypatch.setattr(stepping, "FUSE_AFTER", 0)
-    monkeypatch.setattr(stepping, "LEAP_AFTER", 0)
+    monkeypatch.setattr(stepping, "COMPILE_AFTER", 0)
     tick_at_each_look(monkeypatch, 0.003)
     machine, budget, cuts = machine_for(name, FIB, 14), Budget(Limits()), 0
     moment = begin(machine)

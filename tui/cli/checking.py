@@ -70,7 +70,9 @@ def _report(file: str, marks: Marks, says_what_was_marked: bool) -> None:
     say(f"{_one_line(file)}: {marks.right:,} right, {marks.wrong:,} wrong, {marks.unanswered:,} unanswered")
     if says_what_was_marked:
         steps = [f"{first}" if first == last else f"{first} to {last}" for first, last in marks.steps[:8]]
-        say(f"  marked {', '.join(marks.columns)}, at steps {', '.join(steps + ['…'] * (len(marks.steps) > 8))}")
+        say(
+            f"  marked {', '.join(marks.columns)}, at steps {', '.join([*steps, '…'] if len(marks.steps) > 8 else steps)}"
+        )
     if marks.first:
         say("\n".join(mistake_lines(marks.first)))
     for note in marks.notes:
@@ -81,14 +83,14 @@ def mistake_lines(mistake: Mistake) -> list[str]:
     expected, found = _one_line(mistake.expected), re.sub(r"\s", " ", mistake.found)
     first, end = mistake.differs or (0, 0)
     start = first - _WIDTH // 4 if first > _WIDTH // 2 else 0
-    lead, shown = "…" * bool(start), cut(found[start:], _WIDTH)
+    lead, shown = "…" if start else "", cut(found[start:], _WIDTH)
     carets = " " * cell_len(lead + found[start:first]) + "^" * cell_len(shown[first - start : end - start])
     return [
         f"  first wrong at step {mistake.step}, in {mistake.column}"
-        + f", which {mistake.rule} made" * bool(mistake.rule),
+        + (f", which {mistake.rule} made" if mistake.rule else ""),
         f"    expected  {lead + cut(expected[start:], _WIDTH) or 'nothing'}",
         f"    found     {lead + shown or 'nothing'}",
-        *[f"              {carets}"] * ("^" in carets),
+        *([f"              {carets}"] if "^" in carets else []),
         f"    why       {mistake.why}",
     ]
 

@@ -9,8 +9,8 @@ from machines.abilities import Ledger, Refusal, keeps
 from machines.frames import DEPTH
 from machines.protocol import Machine
 from machines.running.budget import Budget, release_memory
-from machines.running.outline import Outline
 from machines.running.stepping import Status, Watch
+from machines.running.stop_conditions import StopConditions
 from machines.showing.results import run
 from tui.cli.output import Exit, note, progress, say_json, say_table
 from tui.debugger.files.loading import Loaded
@@ -18,7 +18,7 @@ from tui.debugger.files.loading import Loaded
 _RESULT_WIDTH = 60
 
 
-class _Row(NamedTuple):
+class _MachineResult(NamedTuple):
     machine: str
     status: Status
     steps: int = 0
@@ -55,11 +55,11 @@ def compare_machines(loaded: Loaded, as_json: bool, take: int | None, with_all: 
     return min((Exit.of(row.status) for row in rows if row.status is not Status.REFUSED), default=Exit.BAD_INPUT)
 
 
-def _compared(loaded: Loaded, program: Program, kind: type[Machine], take: int | None) -> _Row:
+def _compared(loaded: Loaded, program: Program, kind: type[Machine], take: int | None) -> _MachineResult:
     try:
         machine = loaded.start(kind, program)
     except Refusal as refusal:
-        return _Row(kind.name, Status.REFUSED, reason=refusal.diagnostics[0].message)
+        return _MachineResult(kind.name, Status.REFUSED, reason=refusal.diagnostics[0].message)
     deepest = 0
 
     def measure(*_: object) -> bool:
@@ -73,14 +73,14 @@ def _compared(loaded: Loaded, program: Program, kind: type[Machine], take: int |
         deepest = max(deepest, depth)
 
     with progress() as report:
-        watch = Watch(machine.rules, measure, Outline(deepest=reach))
+        watch = Watch(machine.rules, measure, StopConditions(deepest=reach))
         outcome = run(machine, Budget(loaded.request.limits, report), take=take, watch=watch)
     calls = outcome.last.clock.calls if keeps(kind, Ledger.CALLS) else None
     depth = deepest if keeps(kind, Ledger.RETURNS) else None
-    return _Row(kind.name, outcome.status, outcome.steps, outcome.result, outcome.reason, calls, depth)
+    return _MachineResult(kind.name, outcome.status, outcome.steps, outcome.result, outcome.reason, calls, depth)
 
 
-def _difference(rows: list[_Row]) -> str | None:
+def _difference(rows: list[_MachineResult]) -> str | None:
     """Among the machines that came to an end. That a lazy one cuts a long list short is no difference."""
     endings: dict[str, list[str]] = {}
     for row in rows:

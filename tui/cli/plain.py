@@ -40,7 +40,7 @@ def _described(parameter: inspect.Parameter) -> _Parameter:
     kind, info = get_args(parameter.annotation)
     kind = kind if get_origin(kind) in (None, list) else get_args(kind)[0]  # without its `| None`
     flags = [flag for flag in (info.default, *(info.param_decls or ())) if isinstance(flag, str)]
-    flags = flags or ["--" + parameter.name.replace("_", "-")] * isinstance(info, OptionInfo)
+    flags = flags or (["--" + parameter.name.replace("_", "-")] if isinstance(info, OptionInfo) else [])
     is_many = get_origin(kind) is list
     return _Parameter(parameter.name, flags, get_args(kind)[0] if is_many else kind, is_many, info.min)
 

@@ -25,6 +25,6 @@ def list_rules(name: str | None, as_json: bool, as_file: bool, form: SlideFormat
                 fields = {key: getattr(rule, key) for key in ("name", "schema", "summary", "extension")}
                 say_json({"machine": machine.name, **fields})
         else:
-            say("\n" * bool(position) + f"{machine.name}: {machine.about()}\n")
+            say(("\n" if position else "") + f"{machine.name}: {machine.about()}\n")
             say_table(["rule", "does", "schema"], [[r.name, rule_summary(r), r.schema] for r in machine.rules])
     return None

@@ -39,7 +39,8 @@ def run_file(loaded: Loaded, as_json: bool, only_output: bool, take: int | None)
         for line in lines:
             note(line)
         is_own_fault = ran.status is not Status.REFUSED or ran.refusal
-        endings += [Exit.of(ran.status)] * bool(is_own_fault and (ran.number is not None or ran.output or lines))
+        if is_own_fault and (ran.number is not None or ran.output or lines):
+            endings.append(Exit.of(ran.status))
         if only_output and ran.status is not Status.HALTED:
             break
     if not page.is_raw:
@@ -64,7 +65,7 @@ class _Page:
         self._is_in_a_line = not text.endswith("\n") if text else self._is_in_a_line
 
     def end_line(self) -> None:
-        self.write("\n" * self._is_in_a_line)
+        self.write("\n" if self._is_in_a_line else "")
 
 
 def _by_term(runs: Iterable[Ran]) -> Iterator[Ran]:

@@ -8,7 +8,7 @@ from machines.catalogue.contract import check_machine
 from machines.catalogue.registry import Catalogue
 from tui.cli.checking import mistake_lines
 from tui.cli.output import Exit, note, say, say_json
-from tui.exercises.commanding import CommandTrial
+from tui.exercises.external_machine import CommandTrial
 from tui.exercises.testing import Finding, Trial
 
 

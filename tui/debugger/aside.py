@@ -160,6 +160,6 @@ def argument_text(display: Display, value: Any, budget: Budget, width: int) -> s
 def call_text(display: Display, env: Env, budget: Budget, width: int = WIDTH, result: Any = None) -> str:
     """`INSERT(X = 1, L = (3 9)) → (1 9)`, with `width` for each value."""
     arguments = arguments_of(display.machine, env)
-    texts = [f"{name} = " * bool(name) + argument_text(display, value, budget, width) for name, value in arguments]
+    texts = [(f"{name} = " if name else "") + argument_text(display, value, budget, width) for name, value in arguments]
     ending = "" if result is None else f" → {argument_text(display, result, budget, width)}"
     return f"{(env.function and env.function.name) or 'λ'}({', '.join(texts)}){ending}"

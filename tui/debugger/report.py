@@ -65,7 +65,7 @@ def ending_lines(machine: Machine, outcome: Outcome) -> list[str]:
     place = fault_place(machine, outcome.last)
     lines = [f"{outcome.status} at step {outcome.steps} on {machine.name}: {outcome.reason}", place and f"  at {place}"]
     hint = "  hint: open it in the debugger, press End, and step back from there"
-    return [line for line in (*lines, hint * (outcome.status is Status.STUCK)) if line]
+    return [line for line in (*lines, (hint if outcome.status is Status.STUCK else "")) if line]
 
 
 def in_brief(error: InputError) -> str:
@@ -80,7 +80,8 @@ def remarks(programs: Programs) -> list[str]:
     lines = []
     for each in [*programs.remarks, *programs.errors[:3]]:
         place = f"line {each.source.line_of(each.span.start)}"
-        place += f" of {each.source.title}" * (each.source is not programs.sources.main)
+        if each.source is not programs.sources.main:
+            place += f" of {each.source.title}"
         lines.append(" · ".join(filter(None, [f"{each.severity}, {place}", each.message, each.hint])))
     return lines
 

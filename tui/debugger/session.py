@@ -172,12 +172,12 @@ class Session:
         if loaded.request.trial is not None:
             return f"trying {loaded.request.trial}"
         count = len(loaded.programs)
-        return "whole file" if loaded.term == ALL else f"term {loaded.term} of {count}" * (count > 1)
+        return "whole file" if loaded.term == ALL else (f"term {loaded.term} of {count}" if count > 1 else "")
 
     def status(self, timeline: Timeline) -> StatusLine:
         now, name = timeline.now, timeline.machine.name
         if now.rule:
-            details = [f"by {self.stride}"] * (self.stride is not Stride.RULE and not self.together)
+            details = [f"by {self.stride}"] if self.stride is not Stride.RULE and not self.together else []
             return StatusLine(
                 name, now, details + ([self.stop.cause] if self.stop.cause and timeline is self.timeline else [])
             )

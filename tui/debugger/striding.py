@@ -79,5 +79,5 @@ def show_place(ui: Interface) -> None:
             ui.say(f"{sources.excerpt(span, 60)} → {text}")
     elif now.rule_at_hand and (focus := at(machine, now).focus(now.state)) and not ui.has_screen:
         source, span = sources.locate(focus)
-        place = f"line {source.line_of(span.start)}" + f" of {source.title}" * (source is not sources.main)
+        place = f"line {source.line_of(span.start)}" + (f" of {source.title}" if source is not sources.main else "")
         ui.say(f"{place}: {source.excerpt(source.line_span(source.line_of(span.start)), 70)}")

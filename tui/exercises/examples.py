@@ -57,7 +57,8 @@ def examples(forms: Set[str], count: int, seed: int, only_numbers: bool = False)
         for kind in ("numbers", "functions", "free")
         if kind in forms and (kind == "numbers" or "functions" in forms)
     ]
-    kinds += ["numbers"] * ("numbers" in forms) * (len(forms & {"+", "if", "rec", "lists"}))
+    if "numbers" in forms:
+        kinds += ["numbers"] * len(forms & {"+", "if", "rec", "lists"})
     kinds = ["numbers"] if only_numbers else kinds
     for number in range(3 * count if kinds else 0):
         kind = kinds[number % len(kinds)]
@@ -93,7 +94,7 @@ class _Maker:
             for name, _ in reversed(scope):
                 term = "λ", name, term
             return term
-        return self._term("value", size, [("p", _UNARY), ("r", ("value", _UNARY))] * (self._kind == "free"))
+        return self._term("value", size, [("p", _UNARY), ("r", ("value", _UNARY))] if self._kind == "free" else [])
 
     def _term(self, wanted: _Type, size: int, scope: _Scope) -> Sketch:
         random = self._random
@@ -115,7 +116,8 @@ class _Maker:
         return choices[self._used % len(choices)]
 
     def _ways(self, wanted: _Type, scope: _Scope) -> Iterator[Any]:
-        yield from ["@", "@"] * ("functions" in self._forms)
+        if "functions" in self._forms:
+            yield from ["@", "@"]
         yield from (entry for entry in scope for _ in range(2) if _operands(entry[1], wanted))
         yield from sorted(self._forms & {"let", "if"})
         if wanted == "value":

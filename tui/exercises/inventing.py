@@ -77,7 +77,7 @@ class _Inventor:
         self._wish = wish
         self._catalogue = catalogue
         is_lispkits = issubclass(wish.machine, CompiledMachine) and wish.machine.has_object_code
-        self._notations = [wish.notation] if wish.notation else ["sexpr"] * is_lispkits + list(SPELLINGS)
+        self._notations = [wish.notation] if wish.notation else (["sexpr"] if is_lispkits else []) + list(SPELLINGS)
 
     def palette_for(self, rules: frozenset[Rule]) -> Palette:
         for palette in _PALETTES:
@@ -100,7 +100,7 @@ class _Inventor:
         if (key := (self._wish.machine, self._wish.notation, palette)) in _all_that_fires:
             return bool(_all_that_fires[key] & rules)
         random, fired = Random(0), set[Rule]()
-        for trial in range(_TRIALS * (1 + 3 * ("numbers" not in palette))):
+        for trial in range(_TRIALS * (1 if "numbers" in palette else 4)):
             if tried := self._try(palette, random, 1 + trial % 4, 200):
                 fired |= tried.fired
             if fired & rules:
@@ -109,7 +109,7 @@ class _Inventor:
         return False
 
     def search(self, palette: Palette, steps: range, random: Random) -> str | None:
-        size = random.randint(1, 3) + 2 * ("numbers" not in palette)
+        size = random.randint(1, 3) + (2 if "numbers" not in palette else 0)
         for _ in range(_ATTEMPTS // (1 + steps.start // 50)):
             tried = self._try(palette, random, size, min(_MOST_STEPS, steps[-1]) + 1)
             if tried is None:
@@ -118,7 +118,7 @@ class _Inventor:
             if taken in steps and self._is_good(tried):
                 return tried.text
             change = 1 if taken < steps.start else -1 if taken > steps[-1] else random.choice((-1, 0, 1))
-            size = max(1, min(_LARGEST, size + change * (random.random() < 0.3)))
+            size = max(1, min(_LARGEST, size + (change if random.random() < 0.3 else 0)))
         return None
 
     def _is_good(self, tried: _Try) -> bool:

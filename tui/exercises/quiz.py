@@ -89,8 +89,8 @@ class Quiz(Dialogue):
         def likeness(other: Rule) -> float:
             is_family = other.name[0] == rule.name[0] and other.name[0].isdigit()
             return (
-                3 * is_family
-                + 2 * (other in fitting)
+                (3 if is_family else 0)
+                + (2 if other in fitting else 0)
                 + bool(now.counts[other.number])
                 - other.extension
                 + random.random()
@@ -135,7 +135,7 @@ class Quiz(Dialogue):
             worth = (
                 1.5 * len(choices)
                 + (register.name in makes.split())
-                - 2 * (register.control and len(state) > 1)
+                - (2 if register.control and len(state) > 1 else 0)
                 + 2 * random.random()
             )
             text = f"{rule.name} fires. What does {register.name} hold after it?"

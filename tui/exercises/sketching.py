@@ -46,8 +46,10 @@ class Sketcher:
         random = self._random
         if size > 0 or len(due) > 1:
             return (self._function if size > 0 and random.random() < 0.3 else self._application)(size, due, scope)
-        leaves: list[Sketch] = [*scope[-3:], *_FREE_NAMES * ("free" in self._palette)]
-        leaves += [random.randint(1, 9)] * ("constants" in self._palette)
+        leaves: list[Sketch] = [*scope[-3:], *(_FREE_NAMES if "free" in self._palette else ())]
+        constant = random.randint(1, 9)  # it is drawn in any case, since each seed must keep its program
+        if "constants" in self._palette:
+            leaves.append(constant)
         if due or (leaves and random.random() < (0.8 if scope else 0.5)):
             return random.choice(due or leaves)
         return self._function(random.choice([0, 0, 1, 2]), [], scope)
@@ -75,7 +77,7 @@ class Sketcher:
         random = self._random
         if size <= 0 and len(due) < 2 and not (due and due[0][0] in _FUNCTION_NAMES):
             numbers = [name for name in scope if name[0] in _NAMES]
-            leaves = [*numbers[-2:], random.randint(2, 9), *_FREE_NAMES[:1] * ("free" in self._palette)]
+            leaves = [*numbers[-2:], random.randint(2, 9), *(_FREE_NAMES[:1] if "free" in self._palette else ())]
             return random.choice(due or leaves)
         functions = [name for name in due if name[0] in _FUNCTION_NAMES]
         if functions and (size <= 0 or random.random() < 0.5):
@@ -91,8 +93,8 @@ class Sketcher:
             "promises": self._promise,
             "free": self._unknown_call,
         }
-        choices = [form for name, form in forms.items() if name in self._palette] + [self._arithmetic] * bool(
-            self._operators
+        choices = [form for name, form in forms.items() if name in self._palette] + (
+            [self._arithmetic] if self._operators else []
         )
         return random.choice(choices)(size, due, scope)
 

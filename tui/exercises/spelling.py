@@ -7,7 +7,7 @@ Sketch = Any
 _INFIX = ("+", "-", "*", "/", "%", "==", "<=")
 
 
-class Spelling(NamedTuple):
+class FormTemplates(NamedTuple):
     comment: str
     forms: dict[str, str]  # a template for each that the notation has
     has_free_variables: bool = False
@@ -39,13 +39,13 @@ _LISPKIT = {"+": "ADD", "-": "SUB", "*": "MUL", "/": "DIV", "%": "REM", "==": "E
 _SCHEME = {"+": "+", "-": "-", "*": "*", "/": "quotient", "%": "remainder", "==": "=", "<=": "<=", "cons": "cons"}
 
 SPELLINGS = {
-    "lambda": Spelling(
+    "lambda": FormTemplates(
         "-- {}",
         _SHARED
         | {"λ": "λ{}. {}", "cons": "cons {} {}", "car": "head {}", "cdr": "tail {}", "atom": "atom {}", "nil": "nil"},
         has_free_variables=True,
     ),
-    "sexpr": Spelling(
+    "sexpr": FormTemplates(
         "; {}",
         {form: f"({word} {{}} {{}})" for form, word in _LISPKIT.items()}
         | {form: f"({form.upper()} {{}})" for form in ("car", "cdr", "atom", "delay", "force", "chr")}
@@ -56,7 +56,7 @@ SPELLINGS = {
         has_free_variables=True,
         is_bracketed=True,
     ),
-    "scheme": Spelling(
+    "scheme": FormTemplates(
         "; {}",
         {form: f"({word} {{}} {{}})" for form, word in (_SCHEME | {"modulo": "modulo"}).items()}
         | {form: f"({form} {{}})" for form in ("car", "cdr", "delay", "force")}
@@ -66,7 +66,7 @@ SPELLINGS = {
         | {"mutual": "(letrec (({0} (lambda ({2}) {3})) ({1} (lambda ({2}) {4}))) {5})"},
         is_bracketed=True,
     ),
-    "ml": Spelling(
+    "ml": FormTemplates(
         "(* {} *)",
         _SHARED
         | {"λ": "fun {} -> {}", "%": "{} mod {}", "==": "{} = {}", "cons": "{} :: {}", "nil": "[]"}

@@ -47,7 +47,7 @@ def _rows(trace: Trace) -> Iterator[dict[str, Any]]:
         cells: list[dict[str, Any]] = [{"text": str(step)}]
         for register, lines in zip(machine.registers, row.registers, strict=True):
             if register.name in blanks:
-                cells.append({**_known_of(display, register), "why": why * (before == step - 1)})
+                cells.append({**_known_of(display, register), "why": why if before == step - 1 else ""})
             else:
                 cells.append({"text": inert(" : ".join(lines) or "[]")})
         rule = {"rule": rule_spellings(display.moment), "why": sentence}
@@ -59,8 +59,10 @@ def _rows(trace: Trace) -> Iterator[dict[str, Any]]:
 def _known_of(display: Display, register: Register) -> dict[str, Any]:
     lines = display.shortened(register, sys.maxsize - 1, UNCUT)
     text = " : ".join(lines)
-    plainer = [" : ".join(re.sub(r"^(?:#\d+|\(\d+\.\d+\)) (?=[^\W\d])", "", line) for line in lines)] * (
-        '"' not in text
+    plainer = (
+        [" : ".join(re.sub(r"^(?:#\d+|\(\d+\.\d+\)) (?=[^\W\d])", "", line) for line in lines)]
+        if '"' not in text
+        else []
     )
     return {
         "right": [text, *plainer] if text else ["[]", "{}", "∅"],

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import ceil
 from typing import TextIO
 
-from tui.export.trace import Row, Trace
+from tui.export.trace import Trace, TraceRow
 from tui.inert import inert
 
 _MATH = {
@@ -138,7 +138,7 @@ def _task(trace: Trace) -> str:
     return "".join(f"{line}\n" for line in [task, *(rf"\noindent\mbox{{}}{line}\par" for line in lines)])
 
 
-def _row(trace: Trace, row: Row, shares: list[float]) -> Iterator[str]:
+def _row(trace: Trace, row: TraceRow, shares: list[float]) -> Iterator[str]:
     cells = [
         [latex_text(inert(line)) for line in cell] or ["[\\,]"]
         for cell in [[str(row.display.moment.step)], *row.registers, [row.rule]]
@@ -153,7 +153,7 @@ def _row(trace: Trace, row: Row, shares: list[float]) -> Iterator[str]:
     yield "\\hline\n"
 
 
-def _room_to_write(trace: Trace, row: Row, shares: list[float]) -> int:
+def _room_to_write(trace: Trace, row: TraceRow, shares: list[float]) -> int:
     """In millimetres: for the longest answer in handwriting, in steps too coarse to give its length away."""
     blanks, lines = trace.blanks_at(row.display), 0
     for register, share in zip(trace.machine.registers, shares[1:], strict=False):
@@ -161,7 +161,7 @@ def _room_to_write(trace: Trace, row: Row, shares: list[float]) -> int:
         lines = max(
             lines, 0 if texts is None else 2, sum(ceil(len(text) / (share * _LETTERS_A_LINE)) for text in texts or ())
         )
-    return min(120, _LINE_HEIGHT * (lines + lines % 2)) if lines else 3 * bool(blanks)
+    return min(120, _LINE_HEIGHT * (lines + lines % 2)) if lines else (3 if blanks else 0)
 
 
 def latex_text(text: str) -> str:

@@ -14,7 +14,7 @@ def rule_rows(machine: type[Machine]) -> Iterator[list[str]]:
     for rule in machine.rules:
         for position, line in enumerate(rule.schema.split("\n")):
             before, _, after = line.partition(" → ")
-            cells = [rule.name, before, after.replace("  ", ", "), rule_summary(rule) * (not position)]
+            cells = [rule.name, before, after.replace("  ", ", "), "" if position else rule_summary(rule)]
             yield [inert(cell) for cell in cells]
 
 

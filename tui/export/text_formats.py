@@ -40,7 +40,8 @@ def write_table(trace: Trace, out: TextIO) -> None:
     write([[heading, "─" * width] for heading, width in zip(trace.headings, widths, strict=False)])
     for row in trace.cells(width=share):
         write([cell or ["[]"] for cell in row[: len(widths)]])
-        out.write("\n" * _ROOM_TO_WRITE * any(cell == [BLANK] for cell in row[1 : len(widths) - 1]))
+        if [BLANK] in row[1 : len(widths) - 1]:
+            out.write("\n" * _ROOM_TO_WRITE)
         out.writelines(f"{WHERE:>{_STEP_WIDTH + 7}} {line}\n" for cell in row[len(widths) :] for line in cell)
 
 

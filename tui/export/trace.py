@@ -24,7 +24,7 @@ def cell_width(machine: Machine, width: int) -> int:
     return width if len(machine.registers) > 1 else max(width, 100)
 
 
-class Row(NamedTuple):
+class TraceRow(NamedTuple):
     display: Display
     registers: list[list[str]]  # the lines of each
     rule: str
@@ -89,9 +89,9 @@ class Trace:
 
     @property
     def headings(self) -> list[str]:
-        return [STEP, *(register.name for register in self.machine.registers), RULE, *[WHERE] * self.is_full]
+        return [STEP, *(register.name for register in self.machine.registers), RULE, *([WHERE] if self.is_full else [])]
 
-    def rows(self, most: int = FEW_ENTRIES, width: int = NARROW) -> Iterator[Row]:
+    def rows(self, most: int = FEW_ENTRIES, width: int = NARROW) -> Iterator[TraceRow]:
         """`most` entries of each register, each of `width`, unless the trace is full."""
         definitions, registers = Definitions(), self.machine.registers
         most, width = (sys.maxsize - 1, UNCUT) if self.is_full else (most, cell_width(self.machine, width))
@@ -103,7 +103,7 @@ class Trace:
             blanks = self.blanks_at(display)
             cells = [[BLANK] if each.name in blanks else display.shortened(each, most, width) for each in registers]
             where = definitions.needed_by(display, (line for cell in cells for line in cell)) if defines else []
-            yield Row(display, cells, BLANK if RULE in blanks else rule_cell(display.moment), where)
+            yield TraceRow(display, cells, BLANK if RULE in blanks else rule_cell(display.moment), where)
 
     def blanks_at(self, display: Display) -> Collection[str]:
         return self.blanks if display.moment.step else ()
@@ -111,7 +111,7 @@ class Trace:
     def cells(self, most: int = FEW_ENTRIES, width: int = NARROW) -> Iterator[list[list[str]]]:
         """For each state and each heading, the inert lines of that cell."""
         for row in self.rows(most, width):
-            cells = [[str(row.display.moment.step)], *row.registers, [row.rule], *[row.where] * self.is_full]
+            cells = [[str(row.display.moment.step)], *row.registers, [row.rule], *([row.where] if self.is_full else [])]
             yield [[inert(line) for line in cell] for cell in cells]
 
 

@@ -62,7 +62,7 @@ class DebuggerScreen(Screen[None]):
     def on_mount(self) -> None:
         self.set_interval(0.4, self._reload_if_changed)
         if lines := remarks(self.session.loaded.programs):
-            more = f" · and {len(lines) - 1} more, which `secd-tui run` lists" * (len(lines) > 1)
+            more = f" · and {len(lines) - 1} more, which `secd-tui run` lists" if len(lines) > 1 else ""
             self._line.message.show(lines[0] + more, is_error=not lines[0].startswith("note"))
         if self._opening_commands:
             self.call_after_refresh(self.do, *self._opening_commands)

@@ -27,7 +27,7 @@ class TermPrompt(Dialog):
     BINDINGS = [Binding("up", "recall(-1)"), Binding("down", "recall(1)")]
 
     def __init__(self, opener: Opener, history: list[str]) -> None:
-        super().__init__("A term, in any notation", "Enter steps through it" + " · ↑ recalls" * bool(history))
+        super().__init__("A term, in any notation", "Enter steps through it" + (" · ↑ recalls" if history else ""))
         self._opener = opener
         self._history = history
         self._recalled = len(history)
@@ -94,5 +94,6 @@ class DemoPicker(Screen[None]):
 
     def _open_typed(self, text: str | None) -> None:
         if text:
-            self._typed += [text] * (self._typed[-1:] != [text])
+            if self._typed[-1:] != [text]:
+                self._typed.append(text)
             self._debug(self._opener(None, text))

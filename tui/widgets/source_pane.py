@@ -26,7 +26,7 @@ _TAB = 4
 _MOST_INSTRUCTIONS = 8  # lines
 
 
-class _Row(NamedTuple):
+class _ScreenRow(NamedTuple):
     """One row of the screen: a long line takes several."""
 
     line: int
@@ -53,7 +53,7 @@ class SourcePane(Pane):
             1,
             Highlighter(source, self._program.notation.lexicon),
         )
-        self._top, self._last_focus = _Row(self.cursor, 0), NOWHERE
+        self._top, self._last_focus = _ScreenRow(self.cursor, 0), NOWHERE
         self._breaks: dict[int, list[int]] = {}  # where each row of a line starts
 
     def _focus(self) -> tuple[Source, Span]:
@@ -76,7 +76,7 @@ class SourcePane(Pane):
         env = self.session.scope.env if self.session.stop.level else self.timeline.machine.environment(now.state)
         while (env := enclosing_call(env)) and env.function and not env.function.name:
             env = env.outer
-        selected = f"#{self.session.stop.level} " * bool(self.session.stop.level)
+        selected = f"#{self.session.stop.level} " if self.session.stop.level else ""
         return f"{selected}in {env.function.name}" if env and env.function else selected
 
     def redraw(self) -> None:
@@ -85,7 +85,7 @@ class SourcePane(Pane):
         if source is not self._source:
             self._left[self._source] = self._top.line, self._highlighter
             self._show(source)
-        self.set_title(" · ".join(filter(None, ["Source", source.title * (not self._shows_own), self._function()])))
+        self.set_title(" · ".join(filter(None, ["Source", "" if self._shows_own else source.title, self._function()])))
         super().redraw()
 
     def lines(self, width: int, height: int) -> list[Text]:
@@ -94,10 +94,10 @@ class SourcePane(Pane):
         text_width = max(4, width - self._digits - 3)
         if (followed := (text_width, height, now.step, focus)) != self._followed:
             if text_width != self._width:
-                self._width, self._breaks, self._top = text_width, {}, _Row(self._top.line, 0)
+                self._width, self._breaks, self._top = text_width, {}, _ScreenRow(self._top.line, 0)
             self._followed = followed
             if now.step == 0 and not self.ui.marked and self._instructions_fit(height):
-                self._top, self.cursor = _Row(1, 0), source.line_of(focus.start)
+                self._top, self.cursor = _ScreenRow(1, 0), source.line_of(focus.start)
             else:
                 self._follow(focus, height)
         marked = self._row_at(focus.start) if focus != NOWHERE else None
@@ -122,7 +122,7 @@ class SourcePane(Pane):
     def _shows_own(self) -> bool:
         return self._source is self._program.source
 
-    def _gutter(self, row: _Row, marked: bool, breakpoints: dict[int | None, bool]) -> Text:
+    def _gutter(self, row: _ScreenRow, marked: bool, breakpoints: dict[int | None, bool]) -> Text:
         enabled = None if row.part else breakpoints.get(row.line)
         selected = self.has_focus and row.line == self.cursor
         return Text.assemble(
@@ -134,7 +134,7 @@ class SourcePane(Pane):
             ("▶ " if marked else "  ", self.ink("marker")),
         )
 
-    def _text(self, row: _Row, focus: Span) -> Text:
+    def _text(self, row: _ScreenRow, focus: Span) -> Text:
         line, starts = self._source.line_span(row.line), self._starts(row.line)
         start, end = starts[row.part], starts[row.part + 1] if row.part + 1 < len(starts) else line.end
         text = Text(inert(self._source.text[start:end]))
@@ -165,7 +165,7 @@ class SourcePane(Pane):
             text, (start, end) = self._source.text, self._source.line_span(line)
             starts = self._breaks[line] = [start]
             while True:
-                room = self._width - self._hang(line) * (len(starts) > 1)
+                room = self._width - (self._hang(line) if len(starts) > 1 else 0)
                 piece = text[start : min(end, start + room)]
                 while len(piece) > 1 and cell_len(inert(piece).expandtabs(_TAB)) > room:
                     piece = piece[:-1]
@@ -176,23 +176,23 @@ class SourcePane(Pane):
                 starts.append(start)
         return self._breaks[line]
 
-    def _row_at(self, offset: int) -> _Row:
+    def _row_at(self, offset: int) -> _ScreenRow:
         line = min(self._source.line_of(offset), self._source.line_count)
-        return _Row(line, bisect_right(self._starts(line), offset) - 1)
+        return _ScreenRow(line, bisect_right(self._starts(line), offset) - 1)
 
-    def _rows_from(self, first: _Row) -> Iterator[_Row]:
+    def _rows_from(self, first: _ScreenRow) -> Iterator[_ScreenRow]:
         for line in range(first.line, self._source.line_count + 1):
             for part in range(first.part if line == first.line else 0, len(self._starts(line))):
-                yield _Row(line, part)
+                yield _ScreenRow(line, part)
 
-    def _moved(self, row: _Row, rows: int) -> _Row:
+    def _moved(self, row: _ScreenRow, rows: int) -> _ScreenRow:
         if rows >= 0:
             return list(islice(self._rows_from(row), rows + 1))[-1]
         line, part = row.line, row.part + rows
         while part < 0 and line > 1:
             line -= 1
             part += len(self._starts(line))
-        return _Row(line, max(0, part))
+        return _ScreenRow(line, max(0, part))
 
     def _follow(self, focus: Span, height: int) -> None:
         """Keep the subterm's first line near the middle. With none in work, show the last one."""
@@ -204,10 +204,10 @@ class SourcePane(Pane):
             self._top = min(self._top, self._last_top(height))
             self.cursor = self._source.line_of(focus.start)
 
-    def _last_top(self, height: int) -> _Row:
+    def _last_top(self, height: int) -> _ScreenRow:
         return self._moved(self._row_at(len(self._source.text)), 1 - max(1, height))
 
-    def _reveal(self, row: _Row, height: int) -> None:
+    def _reveal(self, row: _ScreenRow, height: int) -> None:
         if row < self._top:
             self._top = self._moved(row, -(height > 4))
         elif row > self._moved(self._top, height - 1):
@@ -218,7 +218,7 @@ class SourcePane(Pane):
         if line == self.cursor:  # the first or last line may be longer than the pane
             return self.scroll_rows(rows)
         self.cursor = line
-        self._reveal(_Row(line, 0), max(1, self.size.height))
+        self._reveal(_ScreenRow(line, 0), max(1, self.size.height))
         return self.redraw()
 
     def scroll_rows(self, rows: int) -> None:

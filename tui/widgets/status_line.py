@@ -19,12 +19,12 @@ class StatusLine(Painted):
             status = self._status(session.timeline, width - 2)
             name = Text(inert(session.machine.program.source.title), "bold")
             place = inert(session.place_in_file())
-            name.append(f" · {place}" * bool(place), "not bold")
+            name.append(f" · {place}" if place else "", "not bold")
             if session.is_of_older_text:
                 name = Text.assemble(("run of an older text", self.ink("alarm")), " · ", name)
             # A long result or reason gives way to the name, since the rule pane has it too.
             room = max(width - status.cell_len - 3, min(name.cell_len + 1, width - _ESSENTIAL))
-            room = max(room, min(name.cell_len + 1, width - _LEAST) * bool(place or session.is_of_older_text))
+            room = max(room, min(name.cell_len + 1, width - _LEAST) if place or session.is_of_older_text else 0)
             name.truncate(max(1, room), overflow="ellipsis", pad=True)
             return [Text(" ") + (name + " " + status if room > 3 else status)]
         line = Text().append(" older text", self.ink("alarm")) if session.is_of_older_text else Text()

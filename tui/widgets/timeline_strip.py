@@ -25,7 +25,7 @@ class TimelineStrip(Painted):
         depth = (
             f" depth {now.clock.depth} " if width >= 30 and keeps(type(self.timeline.machine), Ledger.RETURNS) else ""
         )
-        bars = self._depths(max(1, width - trail_width - max(len(depth), 11 * bool(depth)) - 2))
+        bars = self._depths(max(1, width - trail_width - max(len(depth), 11 if depth else 0) - 2))
         here = now.step * (len(bars) - 1) // max(1, timeline.frontier.step)
         line = Text.assemble(
             " ",

@@ -96,7 +96,11 @@ class ValuesPane(RowsPane[ValueRow]):
             key, is_group = (*parent, place), isinstance(entry.value, Definitions)
             is_open = self.starts_open(entry, depth) != (key in self._toggled)
             yield ValueRow(
-                entry, position + place * (depth == 1 and isinstance(top.value, Definitions)), key, depth, is_open
+                entry,
+                position + (place if depth == 1 and isinstance(top.value, Definitions) else 0),
+                key,
+                depth,
+                is_open,
             )
             if is_open:
                 pending.append(
@@ -131,7 +135,7 @@ class ValuesPane(RowsPane[ValueRow]):
             return f"{len(value.entries)} definitions: " + " ".join(map(name_in, islice(value.entries, room)))
         if isinstance(value, Instruction):
             heading, about = display.heading(value, room)
-            return heading + f"  ; {about}" * bool(about)
+            return heading + (f"  ; {about}" if about else "")
         return display.text(value, room)
 
     def width_of(self, display: Display, row: ValueRow, room: int) -> int:

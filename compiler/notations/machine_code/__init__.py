@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from compiler.code import Code, Instruction
+from compiler.code import GivenCode, Instruction
 from compiler.data import NIL
 from compiler.notations.machine_code.dialects import DIALECTS, NUMBERS, SECD, Dialect
 from compiler.notations.machine_code.instructions import InstructionReader, holder
@@ -71,7 +71,7 @@ class _MachineCode(Reading):
             first = Instruction("LDC", NOWHERE, holder("LDF", NOWHERE, call, (first,)), NIL)
         data = tuple(each.term.value for each in arguments if isinstance(each.term, Const))
         return Linked(
-            item.term, data, code=Code(dialect.machine, first, _listing(sources.main.name, first, self.values))
+            item.term, data, code=GivenCode(dialect.machine, first, _listing(sources.main.name, first, self.values))
         )
 
 
@@ -93,7 +93,7 @@ def _read(reader: NodeReader, values: Style) -> _Read:
     is_list = bool(nodes) and isinstance(nodes[0], Form)
     for extra in nodes[1:2] if is_list else ():
         report.liberty(extra.span, "object code is one list, so the text after it is passed over")
-        report.doubts += MISFIT * (not _ends_in_stop(nodes[0]))
+        report.doubts += MISFIT if not _ends_in_stop(nodes[0]) else 0
     items, levels = nodes[:1] if is_list else nodes, 0
     while len(items) == 1 and isinstance(items[0], Form):
         (items, end), levels = elements(items[0]), levels + 1
@@ -131,7 +131,7 @@ def _judge(report: Report, words: dict[str, Span], items: list[Node], is_plain: 
         is_likely = ends_in_stop or bool(words.keys() & _LOADS)
     else:
         is_likely = is_plain and (ends_in_stop or len(items) > _MANY or (is_closure and len(items) > 1))
-    report.doubts += MISFIT * (not is_likely)
+    report.doubts += MISFIT if not is_likely else 0
     ordered = sorted(words.keys() & _ORDERED)
     if ordered and words.keys() & {"NIL", "NULL"}:
         message = f"{ordered[0]} has its right operand on top of S here; some machines take them the other way round"

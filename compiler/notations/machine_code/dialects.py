@@ -18,7 +18,7 @@ class Takes(Enum):
     BRANCHES = auto()
 
 
-class Spelling(NamedTuple):
+class Mnemonic(NamedTuple):
     op: str
     takes: Takes = Takes.NOTHING
     operand: Any = None  # that the spelling itself gives
@@ -26,12 +26,12 @@ class Spelling(NamedTuple):
 
 class Dialect(NamedTuple):
     machine: str
-    spellings: Mapping[str, Spelling]  # by their capitals
+    spellings: Mapping[str, Mnemonic]  # by their capitals
     runs_on: bool  # a branch has no instruction that ends it, and goes on with what follows its holder
 
 
-def _spellings(names: str, **takes: Takes) -> dict[str, Spelling]:
-    return {name.upper(): Spelling(name, takes.get(name, Takes.NOTHING)) for name in names.split()}
+def _spellings(names: str, **takes: Takes) -> dict[str, Mnemonic]:
+    return {name.upper(): Mnemonic(name, takes.get(name, Takes.NOTHING)) for name in names.split()}
 
 
 _HENDERSON = "LD LDC LDF AP RTN DUM RAP SEL JOIN CAR CDR ATOM CONS EQ ADD SUB MUL DIV REM LEQ STOP LDE UPD AP0"
@@ -50,8 +50,8 @@ SECD = Dialect(
         SEL=_T.BRANCHES,
         PRIM=_T.OPERATOR,
     )
-    | {"RET": Spelling("RTN"), "EQUAL": Spelling("EQ")}
-    | {"NIL": Spelling("LDC", operand=NIL), "NULL": Spelling("PRIM", operand=Operator.IS_NULL)},
+    | {"RET": Mnemonic("RTN"), "EQUAL": Mnemonic("EQ")}
+    | {"NIL": Mnemonic("LDC", operand=NIL), "NULL": Mnemonic("PRIM", operand=Operator.IS_NULL)},
     runs_on=False,
 )
 MODERN = Dialect(
@@ -64,7 +64,7 @@ CAM = Dialect(
     "cam",
     _spellings("car cdr push swap cons app cur rec branch", cur=_T.BODY, rec=_T.BODY, branch=_T.BRANCHES)
     | _spellings("quote prim wind", quote=_T.CONSTANT, prim=_T.OPERATOR, wind=_T.NUMBER)
-    | {"FST": Spelling("car"), "SND": Spelling("cdr")},
+    | {"FST": Mnemonic("car"), "SND": Mnemonic("cdr")},
     runs_on=True,
 )
 DIALECTS = (SECD, MODERN, CAM)

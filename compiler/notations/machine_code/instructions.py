@@ -6,7 +6,7 @@ from typing import Any
 from compiler.code import Instruction, instructions
 from compiler.data import NIL, Symbol, make_list
 from compiler.limits import tick
-from compiler.notations.machine_code.dialects import BY_NUMBER, OPERATORS, SECD, Dialect, Spelling, Takes
+from compiler.notations.machine_code.dialects import BY_NUMBER, OPERATORS, SECD, Dialect, Mnemonic, Takes
 from compiler.notations.printing.style import Style
 from compiler.notations.reading.sexpr import Atom, Form, Node, elements
 from compiler.records import VECTOR, Record
@@ -40,7 +40,7 @@ class InstructionReader:
         self.dialect = dialect
         self.values = values
         self.separators = (",", "|") if has_separators else ()
-        self._known: dict[object, Spelling] = {}
+        self._known: dict[object, Mnemonic] = {}
         self.words: dict[str, Span] = {}  # each spelling that was met, with its first place
 
     def block(self, nodes: list[Node], then: Instruction | None = None) -> Instruction | None:
@@ -72,7 +72,7 @@ class InstructionReader:
     def _without_separators(self, nodes: list[Node]) -> list[Node]:
         return [node for node in nodes if node.name not in self.separators] if self.separators else nodes
 
-    def _spelling(self, node: Node) -> Spelling:
+    def _spelling(self, node: Node) -> Mnemonic:
         if type(node) is Atom and type(node.value) is int and self.dialect is SECD:
             word = BY_NUMBER.get(node.value, "")
         else:
@@ -89,7 +89,7 @@ class InstructionReader:
         hint = hint or f"`secd-tui rules {self.dialect.machine}` lists them; there is no input or output"
         raise self._unreadable(node, f"unknown instruction: {shown}", hint)
 
-    def _operand(self, spelling: Spelling, node: Node, rest: deque[Node]) -> Any:
+    def _operand(self, spelling: Mnemonic, node: Node, rest: deque[Node]) -> Any:
         op, takes, _ = spelling
         if takes is _BRANCHES and rest and (branches := self._branches_in(rest)):
             return branches

@@ -41,7 +41,7 @@ class DeclarationParser(FormParser):
             elif token.kind == "name" and after.kind == ":" and before.kind in ("{", ";", "mutable"):
                 labels.append(token.text)
             elif token.kind == "}":
-                self.records.append(Shape((prefix,) * bool(prefix), tuple(labels)))
+                self.records.append(Shape((prefix,) if prefix else (), tuple(labels)))
                 labels = []
             elif not (
                 self.is_part_of_a_type() or depth or token.text in ("=", "|", "of", "and", ":", "{", "[", "+", "-")

@@ -30,7 +30,7 @@ from compiler.passes.scope import Scope
 from compiler.reals import Real
 from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var, let, named
 from compiler.text.diagnostics import Report
-from compiler.text.source import Sources, Span
+from compiler.text.source import Span
 
 STARTS_ATOM = {"name", "number", "string", "character", "constructor", "true", "false", "(", "[", "begin", "!"}
 STARTS_ATOM |= {"float", "quoted", "{", "[|", "`"}
@@ -47,7 +47,7 @@ class Binding(NamedTuple):
 class ExpressionParser(PatternParser):
     def __init__(self, report: Report, visible: Module) -> None:
         super().__init__(report, read_tokens(report), visible)
-        self.is_library = report.base // Sources.STRIDE == 1
+        self.is_library = Span(report.base, report.base).is_in_library
         self.scope: Scope[Bound | None] = Scope()  # None for a variable; else it is of a module that is opened here
         self.of_modules: dict[Var, Bound] = {}
         self.hidden: set[Var] = set()  # `Stdlib.x`, where x is a variable too
@@ -196,7 +196,8 @@ class ExpressionParser(PatternParser):
         while self.token.kind in STARTS_ATOM and (name in words.PRINTF or len(operands) < count):
             operands.append(self.atom())
         span = self.span_from(head.span.start)
-        self.report.ambiguous.update([name] * (name in words.FURTHER_FUNCTIONS and name.isalnum()))
+        if name in words.FURTHER_FUNCTIONS and name.isalnum():
+            self.report.ambiguous.add(name)
         if primitive:
             return primitive(span, *operands)
         if operands and name in words.PRINTF:

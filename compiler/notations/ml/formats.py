@@ -22,7 +22,7 @@ def formatted(report: Report, name: str, span: Span, operands: list[Term]) -> Te
     text = string_content(form.value)
     directives = [each for each in _DIRECTIVE.findall(text) if each not in ("%%", "%!")]
     unknown = [each for each in directives if not _KNOWN_DIRECTIVE.fullmatch(each)]
-    if unknown := unknown or re.findall("@.", text) * name.startswith("Format"):
+    if unknown := unknown or (re.findall("@.", text) if name.startswith("Format") else []):
         report.lacks(form.span, f"the directive {unknown[0]} is not supported", "there are %d, %f, %s, %c, %b and %x")
     elif len(values) > len(directives):
         report.error(

@@ -31,7 +31,7 @@ _OTHER_WORDS |= {"fn": "fun x -> e", "andalso": "&&", "orelse": "||", "where": "
 
 
 @dataclass
-class TopLevel:
+class Declarations:
     """What the items so far have declared."""
 
     script: Script
@@ -48,7 +48,7 @@ class TopLevel:
 def library_group(name: str) -> Group | None:
     if (span := library_places().get(name)) is None:
         return None
-    whole, top = library_source(), TopLevel(Script())
+    whole, top = library_source(), Declarations(Script())
     Items(Report(Source(whole.name, whole.text[span.start : span.end]), Sources.LIBRARY_BASE + span.start), top).read()
     group = top.groups[name]
     group.position = span.start - 2**30
@@ -64,7 +64,7 @@ def _unhidden(name: str) -> Group:
 
 
 class Items(DeclarationParser):
-    def __init__(self, report: Report, top: TopLevel) -> None:
+    def __init__(self, report: Report, top: Declarations) -> None:
         super().__init__(report, top.visible, top.records)
         self._top, self._script = top, top.script
         self.matches = top.matches
@@ -138,12 +138,13 @@ class Items(DeclarationParser):
         )
 
     def _placed(self, span: Span) -> Span:
-        base = self.report.base * (span.start < self.report.base)
+        base = self.report.base if span.start < self.report.base else 0
         return Span(span.start + base, span.end + base)
 
     def _add_term(self, term: Term, first: Token) -> Entry:
         self._script.add(entry := self._term(term, self.span_from(first.span.start)))
-        self.terms += [entry] * (blank_output(term) is None)  # a new line alone has no number
+        if blank_output(term) is None:
+            self.terms.append(entry)  # a new line alone has no number
         return entry
 
     def _define(self, recursive: bool, bindings: list[Binding], word: Token) -> None:
@@ -206,7 +207,8 @@ class Items(DeclarationParser):
             is_hidden = bound.name in self._top.groups or variable in self.hidden or is_being_defined
             group = _unhidden(bound.name) if is_hidden else group
             variable.name = group.names[0]
-            self.report.ambiguous.update([name] * is_ambiguous(name))
+            if is_ambiguous(name):
+                self.report.ambiguous.add(name)
             return group
         if refused := refusal(bound.name):
             self.report.lacks(variable.span, *refused)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from compiler.notations.ml.items import Items, TopLevel, library_group
+from compiler.notations.ml.items import Declarations, Items, library_group
 from compiler.notations.ml.linking import in_sequence, with_store
 from compiler.notations.ml.vocabulary import UNIT
 from compiler.notations.reading.items import Item, Linked, raise_errors
@@ -18,7 +18,7 @@ class MlReading(Script):
 
     def __init__(self, reports: Sequence[Report]) -> None:
         super().__init__()
-        self._top = top = TopLevel(self)
+        self._top = top = Declarations(self)
         for report in reports:
             first, self.terms = len(self.entries), []
             self.terms = Items(report, top).read()

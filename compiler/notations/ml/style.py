@@ -65,7 +65,7 @@ _RAISED: dict[str, tuple[str, Any]] = {
 
 
 def _with_a_point(digits: str) -> str:
-    return digits + "." * digits.lstrip("-").isdecimal()
+    return digits + ("." if digits.lstrip("-").isdecimal() else "")
 
 
 class MlStyle(Style):
@@ -80,7 +80,7 @@ class MlStyle(Style):
     def symbol(self, symbol: Symbol) -> str:
         if isinstance(symbol, Real):
             if not math.isfinite(number := float(symbol.number)):
-                return "nan" if math.isnan(number) else "neg_" * (number < 0) + "infinity"
+                return "nan" if math.isnan(number) else ("neg_" if number < 0 else "") + "infinity"
             return _with_a_point(
                 next(text for digits in (12, 15, 18) if float(text := f"{number:.{digits}g}") == number)
             )
@@ -203,7 +203,7 @@ def _pieces(term: Primitive) -> list[_Piece]:
         labels = shape_of(first.value).labels
         pieces: list[_Piece] = ["{" if labels else "[|"]
         for at, item in enumerate(items):
-            pieces += "; " * bool(at) + (f"{labels[at]} = " if labels else ""), (item, 1)
+            pieces += ("; " if at else "") + (f"{labels[at]} = " if labels else ""), (item, 1)
         return [*pieces, "}" if labels else "|]"]
     if len(last.children()) != 2:
         return []

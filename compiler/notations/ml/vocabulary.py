@@ -43,7 +43,7 @@ _REFUSED = {
     "input and files are": "read_line read_int read_float open_in open_out input_line",
 }
 _REFUSALS = {
-    word: f"{kind} not supported" + f": {word}" * word.isidentifier()
+    word: f"{kind} not supported" + (f": {word}" if word.isidentifier() else "")
     for kind, words in _REFUSED.items()
     for word in words.split()
 }

@@ -213,9 +213,9 @@ class LambdaPrinter(Printer):
             self._binders -= len(names)
 
     def infix(self, left: Term, sign: str, right: Term, tightness: float, leans_right: bool = False) -> None:
-        self.term(left, tightness + 0.1 * leans_right)
+        self.term(left, tightness + (0.1 if leans_right else 0))
         self.out.write(sign)
-        self.term(right, tightness + 0.1 * (not leans_right))
+        self.term(right, tightness + (0 if leans_right else 0.1))
 
     def operands(self, head: str, operands: Sequence[Term]) -> None:
         self.out.write(head)

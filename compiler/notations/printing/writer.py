@@ -130,7 +130,7 @@ class Writer(Generic[AnyStyle]):
         """Write a record's items."""
         names = iter(labels)
         for count, value in enumerate(values):
-            self.write(between * bool(count) + next(names, ""))
+            self.write((between if count else "") + next(names, ""))
             if count == self.take:
                 return self.write("...")
             self.datum(value, depth + 1)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from compiler.code import Code
+from compiler.code import GivenCode
 from compiler.data import NIL
 from compiler.notations.printing.style import Style
 from compiler.notations.reading.sexpr import read_data, read_datum
@@ -34,7 +34,7 @@ class Linked(NamedTuple):
     arguments: tuple[Any, ...] = ()
     pure: bool = False
     curried: bool = False
-    code: Code | None = None  # in place of the term
+    code: GivenCode | None = None  # in place of the term
     groups: int = 0  # of definitions, which are the outermost `let`s and `letrec`s
     has_state: bool = False  # it uses a definition whose value an assignment may change
     printed_as: FinalOutput | None = None  # the term ended by printing a value, and now only works that out

@@ -17,7 +17,6 @@ from compiler.operators import Operator
 from compiler.passes.flow import Flow, Kind
 from compiler.terms import Apply, Const, If, Lambda, Primitive, Spread, Term, Var, Variadic, subterms
 from compiler.text.diagnostics import count_of
-from compiler.text.source import Sources
 
 _ARGUMENTS = "‹*›"
 _ANY = -1
@@ -84,7 +83,7 @@ def _taking_a_list(function: Lambda, has_rest: bool) -> Term:
         rest = operation(span, Operator.CDR, rest)
     body = _entering(function, [*values, rest] if has_rest else values)
     if tests := tests if has_rest else [*tests, equals(span, rest, NIL)]:
-        takes = "at least " * has_rest + count_of(required, "argument")
+        takes = ("at least " if has_rest else "") + count_of(required, "argument")
         words = f"wrong number of arguments: {function.name or 'a procedure'} takes {takes}, and was given"
         body = If(span, conjunction(span, tests), body, failure(span, words, [Var(span, _ARGUMENTS)]))
     return Lambda(span, (_ARGUMENTS,), body, function.name, "unpacking")
@@ -95,7 +94,7 @@ def _taking_just(function: Lambda, count: int) -> Term:
     span, required = function.span, len(function.params) - 1
     names = tuple(f"‹{position + 1}›" for position in range(count))
     values: list[Term] = [Var(span, name) for name in names]
-    inline = INLINE.get(function.name or "") if span.start // Sources.STRIDE == 1 else None
+    inline = INLINE.get(function.name or "") if span.is_in_library else None
     if inline and inline.most is None and count >= inline.least and function.name != "apply":
         return Lambda(span, names, inline.expand(span, values), function.name)
     body = _entering(function, [*values[:required], list_of(span, values[required:])])

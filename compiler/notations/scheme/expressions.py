@@ -158,7 +158,7 @@ class Expressions:
         if name in self.library:
             self._note_the_use_of(name)
             return self.outer(
-                name + ANY_NUMBER * (name + ANY_NUMBER in self.library and name not in words.INLINE), span
+                name + (ANY_NUMBER if name + ANY_NUMBER in self.library and name not in words.INLINE else ""), span
             )
         if name in words.CONSTANTS:
             return Const(span, words.CONSTANTS[name])

@@ -4,7 +4,6 @@ from compiler.notations.scheme.dialects import Dialect
 from compiler.operators import Operator
 from compiler.passes.flow import Flow, rewritten
 from compiler.terms import Apply, Const, Lambda, Primitive, Term, Var, subterms
-from compiler.text.source import Sources
 
 _INSTEAD_OF: dict[tuple[str | None, ...], Operator] = {
     ("min", "a", "b"): Operator.MIN,
@@ -39,5 +38,5 @@ def _takes_a_root(call: Apply) -> bool:
 
 def _must_change(term: Term, dialect: Dialect) -> bool:
     if type(term) is Lambda:
-        return (term.name, *term.params) in _INSTEAD_OF and term.span.start // Sources.STRIDE == 1
+        return (term.name, *term.params) in _INSTEAD_OF and term.span.is_in_library
     return type(term) is Primitive and term.operator in dialect.on_floats

@@ -30,7 +30,7 @@ class SchemePrinter(SexprPrinter):
             case Const(value=Operator() as operator):
                 self.out.write(self.out.style.word(operator))
             case Const():
-                self.out.write("'" * (term.value is NIL))
+                self.out.write("'" if term.value is NIL else "")
                 self.out.datum(NIL) if term.value is NIL else self.out.style.constant(self.out, term.value)
             case Lambda():
                 names, body = function_parts(term)
@@ -82,12 +82,12 @@ class SchemePrinter(SexprPrinter):
         if term.operator is Operator.LINE and type(first) is Const and first.span == term.span:
             return self.form("newline", [])
         word, operands = _as_written(term) or (word, term.operands)
-        return self.form(word + " " * bool(operands), operands)
+        return self.form(word + (" " if operands else ""), operands)
 
     def _binding(self, word: str, bindings: Sequence[tuple[str, Term]], body: Term) -> None:
         self.out.write(f"({word} (")
         for position, (name, value) in enumerate(bindings):
-            self.out.write(" " * bool(position))
+            self.out.write(" " if position else "")
             self.form(f"{name} ", [value])
         self.out.write(")")
         self._body(body)
@@ -113,7 +113,7 @@ def _as_written(term: Primitive) -> tuple[str, Sequence[Term]] | None:
         name, items = shape_of(first.value).names[0], listed_terms(last)
         return (f"list->{name}", [last]) if items is None else (name, items)
     if operator in (Operator.GET, Operator.IS_A) and (label := label_of(last)):
-        return label + "?" * (operator is Operator.IS_A), [first]
+        return label + ("?" if operator is Operator.IS_A else ""), [first]
     if operator is Operator.FAIL and label_of(first) == '"error:"':
         return "error", listed_terms(last) or [last]
     if operator is Operator.CHANGE and last.children():

@@ -68,7 +68,7 @@ class PlainRacketStyle(SchemeStyle):
             out.write(before)
             out.datum(pair.at(0), depth + 1)
             pair = out.now(rest := out.evaluated(pair.at(1)))
-            before = " " * (type(pair) is Record and pair.shape == MUTABLE_PAIR and id(pair) not in passed)
+            before = " " if type(pair) is Record and pair.shape == MUTABLE_PAIR and id(pair) not in passed else ""
             passed.add(id(pair))
         if not is_nil(rest):
             out.write(" . ")
@@ -110,7 +110,7 @@ def _text(style: Style, value: Any, is_plain: bool = False) -> str | None:
 
 
 def _call(out: Writer[Style], head: str, record: Record, depth: int) -> None:
-    out.write(head + " " * bool(record.items))
+    out.write(head + (" " if record.items else ""))
     out.each(record.values(), depth, " ")
     out.write(")")
 
@@ -132,7 +132,7 @@ class _Expression(PlainRacketStyle):
     """`print`: a quotation, but calls around each structure that shows its fields."""
 
     def symbol(self, symbol: Symbol) -> str:
-        return "'" * _needs_a_quote(symbol) + super().symbol(symbol)
+        return ("'" if _needs_a_quote(symbol) else "") + super().symbol(symbol)
 
     def pair(self, out: Writer[Style], pair: Any, depth: int) -> None:
         if self._is_quoted(out, pair):
@@ -197,7 +197,7 @@ class HtdpStyle(PlainRacketStyle):
 
     def message(self, first: Any, *rest: Any) -> str | None:
         is_named = isinstance(first, Symbol) and _needs_a_quote(first) and not is_nil(first)
-        parts = [first.text + ": "] * is_named + [
+        parts = ([first.text + ": "] if is_named else []) + [
             string_content(each) if is_string(each) else _text(self.for_results, each)
             for each in (rest if is_named else (first, *rest))
         ]
@@ -213,7 +213,7 @@ class _Constructors(HtdpStyle):
         self.has_list = has_list
 
     def symbol(self, symbol: Symbol) -> str:
-        return "'" * _needs_a_quote(symbol) + super().symbol(symbol)
+        return ("'" if _needs_a_quote(symbol) else "") + super().symbol(symbol)
 
     def real(self, real: Real) -> str:
         """A fraction is a decimal, where that ends."""

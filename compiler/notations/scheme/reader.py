@@ -27,7 +27,7 @@ from compiler.notations.scheme.survey import (
     top_level_nodes,
     used_before_defined,
 )
-from compiler.notations.scheme.top_level import Linker, TopLevel
+from compiler.notations.scheme.top_level import GlobalEnvironment, Linker
 from compiler.notations.scheme.translator import Translator
 from compiler.notations.scheme.vocabulary import KEYWORDS, PASSED_OVER, REFUSALS, UNSPECIFIED
 from compiler.passes.effects import evaluated_at_once, with_sequences
@@ -74,8 +74,8 @@ class SchemeReading(Script):
                 entry.is_loaded = translator is not files[-1][0]
 
     @cached_property
-    def _top_level(self) -> TopLevel:
-        return TopLevel(self.entries, partial(library_entry, self._dialect), self._own)
+    def _top_level(self) -> GlobalEnvironment:
+        return GlobalEnvironment(self.entries, partial(library_entry, self._dialect), self._own)
 
     def _is_the_librarys(self, name: str) -> bool:
         return name in self._library.definitions and name not in self._own
@@ -104,7 +104,8 @@ class SchemeReading(Script):
             self.exit = len(self.entries) if self.exit is None and not translator.report.base else self.exit
         elif defined is None and word not in PASSED_OVER:
             self.add(entry := self._entry(translator, None, node, errors))
-            self.terms += [entry] * (word != "newline" or bool(entry.errors))  # a new line alone has no number
+            if word != "newline" or entry.errors:
+                self.terms.append(entry)  # a new line alone has no number
         for name, _, value in defined or ():
             if value is node:
                 translator.uses = Uses()

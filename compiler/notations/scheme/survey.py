@@ -115,6 +115,7 @@ def used_before_defined(
             elif part.name and part.name not in reached:
                 reached.add(part.name)
                 pending += [bodies[part.name]] if part.name in bodies else []
-                early.update([part.name] * (part.name not in bodies))
+                if part.name not in bodies:
+                    early.add(part.name)
         bodies |= {name: value for name, _, value in definitions or ()}
     return early

@@ -1,8 +1,8 @@
 """Scheme's top level without a store, where a term sees the latest definition of each name, also through others.
 
-The file is cut into eras (versions of the global environment), each of which ends where a name that is in use is
-defined again. A value is worked out in its own era, and a procedure is bound anew in each era that calls it. Where that
-could change a result, the eras are in doubt, and `store` is used instead.
+The file is cut into generations (versions of the global environment), each of which ends where a name that is in use is
+defined again. A value is worked out in its own generation, and a procedure is bound anew in each generation that calls
+it. Where that could change a result, `store` is used instead.
 """
 
 from bisect import bisect_left
@@ -21,7 +21,7 @@ from compiler.passes.flow import Flow
 from compiler.terms import Term
 from compiler.text.source import Sources
 
-_LIBRARY = -1  # its era
+_LIBRARY = -1  # its generation
 
 
 @dataclass(eq=False)
@@ -32,14 +32,14 @@ class SchemeEntry(Entry):
 
 class _Bound(NamedTuple):
     entry: Entry
-    era: int
+    generation: int
 
 
 def names_in(entry: Entry) -> list[str]:
     return [*dict.fromkeys(key.names[0] if isinstance(key, Entry) else str(key) for key in entry.needs)]
 
 
-class TopLevel:
+class GlobalEnvironment:
     def __init__(self, entries: list[Entry], library: Callable[[str], Entry | None], own: Container[str]) -> None:
         self.library = library
         self._own = own  # the names whose definitions in the library the file does not see
@@ -52,7 +52,7 @@ class TopLevel:
         }
 
     def _era_ends(self, entries: list[Entry]) -> list[int]:
-        """The position of each era's last definition, which only the next era sees."""
+        """The position of each generation's last definition, which only the next generation sees."""
         ends, mentioned, has_value = [], set[str](), False
         for entry in entries:
             mentioned.update(names_in(entry))
@@ -77,19 +77,23 @@ class TopLevel:
 class Linker:
     """Joins one term, with its arguments, to the definitions that it needs."""
 
-    def __init__(self, top_level: TopLevel, choice: Choice) -> None:
+    def __init__(self, top_level: GlobalEnvironment, choice: Choice) -> None:
         self._top = top_level
         self._choice = choice
         self._ends = top_level.era_ends[choice.is_whole]
-        self._last_era = self._era_of(choice.last)
+        self._last_generation = self._generation_of(choice.last)
         self.is_early = False  # a name may be used before it is defined
         self._needs: dict[_Bound, list[_Bound]] = {}
         items = [entry for entry in choice.before if choice.is_whole and entry.position >= 0]
         roots = [
-            _Bound(entry, self._era_of(entry)) for entry in items if not entry.is_procedure or self._is_current(entry)
+            _Bound(entry, self._generation_of(entry))
+            for entry in items
+            if not entry.is_procedure or self._is_current(entry)
         ]
         roots += [
-            bound for entry in (choice.last, *choice.given) for bound in self._needed_by(_Bound(entry, self._last_era))
+            bound
+            for entry in (choice.last, *choice.given)
+            for bound in self._needed_by(_Bound(entry, self._last_generation))
         ]
         self.groups = groups_needed(roots, self._needed_by)
         self._bounds = [bound for group in self.groups for bound in group.members]
@@ -106,7 +110,7 @@ class Linker:
         return term
 
     def is_sound(self, flow: Flow) -> bool:
-        """Not if code must see a later era's definitions, or if a procedure's copies may be told apart."""
+        """Not if code must see a later generation's definitions, or if a procedure's copies may be told apart."""
         if (
             self.is_early
             or any(map(flow.may_hold_code, self.watched))
@@ -117,39 +121,41 @@ class Linker:
         is_copied |= any(len({entry.is_procedure for entry, _ in members}) > 1 for members, _ in self.groups)
         return not (is_copied and flow.may_compare_functions())
 
-    def _era_of(self, entry: Entry) -> int:
+    def _generation_of(self, entry: Entry) -> int:
         return bisect_left(self._ends, entry.position)
 
     def _is_current(self, procedure: Entry) -> bool:
-        """Whether its own era sees it. Another is bound only where it is used."""
-        return self._visible(procedure.names[0], self._era_of(procedure)) is procedure
+        """Whether its own generation sees it. Another is bound only where it is used."""
+        return self._visible(procedure.names[0], self._generation_of(procedure)) is procedure
 
     def _order(self, group: Group[_Bound]) -> tuple[int, bool]:
-        entry, era = group.members[0]
-        return era, 0 <= era < self._last_era and entry.position == self._ends[era]
+        entry, generation = group.members[0]
+        return generation, 0 <= generation < self._last_generation and entry.position == self._ends[generation]
 
     def _needed_by(self, bound: _Bound) -> list[_Bound]:
         found = [self._resolve(name, bound) for name in names_in(bound.entry)]
         self._needs[bound] = [each for each in found if each]
         return self._needs[bound]
 
-    def _visible(self, name: str, era: int) -> Entry | None:
-        if era == _LIBRARY:
+    def _visible(self, name: str, generation: int) -> Entry | None:
+        if generation == _LIBRARY:
             return self._top.library(name)
-        return self._top.version(name, self._ends[era] if era < self._last_era else self._choice.last.position)
+        return self._top.version(
+            name, self._ends[generation] if generation < self._last_generation else self._choice.last.position
+        )
 
     def _resolve(self, name: str, user: _Bound) -> _Bound | None:
-        entry, era = user
-        found, is_later = self._visible(name, era), isinstance(entry, SchemeEntry) and name not in entry.now
+        entry, generation = user
+        found, is_later = self._visible(name, generation), isinstance(entry, SchemeEntry) and name not in entry.now
         if found is None and is_later and (found := self._top.version(name, self._choice.last.position)):
-            self.is_early |= not found.is_procedure and self._era_of(found) != era
-            return _Bound(found, era)  # it is defined in a later era, but before the term
+            self.is_early |= not found.is_procedure and self._generation_of(found) != generation
+            return _Bound(found, generation)  # it is defined in a later generation, but before the term
         if found is None or (not is_later and found.position >= entry.position > _LIBRARY):
             self.is_early = True
             return None
         if found.position < 0:
             return _Bound(found, _LIBRARY)
-        return _Bound(found, era if found.is_procedure else self._era_of(found))
+        return _Bound(found, generation if found.is_procedure else self._generation_of(found))
 
     def _looks_ahead(self) -> bool:
         """Whether an item may come to a definition that stands below it."""
@@ -162,14 +168,16 @@ class Linker:
         )
 
     def _values_from_before_a_change(self) -> Iterator[Entry]:
-        """Each value of an earlier era that reaches some code, one of whose names has had a new meaning since."""
+        """Lists each value of an earlier generation whose code uses a name that has since been defined again."""
         stale: set[_Bound] = set()
-        for members, _ in self.groups if self._last_era else ():
+        for members, _ in self.groups if self._last_generation else ():
             if any(needed in stale for bound in members for needed in self._needs[bound]) or any(
-                self._visible(name, era) not in (None, self._visible(name, self._last_era))
-                for entry, era in members
-                if _LIBRARY < era < self._last_era and isinstance(entry, SchemeEntry)
+                self._visible(name, generation) not in (None, self._visible(name, self._last_generation))
+                for entry, generation in members
+                if _LIBRARY < generation < self._last_generation and isinstance(entry, SchemeEntry)
                 for name in entry.later
             ):
                 stale.update(members)
-                yield from (entry for entry, era in members if entry.is_computed and era < self._last_era)
+                yield from (
+                    entry for entry, generation in members if entry.is_computed and generation < self._last_generation
+                )

@@ -116,7 +116,7 @@ def _hint_for_unbound(variable: Node, bound: Set[str], has_parts: bool) -> str:
         return f"did you mean {' or '.join(close)}? A clause binds only for what follows it"
     if variable.name in ("ε", "ϵ", "Ø"):
         return "the empty list is written [], and the empty map {}"
-    quoted = f"'{variable.name}{'(…)' * has_parts}"
+    quoted = f"'{variable.name}{'(…)' if has_parts else ''}"
     return f"match it on the left, or bind it by `where`; as a word, one letter is quoted: {quoted}"
 
 
@@ -208,7 +208,8 @@ def _words_never_made(table: Table, report: Report, unread: Set[str]) -> Iterato
         )
         hint = f"{word.name} is a choice after ::=, as in `v ::= {word.name}`" if word.name in SORTS else hint
         what = f"the word {word.name}" if word.name else "a tuple"
-        what += f" with {count_of(len(word.parts), 'part')}" * bool(word.parts or sizes)
+        if word.parts or sizes:
+            what += f" with {count_of(len(word.parts), 'part')}"
         yield word.span, f"{what} is matched, but never made", hint
 
 

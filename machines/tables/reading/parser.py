@@ -182,7 +182,7 @@ class Parser:
         if token.kind in ("word", "variable", "quoted"):
             return self._named()
         if token.kind == "number" or (token.text == "−" and self._tokens[self._at + 1].kind == "number"):
-            digits = "-" * self.skips("−") + self.take().text
+            digits = ("-" if self.skips("−") else "") + self.take().text
             if len(digits) > 100:
                 raise Misread(token.span, "this number has over 100 digits", "give it in the program")
             return self._node(Kind.NUMBER, str(int(digits)), [], start)
@@ -191,7 +191,8 @@ class Parser:
                 parts = self._bracketed()
                 if not parts:
                     raise Misread(self._from(start), "these brackets are empty", "the empty list is written []")
-                self._angled.update([len(parts)] * (token.text != "("))
+                if token.text != "(":
+                    self._angled.add(len(parts))
                 return (
                     replace(parts[0], span=self._from(start))
                     if len(parts) == 1

@@ -29,8 +29,8 @@ def result_of(work):
 def test_origin_with_jumps_and_in_the_fused_loop(name, monkeypatch):
     session, random, jumps = session_for(name, OLD), Random(1), []
     session.timelines = [Timeline(machine_for(name, OLD), most_checkpoints=30)]
-    end, at_its_making = do(session, "goto end"), origin.Held.at_its_making
-    monkeypatch.setattr(origin.Held, "at_its_making", lambda *given: jumps.append(1) or at_its_making(*given))
+    end, at_its_making = do(session, "goto end"), origin.MarkedValue.at_its_making
+    monkeypatch.setattr(origin.MarkedValue, "at_its_making", lambda *given: jumps.append(1) or at_its_making(*given))
     for _ in range(60):
         do(session, f"goto {random.randrange(end // 2, end + 1)}")
         asked = session.timeline, random.choice(session.machine.registers), random.randrange(3)

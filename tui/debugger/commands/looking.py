@@ -73,7 +73,9 @@ def _frame_line(session: Session, level: int) -> str:
     display = session.display
     call = next(islice(backtrace(display), level, None))
     source, span = display.machine.program.sources.locate(call.place)
-    place = f"{source.line_of(span.start)}" + f" of {source.title}" * (source is not display.machine.program.source)
+    place = f"{source.line_of(span.start)}" + (
+        f" of {source.title}" if source is not display.machine.program.source else ""
+    )
     return f"#{level}  {call_text(display, call.env, session.budget(), 40)}  line {place}"
 
 
@@ -179,8 +181,8 @@ def _find(ui: Interface, text: str) -> None:
     after = ui.marked.start if ui.marked in matches else -1
     found = ui.marked = next((span for span in matches if span.start > after), matches[0])
     line, lines = source.line_of(found.start), [*dict.fromkeys(source.line_of(span.start) for span in matches)]
-    others = ", ".join(map(str, lines[:12])) + ", …" * (len(lines) > 12)
-    place = f" · {matches.index(found) + 1} of {len(matches)}, on lines {others}" * (len(lines) > 1)
+    others = ", ".join(map(str, lines[:12])) + (", …" if len(lines) > 12 else "")
+    place = f" · {matches.index(found) + 1} of {len(matches)}, on lines {others}" if len(lines) > 1 else ""
     ui.say(f"line {line}: {source.excerpt(source.line_span(line), 60)}{place}")
 
 

@@ -48,7 +48,7 @@ def _first_that_runs(ui: Interface, numbers: range, which: str) -> None:
         except InputError:
             ui.notes[:] = [f"note: term {each} cannot run, and is passed over: `term {each}` says why"]
     hint = f"`term {numbers[0]}` says why it cannot" if numbers else f"this is term {ui.session.loaded.term}"
-    raise InputError(f"there is no {which} term" + " that runs" * bool(numbers), hint)
+    raise InputError(f"there is no {which} term" + (" that runs" if numbers else ""), hint)
 
 
 def _check(session: Session, expression: str) -> None:

@@ -57,8 +57,10 @@ class CallTree:
     @property
     def notes(self) -> list[str]:
         end = self.timeline.frontier
-        return [f"note: a limit cuts the run at step {end.step:,}, so the calls in progress have no result"] * bool(
-            end.rule
+        return (
+            [f"note: a limit cuts the run at step {end.step:,}, so the calls in progress have no result"]
+            if end.rule
+            else []
         )
 
     def last_in(self, call: Call | None) -> int:
@@ -111,7 +113,8 @@ class CallTree:
             elif goes_on:
                 before, now = now.clock, (yield from self._next_event(now))
                 has_jumped = now.clock.jumps != before.jumps
-                entries += [now] * (now.clock.calls > before.calls)
+                if now.clock.calls > before.calls:
+                    entries.append(now)
             else:
                 return sorted(found, key=lambda each: each[1].number)
 

@@ -5,8 +5,8 @@ from bisect import bisect_right
 from machines.frames import DEPTH
 from machines.protocol import Rule, State
 from machines.running.budget import Budget
-from machines.running.outline import Outline
 from machines.running.stepping import Moment, Watch, at
+from machines.running.stop_conditions import StopConditions
 from tui.debugger.history.timeline import Timeline, Work
 
 
@@ -35,7 +35,9 @@ class ItemStarts:
             self._is_complete = self.hit is None
 
     def advance(self, moment: Moment, stop: int, budget: Budget) -> Moment:
-        return budget.advance(self._machine, moment, stop, Watch(self.rules, self._test, Outline(floor=0)))
+        return budget.advance(
+            self._machine, moment, stop, Watch(self.rules, self._test, StopConditions(depth_at_most=0))
+        )
 
     def settle(self, moment: Moment) -> Work:
         return iter(())

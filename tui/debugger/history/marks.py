@@ -56,7 +56,7 @@ def distinct(value: Any) -> Any:
     return (*value,) if type(value) is tuple else copy(value) if isinstance(value, Free | Real | Record) else value
 
 
-class Held(NamedTuple):
+class MarkedValue(NamedTuple):
     mark: Any
     holder: Any  # an `Env`, or a cell of a stack
     position: int | None  # of that stack, among the registers
@@ -108,14 +108,14 @@ def may_be_copied(machine: Machine) -> bool:
 
 
 @contextmanager
-def marked(machine: Machine, state: State, look: object, held: list[Held]) -> Iterator[State]:
+def marked(machine: Machine, state: State, look: object, held: list[MarkedValue]) -> Iterator[State]:
     """The state, with a mark for each value of that look near the top of a stack or in an environment there."""
     envs, changed = [machine.environment(state)], dict[Env, Any]()
     visits = count()
 
     def with_marks(value: Any, holder: Any, position: int | None, path: tuple[int, ...] = ()) -> Any:
         if look_of(value) == look and ((mark := distinct(value)) is not value or isinstance(value, Closure | Cell)):
-            held.append(Held(mark, holder, position, path))
+            held.append(MarkedValue(mark, holder, position, path))
             return mark
         if position is not None:
             envs.extend(part for part in (value if isinstance(value, tuple) else ()) if type(part) is Env)

@@ -20,13 +20,13 @@ from machines.registers import Environment, Register, Stack
 from machines.running import stepping
 from machines.running.budget import Budget
 from machines.running.fusing import fused_loop
-from machines.running.leaps.leaper import leaper_for
-from machines.running.outline import Marking, Outline
+from machines.running.jit.runner import jit_for
 from machines.running.stepping import Moment, at
-from tui.debugger.history.marks import Held, Locator, distinct, look_of, marked, may_be_copied
+from machines.running.stop_conditions import Marking, StopConditions
+from tui.debugger.history.marks import Locator, MarkedValue, distinct, look_of, marked, may_be_copied
 from tui.debugger.history.timeline import Timeline
 
-_SLICE_SECONDS, _LEAP, _NEAR = 0.02, 100_000, 64
+_SLICE_SECONDS, _COMPILED_STEPS, _NEAR = 0.02, 100_000, 64
 
 
 def find_origin(timeline: Timeline, register: Register, index: int, budget: Budget) -> Generator[None, None, int]:
@@ -36,15 +36,15 @@ def find_origin(timeline: Timeline, register: Register, index: int, budget: Budg
         raise InputError(f"the rules of {machine.name} do not say what they make", "give them `makes=`")
     look, kind = look_at(timeline, register, index), type(_item(machine, register, index, now.state))
     # A leap marks the values that it makes, but not the entries of the dump.
-    may_leap = not (isinstance(register, Stack) and register is machine.registers[-1])
+    may_compile = not (isinstance(register, Stack) and register is machine.registers[-1])
     locate: Locator = partial(_item, machine, register, index)
     distance, may_jump = _NEAR, may_be_copied(machine)
     while True:
         start = timeline.checkpoints[max(0, now.step - distance) // timeline.interval]
-        made, held = list[tuple[int, Any]](), list[Held]()
+        made, held = list[tuple[int, Any]](), list[MarkedValue]()
         with marked(at(machine, start), start.state, look, held) if may_jump else nullcontext(start.state) as state:
             value = locate(
-                (yield from _replay(machine, start._replace(state=state), now, look, kind, may_leap, made, budget))
+                (yield from _replay(machine, start._replace(state=state), now, look, kind, may_compile, made, budget))
             )
         # There is only one of an operator, so it is listed for each time that it was pushed. The latest one counts.
         step = next((step for step, candidate in reversed(made) if candidate is value), 0)
@@ -89,37 +89,37 @@ def _replay(
     end: Moment,
     look: object,
     kind: type,
-    may_leap: bool,
+    may_compile: bool,
     made: list[tuple[int, Any]],
     budget: Budget,
 ) -> Generator[None, None, State]:
     places = {each.name: (position, isinstance(each, Stack)) for position, each in enumerate(machine.registers)}
     selections = _selections(machine)
-    state, step, leap_at = start.state, start.step, start.step + stepping.LEAP_AFTER
-    leaper, stop = leaper_for(machine) if may_leap else None, end.step
+    state, step, compiled_at = start.state, start.step, start.step + stepping.COMPILE_AFTER
+    jit, stop = jit_for(machine) if may_compile else None, end.step
 
     def mark(value: Any, steps: int) -> Any:
         if look_of(value) == look:
             made.append((step + steps, value := distinct(value)))
         return value
 
-    marking = Marking(int if leaper and isinstance(look, int) else kind, look, mark)
-    outline, none = Outline(marking=marking), [0] * len(machine.rules)
-    is_long = stop - step > stepping.FUSE_AFTER and not leaper
+    marking = Marking(int if jit and isinstance(look, int) else kind, look, mark)
+    conditions, none = StopConditions(marking=marking), [0] * len(machine.rules)
+    is_long = stop - step > stepping.FUSE_AFTER and not jit
     loop = fused_loop(type(machine), end.counts, marks=marking.quick_test) if is_long else None
 
     def go_on() -> None:
-        nonlocal state, step, leap_at
+        nonlocal state, step, compiled_at
         if loop:
-            state, fired, _, _ = loop(machine, state, none, none, stepping.UNWATCHED.test, stop - step, outline)
+            state, fired, _, _ = loop(machine, state, none, none, stepping.UNWATCHED.test, stop - step, conditions)
             step += sum(fired)
             if step == stop:
                 return
-        if leaper and step >= leap_at and not (steps := leaper.wait(state, stop - step)):
-            state, fired = leaper.leap(state, min(stop - step - 1, _LEAP), outline)
+        if jit and step >= compiled_at and not (steps := jit.wait(state, stop - step)):
+            state, fired = jit.leap(state, min(stop - step - 1, _COMPILED_STEPS), conditions)
             step += sum(fired)
             return
-        leap_at = step + steps if leaper and step >= leap_at else leap_at
+        compiled_at = step + steps if jit and step >= compiled_at else compiled_at
         rule, step = machine.select(state), step + 1
         assert rule is not None
         before, state = state, rule.fire(machine, state)

@@ -10,7 +10,7 @@ from machines.heap import Clock
 from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
 from machines.running.forgetting import forget_all_but
-from machines.running.leaps.leaper import mostly_leaps
+from machines.running.jit.runner import mostly_leaps
 from machines.running.stepping import Moment, Watch, advance, begin
 
 # Long work is a generator that yields between slices. It may be dropped at any of them.
@@ -22,7 +22,7 @@ _MOST_LANDMARKS = 24
 _LOOK_SECONDS = 0.03  # only steps on huge values come near this
 # Replaying a short interval takes no time, so close checkpoints serve only to draw the run's depth.
 _FINE = 4096, 256  # below this interval, at most so many
-_FINE_WITH_LEAPS = 131_072, 64  # which replay sooner, and have to land for each
+_FINE_WITH_LEAPS = 131_072, 64  # which replay sooner, and have to unwind for each
 _FEWEST_CHECKPOINTS, _OBJECTS_A_CELL = 4, 6
 _NO_LIMITS = Limits(0, 0)
 

@@ -48,7 +48,9 @@ def drawn(diagram: Diagram, width: int) -> list[str]:
 def _title(box: Box) -> str:
     return (
         " "
-        + " ".join(filter(None, ["▶" * box.is_current, box.name, box.title, box.parent and f"in {box.parent}"]))
+        + " ".join(
+            filter(None, ["▶" if box.is_current else "", box.name, box.title, box.parent and f"in {box.parent}"])
+        )
         + " "
     )
 

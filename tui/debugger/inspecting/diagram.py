@@ -20,7 +20,7 @@ from machines.showing.display import Display
 from machines.showing.labels import Reach
 from machines.showing.results import ResultWriter
 from machines.values import Closure, Env, LimitReached, Promise, Reference, Stuck
-from tui.debugger.inspecting.frames import FrameNumbers, links, outline_of
+from tui.debugger.inspecting.frames import FrameNumbers, links, scopes_of
 from tui.debugger.inspecting.variables import named_values
 
 GLOBAL = "global"
@@ -29,7 +29,7 @@ _WIDTH, _A_SLICE, _MOST_DATA, _MOST_VALUES = 200, 300, 2000, 100
 
 
 @dataclass
-class Row:
+class BoxRow:
     text: str
     targets: list[str]  # the boxes that it points to
 
@@ -39,7 +39,7 @@ class Box:
     name: str  # global, F2, or V1 for a value
     title: str = ""
     parent: str | None = None
-    rows: list[Row] = field(default_factory=list)
+    rows: list[BoxRow] = field(default_factory=list)
     is_current: bool = False
 
     def __str__(self) -> str:
@@ -86,7 +86,7 @@ class _Drawer:
     def __init__(self, display: Display, numbers: FrameNumbers, budget: Budget) -> None:
         self.display, self.budget = display, budget
         self._numbers = numbers
-        self._outline = outline_of(display.machine.program)
+        self._scopes = scopes_of(display.machine.program)
         self._owners: dict[int, Env | None] = {}
         self._absorbed: set[int] = set()  # links of a curried call that nothing else holds
         self.values: dict[object, Box] = {}
@@ -96,7 +96,7 @@ class _Drawer:
     def _owner(self, link: Env | None) -> Env | None:
         passed = []
         while isinstance(link, Env) and link.label not in self._owners:
-            if self._outline.opens_a_frame(link) and link.label not in self._absorbed:
+            if self._scopes.opens_a_frame(link) and link.label not in self._absorbed:
                 self._owners[link.label] = link
                 break
             passed.append(link.label)
@@ -110,20 +110,20 @@ class _Drawer:
         return f"F{self._numbers.number(owner.label)}" if owner else GLOBAL
 
     def diagram(self, here: Env | None, reach: Reach) -> Diagram:
-        outline = self._outline
+        scopes = self._scopes
         found = [held.value for held in reach.found.values() if isinstance(held.value, Env)]
-        early = {link.label: link for link in found if outline.is_early(link)}
+        early = {link.label: link for link in found if scopes.is_early(link)}
         takers = Counter(link.outer.label for link in found if link.outer and getattr(link.outer, "label", 0) in early)
         self._absorbed = {label for label in early if takers[label] == 1 and len(reach.found[f"E{label}"].holders) == 1}
         members: dict[Env | None, list[Env]] = {None: []}
         for link in found:
             if (
-                not outline.is_early(link)
-                or (outline.opens_a_frame(link) and link.label not in self._absorbed)
-                or outline.is_global(link)
+                not scopes.is_early(link)
+                or (scopes.opens_a_frame(link) and link.label not in self._absorbed)
+                or scopes.is_global(link)
             ):
                 owner = self._owner(link)
-                if owner or outline.is_global(link):
+                if owner or scopes.is_global(link):
                     members.setdefault(owner, []).append(link)
         shown = self._nearest(here, [owner for owner in members if owner])
         frames = {owner: self._values_of(owner, members.get(owner, [])) for owner in [None, *shown]}
@@ -136,11 +136,11 @@ class _Drawer:
                 box, value = self.unfilled.popleft()
                 box.rows.append(self._row("", value, is_its_own=True))
         for box, _ in self.unfilled:
-            box.rows.append(Row("…", []))
+            box.rows.append(BoxRow("…", []))
         count = len(members) - 1 - len(shown)
         count = count if reach.is_whole else max(count, self.display.moment.clock.depth - len(shown))
         left_out = f"… and {'' if reach.is_whole else 'at least '}{count:,} more frames" if count > 0 else ""
-        return Diagram([*boxes, *self.values.values()], left_out or "… and perhaps more" * (not reach.is_whole))
+        return Diagram([*boxes, *self.values.values()], left_out or ("" if reach.is_whole else "… and perhaps more"))
 
     def _nearest(self, here: Env | None, owners: list[Env]) -> list[Env]:
         """Each with the frames that it is in."""
@@ -154,11 +154,11 @@ class _Drawer:
         return [shown[label] for label in sorted(shown)]
 
     def _first_link(self, owner: Env) -> Env:
-        first, link = self._outline.first_link(owner), owner
+        first, link = self._scopes.first_link(owner), owner
         while (
             link is not first
             and link.outer
-            and (link.outer.label in self._absorbed or not self._outline.opens_a_frame(link.outer))
+            and (link.outer.label in self._absorbed or not self._scopes.opens_a_frame(link.outer))
         ):
             link = link.outer
         return link
@@ -181,11 +181,11 @@ class _Drawer:
         title = "let" if function is None or function.role == "let" else function.name or "λ"
         return Box(self.name_of(owner), title, self.name_of(self._first_link(owner).outer), rows, is_current)
 
-    def _row(self, label: str, value: Any, is_its_own: bool = False) -> Row:
+    def _row(self, label: str, value: Any, is_its_own: bool = False) -> BoxRow:
         writer = _Writer(self)
         with suppress(Stuck, LimitReached):
-            return Row(label + (writer.contents(value) if is_its_own else writer.text(value)), writer.targets)
-        return Row(label + self.display.text(value), [])
+            return BoxRow(label + (writer.contents(value) if is_its_own else writer.text(value)), writer.targets)
+        return BoxRow(label + self.display.text(value), [])
 
 
 class _Pointer(NamedTuple):
@@ -230,7 +230,7 @@ class _Writer(ResultWriter):
         if not isinstance(value, Closure):
             return super().other(value)
         env = value.env
-        while env and not self.machine.program.curried and outline_of(self.machine.program).is_early(env):
+        while env and not self.machine.program.curried and scopes_of(self.machine.program).is_early(env):
             env = env.outer
         self.targets.append(drawer.name_of(env))
         name = value.term.name or "λ" if isinstance(value.term, Lambda) else drawer.display.brief(value)

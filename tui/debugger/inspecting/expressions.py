@@ -36,7 +36,7 @@ class Scope(NamedTuple):
 
     def names(self) -> list[str]:
         """Those that the source can spell, innermost first."""
-        names, env = [RESULT] * (self.result is not None), self.env
+        names, env = [RESULT] if self.result is not None else [], self.env
         while env is not None and len(names) < _MOST_LISTED:
             names += env.names
             env = env.outer
@@ -79,12 +79,12 @@ class Expression:
         """The machine must be `aside`. It may raise `InputError`, `Stuck` or `LimitReached`."""
         variables = self._variables(scope)
         program, start = self.compiled(tuple(variables))
-        return writer.run(self._machine.among(start, {name: variables[name] for name in program.open_in}, now))
+        return writer.run(self._machine.start_in_scope(start, {name: variables[name] for name in program.open_in}, now))
 
     def notes(self) -> list[str]:
         """On what may make its last value differ from the one at home."""
         programs = [self._machine.program, *(each[0] for each in self._compiled.values() if isinstance(each, tuple))]
-        return [LOST_IDENTITY] * any(may_lose_identity(self._machine, program) for program in programs)
+        return [LOST_IDENTITY] if any(may_lose_identity(self._machine, program) for program in programs) else []
 
     def _variables(self, scope: Scope) -> dict[str, Any]:
         values = {name: scope.find(self._machine, name) for name in self.mentioned}

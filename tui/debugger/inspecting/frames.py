@@ -12,7 +12,6 @@ from typing import Any
 from compiler.passes.nameless import UNUSED
 from compiler.program import Program
 from compiler.terms import Declare, Lambda, LetRec, Term, TopLevel, let_binder
-from compiler.text.source import Sources
 from machines.protocol import Machine, Rule, State
 from machines.running.budget import Budget, Limits
 from machines.running.stepping import Watch, begin
@@ -25,7 +24,7 @@ def is_invented(name: str) -> bool:
     return name in ("", "_", UNUSED) or "‹" in name or "›" in name
 
 
-class Outline:
+class ScopeAnalysis:
     """What a program's text says of its links."""
 
     def __init__(self, program: Program) -> None:
@@ -113,10 +112,10 @@ class Outline:
 
 
 def _is_the_librarys(value: Term) -> bool:
-    return value.span.start // Sources.STRIDE == 1
+    return value.span.is_in_library
 
 
-outline_of = lru_cache(4)(Outline)
+scopes_of = lru_cache(4)(ScopeAnalysis)
 
 
 def links(env: Env | None) -> Iterator[Env]:
@@ -131,7 +130,7 @@ class FrameNumbers:
     def __init__(self, machine: Machine) -> None:
         self._machine = type(machine)(machine.program)
         self._machine.keep_past()
-        self._outline = outline_of(machine.program)
+        self._scopes = scopes_of(machine.program)
         self._moment = begin(self._machine)
         self._labels: list[int] = []  # of the links that open frames
         self._globals: list[Env] = []
@@ -152,14 +151,13 @@ class FrameNumbers:
             new.append(link)
         for link in reversed(new):
             self._newest = link.label
-            self._labels += [link.label] * self._outline.opens_a_frame(link)
-            if self._outline.is_global(link) and (size := sum(1 for _ in links(link))) > self._global_size:
+            if self._scopes.opens_a_frame(link):
+                self._labels.append(link.label)
+            if self._scopes.is_global(link) and (size := sum(1 for _ in links(link))) > self._global_size:
                 self._globals.append(link)
                 self._global_size = size
-            elif not (
-                self._outline.opens_a_frame(link) or self._outline.is_early(link) or self._outline.is_global(link)
-            ):
-                owner = next(filter(self._outline.opens_a_frame, links(link)), None)
+            elif not (self._scopes.opens_a_frame(link) or self._scopes.is_early(link) or self._scopes.is_global(link)):
+                owner = next(filter(self._scopes.opens_a_frame, links(link)), None)
                 if owner and not all(map(is_invented, link.names)):
                     self._inner.setdefault(owner.label, []).append(link)
         return False

@@ -69,7 +69,9 @@ class _Graph:
 
     def _node(self, name: str, title: str, entries: Iterable[Entry], colour: str) -> Iterator[str]:
         rows = list(islice(entries, _MOST_ROWS + 1))
-        texts = [self._display.line(row, _WIDTH) for row in rows[:_MOST_ROWS]] + ["…"] * (len(rows) > _MOST_ROWS)
+        texts = [self._display.line(row, _WIDTH) for row in rows[:_MOST_ROWS]] + (
+            ["…"] if len(rows) > _MOST_ROWS else []
+        )
         cells = [f'<tr><td bgcolor="{colour}"><b>{_escaped(title)}</b></td></tr>']
         cells += [f'<tr><td port="r{row}" align="left">{_escaped(text)}</td></tr>' for row, text in enumerate(texts)]
         yield f"  {name} [label=<{_table(cells)}>];"
@@ -117,9 +119,11 @@ def diagram_lines(diagram: Diagram) -> Iterator[str]:
             f'<tr><td port="r{at}" align="left">{_escaped(row.text)}</td></tr>' for at, row in enumerate(box.rows)
         ]
         yield f'  "{box.name}" [label=<{_table(cells)}>];'
-        yield from [f'  "{box.name}":top -> "{box.parent}":top [label="in", penwidth=2];'] * bool(box.parent)
+        if box.parent:
+            yield f'  "{box.name}":top -> "{box.parent}":top [label="in", penwidth=2];'
         for at, row in enumerate(box.rows):
             for target in dict.fromkeys(each for each in row.targets if each in names - {box.name}):
                 yield f'  "{box.name}":r{at} -> "{target}":top [style=dashed, color="#9a3412"];'
-    yield from [f"  label=<{_escaped(diagram.left_out)}>;"] * bool(diagram.left_out)
+    if diagram.left_out:
+        yield f"  label=<{_escaped(diagram.left_out)}>;"
     yield "}"

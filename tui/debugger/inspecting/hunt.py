@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from compiler.notations.reading.derived import FAILED_CHECK
 from compiler.text.diagnostics import InputError
-from compiler.text.source import Sources
 from machines.comparing import are_equal
 from machines.frames import calls_in, parameters
 from machines.running.budget import Budget
@@ -178,4 +177,4 @@ class Hunt(Dialogue):
 
 
 def _is_the_librarys(call: Call) -> bool:
-    return call.function.span.start // Sources.STRIDE == 1
+    return call.function.span.is_in_library

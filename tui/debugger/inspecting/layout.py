@@ -25,7 +25,9 @@ def laid_out(text: str, width: int = WIDTH) -> str:
     return (
         text
         if tokens
-        else _written([piece for at, part in enumerate(whole.parts) for piece in [" "] * bool(at) + part], 0, width)
+        else _written(
+            [piece for at, part in enumerate(whole.parts) for piece in ([" "] if at else []) + part], 0, width
+        )
     )
 
 
@@ -57,7 +59,7 @@ def _width(pieces: list[str | _Group]) -> int:
 def _written(pieces: list[str | _Group], column: int, width: int) -> str:
     text = ""
     for piece in pieces:
-        at = len(text) - text.rfind("\n") - 1 + column * ("\n" not in text)
+        at = len(text) - text.rfind("\n") - 1 + (column if "\n" not in text else 0)
         text += piece if isinstance(piece, str) else _group(piece, at, column, width)
     return text
 
@@ -74,5 +76,5 @@ def _group(group: _Group, column: int, margin: int, width: int) -> str:
         if position or (breaks and indent < column):
             text, at = (text + "\n" + " " * indent, indent) if breaks else (text + " ", at + 1)
         written = _written(part, at, width)
-        text, at = text + written, len(written) - written.rfind("\n") - 1 + at * ("\n" not in written)
+        text, at = text + written, len(written) - written.rfind("\n") - 1 + (at if "\n" not in written else 0)
     return text + group.closer

@@ -5,12 +5,11 @@ from itertools import islice
 from typing import Any
 
 from compiler.data import UNDEFINED
-from compiler.text.source import Sources
 from machines.running.budget import Budget
 from machines.showing.display import Display
 from machines.values import Cell, Closure, Env
 from tui.debugger.aside import value_text
-from tui.debugger.inspecting.frames import is_invented, links, outline_of
+from tui.debugger.inspecting.frames import is_invented, links, scopes_of
 from tui.debugger.inspecting.layout import WIDTH, laid_out
 
 _MOST_LINKS = 2000
@@ -19,13 +18,13 @@ _MOST_LINKS = 2000
 def named_values(display: Display, chain: Iterable[Env]) -> dict[str, Any]:
     """From links that come the oldest first. A name that has no value yet is left out."""
     machine, values = display.machine, dict[str, Any]()
-    outline = outline_of(machine.program)
+    scopes = scopes_of(machine.program)
     for link in chain:
         for name, value in machine.bindings(link):
-            is_the_librarys = name in outline.hidden and outline.is_global(link)
+            is_the_librarys = name in scopes.hidden and scopes.is_global(link)
             is_the_librarys |= (
                 type(value) is Closure
-                and value.term.span.start // Sources.STRIDE == 1
+                and value.term.span.is_in_library
                 and getattr(value.term, "name", None) == name
                 and link.function is None
             )
@@ -37,10 +36,10 @@ def named_values(display: Display, chain: Iterable[Env]) -> dict[str, Any]:
 
 def scopes(display: Display, env: Env | None) -> Iterator[tuple[str, dict[str, Any]]]:
     """Those of the call in hand, and then of each that it is written in, by the function's name. The last is global."""
-    outline, chain, seen = outline_of(display.machine.program), list(islice(links(env), _MOST_LINKS)), set[str]()
+    scopes, chain, seen = scopes_of(display.machine.program), list(islice(links(env), _MOST_LINKS)), set[str]()
     while chain:
         call = next((link for link in chain if link.function and link.function.role == "function"), None)
-        count = chain.index(outline.first_link(call)) + 1 if call and outline.first_link(call) in chain else len(chain)
+        count = chain.index(scopes.first_link(call)) + 1 if call and scopes.first_link(call) in chain else len(chain)
         values = {
             name: value for name, value in named_values(display, chain[count - 1 :: -1]).items() if name not in seen
         }

@@ -24,11 +24,11 @@ from compiler.text.source import Source
 from machines.catalogue.registry import Catalogue
 from machines.protocol import Machine, State
 from machines.registers import Register
-from machines.running.outline import NO_CLUE, Alarm, Clue, Gate
+from machines.running.stop_conditions import ANY_ARGUMENTS, ArgumentFilter, EnvFilter, NextCheck
 from machines.values import Env, LimitReached, Stuck
 from tui.debugger.aside import STEPS_TO_START, UNSURE, Aside
 from tui.debugger.inspecting.expressions import RESULT, Expression, Scope, UnknownName
-from tui.debugger.stopping.forecasts import Comparison, Glance, Length, glance_at, step_alarm
+from tui.debugger.stopping.forecasts import Comparison, Length, QuickEvaluator, next_check_of_step, quick_evaluator
 
 _Operand = Callable[[int, State, Scope], Any]
 
@@ -46,9 +46,11 @@ _EXAMPLE = "write, say, N == 3, or len(D) > 100 and not X == 'A"
 
 class Condition(NamedTuple):
     holds: Callable[[int, State, Scope], bool]
-    gate: Gate | None = None  # a quick test, which is false for an environment only if the condition never holds there
-    clues: tuple[Clue, ...] = NO_CLUE
-    alarm: Alarm | None = None  # it does not hold before that rings
+    env_filter: EnvFilter | None = (
+        None  # a quick test, which is false for an environment only if the condition never holds there
+    )
+    argument_filters: tuple[ArgumentFilter, ...] = ANY_ARGUMENTS
+    next_check: NextCheck | None = None  # it does not hold before that rings
 
 
 def parse_condition(text: str, machine: Machine, catalogue: Catalogue, aside: Aside, at_return: bool) -> Condition:
@@ -74,8 +76,8 @@ class _Parser:
         self.names = machine.program.bound_names | ({RESULT} if at_return else set())
         self._constants: dict[_Operand, Any] = {}
         self._variables: dict[_Operand, str] = {}
-        self._glances: dict[_Operand, Glance] = {}
-        self._alarms: dict[_Operand, Callable[[Comparison, int], Alarm]] = {}
+        self._evaluators: dict[_Operand, QuickEvaluator] = {}
+        self._next_checks: dict[_Operand, Callable[[Comparison, int], NextCheck]] = {}
 
     def condition(self, text: str) -> Condition:
         tokens = _outer_tokens(text, self.names)
@@ -94,9 +96,9 @@ class _Parser:
             sign, (left, right) = signs[0][0], map(self._operand, _between(text, signs))
             return Condition(
                 lambda step, state, scope: self._compare(sign, left(step, state, scope), right(step, state, scope)),
-                self._gate(sign, left, right),
-                self._clues(sign, left, right),
-                self._alarm(sign, left, right),
+                self._env_filter(sign, left, right),
+                self._argument_filters(sign, left, right),
+                self._next_check(sign, left, right),
             )
         return self._alone(text, is_bracketed=[token[0] for token in tokens] == ["("])
 
@@ -117,10 +119,10 @@ class _Parser:
 
     def _holding(self, text: str) -> Condition:
         operand = self._operand(text)
-        glance = self._glances.get(operand)
+        evaluate = self._evaluators.get(operand)
         return Condition(
             lambda step, state, scope: _is_true(operand(step, state, scope)),
-            glance and (lambda env: _is_true(glance(env))),
+            evaluate and (lambda env: _is_true(evaluate(env))),
         )
 
     def _operand(self, text: str) -> _Operand:
@@ -133,10 +135,10 @@ class _Parser:
                 return self.aside.evaluated(scope.find(machine, text))
 
             if not (self.at_return and text == RESULT):  # which is in no environment
-                self._variables[variable], self._glances[variable] = text, partial(self.aside.peek, text)
+                self._variables[variable], self._evaluators[variable] = text, partial(self.aside.peek, text)
             return variable
         if text == "step":
-            self._alarms[_the_step] = step_alarm
+            self._next_checks[_the_step] = next_check_of_step
             return _the_step
         found = re.fullmatch(r"len\s*\(\s*([^\s()]+)\s*\)", text)
         if found and ("len" not in self.names or any(each.name == found[1] for each in machine.registers)):
@@ -145,7 +147,7 @@ class _Parser:
             def measured(step: int, state: State, scope: Scope) -> int:
                 return length.of(state)
 
-            self._alarms[measured] = length.alarm
+            self._next_checks[measured] = length.next_check
             return measured
         constant = None if machine.program.notation.library else self._constant(text)
         return self._expression(text) if constant is None else self._always(constant)
@@ -154,14 +156,14 @@ class _Parser:
         def constant(step: int, state: State, scope: Scope) -> Any:
             return value
 
-        self._constants[constant], self._glances[constant] = value, lambda env: value
+        self._constants[constant], self._evaluators[constant] = value, lambda env: value
         return constant
 
-    def _gate(self, sign: str, left: _Operand, right: _Operand) -> Gate | None:
-        """For a comparison of what can be told at a glance."""
-        if left not in self._glances or right not in self._glances:
+    def _env_filter(self, sign: str, left: _Operand, right: _Operand) -> EnvFilter | None:
+        """For a comparison of what can be told at a evaluate."""
+        if left not in self._evaluators or right not in self._evaluators:
             return None
-        first, second, on_numbers = self._glances[left], self._glances[right], _ON_NUMBERS[sign]
+        first, second, on_numbers = self._evaluators[left], self._evaluators[right], _ON_NUMBERS[sign]
         is_fixed, constant = right in self._constants, self._constants.get(right)
 
         def may_hold(env: Env | None) -> bool:
@@ -172,20 +174,24 @@ class _Parser:
 
         return may_hold
 
-    def _alarm(self, sign: str, left: _Operand, right: _Operand) -> Alarm | None:
+    def _next_check(self, sign: str, left: _Operand, right: _Operand) -> NextCheck | None:
         """For a comparison of the step, or of a register's length, with an integer."""
         if left in self._constants:
             left, right, sign = right, left, sign.translate(_MIRRORED) if sign != "<>" else sign
         number = self._constants.get(right)
         return (
-            self._alarms[left](_ON_NUMBERS[sign], int(number))
-            if left in self._alarms and isinstance(number, int)
+            self._next_checks[left](_ON_NUMBERS[sign], int(number))
+            if left in self._next_checks and isinstance(number, int)
             else None
         )
 
-    def _clues(self, sign: str, left: _Operand, right: _Operand) -> tuple[Clue, ...]:
+    def _argument_filters(self, sign: str, left: _Operand, right: _Operand) -> tuple[ArgumentFilter, ...]:
         name, number = self._variables.get(left), self._constants.get(right)
-        return (Clue(None, name, _ON_NUMBERS[sign], number),) if name and isinstance(number, int) else NO_CLUE
+        return (
+            (ArgumentFilter(None, name, _ON_NUMBERS[sign], number),)
+            if name and isinstance(number, int)
+            else ANY_ARGUMENTS
+        )
 
     def _constant(self, word: str) -> Any:
         """In Lispkit and λ notation, where a symbol of the source needs no quote mark. None if it is more than that."""
@@ -226,8 +232,10 @@ class _Parser:
                 return aside.evaluated(expression.value(scope, state, aside.writer()))
             return None
 
-        if not (self.at_return and RESULT in program.open_in) and (glance := glance_at(program, self.machine, aside)):
-            self._glances[value] = glance
+        if not (self.at_return and RESULT in program.open_in) and (
+            evaluate := quick_evaluator(program, self.machine, aside)
+        ):
+            self._evaluators[value] = evaluate
         return value
 
     def _compare(self, sign: str, a: Any, b: Any) -> bool:
@@ -241,16 +249,20 @@ class _Parser:
 
 
 def _joined(join: Callable[[Any], bool], parts: list[Condition]) -> Condition:
-    gates = [part.gate for part in parts if part.gate]
-    has_gate = bool(gates) if join is all else len(gates) == len(parts)
-    clues = [part.clues for part in parts]
-    alarms = [part.alarm for part in parts if part.alarm]
-    has_alarm, choose = (bool(alarms), max) if join is all else (len(alarms) == len(parts), min)
+    env_filters = [part.env_filter for part in parts if part.env_filter]
+    has_filter = bool(env_filters) if join is all else len(env_filters) == len(parts)
+    argument_filters = [part.argument_filters for part in parts]
+    next_checks = [part.next_check for part in parts if part.next_check]
+    has_next_check, choose = (bool(next_checks), max) if join is all else (len(next_checks) == len(parts), min)
     return Condition(
         lambda step, state, scope: join(part.holds(step, state, scope) for part in parts),
-        (lambda env: join([gate(env) for gate in gates])) if has_gate else None,
-        next((each for each in clues if each != NO_CLUE), NO_CLUE) if join is all else sum(clues, ()),
-        (lambda step, state: choose([alarm(step, state) for alarm in alarms])) if has_alarm else None,
+        (lambda env: join([env_filter(env) for env_filter in env_filters])) if has_filter else None,
+        next((each for each in argument_filters if each != ANY_ARGUMENTS), ANY_ARGUMENTS)
+        if join is all
+        else sum(argument_filters, ()),
+        (lambda step, state: choose([next_check(step, state) for next_check in next_checks]))
+        if has_next_check
+        else None,
     )
 
 
@@ -273,7 +285,8 @@ def _outer_tokens(text: str, names: Collection[str]) -> list[re.Match[str]]:
     while token := _TOKEN.search(text, position):
         word = _WORD.match(text, token.start())
         token = word if word and word[0] in names else token
-        tokens += [token] * (depth == 0)
+        if depth == 0:
+            tokens.append(token)
         position, depth = token.end(), depth + (token[0] in ("(", "[")) - (token[0] in (")", "]"))
         if depth < 0:
             raise InputError(f"the condition does not end at `{token[0]}`", _EXAMPLE)

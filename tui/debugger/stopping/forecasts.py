@@ -1,4 +1,4 @@
-"""What the sieve can tell of a condition without testing it: how soon it may hold, and a plain expression's value."""
+"""What the prefilter can tell of a condition without testing it: how soon it may hold, and a plain expression's value."""
 
 import sys
 from collections.abc import Callable
@@ -12,12 +12,12 @@ from compiler.terms import Apply, Const, Lambda, Primitive, Term, Var
 from machines.primitives import operate
 from machines.protocol import Machine, State, is_built_in
 from machines.registers import Register, Stack
-from machines.running.outline import Alarm
+from machines.running.stop_conditions import NextCheck
 from machines.values import Env, LimitReached, Stuck
 from tui.debugger.aside import UNSURE, Aside
 
 Comparison = Callable[[int, int], bool]
-Glance = Callable[[Env | None], Any]  # a value, or UNSURE
+QuickEvaluator = Callable[[Env | None], Any]  # a value, or UNSURE
 _NEVER, _DEEPEST = sys.maxsize, 20
 
 
@@ -25,7 +25,7 @@ def _first_from(start: int, holds: Comparison, number: int) -> int:
     return next((each for each in (start, number, number + 1) if each >= start and holds(each, number)), _NEVER)
 
 
-def step_alarm(holds: Comparison, number: int) -> Alarm:
+def next_check_of_step(holds: Comparison, number: int) -> NextCheck:
     return lambda step, state: _first_from(step, holds, number)
 
 
@@ -55,7 +55,7 @@ class Length:
             self._heights[id(cell)] = len(self._cells)
         return len(self._cells)
 
-    def alarm(self, holds: Comparison, number: int) -> Alarm:
+    def next_check(self, holds: Comparison, number: int) -> NextCheck:
         """A stack that is too short stays so for as long as it takes to grow. It may shrink at once."""
         machine, register = self._machine, self._register
         is_steady = is_built_in(type(machine)) and Feature.CONTINUATIONS not in machine.program.features
@@ -69,7 +69,7 @@ class Length:
         return first
 
 
-def glance_at(expression: Program, machine: Machine, aside: Aside) -> Glance | None:
+def quick_evaluator(expression: Program, machine: Machine, aside: Aside) -> QuickEvaluator | None:
     """For one of variables, constants and operations. It is UNSURE wherever the machine might give something else."""
     term = expression.term
     for kind in (Apply, Lambda):  # which hand it its variables
@@ -82,22 +82,21 @@ def glance_at(expression: Program, machine: Machine, aside: Aside) -> Glance | N
         value = aside.peek(name, env)
         return value if isinstance(value, plain) else UNSURE
 
-    def compiled(term: Term, depth: int) -> Glance | None:
+    def compiled(term: Term, depth: int) -> QuickEvaluator | None:
         if type(term) is Var and term.name in expression.open_in:
             return partial(variable, term.name)
         if type(term) is Const:
             return lambda env: term.value
         if type(term) is not Primitive or term.operator in EFFECTS or depth > _DEEPEST:
             return None
-        first, last = [compiled(each, depth + 1) for each in term.operands] + [lambda env: None] * (
-            2 - len(term.operands)
-        )
+        first, *others = [compiled(each, depth + 1) for each in term.operands]
+        last = others[0] if others else lambda env: None
         return first and last and partial(_operated, term, first, last)
 
     return compiled(term, 0)
 
 
-def _operated(term: Primitive, first: Glance, last: Glance, env: Env | None) -> Any:
+def _operated(term: Primitive, first: QuickEvaluator, last: QuickEvaluator, env: Env | None) -> Any:
     a, b = first(env), last(env)
     try:
         return UNSURE if a is UNSURE or b is UNSURE else operate(term, a, b)

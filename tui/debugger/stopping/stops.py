@@ -12,7 +12,7 @@ from tui.debugger.history.call_tree import CallTree
 from tui.debugger.history.timeline import Timeline, Work
 from tui.debugger.inspecting.expressions import Scope
 from tui.debugger.stopping.breakpoints import Armed, Breakpoints
-from tui.debugger.stopping.sieve import Sieve
+from tui.debugger.stopping.prefilter import Prefilter
 from tui.debugger.stopping.triggers import Return, Trigger
 
 _SIDE_STEPS_A_SLICE = 2000
@@ -51,8 +51,8 @@ class Stops:
         self.rules = frozenset(
             machine.rules if depth is not None or goal else [r for _, one in self._armed for r in one.rules]
         )
-        self._sieve = Sieve(machine, [one for _, one in self._armed], self._depth)
-        self._closely = self._patience = _FEWEST_CLOSE  # steps that get the real test, before the sieve has a turn
+        self._prefilter = Prefilter(machine, [one for _, one in self._armed], self._depth)
+        self._closely = self._patience = _FEWEST_CLOSE  # steps that get the real test, before the prefilter has a turn
         self._reached: int | None = None
         self._side_steps = 0  # that conditions have taken since the run last paused
 
@@ -62,14 +62,14 @@ class Stops:
             at(machine, moment)
             for trigger in filter(None, [self._goal and self._goal.trigger, *(one.trigger for _, one in self._armed)]):
                 trigger.start(moment)
-        sifts = self._sieve.is_useful and not self._goal
-        if self._closely > 0 or not sifts:
-            stop = min(stop, moment.step + self._closely) if sifts else stop
+        is_filtering = self._prefilter.is_useful and not self._goal
+        if self._closely > 0 or not is_filtering:
+            stop = min(stop, moment.step + self._closely) if is_filtering else stop
             reached = budget.advance(machine, moment, stop, Watch(self.rules, self._test))
             self._closely -= reached.step - moment.step
             self._reached = reached.step
             return reached
-        (reached, is_caught), self._reached = self._sieve.advance(moment, stop, budget), None
+        (reached, is_caught), self._reached = self._prefilter.advance(moment, stop, budget), None
         if not is_caught and reached.rule:
             return reached
         # The triggers need to see the step before. Where that happens often, it pays to stay close for longer.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from compiler.program import Program
 from compiler.terms import If, Primitive, Term, Var, subterms
-from compiler.text.source import NOWHERE, Sources, Span
+from compiler.text.source import NOWHERE, Span
 from machines.frames import DEPTH, SITE, calls_in
 from machines.protocol import Machine, State
 from machines.running.stepping import Moment, at
@@ -22,7 +22,7 @@ class Stride(StrEnum):
 
 
 def is_the_users(span: Span | None) -> bool:
-    return span is not None and span != NOWHERE and span.start // Sources.STRIDE != 1
+    return span is not None and span != NOWHERE and not span.is_in_library
 
 
 def _is_in(inner: Span | None, outer: Span) -> bool:
@@ -88,14 +88,14 @@ class AnyLine(_Following):
         else:
             left = frame_left(machine, before) if machine.calls_return or machine.by_value else None
             fires = not lines(focus) <= lines(left[SITE].span if left else was)
-        return [Scope(None)] * fires
+        return [Scope(None)] if fires else []
 
 
 class AnyValue(_Following):
     """The step has left a primitive or a test, or has returned from a call."""
 
     def due(self, state: State) -> Sequence[Scope]:
-        return [Scope(None)] * bool(self.finished(state))
+        return [Scope(None)] if self.finished(state) else []
 
     def finished(self, state: State) -> list[Span]:
         """The innermost first."""
@@ -107,7 +107,8 @@ class AnyValue(_Following):
         around = self._places.expressions(was)
         if machine.frame[DEPTH] < before[DEPTH]:
             site = next(calls_in(before)).site
-            return [*around[:1] * (around[:1] == [was]), *[site.span] * bool(site and is_the_users(site.span))]
+            last = around[:1] if around[:1] == [was] else []
+            return [*last, site.span] if site and is_the_users(site.span) else last
         return [span for span in around if not _is_in(focus, span)] if machine.frame is before else []
 
 

@@ -12,8 +12,8 @@ from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import NOWHERE, Span
 from machines.frames import CALLER, DEPTH, ENV, FIRST, NUMBER, SITE, Frame, calls_in
 from machines.protocol import Machine, State
-from machines.running.outline import Gate
 from machines.running.stepping import Moment
+from machines.running.stop_conditions import EnvFilter
 from machines.values import Env
 from tui.debugger.inspecting.expressions import Scope
 
@@ -78,7 +78,7 @@ class Return(OfFunction):
 
     def __init__(self, machine: Machine, name: str) -> None:
         super().__init__(machine, name)
-        self.gate: Gate = self.is_in  # the calls whose return may matter
+        self.env_filter: EnvFilter = self.is_in  # the calls whose return may matter
         self._entered: dict[int, list[Env]] = {}  # since the start, for each frame that is open
         self.calls_before = self._jumps = 0
         self.unseen: Frame | None = None  # a frame has just ended, some of whose tail calls came before the start
@@ -106,7 +106,7 @@ class Return(OfFunction):
 
     def may_be_due(self, state: State) -> bool:
         before, self._frame = self._frame, self._machine.frame
-        return self._frame[DEPTH] < before[DEPTH] and (before[FIRST] != before[NUMBER] or self.gate(before[ENV]))
+        return self._frame[DEPTH] < before[DEPTH] and (before[FIRST] != before[NUMBER] or self.env_filter(before[ENV]))
 
     def scopes(self, envs: Sequence[Env], state: State) -> list[Scope]:
         return [Scope(env, self._machine.result(state)) for env in reversed(envs) if self.is_in(env)]

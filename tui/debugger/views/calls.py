@@ -12,7 +12,7 @@ _MOST_CALLS, _DEEPEST_INDENT = 10_000, 200
 def call_lines(session: Session, tree: CallTree, deepest: int = END) -> Lookup[list[str]]:
     calls, lines = (yield from tree.outermost(deepest, _MOST_CALLS)), []
     for level, call in calls:
-        indent = "  " * min(level, _DEEPEST_INDENT) + f"[{level + 1}] " * (level > _DEEPEST_INDENT)
+        indent = "  " * min(level, _DEEPEST_INDENT) + (f"[{level + 1}] " if level > _DEEPEST_INDENT else "")
         lines.append(indent + tree.text(call, session.budget()))
         yield
     level, last = calls[-1] if calls else (0, None)

@@ -37,7 +37,7 @@ def _lines(session: Session) -> Lookup[list[str]]:
     display = session.display
     reach = Reach(display).search(_MOST_VALUES)
     lines = [str(each) for each in islice(environments(display, reach, 200), _MOST_ENVIRONMENTS + 1)]
-    more = ["… and more"] * (len(lines) > _MOST_ENVIRONMENTS or not reach.is_whole)
+    more = ["… and more"] if len(lines) > _MOST_ENVIRONMENTS or not reach.is_whole else []
     return [*lines[:_MOST_ENVIRONMENTS], *more] or ["the state holds no environment"]
 
 

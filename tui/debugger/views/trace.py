@@ -14,7 +14,8 @@ def trace_cells(display: Display, widths: list[int]) -> list[str]:
     for register, width in zip(display.machine.registers, widths, strict=True):
         line = ""
         for entry in display.entries(register):
-            line += " : " * bool(line)
+            if line:
+                line += " : "
             if len(line) >= width:
                 line += "…"
                 break

@@ -19,7 +19,9 @@ def visible_variables(session: Session, width: int = WIDTH) -> Lookup[list[str]]
             values = {name: value for name, value in values.items() if type(value) is not Closure}
         if values and position:
             lines.append("global:" if name == "global" else f"in {name}:")
-        lines += ["  " * bool(position) + line for line in variable_lines(display, values, session.budget(), width - 2)]
+        lines += [
+            ("  " if position else "") + line for line in variable_lines(display, values, session.budget(), width - 2)
+        ]
         yield
     return lines or ["no variable has a value here"]
 

@@ -25,14 +25,14 @@ _ENDINGS = ("halted", "halt", "stuck")
 _MOST_TITLE_LINES = 30
 
 
-class Row(NamedTuple):
+class AnswerRow(NamedTuple):
     line: int
     cells: dict[str, str]  # by the column's own name
 
 
 @dataclass
 class Answer:
-    rows: list[Row]
+    rows: list[AnswerRow]
     is_legacy: bool = False  # it has only the signs of Windows-1252
     notes: list[str] = field(default_factory=list)
     encoding: str = "utf-8"
@@ -75,7 +75,7 @@ class _Reader:
     def _error(self, line: int, message: str, hint: str) -> InputError:
         return InputError(f"{self._path}:{line}: {message}", hint)
 
-    def rows(self, text: str) -> Iterator[Row]:
+    def rows(self, text: str) -> Iterator[AnswerRow]:
         """Under the first line that is a header, however its cells are divided."""
         lines = text.split("\n")
         for start, line in enumerate(lines[:_MOST_TITLE_LINES]):
@@ -121,11 +121,12 @@ class _Reader:
                 message = f"{self._machine.name} has no register {heading.strip()}"
                 raise self._error(line, message, f"its columns are {self.columns}; -m names another machine")
             note = f"the column `{cut(heading, 30)}` is not marked"
-            self.notes += [note] * (column is None and bool(heading.strip()) and note not in self.notes[:20])
+            if column is None and heading.strip() and note not in self.notes[:20]:
+                self.notes.append(note)
         del self.notes[20:]
         return columns
 
-    def _table(self, records: Iterator[tuple[int, list[str]]]) -> Iterator[Row]:
+    def _table(self, records: Iterator[tuple[int, list[str]]]) -> Iterator[AnswerRow]:
         line, headings = next(records)
         while not headings[-1].strip():
             headings.pop()
@@ -141,15 +142,15 @@ class _Reader:
                 elsewhere = (cell for column, cell in zip(columns, cells, strict=False) if not column)
                 self.unanswered_elsewhere += sum(cell.strip() == UNANSWERED for cell in elsewhere)
                 padded = zip(columns, [*cells, *[""] * len(columns)], strict=False)
-                yield Row(line, {column: cell.strip() for column, cell in padded if column})
+                yield AnswerRow(line, {column: cell.strip() for column, cell in padded if column})
 
-    def _rule_names(self, lines: list[str]) -> Iterator[Row]:
+    def _rule_names(self, lines: list[str]) -> Iterator[AnswerRow]:
         known = {*(rule.name.lower() for rule in self._machine.rules), *_ENDINGS, "?"}
-        rows: list[Row] = []
+        rows: list[AnswerRow] = []
         for number, line in enumerate(lines, 1):
             words = re.sub(r"->|[,;→\"]", " ", re.sub(r"^\s*(?:#.*|\d+[.):]\s)", "", line)).split()
             is_title = not rows and 2 * sum(word.lower() in known for word in words) < len(words) > 1
-            rows += [] if is_title else [Row(number, {RULE: word}) for word in words]
+            rows += [] if is_title else [AnswerRow(number, {RULE: word}) for word in words]
         unknown = [row for row in rows if row.cells[RULE].lower() not in known]
         if not rows or 2 * len(unknown) > len(rows):
             found = (
@@ -161,7 +162,7 @@ class _Reader:
             raise InputError(f"{self._path} is no trace: it {found}", hint)
         return iter(rows)
 
-    def json_rows(self, text: str) -> Iterator[Row]:
+    def json_rows(self, text: str) -> Iterator[AnswerRow]:
         is_array = text.lstrip().startswith("[")
         for line, piece in enumerate([text] if is_array else text.split("\n"), 1):
             try:
@@ -172,7 +173,7 @@ class _Reader:
                     line, f"this is no JSON: {getattr(error, 'msg', 'it is too large')}", "write one object a line"
                 ) from None
             for record in value if isinstance(value, list) else [value]:
-                yield Row(line, self._json_cells(line, record))
+                yield AnswerRow(line, self._json_cells(line, record))
 
     def _json_cells(self, line: int, record: Any) -> dict[str, str]:
         if not (isinstance(record, dict) and isinstance(record.get("registers", {}), dict)):

@@ -161,4 +161,5 @@ def atoms(items: Items) -> Iterator[Items]:
         ):
             yield items[start:position]
             start = position
-    yield from [items[start:]] * bool(items)
+    if items:
+        yield items[start:]

@@ -410,6 +410,7 @@ def _leads_back(machine: Machine, whole: Any) -> bool:
         for part in value if type(value) is tuple else value.values() if type(value) is Record else ():
             if part is whole:
                 return True
-            pending += [part] * (id(part) not in seen)
+            if id(part) not in seen:
+                pending.append(part)
             seen.add(id(part))
     return False

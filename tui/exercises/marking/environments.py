@@ -26,7 +26,8 @@ class _Binding(NamedTuple):
 class StateComparison(ListComparison, TermComparison):
     def environment(self, env: Env | None, items: Items) -> bool:
         if self.words.is_nothing(items):
-            self.pairs += [(EMPTY, EMPTY)] * (env is None and self.renaming is None)  # against a stray label for it
+            if env is None and self.renaming is None:
+                self.pairs.append((EMPTY, EMPTY))  # against a stray label for it
             return env is None or (env.names == (UNUSED,) and not self._entries(env, 1))
         label = label_of(env) if env else EMPTY
         if len(bare := unbracketed(items)) == 1 and bare[0].kind == "name" and self.label(label, bare):

@@ -225,7 +225,7 @@ def _are_true(comparison: StateComparison, items: Items) -> bool:
                 and comparison.tried(comparison.value, held and held.value, piece)
             )
 
-        if any(map(holds, known or [name] * comparison.words.is_a_label(name))):
+        if any(map(holds, known or ([name] if comparison.words.is_a_label(name) else []))):
             continue
         others = (
             [] if known else [label for label in [*reach.search(_NEAREST).found, EMPTY][:100] if label not in renaming]

@@ -42,7 +42,9 @@ class ListComparison(Comparison):
                 sign for sign in SEPARATORS if any(item.text == sign and item.kind == "sign" for item in written)
             ]
             ways = (
-                [[sign] for sign in present] + [present] * (len(present) > 1) + [[]] * (len(values) == 1 or not present)
+                [[sign] for sign in present]
+                + ([present] if len(present) > 1 else [])
+                + ([[]] if len(values) == 1 or not present else [])
             )
             for signs in ways:
                 if self.tried(self._in_turn, values, written, _unnested(split(written, signs)), rest):
@@ -68,7 +70,7 @@ class ListComparison(Comparison):
             spare = len(pieces) - at - (1 if rest else len(values) - position)
             widths = [
                 *range(1, min(spare + 1, WIDEST) + 1),
-                *[spare + 1] * (spare >= WIDEST and position == len(values) - 1),
+                *([spare + 1] if spare >= WIDEST and position == len(values) - 1 else []),
             ]
             has_its_label = spare > 0 and type(value) is Env and word_of(pieces[at + 1][:1]) == "env"  # E1:env(…)
             for width in [2, *widths] if has_its_label else widths:

@@ -18,7 +18,7 @@ from tui.widgets.views.view import Background, view_need
 _DEEPEST_FOLLOWED, _MOST_KEPT, _FEW = 24, 5000, 40
 
 
-class _Row(NamedTuple):
+class _CallRow(NamedTuple):
     call: Call
     level: int
     has_calls: bool
@@ -26,7 +26,7 @@ class _Row(NamedTuple):
     is_running: bool
 
 
-class CallsPane(RowsPane[_Row]):
+class CallsPane(RowsPane[_CallRow]):
     OWN_KEYS = ("right", "space", "left")
     BINDINGS = [Binding("right,space", "open(True)", show=False), Binding("left", "open(False)", show=False)]
 
@@ -70,7 +70,7 @@ class CallsPane(RowsPane[_Row]):
         now = self.timeline.now
         return now.clock.calls, now.step if self._tree and self._tree.timeline is self.timeline else -1
 
-    def rows(self) -> Iterator[_Row]:
+    def rows(self) -> Iterator[_CallRow]:
         above: list[Call] = []
         following, self._is_waiting = 1, False
         while self._tree is None or following <= self._tree.count:
@@ -83,9 +83,9 @@ class CallsPane(RowsPane[_Row]):
             (calls, step), last = self._present(), tree.last_in(call)
             is_running = call.number <= calls <= last and (step < call.end.step or not call.has_ended)
             is_open = self._opened.get(
-                call.number, tree.count <= _FEW or (len(above) < 1 + _DEEPEST_FOLLOWED * is_running)
+                call.number, tree.count <= _FEW or (len(above) < 1 + (_DEEPEST_FOLLOWED if is_running else 0))
             )
-            yield _Row(call, len(above), last > call.number, is_open, is_running)
+            yield _CallRow(call, len(above), last > call.number, is_open, is_running)
             above.append(call)
             following = 1 + (call.number if is_open else last)
 
@@ -105,9 +105,9 @@ class CallsPane(RowsPane[_Row]):
             return list(Text(inert(self._background.problem), self.ink("faint")).wrap(self.app.console, width))
         if self._tree and not self._is_waiting and self._tree.timeline.frontier.rule and len(lines) < height:
             lines.append(Text("  … the run goes on; a follows it to its end", self.ink("faint")))
-        return lines + [Text("  looking…", self.ink("faint"))] * self._is_waiting
+        return lines + ([Text("  looking…", self.ink("faint"))] if self._is_waiting else [])
 
-    def drawn(self, rows: Sequence[_Row], width: int, spare: int) -> list[list[Text]]:
+    def drawn(self, rows: Sequence[_CallRow], width: int, spare: int) -> list[list[Text]]:
         assert self._tree is not None
         least = min(row.level for row in rows)
         indent = 2 if 2 * (max(row.level for row in rows) - least) < width // 3 else 1
@@ -123,7 +123,7 @@ class CallsPane(RowsPane[_Row]):
             drawn.append([line + text])
         return drawn
 
-    def choose(self, row: _Row) -> None:
+    def choose(self, row: _CallRow) -> None:
         self._opened[row.call.number] = True
         self.post_message(CommandWanted(f"goto call {row.call.number}", self.timeline))
 

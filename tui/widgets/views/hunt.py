@@ -85,7 +85,7 @@ class HuntPane(ValuesPane):
         head = [*words.wrap(console, width), *Text(hunt.advice or "", self.ink("faint")).wrap(console, width)]
         head = [line for line in head if line.plain]
         values = [] if is_short else super().lines(width, max(1, height - len(head)))
-        self._row_on_line = [self.cursor] * len(head) + self._row_on_line * (not is_short)
+        self._row_on_line = [self.cursor] * len(head) + ([] if is_short else self._row_on_line)
         answers = [
             Text.assemble(
                 (" right " if answer.is_right else " wrong ", self.ink("changed" if answer.is_right else "alarm")),

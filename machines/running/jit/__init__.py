@@ -2,6 +2,6 @@
 
 The usual names: this is a JIT compiler, and a landing is a deoptimization.
 
-`leaper` decides when to leap. `writing` turns SECD code into Python, with `operands` for the values on S and `tally`
+`jit` decides when to leap. `writing` turns SECD code into Python, with `operands` for the values on S and `tally`
 for the counts. `landing` turns Python's calls back into a dump.
 """

@@ -13,7 +13,7 @@ from compiler.text.diagnostics import InputError
 from generators import LIST, NUMBER, lispkit, text
 from machines.running import stepping
 from machines.running.budget import Limits
-from machines.running.leaps import leaper, library
+from machines.running.jit import code_cache, runner
 from machines.running.stepping import Watch, advance, begin
 from machines.showing.display import Display
 from machines.values import Cell, Closure, Env
@@ -61,14 +61,14 @@ WORDS = [
 def both_ways(monkeypatch):
     """What a function gives by the plain rules, and with leaps from the first step, however short."""
     for name, value in {"SHORTEST": 3, "MARGIN": 1, "FREE_INSTRUCTIONS": 10**6, "_MOST_PATIENCE": 4}.items():
-        monkeypatch.setattr(leaper, name, value)
+        monkeypatch.setattr(runner, name, value)
     for name in ("_FINE", "_FINE_WITH_LEAPS"):  # a leap ends at the next checkpoint
         monkeypatch.setattr(timeline, name, (4096, 2))
 
     def run(function):
-        monkeypatch.setattr(stepping, "LEAP_AFTER", 10**9)
+        monkeypatch.setattr(stepping, "COMPILE_AFTER", 10**9)
         plain = function()
-        monkeypatch.setattr(stepping, "LEAP_AFTER", 0)
+        monkeypatch.setattr(stepping, "COMPILE_AFTER", 0)
         return plain, function()
 
     return run
@@ -99,7 +99,7 @@ def whole(machine, moment):
     return moment.step, moment.counts, moment.clock.numbers, moment.rule_at_hand, reason, parts
 
 
-def landings(seed, leapt, **request):
+def landings(seed, compiled_steps, **request):
     machine, random, seen = Loaded(Request(machine="secd", **request)).machine(), Random(seed), []
     if seed % 2:
         machine.keep_past()
@@ -108,16 +108,16 @@ def landings(seed, leapt, **request):
     while moment.rule and moment.step < 700:
         moment = advance(machine, moment, moment.step + random.choice([5, 11, 30, 200]), watch)
         seen.append(whole(machine, moment))
-    leapt += [(machine.leaper.leapt, moment.step)] if machine.leaper else []
+    compiled_steps += [(machine.jit.compiled_steps, moment.step)] if machine.jit else []
     return seen, machine.met_another_truth
 
 
 def check(both_ways, requests, share):
-    leapt = []
+    compiled_steps = []
     for seed, request in enumerate(requests):
-        plain, leaping = both_ways(lambda seed=seed, request=request: landings(seed, leapt, **request))
+        plain, leaping = both_ways(lambda seed=seed, request=request: landings(seed, compiled_steps, **request))
         assert plain == leaping, request
-    assert sum(steps for steps, _ in leapt) > share * sum(steps for _, steps in leapt)
+    assert sum(steps for steps, _ in compiled_steps) > share * sum(steps for _, steps in compiled_steps)
 
 
 def test_generated_programs(both_ways):
@@ -177,7 +177,9 @@ def test_compare_finds_the_same_depth(both_ways, cli):
 
 def test_no_program_text_becomes_python(both_ways, monkeypatch):
     sources = []
-    monkeypatch.setattr(library, "compile", lambda *given: sources.append(given[0]) or compile(*given), raising=False)
+    monkeypatch.setattr(
+        code_cache, "compile", lambda *given: sources.append(given[0]) or compile(*given), raising=False
+    )
     source = '(define (marker1 marker2) (if (= marker2 0) \'(marker3 "marker4" 987654321) (marker1 (- marker2 1))))'
     plain, leaping = both_ways(lambda: outcome("secd", source + "(marker1 60)").result)
     assert plain == leaping == '(marker3 "marker4" 987654321)'
@@ -196,5 +198,5 @@ def test_a_leaping_run_yields_all_along():
     """That is what lets Esc stop it."""
     session = session_for("secd", (DEMOS / "fib.lsp").read_text(), 24, limits=Limits(0))
     steps = [session.timeline.working_at for _ in execute(ui_of(session), "continue")]
-    assert session.machine.leaper.leapt > 0.9 * steps[-1]
+    assert session.machine.jit.compiled_steps > 0.9 * steps[-1]
     assert max(later - earlier for earlier, later in pairwise(steps)) < 300_000

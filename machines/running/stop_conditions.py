@@ -8,11 +8,13 @@ from compiler.text.source import Span
 from machines.protocol import Rule, State
 from machines.values import Closure, Env
 
-Gate = Callable[[Env | None], bool]
-Alarm = Callable[[int, State], int]  # from a step and its state: the first step that may matter, which may be that one
+EnvFilter = Callable[[Env | None], bool]
+NextCheck = Callable[
+    [int, State], int
+]  # from a step and its state: the first step that may matter, which may be that one
 
 
-class Clue(NamedTuple):
+class ArgumentFilter(NamedTuple):
     """What a leap can tell from a call's arguments, with no environment made. Any part may be left open."""
 
     function: str | None = None  # the call is of this one,
@@ -21,7 +23,7 @@ class Clue(NamedTuple):
     number: int = 0  # to this
 
 
-NO_CLUE = (Clue(),)
+ANY_ARGUMENTS = (ArgumentFilter(),)
 
 
 class Marking(NamedTuple):
@@ -38,16 +40,16 @@ class Marking(NamedTuple):
         return "{0} == look" if issubclass(self.kind, int) else tests.get(self.kind, "True")
 
 
-class Outline(NamedTuple):
+class StopConditions(NamedTuple):
     """The states that a fast path must not pass over, and what a leap must tell of the others."""
 
     rules: Collection[Rule] = ()  # those with one of these next
-    gate: Gate | None = None  # those whose environment this holds for
-    floor: int = -1  # those with at most so many calls in progress
-    alarm: Alarm | None = None  # those where this rings; no leap asks it
+    env_filter: EnvFilter | None = None  # those whose environment this holds for
+    depth_at_most: int = -1  # those with at most so many calls in progress
+    next_check: NextCheck | None = None  # those where this rings; no leap asks it
     regions: tuple[Span, ...] = ()  # those whose focus, or whose newly entered function, starts in one of these
-    clues: tuple[Clue, ...] = NO_CLUE  # the gate holds only where one of these does
-    passed: Container[Env | None] = ()  # the gate need not be asked about these
+    argument_filters: tuple[ArgumentFilter, ...] = ANY_ARGUMENTS  # the env_filter holds only where one of these does
+    passed: Container[Env | None] = ()  # the env_filter need not be asked about these
     is_for_leaps: bool = False  # alone: any step that a rule takes gets the watch's test
     deepest: Callable[[int], None] | None = None  # is told the most calls that were in progress
     marking: Marking | None = None

@@ -7,12 +7,12 @@ import pytest
 
 from generators import LIST, lispkit, text
 from machines.running import stepping
-from machines.running.leaps import leaper
+from machines.running.jit import runner
 from support import DEMOS, EVERY_MACHINE, FIB, do, machine_for, moments, session_for
 from tui.debugger.history import timeline
-from tui.debugger.stopping import sieve, stops
+from tui.debugger.stopping import prefilter, stops
 from tui.debugger.stopping.forecasts import Length
-from tui.debugger.stopping.sieve import Sieve
+from tui.debugger.stopping.prefilter import Prefilter
 from typed_programs import ML_WITH_CHANGES, ML_WITH_EFFECTS, generated
 
 PROGRAM = f"""(LETREC (ADD (TWICE FIB 4) (LET (RARE N) (N FIB 5)))
@@ -37,19 +37,19 @@ def hits(machine, source, spec):
 
 def compare(monkeypatch, machine, source, spec):
     with monkeypatch.context() as patch:
-        patch.setattr(Sieve, "is_useful", property(lambda _: False, lambda *_: None), raising=False)
-        patch.setattr(stepping, "LEAP_AFTER", 10**9)
+        patch.setattr(Prefilter, "is_useful", property(lambda _: False, lambda *_: None), raising=False)
+        patch.setattr(stepping, "COMPILE_AFTER", 10**9)
         expected = hits(machine, source, spec)
     monkeypatch.setattr(stops, "_FEWEST_CLOSE", 2)
     monkeypatch.setattr(stepping, "FUSE_AFTER", 100)
-    monkeypatch.setattr(stepping, "LEAP_AFTER", 0)
+    monkeypatch.setattr(stepping, "COMPILE_AFTER", 0)
     assert hits(machine, source, spec) == expected, spec
     return expected[0]
 
 
 @pytest.mark.parametrize("machine", EVERY_MACHINE)
 def test_the_hits_are_those_of_testing_every_step(machine, monkeypatch):
-    monkeypatch.setattr(sieve, "_WORTH_A_SLICE", 100)
+    monkeypatch.setattr(prefilter, "_WORTH_A_SLICE", 100)
     started = session_for(machine, PROGRAM).machine
     last = next(each for each in started.registers[::-1] if each.name != "O").name
     specs = [spec.replace("LAST", last) for spec in SPECS if started.calls_return or "return" not in spec]
@@ -85,11 +85,11 @@ def test_a_leap_lands_before_a_rare_line_call_or_return(spec, monkeypatch):
                 (ADD (RARE N) (WALK (SUB N 1) N))
                 (ADD 1 (WALK (SUB N 1) 0)))))
       (RARE LAMBDA (N) (LET (ADD K 1) (K ADD N 1))))"""
-    leapt, leap = [], leaper.Leaper.leap
-    monkeypatch.setattr(leaper.Leaper, "leap", lambda *given: leapt.append(leap(*given)) or leapt[-1])
+    compiled_steps, leap = [], runner.Jit.leap
+    monkeypatch.setattr(runner.Jit, "leap", lambda *given: compiled_steps.append(leap(*given)) or compiled_steps[-1])
     for name, value in {"SHORTEST": 3, "MARGIN": 1, "_MOST_PATIENCE": 4}.items():
-        monkeypatch.setattr(leaper, name, value)
+        monkeypatch.setattr(runner, name, value)
     for name in ("_FINE", "_FINE_WITH_LEAPS"):  # a leap ends at the next checkpoint
         monkeypatch.setattr(timeline, name, (4096, 2))
     assert compare(monkeypatch, "secd", source, spec)
-    assert sum(sum(fired) for _, fired in leapt) > 300
+    assert sum(sum(fired) for _, fired in compiled_steps) > 300

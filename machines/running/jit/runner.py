@@ -6,11 +6,11 @@ from compiler.terms import Lambda
 from machines.frames import DEPTH
 from machines.meter import METER
 from machines.protocol import CompiledMachine, Machine, State, is_built_in
-from machines.running.leaps import tally
-from machines.running.leaps.landing import landed
-from machines.running.leaps.library import Dropped, Library
-from machines.running.leaps.writing import Variant
-from machines.running.outline import Outline
+from machines.running import tally
+from machines.running.jit.code_cache import CodeCache, GivenUp
+from machines.running.jit.deoptimization import deoptimized
+from machines.running.jit.writing import Variant
+from machines.running.stop_conditions import StopConditions
 from machines.values import LimitReached, Stuck
 
 SHORTEST = 120  # steps: fewer are not worth a leap
@@ -20,39 +20,39 @@ _LEAST_PATIENCE, _MOST_PATIENCE = 4, 100_000
 _STRETCH, _AFTER_A_CUT = 4096, 5000  # steps: between two looks at the clock, and without a leap
 _LEFT_TO_THE_RULES = {"STOP", "LDE", "AP0", "UPD"}
 # What the generated code raises where a rule would be stuck.
-_EXPECTED = (Dropped, Stuck, LimitReached, TypeError, AttributeError, ValueError)
+_EXPECTED = (GivenUp, Stuck, LimitReached, TypeError, AttributeError, ValueError)
 
 
-def has_leapt(machine: Machine) -> bool:
-    return isinstance(machine, CompiledMachine) and machine.leaper is not None
+def has_jit(machine: Machine) -> bool:
+    return isinstance(machine, CompiledMachine) and machine.jit is not None
 
 
 def mostly_leaps(machine: Machine) -> bool:
-    leaper = leaper_for(machine) if has_leapt(machine) else None
-    return leaper is not None and leaper.leapt >= 2 * leaper.walked
+    jit = jit_for(machine) if has_jit(machine) else None
+    return jit is not None and jit.compiled_steps >= 2 * jit.plain_steps
 
 
-def leaper_for(machine: Machine) -> "Leaper | None":
+def jit_for(machine: Machine) -> "Jit | None":
     """For Henderson's code, run by value under the very rules that the generated code stands for."""
     if not (isinstance(machine, CompiledMachine) and machine.has_object_code and is_built_in(type(machine))):
         return None
     if not machine.lazy_data:
-        machine.leaper = machine.leaper or Leaper(machine)
-    leaper: Leaper | None = machine.leaper
-    return leaper
+        machine.jit = machine.jit or Jit(machine)
+    jit: Jit | None = machine.jit
+    return jit
 
 
-class Leaper:
+class Jit:
     def __init__(self, machine: CompiledMachine) -> None:
         self._machine = machine
-        self._libraries: dict[object, Library] = {}
+        self._caches: dict[object, CodeCache] = {}
         self._terms: dict[Instruction, Lambda] = {}  # of each function's code
         self._starts: set[Instruction | None] = set()  # code is written only from these, or there would be too much
         self._patience = _LEAST_PATIENCE
         self._rest = 0
         self._checks_returns = False
         self._credit: float = FREE_INSTRUCTIONS
-        self.leapt = self.walked = 0  # steps, where there was room for a leap
+        self.compiled_steps = self.plain_steps = 0  # steps, where there was room for a leap
         used = self._survey(machine.code) - _LEFT_TO_THE_RULES
         self._counted = [rule for rule in machine.rules if rule.name in used]  # a shorter tally is quicker
 
@@ -64,7 +64,7 @@ class Leaper:
             if c := pending.pop():
                 pending += c.next, *c.blocks
                 used.add(c.op)
-                self._starts.update(c.blocks, [c.next] * (c.op in ("AP", "RAP", "SEL")))
+                self._starts.update(c.blocks, [c.next] if c.op in ("AP", "RAP", "SEL") else [])
                 if c.op == "LDF" and c.blocks[0]:
                     self._terms[c.blocks[0]] = c.about
         return used
@@ -77,7 +77,7 @@ class Leaper:
             while c and c.op not in ("AP", "RAP", "SEL", "JOIN", "RTN", "AP0", "UPD") and steps < most:
                 steps, c = steps + 1, c.next
         steps = most if most < SHORTEST else min(steps, most)
-        self.walked += steps * (most >= SHORTEST)
+        self.plain_steps += steps if most >= SHORTEST else 0
         self._credit += steps / _STEPS_AN_INSTRUCTION
         return steps
 
@@ -85,38 +85,38 @@ class Leaper:
         """Some of those that `wait` asked for were not taken."""
         self._rest += steps
 
-    def leap(self, state: State, most: int, outline: Outline) -> tuple[State, list[int]]:
+    def leap(self, state: State, most: int, conditions: StopConditions) -> tuple[State, list[int]]:
         """The state at most so many steps on, perhaps none, and how often each rule has fired. It sets the clock."""
-        library, clock, rules = self._library(outline), self._machine.clock, len(self._counted)
+        cache, clock, rules = self._cache(conditions), self._machine.clock, len(self._counted)
         # A long leap that went too far would be a long one to repeat, so its margin is wider.
         fuel, total, reached = min(most - MARGIN - most // 512, tally.MOST_STEPS), 0, state
         METER.on_cut = self._drop
         try:
             with deep_recursion():
-                reached = self._run(library, state, fuel, outline)
+                reached = self._run(cache, state, fuel, conditions)
                 # Fuel is checked at calls, so a long way out of a recursion can go too far.
-                while (excess := tally.steps_in(library.names["t"], rules) - min(most, tally.MASK)) > 0:
+                while (excess := tally.steps_in(cache.names["t"], rules) - min(most, tally.MASK)) > 0:
                     self._checks_returns |= excess > SHORTEST
                     self._machine.set_clock(clock)
                     if (fuel := fuel // 2) < 1:
-                        raise Dropped
-                    reached = self._run(library, state, fuel, outline)
-            total = library.names["t"]
+                        raise GivenUp
+                    reached = self._run(cache, state, fuel, conditions)
+            total = cache.names["t"]
         except _EXPECTED:
             self._machine.set_clock(clock)
-            reached, self._rest = state, self._rest + tally.steps_in(library.names["t"], rules)
+            reached, self._rest = state, self._rest + tally.steps_in(cache.names["t"], rules)
         finally:
             METER.on_cut = None
-            library.forget()
+            cache.forget()
         steps = tally.steps_in(total, rules)
-        self.leapt += steps
+        self.compiled_steps += steps
         self._credit += steps / _STEPS_AN_INSTRUCTION
         if steps < min(SHORTEST, most) // 2:
             self._rest, self._patience = self._rest + self._patience, min(2 * self._patience, _MOST_PATIENCE)
         else:
             self._patience = _LEAST_PATIENCE
-        if outline.deepest and steps:
-            outline.deepest(library.names["deepest"])
+        if conditions.deepest and steps:
+            conditions.deepest(cache.names["deepest"])
         fired = [0] * len(self._machine.rules)
         for rule, count in zip(self._counted, tally.rules_in(total, rules), strict=True):
             fired[rule.number] = count
@@ -125,12 +125,12 @@ class Leaper:
     def _drop(self) -> None:
         """Costly primitives gain nothing from a leap, and only the rules can stop between any two of them."""
         self._rest += _AFTER_A_CUT
-        raise Dropped
+        raise GivenUp
 
-    def _run(self, library: Library, state: State, fuel: int, outline: Outline) -> State:
+    def _run(self, cache: CodeCache, state: State, fuel: int, conditions: StopConditions) -> State:
         """Each piece of code runs to where it takes from the real dump, so a leap can also leave a deep recursion."""
-        machine, names, resumed, left = self._machine, library.names, library.resumed, library.left
-        clock, floor, limit = machine.clock, outline.floor, tally.of_steps(fuel, len(self._counted))
+        machine, names, resumed, unwound = self._machine, cache.names, cache.resumed, cache.unwound
+        clock, depth_at_most, limit = machine.clock, conditions.depth_at_most, tally.of_steps(fuel, len(self._counted))
         stretch = tally.of_steps(_STRETCH, len(self._counted))
 
         def is_spent() -> bool:
@@ -141,17 +141,22 @@ class Leaper:
 
         names.update(is_spent=is_spent)
         names.update(
-            t=0, limit=min(limit, stretch), labels=clock.environments, writes=clock.writes, deepest=0, gate=outline.gate
+            t=0,
+            limit=min(limit, stretch),
+            labels=clock.environments,
+            writes=clock.writes,
+            deepest=0,
+            env_filter=conditions.env_filter,
         )
-        if marking := outline.marking:
+        if marking := conditions.marking:
             shift = tally.of_steps(1, len(self._counted)).bit_length() - 1
             names.update(look=marking.look, mark=lambda value, total: marking.mark(value, total >> shift))
-        library.forget()
-        (s, e, c, d), is_sounding = state, bool(outline.deepest)
-        while (depth := machine.frame[DEPTH]) > floor:
-            after = resumed[c](s, e, d, names["t"], depth) if is_sounding else resumed[c](s, e, d, names["t"])
+        cache.forget()
+        (s, e, c, d), tracks_max_depth = state, bool(conditions.deepest)
+        while (depth := machine.frame[DEPTH]) > depth_at_most:
+            after = resumed[c](s, e, d, names["t"], depth) if tracks_max_depth else resumed[c](s, e, d, names["t"])
             if after is None:
-                (s, e, c, d), machine.frame = landed(left, d, machine.frame, clock.calls)
+                (s, e, c, d), machine.frame = deoptimized(unwound, d, machine.frame, clock.calls)
                 break
             s, e, c, d = after
         environments, calls = clock.environments + (names["t"] & tally.MASK), clock.calls + tally.calls_in(names["t"])
@@ -162,18 +167,25 @@ class Leaper:
     # which can make it four times slower. A frame of just over 1 MB gets a chunk of 2 MB, whose rest serves the leap.
     _run.__code__ = _run.__code__.replace(co_stacksize=2**17)
 
-    def _library(self, outline: Outline) -> Library:
-        kind, rules = outline.marking and outline.marking.kind, self._counted
-        clues = outline.clues if outline.gate else ()
-        key = frozenset(outline.rules), clues, outline.regions, bool(outline.deepest), self._checks_returns, kind
-        if key not in self._libraries:
-            taken = [(field, rule) for field, rule in enumerate(rules) if rule not in outline.rules]
+    def _cache(self, conditions: StopConditions) -> CodeCache:
+        kind, rules = conditions.marking and conditions.marking.kind, self._counted
+        argument_filters = conditions.argument_filters if conditions.env_filter else ()
+        key = (
+            frozenset(conditions.rules),
+            argument_filters,
+            conditions.regions,
+            bool(conditions.deepest),
+            self._checks_returns,
+            kind,
+        )
+        if key not in self._caches:
+            taken = [(field, rule) for field, rule in enumerate(rules) if rule not in conditions.rules]
             tallies = {rule.name: tally.of_rule(field, len(rules)) for field, rule in taken}
-            self._libraries[key] = Library(self._machine, Variant(tallies, *key[1:]), self._terms, self._pay)
+            self._caches[key] = CodeCache(self._machine, Variant(tallies, *key[1:]), self._terms, self._pay)
             self._credit = max(self._credit, FREE_INSTRUCTIONS)
-        return self._libraries[key]
+        return self._caches[key]
 
     def _pay(self, instructions: int) -> None:
         if self._credit < 0:
-            raise Dropped
+            raise GivenUp
         self._credit -= instructions

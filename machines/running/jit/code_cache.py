@@ -9,12 +9,12 @@ from compiler.data import FALSE, NIL, TRUE, Symbol
 from compiler.terms import Lambda
 from machines.comparing import are_equal_atoms
 from machines.protocol import Machine
-from machines.running.leaps.landing import Left
-from machines.running.leaps.writing import FORGOTTEN, Variant, Writer
+from machines.running.jit.deoptimization import Unwound
+from machines.running.jit.writing import FORGOTTEN, FunctionWriter, Variant
 from machines.values import Cell, Closure, Env
 
 
-class Dropped(Exception):
+class GivenUp(Exception):
     """The leap is given up, and the plain rules go over its stretch."""
 
 
@@ -27,7 +27,7 @@ class _Table(dict[Any, Callable[..., Any]]):
         return self[code]
 
 
-class Library:
+class CodeCache:
     def __init__(
         self, machine: Machine, variant: Variant, terms: dict[Instruction, Lambda], pay: Callable[[int], None]
     ) -> None:
@@ -37,23 +37,25 @@ class Library:
         self._terms = terms
         self._pay = pay
         self._forgotten: dict[str, object] = {}
-        self.left: list[Left] = []
-        self.resumed = _Table(partial(self._compiled, Writer.resumed))
+        self.unwound: list[Unwound] = []
+        self.resumed = _Table(partial(self._compiled, FunctionWriter.resumed))
         self.names: dict[str, Any] = {
-            each.__name__: each for each in (Cell, Closure, Dropped, Env, Symbol, are_equal_atoms)
+            each.__name__: each for each in (Cell, Closure, GivenUp, Env, Symbol, are_equal_atoms)
         }
         self.names.update(NIL=NIL, TRUE=TRUE, FALSE=FALSE, ATOMS=(int, Symbol))
         self.names.update(machine=machine, new_cell=machine.new_cell, takes_else=machine.takes_else)
-        self.names.update(land=self.left.append, fill=self._fill, tied=_Table(partial(self._compiled, Writer.tied)))
+        self.names.update(
+            unwind=self.unwound.append, fill=self._fill, tied=_Table(partial(self._compiled, FunctionWriter.tied))
+        )
 
     def forget(self) -> None:
-        """What the last leap has left behind. The next may start at an earlier step."""
+        """What the last leap has unwound behind. The next may start at an earlier step."""
         self.names.update(self._forgotten)
-        self.left.clear()
+        self.unwound.clear()
 
-    def _compiled(self, write: Callable[[Writer, Instruction], str], code: Instruction) -> Callable[..., Any]:
+    def _compiled(self, write: Callable[[FunctionWriter, Instruction], str], code: Instruction) -> Callable[..., Any]:
         self._pay(0)
-        writer = Writer(self._variant, self._keep, self._table)
+        writer = FunctionWriter(self._variant, self._keep, self._table)
         exec(compile(write(writer, code), "<leap>", "exec"), self.names)
         self._pay(writer.size)
         function: Callable[..., Any] = self.names["code"]
@@ -61,7 +63,7 @@ class Library:
 
     def _called(self, arity: int | None, code: Instruction) -> Callable[..., Any]:
         if code not in self._terms:
-            raise Dropped
+            raise GivenUp
         return self._compiled(lambda writer, code: writer.called(code, self._terms[code], arity), code)
 
     def _keep(self, value: object) -> str:
@@ -78,6 +80,6 @@ class Library:
     def _fill(self, f: Any, e: Env, values: Any) -> float:
         """As RAP does."""
         if f.env.value is not e.value or type(self._machine.content(e.value)) is not Cell:
-            raise Dropped
+            raise GivenUp
         self._machine.write(e.value, values)
         return self._machine.clock.writes

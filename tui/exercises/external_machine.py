@@ -74,7 +74,7 @@ def _ended(command: str, text: str) -> _Ended:
     last = " · ".join(streams[1].decode(errors="replace").strip().splitlines()[-2:])[-300:]
     if process.returncode in (126, 127):
         raise InputError(f"the command cannot be started: {last}", "try it by itself, in this folder")
-    trouble = f"crashes, with exit code {process.returncode}" + f": {last}" * bool(last)
+    trouble = f"crashes, with exit code {process.returncode}" + (f": {last}" if last else "")
     return _Ended(bytes(streams[0]), trouble if process.returncode else None, bool(process.returncode))
 
 
@@ -82,7 +82,7 @@ class CommandTrial:
     def __init__(self, command: str, kind: type[Machine], notation: str | None, catalogue: Catalogue) -> None:
         self._command, self._kind, self._catalogue = command, kind, catalogue
         is_lispkits = issubclass(kind, CompiledMachine) and kind.has_object_code
-        known = [*SPELLINGS, *[_OBJECT] * issubclass(kind, CompiledMachine)]
+        known = [*SPELLINGS, *([_OBJECT] if issubclass(kind, CompiledMachine) else [])]
         if notation not in (None, *known):
             hint = did_you_mean(notation or "", known) or f"--notation takes {', '.join(known)}"
             raise InputError(f"no programs for {kind.name} can be written in `{notation}`", hint)
@@ -150,7 +150,7 @@ class CommandTrial:
         is_cut_off = bool(ended.trouble) and not ended.has_failed
         has_a_result = not lines or each.is_result(last) or _is_a_row(lines[-1]) != _is_a_row(last)
         with suppress(InputError):  # then it is no trace
-            trace = "\n".join([*lines, *[last] * (not is_cut_off and (not has_a_result or not lines))])
+            trace = "\n".join([*lines, *([last] if not is_cut_off and (not has_a_result or not lines) else [])])
             answer = answer_in(decode("its output", trace.encode()), key.machine)
             key.moment(_MOST_STEPS)
             marks = mark(key, answer, key.end.step - 1)  # the halted state may be left out

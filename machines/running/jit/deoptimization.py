@@ -1,21 +1,21 @@
-"""From the Python calls that a leap has left, to the dump and the debugger's frames that the rules would have made."""
+"""From the Python calls that a leap has unwound, to the dump and the debugger's frames that the rules would have made."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from compiler.code import Instruction
 from machines.protocol import State
-from machines.running.leaps.tally import MASK, WIDTH
+from machines.running.tally import MASK, WIDTH
 from machines.values import Env
 
-# The instruction that is next, or the AP or RAP in progress; and what conditionals have left on D, the outermost first.
+# The instruction that is next, or the AP or RAP in progress; and what conditionals have unwound on D, the outermost first.
 Place = tuple[Any, tuple[Instruction | None, ...]]
 # What each call adds on the way out: the environment that its AP made, if any; the tally then; its place; E; S.
-Left = tuple[Env | None, int, Place, Env | None, Any]
+Unwound = tuple[Env | None, int, Place, Env | None, Any]
 _UP_TO_CALLS = MASK << WIDTH
 
 
-def landed(calls: Sequence[Left], d: Any, frame: Any, calls_before: int) -> tuple[State, Any]:
+def deoptimized(calls: Sequence[Unwound], d: Any, frame: Any, calls_before: int) -> tuple[State, Any]:
     """The state and the frame. The calls are the innermost first, and the outermost stands on `d` and `frame`."""
     site: Any = None
     e = s = None

@@ -3,15 +3,15 @@
 FIB's body becomes, in short:
 
     def code(outer, a0, t0):
-        if t0 > limit: return land(…)
+        if t0 > limit: return unwind(…)
         if a0 <= k1:
             t = t0 + ⟨LD LDC LEQ SEL LD JOIN RTN⟩
             return a0
         …
         v5 = with_1[v4.code](v4.env, v2, t0 + ⟨LD LDC LEQ SEL … AP⟩)
-        if v5 is None: return land(…)
+        if v5 is None: return unwind(…)
 
-A tally goes into each call, and comes out in `t`. `land` gives None, so then each caller lands in turn. Code also lands
+A tally goes into each call, and comes out in `t`. `unwind` gives None, so then each caller lands in turn. Code also lands
 before any instruction that it cannot take, or that is watched. Nothing of the program is in the text: constants and
 names reach it as the values of `k1`, `k2`…
 """
@@ -27,9 +27,9 @@ from compiler.operators import Operator
 from compiler.terms import Lambda
 from compiler.text.source import Span
 from machines.primitives import OPERATIONS
-from machines.running.leaps.operands import Operand, in_line, is_huge, truth
-from machines.running.leaps.tally import CALL, ENVIRONMENT, MASK
-from machines.running.outline import Clue
+from machines.running.jit.operands import Operand, in_line, is_huge, truth
+from machines.running.stop_conditions import ArgumentFilter
+from machines.running.tally import CALL, ENVIRONMENT, MASK
 from machines.values import Closure
 
 # These keep within what Python compiles, and soon.
@@ -42,9 +42,11 @@ class Variant(NamedTuple):
     """What the code does besides running."""
 
     tallies: Mapping[str, int]  # for each instruction that it may take
-    clues: tuple[Clue, ...]  # if there are any, it lands in each environment that `gate` holds for
+    argument_filters: tuple[
+        ArgumentFilter, ...
+    ]  # if there are any, it lands in each environment that `env_filter` holds for
     regions: tuple[Span, ...]  # of the source, which it leaves to the rules
-    is_sounding: bool  # it keeps `deepest`
+    tracks_max_depth: bool  # it keeps `deepest`
     checks_returns: bool  # it can run out of fuel at a return too, and not only at a call
     marked: type | None  # it passes each new value of this kind through `mark`
 
@@ -69,7 +71,7 @@ class _Path:
     indent: int = 1
 
 
-class Writer:
+class FunctionWriter:
     """Writes one function. `keep` gives the name by which it can reach a value, and `table` that of a table of code."""
 
     def __init__(self, variant: Variant, keep: Callable[[object], str], table: Callable[[int | None], str]) -> None:
@@ -82,7 +84,7 @@ class Writer:
         self._own = "None"  # an expression for the environment of this call
         self._frame = Operand("")
         self._is_resumed = False
-        self._depth = ", depth" * variant.is_sounding
+        self._depth = ", depth" if variant.tracks_max_depth else ""
         self.size = 0
 
     def called(self, code: Instruction, term: Lambda, arity: int | None) -> str:
@@ -91,24 +93,24 @@ class Writer:
         self._frame = Operand("a0") if arity is None else Operand(_list_of(names, "NIL"), items=names)
         made = f"Env({self._frame.text}, outer, {self._keep(term.params)}, {self._keep(term)}, labels + (t0 & {MASK}))"
         self._own = f"(own := own or {made})"
-        path = _Path("own", "None", pending=CALL * (term.role == "function"))
+        path = _Path("own", "None", pending=CALL if term.role == "function" else 0)
         self._say(path, "own = None")
-        if self._variant.is_sounding and term.role == "function":
+        if self._variant.tracks_max_depth and term.role == "function":
             self._say(path, "if (depth := depth + 1) > deepest: deepest = depth")
         if self._is_in_a_region(term.span) or self._is_in_a_region(term.body.span):
-            self._say(path, self._landing(code, path))
-        return self._text(", ".join(["outer", *names]), code, path, self._suspicion(term))
+            self._say(path, self._deoptimize(code, path))
+        return self._text(", ".join(["outer", *names]), code, path, self._argument_test(term))
 
-    def _suspicion(self, term: Lambda) -> str:
-        """A test of the arguments, which is false only if the gate would be."""
+    def _argument_test(self, term: Lambda) -> str:
+        """A test of the arguments, which is false only if the env_filter would be."""
         arguments, tests = dict(zip(term.params, self._frame.items or (), strict=False)), []
-        for clue in self._variant.clues:
-            if clue.function not in (None, term.name):
+        for each in self._variant.argument_filters:
+            if each.function not in (None, term.name):
                 continue
-            if clue.variable not in arguments or term.params.count(clue.variable) > 1:
+            if each.variable not in arguments or term.params.count(each.variable) > 1:
                 return "True"
-            x = arguments[clue.variable]
-            tests.append(f"not isinstance({x}, int) or {self._keep(clue.compare)}({x}, {self._keep(clue.number)})")
+            x = arguments[each.variable]
+            tests.append(f"not isinstance({x}, int) or {self._keep(each.compare)}({x}, {self._keep(each.number)})")
         return " or ".join(tests) or "False"
 
     def tied(self, code: Instruction) -> str:
@@ -120,8 +122,8 @@ class Writer:
         self._is_resumed = True
         return self._text("s, e, d", code, _Path("e", "s"))
 
-    def _text(self, parameters: str, code: Instruction, path: _Path, suspicion: str = "True") -> str:
-        self._check(code, path, "t0 > limit and is_spent()", suspicion=suspicion)
+    def _text(self, parameters: str, code: Instruction, path: _Path, argument_test: str = "True") -> str:
+        self._check(code, path, "t0 > limit and is_spent()", argument_test=argument_test)
         self._run(code, path)
         return "\n".join(
             [f"def code({parameters}, t0{self._depth}):", f" global {', '.join(self._globals)}", *self._lines]
@@ -150,7 +152,7 @@ class Writer:
             else:
                 getattr(self, f"_{c.op.lower()}", self._primitive)(c, path)
             c = c.next
-        self._say(path, self._landing(c, path))
+        self._say(path, self._deoptimize(c, path))
 
     def _can_take(self, c: Any, path: _Path) -> bool:
         if not c or c.op not in self._variant.tallies or self.size >= _MOST_INSTRUCTIONS:
@@ -211,7 +213,7 @@ class Writer:
         elif not (c.next and c.next.op == "SEL"):
             value = truth(self._name(path, value.truth))
         if value.kind is int:
-            self._say(path, f"if {is_huge(value.text, operator, operands[-1])}: raise Dropped")
+            self._say(path, f"if {is_huge(value.text, operator, operands[-1])}: raise GivenUp")
         if operator.takes_apart:
             self._push(path, value)
         else:
@@ -276,10 +278,10 @@ class Writer:
 
     def _call(self, c: Instruction, path: _Path, code: str, arguments: list[str]) -> None:
         result = self._name(path, f"{code}({', '.join(arguments)}, {_tally(path)}{self._depth})")
-        self._say(path, f"if {result} is None: return {self._left(c, path)}")
+        self._say(path, f"if {result} is None: return {self._unwound(c, path)}")
         self._go_on(path, result)
         if self._variant.checks_returns:
-            self._say(path, f"if t > limit and is_spent(): return {self._left(c.next, path)}")
+            self._say(path, f"if t > limit and is_spent(): return {self._unwound(c.next, path)}")
 
     def _go_on(self, path: _Path, result: str) -> None:
         path.counted, path.pending = "t", 0
@@ -300,18 +302,19 @@ class Writer:
                 self._say(path, f"if c.op == 'RTN': t += {tallies['RTN']}; x = s[0]; {back}")
         self._say(path, f"return s, {path.e}, c, d")
 
-    def _check(self, c: Instruction | None, path: _Path, *reasons: str, suspicion: str = "True") -> None:
+    def _check(self, c: Instruction | None, path: _Path, *reasons: str, argument_test: str = "True") -> None:
         """Where E has just changed."""
-        reasons += (f"({suspicion}) and gate({self._environment(path)})",) * bool(self._variant.clues)
+        if self._variant.argument_filters:
+            reasons += (f"({argument_test}) and env_filter({self._environment(path)})",)
         if reasons:
-            self._say(path, f"if {' or '.join(reasons)}: {self._landing(c, path)}")
+            self._say(path, f"if {' or '.join(reasons)}: {self._deoptimize(c, path)}")
 
-    def _landing(self, c: Instruction | None, path: _Path) -> str:
-        return f"t = {_tally(path)}; return {self._left(c, path)}"
+    def _deoptimize(self, c: Instruction | None, path: _Path) -> str:
+        return f"t = {_tally(path)}; return {self._unwound(c, path)}"
 
-    def _left(self, c: Instruction | None, path: _Path) -> str:
+    def _unwound(self, c: Instruction | None, path: _Path) -> str:
         place = self._keep((c, tuple(branch.then for branch in path.branches)))
-        return f"land(({self._own}, t0, {place}, {path.e}, {_stack(path)}))"
+        return f"unwind(({self._own}, t0, {place}, {path.e}, {_stack(path)}))"
 
     def _make(self, c: Instruction, path: _Path, value: Operand) -> None:
         kind = self._variant.marked
