@@ -11,7 +11,7 @@ from benchmarks import workloads
 from benchmarks.costly import costly_steps
 from benchmarks.looking_back import looking_back
 from benchmarks.measure import Measure
-from benchmarks.speeds import conditions, fused_loop, leaps, other_machines, tables
+from benchmarks.speeds import blocks, conditions, jit, other_machines, tables
 from benchmarks.starts import starts
 from benchmarks.terminal import terminal
 from benchmarks.workloads import FIB_27_STEPS
@@ -80,7 +80,7 @@ def main() -> int:
     tune_collector()
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}\n")
     print("| measure | result | must | target | meets |\n| --- | ---: | ---: | ---: | --- |")
-    every = starts, leaps, other_machines, conditions, tables, fused_loop, costly_steps, looking_back, memory_and_jumps
+    every = starts, jit, blocks, other_machines, conditions, tables, costly_steps, looking_back, memory_and_jumps
     groups = {group.__name__: group for group in (*every, screen, reading)}
     missed = False
     for name in sys.argv[1:] or groups:

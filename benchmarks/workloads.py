@@ -27,6 +27,13 @@ def session_of(program: str, machine: str = "secd", *arguments: int) -> Session:
     return session
 
 
+def script_session(name: str, machine: str) -> Session:
+    """Opens one of `scripts/`, with a breakpoint on a rule. A few hits are part of the run, since scripts use them all."""
+    session = Session(Loaded(Request(str(PROGRAMS.with_name("scripts") / name), machine=machine, limits=Limits(0, 0))))
+    do(session, "break callcc" if machine == "cesk" else "break Rec" if machine == "modern" else "break rec")
+    return session
+
+
 def fib_session(machine: str) -> Session:
     return session_of("fib", machine, _FIB_SIZES.get(machine, 24))
 

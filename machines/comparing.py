@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from compiler.data import CONSTRUCTED, Symbol, is_nil, is_string, string_content
+from compiler.faults import FaultKind
 from compiler.reals import Real
 from compiler.records import Record
 from machines.meter import costly
@@ -96,7 +97,7 @@ def _rank(value: Any) -> tuple[str, Any]:
     if type(value) is tuple:
         return ("constructor", float("inf")) if value[0] is CONSTRUCTED else ("list", 1)
     if type(value) is not Symbol:
-        raise Stuck("a function cannot be compared: {0}", value)
+        raise Stuck("a function cannot be compared: {0}", value, kind=FaultKind.COMPARED_FUNCTION)
     if is_nil(value):
         return "list", 0
     if value.text[0] in "\"'":

@@ -11,7 +11,7 @@ from machines.values import Env
 
 
 class Frame(NamedTuple):
-    """On the hot path it is a plain tuple. Calls are numbered from 1, as they are entered."""
+    """A frame is kept as a plain tuple, which is quicker to make. Calls are numbered from 1, as they are entered."""
 
     depth: int  # calls in progress
     first: int  # the number of the call that opened the frame
@@ -24,6 +24,22 @@ class Frame(NamedTuple):
 
 DEPTH, FIRST, NUMBER, ENV, CALLER, SITE, HERE = range(7)
 NO_CALL: Any = (0, 0, 0, None, None, None, None)
+
+
+def with_call(frame: Any, number: int, env: Env | None, site: Any, here: Env | None) -> Any:
+    return frame[DEPTH] + 1, number, number, env, frame, site, here
+
+
+def with_tail_call(frame: Any, number: int, env: Env | None) -> Any:
+    """The call takes the frame over, and so returns to where that would have."""
+    depth, first, _, _, caller, site, here = frame
+    is_a_call = depth > caller[DEPTH]
+    return caller[DEPTH] + 1, first if is_a_call else number, number, env, caller, site, here
+
+
+def with_waiting(frame: Any, site: Any, here: Env | None) -> Any:
+    """Adds a frame for work that is no call, but returns to `site`."""
+    return frame[DEPTH], frame[FIRST], frame[NUMBER], frame[ENV], frame, site, here
 
 
 def calls_in(frame: Any) -> Iterator[Frame]:

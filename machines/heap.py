@@ -12,7 +12,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from compiler.terms import Lambda
-from machines.frames import CALLER, DEPTH, NO_CALL
+from machines.children import children
+from machines.frames import CALLER, DEPTH, NO_CALL, with_call, with_tail_call, with_waiting
 from machines.values import Cell, Closure, Env, Stuck
 
 AnyCell = TypeVar("AnyCell", bound=Cell)
@@ -61,43 +62,47 @@ class Heap:
         self._undo: list[tuple[Cell, float, float, Any]] | None = None
 
     def bind(self, function: Lambda, value: Any, outer: Env | None) -> Env:
-        """The environment for a call of the function."""
+        """Makes the environment for a call of the function, and counts the call."""
         if function.role == "function":
             self.calls += 1
-        env = _new(Env)  # a third quicker than calling the class, and this is most of a call's cost
-        env.value = value
-        env.outer = outer
-        env.names = function.params
-        env.function = function
-        env.label = self._environments = self._environments + 1
-        return env
+        self._environments += 1
+        return Env(value, outer, function.params, function, self._environments)
 
     def enter(self, function: Lambda, value: Any, outer: Env | None, site: Any, here: Any, tail: bool = False) -> Env:
-        """`bind`, for a call that is made at `site` in the environment `here`, with a frame for it."""
-        env = _new(Env)  # as in `bind`, which it would cost a tenth of a call's time to ask
+        """Does `bind` for a call that is made at `site` in the environment `here`, and records the call."""
+        env = _new(Env)  # this is a third quicker than calling the class, and is most of a call's cost
         env.value = value
         env.outer = outer
         env.names = function.params
         env.function = function
         env.label = self._environments = self._environments + 1
         frame = self.frame
-        if function.role != "function":
-            if function.role != "let":
-                self.frame = frame[0], frame[1], frame[2], frame[3], frame, site, here
-        elif tail:
-            while frame[CALLER][DEPTH] == frame[DEPTH]:
+        if function.role == "function":
+            self.calls = number = self.calls + 1
+            while tail and frame[CALLER][DEPTH] == frame[DEPTH]:
                 frame = frame[CALLER]
-            self.calls = number = self.calls + 1
-            self.frame = frame[0], frame[1], number, env, frame[4], frame[5], frame[6]
-        else:
-            self.calls = number = self.calls + 1
-            self.frame = frame[0] + 1, number, number, env, frame, site, here
+            self.frame = with_tail_call(frame, number, env) if tail else with_call(frame, number, env, site, here)
+        elif function.role != "let":
+            self.frame = with_waiting(frame, site, here)
         return env
 
-    def wait(self, site: Any, here: Any) -> None:
-        """A frame for work that is no call, but returns to `site`."""
-        frame = self.frame
-        self.frame = frame[0], frame[1], frame[2], frame[3], frame, site, here
+    def is_tail_call(self, waiting: Any) -> bool:
+        """`waiting` is the frame of whatever will get the call's value."""
+        return bool(waiting[DEPTH] < self.frame[DEPTH])
+
+    def enter_suspension(self, site: Any, here: Any) -> None:
+        self.frame = with_waiting(self.frame, site, here)
+
+    def dump_entry(self, *registers: Any) -> tuple[Any, ...]:
+        """Makes an entry for a dump. Behind the registers it keeps the calls in progress, for `return_to`."""
+        return *registers, self.frame
+
+    def return_to(self, saved: tuple[Any, ...]) -> tuple[Any, ...]:
+        """Gives back the registers that `dump_entry` was given. The calls that were entered since then are over."""
+        if len(frame := saved[-1]) != len(NO_CALL):  # code that was typed in may return to anything
+            raise ValueError("this is no entry of a dump")
+        self.frame = frame
+        return saved[:-1]
 
     def bind_recursive(self, names: Sequence[str], outer: Env | None) -> Env | None:
         """An environment with an empty place for each name, which `tie` fills."""
@@ -172,6 +177,16 @@ class Heap:
         for bound, value in self.bindings(env):
             if bound == name:
                 return value
+        return None
+
+    def children(self, value: Any) -> Sequence[Any]:
+        """Lists the values that this one holds directly, at the clock's time."""
+        if isinstance(value, Cell):
+            return (value.value if self.is_written(value) else value.source,)
+        return children(value)
+
+    def pointed_to(self, value: Any) -> tuple[str, Any] | None:
+        """Gives the name and the contents of a location, if the value is one in the machine's store."""
         return None
 
     def new_cell(self, kind: type[AnyCell], source: Closure | None = None) -> AnyCell:

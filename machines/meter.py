@@ -60,16 +60,22 @@ class Meter:
         if self.on_cut:
             self.on_cut()
 
-    def stretches(self, first: int, stop: int, is_counted: bool) -> Iterator[tuple[Any, int]]:
-        """The turns of a loop that ends when the slice does, some at a time, each with the number of its last step.
+    def turn(self, first: int, stop: int) -> Iterator[int]:
+        """Gives the numbers of a loop's next few steps. They run out at once when the slice is cut."""
+        steps = iter(range(first, stop) if self.deadline else ())
+        self.on_cut = partial(deque, steps, 0)
+        return steps
 
-        Counted turns are the steps' numbers. The others cost less, and `__length_hint__` tells how many are left.
+    def stretches(self, first: int, stop: int) -> Iterator[tuple[Any, int]]:
+        """Gives a table's loop its turns, some at a time until the slice ends, each with the number of its last step.
+
+        They cost less than numbers would, and `__length_hint__` tells how many are left.
         """
         for start in range(first, stop, _STRETCH):
             if self.is_over():
                 return
             end = min(stop, start + _STRETCH)
-            turns = iter(range(start, end)) if is_counted else repeat(None, end - start)
+            turns = repeat(None, end - start)
             self.on_cut = partial(deque, turns, 0)
             yield turns, end - 1
 

@@ -10,7 +10,7 @@ from compiler.notations.printing.writer import Changes, Writer
 from compiler.operators import Operator
 from compiler.passes.final_output import FinalOutput
 from compiler.reals import Real
-from machines.values import Cell, Closure, Delayed, Stuck, Unsupported
+from machines.values import Cell, Closure, Delayed, Stuck, unsupported
 
 _TILDES = {"%": "\n", "n": "\n", "~": "~", "!": ""}
 
@@ -102,7 +102,7 @@ def by_tildes(style: Style, form: str, values: Sequence[Any], room: int) -> str:
         if (letter := found[1].lower()) in _TILDES:
             return _TILDES[letter]
         if letter not in ("a", "s", "v", "d", "c"):
-            raise Unsupported(f"the directive ~{found[1]} is not supported: there are ~a, ~s, ~v and ~%")
+            raise unsupported(f"the directive ~{found[1]} is not supported: there are ~a, ~s, ~v and ~%")
         if not pending:
             raise Stuck("the format has more directives than there are values")
         return _text(style.for_results if letter == "v" else style, pending.pop(), room, letter in "adc")

@@ -7,8 +7,8 @@ from typing import Any
 
 from compiler import data
 from compiler.data import CONSTRUCTED, FALSE, NIL, TRUE, TUPLE, Int63, Symbol, is_string, list_items
+from compiler.faults import FaultKind
 from compiler.limits import MAX_INTEGER_BITS
-from compiler.notations.reading.derived import NOT_SUPPORTED
 from compiler.operators import Operator
 from compiler.reals import Real
 from compiler.records import Record
@@ -17,7 +17,7 @@ from machines.comparing import are_equal, are_equal_atoms, are_same, order
 from machines.meter import METER
 from machines.operations import numbers, structures, text
 from machines.operations.integers import floor_divmod, multiply
-from machines.values import Cell, Delayed, LimitReached, Stuck, Unsupported, irreducible
+from machines.values import Cell, Delayed, LimitReached, Stuck, irreducible
 
 _MOST_VALUES_SHOWN, _MOST_VALUES = 8, 100
 _CHEAP_BITS = 4096
@@ -33,7 +33,7 @@ def _arithmetic(which: Operator, compute: Callable[[Any, Any], int]) -> Callable
         except (TypeError, AttributeError):
             return numbers.arithmetic(which, a, b)
         except ZeroDivisionError:
-            raise Stuck("division by zero: {0} is divided by 0", a) from None
+            raise numbers.by_zero(a) from None
         if number.bit_length() > MAX_INTEGER_BITS:
             raise LimitReached(f"an integer has grown past the limit of {MAX_INTEGER_BITS:,} bits")
         METER.pay(number.bit_length() // 8)
@@ -102,9 +102,9 @@ def _part(value: Any, position: int) -> Any:
 
 def _fail(words: Symbol, values: Any) -> Any:
     given, template = list(islice(list_items(values), _MOST_VALUES)), data.string_content(words)
-    kind = Unsupported if NOT_SUPPORTED in template else Stuck
     template = template.replace("{", "{{").replace("}", "}}") if given else template
-    raise kind(template + "".join(f" {{{at}}}" for at in range(min(len(given), _MOST_VALUES_SHOWN))), *given)
+    template += "".join(f" {{{at}}}" for at in range(min(len(given), _MOST_VALUES_SHOWN)))
+    raise Stuck(template, *given, kind=FaultKind.of(words))
 
 
 def uncaught(exception: Any) -> Stuck:
@@ -180,12 +180,9 @@ OPERATIONS: dict[Operator, Callable[..., Any]] = {
 
 def operate(term: Primitive, a: Any, b: Any = None) -> Any:
     """The value of a primitive, from its operands' values. It is irreducible if it needs a free variable."""
-    is_plain = type(a) is int is type(b)  # the usual case, and much quicker to tell
-    if not is_plain and (isinstance(a, Term) or isinstance(b, Term)) and term.operator is not Operator.CONS:
+    if type(a) is int and type(b) is int:  # the usual case, and much quicker to tell
+        return OPERATIONS[term.operator](a, b)
+    if (isinstance(a, Term) or isinstance(b, Term)) and term.operator is not Operator.CONS:
         return irreducible(term, (a, b)[: term.operator.arity])
-    operator = term.operator if is_plain else term.general or term.operator
+    operator = term.general or term.operator
     return OPERATIONS[operator](a) if b is None else OPERATIONS[operator](a, b)
-
-
-def not_a_function(value: Any) -> Stuck:
-    return Stuck("{0} is applied to an argument, but it is not a function", value)

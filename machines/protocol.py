@@ -7,13 +7,15 @@ from typing import Any, ClassVar
 from compiler.code import Instruction
 from compiler.data import FALSE, TRUE, Symbol
 from compiler.limits import deep_recursion
+from compiler.operators import Operator
 from compiler.program import Feature, Program
 from compiler.terms import Const, Lambda, Term
 from compiler.text.source import NOWHERE, Span
 from machines.heap import Heap
+from machines.primitives import OPERATIONS
 from machines.registers import Environment, Register
-from machines.rules import Rule, State, gather_rules, giving_own_rules, rule
-from machines.values import Env, Stuck
+from machines.rules import Rule, State, Transition, following_depth, gather_rules, giving_own_rules, rule
+from machines.values import Closure, Env, Stuck, not_a_function
 
 __all__ = ["CompiledMachine", "Machine", "Rule", "State", "body_span", "choice_sentence", "is_built_in", "rule"]
 
@@ -37,6 +39,8 @@ class Machine(Heap):
 
     def __init_subclass__(cls) -> None:
         inherited, cls.rules = cls.rules, gather_rules(cls)
+        if own := vars(cls).get("start_in_scope") or vars(cls).get("among"):
+            cls.start_in_scope = cls.among = own  # type: ignore[method-assign]
         if not set(inherited) <= set(cls.rules):
             cls.select = giving_own_rules(cls.select)  # type: ignore[assignment, method-assign]
 
@@ -45,6 +49,7 @@ class Machine(Heap):
         self.program = program
         self.met_another_truth = False
         self.shows_nameless = False
+        self.fast_path: Any = None  # which the stepping code makes when a run proves long
         self.shows_own_syntax = True  # off, a state is written as in the first keys, which `check` still reads
         if program.normal_order or Feature.NORMAL_APPLY in program.features:
             self.by_value = False
@@ -70,6 +75,16 @@ class Machine(Heap):
         """Whether it evaluates the parts of an application, a primitive or a `letrec` from the last to the first."""
         return False
 
+    @classmethod
+    def recording(cls, fire: Transition) -> Transition:
+        """Wraps each of the rules, so that the record of calls is kept."""
+        return fire if cls.keeps_frames else following_depth(fire)
+
+    def as_function(self, value: Any) -> Closure:
+        if type(value) is not Closure:
+            raise not_a_function(value)
+        return value
+
     def takes_else(self, test: Any) -> bool:
         """Whether a conditional takes its second branch."""
         if test is FALSE or test is TRUE:
@@ -89,6 +104,8 @@ class Machine(Heap):
         for name, value in variables.items():
             env = self.bind(Lambda(NOWHERE, (name,), Const(NOWHERE, 0), role="let"), value, env)
         return self.in_environment(start, env) if env else start
+
+    among = start_in_scope  # its name in the first releases
 
     def in_environment(self, start: State, env: Env) -> State:
         place = next((at for at, _ in enumerate(start) if at == self._environment_at), None)
@@ -133,7 +150,6 @@ class CompiledMachine(Machine):
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
-        self.jit: Any = None  # the stepping code's
         # An instruction keeps its name where a subclass renames its rule.
         named = (rule for base in reversed(type(self).__mro__) for rule in vars(base).get("rules", ()))
         self.by_name: dict[str, Rule] = {rule.name: self.rules[rule.number] for rule in named}
@@ -149,6 +165,9 @@ class CompiledMachine(Machine):
 
     def prepare_program(self) -> object:
         return self.code
+
+    def apply_operator(self, operator: Operator, *operands: Any) -> Any:
+        return OPERATIONS[operator](*operands)
 
     def object_code(self) -> Instruction:
         """The code as Lispkit systems exchange it, which applies the program to its arguments."""

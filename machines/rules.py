@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast
 
 from compiler.terms import Term
 from compiler.text.source import NOWHERE
-from machines.frames import CALLER, DEPTH, FIRST, HERE, NO_CALL, SITE
+from machines.frames import CALLER, NO_CALL, with_call, with_tail_call, with_waiting
 
 State = tuple[Any, ...]  # one immutable item for each register
 Transition = Callable[[Any, State], State]
@@ -75,11 +75,9 @@ def gather_rules(machine: Any) -> tuple[Rule, ...]:
             members[key] = replace(members[key], fire=value) if is_plain_override else value
     rules = {key: value for key, value in members.items() if isinstance(value, Rule)}
     for number, (key, own) in enumerate(rules.items()):
-        is_ready = machine.keeps_frames or hasattr(own.fire, "alone")
-        if own.number != number or not is_ready or own is not getattr(machine, key):
-            setattr(
-                machine, key, replace(own, number=number, fire=own.fire if is_ready else _following_depth(own.fire))
-            )
+        fire = own.fire if hasattr(own.fire, "alone") else machine.recording(own.fire)
+        if own.number != number or fire is not own.fire or own is not getattr(machine, key):
+            setattr(machine, key, replace(own, number=number, fire=fire))
     return tuple(getattr(machine, key) for key in rules)
 
 
@@ -94,8 +92,8 @@ def giving_own_rules(select: Callable[[Any, State], Rule | None]) -> Callable[[A
     return own_select
 
 
-def _following_depth(fire: Transition) -> Transition:
-    """The rule of a machine that keeps only `depth`, made to keep a frame for each level of that."""
+def following_depth(fire: Transition) -> Transition:
+    """Wraps a rule of a machine that keeps only `depth`, so that it keeps a frame for each level of that."""
 
     @wraps(fire)
     def followed(self: Any, state: State) -> State:
@@ -107,12 +105,14 @@ def _following_depth(fire: Transition) -> Transition:
                 frame = frame[CALLER] or NO_CALL
             place = Term(self.focus(state) or NOWHERE), self.environment(state)
             for _ in range(self.depth - depth):
-                frame = *frame[:CALLER], frame, *place
+                frame = with_waiting(frame, *place)
             if is_call:
-                caller = frame[CALLER] or NO_CALL
-                first = frame[FIRST] if frame[DEPTH] > caller[DEPTH] else self.calls
-                call = caller[DEPTH] + 1, first, self.calls, self.environment(after)
-                frame = *call, caller, frame[SITE], frame[HERE]
+                env = self.environment(after)
+                frame = (
+                    with_tail_call(frame, self.calls, env)
+                    if frame[CALLER]
+                    else with_call(frame, self.calls, env, None, None)
+                )
             self.frame = frame
         return after
 

@@ -5,20 +5,30 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
+from compiler.faults import FaultKind
 from compiler.terms import Const, Lambda, Term
 
 
 class Stuck(Exception):
     """No rule applies. If values are given, `{0}`, `{1}`… in the reason stand for them."""
 
-    def __init__(self, reason: str, *values: Any) -> None:
+    def __init__(self, reason: str, *values: Any, kind: FaultKind = FaultKind.OTHER) -> None:
         super().__init__(reason)
         self.reason = reason
         self.values = values
+        self.kind = kind
 
 
-class Unsupported(Stuck):
-    """The program would go on at home. No handler is given this."""
+def unsupported(reason: str, *values: Any) -> Stuck:
+    return Stuck(reason, *values, kind=FaultKind.UNSUPPORTED)
+
+
+def not_a_function(value: Any) -> Stuck:
+    return Stuck("{0} is applied to an argument, but it is not a function", value)
+
+
+def bad_index(reason: str, *values: Any) -> Stuck:
+    return Stuck(f"index out of bounds: {reason}", *values, kind=FaultKind.BAD_INDEX)
 
 
 class LimitReached(Exception):

@@ -11,15 +11,21 @@ from typing import NamedTuple
 
 import pytest
 
+from compiler.code import Instruction
+from compiler.data import Symbol
 from compiler.notations.printing.style import LISPKIT_STYLE
 from compiler.program import read_programs
-from compiler.terms import Apply, Const, Lambda, Var
+from compiler.records import Record
+from compiler.terms import Apply, Const, Lambda, Term, Var
 from compiler.text.source import Source
+from machines.builtin.cesk_store import Continuation, Store
 from machines.catalogue.registry import Catalogue
+from machines.frames import NO_CALL
 from machines.running.budget import Budget, Limits
 from machines.running.stepping import advance, begin
 from machines.showing.display import Display
 from machines.showing.results import run
+from machines.values import Cell, Closure, Delayed, Env, Reference
 from tui.commands import execute
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.history.timeline import finish
@@ -150,6 +156,42 @@ def picture(machine, moment):
 
     registers = [opened(display.entries(register), 1) for register in machine.registers]
     return moment.step, moment.rule, moment.status, moment.clock.numbers, moment.counts, registers
+
+
+def whole(machine, moment):
+    """Lists everything that a moment holds, and which of its environments and closures are one and the same."""
+    store, seen, parts = moment.clock.store, {}, []
+    pending = [moment.state, moment.clock.frame]
+    while pending:
+        value = pending.pop()
+        if type(value) is Store:  # what it holds is listed with each location
+            pending += value.later, value is store or not (store.assigned or store.later)
+        elif isinstance(value, Instruction | Term):
+            parts.append((getattr(value, "op", type(value)), value.span))
+        elif isinstance(value, tuple | list):
+            parts.append((type(value), len(value)))
+            is_changed = store and id(value) in store.changed  # then it may lead round in a circle
+            if id(value) in seen:
+                parts.append(seen[id(value)])
+                continue
+            if is_changed or len(value) == len(NO_CALL):
+                seen[id(value)] = len(parts)
+            pending += store.now(value) if is_changed else value
+        elif not isinstance(value, Env | Closure | Cell | Record | Reference | Delayed | Continuation):
+            parts.append(value.text if isinstance(value, Symbol) else (type(value), value))
+        elif id(value) in seen:
+            parts.append(seen[id(value)])
+        else:
+            seen[id(value)] = len(parts)
+            if isinstance(value, Cell):
+                pending += value.label, value.value if value.written <= moment.clock.writes else None
+            elif type(value) is Record:
+                pending += value.kind, value.label, *(store.now(value) if store else value).values()
+            else:
+                pending += [getattr(value, name) for name in value.__slots__]
+                pending += [store.value_at(value)] if store and type(value) is Env else []
+    reason = moment.fault and Display(machine, moment).fault_text(moment.fault)
+    return moment.step, moment.counts, moment.clock.numbers, moment.rule_at_hand, reason, parts
 
 
 def shape(term, bound=()):

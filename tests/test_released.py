@@ -29,6 +29,19 @@ def test_a_script_that_it_saved_restores_and_is_saved_the_same(script, words, la
     assert (tmp_path / "again").read_text() == path.read_text()
 
 
+@pytest.mark.parametrize(("file", "like"), [("own_cek", "cek"), ("own_krivine", "krivine"), ("backward_cek", None)])
+def test_a_machine_that_was_copied_from_a_release_runs_unchanged(file, like, cli):
+    def session(machine):
+        commands = "break call f", "continue", "continue", "print f 1", "finish", "delete", "continue"
+        words = [word for command in commands if like != "krivine" or command != "finish" for word in ("-x", command)]
+        ran = cli("batch", "-m", machine, "-e", "let rec f n = if n == 0 then 0 else n + f (n - 1) in f 3", *words)
+        return ran.code, ran.out.replace("own-", "")
+
+    code, said = session(RELEASED / f"{file}.py")
+    assert cli("check-machine", RELEASED / f"{file}.py").code == code == 0
+    assert (code, said) == session(like) if like else said.endswith("halted · 6\n")
+
+
 def test_its_example_machine_runs_unchanged(cli):
     path = RELEASED / "my_machine.py"
     assert cli("check-machine", path) == (0, "todo: no faults found\n", "")

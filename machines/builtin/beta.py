@@ -43,7 +43,7 @@ from machines.builtin.beta_terms import (
     variable,
 )
 from machines.builtin.cek import Cek
-from machines.frames import DEPTH, NO_CALL
+from machines.frames import NO_CALL
 from machines.primitives import operate
 from machines.protocol import Machine, Rule, State, rule
 from machines.registers import Single
@@ -100,6 +100,13 @@ class _Whole(Redex):
         return term, hole is None
 
 
+def _unfold_sentence(_: object, state: State) -> str:
+    (whole,) = state
+    if type(whole.term) is Defined:
+        return "{T} is needed now: put its definition in its place."
+    return "These definitions show by their names from here on: go on with the body."
+
+
 class Beta(Machine):
     """Church's reduction of the whole term, by substitution; open terms too."""
 
@@ -147,26 +154,20 @@ class Beta(Machine):
         return (whole if program.open_in else self._next_redex(term, whole),)
 
     def start_in_scope(self, start: State, variables: dict[str, Any], now: State) -> State:
-        whole = start[0]
+        (whole,) = start
         values = {name: as_term(whole.term.span, value, NO_NAMES) for name, value in variables.items()}
         return self._after(whole, lambda: substituted(whole.term, values)) if values else start
 
     def select(self, state: State) -> Rule | None:
-        whole = state[0]
+        (whole,) = state
         if not whole.is_redex:
             return None
         kind = type(whole.term)
         if kind is Var:
             raise Stuck("{0} is used while its own group of definitions is still being evaluated", whole.term.name)
-        return (
-            self.beta
-            if kind is Apply
-            else self.delta
-            if kind is Primitive
-            else self.choose
-            if kind is If
-            else self.unfold
-        )
+        if kind is Apply:
+            return self.beta
+        return self.delta if kind is Primitive else self.choose if kind is If else self.unfold
 
     @rule(
         "beta",
@@ -176,25 +177,9 @@ class Beta(Machine):
         makes="T",
     )
     def beta(self, state: State) -> State:
-        whole = state[0]
+        (whole,) = state
         function, (operand,) = whole.term.function, whole.term.arguments
-        is_tail_call = (whole.hole.frame if whole.hole else NO_CALL)[DEPTH] < whole.frame[DEPTH]
-        self.frame, outer = (
-            whole.frame,
-            whole.env if function.role == "let" else function.note.applied or self._definitions,
-        )
-        value = as_value(operand)
-        value = Closure(operand, None) if value is operand and not operand.note.reduced else value
-        env = self.enter(function, value, outer, whole.term, whole.env, is_tail_call)
-        with deep_recursion():
-            body = substituted(function.body, {function.params[0]: operand})
-        if function.role == "partial":
-            body = noted(body.with_children(body.children()))
-            body.note.applied = env
-        after = self._next_redex(body, _Whole(body, whole.hole, whole.wanted, self.frame, env))
-        after.entered = env
-        self.frame = self.frame if function.role == "function" else after.frame  # a call shows for one step at least
-        return (after,)
+        return self._after_call(whole, lambda: substituted(function.body, dict.fromkeys(function.params, operand)))
 
     @rule(
         "delta",
@@ -205,7 +190,8 @@ class Beta(Machine):
         makes="T",
     )
     def delta(self, state: State) -> State:
-        whole, term = state[0], state[0].term
+        (whole,) = state
+        term = whole.term
         return self._after(
             whole, lambda: as_term(term.span, operate(term, *map(as_value, term.operands)), term.note.free)
         )
@@ -219,24 +205,42 @@ class Beta(Machine):
         makes="T",
     )
     def choose(self, state: State) -> State:
-        whole, term = state[0], state[0].term
+        (whole,) = state
+        term = whole.term
         return self._after(whole, lambda: term.otherwise if self.takes_else(as_value(term.test)) else term.then)
 
     @rule(
         "unfold",
         "put a definition in place of its name",
         "f → d  where f = d is a definition",
-        lambda _, state: (
-            "{T} is needed now: put its definition in its place."
-            if type(state[0].term) is Defined
-            else "These definitions show by their names from here on: go on with the body."
-        ),
+        _unfold_sentence,
         extension=True,
         makes="T",
     )
     def unfold(self, state: State) -> State:
-        whole, term = state[0], state[0].term
+        (whole,) = state
+        term = whole.term
         return self._after(whole, lambda: term.unfolded if type(term) is Defined else opened(term, term.body))
+
+    def _after_call(self, whole: _Whole, reduct: Callable[[], Term]) -> State:
+        """Does `_after`, and gives the debugger a call and an environment, which this machine itself lacks."""
+        call: Any = whole.term
+        function, (operand,), self.frame = call.function, call.arguments, whole.frame
+        outer = whole.env if function.role == "let" else function.note.applied or self._definitions
+        value = as_value(operand)
+        value = Closure(operand, None) if value is operand and not operand.note.reduced else value
+        env = self.enter(
+            function, value, outer, call, whole.env, self.is_tail_call(whole.hole.frame if whole.hole else NO_CALL)
+        )
+        with deep_recursion():
+            body = reduct()
+        if function.role == "partial":
+            body = noted(body.with_children(body.children()))
+            body.note.applied = env
+        after = self._next_redex(body, _Whole(body, whole.hole, whole.wanted, self.frame, env))
+        after.entered = env
+        self.frame = self.frame if function.role == "function" else after.frame  # a call shows for one step at least
+        return (after,)
 
     def _after(self, whole: _Whole, reduct: Callable[[], Term]) -> State:
         with deep_recursion():
@@ -303,9 +307,10 @@ class Beta(Machine):
         return type(term) is LetRec or (type(term) is Var and not self.program.normalize)
 
     def result(self, state: State) -> Any:
-        term = state[0].term
-        if state[0].hole:
-            return state[0]
+        (whole,) = state
+        term = whole.term
+        if whole.hole:
+            return whole
         if not self.program.pure:
             return term if self.program.normalize and type(term) is Lambda else as_value(term)
         with deep_recursion():
@@ -319,9 +324,10 @@ class Beta(Machine):
         return (self._next_redex(term, _Whole(term, None, wanted, NO_CALL, None)),)
 
     def environment(self, state: State) -> Env | None:
-        env: Env | None = state[0].entered or state[0].env
+        (whole,) = state
+        env: Env | None = whole.entered or whole.env
         return env
 
     def focus(self, state: State) -> Span | None:
-        span: Span = state[0].term.span
-        return span if state[0].is_redex else None
+        (whole,) = state
+        return whole.term.span if whole.is_redex else None

@@ -15,7 +15,6 @@ from compiler.program import Feature
 from compiler.targets.cam import translate
 from compiler.terms import LetRec, Term
 from machines.heap import Heap
-from machines.primitives import OPERATIONS, not_a_function
 from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
 from machines.registers import Code, Entry, Single, Stack
 from machines.values import Closure, Env
@@ -35,7 +34,22 @@ class _Pieces(Code):
             yield from super().entries(heap, code)
 
     def top(self, content: Any) -> Any:
-        return content and content[0]
+        return content and _first(content)
+
+
+def _first(c: Any) -> Any:
+    instruction, _, _ = c
+    return instruction
+
+
+def _branch_sentence(_: object, state: State) -> str:
+    x, _, _ = state
+    return choice_sentence(x, "{T}") + ", with the saved environment back in T."
+
+
+def _made_by_prim(state: State) -> str:
+    _, c, _ = state
+    return "" if _first(c).operand.takes_apart else "T"
 
 
 class Cam(CompiledMachine):
@@ -61,27 +75,35 @@ class Cam(CompiledMachine):
         return isinstance(term, LetRec)
 
     def start(self) -> State:
-        return None, (self.code, None, (None, self.frame)), None
+        return None, (self.code, None, self.dump_entry(None)), None
 
     def in_environment(self, start: State, env: Env) -> State:
-        return env, (start[1][0], env, (None, self.frame)), None
+        _, c, _ = start
+        return env, (_first(c), env, self.dump_entry(None)), None
 
     def select(self, state: State) -> Rule | None:
-        c = state[1]
-        return self.by_name[c[0].op] if c else None
+        _, c, _ = state
+        return self.by_name[_first(c).op] if c else None
 
     def _rest(self, c: Any) -> Any:
-        """C without its first instruction. Where that ends a body, the call is over."""
+        """Gives C without its first instruction. Where that ends a body, the call is over."""
         instruction, env, rest = c
         if instruction.next:
             return instruction.next, env, rest
-        c, self.frame = rest
+        (c,) = self.return_to(rest)
         return c
 
     def _after(self, c: Any) -> Any:
-        """The rest of C, to follow a body, with the frame that it runs in."""
+        """Gives the rest of C, to follow a body that takes the place of its first instruction."""
         instruction, env, rest = c
-        return ((instruction.next, env, rest), self.frame) if instruction.next else rest
+        return self.dump_entry((instruction.next, env, rest)) if instruction.next else rest
+
+    def _enter_body(self, f: Closure, value: Any, c: Any) -> tuple[Env, Any]:
+        """Gives f's environment with the value bound, and f's code followed by the rest of C."""
+        (site, here, _), rest = c, self._after(c)
+        _, waiting = rest
+        env = self.enter(f.term, value, f.env, site, here, self.is_tail_call(waiting))
+        return env, (f.code, env, rest)
 
     @rule(
         "car",
@@ -112,7 +134,8 @@ class Cam(CompiledMachine):
     )
     def cur(self, state: State) -> State:
         p, c, s = state
-        return Closure(c[0].about, p, c[0].blocks[0]), self._rest(c), s
+        (body,) = _first(c).blocks
+        return Closure(_first(c).about, p, body), self._rest(c), s
 
     @rule(
         "push",
@@ -154,11 +177,8 @@ class Cam(CompiledMachine):
     )
     def app(self, state: State) -> State:
         (f, q), c, s = state
-        if type(f) is not Closure:
-            raise not_a_function(f)
-        rest = self._after(c)
-        env = self.enter(f.term, q, f.env, c[0], c[1], rest[1][0] < self.frame[0])
-        return env, (f.code, env, rest), s
+        env, c = self._enter_body(self.as_function(f), q, c)
+        return env, c, s
 
     @rule(
         "quote",
@@ -170,7 +190,7 @@ class Cam(CompiledMachine):
     )
     def quote(self, state: State) -> State:
         _, c, s = state
-        return c[0].operand, self._rest(c), s
+        return _first(c).operand, self._rest(c), s
 
     @rule(
         "prim",
@@ -178,23 +198,25 @@ class Cam(CompiledMachine):
         "env(a,b), prim(op):C, S → a op b, C, S",
         "T holds the operands of {term}: replace them by the result, {after.T}.",
         extension=True,
-        makes=lambda state: "" if state[1][0].operand.takes_apart else "T",
+        makes=_made_by_prim,
     )
     def prim(self, state: State) -> State:
         t, c, s = state
-        operation = OPERATIONS[c[0].about or c[0].operand]
-        return operation(t.outer, t.value) if c[0].operand.arity == 2 else operation(t), self._rest(c), s
+        prim = _first(c)
+        operands = (t.outer, t.value) if prim.operand.arity == 2 else (t,)
+        return self.apply_operator(prim.about or prim.operand, *operands), self._rest(c), s
 
     @rule(
         "branch",
         "choose a branch",
         "x, branch(t,f):C, p:S → p, (f if x is F, else t) followed by C, S",
-        lambda _, state: choice_sentence(state[0], "{T}") + ", with the saved environment back in T.",
+        _branch_sentence,
         extension=True,
     )
     def branch(self, state: State) -> State:
-        x, (instruction, env, rest), (p, s) = state
-        return p, (instruction.blocks[self.takes_else(x)], env, rest), s
+        x, (branch, env, rest), (p, s) = state
+        t, f = branch.blocks
+        return p, (f if self.takes_else(x) else t, env, rest), s
 
     @rule(
         "rec",
@@ -206,8 +228,8 @@ class Cam(CompiledMachine):
     )
     def rec(self, state: State) -> State:
         p, c, s = state
-        env = self.bind_recursive(c[0].about.params, p)
-        return env, (c[0].blocks[0], env, self._after(c)), s
+        (body,), env = _first(c).blocks, self.bind_recursive(_first(c).about.params, p)
+        return env, (body, env, self._after(c)), s
 
     @rule(
         "wind",
@@ -219,17 +241,20 @@ class Cam(CompiledMachine):
     def wind(self, state: State) -> State:
         v, c, (p, s) = state
         place = p
-        for _ in range(c[0].operand):
+        for _ in range(_first(c).operand):
             place = place.outer
         self.tie(place, [v])
         return p, self._rest(c), s
 
     def result(self, state: State) -> Any:
-        return state[0]
+        t, _, _ = state
+        return t
 
     def environment(self, state: State) -> Env | None:
         # Code that was typed in has no variables, and may make an environment of anything.
-        return state[1][1] if state[1] and not self.program.code else None
+        _, c, _ = state
+        _, env, _ = c if c and not self.program.code else (None, None, None)
+        return env
 
     def describe(self, value: Any, text: Callable[[Any], str]) -> str | None:
         if type(value) is not Env:

@@ -1,84 +1,66 @@
 """Felleisen and Friedman's CEK machine: call by value, from left to right.
 
-C is a term to evaluate in E, or a value to hand to the continuation K. K is a stack of frames, each a
-term with a hole. A call pushes nothing, so a tail call takes no space.
+C is a term to evaluate in the environment E, or a value to hand to the continuation K. A value is a datum or a
+closure, and needs no E. K is a stack of frames, each of which is a term with a hole □ for the value that comes next:
 
-A frame is the tuple `(kind, term, environment, calls in progress, what it holds)`. The debugger's own
-commands need the term, environment and calls even where the rules do not.
-This file uses only the public API, as a machine of your own would.
+    arg(a,E)       (□ a)                      op([+],E)      □ + b
+    fun(f)         (f □)                      op([+,v],E)    v + □
+    test(t,E)      if □ then … else …         rec([v…],E)    let rec x = v and y = □ … in b
+
+A call pushes nothing, so a tail call takes no space.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
-from machines import (
-    NO_CALL,
-    Apply,
-    Closure,
-    Const,
-    Env,
-    Environment,
-    If,
-    Lambda,
-    LetRec,
-    Machine,
-    Primitive,
-    Rule,
-    Single,
-    Stack,
-    State,
-    Stuck,
-    Term,
-    Var,
-    operate,
-    rule,
-)
-
-_TERM, _ENV, _CALLS = 1, 2, 3
+from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var
+from machines.builtin.cek_frames import HELD, Frame, FrameMachine, environment_at, named, term_at, top_of
+from machines.primitives import operate
+from machines.protocol import Rule, State, rule
+from machines.registers import Environment, Single, Stack
+from machines.values import Closure, Env
 
 
-class Arg(NamedTuple):
-    e: Any
-    operand: Term
+class Arg(Frame):
+    operand = HELD
 
 
-class Fun(NamedTuple):
-    e: Any
-    function: Any
+class Fun(Frame):
+    function = HELD
+
+    def children(self) -> Sequence[Any]:
+        return (self.function,)
 
 
-class Test(NamedTuple):
-    e: Any
-    conditional: If
+class Test(Frame):
+    conditional = HELD
 
 
-class Op(NamedTuple):
-    """A primitive, with its first operand once that is evaluated."""
+class Op(Frame):
+    values = HELD  # of the operands so far
 
-    e: Any
-    held: list[Any]
-
-
-class Rec(NamedTuple):
-    """Recursive definitions, as far as they are evaluated."""
-
-    e: Any
-    held: list[Any]
+    @property
+    def held(self) -> list[Any]:
+        return [self.term.operator, *self.values]
 
 
-def _shown(frame: tuple[Any, ...]) -> Any:
-    kind, term, e, _, held = frame
-    return kind(e, [term.operator, *held] if kind is Op else held)
+class Rec(Frame):
+    held = HELD  # the values of the definitions so far
 
 
-class Cek(Machine):
+def _made_by_delta(state: State) -> str:
+    _, _, k = state
+    return "" if term_at(k).operator.takes_apart else "C"
+
+
+class Cek(FrameMachine):
     """Felleisen and Friedman's machine for terms, by value."""
 
     name = "cek"
-    knows_truth = keeps_frames = True
     registers = (
         Single("C", "control", control=True),
         Environment("E", "environment", address=lambda link, slot: ""),
-        Stack("K", "continuation", view=_shown, growth=1),
+        Stack("K", "continuation", view=named, growth=1),
     )
     notation = {
         Closure: "clo({code}, {env})",
@@ -106,22 +88,17 @@ class Cek(Machine):
             return self.rules[_EVALUATES[type(c)].number]
         if k is None:
             return None
-        kind, term, _, _, held = k[0]
-        if kind is Op:
-            return self.delta if held or term.operator.arity == 1 else self.operand
-        if kind is Rec:
-            return self.tie_knot if len(held) + 1 == len(term.values) else self.define
-        return self.arg if kind is Arg else self.call if kind is Fun else self.branch
-
-    def _give(self, value: Any, k: Any) -> State:
-        """A value needs no environment. Any call since the top frame was pushed is over."""
-        self.frame = k[0][_CALLS] if k else NO_CALL
-        return value, None, k
+        top = top_of(k)
+        if type(top) is Op:
+            return self.delta if len(top.values) + 1 == top.term.operator.arity else self.operand
+        if type(top) is Rec:
+            return self.tie_knot if len(top.held) + 1 == len(top.term.values) else self.define
+        return self.arg if type(top) is Arg else self.call if type(top) is Fun else self.branch
 
     @rule("var", "look up a variable", "x, E, K → E(x), K", "Look up {C} in E: its value is {after.C}.")
     def var(self, state: State) -> State:
-        c, e, k = state
-        return self._give(self.lookup(e, c.index), k)
+        x, e, k = state
+        return self.lookup(e, x.index), None, k
 
     @rule(
         "lam",
@@ -131,8 +108,8 @@ class Cek(Machine):
         makes="C",
     )
     def lam(self, state: State) -> State:
-        c, e, k = state
-        return self._give(Closure(c, e), k)
+        function, e, k = state
+        return Closure(function, e), None, k
 
     @rule(
         "app",
@@ -143,7 +120,8 @@ class Cek(Machine):
     )
     def app(self, state: State) -> State:
         c, e, k = state
-        return c.function, e, ((Arg, c, e, self.frame, c.arguments[0]), k)
+        f, a = c.children()
+        return f, e, (Arg(a, e), k)
 
     @rule(
         "arg",
@@ -153,8 +131,8 @@ class Cek(Machine):
         makes="K",
     )
     def arg(self, state: State) -> State:
-        v, _, ((_, term, e, calls, operand), k) = state
-        return operand, e, ((Fun, term, e, calls, v), k)
+        v, _, (arg, k) = state
+        return arg.operand, arg.e, (Fun(v), k)
 
     @rule(
         "call",
@@ -163,11 +141,9 @@ class Cek(Machine):
         "The operand gave {C}. Call the function on K: bind {after.bound}, and evaluate its body.",
     )
     def call(self, state: State) -> State:
-        v, _, ((_, term, e, _, f), k) = state
-        if type(f) is not Closure:
-            raise Stuck("{0} is applied to an argument, but it is not a function", f)
-        is_tail_call = (k[0][_CALLS] if k else NO_CALL)[0] < self.frame[0]
-        return f.term.body, self.enter(f.term, v, f.env, term, e, is_tail_call), k
+        v, _, (fun, k) = state
+        f = self.as_function(fun.function)
+        return f.term.body, self.enter_call(f, v, fun, k), k
 
     @rule(
         "const",
@@ -178,8 +154,8 @@ class Cek(Machine):
         makes="C",
     )
     def const(self, state: State) -> State:
-        c, _, k = state
-        return self._give(c.value, k)
+        constant, _, k = state
+        return constant.value, None, k
 
     @rule(
         "prim",
@@ -191,7 +167,8 @@ class Cek(Machine):
     )
     def prim(self, state: State) -> State:
         c, e, k = state
-        return c.operands[0], e, ((Op, c, e, self.frame, ()), k)
+        a, *_ = c.operands
+        return a, e, (Op((), e), k)
 
     @rule(
         "operand",
@@ -202,8 +179,9 @@ class Cek(Machine):
         makes="K",
     )
     def operand(self, state: State) -> State:
-        v, _, ((_, term, e, calls, _), k) = state
-        return term.operands[1], e, ((Op, term, e, calls, (v,)), k)
+        v, _, (op, k) = state
+        _, b = op.term.operands
+        return b, op.e, (Op((v,), op.e), k)
 
     @rule(
         "delta",
@@ -211,11 +189,11 @@ class Cek(Machine):
         "w, op([op,v],E):K → v op w, K",
         "The operands of {term} are evaluated: the result is {after.C}.",
         extension=True,
-        makes=lambda state: "" if state[2][0][_TERM].operator.takes_apart else "C",
+        makes=_made_by_delta,
     )
     def delta(self, state: State) -> State:
-        w, _, ((_, term, _, _, held), k) = state
-        return self._give(operate(term, held[0], w) if held else operate(term, w), k)
+        w, _, (op, k) = state
+        return self.operate(op.term, *op.values, w), None, k
 
     @rule(
         "if",
@@ -227,7 +205,7 @@ class Cek(Machine):
     )
     def test(self, state: State) -> State:
         c, e, k = state
-        return c.test, e, ((Test, c, e, self.frame, c), k)
+        return c.test, e, (Test(c, e), k)
 
     @rule(
         "branch",
@@ -237,8 +215,8 @@ class Cek(Machine):
         extension=True,
     )
     def branch(self, state: State) -> State:
-        x, _, ((_, term, e, _, _), k) = state
-        return term.otherwise if self.takes_else(x) else term.then, e, k
+        x, _, (test, k) = state
+        return test.conditional.otherwise if self.takes_else(x) else test.conditional.then, test.e, k
 
     @rule(
         "rec",
@@ -251,7 +229,8 @@ class Cek(Machine):
     def rec(self, state: State) -> State:
         c, e, k = state
         e = self.bind_recursive(c.params, e)
-        return (c.values[0], e, ((Rec, c, e, self.frame, []), k)) if c.values else (c.body, e, k)
+        first, *_ = c.children()
+        return (first, e, (Rec([], e), k)) if c.values else (c.body, e, k)
 
     @rule(
         "define",
@@ -262,8 +241,9 @@ class Cek(Machine):
         makes="K",
     )
     def define(self, state: State) -> State:
-        v, _, ((_, term, e, calls, held), k) = state
-        return term.values[len(held) + 1], e, ((Rec, term, e, calls, [*held, v]), k)
+        v, _, (rec, k) = state
+        done = [*rec.held, v]
+        return rec.term.values[len(done)], rec.e, (Rec(done, rec.e), k)
 
     @rule(
         "tie",
@@ -273,29 +253,26 @@ class Cek(Machine):
         extension=True,
     )
     def tie_knot(self, state: State) -> State:
-        v, _, ((_, term, e, _, held), k) = state
-        self.tie(e, [*held, v])
-        return term.body, e, k
+        v, _, (rec, k) = state
+        self.tie(rec.e, [*rec.held, v])
+        return rec.term.body, rec.e, k
+
+    def operate(self, term: Primitive, *operands: Any) -> Any:
+        return operate(term, *operands)
 
     def result(self, state: State) -> Any:
-        return state[0]
+        value, _, _ = state
+        return value
 
     def environment(self, state: State) -> Env | None:
         c, e, k = state
-        env: Env | None = e if isinstance(c, Term) or k is None else k[0][_ENV]
+        env: Env | None = e if isinstance(c, Term) or k is None else environment_at(k)
         return env
 
     def focus(self, state: State) -> Any:
         c, _, k = state
-        return c.span if isinstance(c, Term) else k[0][_TERM].span if k else None
+        return c.span if isinstance(c, Term) else k and term_at(k).span
 
 
-_EVALUATES = {
-    Var: Cek.var,
-    Lambda: Cek.lam,
-    Apply: Cek.app,
-    Const: Cek.const,
-    Primitive: Cek.prim,
-    If: Cek.test,
-    LetRec: Cek.rec,
-}
+_EVALUATES = {Var: Cek.var, Lambda: Cek.lam, Apply: Cek.app, Const: Cek.const, Primitive: Cek.prim}
+_EVALUATES |= {If: Cek.test, LetRec: Cek.rec}

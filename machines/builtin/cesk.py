@@ -1,15 +1,24 @@
 """Felleisen and Friedman's CESK machine: `cek` with a store, and with continuations, handlers and output.
 
-E maps names to locations, and S maps locations to values. A continuation is a value that holds a K.
+E maps names to locations, S maps locations to values, and O is the output so far. There are three further values:
+`ref(L)` and `promise(L)` name a location, and `cont(K)` is a continuation. The further frames are
+
+    set(x,E)       x ← □                      force          force □
+    seq(b,E)       □; b                       keep(L)        the value □ of the promise at L
+    rec(x,E)       let rec … x = □ … in b     handle(h,E)    try □ with h
+
+The rules that use neither S nor O are those of `cek`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
+from inspect import unwrap
 from typing import Any, ClassVar
 
 from compiler.data import EXITED, UNDEFINED
-from compiler.operators import DEEP, KEEPING, OUTPUT, Operator
-from compiler.program import Feature, Program
+from compiler.operators import KEEPING, OUTPUT, Operator
+from compiler.program import Feature
 from compiler.records import Record
 from compiler.terms import (
     Apply,
@@ -32,62 +41,62 @@ from compiler.terms import (
 from compiler.text.source import Span
 from machines.abilities import Assignment
 from machines.builtin.cek import Arg, Cek, Fun, Op, Test
-from machines.builtin.cesk_frames import Forcing, Handle, Keep, Rec, Seq, Set, at_handler, shown
+from machines.builtin.cek_frames import FrameMachine, environment_at, named, term_at, top_of
+from machines.builtin.cesk_frames import Forcing, Handle, Keep, Rec, Seq, Set, at_handler, may_fail, name_for_watch
 from machines.builtin.cesk_store import (
-    CALLS,
-    ENV,
-    TERM,
-    UNCHANGED,
     Continuation,
+    Later,
     Location,
     Locations,
     Reachable,
     Store,
     Stored,
+    changes_store,
+    location_of,
     name_of,
 )
-from machines.frames import DEPTH, NO_CALL
-from machines.operations.structures import changed_copy, snapshots
 from machines.output import printed_text
-from machines.primitives import OPERATIONS, not_a_function, operate, uncaught
-from machines.protocol import Machine, Rule, State, rule
+from machines.primitives import uncaught
+from machines.protocol import Rule, State, rule
 from machines.registers import Output, Printed, Single, Stack
-from machines.values import Closure, Delayed, Env, LimitReached, Reference, Stuck, Unsupported
+from machines.values import Closure, Delayed, Env, LimitReached, Reference, Stuck
 
 MOST_OUTPUT = 1_000_000  # characters
-_LOOKING_INSIDE = {Operator.CAR, Operator.CDR, Operator.GET, Operator.WITH, Operator.ITEMS}
 
 
 def _is_delayed(value: Any) -> bool:
     return type(value) is Closure and type(value.term) is Delay
 
 
-def _link(env: Any, index: int) -> Any:
-    for _ in range(index):
-        env = env.outer
-    return env
+def _as_on_cek(inherited: Rule, schema: str) -> Rule:
+    on_cek = unwrap(inherited.fire)
+
+    def fire(self: "Cesk", state: State) -> State:
+        c, e, s, k, o = state
+        c, e, k = on_cek(self, (c, e, k))
+        return c, e, s, k, o
+
+    return replace(inherited, schema=schema, fire=fire)
 
 
-class Cesk(Machine):
+def _made_by_delta(state: State) -> str:
+    _, _, _, k, _ = state
+    return "" if term_at(k).operator.takes_apart else "C"
+
+
+class Cesk(FrameMachine):
     """Felleisen and Friedman's machine with a store: assignment, continuations and output."""
 
-    __slots__ = ("_ever_assigned",)
     name = "cesk"
-    knows_truth = keeps_frames = True
     registers = (
         Single("C", "control", control=True),
         Locations("E", "environment", address=lambda link, slot: ""),
         Reachable("S", "store"),
-        Stack("K", "continuation", view=shown, growth=1),
+        Stack("K", "continuation", view=named, growth=1),
         Output("O", "output"),
     )
-    accepts: ClassVar[tuple[Feature, ...]] = (
-        Feature.ASSIGNMENT,
-        Feature.CONTINUATIONS,
-        Feature.OUTPUT,
-        Feature.PROMISES,
-    )
-    accepts += (Feature.CHANGES, Feature.HANDLERS, Feature.CLOCK)
+    accepts: ClassVar[tuple[Feature, ...]] = (Feature.ASSIGNMENT, Feature.CONTINUATIONS, Feature.OUTPUT)
+    accepts += (Feature.PROMISES, Feature.CHANGES, Feature.HANDLERS, Feature.CLOCK)
     notation = {
         **Cek.notation,
         Location: "{name}",
@@ -116,10 +125,6 @@ class Cesk(Machine):
         **Cek.signs,
     }
 
-    def __init__(self, program: Program) -> None:
-        super().__init__(program)
-        self._ever_assigned: set[str] = set()  # any other variable has its first value, which is quicker to get
-
     def start(self) -> State:
         self.store = self.store or Store()
         return self.program.nameless, None, Store(), None, Printed()
@@ -131,56 +136,18 @@ class Cesk(Machine):
 
     def select(self, state: State) -> Rule | None:
         c, _, s, k, _ = state
-        if (form := type(c)) in _EVALUATES:  # the commonest rules are named, since that is quicker than a table
-            if form is Var:
-                return self.var
-            if form is Primitive:
-                return self.prim
-            if form is Const:
-                return self.const
-            return self.app if form is Apply else self.test if form is If else self.rules[_EVALUATES[form].number]
+        if type(c) in _EVALUATES:
+            return self.rules[_EVALUATES[type(c)].number]
         if k is None:
             return self.next_item if s.later else None
-        kind, term, _, _, held = k[0]
-        if kind is Op:
-            if not held and term.operator.arity == 2:
+        top = top_of(k)
+        if type(top) is Op:
+            if len(top.values) + 1 < top.term.operator.arity:
                 return self.operand
-            return self.rules[_EFFECTS[term.operator].number] if term.operator in _EFFECTS else self.delta
-        if kind is Fun:
-            return self.throw if type(held) is Continuation else self.call
-        return self.arg if kind is Arg else self.branch if kind is Test else self.rules[_RESUMES[kind].number]
-
-    def _give(self, value: Any, s: Store, k: Any, o: Printed) -> State:
-        """A value needs no environment. Any call since the top frame was pushed is over."""
-        self.frame = k[0][CALLS] if k else NO_CALL
-        return value, None, s, k, o
-
-    def _fail(self, stuck: Stuck, term: Any, s: Store, k: Any, o: Printed) -> State:
-        """An error is raised, if a handler waits for it."""
-        operator, style = getattr(term, "operator", None), self.program.style
-        error = None if isinstance(stuck, Unsupported) else style.exception(operator, stuck.reason, stuck.values)
-        if error is None or not at_handler(k, error):
-            return self._stop(stuck, s, o)
-        raising = Primitive(term.span, Operator.RAISE, (Const(term.span, error),))
-        return error, None, s, ((Op, raising, None, self.frame, ()), k), o
-
-    def _stop(self, stuck: Stuck, s: Store, o: Printed) -> State:
-        """An earlier term of the file that is stuck keeps the effects that it has had, as at a toplevel."""
-        if not (s.later and s.later[0].is_past):
-            raise stuck
-        self.jumps += 1
-        return self._give(self.program.style.nothing, s, None, o)
-
-    def _assigned(self, s: Store, link: Env, value: Any, roots: list[Any]) -> Store:
-        self._ever_assigned.add(link.names[0])
-        self.set_store(s := s.with_value(link, value, [*roots, self.frame]))
-        return s
-
-    def _call(self, f: Any, v: Any, site: Term, e: Any, s: Store, k: Any, o: Printed) -> State:
-        if type(f) is not Closure:
-            return self._fail(not_a_function(f), site, s, k, o)
-        is_tail_call = (k[0][CALLS] if k else NO_CALL)[DEPTH] < self.frame[DEPTH]
-        return f.term.body, self.enter(f.term, v, f.env, site, e, is_tail_call), s, k, o
+            return self.rules[_EFFECTS.get(top.term.operator, self.delta).number]
+        if type(top) is Fun:
+            return self.throw if type(top.function) is Continuation else self.call
+        return self.rules[_RESUMES[type(top)].number]
 
     @rule(
         "var",
@@ -188,28 +155,14 @@ class Cesk(Machine):
         "x, E, S, K → S(E(x)), S, K",
         "E gives the location of {C}, and S gives its value, {after.C}.",
     )
+    @may_fail
     def var(self, state: State) -> State:
-        c, e, s, k, o = state
-        link = _link(e, c.index) if c.index else e
-        value = s.assigned.get(link.label, link.value) if c.name in self._ever_assigned else link.value
-        if value is UNDEFINED:
-            return self._fail(Stuck("{0} is used before its definition has given it a value", c.name), c, s, k, o)
-        return self._give(value, s, k, o)
+        x, e, s, k, o = state
+        return self.value_of(x, e, s), None, s, k, o
 
-    @rule("lam", "make a closure", "λx.b, E, S, K → clo(λx.b,E), S, K", Cek.lam.says, makes="C")
-    def lam(self, state: State) -> State:
-        c, e, s, k, o = state
-        return self._give(Closure(c, e), s, k, o)
-
-    @rule("app", "evaluate an operator", "(f a), E, S, K → f, E, S, arg(a,E):K", Cek.app.says, makes="K")
-    def app(self, state: State) -> State:
-        c, e, s, k, o = state
-        return c.function, e, s, ((Arg, c, e, self.frame, c.arguments[0]), k), o
-
-    @rule("arg", "evaluate an operand", "v, S, arg(a,E):K → a, E, S, fun(v):K", Cek.arg.says, makes="K")
-    def arg(self, state: State) -> State:
-        v, _, s, ((_, term, e, calls, operand), k), o = state
-        return operand, e, s, ((Fun, term, e, calls, v), k), o
+    lam = _as_on_cek(Cek.lam, "λx.b, E, S, K → clo(λx.b,E), S, K")
+    app = _as_on_cek(Cek.app, "(f a), E, S, K → f, E, S, arg(a,E):K")
+    arg = _as_on_cek(Cek.arg, "v, S, arg(a,E):K → a, E, S, fun(v):K")
 
     @rule(
         "call",
@@ -217,9 +170,11 @@ class Cesk(Machine):
         "v, S, fun(clo(λx.b,E)):K → b, E with x = L, S with L = v, K  where L is new",
         "Call the function on K: bind {after.bound} in a new location, and evaluate its body.",
     )
+    @may_fail
     def call(self, state: State) -> State:
-        v, _, s, ((_, term, e, _, f), k), o = state
-        return self._call(f, v, term, e, s, k, o)
+        v, _, s, (fun, k), o = state
+        f = self.as_function(fun.function)
+        return f.term.body, self.enter_call(f, v, fun, k), s, k, o
 
     @rule(
         "set",
@@ -231,7 +186,7 @@ class Cesk(Machine):
     )
     def set(self, state: State) -> State:
         c, e, s, k, o = state
-        return c.value, e, s, ((Set, c, e, self.frame, c.variable), k), o
+        return c.value, e, s, (Set(c.variable, e), k), o
 
     @rule(
         "assign",
@@ -240,9 +195,10 @@ class Cesk(Machine):
         "{term} puts {C} in the variable's location. Whatever shares that location sees it.",
         extension=True,
     )
+    @changes_store
     def assign(self, state: State) -> State:
-        v, _, s, ((_, _, e, _, x), k), o = state
-        return self._give(self.program.style.nothing, self._assigned(s, _link(e, x.index), v, [k]), k, o)
+        v, _, s, (set_, k), o = state
+        return self.nothing, None, s.with_value(location_of(set_.variable.index, set_.e), v), k, o
 
     @rule(
         "seq",
@@ -254,7 +210,7 @@ class Cesk(Machine):
     )
     def seq(self, state: State) -> State:
         c, e, s, k, o = state
-        return c.first, e, s, ((Seq, c, e, self.frame, c.rest), k), o
+        return c.first, e, s, (Seq(c.rest, e), k), o
 
     @rule(
         "then",
@@ -264,8 +220,8 @@ class Cesk(Machine):
         extension=True,
     )
     def then(self, state: State) -> State:
-        _, _, s, ((_, _, e, _, rest), k), o = state
-        return rest, e, s, k, o
+        _, _, s, (seq, k), o = state
+        return seq.rest, seq.e, s, k, o
 
     @rule(
         "callcc",
@@ -276,8 +232,8 @@ class Cesk(Machine):
         makes="C",
     )
     def callcc(self, state: State) -> State:
-        f, _, s, ((_, term, e, calls, _), k), o = state
-        return Continuation(k), None, s, ((Fun, term, e, calls, f), k), o
+        f, _, s, (_, k), o = state
+        return Continuation(k), None, s, (Fun(f), k), o
 
     @rule(
         "throw",
@@ -287,9 +243,8 @@ class Cesk(Machine):
         extension=True,
     )
     def throw(self, state: State) -> State:
-        v, _, s, ((_, _, _, _, continuation), _), o = state
-        self.jumps += 1
-        return self._give(v, s, continuation.k, o)
+        v, _, s, (fun, _), o = state
+        return v, None, s, self.jump_to(fun.function.k), o
 
     @rule(
         "ref",
@@ -301,9 +256,7 @@ class Cesk(Machine):
     )
     def ref(self, state: State) -> State:
         v, _, s, (_, k), o = state
-        binder = k[0][4].term if k and k[0][0] is Fun and type(k[0][4]) is Closure else None
-        name = "!" + binder.params[0] if binder and binder.role == "let" else ""  # for `watch`
-        return self._give(Reference(self.new_location(name, v, None)), s, k, o)
+        return Reference(self.new_location(name_for_watch(k), v, None)), None, s, k, o
 
     @rule(
         "deref",
@@ -312,11 +265,10 @@ class Cesk(Machine):
         "S has {after.C} at {C}.",
         extension=True,
     )
+    @may_fail
     def deref(self, state: State) -> State:
         r, _, s, (_, k), o = state
-        if type(r) is not Reference:
-            return self._stop(Stuck("! needs a reference, but {0} is not one", r), s, o)
-        return self._give(s.assigned.get(r.location.label, r.location.value), s, k, o)
+        return s.value_at(self.location_in(r, "!")), None, s, k, o
 
     @rule(
         "update",
@@ -325,11 +277,12 @@ class Cesk(Machine):
         "{term} puts {C} in the reference's location. Whatever shares that location sees it.",
         extension=True,
     )
+    @may_fail
+    @changes_store
     def update(self, state: State) -> State:
-        v, _, s, ((_, _, _, _, (r,)), k), o = state
-        if type(r) is not Reference:
-            return self._stop(Stuck(":= needs a reference, but {0} is not one", r), s, o)
-        return self._give(self.program.style.nothing, self._assigned(s, r.location, v, [k]), k, o)
+        v, _, s, (op, k), o = state
+        (r,) = op.values
+        return self.nothing, None, s.with_value(self.location_in(r, ":="), v), k, o
 
     @rule(
         "output",
@@ -339,37 +292,16 @@ class Cesk(Machine):
         extension=True,
     )
     def print(self, state: State) -> State:
-        v, _, s, ((_, term, _, _, held), k), o = state
-        o = o.followed_by(
-            printed_text(self.program.style, term.operator, v, held, MOST_OUTPUT - o.length + 1, s.changed)
-        )
-        if o.length > MOST_OUTPUT:
+        v, _, s, (op, k), o = state
+        room = MOST_OUTPUT - o.length
+        text = printed_text(self.program.style, op.term.operator, v, op.values, room + 1, s.changed)
+        if len(text) > room:
             raise LimitReached(f"the output has grown past the limit of {MOST_OUTPUT:,} characters")
-        return self._give(self.program.style.nothing, s, k, o)
+        return self.nothing, None, s, k, o.followed_by(text)
 
-    @rule("const", "a constant", "k, E, S, K → k, S, K", Cek.const.says, extension=True, makes="C")
-    def const(self, state: State) -> State:
-        c, _, s, k, o = state
-        return self._give(c.value, s, k, o)
-
-    @rule(
-        "prim", Cek.prim.summary, "op(a,b), E, S, K → a, E, S, op([op],E):K", Cek.prim.says, extension=True, makes="K"
-    )
-    def prim(self, state: State) -> State:
-        c, e, s, k, o = state
-        return c.operands[0], e, s, ((Op, c, e, self.frame, ()), k), o
-
-    @rule(
-        "operand",
-        Cek.operand.summary,
-        "v, S, op([op],E):K → b, E, S, op([op,v],E):K",
-        Cek.operand.says,
-        extension=True,
-        makes="K",
-    )
-    def operand(self, state: State) -> State:
-        v, _, s, ((_, term, e, calls, _), k), o = state
-        return term.operands[1], e, s, ((Op, term, e, calls, (v,)), k), o
+    const = _as_on_cek(Cek.const, "k, E, S, K → k, S, K")
+    prim = _as_on_cek(Cek.prim, "op(a,b), E, S, K → a, E, S, op([op],E):K")
+    operand = _as_on_cek(Cek.operand, "v, S, op([op],E):K → b, E, S, op([op,v],E):K")
 
     @rule(
         "delta",
@@ -377,57 +309,15 @@ class Cesk(Machine):
         "w, S, op([op,v],E):K → v op w, S, K",
         Cek.delta.says,
         extension=True,
-        makes=lambda state: "" if state[3][0][TERM].operator.takes_apart else "C",
+        makes=_made_by_delta,
     )
+    @may_fail
     def delta(self, state: State) -> State:
-        w, _, s, ((_, term, _, _, held), k), o = state
-        try:
-            if type(w) is int and held and type(held[0]) is int:
-                value = OPERATIONS[term.operator](held[0], w)
-            elif s.changed is not UNCHANGED or (type(w) is not int and term.operator in DEEP):
-                value = operate(term, *self._as_they_are(term.general or term.operator, [*held, w], s))
-            else:
-                value = operate(term, held[0], w) if held else operate(term, w)
-        except Stuck as stuck:
-            return self._fail(stuck, term, s, k, o)
-        if type(value) is Record and term.operator in KEEPING:
-            value.label = self.new_label()
-        return self._give(value, s, k, o)
+        w, _, s, (op, k), o = state
+        return self.result_of(op.term, (*op.values, w), s), None, s, k, o
 
-    def _as_they_are(self, operator: Operator, operands: list[Any], s: Store) -> list[Any]:
-        """With the changes that S has for them. ML also compares references by what they hold."""
-        if operator is Operator.RECORD and s.changed:
-            return [operands[0], s.with_its_spine(operands[1])]
-        if operator in DEEP and operator is not Operator.FAIL:
-            return snapshots(operands, s.now) if s.changed or self._has_references else operands
-        return [s.now(operands[0]), *operands[1:]] if operator in _LOOKING_INSIDE else operands
-
-    @cached_property
-    def _has_references(self) -> bool:
-        return any(type(term) is Primitive and term.operator is Operator.REF for term in subterms(self.program.term))
-
-    @rule(
-        "if",
-        "evaluate a test",
-        "if(p,t,f), E, S, K → p, E, S, test(if(p,t,f),E):K",
-        Cek.test.says,
-        extension=True,
-        makes="K",
-    )
-    def test(self, state: State) -> State:
-        c, e, s, k, o = state
-        return c.test, e, s, ((Test, c, e, self.frame, c), k), o
-
-    @rule(
-        "branch",
-        "choose a branch",
-        "x, S, test(if(p,t,f),E):K → (f if x is F, else t), E, S, K",
-        Cek.branch.says,
-        extension=True,
-    )
-    def branch(self, state: State) -> State:
-        x, _, s, ((_, term, e, _, _), k), o = state
-        return term.otherwise if self.takes_else(x) else term.then, e, s, k, o
+    test = _as_on_cek(Cek.test, "if(p,t,f), E, S, K → p, E, S, test(if(p,t,f),E):K")
+    branch = _as_on_cek(Cek.branch, "x, S, test(if(p,t,f),E):K → (f if x is F, else t), E, S, K")
 
     @rule(
         "rec",
@@ -442,7 +332,8 @@ class Cesk(Machine):
             e = self.new_location(name, UNDEFINED, e)
         if type(c) is Declare or not c.values:
             return c.body, e, s, k, o
-        return c.values[0], e, s, ((Rec, c, e, self.frame, 0), k), o
+        first, *_ = c.values
+        return first, e, s, (Rec(0, e), k), o
 
     @rule(
         "define",
@@ -451,12 +342,14 @@ class Cesk(Machine):
         "Put {C} in its name's location, and go on with {after.C}.",
         extension=True,
     )
+    @changes_store
     def define(self, state: State) -> State:
-        v, _, s, ((_, term, e, calls, place), k), o = state
-        s = self._assigned(s, _link(e, len(term.params) - 1 - place), v, [e, k])
-        if place + 1 == len(term.params):
-            return term.body, e, s, k, o
-        return term.values[place + 1], e, s, ((Rec, term, e, calls, place + 1), k), o
+        v, _, s, (rec, k), o = state
+        done, to_come = rec.place + 1, len(rec.term.values) - rec.place - 1
+        s = s.with_value(location_of(to_come, rec.e), v)
+        if not to_come:
+            return rec.term.body, rec.e, s, k, o
+        return rec.term.values[done], rec.e, s, (Rec(done, rec.e), k), o
 
     @rule(
         "item",
@@ -465,10 +358,10 @@ class Cesk(Machine):
         "Evaluate {after.C}. The rest of the file waits.",
         extension=True,
     )
+    @changes_store
     def item(self, state: State) -> State:
         c, e, s, k, o = state
-        self.set_store(s := s._replace(later=(c, e, k)))
-        return c.first, e, s, None, o
+        return c.first, e, s._replace(later=Later(c, e, k)), None, o
 
     @rule(
         "next",
@@ -477,11 +370,11 @@ class Cesk(Machine):
         "That item is done. Go on with {after.C}.",
         extension=True,
     )
+    @changes_store
     def next_item(self, state: State) -> State:
         _, _, s, _, o = state
         item, e, k = s.later
-        self.set_store(s := s._replace(later=None))
-        return item.rest, e, s, k, Printed() if item.is_past else o
+        return item.rest, e, s._replace(later=None), k, Printed() if item.is_past else o
 
     @rule(
         "delay",
@@ -493,7 +386,7 @@ class Cesk(Machine):
     )
     def delay(self, state: State) -> State:
         c, e, s, k, o = state
-        return self._give(Delayed(self.new_location("", Closure(c, e), None)), s, k, o)
+        return Delayed(self.new_location("", Closure(c, e), None)), None, s, k, o
 
     @rule(
         "force",
@@ -505,7 +398,7 @@ class Cesk(Machine):
     )
     def force(self, state: State) -> State:
         c, e, s, k, o = state
-        return c.body, e, s, ((Forcing, c, e, self.frame, c.body), k), o
+        return c.body, e, s, (Forcing(c.body), k), o
 
     @rule(
         "demand",
@@ -515,11 +408,11 @@ class Cesk(Machine):
         extension=True,
     )
     def demand(self, state: State) -> State:
-        p, _, s, ((_, term, e, calls, _), k), o = state
-        held = self._value_at(p.location) if type(p) is Delayed else p
-        if not _is_delayed(held):
-            return self._give(held, s, k, o)
-        return held.term.body, held.env, s, ((Keep, term, e, calls, p), k), o
+        p, _, s, (_, k), o = state
+        held = s.value_at(p.location) if type(p) is Delayed else p
+        if _is_delayed(held):
+            return held.term.body, held.env, s, (Keep(p), k), o
+        return held, None, s, k, o
 
     @rule(
         "keep",
@@ -528,20 +421,20 @@ class Cesk(Machine):
         "Keep {C} in the promise's location, so that it is never computed again.",
         extension=True,
     )
+    @changes_store
     def keep(self, state: State) -> State:
-        v, _, s, ((_, _, _, _, p), k), o = state
-        if _is_delayed(held := self._value_at(p.location)):  # or it has forced itself, and that value stands
-            s, held = self._assigned(s, p.location, v, [p, k]), v
-        return self._give(held, s, k, o)
+        v, _, s, (keep, k), o = state
+        if not _is_delayed(held := s.value_at(keep.promise.location)):  # it has forced itself, and that value stands
+            return held, None, s, k, o
+        return v, None, s.with_value(keep.promise.location, v), k, o
 
     @rule(
         "exit", "end the run", "v, S, op([exit],E):K → exit, S, []", "Drop K, and the rest of the file.", extension=True
     )
+    @changes_store
     def exit(self, state: State) -> State:
         _, _, s, _, o = state
-        self.jumps += 1
-        self.set_store(s := s._replace(later=None))
-        return self._give(EXITED, s, None, o)
+        return EXITED, None, s._replace(later=None), self.jump_to(None), o
 
     @rule(
         "change",
@@ -550,14 +443,12 @@ class Cesk(Machine):
         "{term} changes that place in S. Whatever holds the same data sees it.",
         extension=True,
     )
+    @may_fail
+    @changes_store
     def change(self, state: State) -> State:
-        change, _, s, ((_, term, _, _, (data,)), k), o = state
-        try:
-            s = s.with_change(data, changed_copy(s.now(data), change), [data, k, self.frame])
-        except Stuck as stuck:
-            return self._fail(stuck, term, s, k, o)
-        self.set_store(s)
-        return self._give(self.program.style.nothing, s, k, o)
+        place_and_value, _, s, (op, k), o = state
+        (data,) = op.values
+        return self.nothing, None, s.with_change(data, place_and_value), k, o
 
     @rule(
         "try",
@@ -569,7 +460,7 @@ class Cesk(Machine):
     )
     def install(self, state: State) -> State:
         c, e, s, k, o = state
-        return c.body, e, s, ((Handle, c, e, self.frame, c.handler), k), o
+        return c.body, e, s, (Handle(c.handler, e), k), o
 
     @rule(
         "untry",
@@ -580,7 +471,7 @@ class Cesk(Machine):
     )
     def untry(self, state: State) -> State:
         v, _, s, (_, k), o = state
-        return self._give(v, s, k, o)
+        return v, None, s, k, o
 
     @rule(
         "raise",
@@ -589,13 +480,13 @@ class Cesk(Machine):
         "Drop K down to the nearest handler, and give {C} to that. S stays as it is.",
         extension=True,
     )
+    @may_fail
     def catch(self, state: State) -> State:
-        v, _, s, k, o = state
-        if (found := at_handler(k, v)) is None:
-            return self._stop(uncaught(v), s, o)
-        (_, term, e, self.frame, handler), rest = found
-        self.jumps += 1
-        return handler.body, self.enter(handler, v, e, term, e), s, rest, o
+        v, _, s, (_, k), o = state
+        if (k := at_handler(k, v)) is None:
+            raise uncaught(v)
+        handle, (_, k) = top_of(k), self.jump_to(k)
+        return handle.handler.body, self.bind(handle.handler, v, handle.e), s, k, o
 
     @rule(
         "clock",
@@ -607,43 +498,77 @@ class Cesk(Machine):
     )
     def clock_time(self, state: State) -> State:
         _, _, s, (_, k), o = state
-        return self._give(self.calls, s, k, o)
+        return self.calls, None, s, k, o
+
+    @cached_property
+    def nothing(self) -> Any:
+        """The value of what is done only for its effect."""
+        return self.program.style.nothing
+
+    def value_of(self, x: Var, e: Env, s: Store) -> Any:
+        if (value := s.value_at(location_of(x.index, e))) is UNDEFINED:
+            raise Stuck("{0} is used before its definition has given it a value", x.name)
+        return value
+
+    def location_in(self, reference: Any, sign: str) -> Env:
+        if type(reference) is not Reference:
+            raise Stuck(sign + " needs a reference, but {0} is not one", reference)
+        return reference.location
+
+    def result_of(self, term: Primitive, operands: Sequence[Any], s: Store) -> Any:
+        value = s.operate(term, self.has_references, *operands)
+        if type(value) is Record and term.operator in KEEPING:
+            value.label = self.new_label()
+        return value
+
+    @cached_property
+    def has_references(self) -> bool:
+        return any(type(term) is Primitive and term.operator is Operator.REF for term in subterms(self.program.term))
 
     def ending_an_item(self) -> Rule:
         return self.next_item
 
     def item_in_work(self, state: State) -> Span | None:
-        return state[2].later[0].span if state[2].later else None
+        _, _, s, _, _ = state
+        return s.later.item.span if s.later else None
 
     def after_the_item(self, state: State) -> State:
-        s = self.store = state[2]
-        return self.next_item(self, self._give(self.program.style.nothing, s, None, Printed()))
+        _, _, s, _, _ = state
+        self.frame = self.calls_at(None)
+        return self.next_item(self, (self.nothing, None, s, None, Printed()))
 
     def result(self, state: State) -> Any:
-        return state[0]
-
-    def _value_at(self, link: Env) -> Any:
-        return self.store.assigned.get(link.label, link.value)
+        value, *_ = state
+        return value
 
     def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
-        yield env.names[0], self._value_at(env)
+        yield env.names[0], self.store.value_at(env)
 
     def bound_in(self, env: Env, name: str) -> Any:
-        return self._value_at(env)
+        return self.store.value_at(env)
 
     def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
-        yield env.names[0], Stored(name_of(env), self._value_at(env))
+        yield env.names[0], Stored(name_of(env), self.store.value_at(env))
+
+    def children(self, value: Any) -> Sequence[Any]:
+        return self.store.children(value) or super().children(value)
+
+    def pointed_to(self, value: Any) -> tuple[str, Any] | None:
+        is_a_pointer = type(value) in (Reference, Delayed)
+        return (name_of(value.location), self.store.value_at(value.location)) if is_a_pointer else None
 
     def assigning(self) -> list[Rule]:
         return [self.assign, self.update, self.change]
 
     def assignment(self, state: State) -> Assignment | None:
-        v, _, _, ((kind, term, e, _, held), _), _ = state
-        if kind is Set:
-            return Assignment(_link(e, held.index), v)
-        if term.operator is Operator.CHANGE:
-            return Assignment(held[0], v[1], v[0])
-        return Assignment(held[0].location, v) if type(held[0]) is Reference else None
+        v, _, _, k, _ = state
+        if type(top := top_of(k)) is Set:
+            return Assignment(location_of(top.variable.index, top.e), v)
+        (target,) = top.values
+        if top.term.operator is Operator.CHANGE:
+            place, value = v
+            return Assignment(target, value, place)
+        return Assignment(target.location, v) if type(target) is Reference else None
 
     def describe(self, value: Any, text: Any) -> str | None:
         word = {Reference: "ref", Delayed: "promise"}.get(type(value))
@@ -651,12 +576,12 @@ class Cesk(Machine):
 
     def environment(self, state: State) -> Env | None:
         c, e, s, k, _ = state
-        env: Env | None = e if isinstance(c, Term) else k[0][ENV] if k else s.later and s.later[1]
+        env: Env | None = e if isinstance(c, Term) else environment_at(k) if k else s.later and s.later.e
         return env
 
     def focus(self, state: State) -> Any:
-        c, _, s, k, _ = state
-        return c.span if isinstance(c, Term) else k[0][TERM].span if k else s.later and s.later[0].span
+        c, _, _, k, _ = state
+        return c.span if isinstance(c, Term) else term_at(k).span if k else self.item_in_work(state)
 
 
 _EVALUATES = {Var: Cesk.var, Lambda: Cesk.lam, Apply: Cesk.app, Const: Cesk.const, Primitive: Cesk.prim, If: Cesk.test}
@@ -664,14 +589,7 @@ _EVALUATES |= {Assign: Cesk.set, Then: Cesk.seq, LetRec: Cesk.rec, Declare: Cesk
 _EVALUATES |= {Delay: Cesk.delay, Force: Cesk.force, Try: Cesk.install}
 _RESUMES = {Arg: Cesk.arg, Test: Cesk.branch, Set: Cesk.assign, Seq: Cesk.then, Rec: Cesk.define}
 _RESUMES |= {Forcing: Cesk.demand, Keep: Cesk.keep, Handle: Cesk.untry}
-_EFFECTS = {
-    Operator.CALLCC: Cesk.callcc,
-    Operator.EXIT: Cesk.exit,
-    Operator.REF: Cesk.ref,
-    Operator.DEREF: Cesk.deref,
-    Operator.UPDATE: Cesk.update,
-    Operator.CHANGE: Cesk.change,
-    Operator.RAISE: Cesk.catch,
-    Operator.CLOCK: Cesk.clock_time,
-}
+_EFFECTS = {Operator.CALLCC: Cesk.callcc, Operator.RAISE: Cesk.catch, Operator.EXIT: Cesk.exit}
+_EFFECTS |= {Operator.REF: Cesk.ref, Operator.DEREF: Cesk.deref, Operator.UPDATE: Cesk.update}
+_EFFECTS |= {Operator.CHANGE: Cesk.change, Operator.CLOCK: Cesk.clock_time}
 _EFFECTS |= dict.fromkeys(OUTPUT, Cesk.print)

@@ -6,49 +6,78 @@ and the others are dropped from the map now and then. That changes nothing that 
 A pair or a record that is changed in place is kept in the same way, so an earlier state still sees it as it was.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import wraps
 from itertools import chain, islice, repeat
 from typing import Any, NamedTuple
 
 from rpds import HashTrieMap
 
 from compiler.data import Symbol, make_list
+from compiler.operators import DEEP, Operator
 from compiler.records import Record, identity
-from machines.builtin.cek import Fun
+from compiler.terms import Primitive, Term, TopLevel
+from machines.builtin.cek_frames import Frame, named
+from machines.children import children
 from machines.heap import Heap
+from machines.operations.structures import changed_copy, snapshots
+from machines.primitives import operate
 from machines.protocol import State
 from machines.registers import Entry, Environment, Register, is_hidden
-from machines.values import Closure, Delayed, Env, Reference
+from machines.rules import Transition
+from machines.values import Env, Reference
 
 _FEWEST_SWEPT, _MOST_SORTED = 1000, 200  # locations
 UNCHANGED: Any = HashTrieMap()
-TERM, ENV, CALLS = 1, 2, 3  # places in a frame on K
+LOOKING_INSIDE = {Operator.CAR, Operator.CDR, Operator.GET, Operator.WITH, Operator.ITEMS}
+_new = tuple.__new__
+
+
+class Later(NamedTuple):
+    """The rest of the file waits here while an item is evaluated, since no continuation may hold it."""
+
+    item: TopLevel
+    e: Env | None
+    k: Any
 
 
 class Store(NamedTuple):
     assigned: Any = HashTrieMap()  # by label
     room: int = _FEWEST_SWEPT  # for so many, before the unreachable ones are dropped
-    later: Any = None  # the file's next items with their environment. They are here since no continuation holds them.
+    later: Any = None  # a `Later`
     changed: Any = UNCHANGED  # by `identity`: a pair or a record that has been changed, and a copy as it is now
 
-    def with_value(self, link: Env, value: Any, roots: list[Any]) -> "Store":
-        store = Store(self.assigned.insert(link.label, value), self.room, self.later, self.changed)
-        return store._swept(roots) if len(store.assigned) > self.room else store
+    def value_at(self, location: Env) -> Any:
+        return self.assigned.get(location.label, location.value)
 
-    def with_change(self, data: Any, copy: Any, roots: list[Any]) -> "Store":
-        store = Store(self.assigned, self.room, self.later, self.changed.insert(identity(data), (data, copy)))
-        return store._swept(roots) if len(store.changed) > self.room else store
+    def with_value(self, location: Env, value: Any) -> "Store":
+        assigned, room, later, changed = self
+        return _new(Store, (assigned.insert(location.label, value), room, later, changed))
+
+    def with_change(self, data: Any, place_and_value: Any) -> "Store":
+        assigned, room, later, changed = self
+        copy = changed_copy(self.now(data), place_and_value)
+        return _new(Store, (assigned, room, later, changed.insert(identity(data), (data, copy))))
 
     def now(self, value: Any) -> Any:
-        """What a reference holds, and data as it is now."""
+        """Gives what a reference holds, and data as it is now."""
         if type(value) is Reference:
-            return self.assigned.get(value.location.label, value.location.value)
+            return self.value_at(value.location)
         change = self.changed.get(identity(value))
         return change[1] if change else value
 
-    def with_its_spine(self, items: Any) -> Any:
-        """A list as it is now, with the very same items."""
+    def operate(self, term: Primitive, has_references: bool, *operands: Any) -> Any:
+        """Applies a primitive to its operands as they are now. ML also compares references by what they hold."""
+        operator, (first, *others) = term.general or term.operator, operands
+        if operator in DEEP and operator is not Operator.FAIL and (self.changed or has_references):
+            return operate(term, *snapshots([*operands], self.now))
+        if self.changed and operator is Operator.RECORD:
+            return operate(term, first, self._with_its_spine(*others))
+        return operate(term, self.now(first) if self.changed and operator in LOOKING_INSIDE else first, *others)
+
+    def _with_its_spine(self, items: Any) -> Any:
+        """Gives a list as it is now, with the very same items."""
         found, passed = [], set()
         while type(items) is tuple and id(items) not in passed:
             passed.add(id(items))
@@ -56,7 +85,20 @@ class Store(NamedTuple):
             found.append(item)
         return make_list(found)
 
-    def _swept(self, roots: list[Any]) -> "Store":
+    def children(self, value: Any) -> Sequence[Any]:
+        """Lists what a value holds, with this store's changes. A term holds no location, so it is left out."""
+        if type(value) is Env:
+            return self.value_at(value), value.outer
+        if type(value) is tuple and len(value) == 5:
+            value = named(value)
+        if isinstance(value, Frame):
+            return value.children()
+        return () if isinstance(value, Term) else children(value if type(value) is Reference else self.now(value))
+
+    def is_full(self) -> bool:
+        return len(self.assigned) > self.room or len(self.changed) > self.room
+
+    def swept(self, roots: list[Any]) -> "Store":
         reached = list(_reached(roots, self))
         labels = (each.label for each in reached if type(each) is Env)
         assigned = HashTrieMap({label: self.assigned[label] for label in labels if label in self.assigned})
@@ -64,6 +106,25 @@ class Store(NamedTuple):
         changed = HashTrieMap({key: self.changed[key] for key in ids if key in self.changed})
         room = max(len(assigned), len(changed)) + max(_FEWEST_SWEPT, len(reached) // 4)
         return Store(assigned, room, self.later, changed or UNCHANGED)
+
+
+def changes_store(fire: Transition) -> Transition:
+    """Declares that a rule may give another S. The debugger is shown that one, after a sweep if it is full."""
+
+    @wraps(fire)
+    def shown(self: Any, state: State) -> State:
+        c, e, s, k, o = fire(self, state)
+        if s is not state[2]:
+            self.set_store(s := s.swept([c, e, k, self.frame]) if s.is_full() else s)
+        return c, e, s, k, o
+
+    return shown
+
+
+def location_of(index: int, env: Any) -> Any:
+    for _ in range(index):
+        env = env.outer
+    return env
 
 
 @dataclass(slots=True, eq=False)
@@ -87,7 +148,7 @@ def name_of(link: Env) -> str:
 
 
 def _reached(roots: list[Any], store: Store) -> Iterator[Any]:
-    """The locations that the roots can reach, the first root's first, and the other things on the way."""
+    """Yields the locations that the roots can reach, the first root's first, and all other values on the way."""
     pending, seen, is_unchanged = [store.later, *reversed(roots)], set(), not store.changed
     while pending:
         value = pending.pop()
@@ -100,25 +161,13 @@ def _reached(roots: list[Any], store: Store) -> Iterator[Any]:
             and id(value) % 31
         ):
             value = value[1]
-        if type(value) not in _HOLDERS or id(value) in seen:
+        if id(value) in seen or not (parts := store.children(value)):
             continue
         seen.add(id(value))
         yield value
-        if type(value) is Env:
-            pending += value.outer, store.assigned.get(value.label, value.value)
-        elif type(value) is Record:
-            yield from repeat(None, len(value.items))  # which counts the work
-            pending += store.now(value).values()
-        elif type(value) is tuple:
-            is_frame = len(value) == 5
-            pending += (value[4], None if value[0] is Fun else value[ENV]) if is_frame else store.now(value)[::-1]
-        else:
-            pending.append(
-                value.env if type(value) is Closure else value.k if type(value) is Continuation else value.location
-            )
-
-
-_HOLDERS = {Env, tuple, Record, Closure, Reference, Delayed, Continuation}
+        if type(value) is Record:
+            yield from repeat(None, len(parts))  # which counts the work
+        pending += reversed(parts)
 
 
 class Locations(Environment):
@@ -140,4 +189,4 @@ class Reachable(Register):
             each for each in _reached([c, e, k], content) if type(each) is Env and not is_hidden(heap, each.names[0])
         )
         for link in chain(sorted(islice(found, _MOST_SORTED), key=lambda link: -link.label), found):
-            yield Entry(content.assigned.get(link.label, link.value), link, name_of(link), link.names[0])
+            yield Entry(content.value_at(link), link, name_of(link), link.names[0])

@@ -3,40 +3,25 @@
 C is one term, or a datum, and E its environment. S holds the operands that wait for a λ, each suspended with its own
 environment; they are evaluated again at each use. Three rules are the whole machine.
 
-A primitive or a test needs a value, so the extension rules leave a mark on S that waits for one.
-A call never returns, so it takes the place of the last one since the nearest mark: `depth` is where that stands.
-This file uses only the public API, as a machine of your own would.
+A primitive or a test needs a value, so the extension rules leave `mark(t,E,[v…])` on S: the term t waits there, with
+its environment and the values that it has so far.
 """
 
 from typing import Any, NamedTuple
 
-from machines import (
-    Apply,
-    Closure,
-    Const,
-    Environment,
-    Feature,
-    If,
-    Lambda,
-    LetRec,
-    Machine,
-    Primitive,
-    Rule,
-    Single,
-    Stack,
-    State,
-    Term,
-    Var,
-    irreducible,
-    operate,
-    rule,
-)
+from compiler.program import Feature
+from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var
+from machines.frames import DEPTH
+from machines.primitives import operate
+from machines.protocol import Machine, Rule, State, rule
+from machines.registers import Environment, Single, Stack
+from machines.values import Closure, Env, irreducible
 
 _NO_VALUES = {Var, Apply, Primitive, If, LetRec}
 
 
 class Mark(NamedTuple):
-    """A primitive or a conditional that waits for a value, with the values that it has. On S it is a plain tuple."""
+    """On S a mark is a plain tuple, which has the debugger's record of the calls behind these."""
 
     term: Any
     e: Any
@@ -58,6 +43,11 @@ def _with_value(value: Any, s: Any) -> State:
 
 def _applied(head: Any, operand: Closure) -> Term:
     return irreducible(Apply(operand.term.span, operand.term, (operand.term,)), (head, operand))
+
+
+def _made_by_delta(state: State) -> str:
+    _, _, ((term, *_), _) = state
+    return "" if term.operator.takes_apart else "C"
 
 
 class Krivine(Machine):
@@ -118,7 +108,8 @@ class Krivine(Machine):
     )
     def push(self, state: State) -> State:
         c, e, s = state
-        return c.function, e, (Closure(c.arguments[0], e), s)
+        (a,) = c.arguments
+        return c.function, e, (Closure(a, e), s)
 
     @rule(
         "Grab",
@@ -128,9 +119,7 @@ class Krivine(Machine):
     )
     def grab(self, state: State) -> State:
         c, e, (u, s) = state
-        if c.role != "function":
-            return c.body, self.bind(c, u, e), s
-        return c.body, self.enter(c, u, e, u.term, u.env, self.frame[0] >= (self.depth or 1)), s
+        return c.body, self._enter_body(c, u, e), s
 
     @rule(
         "Access",
@@ -153,9 +142,8 @@ class Krivine(Machine):
     )
     def mark(self, state: State) -> State:
         c, e, s = state
-        s = (c, e, [], (self.frame, self.depth)), s
-        self.depth = self.frame[0] + 1
-        return c.test if type(c) is If else c.operands[0], e, s
+        a = c.test if type(c) is If else c.operands[0]
+        return a, e, (self._new_mark(c, e), s)
 
     @rule(
         "Operand",
@@ -166,9 +154,10 @@ class Krivine(Machine):
         makes="S",
     )
     def operand(self, state: State) -> State:
-        c, e, ((term, outer, _, calls), s) = state
-        self.frame = calls[0]
-        return term.operands[1], outer, ((term, outer, [_value(c, e)], calls), s)
+        c, e, (mark, s) = state
+        term, outer, _, _ = mark = self._mark_with(mark, _value(c, e))
+        _, b = term.operands
+        return b, outer, (mark, s)
 
     @rule(
         "Delta",
@@ -176,12 +165,13 @@ class Krivine(Machine):
         "w, _, mark(op(a,b),E,[v]):S → v op w, [], S",
         "The mark has all its operands now: the result is {after.C}.",
         extension=True,
-        makes=lambda state: "" if state[2][0][0].operator.takes_apart else "C",
+        makes=_made_by_delta,
     )
     def delta(self, state: State) -> State:
-        c, e, ((term, _, values, calls), s) = state
-        result = operate(term, values[0], _value(c, e)) if values else operate(term, _value(c, e))
-        self.frame, self.depth = calls
+        c, e, (mark, s) = state
+        (term, _, values, _), w = mark, _value(c, e)
+        result = operate(term, values[0], w) if values else operate(term, w)
+        self._back_at(mark)
         return _with_value(result, s)
 
     @rule(
@@ -192,8 +182,9 @@ class Krivine(Machine):
         extension=True,
     )
     def branch(self, state: State) -> State:
-        c, e, ((term, outer, _, (self.frame, self.depth)), s) = state
-        x = _value(c, e)
+        c, e, (mark, s) = state
+        (term, outer, _, _), x = mark, _value(c, e)
+        self._back_at(mark)
         if isinstance(x, Term):
             branches = Closure(term.then, outer), Closure(term.otherwise, outer)
             return _with_value(irreducible(term, (x, *branches)), s)
@@ -223,6 +214,24 @@ class Krivine(Machine):
         self.tie(e, [Closure(value, e) for value in c.values])
         return c.body, e, s
 
+    # A call never returns, so it takes the place of the last one since the nearest mark: `depth` is where that stands.
+    def _enter_body(self, function: Lambda, u: Closure, e: Any) -> Env:
+        if function.role != "function":
+            return self.bind(function, u, e)
+        return self.enter(function, u, e, u.term, u.env, self.frame[DEPTH] >= (self.depth or 1))
+
+    def _new_mark(self, term: Term, e: Any) -> tuple[Any, ...]:
+        calls, self.depth = (self.frame, self.depth), self.frame[DEPTH] + 1
+        return term, e, [], calls
+
+    def _mark_with(self, mark: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
+        term, e, _, calls = mark
+        self.frame, _ = calls
+        return term, e, [value], calls
+
+    def _back_at(self, mark: tuple[Any, ...]) -> None:
+        _, _, _, (self.frame, self.depth) = mark
+
     def result(self, state: State) -> Any:
         c, e, s = state
         value = _value(c, e)
@@ -230,7 +239,6 @@ class Krivine(Machine):
             value, s = _applied(value, s[0]), s[1]
         return value
 
-    # These two repeat a test, since the fused loop pastes the first, and a call there would be made at every step.
     def environment(self, state: State) -> Any:
         c, e, s = state
         return s[0][1] if type(c) not in _NO_VALUES and s and type(s[0]) is tuple else e  # a value meets its mark

@@ -4,17 +4,18 @@ S holds values and E maps names to values. C holds terms and the marker `ap`. D 
 to return to. An operator such as + is a constant, applied to one operand at a time.
 """
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from compiler.limits import deep_recursion, tick
 from compiler.operators import Operator
 from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var
 from compiler.text.source import Span
-from machines.primitives import OPERATIONS, not_a_function
+from machines.primitives import OPERATIONS
 from machines.protocol import Machine, Rule, State, body_span, choice_sentence, rule
 from machines.registers import Environment, Stack
-from machines.values import Closure
+from machines.values import Closure, not_a_function
 
 
 class Dump(NamedTuple):
@@ -44,8 +45,14 @@ class Tie(NamedTuple):
     term: LetRec
 
 
-def _operator_of(function: Partial | Operator) -> Operator:
-    return function.operator if isinstance(function, Partial) else function
+def _is_at_a_variable(state: State) -> bool:
+    _, _, (x, _), _ = state
+    return type(x) is Var
+
+
+def _made_by_ap_basic(state: State) -> str:
+    (f, _), _, _, _ = state
+    return "" if (f.operator if type(f) is Partial else f).takes_apart else "S"
 
 
 def _operators_as_functions(term: Term) -> Term:
@@ -98,6 +105,10 @@ class Landin(Machine):
         with deep_recursion():
             return _operators_as_functions(self.program.nameless)
 
+    @cached_property
+    def _ap(self) -> Callable[[Apply], Ap]:
+        return cache(Ap)  # making the marker anew would be most of its step's cost
+
     def prepare_program(self) -> object:
         return self.term
 
@@ -131,10 +142,10 @@ class Landin(Machine):
         "S, E, x:C, D → E(x):S, E, C, D",
         lambda _, state: (
             "Look up {C[0]} in E and push its value, {after.S[0]}."
-            if type(state[2][0]) is Var
+            if _is_at_a_variable(state)
             else "{after.S[0]} is a constant or an operator, so it is its own value: push it."
         ),
-        makes=lambda state: "" if type(state[2][0]) is Var else "S",
+        makes=lambda state: "" if _is_at_a_variable(state) else "S",
     )
     def identifier(self, state: State) -> State:
         s, e, (x, c), d = state
@@ -159,7 +170,8 @@ class Landin(Machine):
     )
     def combination(self, state: State) -> State:
         s, e, (term, c), d = state
-        return s, e, (term.arguments[0], (term.function, (Ap(term), c))), d
+        (a,) = term.arguments
+        return s, e, (a, (term.function, (self._ap(term), c))), d
 
     @rule(
         "ap-closure",
@@ -170,7 +182,7 @@ class Landin(Machine):
     )
     def ap_closure(self, state: State) -> State:
         (f, (v, s)), e, (ap, c), d = state
-        d = (s, e, c, self.frame), d
+        d = self.dump_entry(s, e, c), d
         return None, self.enter(f.term, v, f.env, ap.term, e), (f.term.body, None), d
 
     @rule(
@@ -178,7 +190,7 @@ class Landin(Machine):
         "apply a built-in function",
         "f:v:S, E, ap:C, D → f(v):S, E, C, D",
         "Apply the built-in {S[0]} to {S[1]}, which gives {after.S[0]}.",
-        makes=lambda state: "" if _operator_of(state[0][0]).takes_apart else "S",
+        makes=_made_by_ap_basic,
     )
     def ap_basic(self, state: State) -> State:
         (f, (v, s)), e, (ap, c), d = state
@@ -195,7 +207,8 @@ class Landin(Machine):
         "C is empty, so {S[0]} is the body's value. Take the caller's state back from D, and push the value there.",
     )
     def return_(self, state: State) -> State:
-        (v, _), _, _, ((s, e, c, self.frame), d) = state
+        (v, _), _, _, (caller, d) = state
+        s, e, c = self.return_to(caller)
         return (v, s), e, c, d
 
     @rule(
@@ -213,7 +226,7 @@ class Landin(Machine):
         "choose",
         "choose a branch",
         "x:S, E, choose(t,f):C, D → S, E, (f if x is F, else t):C, D",
-        lambda _, state: choice_sentence(state[0][0], "{S[0]}") + ", {after.C[0]}.",
+        lambda machine, state: choice_sentence(machine.result(state), "{S[0]}") + ", {after.C[0]}.",
         extension=True,
     )
     def choose(self, state: State) -> State:
@@ -233,7 +246,7 @@ class Landin(Machine):
         inner: Any = Tie(term), None
         for value in term.values:
             inner = value, inner
-        return None, self.bind_recursive(term.params, e), inner, ((s, e, c, self.frame), d)
+        return None, self.bind_recursive(term.params, e), inner, (self.dump_entry(s, e, c), d)
 
     @rule(
         "tie",
@@ -247,7 +260,8 @@ class Landin(Machine):
         return self.tie_from(s, e, len(term.values)), e, (term.body, c), d
 
     def result(self, state: State) -> Any:
-        return state[0][0]
+        (value, _), _, _, _ = state
+        return value
 
     def focus(self, state: State) -> Span | None:
-        return super().focus(state) or body_span(state[1])
+        return super().focus(state) or body_span(self.environment(state))

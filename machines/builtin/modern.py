@@ -12,18 +12,32 @@ from compiler.operators import Operator
 from compiler.program import Feature
 from compiler.targets.modern import translate
 from compiler.terms import Term
-from machines.primitives import OPERATIONS, not_a_function
 from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
 from machines.registers import Code, Environment, Stack
 from machines.values import Closure
 
-_ADD = Operator.ADD
-
 
 class Return(NamedTuple):
+    """The rest of a caller, which is written as a closure."""
+
     c: Any
     e: Any
     frame: Any  # the debugger's
+
+
+def _access_sentence(_: object, state: State) -> str:
+    c, _, _ = state
+    return f"Push {{term}}: value {c.operand} of E, counted from 1, is {{after.S[0]}}."
+
+
+def _sel_sentence(_: object, state: State) -> str:
+    _, _, (x, _) = state
+    return choice_sentence(x, "{S[0]}") + "."
+
+
+def _made_by_prim(state: State) -> str:
+    c, _, _ = state
+    return "" if c.operand.takes_apart else "S"
 
 
 class Modern(CompiledMachine):
@@ -75,7 +89,7 @@ class Modern(CompiledMachine):
         "Access",
         "push a variable",
         "Access(n):C, E, S → C, E, E(n):S",
-        lambda _, state: f"Push {{term}}: value {state[0].operand} of E, counted from 1, is {{after.S[0]}}.",
+        _access_sentence,
     )
     def access(self, state: State) -> State:
         c, e, s = state
@@ -90,7 +104,8 @@ class Modern(CompiledMachine):
     )
     def clo(self, state: State) -> State:
         c, e, s = state
-        return c.next, e, (Closure(c.about, e, c.blocks[0]), s)
+        (body,) = c.blocks
+        return c.next, e, (Closure(c.about, e, body), s)
 
     @rule(
         "App",
@@ -101,10 +116,8 @@ class Modern(CompiledMachine):
     )
     def app(self, state: State) -> State:
         c, e, (f, (v, s)) = state
-        if type(f) is not Closure:
-            raise not_a_function(f)
-        s = Return(c.next, e, self.frame), s
-        return f.code, self.enter(f.term, v, f.env, c, e), s
+        f, caller = self.as_function(f), Return._make(self.dump_entry(c.next, e))
+        return f.code, self.enter(f.term, v, f.env, c, e), (caller, s)
 
     @rule(
         "Ret",
@@ -114,8 +127,8 @@ class Modern(CompiledMachine):
     )
     def ret(self, state: State) -> State:
         _, _, (v, (caller, s)) = state
-        self.frame = caller.frame
-        return caller.c, caller.e, (v, s)
+        c, e = self.return_to(caller)
+        return c, e, (v, s)
 
     @rule(
         "Add",
@@ -126,7 +139,7 @@ class Modern(CompiledMachine):
     )
     def add(self, state: State) -> State:
         c, e, (n, (m, s)) = state
-        return c.next, e, (OPERATIONS[_ADD](n, m), s)
+        return c.next, e, (self.apply_operator(Operator.ADD, n, m), s)
 
     @rule(
         "Prim",
@@ -134,25 +147,26 @@ class Modern(CompiledMachine):
         "Prim(op):C, E, a:b:S → C, E, (a op b):S",
         "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
         extension=True,
-        makes=lambda state: "" if state[0].operand.takes_apart else "S",
+        makes=_made_by_prim,
     )
     def prim(self, state: State) -> State:
         c, e, (a, s) = state
         if c.operand.arity == 1:
-            return c.next, e, (OPERATIONS[c.operand](a), s)
+            return c.next, e, (self.apply_operator(c.operand, a), s)
         b, s = s
-        return c.next, e, (OPERATIONS[c.operand if c.about is None or type(a) is int is type(b) else c.about](a, b), s)
+        return c.next, e, (self.apply_operator(c.about or c.operand, a, b), s)
 
     @rule(
         "Sel",
         "select a branch",
         "Sel(t,f):C, E, x:S → (f if x is F, else t):C, E, S",
-        lambda _, state: choice_sentence(state[2][0], "{S[0]}") + ".",
+        _sel_sentence,
         extension=True,
     )
     def sel(self, state: State) -> State:
         c, e, (x, s) = state
-        return c.blocks[self.takes_else(x)], e, s
+        t, f = c.blocks
+        return f if self.takes_else(x) else t, e, s
 
     @rule(
         "Rec",
@@ -164,7 +178,8 @@ class Modern(CompiledMachine):
     )
     def rec(self, state: State) -> State:
         c, e, s = state
-        return c.blocks[0], self.bind_recursive(c.about.params, e), (Return(c.next, e, self.frame), s)
+        (body,) = c.blocks
+        return body, self.bind_recursive(c.about.params, e), (Return._make(self.dump_entry(c.next, e)), s)
 
     @rule(
         "Tie",
@@ -178,4 +193,5 @@ class Modern(CompiledMachine):
         return c.next, e, self.tie_from(s, e, c.operand)
 
     def result(self, state: State) -> Any:
-        return state[2][0]
+        _, _, (value, _) = state
+        return value

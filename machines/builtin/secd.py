@@ -16,7 +16,7 @@ from compiler.program import Feature
 from compiler.targets.henderson import translate
 from compiler.terms import Apply, Lambda, Primitive, Term, Var
 from compiler.text.source import NOWHERE
-from machines.primitives import OPERATIONS, not_a_function
+from machines.primitives import OPERATIONS
 from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
 from machines.registers import Code, Environment, Stack
 from machines.values import Cell, Closure, Env, Promise, Stuck
@@ -50,30 +50,36 @@ def _binary(operator: Operator, summary: str, result: str) -> Rule:
 
     def fire(self: Any, state: State) -> State:
         (a, (b, s)), e, c, d = state
-        return (
-            (operation(b, a) if c.about is None or type(a) is int is type(b) else self._compared(c.about, b, a), s),
-            e,
-            c.next,
-            d,
-        )
+        value = operation(b, a) if c.about is None or type(a) is int is type(b) else self._compared(c.about, b, a)
+        return (value, s), e, c.next, d
 
     says = f"Pop the two operands and push the result: {{S[1]}} {{word[{operator.name}]}} {{S[0]}} is {{after.S[0]}}."
     return rule(operator.name, summary, f"a:b:S, E, {operator.name}:C, D → {result}:S, E, C, D", says, makes="S")(fire)
 
 
 def _load_sentence(machine: "Secd", state: State) -> str:
-    m, n = state[2].operand
+    _, _, c, _ = state
+    m, n = c.operand
     name = "a variable" if machine.program.code else "{term}"
     return f"Load {name}: value {n} of frame {m} in E, both counted from 0, is {{after.S[0]}}."
 
 
 def _force_sentence(machine: "Secd", state: State) -> str:
-    top = state[0][0]
+    (top, _), _, _, _ = state
     if type(top) is not Promise:
         return "{S[0]} is no promise, so there is nothing to force: it stays."
     if machine.is_written(top):
         return "This promise was forced before, so its code does not run again: push its value, {after.S[0]}."
     return "The value of {S[0]} is needed now: run its code in its own environment, and save the rest on D."
+
+
+def _sel_sentence(machine: "Secd", state: State) -> str:
+    return choice_sentence(machine.result(state), "{S[0]}") + ". The code after it waits on D."
+
+
+def _made_by_prim(state: State) -> str:
+    _, _, c, _ = state
+    return "" if c.operand.takes_apart else "S"
 
 
 class Secd(CompiledMachine):
@@ -125,10 +131,10 @@ class Secd(CompiledMachine):
         return super().start_in_scope(start, {name: make_list([value]) for name, value in variables.items()}, now)
 
     def select(self, state: State) -> Rule | None:
-        c = state[2]
+        _, _, c, d = state
         if c:
             return self.by_name[c.op]
-        if c is None and state[3] is not None:
+        if c is None and d is not None:
             raise Stuck("malformed object code: it ends without RTN, JOIN or UPD")
         return None
 
@@ -140,21 +146,7 @@ class Secd(CompiledMachine):
     )
     def ld(self, state: State) -> State:
         s, e, c, d = state
-        m, n = c.operand
-        try:
-            values = e.value
-            if m or type(values) is Cell:
-                values = self.lookup(e, m)
-            while n:
-                values = values[1]
-                n -= 1
-            return (values[0], s), e, c.next, d
-        except Stuck:
-            raise Stuck("{0} is in a frame that RAP has not filled yet", c.about or c) from None
-        except AttributeError:
-            raise Stuck("malformed object code: E has no frame {0}", m) from None
-        except TypeError:
-            raise Stuck("the frame is too short for {0}: a call had too few arguments", c.about or c) from None
+        return (self._locate(c, e), s), e, c.next, d
 
     @rule(
         "LDC",
@@ -176,7 +168,8 @@ class Secd(CompiledMachine):
     )
     def ldf(self, state: State) -> State:
         s, e, c, d = state
-        return (Closure(c.about, e, c.blocks[0]), s), e, c.next, d
+        (body,) = c.blocks
+        return (Closure(c.about, e, body), s), e, c.next, d
 
     @rule(
         "AP",
@@ -188,9 +181,7 @@ class Secd(CompiledMachine):
     )
     def ap(self, state: State) -> State:
         (f, (v, s)), e, c, d = state
-        if type(f) is not Closure:
-            raise not_a_function(f)
-        d = (s, e, c.next, self.frame), d
+        f, d = self.as_function(f), (self.dump_entry(s, e, c.next), d)
         return None, self.enter(f.term, v, f.env, c, e), f.code, d
 
     @rule(
@@ -200,7 +191,8 @@ class Secd(CompiledMachine):
         "Return {S[0]}: take the caller's S, E and C back from D, and push the value there.",
     )
     def rtn(self, state: State) -> State:
-        (x, _), _, _, ((s, e, c, self.frame), d) = state
+        (x, _), _, _, (caller, d) = state
+        s, e, c = self.return_to(caller)
         return (x, s), e, c, d
 
     @rule(
@@ -222,23 +214,23 @@ class Secd(CompiledMachine):
     )
     def rap(self, state: State) -> State:
         (f, (v, s)), e, c, d = state
-        if type(f) is not Closure:
-            raise not_a_function(f)
+        f = self.as_function(f)
         if not (e and f.env and f.env.value is e.value and type(self.content(e.value)) is Cell):
             raise Stuck("malformed object code: RAP needs a closure over the empty frame that DUM makes")
         self.write(e.value, v)
-        return None, e, f.code, ((s, e.outer, c.next, self.frame), d)
+        return None, e, f.code, (self.dump_entry(s, e.outer, c.next), d)
 
     @rule(
         "SEL",
         "select a branch",
         "x:S, E, SEL t f:C, D → S, E, (f if x is F, else t), C:D",
-        lambda _, state: choice_sentence(state[0][0], "{S[0]}") + ". The code after it waits on D.",
+        _sel_sentence,
         makes="D",
     )
     def sel(self, state: State) -> State:
         (x, s), e, c, d = state
-        return s, e, c.blocks[self.takes_else(x)], ((c.next,), d)
+        t, f = c.blocks
+        return s, e, f if self.takes_else(x) else t, ((c.next,), d)
 
     @rule(
         "JOIN",
@@ -303,7 +295,8 @@ class Secd(CompiledMachine):
     )
     def lde(self, state: State) -> State:
         s, e, c, d = state
-        return (self.new_cell(Promise, Closure(c.about, e, c.blocks[0])), s), e, c.next, d
+        (body,) = c.blocks
+        return (self.new_cell(Promise, Closure(c.about, e, body)), s), e, c.next, d
 
     @rule(
         "UPD",
@@ -312,11 +305,12 @@ class Secd(CompiledMachine):
         "Keep {S[0]} in the promise, so that it is never computed again, and return it to the code that asked.",
     )
     def upd(self, state: State) -> State:
-        (x, _), _, _, (((p, s), e, c, frame), d) = state
+        (x, _), _, _, (caller, d) = state
+        (p, s), e, c, _ = caller
         if type(p) is not Promise or not self.is_open(p) or self.is_written(p):
             raise Stuck("malformed object code: UPD needs a promise that is being forced, saved on D by AP0")
         self.write(p, x)
-        self.frame = frame
+        self.return_to(caller)
         return (x, s), e, c, d
 
     @rule(
@@ -335,8 +329,8 @@ class Secd(CompiledMachine):
         if self.is_open(p) or p.source is None:
             raise Stuck("the promise P{0} is forced while it is being forced: its value depends on itself", p.label)
         self.open(p)
-        d = ((p, s), e, c.next, self.frame), d
-        self.wait(c, e)
+        d = self.dump_entry((p, s), e, c.next), d
+        self.enter_suspension(c, e)
         return None, p.source.env, p.source.code, d
 
     @rule(
@@ -357,13 +351,31 @@ class Secd(CompiledMachine):
         "a:b:S, E, PRIM op:C, D → (b op a):S, E, C, D",
         "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
         extension=True,
-        makes=lambda state: "" if state[2].operand.takes_apart else "S",
+        makes=_made_by_prim,
     )
     def prim(self, state: State) -> State:
         (a, s), e, c, d = state
         if c.operand.arity == 1:
             return (OPERATIONS[c.operand](a), s), e, c.next, d
-        return (OPERATIONS[c.operand](s[0], a), s[1]), e, c.next, d
+        b, s = s
+        return (OPERATIONS[c.operand](b, a), s), e, c.next, d
+
+    def _locate(self, ld: Instruction, e: Any) -> Any:
+        """Gives E(m.n)."""
+        m, n = ld.operand
+        try:
+            values = e.value
+            if m or type(values) is Cell:
+                values = self.lookup(e, m)
+            while n:
+                values, n = values[1], n - 1
+            return values[0]
+        except Stuck:
+            raise Stuck("{0} is in a frame that RAP has not filled yet", ld.about or ld) from None
+        except AttributeError:
+            raise Stuck("malformed object code: E has no frame {0}", m) from None
+        except TypeError:
+            raise Stuck("the frame is too short for {0}: a call had too few arguments", ld.about or ld) from None
 
     def _compared(self, general: Operator, a: Any, b: Any) -> Any:
         """For EQ and LEQ where the source has a comparison of any values, and `print` brings it some."""
@@ -372,7 +384,8 @@ class Secd(CompiledMachine):
         return OPERATIONS[general](a, b)
 
     def result(self, state: State) -> Any:
-        return state[0][0]
+        (value, _), _, _, _ = state
+        return value
 
     def bound_in(self, env: Env, name: str) -> Any:
         values = self.content(env.value)

@@ -34,13 +34,28 @@ def _counted(m: Any) -> Any:
     return (term, left - 1), m
 
 
+def _in_progress(m: Any) -> Any:
+    """Gives the term that the top counter is for, if there is one."""
+    return m[0][0] if m else None
+
+
 def _value(term: Any) -> Any:
     """A constant is its datum, and a free variable stands for itself."""
     return term if type(term) is Free else term.value
 
 
+def _next_term(state: State) -> Any:
+    _, _, _, (term, _), _ = state
+    return term
+
+
+def _made_by_delta(state: State) -> str:
+    _, _, ((term, _), _), _, _ = state
+    return "M" if term.operator.takes_apart else "S M"
+
+
 def _own_value(state: State) -> str:
-    kind = "a free variable" if type(state[3][0]) is Free else "a constant"
+    kind = "a free variable" if type(_next_term(state)) is Free else "a constant"
     return "{C[0]} is " + kind + ", so it is its own value: push it."
 
 
@@ -152,7 +167,7 @@ class Semcd(Machine):
         "a free variable or constant, in an application",
         "S, E, ap(i):M, var(v):C, D → var(v):S, E, ap(i−1):M, C, D  if i > 0",
         lambda _, state: _own_value(state) + _COUNT,
-        makes=lambda state: "M" if type(state[3][0]) is _Held else "S M",
+        makes=lambda state: "M" if type(_next_term(state)) is _Held else "S M",
     )
     def rule_1d(self, state: State) -> State:
         s, e, ((ap, i), m), (v, c), d = state
@@ -179,7 +194,8 @@ class Semcd(Machine):
     )
     def rule_2a(self, state: State) -> State:
         s, e, m, (ap, c), d = state
-        return s, e, ((ap, 2), m), (ap.arguments[0], (ap.function, c)), d
+        (a,) = ap.arguments
+        return s, e, ((ap, 2), m), (a, (ap.function, c)), d
 
     rule_2b = rule(
         "2b",
@@ -220,7 +236,7 @@ class Semcd(Machine):
     )
     def rule_5a(self, state: State) -> State:
         (f, (v, s)), e, ((ap, _), m), c, d = state
-        d = (e, _counted(m), c, self.frame), d
+        d = self.dump_entry(e, _counted(m), c), d
         return s, self.enter(f.term, v, f.env, ap, e), None, (f.term.body, None), d
 
     rule_5b = rule(
@@ -240,8 +256,8 @@ class Semcd(Machine):
     )
     def rule_6(self, state: State) -> State:
         (suspension, s), e, m, c, d = state
-        d = (e, m, c, self.frame), d
-        self.wait(m[0][0] if m else suspension.term, e)
+        d = self.dump_entry(e, m, c), d
+        self.enter_suspension(_in_progress(m) or suspension.term, e)
         return s, suspension.env, None, (suspension.term, None), d
 
     @rule(
@@ -287,7 +303,8 @@ class Semcd(Machine):
         makes="M",
     )
     def rule_9(self, state: State) -> State:
-        s, _, _, _, ((e, m, c, self.frame), d) = state
+        s, _, _, _, (caller, d) = state
+        e, m, c = self.return_to(caller)
         return s, e, m, c, d
 
     @rule(
@@ -314,7 +331,8 @@ class Semcd(Machine):
     )
     def operand(self, state: State) -> State:
         (a, s), e, ((term, _), m), c, d = state
-        return self.rule_6.fire(self, (s, e, ((term, 1), m), (_Held(term.operands[0].span, a), c), d))
+        first, _ = term.operands
+        return self.rule_6.fire(self, (s, e, ((term, 1), m), (_Held(first.span, a), c), d))
 
     @rule(
         "delta",
@@ -322,13 +340,14 @@ class Semcd(Machine):
         "a:b:S, E, op(0):ap(i):M, C, D → (a op b):S, E, ap(i−1):M, C, D",
         "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
         extension=True,
-        makes=lambda state: "M" if state[2][0][0].operator.takes_apart else "S M",
+        makes=_made_by_delta,
     )
     def delta(self, state: State) -> State:
         (a, s), e, ((term, _), m), c, d = state
         if term.operator.arity == 1:
             return (operate(term, a), s), e, _counted(m), c, d
-        return (operate(term, a, s[0]), s[1]), e, _counted(m), c, d
+        b, s = s
+        return (operate(term, a, b), s), e, _counted(m), c, d
 
     @rule(
         "if",
@@ -346,10 +365,10 @@ class Semcd(Machine):
         "branch",
         "choose a branch",
         "x:S, E, if(0):M, C, D → S, E, M, (f if x is F, else t):C, D",
-        lambda _, state: (
+        lambda machine, state: (
             "The test {S[0]} waits on a free variable, so the conditional is irreducible."
-            if isinstance(state[0][0], Term)
-            else choice_sentence(state[0][0], "{S[0]}") + ", {after.C[0]}."
+            if isinstance(machine.result(state), Term)
+            else choice_sentence(machine.result(state), "{S[0]}") + ", {after.C[0]}."
         ),
         extension=True,
     )
@@ -374,7 +393,7 @@ class Semcd(Machine):
         for value in term.values:
             definitions = value, definitions
         inner = self.bind_recursive(term.params, e)
-        return s, inner, ((term, len(term.values)), None), definitions, ((e, _counted(m), c, self.frame), d)
+        return s, inner, ((term, len(term.values)), None), definitions, (self.dump_entry(e, _counted(m), c), d)
 
     @rule(
         "tie",
@@ -388,7 +407,8 @@ class Semcd(Machine):
         return self.tie_from(s, e, len(term.values)), e, None, (term.body, None), d
 
     def result(self, state: State) -> Any:
-        return state[0][0]
+        (value, _), *_ = state
+        return value
 
     def resume(self, value: Any) -> State | None:
         return (None, value.env, None, (value.term, None), None) if is_suspension(value) else None
@@ -397,5 +417,5 @@ class Semcd(Machine):
         s, e, m, c, _ = state
         if c and (m is None or m[0][1]):
             return super().focus(state)
-        term = s[0].term if is_suspension(s[0]) else m[0][0] if m else None
+        term = s[0].term if is_suspension(s[0]) else _in_progress(m)
         return term.span if term else body_span(e)

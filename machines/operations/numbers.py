@@ -8,11 +8,12 @@ from functools import partial
 from typing import Any
 
 from compiler.data import FALSE, TRUE
+from compiler.faults import FaultKind
 from compiler.limits import MAX_FRACTION_BITS, MAX_INTEGER_BITS
 from compiler.operators import Operator
 from compiler.reals import Number, Real, as_float, is_float, number_of, value_of
 from machines.meter import METER
-from machines.values import LimitReached, Stuck, Unsupported
+from machines.values import LimitReached, Stuck, unsupported
 
 _CHEAP_BITS = 2048
 
@@ -37,8 +38,8 @@ def _within_limits(bits: float, is_integer: bool) -> None:
         METER.pay(int(bits) // 4)
 
 
-def _by_zero(a: Any) -> Stuck:
-    return Stuck("division by zero: {0} is divided by 0", a)
+def by_zero(a: Any) -> Stuck:
+    return Stuck("division by zero: {0} is divided by 0", a, kind=FaultKind.DIVISION_BY_ZERO)
 
 
 def _quotient_of_floats(a: float, b: float) -> float:
@@ -61,7 +62,7 @@ def arithmetic(which: Operator, left: Any, right: Any) -> Any:
     if which not in _FOUR:
         return _whole_division(which, a, b)
     if which is Operator.EXACT_DIV and type(b) is not float and not b:
-        raise _by_zero(left)
+        raise by_zero(left)
     if type(a) is not float and type(b) is not float:
         _within_limits(max(_bits(a), _bits(b)), is_integer=False)
         return value_of(_FOUR[which](Fraction(a), b))
@@ -75,7 +76,7 @@ def _whole_division(which: Operator, a: Any, b: Any) -> Real:
         if not _is_integer(number):
             raise Stuck("{0} needs integers, but {1} is not one", which, value_of(number))
     if not b:
-        raise _by_zero(value_of(a))
+        raise by_zero(value_of(a))
     rest = int(a) % int(b)
     rest -= int(b) if rest and (a < 0) != (b < 0) and which is not Operator.MODULO else 0
     if which is Operator.DIV:
@@ -91,7 +92,7 @@ def _sign(number: Any) -> float:
 def comparison(which: Operator, holds: Callable[[Any, Any], bool], left: Any, right: Any) -> bool:
     a, b = operands(which, left, right)
     if which is not Operator.NUMBER_EQ and (a != a or b != b):  # `secd` takes a < b to be the opposite of b <= a
-        raise Unsupported("ordering {0} and {1} is not supported", left, right)
+        raise unsupported("ordering {0} and {1} is not supported", left, right)
     if max(_bits(a), _bits(b)) > _CHEAP_BITS:
         METER.pay()
     return holds(a, b)
@@ -108,7 +109,7 @@ def _on_floats(which: Operator, compute: Callable[[float, float], float], a: Any
 
 
 def _complex(which: Operator, value: Any) -> Stuck:
-    return Unsupported("{0} of {1} is a complex number, and those are not supported", which, value)
+    return unsupported("{0} of {1} is a complex number, and those are not supported", which, value)
 
 
 def _function(which: Operator, compute: Callable[[Any], float], exact: tuple[int, int] | None, value: Any) -> Any:
@@ -150,7 +151,7 @@ def _power(base: Any, power: Any) -> Any:
     a, b = operands(Operator.POWER, base, power)
     if type(b) is int and type(a) is not float:
         if not a and b < 0:
-            raise _by_zero(1)
+            raise by_zero(1)
         size = max(abs(a.numerator), a.denominator)
         _within_limits(math.log2(size) * min(abs(b), 2**40), type(a) is int and b >= 0)
         return value_of(Fraction(a) ** b)

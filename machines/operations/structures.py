@@ -10,7 +10,7 @@ from compiler.limits import MAX_VECTOR_LENGTH, deep_recursion
 from compiler.operators import Operator
 from compiler.records import VECTOR, Record
 from machines.meter import METER
-from machines.values import LimitReached, Stuck
+from machines.values import LimitReached, Stuck, bad_index
 
 _FEW = 32  # items, which are quick to copy
 _BYTES_AN_ITEM, _BYTES_A_PAIR = 8, 56
@@ -50,7 +50,7 @@ def _place(whole: Any, label: Any) -> int:
         return labels.index(label.text)
     count = len(_vector(whole).items)
     if not (isinstance(label, int) and 0 <= label < count):
-        raise Stuck(f"index out of bounds: {{0}} is no index of {{1}}, which has {count:,} items", label, whole)
+        raise bad_index(f"{{0}} is no index of {{1}}, which has {count:,} items", label, whole)
     return int(label)
 
 

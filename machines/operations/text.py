@@ -16,7 +16,7 @@ from compiler.operators import Operator
 from compiler.reals import Real, parse_number
 from machines.meter import METER, costly
 from machines.output import by_percent_signs, by_tildes
-from machines.values import LimitReached, Stuck
+from machines.values import LimitReached, Stuck, bad_index
 
 _CHEAP_CHARACTERS, _BYTES_A_PAIR = 512, 56
 _ML_INTEGER = re.compile(r"[-+]?(?:[0-9][0-9_]*|0[xX][0-9a-fA-F][0-9a-fA-F_]*|0[oO][0-7][0-7_]*|0[bB][01][01_]*)")
@@ -103,15 +103,13 @@ def _byte(code: Any) -> Symbol:
 
 def _range(string: Any, length: int, start: Any, end: Any) -> slice:
     if not (isinstance(start, int) and isinstance(end, int) and 0 <= start <= end <= length):
-        raise Stuck(
-            f"index out of bounds: {{0}} has {length:,} characters, and no part from {{1}} to {{2}}", string, start, end
-        )
+        raise bad_index(f"{{0}} has {length:,} characters, and no part from {{1}} to {{2}}", string, start, end)
     return slice(start, end)
 
 
 def _one(string: Any, length: int, index: Any) -> int:
     if not (isinstance(index, int) and 0 <= index < length):
-        raise Stuck(f"index out of bounds: {{0}} is no index of {{1}}, which has {length:,} characters", index, string)
+        raise bad_index(f"{{0}} is no index of {{1}}, which has {length:,} characters", index, string)
     return index
 
 

@@ -11,16 +11,14 @@ from typing import Any, NamedTuple
 
 from machines.protocol import Machine
 from machines.running.stepping import Moment
-from machines.values import Cell, Closure, Env, Promise
+from machines.values import Cell, Promise
 
 _BETWEEN_YIELDS = 10_000
 
 
 class ObjectCounts(NamedTuple):
-    """How many objects are."""
-
-    by_the_latest: int
-    only_by_others: int
+    held_by_the_latest: int  # of the moments that are kept
+    held_only_by_others: int
 
 
 def forget_all_but(machine: Machine, kept: Iterable[Moment]) -> Generator[None, None, ObjectCounts]:
@@ -37,17 +35,12 @@ def forget_all_but(machine: Machine, kept: Iterable[Moment]) -> Generator[None, 
         reached, now = pending[-1], times[len(pending) - 1]
         while reached:
             value = reached.pop()
-            if type(value) not in (tuple, Env, Closure, Cell, Promise) or id(value) in seen:
+            is_a_cell = isinstance(value, Cell)
+            if id(value) in seen or not (is_a_cell or (parts := machine.children(value))):
                 continue
             seen[id(value)] = value
-            if not isinstance(value, Cell):
-                reached += (
-                    value
-                    if type(value) is tuple
-                    else (value.env,)
-                    if type(value) is Closure
-                    else (value.value, value.outer)
-                )
+            if not is_a_cell:
+                reached += parts
             else:
                 if value.written <= now:
                     with_value.add(value)

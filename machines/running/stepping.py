@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 
 from machines.heap import Clock
 from machines.meter import METER
-from machines.protocol import CompiledMachine, Machine, Rule, State
-from machines.running.fusing import fused_loop, made_loop
-from machines.running.jit.runner import SHORTEST, has_jit, jit_for
+from machines.protocol import CompiledMachine, Machine, Rule, State, is_built_in
+from machines.running import tally
+from machines.running.jit.runner import jit_for
 from machines.running.stop_conditions import StopConditions
 from machines.values import LimitReached, Stuck
 
-FUSE_AFTER, COMPILE_AFTER, OWN_LOOP_AFTER = 50_000, 5_000, 2_000  # steps
+COMPILE_AFTER, OWN_LOOP_AFTER = 5_000, 2_000  # steps
+_WITH_BLOCKS = ("cek", "cesk", "modern", "cam")
+_LONGEST_TURN = 256  # steps of a built-in machine between two looks at the clock
 _BRIEFLY = 0.02  # seconds
 
 
@@ -60,8 +62,7 @@ class Watch(NamedTuple):
     conditions: StopConditions | None = None  # where the test can matter, if that is known better than by the rules
 
 
-_PLAIN = StopConditions()
-UNWATCHED = Watch((), lambda step, state, rule: False, _PLAIN)
+UNWATCHED = Watch((), lambda step, state, rule: False)
 
 
 def at(machine: Machine, moment: Moment) -> Machine:
@@ -82,19 +83,20 @@ def begin(machine: Machine, state: State | None = None) -> Moment:
 
 
 def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHED) -> Moment:
-    """Fire rules until step `stop`, the end of the run or of the meter's slice, or the watch's first hit."""
+    """Fires rules until step `stop`, the end of the run or of the meter's slice, or the watch's first hit."""
     at(machine, moment)
     conditions = watch.conditions or StopConditions(watch.rules)
-    is_long = (moment.step >= COMPILE_AFTER or has_jit(machine)) and len(conditions.rules) < len(machine.rules)
+    is_long = (moment.step >= COMPILE_AFTER or machine.fast_path) and len(conditions.rules) < len(machine.rules)
     jit, is_hit, first = jit_for(machine) if is_long and not conditions.next_check else None, False, moment.step
+    blocks = _blocks_for(machine, conditions) if is_long else None
     while moment.rule and moment.step < stop and not is_hit and (moment.step == first or not METER.is_over()):
-        if steps := jit.wait(moment.state, stop - moment.step) if jit else stop - moment.step:
+        if steps := jit.wait(moment.state, stop - moment.step) if jit else min(stop - moment.step, tally.MOST_STEPS):
             end = moment.step + steps
-            moment, is_hit = _fire(machine, moment, end, watch, conditions)
+            moment, is_hit = _fire(machine, moment, end, watch, blocks)
             if jit and not is_hit:
                 jit.rest(end - moment.step)
         elif jit:
-            state, fired = jit.leap(moment.state, stop - moment.step, conditions)
+            state, fired = jit.run(moment.state, stop - moment.step, conditions)
             if any(fired):
                 moment = _settle(machine, state, tuple(map(add, moment.counts, fired)))
                 rule = moment.rule_at_hand
@@ -102,57 +104,73 @@ def advance(machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHE
     return moment
 
 
-def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, conditions: StopConditions) -> tuple[Moment, bool]:
-    """One rule after another. It also says whether the watch has stopped it."""
+def is_mostly_compiled(machine: Machine) -> bool:
+    return bool(machine.fast_path) and machine.fast_path.compiled_steps >= 2 * machine.fast_path.plain_steps
+
+
+def _blocks_for(machine: Machine, conditions: StopConditions) -> Any:
+    """A subclass gets none, since its rules may be others. Nor does typed-in code, which may be malformed."""
+    if machine.name not in _WITH_BLOCKS or not is_built_in(type(machine)) or machine.program.code:
+        return None
+    from machines.running.blocks.runner import Blocks  # only a long run pays for the import
+
+    machine.fast_path = machine.fast_path or Blocks(machine)
+    machine.fast_path.prepare(conditions)
+    return machine.fast_path
+
+
+def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, blocks: Any) -> tuple[Moment, bool]:
+    """Fires one rule after another, or a block or a table's loop for many. It also says whether the watch was hit."""
     rule: Any = moment.rule  # None is watched, so the loop never fires it
     state, counts, step = moment.state, list(moment.counts), moment.step
     select, test, watched = machine.select, watch.test, {None, *watch.rules}
-    # Making a fused loop takes as long as many thousand steps.
-    is_long = step >= FUSE_AFTER and stop - step > 8 + SHORTEST * has_jit(machine)
-    is_filtering = (
-        bool(conditions.env_filter or conditions.next_check) or conditions.depth_at_most >= 0
-    ) and not conditions.is_for_leaps
-    faster = fused_loop(type(machine), counts, is_filtering) if is_long else None
-    if own_loop := step >= OWN_LOOP_AFTER and stop - step > 8 and getattr(type(machine), "fused_loop", None):
-        faster, is_filtering = own_loop, False
-    is_watched = [each in (conditions.rules if is_filtering else watched) for each in machine.rules] if faster else []
-    failure: Exception | None = None
-    is_hit = False
+    own_loop = getattr(type(machine), "fused_loop", None) if step >= OWN_LOOP_AFTER and stop - step > 8 else None
+    is_watched = [each in watched for each in machine.rules] if own_loop else []
+    # A step is quick on a built-in machine with several registers, unless it tells the meter, which ends the turn.
+    turn = _LONGEST_TURN if is_built_in(type(machine)) and len(state) > 1 and not blocks else 1
+    in_blocks, is_hit, failure = 0, False, None
     try:
         while step < stop and not is_hit:
-            state = rule.fire(machine, state)
-            counts[rule.number] += 1
-            step += 1
-            if faster:
-                state, counts, is_hit, failure = faster(machine, state, counts, is_watched, test, stop, conditions)
+            state, fired = blocks.run(state, step, stop) if blocks else (state, 0)
+            if fired:
+                in_blocks, step = in_blocks + fired, step + tally.steps_in(fired, len(counts))
+            else:
+                state = rule.fire(machine, state)
+                counts[rule.number] += 1
+                step += 1
+            if own_loop:
+                state, counts, is_hit = own_loop(machine, state, counts, is_watched, test, stop)
                 step = sum(counts)
-                if failure or is_hit:
-                    break
-            rule = select(state)
-            if rule in watched:
+            if not is_hit and (rule := select(state)) in watched:
                 is_hit = rule is None or test(step, state, rule)
+            if turn > 1 and not is_hit:
+                steps = METER.turn(step + 1, min(stop, step + turn) + 1)
+                for step in steps:
+                    fire = rule.fire  # Python finds this sooner than it would a method
+                    state = fire(machine, state)
+                    counts[rule.number] += 1
+                    if (rule := select(state)) in watched and (is_hit := rule is None or test(step, state, rule)):
+                        break
             if perf_counter() > METER.deadline:
                 break
     except Exception as error:
         failure = error
     if not _has_shape(machine, state):  # then the step before is stuck, and says why
         return advance(machine, moment, sum(counts) - 1), True
-    settled = _settle(machine, state, tuple(counts))
+    settled = _settle(
+        machine, state, tuple(map(add, counts, tally.rules_in(in_blocks, len(counts))) if in_blocks else counts)
+    )
     if failure and not settled.fault:  # it did not happen twice, so it is not the program's doing
         settled = settled._replace(rule=None, fault=_fault(machine, "the run", failure), closest=settled.rule)
     return settled, is_hit
 
 
 def briefly_evaluated(machine: Machine, value: Any, most: int) -> tuple[Any, int]:
-    """A suspended value worked out on the side, or None if that is stuck or takes longer; and the steps taken."""
-    steps, faster, none = 0, made_loop(type(machine)), [0] * len(machine.rules)
-    outer = METER.start(_BRIEFLY)
+    """Works out a suspended value on the side, and counts the steps. It gives None if that is stuck or takes longer."""
+    steps, outer = 0, METER.start(_BRIEFLY)
     with machine.aside():
         try:
             while type(value) is not int and (state := machine.resume(value)) is not None:
-                if faster:  # what it raises, the plain rules raise again
-                    state, counts, _, _ = faster(machine, state, none, none, UNWATCHED.test, most - steps, _PLAIN)
-                    steps += sum(counts)
                 while rule := machine.select(state):
                     if (steps := steps + 1) > most or perf_counter() > METER.deadline:
                         return None, steps

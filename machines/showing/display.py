@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from compiler.code import Instruction, contents, instructions
 from compiler.data import components, is_nil, is_string
+from compiler.faults import FaultKind
 from compiler.notations.machine_code.listing import ELSE, instruction_text, source_spelling
 from compiler.notations.printing.printers import MARKS, LambdaPrinter
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Changes, Writer, cut
-from compiler.notations.reading.derived import FAILED_CHECK
 from compiler.operators import Operator
 from compiler.records import Record
 from compiler.terms import Lambda, Marked, Term, Var
@@ -125,7 +125,7 @@ class Display:
     def fault_text(self, fault: Exception) -> str:
         if isinstance(fault, Stuck) and fault.values:
             with suppress(LookupError, ValueError):  # a loaded machine's template may not fit its values
-                width = _LONGEST_MESSAGE if fault.reason.startswith(FAILED_CHECK) else 40
+                width = _LONGEST_MESSAGE if fault.kind is FaultKind.FAILED_CHECK else 40
                 return fault.reason.format(*(self._in_a_reason(value, width) for value in fault.values))
         return str(fault)
 

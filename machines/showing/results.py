@@ -15,14 +15,13 @@ from compiler.records import Record
 from compiler.terms import Apply, Const, Free, Lambda, Term, Var, subterms
 from machines.abilities import Reducer, changes_in, presenter_of, spelling_of
 from machines.output import final_text
-from machines.primitives import not_a_function
 from machines.protocol import Machine, Rule, State
 from machines.registers import printed_in
 from machines.running.budget import Budget
 from machines.running.stepping import UNWATCHED, Moment, Status, Watch, at, begin
 from machines.showing.display import Display
 from machines.showing.readback import normal_form, read_back
-from machines.values import Cell, Closure, Delayed, Env, LimitReached, Promise, Redex, Reference, Stuck
+from machines.values import Cell, Closure, Delayed, Env, LimitReached, Promise, Redex, Reference, Stuck, not_a_function
 
 DEFAULT_TAKE = 100
 PROMISE = Style.promise

@@ -8,7 +8,7 @@ from typing import Any
 from compiler.passes.nameless import UNUSED
 from compiler.terms import Lambda, LetRec, Term
 from compiler.text.source import NOWHERE
-from machines.frames import CALLER, DEPTH, NO_CALL, SITE
+from machines.frames import CALLER, NO_CALL, SITE, with_call, with_tail_call, with_waiting
 from machines.protocol import Machine, State
 from machines.tables.terms import Binding, Bound, Let, scope_of
 from machines.tables.values import Word, cells
@@ -64,16 +64,12 @@ def enter(machine: Machine, env: Env | None, site: Term, here: Env | None, is_ta
     frame = machine.frame
     is_a_call = env is not None and env.function is not None and env.function.role == "function"
     machine.calls += is_a_call
-    number = machine.calls
     if not is_tail_call or frame is NO_CALL:
         machine.frame = (
-            (frame[DEPTH] + 1, number, number, env, frame, site, here)
-            if is_a_call
-            else (*frame[:CALLER], frame, site, here)
+            with_call(frame, machine.calls, env, site, here) if is_a_call else with_waiting(frame, site, here)
         )
     elif is_a_call:
-        depth = frame[CALLER][DEPTH] + 1
-        machine.frame = depth, frame[1] if frame[DEPTH] == depth else number, number, env, *frame[CALLER:]
+        machine.frame = with_tail_call(frame, machine.calls, env)
 
 
 def leave(machine: Machine, dump: Any) -> None:

@@ -64,7 +64,7 @@ def fused_loop(engine: Engine, counts: Sequence[int]) -> Callable[..., Any] | No
         "machine, made = run.machine, []",
         "run.made = made",
         "try:",
-        f"    for turns, last in {constant(METER.stretches)}(sum(counts), stop, False):",
+        f"    for turns, last in {constant(METER.stretches)}(sum(counts), stop):",
         *_indented(
             [
                 "left = turns.__length_hint__",

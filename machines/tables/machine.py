@@ -119,13 +119,13 @@ class TableMachine(Machine):
         return found.values
 
     def fused_loop(
-        self, state: State, counts: list[int], watched: Sequence[int], test: Callable[..., bool], stop: int, _: object
-    ) -> tuple[State, list[int], bool, None]:
+        self, state: State, counts: list[int], watched: Sequence[int], test: Callable[..., bool], stop: int
+    ) -> tuple[State, list[int], bool]:
         kind = type(self)
         if "loop" not in vars(kind):
             kind.loop = fused_loop(self.engine, counts)
         if (loop := kind.loop) is None:
-            return state, counts, False, None
+            return state, counts, False
         run = self._run
 
         def ask(step: int, state: State, compiled: Compiled, after: State, made: list[Any]) -> bool:
@@ -135,7 +135,7 @@ class TableMachine(Machine):
             return is_hit
 
         state, counts, is_hit = loop(run, state, counts, watched, ask, self._commit, stop)
-        return state, counts, is_hit, None
+        return state, counts, is_hit
 
     def _commit(self, compiled: Compiled | None, before: State, after: State, made: list[Any]) -> None:
         """Number and name what a line has made, and keep the debugger's record."""
@@ -222,6 +222,17 @@ class TableMachine(Machine):
             stores = (store for store in self.store or () if type(store) is Map and value.name in store.pairs)
             return next((store.pairs[value.name] for store in stores), value)
         return value
+
+    def children(self, value: Any) -> Sequence[Any]:
+        if env := env_of(value):
+            return (env,)
+        if type(value) is Map:
+            return list(value.pairs.values())
+        return value.parts if type(value) is Word else super().children(value)
+
+    def pointed_to(self, value: Any) -> tuple[str, Any] | None:
+        contents = self._from_store(value)
+        return None if contents is value else (value.name, env_of(contents) or contents)
 
     def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
         yield env.names[0], meaning_of(self._from_store(env.value) if self._layout.binds_locations else env.value)

@@ -31,7 +31,7 @@ def tick_at_each_look(monkeypatch, seconds):
 @pytest.mark.parametrize("name", ["secd", "modern", "cesk", "beta"])
 def test_a_slice_holds_few_costly_steps_after_many_cheap_ones(name, kind, monkeypatch):
     """Here only a payment takes time."""
-    monkeypatch.setattr(stepping, "FUSE_AFTER", 1000)
+    monkeypatch.setattr(stepping, "COMPILE_AFTER", 1000)
     for module in (meter, stepping):
         monkeypatch.setattr(module, "perf_counter", lambda: meter.METER.payments * 0.004)
     machine, budget = machine_for(name, costly.program(kind, name)), Budget(Limits())
@@ -65,9 +65,8 @@ def test_drawing_replays_few_costly_steps_though_no_slice_was_cut(monkeypatch):
 def test_cut_slices_come_to_the_same_state(name, monkeypatch):
     whole = machine_for(name, FIB, 14)
     wanted = picture(whole, advance(whole, begin(whole), 1500 if name == "beta" else 9000))
-    monkeypatch.setattr(stepping, "FUSE_AFTER", 0)
     monkeypatch.setattr(stepping, "COMPILE_AFTER", 0)
-    tick_at_each_look(monkeypatch, 0.003)
+    tick_at_each_look(monkeypatch, 0.006)
     machine, budget, cuts = machine_for(name, FIB, 14), Budget(Limits()), 0
     moment = begin(machine)
     while moment.step < wanted[0]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from compiler.data import Int63
+from compiler.faults import FaultKind
 from compiler.limits import tick
 from compiler.notations.ml import vocabulary as words
 from compiler.notations.ml.formats import formatted
@@ -291,7 +292,7 @@ class ExpressionParser(PatternParser):
     def _assert(self, word: Token) -> Term:
         test = self.atom()
         span = self.span_from(word.span.start)
-        return If(span, test, Const(span, words.UNIT), failure(span, "Assert_failure", []))
+        return If(span, test, Const(span, words.UNIT), failure(span, "Assert_failure", [], FaultKind.FAILED_ASSERTION))
 
     def _match_with(self, word: Token) -> Term:
         subject = self.sequence()

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from compiler.data import FALSE, NIL, TRUE, Symbol, character_of
+from compiler.faults import FaultKind
 from compiler.limits import tick
 from compiler.notations.ml.modules import Module
 from compiler.notations.ml.tokens import constant_of
@@ -334,7 +335,7 @@ def _fields(span: Span, subject: Term, count: int) -> list[Term]:
 
 
 def choice_among(span: Span, subject: Term, cases: Sequence[Case], otherwise: Term | None = None) -> Term:
-    term = otherwise or failure(span, "no case matches", [_placed_at(span, subject)])
+    term = otherwise or failure(span, "no case matches", [_placed_at(span, subject)], FaultKind.NO_MATCH)
     first_for_empty = next(
         (at for at, case in enumerate(cases) if case.pattern.value is NIL and not case.guard), len(cases)
     )

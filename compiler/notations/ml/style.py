@@ -17,6 +17,7 @@ from compiler.data import (
     make_list,
     make_string,
 )
+from compiler.faults import FaultKind
 from compiler.notations.ml.modules import BUILT_IN_CONSTRUCTORS
 from compiler.notations.ml.patterns import is_tuple
 from compiler.notations.ml.printer import MlPrinter
@@ -53,14 +54,14 @@ _TIGHT = {Operator.FIELD, Operator.PART, Operator.DEREF, *_ON_RECORDS} - {Operat
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f]")
 _NOWHERE = (TUPLE, make_list([make_string(""), Int63(0), Int63(0)]))
 # What OCaml raises, by how our reason starts: its constructor, and its argument unless that is the first value.
-_RAISED: dict[str, tuple[str, Any]] = {
-    "Failure": ("Failure", None),
-    "Invalid_argument": ("Invalid_argument", None),
-    "Assert_failure": ("Assert_failure", _NOWHERE),
-    "no case matches": ("Match_failure", _NOWHERE),
-    "division by zero": ("Division_by_zero", None),
-    "index out of bounds": ("Invalid_argument", make_string("index out of bounds")),
-    "a function cannot be compared": ("Invalid_argument", make_string("compare: functional value")),
+_RAISED: dict[FaultKind, tuple[str, Any]] = {
+    FaultKind.FAILURE: ("Failure", None),
+    FaultKind.INVALID_ARGUMENT: ("Invalid_argument", None),
+    FaultKind.FAILED_ASSERTION: ("Assert_failure", _NOWHERE),
+    FaultKind.NO_MATCH: ("Match_failure", _NOWHERE),
+    FaultKind.DIVISION_BY_ZERO: ("Division_by_zero", None),
+    FaultKind.BAD_INDEX: ("Invalid_argument", make_string("index out of bounds")),
+    FaultKind.COMPARED_FUNCTION: ("Invalid_argument", make_string("compare: functional value")),
 }
 
 
@@ -101,12 +102,12 @@ class MlStyle(Style):
         out.each(record.values(), depth, "; ", (f"{label} = " for label in labels))
         out.write("|]" if record.is_vector else "}")
 
-    def exception(self, operator: Operator | None, reason: str, values: Sequence[Any]) -> Any:
-        for start, (name, argument) in _RAISED.items():
-            if reason.startswith(start):
-                symbol, has_argument = BUILT_IN_CONSTRUCTORS[name]
-                return (CONSTRUCTED, (symbol, argument or values[0])) if has_argument else symbol
-        return None
+    def exception(self, kind: FaultKind, operator: Operator | None, values: Sequence[Any]) -> Any:
+        if kind not in _RAISED:
+            return None
+        name, argument = _RAISED[kind]
+        symbol, has_argument = BUILT_IN_CONSTRUCTORS[name]
+        return (CONSTRUCTED, (symbol, argument or values[0])) if has_argument else symbol
 
     def pair(self, out: Writer[Style], pair: Any, depth: int) -> None:
         if pair[0] is CONSTRUCTED:

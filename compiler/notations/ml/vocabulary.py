@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 from compiler.data import FALSE, TRUE, Int63, constructor
-from compiler.notations.reading.derived import failure, negation, newline, operation, sameness
+from compiler.faults import FaultKind
+from compiler.notations.reading.derived import failure, negation, newline, operation, sameness, unsupported
 from compiler.operators import Operator
 from compiler.records import VECTOR
 from compiler.terms import Const, Force, If, Primitive, Term, Var, let
@@ -123,8 +124,8 @@ UNARY_FUNCTIONS: dict[str, Callable[[Span, Term], Term]] = {
     "snd": lambda span, pair: operation(span, Operator.FIELD, pair, Const(span, 2)),
     "succ": lambda span, n: operation(span, Operator.ADD, n, Const(span, Int63(1))),
     "pred": lambda span, n: operation(span, Operator.SUB, n, Const(span, Int63(1))),
-    "failwith": lambda span, message: failure(span, "Failure", [message]),
-    "invalid_arg": lambda span, message: failure(span, "Invalid_argument", [message]),
+    "failwith": lambda span, message: failure(span, "Failure", [message], FaultKind.FAILURE),
+    "invalid_arg": lambda span, message: failure(span, "Invalid_argument", [message], FaultKind.INVALID_ARGUMENT),
     "string_of_int": lambda span, n: operation(span, Operator.TEXT, n),
     "String.length": lambda span, string: operation(span, Operator.BYTES, string),
     "exit": lambda span, status: operation(span, Operator.EXIT, status),
@@ -153,4 +154,5 @@ UNARY_FUNCTIONS |= FURTHER_FUNCTIONS
 PRIMITIVES: dict[str, tuple[int, Callable[..., Term] | None]] = {
     f"Operation.{each.name.lower()}": (each.arity, (_unary if each.arity == 1 else _direct)(each)) for each in Operator
 }
+PRIMITIVES["Operation.unsupported"] = 1, unsupported
 PRIMITIVES["Operation.vector"] = 1, lambda span, items: operation(span, Operator.RECORD, Const(span, VECTOR), items)

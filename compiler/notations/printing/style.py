@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from compiler.data import NIL, Symbol, is_nil, is_string, string_content
+from compiler.faults import FaultKind
 from compiler.notations.printing.printers import OPERATOR, LambdaPrinter, Printer, SexprPrinter
 from compiler.notations.printing.writer import Writer
 from compiler.operators import PRECEDENCE, Operator
@@ -53,7 +54,7 @@ class Style:
         """Data that stands inside itself, so many pairs further out."""
         return "<cycle>"
 
-    def exception(self, operator: Operator | None, reason: str, values: Sequence[Any]) -> Any:
+    def exception(self, kind: FaultKind, operator: Operator | None, values: Sequence[Any]) -> Any:
         """What a handler is given for a step that would be stuck. None if it is stuck all the same."""
         return None
 

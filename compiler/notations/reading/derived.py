@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from compiler.data import FALSE, NIL, TRUE, Int63, Symbol, is_string, make_string
+from compiler.data import FALSE, NIL, TRUE, Int63, Symbol, is_string, make_string, string_content
+from compiler.faults import FaultKind
 from compiler.operators import Operator
 from compiler.terms import Const, If, Lambda, Primitive, Term, Try
 from compiler.text.source import Span
-
-FAILED_CHECK = "a check fails:"  # how the reason starts, where a run is stuck at the expression that was tested
-NOT_SUPPORTED = "not supported"  # in a reason that is our own shortcoming, which no handler may take
 
 
 def operation(span: Span, operator: Operator, *operands: Term) -> Term:
@@ -45,8 +43,14 @@ def list_of(span: Span, items: Sequence[Term], tail: Term | None = None) -> Term
     return term
 
 
-def failure(span: Span, words: str, values: Sequence[Term]) -> Term:
-    return Primitive(span, Operator.FAIL, (Const(span, make_string(words)), list_of(span, values)))
+def failure(span: Span, words: str, values: Sequence[Term], kind: FaultKind = FaultKind.OTHER) -> Term:
+    return Primitive(span, Operator.FAIL, (Const(span, kind.message(words)), list_of(span, values)))
+
+
+def unsupported(span: Span, words: Term) -> Term:
+    """Builds the fault by which a library says that it cannot go on. The words are a string constant."""
+    assert type(words) is Const
+    return failure(span, string_content(words.value), [], FaultKind.UNSUPPORTED)
 
 
 def newline(span: Span) -> Term:

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from compiler.faults import FaultKind
 from compiler.notations.reading.derived import failure
 from compiler.notations.reading.items import Item, Linked, Reading, raise_errors
 from compiler.notations.reading.reach import Entry, Key, Reach
@@ -144,9 +145,8 @@ class Script(Reading):
         )
         end = stopper.position if stopper else len(self.entries[: self.exit])
         if stopper:
-            last = Entry(
-                failure(stopper.span, f"this cannot run: {errors[0].message}", []), position=end, span=stopper.span
-            )
+            fault = failure(stopper.span, f"this cannot run: {errors[0].message}", [], FaultKind.UNSUPPORTED)
+            last = Entry(fault, position=end, span=stopper.span)
         elif running and not running[-1].names:
             *running, last = running
         else:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from compiler.data import NIL, is_nil
+from compiler.faults import FaultKind
 from compiler.limits import tick
 from compiler.notations.reading.derived import failure
 from compiler.notations.reading.items import stand_in
@@ -171,7 +172,7 @@ class Expressions:
             self.report.lacks(span, refusal)
         elif refusal := standard_refusal(name, self.known.dialect.is_rackets):
             self.report.free.setdefault(name, span)
-            return self._fault(self.report.diagnose(span, refusal, None, Problem.UNBOUND), [])
+            return self._fault(self.report.diagnose(span, refusal, None, Problem.UNBOUND), [], FaultKind.UNSUPPORTED)
         else:
             self.report.free.setdefault(name, span)
             hint = f"Scheme writes {_LISPKIT_WORDS[name.lower()]}" if name.lower() in _LISPKIT_WORDS else None
@@ -244,15 +245,15 @@ class Expressions:
         if len(operands) > least and name in words.TAKE_MORE_AT_HOME and self.keyword(form.items[0]):
             message = f"{name} with {count_of(len(operands), 'argument')} is not supported"
             hint = f"here it takes {most}; check where its brackets close, or leave out the optional ones"
-            return self._fault(self.report.diagnose(form.span, message, hint), operands)
+            return self._fault(self.report.diagnose(form.span, message, hint), operands, FaultKind.UNSUPPORTED)
         takes = ("at least " if most is None else "") + count_of(most or least, "argument")
         takes = f"{least} to {takes}" if most and least < most else takes
         message = f"wrong number of arguments: {name} takes {takes}, and has {len(operands)}"
         return self._fault(self.report.diagnose(form.span, message, "check where its brackets close"), operands)
 
-    def _fault(self, diagnostic: Diagnostic, operands: list[Term]) -> Term:
+    def _fault(self, diagnostic: Diagnostic, operands: list[Term], kind: FaultKind = FaultKind.OTHER) -> Term:
         """A faulty program must run too, so this is stuck only if it is reached."""
-        self.uses.faults[fault := failure(diagnostic.span, diagnostic.message, [])] = diagnostic
+        self.uses.faults[fault := failure(diagnostic.span, diagnostic.message, [], kind)] = diagnostic
         return (
             let(diagnostic.span, [f"‹{at + 1}›" for at in range(len(operands))], operands, fault) if operands else fault
         )

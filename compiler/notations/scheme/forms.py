@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from compiler.data import FALSE, NIL, TRUE, make_string
+from compiler.faults import FaultKind
 from compiler.notations.reading.derived import conjunction, failure, list_of, sameness
 from compiler.notations.reading.items import stand_in
 from compiler.notations.reading.sexpr import Atom, Form, Node, datum_of, elements
@@ -134,9 +135,8 @@ class CoreForms(Expressions):
     def _cond(self, form: Form, operands: list[Node]) -> Term:
         term: Term = Const(form.span, UNSPECIFIED)
         if self.known.dialect.is_for_teaching:
-            term = failure(
-                form.span, "error:", [Const(form.span, make_string("cond: all question results were false"))]
-            )
+            message = Const(form.span, make_string("cond: all question results were false"))
+            term = failure(form.span, "error:", [message], FaultKind.ERROR)
         return self.chosen(form, operands, term)
 
     def chosen(self, form: Form, operands: list[Node], term: Term) -> Term:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from compiler.data import FALSE, NIL
+from compiler.faults import FaultKind
 from compiler.notations.printing.printers import MARKS, SexprPrinter
 from compiler.notations.printing.uncurrying import call_parts, function_parts, label_of, let_parts, listed_terms
 from compiler.operators import Operator
@@ -114,7 +115,7 @@ def _as_written(term: Primitive) -> tuple[str, Sequence[Term]] | None:
         return (f"list->{name}", [last]) if items is None else (name, items)
     if operator in (Operator.GET, Operator.IS_A) and (label := label_of(last)):
         return label + ("?" if operator is Operator.IS_A else ""), [first]
-    if operator is Operator.FAIL and label_of(first) == '"error:"':
+    if operator is Operator.FAIL and type(first) is Const and FaultKind.of(first.value) is FaultKind.ERROR:
         return "error", listed_terms(last) or [last]
     if operator is Operator.CHANGE and last.children():
         place, value = last.children()

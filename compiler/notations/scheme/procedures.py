@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from compiler.data import Symbol, make_string
-from compiler.notations.reading.derived import field_of, list_of, operation, record_of, setting
+from compiler.faults import FaultKind
+from compiler.notations.reading.derived import field_of, list_of, operation, record_of, setting, unsupported
 from compiler.notations.scheme.vocabulary import BOX, ERROR, MUTABLE_PAIR, POSN, UNSPECIFIED, Inline, direct
 from compiler.operators import Operator
 from compiler.records import VECTOR, Shape
@@ -105,3 +106,7 @@ FURTHER = {
 }
 # For the library alone.
 PRIMITIVES = {"%" + operator.name.lower(): direct(operator) for operator in Operator}
+PRIMITIVES["%unsupported"] = Inline(1, 1, lambda span, words: unsupported(span, *words))
+PRIMITIVES["%error"] = Inline(
+    1, 1, lambda span, values: operation(span, Operator.FAIL, Const(span, FaultKind.ERROR.message("error:")), *values)
+)

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from compiler.data import FALSE, NIL, Symbol, is_nil, is_string, make_string, string_content, symbol_name
+from compiler.faults import FaultKind
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer
 from compiler.notations.scheme.style import SchemeStyle
@@ -75,11 +76,11 @@ class PlainRacketStyle(SchemeStyle):
             out.datum(rest, depth + 1)
         out.write("}")
 
-    def exception(self, operator: Operator | None, reason: str, values: Sequence[Any]) -> Any:
-        if operator is Operator.FAIL and reason.startswith("error:"):
+    def exception(self, kind: FaultKind, operator: Operator | None, values: Sequence[Any]) -> Any:
+        if kind is FaultKind.ERROR:
             message = self.message(*values)
             return Record(ERROR.symbol, (FALSE if message is None else make_string(message), NIL))
-        if operator and reason.startswith("division by zero"):
+        if operator and kind is FaultKind.DIVISION_BY_ZERO:
             return Record(_BY_ZERO.symbol, (make_string(f"{self.word(operator)}: division by zero"), NIL))
         return Record(_OF_A_CONTRACT.symbol, (FALSE, NIL))
 

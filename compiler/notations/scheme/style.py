@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from compiler.data import FALSE, NIL, Symbol, character_of, make_list, scheme_symbol, symbol_name
+from compiler.faults import FaultKind
 from compiler.notations.printing.printers import OPERATOR, LambdaPrinter, Printer
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer
@@ -79,10 +80,9 @@ class SchemeStyle(Style):
     def cycle(self, levels: int) -> str:
         return f"#{-levels}#"
 
-    def exception(self, operator: Operator | None, reason: str, values: Sequence[Any]) -> Any:
+    def exception(self, kind: FaultKind, operator: Operator | None, values: Sequence[Any]) -> Any:
         """Only the program's own `error` has a message that is the same as at home."""
-        is_own = operator is Operator.FAIL and reason.startswith("error:")
-        return Record(ERROR.symbol, (values[0], make_list(values[1:])) if is_own else (FALSE, NIL))
+        return Record(ERROR.symbol, (values[0], make_list(values[1:])) if kind is FaultKind.ERROR else (FALSE, NIL))
 
     def function(self, name: str | None) -> str:
         return f"#<procedure {name}>" if name else "#<procedure>"

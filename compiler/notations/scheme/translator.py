@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from compiler.data import FALSE, NIL, TRUE, Symbol
-from compiler.notations.reading.derived import FAILED_CHECK, equals, failure, handled, list_of, operation
+from compiler.faults import FaultKind
+from compiler.notations.reading.derived import equals, failure, handled, list_of, operation
 from compiler.notations.reading.sexpr import Atom, Form, Node, elements
 from compiler.notations.scheme.expressions import Definition, Malformed
 from compiler.notations.scheme.matching import Matching
@@ -127,7 +128,7 @@ class Translator(Matching):
         self.shape(form, len(operands) == count or has_a_message, f"({word}{' expression' * count})")
         names, terms = [_GOT, "‹wanted›", "‹limit›"][:count], self.terms(operands[:count])
         got, *others = [Var(term.span, name) for term, name in zip(terms, names, strict=True)]
-        fails = failure(operands[0].span, f"{FAILED_CHECK} this gives", [got, Const(span, Symbol(wanted)), *others])
+        fails = _failed_check(operands[0].span, "this gives", [got, Const(span, Symbol(wanted)), *others])
         holds = Apply(span, self.outer(f"%{word}", span), (got, *others))
         return let(span, names, terms, If(span, holds, Const(span, UNSPECIFIED), fails))
 
@@ -137,14 +138,10 @@ class Translator(Matching):
         passes: Term = Const(span, UNSPECIFIED)
         if message:
             said = Apply(span, self.outer("%message", span), (Var(span, _RAISED),))
-            differs = failure(
-                tested.span, f"{FAILED_CHECK} the error is", [said, Const(span, Symbol("and should be")), *message]
-            )
+            differs = _failed_check(tested.span, "the error is", [said, Const(span, Symbol("and should be")), *message])
             passes = If(span, operation(span, Operator.EQUAL, said, message[0]), passes, differs)
         outcome, got = handled(span, list_of(span, [tested]), _RAISED, passes), Var(span, _GOT)
-        fails = failure(
-            tested.span, f"{FAILED_CHECK} this should be an error, and gives", [operation(span, Operator.CAR, got)]
-        )
+        fails = _failed_check(tested.span, "this should be an error, and gives", [operation(span, Operator.CAR, got)])
         return let(span, [_GOT], [outcome], If(span, operation(span, Operator.IS_PAIR, got), fails, got))
 
     def _test_case(self, form: Form, operands: list[Node]) -> Term:
@@ -203,3 +200,7 @@ class Translator(Matching):
         "test-case": _test_case,
         **dict.fromkeys([start + kind for kind in _LOOPS for start in ("for", "for*")], _for),
     }
+
+
+def _failed_check(span: Span, words: str, values: list[Term]) -> Term:
+    return failure(span, f"a check fails: {words}", values, FaultKind.FAILED_CHECK)

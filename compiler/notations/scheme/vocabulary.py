@@ -6,6 +6,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from compiler.data import FALSE, NIL, TRUE, Symbol, make_string
+from compiler.faults import FaultKind
 from compiler.notations.reading.derived import (
     conjunction,
     failure,
@@ -169,7 +170,7 @@ INLINE = {name: Inline(1, 1, partial(_path, letters)) for name, letters in _PATH
     "string-append": _folded(Operator.CONCAT, make_string("")),
     "string-length": direct(Operator.LENGTH),
     **dict.fromkeys(("number->string", "symbol->string"), direct(Operator.TEXT)),
-    "error": Inline(1, None, lambda span, operands: failure(span, "error:", operands)),
+    "error": Inline(1, None, lambda span, operands: failure(span, "error:", operands, FaultKind.ERROR)),
     **dict.fromkeys(("call/cc", "call-with-current-continuation"), direct(Operator.CALLCC)),
     **dict.fromkeys(("display", "write-string", "write-char"), direct(Operator.DISPLAY)),
     **dict.fromkeys(("write", "print"), direct(Operator.WRITE)),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from compiler.code import Instruction
+from machines.frames import with_call, with_waiting
 from machines.protocol import State
 from machines.running.tally import MASK, WIDTH
 from machines.values import Env
@@ -25,9 +26,9 @@ def deoptimized(calls: Sequence[Unwound], d: Any, frame: Any, calls_before: int)
         if own and (function := own.function):  # as in `Heap.enter`
             if function.role == "function":
                 number = calls_before + ((tally & _UP_TO_CALLS) >> WIDTH) + 1
-                frame = frame[0] + 1, number, number, own, frame, site, e
+                frame = with_call(frame, number, own, site, e)
             elif function.role != "let":
-                frame = frame[0], frame[1], frame[2], frame[3], frame, site, e
+                frame = with_waiting(frame, site, e)
         for code in joins:
             d = (code,), d
         site, e, s = at, inner_e, inner_s

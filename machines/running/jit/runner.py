@@ -1,5 +1,7 @@
 """When to leap, and how far."""
 
+from typing import cast
+
 from compiler.code import Instruction
 from compiler.limits import deep_recursion
 from compiler.terms import Lambda
@@ -24,22 +26,15 @@ _EXPECTED = (GivenUp, Stuck, LimitReached, TypeError, AttributeError, ValueError
 
 
 def has_jit(machine: Machine) -> bool:
-    return isinstance(machine, CompiledMachine) and machine.jit is not None
-
-
-def mostly_leaps(machine: Machine) -> bool:
-    jit = jit_for(machine) if has_jit(machine) else None
-    return jit is not None and jit.compiled_steps >= 2 * jit.plain_steps
+    return type(machine.fast_path) is Jit
 
 
 def jit_for(machine: Machine) -> "Jit | None":
-    """For Henderson's code, run by value under the very rules that the generated code stands for."""
-    if not (isinstance(machine, CompiledMachine) and machine.has_object_code and is_built_in(type(machine))):
-        return None
-    if not machine.lazy_data:
-        machine.jit = machine.jit or Jit(machine)
-    jit: Jit | None = machine.jit
-    return jit
+    """Only Henderson's code has one, run by value under the very rules that the generated code stands for."""
+    is_secd = isinstance(machine, CompiledMachine) and machine.has_object_code and is_built_in(type(machine))
+    if is_secd and not machine.lazy_data and not machine.fast_path:
+        machine.fast_path = Jit(cast(CompiledMachine, machine))
+    return machine.fast_path if has_jit(machine) else None
 
 
 class Jit:
@@ -85,7 +80,7 @@ class Jit:
         """Some of those that `wait` asked for were not taken."""
         self._rest += steps
 
-    def leap(self, state: State, most: int, conditions: StopConditions) -> tuple[State, list[int]]:
+    def run(self, state: State, most: int, conditions: StopConditions) -> tuple[State, list[int]]:
         """The state at most so many steps on, perhaps none, and how often each rule has fired. It sets the clock."""
         cache, clock, rules = self._cache(conditions), self._machine.clock, len(self._counted)
         # A long leap that went too far would be a long one to repeat, so its margin is wider.
@@ -93,14 +88,14 @@ class Jit:
         METER.on_cut = self._drop
         try:
             with deep_recursion():
-                reached = self._run(cache, state, fuel, conditions)
+                reached = self._call_code(cache, state, fuel, conditions)
                 # Fuel is checked at calls, so a long way out of a recursion can go too far.
                 while (excess := tally.steps_in(cache.names["t"], rules) - min(most, tally.MASK)) > 0:
                     self._checks_returns |= excess > SHORTEST
                     self._machine.set_clock(clock)
                     if (fuel := fuel // 2) < 1:
                         raise GivenUp
-                    reached = self._run(cache, state, fuel, conditions)
+                    reached = self._call_code(cache, state, fuel, conditions)
             total = cache.names["t"]
         except _EXPECTED:
             self._machine.set_clock(clock)
@@ -127,7 +122,7 @@ class Jit:
         self._rest += _AFTER_A_CUT
         raise GivenUp
 
-    def _run(self, cache: CodeCache, state: State, fuel: int, conditions: StopConditions) -> State:
+    def _call_code(self, cache: CodeCache, state: State, fuel: int, conditions: StopConditions) -> State:
         """Each piece of code runs to where it takes from the real dump, so a leap can also leave a deep recursion."""
         machine, names, resumed, unwound = self._machine, cache.names, cache.resumed, cache.unwound
         clock, depth_at_most, limit = machine.clock, conditions.depth_at_most, tally.of_steps(fuel, len(self._counted))
@@ -165,7 +160,7 @@ class Jit:
 
     # Python keeps its frames in chunks of 16 KB, and asks the system for one whenever a recursion crosses an edge,
     # which can make it four times slower. A frame of just over 1 MB gets a chunk of 2 MB, whose rest serves the leap.
-    _run.__code__ = _run.__code__.replace(co_stacksize=2**17)
+    _call_code.__code__ = _call_code.__code__.replace(co_stacksize=2**17)
 
     def _cache(self, conditions: StopConditions) -> CodeCache:
         kind, rules = conditions.marking and conditions.marking.kind, self._counted

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -9,7 +10,7 @@ from textual.errors import NoWidget
 
 from machines.running.budget import Limits
 from piloting import pane, piloted, rows, shown, until
-from support import DEMOS, EFFORT, EVERY_MACHINE, FACT, FIB, OMEGA, ROOT, TWICE, do, session_for
+from support import DEMOS, EFFORT, EVERY_MACHINE, FACT, FIB, OMEGA, TWICE, do, session_for
 from tui.commands import COMMANDS
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.session import Session
@@ -44,7 +45,7 @@ async def test_the_whole_screen_at_80x24(demo, machine, step):
     do(session, "goto end", f"goto {step}")
     async with DebuggerApp(session).run_test(size=(80, 24)) as pilot:
         screen = "".join(line.rstrip() + "\n" for line in (await until(pilot, "q quit")).splitlines())
-    expected = ROOT / "tests" / "screens" / f"{machine}.txt"
+    expected = Path(__file__).parent / "expected" / f"{machine}.txt"
     if os.environ.get("UPDATE_SCREENS"):
         expected.write_text(screen)
     assert screen == expected.read_text()

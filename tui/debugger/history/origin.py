@@ -19,7 +19,6 @@ from machines.protocol import Machine, State, is_built_in
 from machines.registers import Environment, Register, Stack
 from machines.running import stepping
 from machines.running.budget import Budget
-from machines.running.fusing import fused_loop
 from machines.running.jit.runner import jit_for
 from machines.running.stepping import Moment, at
 from machines.running.stop_conditions import Marking, StopConditions
@@ -103,20 +102,12 @@ def _replay(
             made.append((step + steps, value := distinct(value)))
         return value
 
-    marking = Marking(int if jit and isinstance(look, int) else kind, look, mark)
-    conditions, none = StopConditions(marking=marking), [0] * len(machine.rules)
-    is_long = stop - step > stepping.FUSE_AFTER and not jit
-    loop = fused_loop(type(machine), end.counts, marks=marking.quick_test) if is_long else None
+    conditions = StopConditions(marking=Marking(int if isinstance(look, int) else kind, look, mark))
 
     def go_on() -> None:
         nonlocal state, step, compiled_at
-        if loop:
-            state, fired, _, _ = loop(machine, state, none, none, stepping.UNWATCHED.test, stop - step, conditions)
-            step += sum(fired)
-            if step == stop:
-                return
         if jit and step >= compiled_at and not (steps := jit.wait(state, stop - step)):
-            state, fired = jit.leap(state, min(stop - step - 1, _COMPILED_STEPS), conditions)
+            state, fired = jit.run(state, min(stop - step - 1, _COMPILED_STEPS), conditions)
             step += sum(fired)
             return
         compiled_at = step + steps if jit and step >= compiled_at else compiled_at

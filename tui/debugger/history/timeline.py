@@ -10,8 +10,7 @@ from machines.heap import Clock
 from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
 from machines.running.forgetting import forget_all_but
-from machines.running.jit.runner import mostly_leaps
-from machines.running.stepping import Moment, Watch, advance, begin
+from machines.running.stepping import Moment, Watch, advance, begin, is_mostly_compiled
 
 # Long work is a generator that yields between slices. It may be dropped at any of them.
 Work = Iterator[None]
@@ -22,7 +21,7 @@ _MOST_LANDMARKS = 24
 _LOOK_SECONDS = 0.03  # only steps on huge values come near this
 # Replaying a short interval takes no time, so close checkpoints serve only to draw the run's depth.
 _FINE = 4096, 256  # below this interval, at most so many
-_FINE_WITH_LEAPS = 131_072, 64  # which replay sooner, and have to unwind for each
+_FINE_WHEN_COMPILED = 131_072, 64  # compiled code replays sooner, and loses time at each
 _FEWEST_CHECKPOINTS, _OBJECTS_A_CELL = 4, 6
 _NO_LIMITS = Limits(0, 0)
 
@@ -179,9 +178,9 @@ class Timeline:
         A checkpoint may still hold a long stream that the run is done with. Then there must be fewer of them.
         """
         while self.machine.count_cells() > self._most_cells:
-            held = yield from forget_all_but(self.machine, [*self.checkpoints, self.now, self.frontier])
+            counts = yield from forget_all_but(self.machine, [*self.checkpoints, self.now, self.frontier])
             self._window, self._landmarks, self._looked_up = [self.now], [], self.now
-            is_heavy = held.only_by_others > _OBJECTS_A_CELL * self._spare_cells + held.by_the_latest
+            is_heavy = counts.held_only_by_others > _OBJECTS_A_CELL * self._spare_cells + counts.held_by_the_latest
             if is_heavy and len(self.checkpoints) > _FEWEST_CHECKPOINTS:
                 self._thin()
             else:
@@ -224,7 +223,7 @@ class Timeline:
         self.working_at = moment.step
         if moment.step == next_checkpoint:
             self.checkpoints.append(moment)
-            fine, most_fine = _FINE_WITH_LEAPS if mostly_leaps(self.machine) else _FINE
+            fine, most_fine = _FINE_WHEN_COMPILED if is_mostly_compiled(self.machine) else _FINE
             is_fine = self.interval < fine and len(self.checkpoints) > most_fine
             if is_fine or len(self.checkpoints) > self._most_checkpoints:
                 self._thin()

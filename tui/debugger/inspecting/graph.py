@@ -1,22 +1,21 @@
-"""A state's closures, environments and promises as Graphviz DOT, with their sharing and cycles."""
+"""A state's closures, environments, promises and locations as Graphviz DOT, with their sharing and cycles."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
-from compiler.code import Instruction
-from compiler.terms import Const
-from machines.registers import Code, Entry, Environment
-from machines.showing.display import Display, Saved
+from machines.registers import Entry, Environment
+from machines.showing.display import Display
 from machines.values import Closure, Env, Promise
 from tui.debugger.inspecting.diagram import Diagram
 from tui.inert import inert
 
 MOST_NODES = 300
-_MOST_ROWS = 12
+_MOST_ROWS, _MOST_VISITS = 12, 100
 _WIDTH = 36
 _COLOURS = {Env: "#dbeafe", Closure: "#fef3c7", Promise: "#fce7f3"}
+_OF_A_LOCATION = "#dcfce7"
 
 
 def graph_lines(display: Display) -> Iterator[str]:
@@ -52,13 +51,18 @@ class _Graph:
             yield from self._node(f"register{position}", f"{register.name} {register.title}", rows, "#e5e7eb")
         while self._pending:
             value = self._pending.popleft()
-            yield from self._node(self._name(value) or "", *self._contents(value), _COLOURS[type(value)])
+            yield from self._node(
+                self._name(value) or "", *self._contents(value), _COLOURS.get(type(value), _OF_A_LOCATION)
+            )
         if len(self._names) >= MOST_NODES:
             yield f'  cut [label="only the nearest {MOST_NODES} nodes are drawn"];'
         yield "}"
 
     def _contents(self, value: Any) -> tuple[str, Iterable[Entry]]:
         display = self._display
+        if location := display.machine.pointed_to(value):
+            name, contents = location
+            return name, [Entry(contents)]
         if isinstance(value, Env):
             bindings = islice(display.machine.stored_bindings(value), _MOST_ROWS + 1)
             rows = [Entry(bound, label=name) for name, bound in bindings]
@@ -82,26 +86,25 @@ class _Graph:
 
     def _nodes_in(self, value: Any) -> Iterator[Any]:
         """The nodes that a row mentions, through the first few parts of its lists and frames."""
-        pending = deque([value])
-        for _ in range(50):
+        machine, pending = self._display.machine, deque([value])
+        for _ in range(_MOST_VISITS):
             if not pending:
                 return
             value = pending.popleft()
-            is_code = isinstance(value, Instruction) or (isinstance(value, Saved) and isinstance(value.register, Code))
-            if type(value) in _COLOURS:
+            if type(value) in _COLOURS or machine.pointed_to(value):
                 yield value
-            elif isinstance(value, Const):
-                pending.append(value.value)
-            elif not is_code:
-                pending += (entry.value for entry in islice(self._display.parts(value), _MOST_ROWS))
+            else:
+                pending += machine.children(value)[:_MOST_ROWS]
 
     def _name(self, value: Any) -> str | None:
         # A replay makes copies of closures and environments, which are still one node.
-        key = (
-            (id(value.term), getattr(value.env, "label", None))
-            if isinstance(value, Closure)
-            else (type(value), value.label)
-        )
+        key: object
+        if location := self._display.machine.pointed_to(value):
+            key, _ = location
+        elif isinstance(value, Closure):
+            key = id(value.term), getattr(value.env, "label", None)
+        else:
+            key = type(value), value.label
         if key not in self._names and len(self._names) < MOST_NODES:
             self._names[key] = f"node{len(self._names)}"
             self._pending.append(value)

@@ -6,13 +6,13 @@ question is about the call that has nearest to half of them under it.
 
 from typing import Any, NamedTuple
 
-from compiler.notations.reading.derived import FAILED_CHECK
+from compiler.faults import FaultKind
 from compiler.text.diagnostics import InputError
 from machines.comparing import are_equal
 from machines.frames import calls_in, parameters
 from machines.running.budget import Budget
 from machines.running.stepping import at
-from machines.values import Closure
+from machines.values import Closure, Stuck
 from tui.debugger.aside import WIDTH, arguments_of
 from tui.debugger.history.call_tree import Call, CallTree, Lookup, way_out
 from tui.debugger.history.timeline import Work
@@ -94,7 +94,7 @@ class Hunt(Dialogue):
     def _checked(self) -> Lookup[Call | None]:
         """The call that a check has found wrong, if the run is stuck at one."""
         last = self.tree.timeline.frontier
-        if not str(last.fault).startswith(FAILED_CHECK):
+        if not (isinstance(last.fault, Stuck) and last.fault.kind is FaultKind.FAILED_CHECK):
             return None
         tested = at(self.tree.machine, last).focus(last.state)
         calls = reversed((yield from self.tree.children(None)))

@@ -260,10 +260,12 @@ def _joined(join: Callable[[Any], bool], parts: list[Condition]) -> Condition:
         next((each for each in argument_filters if each != ANY_ARGUMENTS), ANY_ARGUMENTS)
         if join is all
         else sum(argument_filters, ()),
-        (lambda step, state: choose([next_check(step, state) for next_check in next_checks]))
-        if has_next_check
-        else None,
+        _chosen(choose, next_checks) if has_next_check else None,
     )
+
+
+def _chosen(choose: Callable[[list[int]], int], checks: list[NextCheck]) -> NextCheck:
+    return checks[0] if len(checks) == 1 else lambda step, state: choose([check(step, state) for check in checks])
 
 
 def _is_true(value: Any) -> bool:

@@ -12,7 +12,7 @@ from compiler.terms import Apply, Const, Lambda, Primitive, Term, Var
 from machines.primitives import operate
 from machines.protocol import Machine, State, is_built_in
 from machines.registers import Register, Stack
-from machines.running.stop_conditions import NextCheck
+from machines.running.stop_conditions import Growth, NextCheck
 from machines.values import Env, LimitReached, Stuck
 from tui.debugger.aside import UNSURE, Aside
 
@@ -66,7 +66,7 @@ class Length:
                 return step
             return step + (max(1, (number - length) // growth) if growth else 1)
 
-        return first
+        return Growth(first) if growth == 1 else first
 
 
 def quick_evaluator(expression: Program, machine: Machine, aside: Aside) -> QuickEvaluator | None:

@@ -7,7 +7,6 @@ on a length, is asked again only when it may have come to hold.
 from collections.abc import Sequence
 from functools import partial
 
-from machines.abilities import Assigner
 from machines.frames import DEPTH
 from machines.protocol import Machine, Rule, State
 from machines.running.budget import Budget
@@ -45,16 +44,17 @@ class Prefilter:
             else:
                 self._rules.update(armed.rules)
         self._env_filter, self._next_check = _either(env_filters), _earliest(next_checks)
+        returns = [trigger for trigger in self._triggers if isinstance(trigger, Return)]
         self._conditions = StopConditions(
             self._rules,
-            # A leap that keeps out of a call's environment does not pass its return either.
-            _either([*env_filters, *(trigger.env_filter for trigger in self._triggers if isinstance(trigger, Return))]),
+            # The JIT stays out of a call's environment for its return's sake, and a block asks `at_return`.
+            _either([*env_filters, *(trigger.env_filter for trigger in returns)]),
             depth_at_most,
             regions=tuple(trigger.reach for trigger in self._triggers if isinstance(trigger, Line)),
             argument_filters=tuple(
                 each for armed in breakpoints if _env_filter_of(armed) for each in _argument_filters_of(armed)
             ),
-            is_for_leaps=bool(self._triggers),
+            at_return=_either([trigger.may_end for trigger in returns]),
         )
         self.is_useful = bool(env_filters or next_checks or self._triggers or depth_at_most >= 0) and len(
             self._rules
@@ -85,7 +85,7 @@ class Prefilter:
 
     def _slice(self, moment: Moment, stop: int, budget: Budget, env_filter: EnvFilter | None) -> tuple[Moment, bool]:
         machine, rules, triggers, depth_at_most = self._machine, self._rules, self._triggers, self._depth_at_most
-        passed, is_caught, next_check = self._passed, False, self._next_check
+        passed, is_caught, next_check, environment = self._passed, False, self._next_check, machine.environment
         if next_check and (wake := next_check(moment.step, moment.state)) - moment.step > _WORTH_A_SLICE:
             next_check, stop = None, min(stop, wake - 1)
 
@@ -107,15 +107,19 @@ class Prefilter:
             is_caught = rule in rules or machine.frame[DEPTH] <= depth_at_most
             for trigger in triggers:
                 is_caught |= trigger.may_be_due(state)
-            is_caught = is_caught or (next_check is not None and next_check(step, state) <= step)
-            is_caught = is_caught or (env_filter is not None and asked_once(machine.environment(state)))
+            if next_check and not is_caught:
+                is_caught = next_check(step, state) <= step
+            if (
+                env_filter
+                and not is_caught
+                and ((env := environment(state)) not in passed or machine.store is not self._store)
+            ):
+                is_caught = asked_once(env)
             return is_caught
 
         conditions = self._conditions._replace(next_check=next_check)
-        if env_filter and not triggers and not has_jit(machine):  # a leap meets each environment only once anyway
-            conditions = conditions._replace(
-                env_filter=asked_once, passed=() if isinstance(machine, Assigner) else passed
-            )
+        if env_filter and not triggers and not has_jit(machine):  # the JIT meets each environment only once anyway
+            conditions = conditions._replace(env_filter=asked_once)
         watched = machine.rules if env_filter or next_check or triggers or depth_at_most >= 0 else rules
         return budget.advance(machine, moment, stop, Watch(frozenset(watched), test, conditions)), is_caught
 

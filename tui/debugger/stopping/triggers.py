@@ -106,7 +106,11 @@ class Return(OfFunction):
 
     def may_be_due(self, state: State) -> bool:
         before, self._frame = self._frame, self._machine.frame
-        return self._frame[DEPTH] < before[DEPTH] and (before[FIRST] != before[NUMBER] or self.env_filter(before[ENV]))
+        return self._frame[DEPTH] < before[DEPTH] and self.may_end(before)
+
+    def may_end(self, frame: Any) -> bool:
+        """Says whether it may fire when this frame is left. An earlier call may have handed it on by a tail call."""
+        return bool(frame[FIRST] != frame[NUMBER] or self.env_filter(frame[ENV]))
 
     def scopes(self, envs: Sequence[Env], state: State) -> list[Scope]:
         return [Scope(env, self._machine.result(state)) for env in reversed(envs) if self.is_in(env)]

@@ -51,7 +51,7 @@ let Array.sort order items =
   Array.stable_sort order items;
   for n = 1 to Array.length items - 1 do
     if order items.(n - 1) items.(n) = 0 && compare items.(n - 1) items.(n) <> 0 then
-      Operation.fail "Array.sort of different items that tie is not supported: use Array.stable_sort" []
+      Operation.unsupported "Array.sort of different items that tie is not supported: use Array.stable_sort"
   done
 
 let Buffer.create _ = ref ""

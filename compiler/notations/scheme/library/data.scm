@@ -53,14 +53,14 @@
 (define (list->stream items) (if (null? items) '() (cons-stream (car items) (list->stream (cdr items)))))
 
 (define (%message error)
-  (or (%get error 'exn-message) (%fail "the message of a built-in error is not supported" '())))
+  (or (%get error 'exn-message) (%unsupported "the message of a built-in error is not supported")))
 
 (define (exn-message error) (%message error))
 (define (error-object-message error) (%message error))
 (define (condition/report-string error) (apply ~a (add-between (cons (%message error) (%get error 'exn-irritants)) " ")))
 (define (error-object-irritants error) (%message error) (%get error 'exn-irritants))
 (define (current-continuation-marks) '())
-(define (eopl:error . words) (%fail "error:" words))
+(define (eopl:error . words) (%error words))
 
 ; The handler runs where the form stands, and not where the raise does. Without dynamic-wind, nothing can tell.
 (define (with-exception-handler handler body)

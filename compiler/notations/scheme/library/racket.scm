@@ -31,5 +31,5 @@
     (if (and (pair? pieces) (string-null? (car pieces))) (cdr pieces) pieces))
   (cond ((null? between)
          (filter non-empty-string? (%pieces (string-map (lambda (c) (if (char-whitespace? c) #\space c)) text) " ")))
-        ((string-null? (car between)) (%fail "splitting at an empty string is not supported" '()))
+        ((string-null? (car between)) (%unsupported "splitting at an empty string is not supported"))
         (else (reverse (without-an-empty-first (reverse (without-an-empty-first (%pieces text (car between)))))))))

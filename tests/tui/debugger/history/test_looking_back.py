@@ -5,7 +5,6 @@ from random import Random
 import pytest
 
 from compiler.text.diagnostics import InputError
-from machines.running import stepping
 from support import DEMOS, EVERY_MACHINE, FIB, do, machine_for, session_for
 from tui.debugger.history import origin
 from tui.debugger.history.call_tree import CallTree
@@ -26,7 +25,7 @@ def result_of(work):
 
 
 @pytest.mark.parametrize("name", [name for name in EVERY_MACHINE if name != "beta"])
-def test_origin_with_jumps_and_in_the_fused_loop(name, monkeypatch):
+def test_origin_is_the_same_with_jumps(name, monkeypatch):
     session, random, jumps = session_for(name, OLD), Random(1), []
     session.timelines = [Timeline(machine_for(name, OLD), most_checkpoints=30)]
     end, at_its_making = do(session, "goto end"), origin.MarkedValue.at_its_making
@@ -35,11 +34,10 @@ def test_origin_with_jumps_and_in_the_fused_loop(name, monkeypatch):
         do(session, f"goto {random.randrange(end // 2, end + 1)}")
         asked = session.timeline, random.choice(session.machine.registers), random.randrange(3)
         found = []
-        for may_jump, fuse_after in ((False, 10**9), (True, 10**9), (False, 0)):
+        for may_jump in (False, True):
             monkeypatch.setattr(origin, "may_be_copied", lambda _, may_jump=may_jump: may_jump)
-            monkeypatch.setattr(stepping, "FUSE_AFTER", fuse_after)
             found.append(result_of(origin.find_origin(*asked, session.budget())))
-        assert found == found[:1] * 3, (session.timeline.now.step, asked[1:])
+        assert found == found[:1] * 2, (session.timeline.now.step, asked[1:])
     assert jumps or name == "lazy-secd"  # where a value waits in a promise
 
 

@@ -24,7 +24,7 @@ def outputs_and_values(name, text):
     return [(end.last.state[-1].text(), end.result) for end in ends]
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "tests/exercises/effects").iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted((ROOT / "tests/programs/effects").iterdir()), ids=lambda path: path.name)
 def test_an_exercise(path):
     (expected,) = LANGUAGES[path.suffix][0]([path.read_text()])
     assert len(expected) > 8

@@ -6,18 +6,13 @@ from random import Random
 
 import pytest
 
-from compiler.code import Instruction
-from compiler.data import Symbol
-from compiler.terms import Term
 from compiler.text.diagnostics import InputError
 from generators import LIST, NUMBER, lispkit, text
 from machines.running import stepping
 from machines.running.budget import Limits
 from machines.running.jit import code_cache, runner
 from machines.running.stepping import Watch, advance, begin
-from machines.showing.display import Display
-from machines.values import Cell, Closure, Env
-from support import DEMOS, FIB, ROOT, do, outcome, said, session_for, ui_of
+from support import DEMOS, FIB, ROOT, do, outcome, said, session_for, ui_of, whole
 from tui.commands import execute
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.history import timeline
@@ -62,7 +57,7 @@ def both_ways(monkeypatch):
     """What a function gives by the plain rules, and with leaps from the first step, however short."""
     for name, value in {"SHORTEST": 3, "MARGIN": 1, "FREE_INSTRUCTIONS": 10**6, "_MOST_PATIENCE": 4}.items():
         monkeypatch.setattr(runner, name, value)
-    for name in ("_FINE", "_FINE_WITH_LEAPS"):  # a leap ends at the next checkpoint
+    for name in ("_FINE", "_FINE_WHEN_COMPILED"):  # compiled code stops at the next checkpoint
         monkeypatch.setattr(timeline, name, (4096, 2))
 
     def run(function):
@@ -74,31 +69,6 @@ def both_ways(monkeypatch):
     return run
 
 
-def whole(machine, moment):
-    """Everything that a moment holds, with which of its environments and closures are one and the same."""
-    seen, parts, pending = {}, [], [moment.state, moment.clock.frame]
-    while pending:
-        value = pending.pop()
-        if type(value) in (Env, Closure, Cell) and id(value) in seen:
-            parts.append(seen[id(value)])
-        elif type(value) is tuple:
-            parts.append(len(value))
-            pending += value
-        elif isinstance(value, Env | Closure | Cell):
-            seen[id(value)] = len(seen)
-            if isinstance(value, Cell):
-                parts.append(value.label)
-                pending += [value.value] * (value.written <= moment.clock.writes)
-            else:
-                pending += [getattr(value, name) for name in value.__slots__]
-        elif isinstance(value, Instruction | Term):
-            parts.append((getattr(value, "op", type(value)), value.span))
-        else:
-            parts.append(value.text if type(value) is Symbol else (type(value), value))
-    reason = moment.fault and Display(machine, moment).fault_text(moment.fault)
-    return moment.step, moment.counts, moment.clock.numbers, moment.rule_at_hand, reason, parts
-
-
 def landings(seed, compiled_steps, **request):
     machine, random, seen = Loaded(Request(machine="secd", **request)).machine(), Random(seed), []
     if seed % 2:
@@ -108,7 +78,7 @@ def landings(seed, compiled_steps, **request):
     while moment.rule and moment.step < 700:
         moment = advance(machine, moment, moment.step + random.choice([5, 11, 30, 200]), watch)
         seen.append(whole(machine, moment))
-    compiled_steps += [(machine.jit.compiled_steps, moment.step)] if machine.jit else []
+    compiled_steps += [(machine.fast_path.compiled_steps, moment.step)] if machine.fast_path else []
     return seen, machine.met_another_truth
 
 
@@ -198,5 +168,5 @@ def test_a_leaping_run_yields_all_along():
     """That is what lets Esc stop it."""
     session = session_for("secd", (DEMOS / "fib.lsp").read_text(), 24, limits=Limits(0))
     steps = [session.timeline.working_at for _ in execute(ui_of(session), "continue")]
-    assert session.machine.jit.compiled_steps > 0.9 * steps[-1]
+    assert session.machine.fast_path.compiled_steps > 0.9 * steps[-1]
     assert max(later - earlier for earlier, later in pairwise(steps)) < 300_000

@@ -22,7 +22,7 @@ from tui.commands import COMMANDS
 from tui.demo_list import demos
 
 SEEDS = [demo.path.read_text() for demo in demos() if demo.name != "compiler"]
-SEEDS += [path.read_text() for path in sorted((ROOT / "tests" / "exercises").rglob("*.*"))]
+SEEDS += [path.read_text() for path in sorted((ROOT / "tests" / "programs").rglob("*.*"))]
 SEEDS += [case["source"] for case in cases("inputs.jsonl") + cases("languages.jsonl")]
 SEEDS += [
     "Rec[Clo[Access(1) : Ret] : Tie(1) : Const(T) : Sel[Access(1) | Const(2)] : Ret]",

@@ -1,4 +1,4 @@
-"""Sifting the steps loses no hit of a breakpoint, on any machine."""
+"""The prefilter loses no hit of a breakpoint, on any machine."""
 
 from itertools import islice, pairwise
 from random import Random
@@ -7,6 +7,8 @@ import pytest
 
 from generators import LIST, lispkit, text
 from machines.running import stepping
+from machines.running.blocks import runner as block_runner
+from machines.running.blocks import symbolic
 from machines.running.jit import runner
 from support import DEMOS, EVERY_MACHINE, FIB, do, machine_for, moments, session_for
 from tui.debugger.history import timeline
@@ -41,7 +43,11 @@ def compare(monkeypatch, machine, source, spec):
         patch.setattr(stepping, "COMPILE_AFTER", 10**9)
         expected = hits(machine, source, spec)
     monkeypatch.setattr(stops, "_FEWEST_CLOSE", 2)
-    monkeypatch.setattr(stepping, "FUSE_AFTER", 100)
+    monkeypatch.setattr(block_runner, "HOT", 2)
+    monkeypatch.setattr(block_runner, "MOST_STEPS", 30)
+    monkeypatch.setattr(symbolic, "MOST_STEPS", 30)
+    for name in ("_FINE", "_FINE_WHEN_COMPILED"):  # compiled code stops at the next checkpoint
+        monkeypatch.setattr(timeline, name, (4096, 2))
     monkeypatch.setattr(stepping, "COMPILE_AFTER", 0)
     assert hits(machine, source, spec) == expected, spec
     return expected[0]
@@ -76,7 +82,8 @@ RARE += ["if N == 20 and K == 21", "line 6; return WALK if N == 3; call RARE if 
 
 
 @pytest.mark.parametrize("spec", RARE)
-def test_a_leap_lands_before_a_rare_line_call_or_return(spec, monkeypatch):
+@pytest.mark.parametrize("machine", ["secd", "cek", "cesk", "modern", "cam"])
+def test_compiled_code_stops_before_a_rare_line_call_or_return(machine, spec, monkeypatch):
     source = """(LETREC (WALK 40 0)
       (WALK LAMBDA (N M)
         (IF (EQ N 0)
@@ -85,11 +92,9 @@ def test_a_leap_lands_before_a_rare_line_call_or_return(spec, monkeypatch):
                 (ADD (RARE N) (WALK (SUB N 1) N))
                 (ADD 1 (WALK (SUB N 1) 0)))))
       (RARE LAMBDA (N) (LET (ADD K 1) (K ADD N 1))))"""
-    compiled_steps, leap = [], runner.Jit.leap
-    monkeypatch.setattr(runner.Jit, "leap", lambda *given: compiled_steps.append(leap(*given)) or compiled_steps[-1])
+    fast_paths, kind = set(), runner.Jit if machine == "secd" else block_runner.Blocks
+    monkeypatch.setattr(kind, "run", lambda self, *given, run=kind.run: fast_paths.add(self) or run(self, *given))
     for name, value in {"SHORTEST": 3, "MARGIN": 1, "_MOST_PATIENCE": 4}.items():
         monkeypatch.setattr(runner, name, value)
-    for name in ("_FINE", "_FINE_WITH_LEAPS"):  # a leap ends at the next checkpoint
-        monkeypatch.setattr(timeline, name, (4096, 2))
-    assert compare(monkeypatch, "secd", source, spec)
-    assert sum(sum(fired) for _, fired in compiled_steps) > 300
+    assert compare(monkeypatch, machine, source, spec)
+    assert sum(each.compiled_steps for each in fast_paths) > 300

@@ -14,7 +14,7 @@ from machines.showing.results import run
 from support import BY_VALUE, EFFORT, ROOT, outcome
 from typed_programs import ML, SCHEME, generated
 
-EXERCISES = sorted((ROOT / "tests" / "exercises").glob("*.*"))
+EXERCISES = sorted((ROOT / "tests" / "programs").glob("*.*"))
 LANGUAGES = {".scm": (guile, SCHEME), ".ml": (ocaml, ML)}
 
 
