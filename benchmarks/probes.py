@@ -23,15 +23,15 @@ def memory(steps: str) -> None:
     # Not `ru_maxrss`, which starts at the parent's.
     print(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
 
-    def land(step: int) -> None:
+    def go_to(step: int) -> None:
         do(session, f"goto {step}")
         timeline.recent()
 
     def jump(step: int) -> float:
-        land(0)
-        return Yardstick().steps_for(lambda: land(step))
+        go_to(0)
+        return Yardstick().steps_for(lambda: go_to(step))
 
-    # The worst place to land is just before a checkpoint.
+    # The worst place to jump to is just before a checkpoint.
     targets = [moment.step - 1 for moment in timeline.checkpoints[1 :: len(timeline.checkpoints) // 20]]
     print(max(median(jump(step) for _ in range(5)) for step in targets))
 

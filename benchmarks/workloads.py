@@ -28,7 +28,7 @@ def session_of(program: str, machine: str = "secd", *arguments: int) -> Session:
 
 
 def script_session(name: str, machine: str) -> Session:
-    """Opens one of `scripts/`, with a breakpoint on a rule. A few hits are part of the run, since scripts use them all."""
+    """Opens one of `scripts/`, with a breakpoint on a rule that it seldom fires."""
     session = Session(Loaded(Request(str(PROGRAMS.with_name("scripts") / name), machine=machine, limits=Limits(0, 0))))
     do(session, "break callcc" if machine == "cesk" else "break Rec" if machine == "modern" else "break rec")
     return session

@@ -15,32 +15,7 @@ from machines.protocol import Machine, Rule, State, rule
 from machines.registers import Environment, Single, Stack
 from machines.values import Closure, Env, Stuck, irreducible
 
-__all__ = [
-    "NO_CALL",
-    "Apply",
-    "Closure",
-    "Const",
-    "Env",
-    "Environment",
-    "Feature",
-    "Free",
-    "If",
-    "Lambda",
-    "LetRec",
-    "Machine",
-    "Operator",
-    "Primitive",
-    "Program",
-    "Rule",
-    "Single",
-    "Stack",
-    "State",
-    "Stuck",
-    "Term",
-    "Var",
-    "check_machine",
-    "irreducible",
-    "is_false",
-    "operate",
-    "rule",
-]
+__all__ = ["Machine", "Program", "Rule", "State", "check_machine", "rule"]
+__all__ += ["Environment", "Feature", "Single", "Stack"]  # for declaring a machine
+__all__ += ["Apply", "Const", "Free", "If", "Lambda", "LetRec", "Operator", "Primitive", "Term", "Var"]
+__all__ += ["NO_CALL", "Closure", "Env", "Stuck", "irreducible", "is_false", "operate"]  # for its rules

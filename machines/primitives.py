@@ -1,8 +1,8 @@
 """The built-in operations, which mean the same on every machine."""
 
-import operator
 from collections.abc import Callable
 from itertools import islice
+from operator import add, eq, ge, gt, le, lt, sub
 from typing import Any
 
 from compiler import data
@@ -122,22 +122,10 @@ def _ordered(holds: Callable[[Any, Any], bool]) -> Callable[[Any, Any], Symbol]:
     )
 
 
-_ARITHMETIC: dict[Operator, Callable[[Any, Any], int]] = {
-    Operator.ADD: operator.add,
-    Operator.SUB: operator.sub,
-    Operator.MUL: multiply,
-    Operator.DIV: _divide,
-    Operator.REM: _remainder,
-    Operator.MODULO: lambda a, b: floor_divmod(a, +b)[1],
-    Operator.EXACT_DIV: _divide_exactly,
-}
-_COMPARISONS = {
-    Operator.LEQ: operator.le,
-    Operator.LT: operator.lt,
-    Operator.GEQ: operator.ge,
-    Operator.GT: operator.gt,
-    Operator.NUMBER_EQ: operator.eq,
-}
+_ARITHMETIC: dict[Operator, Callable[[Any, Any], int]] = {Operator.ADD: add, Operator.SUB: sub, Operator.MUL: multiply}
+_ARITHMETIC |= {Operator.DIV: _divide, Operator.EXACT_DIV: _divide_exactly}
+_ARITHMETIC |= {Operator.REM: _remainder, Operator.MODULO: lambda a, b: floor_divmod(a, +b)[1]}
+_COMPARISONS = {Operator.LEQ: le, Operator.LT: lt, Operator.GEQ: ge, Operator.GT: gt, Operator.NUMBER_EQ: eq}
 OPERATIONS: dict[Operator, Callable[..., Any]] = {
     **{which: _arithmetic(which, compute) for which, compute in _ARITHMETIC.items()},
     **{which: _comparison(which, holds) for which, holds in _COMPARISONS.items()},
@@ -159,11 +147,11 @@ OPERATIONS: dict[Operator, Callable[..., Any]] = {
         lambda a: type(a) is not tuple and not isinstance(a, int | Symbol | Record | Cell | Delayed)
     ),
     Operator.COMPARE: lambda a, b: Int63(order(a, b)),
-    Operator.ALIKE: _ordered(operator.eq),
-    Operator.BELOW: _ordered(operator.lt),
-    Operator.AT_MOST: _ordered(operator.le),
-    Operator.ABOVE: _ordered(operator.gt),
-    Operator.AT_LEAST: _ordered(operator.ge),
+    Operator.ALIKE: _ordered(eq),
+    Operator.BELOW: _ordered(lt),
+    Operator.AT_MOST: _ordered(le),
+    Operator.ABOVE: _ordered(gt),
+    Operator.AT_LEAST: _ordered(ge),
     Operator.TUPLE: lambda a, b: (TUPLE, (a, (b, NIL))),
     Operator.WIDEN: lambda a, rest: (TUPLE, (a, rest[1])),
     Operator.FIELD: _field,

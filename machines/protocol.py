@@ -17,7 +17,7 @@ from machines.registers import Environment, Register
 from machines.rules import Rule, State, Transition, following_depth, gather_rules, giving_own_rules, rule
 from machines.values import Closure, Env, Stuck, not_a_function
 
-__all__ = ["CompiledMachine", "Machine", "Rule", "State", "body_span", "choice_sentence", "is_built_in", "rule"]
+__all__ = ["CompiledMachine", "Machine", "Rule", "State", "body_span", "is_built_in", "rule"]
 
 
 class Machine(Heap):
@@ -183,13 +183,6 @@ class CompiledMachine(Machine):
 
 def is_built_in(machine: type[Machine]) -> bool:
     return machine.__module__.startswith("machines.builtin.")
-
-
-def choice_sentence(test: Any, shown: str) -> str:
-    """What a conditional's rule says, where `shown` is the template field that holds the test."""
-    if type(test) is Symbol and test.atom in ("T", "F"):
-        return f"The test gave {shown}, so take the `{'then' if test.atom == 'T' else 'else'}` branch"
-    return f"The test gave {shown}, which is no boolean. {{Truth}}, so take the `{{other_branch}}` branch"
 
 
 def body_span(env: Env | None) -> Span | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import wraps
-from inspect import isfunction
+from inspect import getdoc, isfunction
 from typing import Any, NamedTuple, cast
 
 from compiler.terms import Term
@@ -51,19 +51,25 @@ class _Inherited(NamedTuple):
 def rule(
     name: str,
     summary: str,
-    schema: str,
+    schema: str | None = None,
     says: str | Callable[[Any, State], str] = "",
     *,
     extension: bool = False,
     makes: str | Callable[[State], str] = "",
 ) -> Callable[[Transition], Rule]:
-    """Turn a method from state to state into a rule.
+    """Turns a method from state to state into a rule.
 
     `says` is the sentence about one firing: a template over the registers, such as "Push {after.S[0]}.",
     or a function of the machine and the state that chooses one. `makes` names the registers whose new
     top the rule creates, and does not just move there; it too may be a function, of the state.
+    Without a `schema`, that is the first line of the method's docstring, and the other lines are the sentence.
     """
-    return lambda fire: Rule(name, summary, schema, says, fire, extension, makes)
+
+    def declared(fire: Transition) -> Rule:
+        first, *others = [schema] if schema is not None else (getdoc(fire) or "").split("\n")
+        return Rule(name, summary, first, says or " ".join(others).strip(), fire, extension, makes)
+
+    return declared
 
 
 def gather_rules(machine: Any) -> tuple[Rule, ...]:
@@ -107,12 +113,8 @@ def following_depth(fire: Transition) -> Transition:
             for _ in range(self.depth - depth):
                 frame = with_waiting(frame, *place)
             if is_call:
-                env = self.environment(after)
-                frame = (
-                    with_tail_call(frame, self.calls, env)
-                    if frame[CALLER]
-                    else with_call(frame, self.calls, env, None, None)
-                )
+                call = frame, self.calls, self.environment(after)
+                frame = with_tail_call(*call) if frame[CALLER] else with_call(*call, None, None)
             self.frame = frame
         return after
 

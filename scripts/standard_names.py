@@ -41,7 +41,7 @@ def ocaml_names() -> set[str]:
 
 
 def _write(path: Path, parts: dict[str, Iterable[str]]) -> None:
-    text = "; The names that there are at home, as scripts/standard_names.py found them.\n"
+    text = "; The names that the real language has, as scripts/standard_names.py found them.\n"
     for title, names in parts.items():
         text += f"; {title}\n{fill(' '.join(sorted(names)), 120, break_on_hyphens=False, break_long_words=False)}\n"
     path.write_text(text, encoding="utf-8")

@@ -85,7 +85,7 @@ def ocaml_with_effects(programs):
     return _outputs_and_values(out, r"(.*?)(?:- : .*? = (.*?)|Exception:.*?)\n")
 
 
-def printed_at_home(path):
+def printed_by_the_judge(path):
     """What `guile FILE` or `ocaml FILE` prints, and whether it ends well."""
     command = ["ocaml", "-w", "-a"] if path.suffix == ".ml" else ["guile", "--no-auto-compile"]
     need(command[0])
@@ -106,7 +106,7 @@ _GUILES_TOPLEVEL = """
 """
 
 
-def shown_at_home(suffix, text):
+def shown_by_the_judge(suffix, text):
     """What `run` should show: the output, and each value on a line of its own."""
     if suffix == ".scm":
         shown = _run(["guile", "--no-auto-compile", "-c", _GUILES_TOPLEVEL], text)

@@ -12,20 +12,7 @@ from typing import Any, NamedTuple
 from compiler.limits import deep_recursion
 from compiler.operators import Operator
 from compiler.program import Feature
-from compiler.terms import (
-    Apply,
-    Const,
-    Free,
-    If,
-    Lambda,
-    LetRec,
-    Marked,
-    Primitive,
-    Term,
-    Var,
-    binds,
-    subterms,
-)
+from compiler.terms import Apply, Const, Free, If, Lambda, LetRec, Marked, Primitive, Term, Var, binds, subterms
 from compiler.text.source import Span
 from machines.builtin.beta_terms import (
     NO_NAMES,
@@ -169,55 +156,35 @@ class Beta(Machine):
             return self.beta
         return self.delta if kind is Primitive else self.choose if kind is If else self.unfold
 
-    @rule(
-        "beta",
-        "β-reduction",
-        "(λx.b) a → b[x := a]",
-        "In {T}, put the operand in place of the parameter: {after.bound}.",
-        makes="T",
-    )
+    @rule("beta", "β-reduction", makes="T")
     def beta(self, state: State) -> State:
+        """(λx.b) a → b[x := a]
+        In {T}, put the operand in place of the parameter: {after.bound}."""
         (whole,) = state
         function, (operand,) = whole.term.function, whole.term.arguments
         return self._after_call(whole, lambda: substituted(function.body, dict.fromkeys(function.params, operand)))
 
-    @rule(
-        "delta",
-        "δ-reduction",
-        "op(v,w) → v op w",
-        "The operands of {T} are values: work it out.",
-        extension=True,
-        makes="T",
-    )
+    @rule("delta", "δ-reduction", extension=True, makes="T")
     def delta(self, state: State) -> State:
+        """op(v,w) → v op w
+        The operands of {T} are values: work it out."""
         (whole,) = state
         term = whole.term
         return self._after(
             whole, lambda: as_term(term.span, operate(term, *map(as_value, term.operands)), term.note.free)
         )
 
-    @rule(
-        "if",
-        "choose a branch",
-        "if v then t else f → (f if v is F, else t)",
-        "The test of {T} is a value, and {truth}: keep only that branch.",
-        extension=True,
-        makes="T",
-    )
+    @rule("if", "choose a branch", extension=True, makes="T")
     def choose(self, state: State) -> State:
+        """if v then t else f → (f if v is F, else t)
+        The test of {T} is a value, and {truth}: keep only that branch."""
         (whole,) = state
         term = whole.term
         return self._after(whole, lambda: term.otherwise if self.takes_else(as_value(term.test)) else term.then)
 
-    @rule(
-        "unfold",
-        "put a definition in place of its name",
-        "f → d  where f = d is a definition",
-        _unfold_sentence,
-        extension=True,
-        makes="T",
-    )
+    @rule("unfold", "put a definition in place of its name", says=_unfold_sentence, extension=True, makes="T")
     def unfold(self, state: State) -> State:
+        """f → d  where f = d is a definition"""
         (whole,) = state
         term = whole.term
         return self._after(whole, lambda: term.unfolded if type(term) is Defined else opened(term, term.body))

@@ -8,16 +8,7 @@ from itertools import count
 from typing import Any
 
 from compiler.limits import tick
-from compiler.terms import (
-    Const,
-    Free,
-    Lambda,
-    LetRec,
-    Term,
-    Var,
-    binds,
-    let_binder,
-)
+from compiler.terms import Const, Free, Lambda, LetRec, Term, Var, binds, let_binder
 from compiler.text.source import Span
 from machines.values import Closure, Env
 
@@ -101,13 +92,9 @@ def substituted(term: Term, values: dict[str, Term]) -> Term:
     def in_data(value: Any) -> Any:
         if type(value) is tuple:
             return in_data(value[0]), in_data(value[1])
-        return (
-            as_value(inside(value.term))
-            if type(value) is Closure
-            else inside(value)
-            if isinstance(value, Term)
-            else value
-        )
+        if type(value) is Closure:
+            return as_value(inside(value.term))
+        return inside(value) if isinstance(value, Term) else value
 
     def under_binder(term: Lambda | LetRec) -> Any:
         inner = {name: value for name, value in values.items() if name in term.note.free and name not in term.params}

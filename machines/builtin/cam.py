@@ -15,7 +15,7 @@ from compiler.program import Feature
 from compiler.targets.cam import translate
 from compiler.terms import LetRec, Term
 from machines.heap import Heap
-from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
+from machines.protocol import CompiledMachine, Rule, State, rule
 from machines.registers import Code, Entry, Single, Stack
 from machines.values import Closure, Env
 
@@ -40,11 +40,6 @@ class _Pieces(Code):
 def _first(c: Any) -> Any:
     instruction, _, _ = c
     return instruction
-
-
-def _branch_sentence(_: object, state: State) -> str:
-    x, _, _ = state
-    return choice_sentence(x, "{T}") + ", with the saved environment back in T."
 
 
 def _made_by_prim(state: State) -> str:
@@ -105,140 +100,93 @@ class Cam(CompiledMachine):
         env = self.enter(f.term, value, f.env, site, here, self.is_tail_call(waiting))
         return env, (f.code, env, rest)
 
-    @rule(
-        "car",
-        "skip a binding",
-        "env(p,q), car:C, S → p, C, S",
-        "{term} is bound further out: drop the newest binding from the environment in T.",
-    )
+    @rule("car", "skip a binding")
     def car(self, state: State) -> State:
+        """env(p,q), car:C, S → p, C, S
+        {term} is bound further out: drop the newest binding from the environment in T."""
         t, c, s = state
         return t.outer, self._rest(c), s
 
-    @rule(
-        "cdr",
-        "read a binding",
-        "env(p,q), cdr:C, S → q, C, S",
-        "{term} is the newest binding of the environment in T: replace T by its value, {after.T}.",
-    )
+    @rule("cdr", "read a binding")
     def cdr(self, state: State) -> State:
+        """env(p,q), cdr:C, S → q, C, S
+        {term} is the newest binding of the environment in T: replace T by its value, {after.T}."""
         t, c, s = state
         return self.lookup(t, 0), self._rest(c), s
 
-    @rule(
-        "cur",
-        "make a closure",
-        "p, cur(c):C, S → susp(p,c), C, S",
-        "Make a closure for {after.T}: its code, together with the environment in T.",
-        makes="T",
-    )
+    @rule("cur", "make a closure", makes="T")
     def cur(self, state: State) -> State:
+        """p, cur(c):C, S → susp(p,c), C, S
+        Make a closure for {after.T}: its code, together with the environment in T."""
         p, c, s = state
         (body,) = _first(c).blocks
         return Closure(_first(c).about, p, body), self._rest(c), s
 
-    @rule(
-        "push",
-        "save the environment",
-        "p, push:C, S → p, C, p:S",
-        "Copy the environment in T to S: the part that comes first will use up T, and what follows needs it too.",
-    )
+    @rule("push", "save the environment")
     def push(self, state: State) -> State:
+        """p, push:C, S → p, C, p:S
+        Copy the environment in T to S: the part that comes first will use up T, and what follows needs it too."""
         p, c, s = state
         return p, self._rest(c), (p, s)
 
-    @rule(
-        "swap",
-        "exchange T and the top of S",
-        "p, swap:C, q:S → q, C, p:S",
-        "The first part gave {T}. Keep it on S, and bring the saved environment back to T for the second part.",
-    )
+    @rule("swap", "exchange T and the top of S")
     def swap(self, state: State) -> State:
+        """p, swap:C, q:S → q, C, p:S
+        The first part gave {T}. Keep it on S, and bring the saved environment back to T for the second part."""
         p, c, (q, s) = state
         return q, self._rest(c), (p, s)
 
-    @rule(
-        "cons",
-        "make a pair",
-        "p, cons:C, q:S → env(q,p), C, S",
-        "Both parts are done: pair {S[0]}, from S, with {T}.",
-        makes="T",
-    )
+    @rule("cons", "make a pair", makes="T")
     def cons(self, state: State) -> State:
+        """p, cons:C, q:S → env(q,p), C, S
+        Both parts are done: pair {S[0]}, from S, with {T}."""
         p, c, (q, s) = state
         return Pair(q, p), self._rest(c), s
 
-    @rule(
-        "app",
-        "apply a closure",
-        "env(susp(p,c),q), app:C, S → env(p,q), c followed by C, S",
-        "Apply the closure in T: add {after.bound} to its environment, and put its code in front of C.",
-        makes="T",
-    )
+    @rule("app", "apply a closure", makes="T")
     def app(self, state: State) -> State:
+        """env(susp(p,c),q), app:C, S → env(p,q), c followed by C, S
+        Apply the closure in T: add {after.bound} to its environment, and put its code in front of C."""
         (f, q), c, s = state
         env, c = self._enter_body(self.as_function(f), q, c)
         return env, c, s
 
-    @rule(
-        "quote",
-        "load a constant",
-        "p, quote(k):C, S → k, C, S",
-        "Replace T by the constant {after.T}.",
-        extension=True,
-        makes="T",
-    )
+    @rule("quote", "load a constant", extension=True, makes="T")
     def quote(self, state: State) -> State:
+        """p, quote(k):C, S → k, C, S
+        Replace T by the constant {after.T}."""
         _, c, s = state
         return _first(c).operand, self._rest(c), s
 
-    @rule(
-        "prim",
-        "apply a primitive",
-        "env(a,b), prim(op):C, S → a op b, C, S",
-        "T holds the operands of {term}: replace them by the result, {after.T}.",
-        extension=True,
-        makes=_made_by_prim,
-    )
+    @rule("prim", "apply a primitive", extension=True, makes=_made_by_prim)
     def prim(self, state: State) -> State:
+        """env(a,b), prim(op):C, S → a op b, C, S
+        T holds the operands of {term}: replace them by the result, {after.T}."""
         t, c, s = state
         prim = _first(c)
         operands = (t.outer, t.value) if prim.operand.arity == 2 else (t,)
         return self.apply_operator(prim.about or prim.operand, *operands), self._rest(c), s
 
-    @rule(
-        "branch",
-        "choose a branch",
-        "x, branch(t,f):C, p:S → p, (f if x is F, else t) followed by C, S",
-        _branch_sentence,
-        extension=True,
-    )
+    @rule("branch", "choose a branch", extension=True)
     def branch(self, state: State) -> State:
+        """x, branch(t,f):C, p:S → p, (f if x is F, else t) followed by C, S
+        {choice}, with the saved environment back in T."""
         x, (branch, env, rest), (p, s) = state
         t, f = branch.blocks
         return p, (f if self.takes_else(x) else t, env, rest), s
 
-    @rule(
-        "rec",
-        "open recursive definitions",
-        "p, rec(c):C, S → env(…env(p,Ω)…,Ω), c followed by C, S",
-        "Give each recursive name an empty place Ω in the environment, and run the definitions' code there.",
-        extension=True,
-        makes="T",
-    )
+    @rule("rec", "open recursive definitions", extension=True, makes="T")
     def rec(self, state: State) -> State:
+        """p, rec(c):C, S → env(…env(p,Ω)…,Ω), c followed by C, S
+        Give each recursive name an empty place Ω in the environment, and run the definitions' code there."""
         p, c, s = state
         (body,), env = _first(c).blocks, self.bind_recursive(_first(c).about.params, p)
         return env, (body, env, self._after(c)), s
 
-    @rule(
-        "wind",
-        "tie the recursive knot",
-        "v, wind(i):C, p:S → p with v in place i, C, S",
-        "Put {T} in its empty place in the saved environment. A closure over that can now reach itself.",
-        extension=True,
-    )
+    @rule("wind", "tie the recursive knot", extension=True)
     def wind(self, state: State) -> State:
+        """v, wind(i):C, p:S → p with v in place i, C, S
+        Put {T} in its empty place in the saved environment. A closure over that can now reach itself."""
         v, c, (p, s) = state
         place = p
         for _ in range(_first(c).operand):

@@ -95,164 +95,108 @@ class Cek(FrameMachine):
             return self.tie_knot if len(top.held) + 1 == len(top.term.values) else self.define
         return self.arg if type(top) is Arg else self.call if type(top) is Fun else self.branch
 
-    @rule("var", "look up a variable", "x, E, K → E(x), K", "Look up {C} in E: its value is {after.C}.")
+    @rule("var", "look up a variable")
     def var(self, state: State) -> State:
+        """x, E, K → E(x), K
+        Look up {C} in E: its value is {after.C}."""
         x, e, k = state
         return self.lookup(e, x.index), None, k
 
-    @rule(
-        "lam",
-        "make a closure",
-        "λx.b, E, K → clo(λx.b,E), K",
-        "{C} becomes a value: a closure with E, which holds its outer variables.",
-        makes="C",
-    )
+    @rule("lam", "make a closure", makes="C")
     def lam(self, state: State) -> State:
+        """λx.b, E, K → clo(λx.b,E), K
+        {C} becomes a value: a closure with E, which holds its outer variables."""
         function, e, k = state
         return Closure(function, e), None, k
 
-    @rule(
-        "app",
-        "evaluate an operator",
-        "(f a), E, K → f, E, arg(a,E):K",
-        "Evaluate the operator {after.C} first. The operand waits on K, with E.",
-        makes="K",
-    )
+    @rule("app", "evaluate an operator", makes="K")
     def app(self, state: State) -> State:
+        """(f a), E, K → f, E, arg(a,E):K
+        Evaluate the operator {after.C} first. The operand waits on K, with E."""
         c, e, k = state
         f, a = c.children()
         return f, e, (Arg(a, e), k)
 
-    @rule(
-        "arg",
-        "evaluate an operand",
-        "v, arg(a,E):K → a, E, fun(v):K",
-        "The operator gave {C}. Keep it on K, and evaluate the operand {after.C}.",
-        makes="K",
-    )
+    @rule("arg", "evaluate an operand", makes="K")
     def arg(self, state: State) -> State:
+        """v, arg(a,E):K → a, E, fun(v):K
+        The operator gave {C}. Keep it on K, and evaluate the operand {after.C}."""
         v, _, (arg, k) = state
         return arg.operand, arg.e, (Fun(v), k)
 
-    @rule(
-        "call",
-        "β-reduction",
-        "v, fun(clo(λx.b,E)):K → b, E with x = v, K",
-        "The operand gave {C}. Call the function on K: bind {after.bound}, and evaluate its body.",
-    )
+    @rule("call", "β-reduction")
     def call(self, state: State) -> State:
+        """v, fun(clo(λx.b,E)):K → b, E with x = v, K
+        The operand gave {C}. Call the function on K: bind {after.bound}, and evaluate its body."""
         v, _, (fun, k) = state
         f = self.as_function(fun.function)
         return f.term.body, self.enter_call(f, v, fun, k), k
 
-    @rule(
-        "const",
-        "a constant",
-        "k, E, K → k, K",
-        "The constant {after.C} is a value.",
-        extension=True,
-        makes="C",
-    )
+    @rule("const", "a constant", extension=True, makes="C")
     def const(self, state: State) -> State:
+        """k, E, K → k, K
+        The constant {after.C} is a value."""
         constant, _, k = state
         return constant.value, None, k
 
-    @rule(
-        "prim",
-        "evaluate a primitive's first operand",
-        "op(a,b), E, K → a, E, op([op],E):K",
-        "Evaluate the first operand of {term}. The primitive waits on K.",
-        extension=True,
-        makes="K",
-    )
+    @rule("prim", "evaluate a primitive's first operand", extension=True, makes="K")
     def prim(self, state: State) -> State:
+        """op(a,b), E, K → a, E, op([op],E):K
+        Evaluate the first operand of {term}. The primitive waits on K."""
         c, e, k = state
         a, *_ = c.operands
         return a, e, (Op((), e), k)
 
-    @rule(
-        "operand",
-        "evaluate its second operand",
-        "v, op([op],E):K → b, E, op([op,v],E):K",
-        "Keep {C} in the frame on K, and evaluate the second operand, {after.C}.",
-        extension=True,
-        makes="K",
-    )
+    @rule("operand", "evaluate its second operand", extension=True, makes="K")
     def operand(self, state: State) -> State:
+        """v, op([op],E):K → b, E, op([op,v],E):K
+        Keep {C} in the frame on K, and evaluate the second operand, {after.C}."""
         v, _, (op, k) = state
         _, b = op.term.operands
         return b, op.e, (Op((v,), op.e), k)
 
-    @rule(
-        "delta",
-        "δ-reduction",
-        "w, op([op,v],E):K → v op w, K",
-        "The operands of {term} are evaluated: the result is {after.C}.",
-        extension=True,
-        makes=_made_by_delta,
-    )
+    @rule("delta", "δ-reduction", extension=True, makes=_made_by_delta)
     def delta(self, state: State) -> State:
+        """w, op([op,v],E):K → v op w, K
+        The operands of {term} are evaluated: the result is {after.C}."""
         w, _, (op, k) = state
         return self.operate(op.term, *op.values, w), None, k
 
-    @rule(
-        "if",
-        "evaluate a test",
-        "if(p,t,f), E, K → p, E, test(if(p,t,f),E):K",
-        "Evaluate the test {after.C}. The branches wait on K, with E.",
-        extension=True,
-        makes="K",
-    )
+    @rule("if", "evaluate a test", extension=True, makes="K")
     def test(self, state: State) -> State:
+        """if(p,t,f), E, K → p, E, test(if(p,t,f),E):K
+        Evaluate the test {after.C}. The branches wait on K, with E."""
         c, e, k = state
         return c.test, e, (Test(c, e), k)
 
-    @rule(
-        "branch",
-        "choose a branch",
-        "x, test(if(p,t,f),E):K → (f if x is F, else t), E, K",
-        "The test gave {C}, and {truth}: go on with {after.C}.",
-        extension=True,
-    )
+    @rule("branch", "choose a branch", extension=True)
     def branch(self, state: State) -> State:
+        """x, test(if(p,t,f),E):K → (f if x is F, else t), E, K
+        The test gave {C}, and {truth}: go on with {after.C}."""
         x, _, (test, k) = state
         return test.conditional.otherwise if self.takes_else(x) else test.conditional.then, test.e, k
 
-    @rule(
-        "rec",
-        "open recursive definitions",
-        "rec(d1…dn,b), E, K → d1, E′, rec([],E′):K  where E′ = Ω…Ω:E",
-        "Give each recursive name an empty place Ω in E, and evaluate the definitions there.",
-        extension=True,
-        makes="K",
-    )
+    @rule("rec", "open recursive definitions", extension=True, makes="K")
     def rec(self, state: State) -> State:
+        """rec(d1…dn,b), E, K → d1, E′, rec([],E′):K  where E′ = Ω…Ω:E
+        Give each recursive name an empty place Ω in E, and evaluate the definitions there."""
         c, e, k = state
         e = self.bind_recursive(c.params, e)
         first, *_ = c.children()
         return (first, e, (Rec([], e), k)) if c.values else (c.body, e, k)
 
-    @rule(
-        "define",
-        "evaluate the next definition",
-        "vi, rec([v1…],E):K → the next definition, E, rec([v1…vi],E):K",
-        "Keep {C} in the frame on K, and evaluate the next definition, {after.C}.",
-        extension=True,
-        makes="K",
-    )
+    @rule("define", "evaluate the next definition", extension=True, makes="K")
     def define(self, state: State) -> State:
+        """vi, rec([v1…],E):K → the next definition, E, rec([v1…vi],E):K
+        Keep {C} in the frame on K, and evaluate the next definition, {after.C}."""
         v, _, (rec, k) = state
         done = [*rec.held, v]
         return rec.term.values[len(done)], rec.e, (Rec(done, rec.e), k)
 
-    @rule(
-        "tie",
-        "tie the recursive knot",
-        "vn, rec([v1…],E):K → b, E with each Ω filled, K",
-        "Fill the empty places with the definitions' values, so that they can reach each other. Then enter the body.",
-        extension=True,
-    )
+    @rule("tie", "tie the recursive knot", extension=True)
     def tie_knot(self, state: State) -> State:
+        """vn, rec([v1…],E):K → b, E with each Ω filled, K
+        Fill the empty places with the definitions' values, so that they can reach each other. Then enter the body."""
         v, _, (rec, k) = state
         self.tie(rec.e, [*rec.held, v])
         return rec.term.body, rec.e, k

@@ -16,28 +16,12 @@ from functools import cached_property
 from inspect import unwrap
 from typing import Any, ClassVar
 
+from compiler import terms
 from compiler.data import EXITED, UNDEFINED
 from compiler.operators import KEEPING, OUTPUT, Operator
 from compiler.program import Feature
 from compiler.records import Record
-from compiler.terms import (
-    Apply,
-    Assign,
-    Const,
-    Declare,
-    Delay,
-    Force,
-    If,
-    Lambda,
-    LetRec,
-    Primitive,
-    Term,
-    Then,
-    TopLevel,
-    Try,
-    Var,
-    subterms,
-)
+from compiler.terms import Primitive, Term, Var
 from compiler.text.source import Span
 from machines.abilities import Assignment
 from machines.builtin.cek import Arg, Cek, Fun, Op, Test
@@ -65,7 +49,7 @@ MOST_OUTPUT = 1_000_000  # characters
 
 
 def _is_delayed(value: Any) -> bool:
-    return type(value) is Closure and type(value.term) is Delay
+    return type(value) is Closure and type(value.term) is terms.Delay
 
 
 def _as_on_cek(inherited: Rule, schema: str) -> Rule:
@@ -149,14 +133,11 @@ class Cesk(FrameMachine):
             return self.throw if type(top.function) is Continuation else self.call
         return self.rules[_RESUMES[type(top)].number]
 
-    @rule(
-        "var",
-        "look up a variable",
-        "x, E, S, K → S(E(x)), S, K",
-        "E gives the location of {C}, and S gives its value, {after.C}.",
-    )
+    @rule("var", "look up a variable")
     @may_fail
     def var(self, state: State) -> State:
+        """x, E, S, K → S(E(x)), S, K
+        E gives the location of {C}, and S gives its value, {after.C}."""
         x, e, s, k, o = state
         return self.value_of(x, e, s), None, s, k, o
 
@@ -164,134 +145,87 @@ class Cesk(FrameMachine):
     app = _as_on_cek(Cek.app, "(f a), E, S, K → f, E, S, arg(a,E):K")
     arg = _as_on_cek(Cek.arg, "v, S, arg(a,E):K → a, E, S, fun(v):K")
 
-    @rule(
-        "call",
-        "β-reduction",
-        "v, S, fun(clo(λx.b,E)):K → b, E with x = L, S with L = v, K  where L is new",
-        "Call the function on K: bind {after.bound} in a new location, and evaluate its body.",
-    )
+    @rule("call", "β-reduction")
     @may_fail
     def call(self, state: State) -> State:
+        """v, S, fun(clo(λx.b,E)):K → b, E with x = L, S with L = v, K  where L is new
+        Call the function on K: bind {after.bound} in a new location, and evaluate its body."""
         v, _, s, (fun, k), o = state
         f = self.as_function(fun.function)
         return f.term.body, self.enter_call(f, v, fun, k), s, k, o
 
-    @rule(
-        "set",
-        "evaluate an assignment's value",
-        "x ← a, E, S, K → a, E, S, set(x,E):K",
-        "Evaluate {after.C}. The assignment waits on K.",
-        extension=True,
-        makes="K",
-    )
+    @rule("set", "evaluate an assignment's value", extension=True, makes="K")
     def set(self, state: State) -> State:
+        """x ← a, E, S, K → a, E, S, set(x,E):K
+        Evaluate {after.C}. The assignment waits on K."""
         c, e, s, k, o = state
         return c.value, e, s, (Set(c.variable, e), k), o
 
-    @rule(
-        "assign",
-        "assign a variable",
-        "v, S, set(x,E):K → nothing, S with E(x) = v, K",
-        "{term} puts {C} in the variable's location. Whatever shares that location sees it.",
-        extension=True,
-    )
+    @rule("assign", "assign a variable", extension=True)
     @changes_store
     def assign(self, state: State) -> State:
+        """v, S, set(x,E):K → nothing, S with E(x) = v, K
+        {term} puts {C} in the variable's location. Whatever shares that location sees it."""
         v, _, s, (set_, k), o = state
         return self.nothing, None, s.with_value(location_of(set_.variable.index, set_.e), v), k, o
 
-    @rule(
-        "seq",
-        "start a sequence",
-        "a; b, E, S, K → a, E, S, seq(b,E):K",
-        "Evaluate {after.C} for its effect. The rest waits on K.",
-        extension=True,
-        makes="K",
-    )
+    @rule("seq", "start a sequence", extension=True, makes="K")
     def seq(self, state: State) -> State:
+        """a; b, E, S, K → a, E, S, seq(b,E):K
+        Evaluate {after.C} for its effect. The rest waits on K."""
         c, e, s, k, o = state
         return c.first, e, s, (Seq(c.rest, e), k), o
 
-    @rule(
-        "then",
-        "go on with a sequence",
-        "v, S, seq(b,E):K → b, E, S, K",
-        "Drop the value {C}, and go on with {after.C}.",
-        extension=True,
-    )
+    @rule("then", "go on with a sequence", extension=True)
     def then(self, state: State) -> State:
+        """v, S, seq(b,E):K → b, E, S, K
+        Drop the value {C}, and go on with {after.C}."""
         _, _, s, (seq, k), o = state
         return seq.rest, seq.e, s, k, o
 
-    @rule(
-        "callcc",
-        "capture the continuation",
-        "f, S, op([call/cc],E):K → cont(K), S, fun(f):K",
-        "K, all that is left to do, becomes a value, and {C} is called with it.",
-        extension=True,
-        makes="C",
-    )
+    @rule("callcc", "capture the continuation", extension=True, makes="C")
     def callcc(self, state: State) -> State:
+        """f, S, op([call/cc],E):K → cont(K), S, fun(f):K
+        K, all that is left to do, becomes a value, and {C} is called with it."""
         f, _, s, (_, k), o = state
         return Continuation(k), None, s, (Fun(f), k), o
 
-    @rule(
-        "throw",
-        "call a continuation",
-        "v, S, fun(cont(K′)):K → v, S, K′",
-        "Drop the present K, and hand {C} to the one that was captured. S stays as it is.",
-        extension=True,
-    )
+    @rule("throw", "call a continuation", extension=True)
     def throw(self, state: State) -> State:
+        """v, S, fun(cont(K′)):K → v, S, K′
+        Drop the present K, and hand {C} to the one that was captured. S stays as it is."""
         v, _, s, (fun, _), o = state
         return v, None, s, self.jump_to(fun.function.k), o
 
-    @rule(
-        "ref",
-        "make a reference",
-        "v, S, op([ref],E):K → L, S with L = v, K  where L is new",
-        "Put {C} in a new location. That location is the value.",
-        extension=True,
-        makes="C",
-    )
+    @rule("ref", "make a reference", extension=True, makes="C")
     def ref(self, state: State) -> State:
+        """v, S, op([ref],E):K → L, S with L = v, K  where L is new
+        Put {C} in a new location. That location is the value."""
         v, _, s, (_, k), o = state
         return Reference(self.new_location(name_for_watch(k), v, None)), None, s, k, o
 
-    @rule(
-        "deref",
-        "read a reference",
-        "L, S, op([!],E):K → S(L), S, K",
-        "S has {after.C} at {C}.",
-        extension=True,
-    )
+    @rule("deref", "read a reference", extension=True)
     @may_fail
     def deref(self, state: State) -> State:
+        """L, S, op([!],E):K → S(L), S, K
+        S has {after.C} at {C}."""
         r, _, s, (_, k), o = state
         return s.value_at(self.location_in(r, "!")), None, s, k, o
 
-    @rule(
-        "update",
-        "assign a reference",
-        "v, S, op([:=,L],E):K → nothing, S with L = v, K",
-        "{term} puts {C} in the reference's location. Whatever shares that location sees it.",
-        extension=True,
-    )
+    @rule("update", "assign a reference", extension=True)
     @may_fail
     @changes_store
     def update(self, state: State) -> State:
+        """v, S, op([:=,L],E):K → nothing, S with L = v, K
+        {term} puts {C} in the reference's location. Whatever shares that location sees it."""
         v, _, s, (op, k), o = state
         (r,) = op.values
         return self.nothing, None, s.with_value(self.location_in(r, ":="), v), k, o
 
-    @rule(
-        "output",
-        "print a value",
-        "v, S, op([display],E):K, O → nothing, S, K, O followed by v",
-        "{term} adds to the output.",
-        extension=True,
-    )
+    @rule("output", "print a value", extension=True)
     def print(self, state: State) -> State:
+        """v, S, op([display],E):K, O → nothing, S, K, O followed by v
+        {term} adds to the output."""
         v, _, s, (op, k), o = state
         room = MOST_OUTPUT - o.length
         text = printed_text(self.program.style, op.term.operator, v, op.values, room + 1, s.changed)
@@ -303,47 +237,33 @@ class Cesk(FrameMachine):
     prim = _as_on_cek(Cek.prim, "op(a,b), E, S, K → a, E, S, op([op],E):K")
     operand = _as_on_cek(Cek.operand, "v, S, op([op],E):K → b, E, S, op([op,v],E):K")
 
-    @rule(
-        "delta",
-        "δ-reduction",
-        "w, S, op([op,v],E):K → v op w, S, K",
-        Cek.delta.says,
-        extension=True,
-        makes=_made_by_delta,
-    )
+    @rule("delta", "δ-reduction", says=Cek.delta.says, extension=True, makes=_made_by_delta)
     @may_fail
     def delta(self, state: State) -> State:
+        """w, S, op([op,v],E):K → v op w, S, K"""
         w, _, s, (op, k), o = state
         return self.result_of(op.term, (*op.values, w), s), None, s, k, o
 
     test = _as_on_cek(Cek.test, "if(p,t,f), E, S, K → p, E, S, test(if(p,t,f),E):K")
     branch = _as_on_cek(Cek.branch, "x, S, test(if(p,t,f),E):K → (f if x is F, else t), E, S, K")
 
-    @rule(
-        "rec",
-        "open recursive definitions",
-        "rec(d1…dn,b), E, S, K → d1, E′, S′, rec(x1,E′):K  where each x has a new location, with Ω",
-        "Give each name a new location, which holds Ω until its definition is evaluated.",
-        extension=True,
-    )
+    @rule("rec", "open recursive definitions", extension=True)
     def rec(self, state: State) -> State:
+        """rec(d1…dn,b), E, S, K → d1, E′, S′, rec(x1,E′):K  where each x has a new location, with Ω
+        Give each name a new location, which holds Ω until its definition is evaluated."""
         c, e, s, k, o = state
         for name in c.params:
             e = self.new_location(name, UNDEFINED, e)
-        if type(c) is Declare or not c.values:
+        if type(c) is terms.Declare or not c.values:
             return c.body, e, s, k, o
         first, *_ = c.values
         return first, e, s, (Rec(0, e), k), o
 
-    @rule(
-        "define",
-        "fill a definition's location",
-        "v, S, rec(x,E):K → the next definition or the body, E, S with E(x) = v, K",
-        "Put {C} in its name's location, and go on with {after.C}.",
-        extension=True,
-    )
+    @rule("define", "fill a definition's location", extension=True)
     @changes_store
     def define(self, state: State) -> State:
+        """v, S, rec(x,E):K → the next definition or the body, E, S with E(x) = v, K
+        Put {C} in its name's location, and go on with {after.C}."""
         v, _, s, (rec, k), o = state
         done, to_come = rec.place + 1, len(rec.term.values) - rec.place - 1
         s = s.with_value(location_of(to_come, rec.e), v)
@@ -351,152 +271,104 @@ class Cesk(FrameMachine):
             return rec.term.body, rec.e, s, k, o
         return rec.term.values[done], rec.e, s, (Rec(done, rec.e), k), o
 
-    @rule(
-        "item",
-        "start an item of the file",
-        "a ;; b, E, S, K → a, E, S, K  and b waits, outside K",
-        "Evaluate {after.C}. The rest of the file waits.",
-        extension=True,
-    )
+    @rule("item", "start an item of the file", extension=True)
     @changes_store
     def item(self, state: State) -> State:
+        """a ;; b, E, S, K → a, E, S, K  and b waits, outside K
+        Evaluate {after.C}. The rest of the file waits."""
         c, e, s, k, o = state
         return c.first, e, s._replace(later=Later(c, e, k)), None, o
 
-    @rule(
-        "next",
-        "go on with the file",
-        "v, S, [], O → b, E, S, [], O  and an earlier term's output is dropped",
-        "That item is done. Go on with {after.C}.",
-        extension=True,
-    )
+    @rule("next", "go on with the file", extension=True)
     @changes_store
     def next_item(self, state: State) -> State:
+        """v, S, [], O → b, E, S, [], O  and an earlier term's output is dropped
+        That item is done. Go on with {after.C}."""
         _, _, s, _, o = state
         item, e, k = s.later
         return item.rest, e, s._replace(later=None), k, Printed() if item.is_past else o
 
-    @rule(
-        "delay",
-        "make a promise",
-        "delay a, E, S, K → promise(L), S with L = clo(a,E), K  where L is new",
-        "Do not evaluate {term} yet: keep it, with E, in a new location.",
-        extension=True,
-        makes="C",
-    )
+    @rule("delay", "make a promise", extension=True, makes="C")
     def delay(self, state: State) -> State:
+        """delay a, E, S, K → promise(L), S with L = clo(a,E), K  where L is new
+        Do not evaluate {term} yet: keep it, with E, in a new location."""
         c, e, s, k, o = state
         return Delayed(self.new_location("", Closure(c, e), None)), None, s, k, o
 
-    @rule(
-        "force",
-        "evaluate what is to be forced",
-        "force a, E, S, K → a, E, S, force:K",
-        "Evaluate {after.C}, which should give a promise.",
-        extension=True,
-        makes="K",
-    )
+    @rule("force", "evaluate what is to be forced", extension=True, makes="K")
     def force(self, state: State) -> State:
+        """force a, E, S, K → a, E, S, force:K
+        Evaluate {after.C}, which should give a promise."""
         c, e, s, k, o = state
         return c.body, e, s, (Forcing(c.body), k), o
 
-    @rule(
-        "demand",
-        "force a promise",
-        "promise(L), S, force:K → a, E, S, keep(L):K  if S(L) is clo(a,E); else S(L), S, K",
-        "The value of {C} is needed now: go on with {after.C}.",
-        extension=True,
-    )
+    @rule("demand", "force a promise", extension=True)
     def demand(self, state: State) -> State:
+        """promise(L), S, force:K → a, E, S, keep(L):K  if S(L) is clo(a,E); else S(L), S, K
+        The value of {C} is needed now: go on with {after.C}."""
         p, _, s, (_, k), o = state
         held = s.value_at(p.location) if type(p) is Delayed else p
         if _is_delayed(held):
             return held.term.body, held.env, s, (Keep(p), k), o
         return held, None, s, k, o
 
-    @rule(
-        "keep",
-        "keep a promise's value",
-        "v, S, keep(L):K → v, S with L = v, K",
-        "Keep {C} in the promise's location, so that it is never computed again.",
-        extension=True,
-    )
+    @rule("keep", "keep a promise's value", extension=True)
     @changes_store
     def keep(self, state: State) -> State:
+        """v, S, keep(L):K → v, S with L = v, K
+        Keep {C} in the promise's location, so that it is never computed again."""
         v, _, s, (keep, k), o = state
         if not _is_delayed(held := s.value_at(keep.promise.location)):  # it has forced itself, and that value stands
             return held, None, s, k, o
         return v, None, s.with_value(keep.promise.location, v), k, o
 
-    @rule(
-        "exit", "end the run", "v, S, op([exit],E):K → exit, S, []", "Drop K, and the rest of the file.", extension=True
-    )
+    @rule("exit", "end the run", extension=True)
     @changes_store
     def exit(self, state: State) -> State:
+        """v, S, op([exit],E):K → exit, S, []
+        Drop K, and the rest of the file."""
         _, _, s, _, o = state
         return EXITED, None, s._replace(later=None), self.jump_to(None), o
 
-    @rule(
-        "change",
-        "change data in place",
-        "(i . v), S, op([change,d],E):K → nothing, S with d.i = v, K",
-        "{term} changes that place in S. Whatever holds the same data sees it.",
-        extension=True,
-    )
+    @rule("change", "change data in place", extension=True)
     @may_fail
     @changes_store
     def change(self, state: State) -> State:
+        """(i . v), S, op([change,d],E):K → nothing, S with d.i = v, K
+        {term} changes that place in S. Whatever holds the same data sees it."""
         place_and_value, _, s, (op, k), o = state
         (data,) = op.values
         return self.nothing, None, s.with_change(data, place_and_value), k, o
 
-    @rule(
-        "try",
-        "install a handler",
-        "try a with h, E, S, K → a, E, S, handle(h,E):K",
-        "Evaluate {after.C}. The handler waits on K, with E.",
-        extension=True,
-        makes="K",
-    )
+    @rule("try", "install a handler", extension=True, makes="K")
     def install(self, state: State) -> State:
+        """try a with h, E, S, K → a, E, S, handle(h,E):K
+        Evaluate {after.C}. The handler waits on K, with E."""
         c, e, s, k, o = state
         return c.body, e, s, (Handle(c.handler, e), k), o
 
-    @rule(
-        "untry",
-        "drop a handler",
-        "v, S, handle(h,E):K → v, S, K",
-        "Nothing was raised. Drop the handler, and pass {C} on.",
-        extension=True,
-    )
+    @rule("untry", "drop a handler", extension=True)
     def untry(self, state: State) -> State:
+        """v, S, handle(h,E):K → v, S, K
+        Nothing was raised. Drop the handler, and pass {C} on."""
         v, _, s, (_, k), o = state
         return v, None, s, k, o
 
-    @rule(
-        "raise",
-        "raise an exception",
-        "v, S, op([raise],E):…:handle(λx.b,E′):K → b, E′ with x = L, S with L = v, K",
-        "Drop K down to the nearest handler, and give {C} to that. S stays as it is.",
-        extension=True,
-    )
+    @rule("raise", "raise an exception", extension=True)
     @may_fail
     def catch(self, state: State) -> State:
+        """v, S, op([raise],E):…:handle(λx.b,E′):K → b, E′ with x = L, S with L = v, K
+        Drop K down to the nearest handler, and give {C} to that. S stays as it is."""
         v, _, s, (_, k), o = state
         if (k := at_handler(k, v)) is None:
             raise uncaught(v)
         handle, (_, k) = top_of(k), self.jump_to(k)
         return handle.handler.body, self.bind(handle.handler, v, handle.e), s, k, o
 
-    @rule(
-        "clock",
-        "read the clock",
-        "v, S, op([clock],E):K → n, S, K",
-        "Time is the number of calls so far, {after.C}, so it is the same in every run.",
-        extension=True,
-        makes="C",
-    )
+    @rule("clock", "read the clock", extension=True, makes="C")
     def clock_time(self, state: State) -> State:
+        """v, S, op([clock],E):K → n, S, K
+        Time is the number of calls so far, {after.C}, so it is the same in every run."""
         _, _, s, (_, k), o = state
         return self.calls, None, s, k, o
 
@@ -523,7 +395,7 @@ class Cesk(FrameMachine):
 
     @cached_property
     def has_references(self) -> bool:
-        return any(type(term) is Primitive and term.operator is Operator.REF for term in subterms(self.program.term))
+        return any(getattr(term, "operator", None) is Operator.REF for term in terms.subterms(self.program.term))
 
     def ending_an_item(self) -> Rule:
         return self.next_item
@@ -584,9 +456,10 @@ class Cesk(FrameMachine):
         return c.span if isinstance(c, Term) else term_at(k).span if k else self.item_in_work(state)
 
 
-_EVALUATES = {Var: Cesk.var, Lambda: Cesk.lam, Apply: Cesk.app, Const: Cesk.const, Primitive: Cesk.prim, If: Cesk.test}
-_EVALUATES |= {Assign: Cesk.set, Then: Cesk.seq, LetRec: Cesk.rec, Declare: Cesk.rec, TopLevel: Cesk.item}
-_EVALUATES |= {Delay: Cesk.delay, Force: Cesk.force, Try: Cesk.install}
+_EVALUATES = {Var: Cesk.var, terms.Lambda: Cesk.lam, terms.Apply: Cesk.app, terms.Const: Cesk.const}
+_EVALUATES |= {Primitive: Cesk.prim, terms.If: Cesk.test, terms.LetRec: Cesk.rec, terms.Declare: Cesk.rec}
+_EVALUATES |= {terms.Assign: Cesk.set, terms.Then: Cesk.seq, terms.TopLevel: Cesk.item, terms.Try: Cesk.install}
+_EVALUATES |= {terms.Delay: Cesk.delay, terms.Force: Cesk.force}
 _RESUMES = {Arg: Cesk.arg, Test: Cesk.branch, Set: Cesk.assign, Seq: Cesk.then, Rec: Cesk.define}
 _RESUMES |= {Forcing: Cesk.demand, Keep: Cesk.keep, Handle: Cesk.untry}
 _EFFECTS = {Operator.CALLCC: Cesk.callcc, Operator.RAISE: Cesk.catch, Operator.EXIT: Cesk.exit}

@@ -99,89 +99,60 @@ class Krivine(Machine):
             return self.branch
         return self.delta if values or term.operator.arity == 1 else self.operand
 
-    @rule(
-        "Push",
-        "suspend an operand",
-        "(f a), E, S → f, E, ⟨a,E⟩:S",
-        "Leave the operand {after.S[0]} unevaluated: push it with E, and go on with the operator.",
-        makes="S",
-    )
+    @rule("Push", "suspend an operand", makes="S")
     def push(self, state: State) -> State:
+        """(f a), E, S → f, E, ⟨a,E⟩:S
+        Leave the operand {after.S[0]} unevaluated: push it with E, and go on with the operator."""
         c, e, s = state
         (a,) = c.arguments
         return c.function, e, (Closure(a, e), s)
 
-    @rule(
-        "Grab",
-        "β-reduction",
-        "Λb, E, u:S → b, u:E, S",
-        "The λ takes the top operand, still unevaluated: bind {after.bound}, and go on with the body.",
-    )
+    @rule("Grab", "β-reduction")
     def grab(self, state: State) -> State:
+        """Λb, E, u:S → b, u:E, S
+        The λ takes the top operand, still unevaluated: bind {after.bound}, and go on with the body."""
         c, e, (u, s) = state
         return c.body, self._enter_body(c, u, e), s
 
-    @rule(
-        "Access",
-        "enter a variable's operand",
-        "#i, E, S → t, E′, S  where E(i) = ⟨t,E′⟩",
-        "{C} is needed now. It stands for {after.C}: go on with that, in its own environment.",
-    )
+    @rule("Access", "enter a variable's operand")
     def access(self, state: State) -> State:
+        """#i, E, S → t, E′, S  where E(i) = ⟨t,E′⟩
+        {C} is needed now. It stands for {after.C}: go on with that, in its own environment."""
         c, e, s = state
         u = self.lookup(e, c.index)
         return (u.term, u.env, s) if type(u) is Closure else (u, None, s)  # --normalize binds free variables
 
-    @rule(
-        "Mark",
-        "ask for a value",
-        "op(a,b), E, S → a, E, mark(op(a,b),E,[]):S  and so for if(a,t,f)",
-        "A primitive or a test needs the value of {after.C}: evaluate that, and leave a mark on S that waits for it.",
-        extension=True,
-        makes="S",
-    )
+    @rule("Mark", "ask for a value", extension=True, makes="S")
     def mark(self, state: State) -> State:
+        """op(a,b), E, S → a, E, mark(op(a,b),E,[]):S  and so for if(a,t,f)
+        A primitive or a test needs the value of {after.C}: evaluate that, and leave a mark on S that waits for it."""
         c, e, s = state
         a = c.test if type(c) is If else c.operands[0]
         return a, e, (self._new_mark(c, e), s)
 
-    @rule(
-        "Operand",
-        "ask for the second operand",
-        "v, _, mark(op(a,b),E,[]):S → b, E, mark(op(a,b),E,[v]):S",
-        "The first operand gave {C}. Keep it in the mark, and evaluate the second, {after.C}.",
-        extension=True,
-        makes="S",
-    )
+    @rule("Operand", "ask for the second operand", extension=True, makes="S")
     def operand(self, state: State) -> State:
+        """v, _, mark(op(a,b),E,[]):S → b, E, mark(op(a,b),E,[v]):S
+        The first operand gave {C}. Keep it in the mark, and evaluate the second, {after.C}."""
         c, e, (mark, s) = state
         term, outer, _, _ = mark = self._mark_with(mark, _value(c, e))
         _, b = term.operands
         return b, outer, (mark, s)
 
-    @rule(
-        "Delta",
-        "δ-reduction",
-        "w, _, mark(op(a,b),E,[v]):S → v op w, [], S",
-        "The mark has all its operands now: the result is {after.C}.",
-        extension=True,
-        makes=_made_by_delta,
-    )
+    @rule("Delta", "δ-reduction", extension=True, makes=_made_by_delta)
     def delta(self, state: State) -> State:
+        """w, _, mark(op(a,b),E,[v]):S → v op w, [], S
+        The mark has all its operands now: the result is {after.C}."""
         c, e, (mark, s) = state
         (term, _, values, _), w = mark, _value(c, e)
         result = operate(term, values[0], w) if values else operate(term, w)
         self._back_at(mark)
         return _with_value(result, s)
 
-    @rule(
-        "Branch",
-        "choose a branch",
-        "x, _, mark(if(a,t,f),E,[]):S → (f if x is F, else t), E, S",
-        "The test gave {C}, and {truth}: go on with {after.C}.",
-        extension=True,
-    )
+    @rule("Branch", "choose a branch", extension=True)
     def branch(self, state: State) -> State:
+        """x, _, mark(if(a,t,f),E,[]):S → (f if x is F, else t), E, S
+        The test gave {C}, and {truth}: go on with {after.C}."""
         c, e, (mark, s) = state
         (term, outer, _, _), x = mark, _value(c, e)
         self._back_at(mark)
@@ -190,25 +161,17 @@ class Krivine(Machine):
             return _with_value(irreducible(term, (x, *branches)), s)
         return term.otherwise if self.takes_else(x) else term.then, outer, s
 
-    @rule(
-        "Neutral",
-        "apply a free variable, under a mark",
-        "n, E, u:S → (n u), [], S  if n is irreducible and S holds a mark",
-        "{C} is no function, so applying it to {S[0]} cannot be reduced. The application is the value.",
-        extension=True,
-    )
+    @rule("Neutral", "apply a free variable, under a mark", extension=True)
     def neutral(self, state: State) -> State:
+        """n, E, u:S → (n u), [], S  if n is irreducible and S holds a mark
+        {C} is no function, so applying it to {S[0]} cannot be reduced. The application is the value."""
         c, e, (u, s) = state
         return _with_value(_applied(_value(c, e), u), s)
 
-    @rule(
-        "Rec",
-        "bind recursive definitions",
-        "rec(d1…dn,b), E, S → b, E′, S  where E′ = ⟨dn,E′⟩…⟨d1,E′⟩:E",
-        "Bind each recursive name to its definition, suspended in the very environment that binds it.",
-        extension=True,
-    )
+    @rule("Rec", "bind recursive definitions", extension=True)
     def rec(self, state: State) -> State:
+        """rec(d1…dn,b), E, S → b, E′, S  where E′ = ⟨dn,E′⟩…⟨d1,E′⟩:E
+        Bind each recursive name to its definition, suspended in the very environment that binds it."""
         c, e, s = state
         e = self.bind_recursive(c.params, e)
         self.tie(e, [Closure(value, e) for value in c.values])

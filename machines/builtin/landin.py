@@ -13,7 +13,7 @@ from compiler.operators import Operator
 from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var
 from compiler.text.source import Span
 from machines.primitives import OPERATIONS
-from machines.protocol import Machine, Rule, State, body_span, choice_sentence, rule
+from machines.protocol import Machine, Rule, State, body_span, rule
 from machines.registers import Environment, Stack
 from machines.values import Closure, not_a_function
 
@@ -45,9 +45,15 @@ class Tie(NamedTuple):
     term: LetRec
 
 
-def _is_at_a_variable(state: State) -> bool:
+def _made_by_identifier(state: State) -> str:
     _, _, (x, _), _ = state
-    return type(x) is Var
+    return "" if type(x) is Var else "S"
+
+
+def _identifier_sentence(_: object, state: State) -> str:
+    if _made_by_identifier(state):
+        return "{after.S[0]} is a constant or an operator, so it is its own value: push it."
+    return "Look up {C[0]} in E and push its value, {after.S[0]}."
 
 
 def _made_by_ap_basic(state: State) -> str:
@@ -136,63 +142,39 @@ class Landin(Machine):
             return self.conditional
         return self.choose if kind is Choose else self.recursive if kind is LetRec else self.tie_knot
 
-    @rule(
-        "identifier",
-        "push an identifier's value",
-        "S, E, x:C, D → E(x):S, E, C, D",
-        lambda _, state: (
-            "Look up {C[0]} in E and push its value, {after.S[0]}."
-            if _is_at_a_variable(state)
-            else "{after.S[0]} is a constant or an operator, so it is its own value: push it."
-        ),
-        makes=lambda state: "" if _is_at_a_variable(state) else "S",
-    )
+    @rule("identifier", "push an identifier's value", says=_identifier_sentence, makes=_made_by_identifier)
     def identifier(self, state: State) -> State:
+        """S, E, x:C, D → E(x):S, E, C, D"""
         s, e, (x, c), d = state
         return (self.lookup(e, x.index) if type(x) is Var else x.value, s), e, c, d
 
-    @rule(
-        "lambda",
-        "make a closure",
-        "S, E, (λx.b):C, D → closure(E,x,b):S, E, C, D",
-        "Push a closure: {C[0]} together with E, which holds its outer variables.",
-        makes="S",
-    )
+    @rule("lambda", "make a closure", makes="S")
     def lambda_(self, state: State) -> State:
+        """S, E, (λx.b):C, D → closure(E,x,b):S, E, C, D
+        Push a closure: {C[0]} together with E, which holds its outer variables."""
         s, e, (function, c), d = state
         return (Closure(function, e), s), e, c, d
 
-    @rule(
-        "combination",
-        "split a combination",
-        "S, E, (f a):C, D → S, E, a:f:ap:C, D",
-        "Evaluate the operand {after.C[0]} first, then the operator {after.C[1]}; `ap` will then apply it.",
-    )
+    @rule("combination", "split a combination")
     def combination(self, state: State) -> State:
+        """S, E, (f a):C, D → S, E, a:f:ap:C, D
+        Evaluate the operand {after.C[0]} first, then the operator {after.C[1]}; `ap` will then apply it."""
         s, e, (term, c), d = state
         (a,) = term.arguments
         return s, e, (a, (term.function, (self._ap(term), c))), d
 
-    @rule(
-        "ap-closure",
-        "apply a closure",
-        "closure(E′,x,b):v:S, E, ap:C, D → [], E′ with x = v, [b], (S,E,C,D)",
-        "Apply {S[0]} to {S[1]}: bind {after.bound}, start on the body with an empty S, and save the rest on D.",
-        makes="D",
-    )
+    @rule("ap-closure", "apply a closure", makes="D")
     def ap_closure(self, state: State) -> State:
+        """closure(E′,x,b):v:S, E, ap:C, D → [], E′ with x = v, [b], (S,E,C,D)
+        Apply {S[0]} to {S[1]}: bind {after.bound}, start on the body with an empty S, and save the rest on D."""
         (f, (v, s)), e, (ap, c), d = state
         d = self.dump_entry(s, e, c), d
         return None, self.enter(f.term, v, f.env, ap.term, e), (f.term.body, None), d
 
-    @rule(
-        "ap-basic",
-        "apply a built-in function",
-        "f:v:S, E, ap:C, D → f(v):S, E, C, D",
-        "Apply the built-in {S[0]} to {S[1]}, which gives {after.S[0]}.",
-        makes=_made_by_ap_basic,
-    )
+    @rule("ap-basic", "apply a built-in function", makes=_made_by_ap_basic)
     def ap_basic(self, state: State) -> State:
+        """f:v:S, E, ap:C, D → f(v):S, E, C, D
+        Apply the built-in {S[0]} to {S[1]}, which gives {after.S[0]}."""
         (f, (v, s)), e, (ap, c), d = state
         if type(f) is Partial:
             return (OPERATIONS[ap.term.note or f.operator](f.first, v), s), e, c, d
@@ -200,62 +182,42 @@ class Landin(Machine):
             raise not_a_function(f)
         return (Partial(f, v) if f.arity == 2 else OPERATIONS[f](v), s), e, c, d
 
-    @rule(
-        "return",
-        "return",
-        "v:_, _, [], (S,E,C,D) → v:S, E, C, D",
-        "C is empty, so {S[0]} is the body's value. Take the caller's state back from D, and push the value there.",
-    )
+    @rule("return", "return")
     def return_(self, state: State) -> State:
+        """v:_, _, [], (S,E,C,D) → v:S, E, C, D
+        C is empty, so {S[0]} is the body's value. Take the caller's state back from D, and push the value there."""
         (v, _), _, _, (caller, d) = state
         s, e, c = self.return_to(caller)
         return (v, s), e, c, d
 
-    @rule(
-        "conditional",
-        "evaluate a test",
-        "S, E, (if p then t else f):C, D → S, E, p:choose(t,f):C, D",
-        "Evaluate the test {after.C[0]} first; `choose` will then pick a branch.",
-        extension=True,
-    )
+    @rule("conditional", "evaluate a test", extension=True)
     def conditional(self, state: State) -> State:
+        """S, E, (if p then t else f):C, D → S, E, p:choose(t,f):C, D
+        Evaluate the test {after.C[0]} first; `choose` will then pick a branch."""
         s, e, (term, c), d = state
         return s, e, (term.test, (Choose(term), c)), d
 
-    @rule(
-        "choose",
-        "choose a branch",
-        "x:S, E, choose(t,f):C, D → S, E, (f if x is F, else t):C, D",
-        lambda machine, state: choice_sentence(machine.result(state), "{S[0]}") + ", {after.C[0]}.",
-        extension=True,
-    )
+    @rule("choose", "choose a branch", extension=True)
     def choose(self, state: State) -> State:
+        """x:S, E, choose(t,f):C, D → S, E, (f if x is F, else t):C, D
+        {choice}, {after.C[0]}."""
         (x, s), e, ((term,), c), d = state
         return s, e, (term.otherwise if self.takes_else(x) else term.then, c), d
 
-    @rule(
-        "recursive",
-        "open recursive definitions",
-        "S, E, (let rec x1 = d1 … in b):C, D → [], E with each x = Ω, dn:…:d1:tie(b), (S,E,C,D)",
-        "Give each recursive name an empty place Ω in E, and evaluate the definitions there. The rest waits on D.",
-        extension=True,
-        makes="D",
-    )
+    @rule("recursive", "open recursive definitions", extension=True, makes="D")
     def recursive(self, state: State) -> State:
+        """S, E, (let rec x1 = d1 … in b):C, D → [], E with each x = Ω, dn:…:d1:tie(b), (S,E,C,D)
+        Give each recursive name an empty place Ω in E, and evaluate the definitions there. The rest waits on D."""
         s, e, (term, c), d = state
         inner: Any = Tie(term), None
         for value in term.values:
             inner = value, inner
         return None, self.bind_recursive(term.params, e), inner, (self.dump_entry(s, e, c), d)
 
-    @rule(
-        "tie",
-        "tie the recursive knot",
-        "v1:…:vn, E, [tie(b)], D → [], E with each Ω filled, [b], D",
-        "Fill the empty places in E with the values on S, so that they can reach each other. Then enter the body.",
-        extension=True,
-    )
+    @rule("tie", "tie the recursive knot", extension=True)
     def tie_knot(self, state: State) -> State:
+        """v1:…:vn, E, [tie(b)], D → [], E with each Ω filled, [b], D
+        Fill the empty places in E with the values on S, so that they can reach each other. Then enter the body."""
         s, e, ((term,), c), d = state
         return self.tie_from(s, e, len(term.values)), e, (term.body, c), d
 

@@ -12,7 +12,7 @@ from compiler.operators import Operator
 from compiler.program import Feature
 from compiler.targets.modern import translate
 from compiler.terms import Term
-from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
+from machines.protocol import CompiledMachine, Rule, State, rule
 from machines.registers import Code, Environment, Stack
 from machines.values import Closure
 
@@ -28,11 +28,6 @@ class Return(NamedTuple):
 def _access_sentence(_: object, state: State) -> str:
     c, _, _ = state
     return f"Push {{term}}: value {c.operand} of E, counted from 1, is {{after.S[0]}}."
-
-
-def _sel_sentence(_: object, state: State) -> str:
-    _, _, (x, _) = state
-    return choice_sentence(x, "{S[0]}") + "."
 
 
 def _made_by_prim(state: State) -> str:
@@ -74,121 +69,80 @@ class Modern(CompiledMachine):
         c, _, _ = state
         return None if c is None else self.by_name[c.op]
 
-    @rule(
-        "Const",
-        "push a constant",
-        "Const(k):C, E, S → C, E, k:S",
-        "Push the constant {after.S[0]}.",
-        makes="S",
-    )
+    @rule("Const", "push a constant", makes="S")
     def const(self, state: State) -> State:
+        """Const(k):C, E, S → C, E, k:S
+        Push the constant {after.S[0]}."""
         c, e, s = state
         return c.next, e, (c.operand, s)
 
-    @rule(
-        "Access",
-        "push a variable",
-        "Access(n):C, E, S → C, E, E(n):S",
-        _access_sentence,
-    )
+    @rule("Access", "push a variable", says=_access_sentence)
     def access(self, state: State) -> State:
+        """Access(n):C, E, S → C, E, E(n):S"""
         c, e, s = state
         return c.next, e, (self.lookup(e, c.operand - 1), s)
 
-    @rule(
-        "Clo",
-        "make a closure",
-        "Clo(c):C, E, S → C, E, Clos(c,E):S",
-        "Push a closure for {after.S[0]}: its code, together with E, which holds its outer variables.",
-        makes="S",
-    )
+    @rule("Clo", "make a closure", makes="S")
     def clo(self, state: State) -> State:
+        """Clo(c):C, E, S → C, E, Clos(c,E):S
+        Push a closure for {after.S[0]}: its code, together with E, which holds its outer variables."""
         c, e, s = state
         (body,) = c.blocks
         return c.next, e, (Closure(c.about, e, body), s)
 
-    @rule(
-        "App",
-        "apply a closure",
-        "App:C, E, Clos(c,E′):v:S → c, v:E′, Clos(C,E):S",
-        "Apply {S[0]} to {S[1]}: bind {after.bound} and run its code. The rest of C and E wait on S, as a closure.",
-        makes="S",
-    )
+    @rule("App", "apply a closure", makes="S")
     def app(self, state: State) -> State:
+        """App:C, E, Clos(c,E′):v:S → c, v:E′, Clos(C,E):S
+        Apply {S[0]} to {S[1]}: bind {after.bound} and run its code. The rest of C and E wait on S, as a closure."""
         c, e, (f, (v, s)) = state
         f, caller = self.as_function(f), Return._make(self.dump_entry(c.next, e))
         return f.code, self.enter(f.term, v, f.env, c, e), (caller, s)
 
-    @rule(
-        "Ret",
-        "return",
-        "Ret:C, E, v:Clos(c,E′):S → c, E′, v:S",
-        "Return {S[0]}: the closure under it holds the caller's code and environment, so go on with those.",
-    )
+    @rule("Ret", "return")
     def ret(self, state: State) -> State:
+        """Ret:C, E, v:Clos(c,E′):S → c, E′, v:S
+        Return {S[0]}: the closure under it holds the caller's code and environment, so go on with those."""
         _, _, (v, (caller, s)) = state
         c, e = self.return_to(caller)
         return c, e, (v, s)
 
-    @rule(
-        "Add",
-        "add",
-        "Add:C, E, n:m:S → C, E, (n+m):S",
-        "Pop the two operands and push their sum: {S[0]} + {S[1]} is {after.S[0]}.",
-        makes="S",
-    )
+    @rule("Add", "add", makes="S")
     def add(self, state: State) -> State:
+        """Add:C, E, n:m:S → C, E, (n+m):S
+        Pop the two operands and push their sum: {S[0]} + {S[1]} is {after.S[0]}."""
         c, e, (n, (m, s)) = state
         return c.next, e, (self.apply_operator(Operator.ADD, n, m), s)
 
-    @rule(
-        "Prim",
-        "any other primitive",
-        "Prim(op):C, E, a:b:S → C, E, (a op b):S",
-        "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
-        extension=True,
-        makes=_made_by_prim,
-    )
+    @rule("Prim", "any other primitive", extension=True, makes=_made_by_prim)
     def prim(self, state: State) -> State:
+        """Prim(op):C, E, a:b:S → C, E, (a op b):S
+        The operands of {term} are on S: replace them by the result, {after.S[0]}."""
         c, e, (a, s) = state
         if c.operand.arity == 1:
             return c.next, e, (self.apply_operator(c.operand, a), s)
         b, s = s
         return c.next, e, (self.apply_operator(c.about or c.operand, a, b), s)
 
-    @rule(
-        "Sel",
-        "select a branch",
-        "Sel(t,f):C, E, x:S → (f if x is F, else t):C, E, S",
-        _sel_sentence,
-        extension=True,
-    )
+    @rule("Sel", "select a branch", extension=True)
     def sel(self, state: State) -> State:
+        """Sel(t,f):C, E, x:S → (f if x is F, else t):C, E, S
+        {choice}."""
         c, e, (x, s) = state
         t, f = c.blocks
         return f if self.takes_else(x) else t, e, s
 
-    @rule(
-        "Rec",
-        "open recursive definitions",
-        "Rec(c):C, E, S → c, Ω…Ω:E, Clos(C,E):S",
-        "Give each recursive name an empty place Ω in E, and run the definitions' code there. The rest waits on S.",
-        extension=True,
-        makes="S",
-    )
+    @rule("Rec", "open recursive definitions", extension=True, makes="S")
     def rec(self, state: State) -> State:
+        """Rec(c):C, E, S → c, Ω…Ω:E, Clos(C,E):S
+        Give each recursive name an empty place Ω in E, and run the definitions' code there. The rest waits on S."""
         c, e, s = state
         (body,) = c.blocks
         return body, self.bind_recursive(c.about.params, e), (Return._make(self.dump_entry(c.next, e)), s)
 
-    @rule(
-        "Tie",
-        "tie the recursive knot",
-        "Tie(n):C, Ω…Ω:E, v1:…:vn:S → C, vn…v1:E, S",
-        "Fill the empty places in E with the values on S, so that they can reach each other.",
-        extension=True,
-    )
+    @rule("Tie", "tie the recursive knot", extension=True)
     def tie_knot(self, state: State) -> State:
+        """Tie(n):C, Ω…Ω:E, v1:…:vn:S → C, vn…v1:E, S
+        Fill the empty places in E with the values on S, so that they can reach each other."""
         c, e, s = state
         return c.next, e, self.tie_from(s, e, c.operand)
 

@@ -17,10 +17,11 @@ from compiler.targets.henderson import translate
 from compiler.terms import Apply, Lambda, Primitive, Term, Var
 from compiler.text.source import NOWHERE
 from machines.primitives import OPERATIONS
-from machines.protocol import CompiledMachine, Rule, State, choice_sentence, rule
+from machines.protocol import CompiledMachine, Rule, State, rule
 from machines.registers import Code, Environment, Stack
 from machines.values import Cell, Closure, Env, Promise, Stuck
 
+_car, _cdr, _is_an_atom = (OPERATIONS[each] for each in (Operator.CAR, Operator.CDR, Operator.ATOM))
 _STOPPED = ()  # C after STOP. It is None where the code just runs out.
 
 
@@ -33,16 +34,6 @@ class Dump(NamedTuple):
 
 class Join(NamedTuple):
     c: Any
-
-
-def _unary(operator: Operator, summary: str, schema: str, says: str, makes: str = "") -> Rule:
-    operation = OPERATIONS[operator]
-
-    def fire(_: Any, state: State) -> State:
-        (x, s), e, c, d = state
-        return (operation(x), s), e, c.next, d
-
-    return rule(operator.name, summary, schema, says, makes=makes)(fire)
 
 
 def _binary(operator: Operator, summary: str, result: str) -> Rule:
@@ -71,10 +62,6 @@ def _force_sentence(machine: "Secd", state: State) -> str:
     if machine.is_written(top):
         return "This promise was forced before, so its code does not run again: push its value, {after.S[0]}."
     return "The value of {S[0]} is needed now: run its code in its own environment, and save the rest on D."
-
-
-def _sel_sentence(machine: "Secd", state: State) -> str:
-    return choice_sentence(machine.result(state), "{S[0]}") + ". The code after it waits on D."
 
 
 def _made_by_prim(state: State) -> str:
@@ -138,81 +125,55 @@ class Secd(CompiledMachine):
             raise Stuck("malformed object code: it ends without RTN, JOIN or UPD")
         return None
 
-    @rule(
-        "LD",
-        "load a variable",
-        "S, E, LD (m.n):C, D → E(m.n):S, E, C, D",
-        _load_sentence,
-    )
+    @rule("LD", "load a variable", says=_load_sentence)
     def ld(self, state: State) -> State:
+        """S, E, LD (m.n):C, D → E(m.n):S, E, C, D"""
         s, e, c, d = state
         return (self._locate(c, e), s), e, c.next, d
 
-    @rule(
-        "LDC",
-        "load a constant",
-        "S, E, LDC x:C, D → x:S, E, C, D",
-        "Push the constant {after.S[0]}.",
-        makes="S",
-    )
+    @rule("LDC", "load a constant", makes="S")
     def ldc(self, state: State) -> State:
+        """S, E, LDC x:C, D → x:S, E, C, D
+        Push the constant {after.S[0]}."""
         s, e, c, d = state
         return (c.operand, s), e, c.next, d
 
-    @rule(
-        "LDF",
-        "load a function",
-        "S, E, LDF c:C, D → closure(c,E):S, E, C, D",
-        "Push a closure for {after.S[0]}: its code, together with E, which holds its outer variables.",
-        makes="S",
-    )
+    @rule("LDF", "load a function", makes="S")
     def ldf(self, state: State) -> State:
+        """S, E, LDF c:C, D → closure(c,E):S, E, C, D
+        Push a closure for {after.S[0]}: its code, together with E, which holds its outer variables."""
         s, e, c, d = state
         (body,) = c.blocks
         return (Closure(c.about, e, body), s), e, c.next, d
 
-    @rule(
-        "AP",
-        "apply a function",
-        "closure(c,E′):v:S, E, AP:C, D → [], v:E′, c, (S,E,C):D",
-        "Call {S[0]} with {after.bound}: the list {S[1]} becomes a frame on the closure's environment, "
-        "and S, E and C are saved on D.",
-        makes="D",
-    )
+    @rule("AP", "apply a function", makes="D")
     def ap(self, state: State) -> State:
+        """closure(c,E′):v:S, E, AP:C, D → [], v:E′, c, (S,E,C):D
+        Call {S[0]} with {after.bound}: the list {S[1]} becomes a frame on the closure's environment, and S, E and C
+        are saved on D."""
         (f, (v, s)), e, c, d = state
         f, d = self.as_function(f), (self.dump_entry(s, e, c.next), d)
         return None, self.enter(f.term, v, f.env, c, e), f.code, d
 
-    @rule(
-        "RTN",
-        "return",
-        "x:_, _, RTN:_, (S,E,C):D → x:S, E, C, D",
-        "Return {S[0]}: take the caller's S, E and C back from D, and push the value there.",
-    )
+    @rule("RTN", "return")
     def rtn(self, state: State) -> State:
+        """x:_, _, RTN:_, (S,E,C):D → x:S, E, C, D
+        Return {S[0]}: take the caller's S, E and C back from D, and push the value there."""
         (x, _), _, _, (caller, d) = state
         s, e, c = self.return_to(caller)
         return (x, s), e, c, d
 
-    @rule(
-        "DUM",
-        "make an empty frame",
-        "S, E, DUM:C, D → S, Ω:E, C, D",
-        "Put an empty frame Ω on E. The closures made next will hold it, and RAP will fill it with them.",
-    )
+    @rule("DUM", "make an empty frame")
     def dum(self, state: State) -> State:
+        """S, E, DUM:C, D → S, Ω:E, C, D
+        Put an empty frame Ω on E. The closures made next will hold it, and RAP will fill it with them."""
         s, e, c, d = state
         return s, self.bind_empty(c.about.params if c.about else (), e), c.next, d
 
-    @rule(
-        "RAP",
-        "apply recursively",
-        "closure(c,Ω:E):v:S, Ω:E, RAP:C, D → [], v:E, c, (S,E,C):D  with v in Ω's place",
-        "Fill the frame Ω with {after.bound}. The closures that hold it can now reach themselves. Enter the body.",
-        makes="D",
-    )
+    @rule("RAP", "apply recursively", makes="D")
     def rap(self, state: State) -> State:
+        """closure(c,Ω:E):v:S, Ω:E, RAP:C, D → [], v:E, c, (S,E,C):D  with v in Ω's place
+        Fill the frame Ω with {after.bound}. The closures that hold it can now reach themselves. Enter the body."""
         (f, (v, s)), e, c, d = state
         f = self.as_function(f)
         if not (e and f.env and f.env.value is e.value and type(self.content(e.value)) is Cell):
@@ -220,56 +181,46 @@ class Secd(CompiledMachine):
         self.write(e.value, v)
         return None, e, f.code, (self.dump_entry(s, e.outer, c.next), d)
 
-    @rule(
-        "SEL",
-        "select a branch",
-        "x:S, E, SEL t f:C, D → S, E, (f if x is F, else t), C:D",
-        _sel_sentence,
-        makes="D",
-    )
+    @rule("SEL", "select a branch", makes="D")
     def sel(self, state: State) -> State:
+        """x:S, E, SEL t f:C, D → S, E, (f if x is F, else t), C:D
+        {choice}. The code after it waits on D."""
         (x, s), e, c, d = state
         t, f = c.blocks
         return s, e, f if self.takes_else(x) else t, ((c.next,), d)
 
-    @rule(
-        "JOIN",
-        "rejoin after a branch",
-        "S, E, JOIN:_, C:D → S, E, C, D",
-        "The branch is done, with {S[0]} on S. Go on with the code that SEL left on D.",
-    )
+    @rule("JOIN", "rejoin after a branch")
     def join(self, state: State) -> State:
+        """S, E, JOIN:_, C:D → S, E, C, D
+        The branch is done, with {S[0]} on S. Go on with the code that SEL left on D."""
         s, e, _, ((c,), d) = state
         return s, e, c, d
 
-    car = _unary(
-        Operator.CAR,
-        "first of a pair",
-        "(a.b):S, E, CAR:C, D → a:S, E, C, D",
-        "Replace {S[0]} by its first part, {after.S[0]}.",
-    )
-    cdr = _unary(
-        Operator.CDR,
-        "rest of a pair",
-        "(a.b):S, E, CDR:C, D → b:S, E, C, D",
-        "Replace {S[0]} by all but its first part, {after.S[0]}.",
-    )
-    atom = _unary(
-        Operator.ATOM,
-        "test for an atom",
-        "x:S, E, ATOM:C, D → (T for a number or symbol, else F):S, E, C, D",
-        "Is {S[0]} a number or a symbol? Replace it by the answer, {after.S[0]}.",
-        makes="S",
-    )
+    @rule("CAR", "first of a pair")
+    def car(self, state: State) -> State:
+        """(a.b):S, E, CAR:C, D → a:S, E, C, D
+        Replace {S[0]} by its first part, {after.S[0]}."""
+        (pair, s), e, c, d = state
+        return (_car(pair), s), e, c.next, d
 
-    @rule(
-        "CONS",
-        "make a pair",
-        "a:b:S, E, CONS:C, D → (a.b):S, E, C, D",
-        "Put {S[0]} in front of {S[1]}, which gives {after.S[0]}. A call's arguments are gathered this way too.",
-        makes="S",
-    )
+    @rule("CDR", "rest of a pair")
+    def cdr(self, state: State) -> State:
+        """(a.b):S, E, CDR:C, D → b:S, E, C, D
+        Replace {S[0]} by all but its first part, {after.S[0]}."""
+        (pair, s), e, c, d = state
+        return (_cdr(pair), s), e, c.next, d
+
+    @rule("ATOM", "test for an atom", makes="S")
+    def atom(self, state: State) -> State:
+        """x:S, E, ATOM:C, D → (T for a number or symbol, else F):S, E, C, D
+        Is {S[0]} a number or a symbol? Replace it by the answer, {after.S[0]}."""
+        (x, s), e, c, d = state
+        return (_is_an_atom(x), s), e, c.next, d
+
+    @rule("CONS", "make a pair", makes="S")
     def cons(self, state: State) -> State:
+        """a:b:S, E, CONS:C, D → (a.b):S, E, C, D
+        Put {S[0]} in front of {S[1]}, which gives {after.S[0]}. A call's arguments are gathered this way too."""
         (a, (b, s)), e, c, d = state
         return ((a, b), s), e, c.next, d
 
@@ -281,30 +232,25 @@ class Secd(CompiledMachine):
     rem = _binary(Operator.REM, "remainder, with the dividend's sign", "(b rem a)")
     leq = _binary(Operator.LEQ, "compare", "(b≤a)")
 
-    @rule("STOP", "halt", "x:S, E, STOP:C, D → x:S, E, [], D", "Halt, with {S[0]} as the result.")
+    @rule("STOP", "halt")
     def stop(self, state: State) -> State:
+        """x:S, E, STOP:C, D → x:S, E, [], D
+        Halt, with {S[0]} as the result."""
         (x, s), e, _, d = state
         return (x, s), e, _STOPPED, d
 
-    @rule(
-        "LDE",
-        "load a promise",
-        "S, E, LDE c:C, D → promise(c,E):S, E, C, D",
-        "Do not evaluate {term} yet: push a promise, which keeps its code and E until the value is needed.",
-        makes="S",
-    )
+    @rule("LDE", "load a promise", makes="S")
     def lde(self, state: State) -> State:
+        """S, E, LDE c:C, D → promise(c,E):S, E, C, D
+        Do not evaluate {term} yet: push a promise, which keeps its code and E until the value is needed."""
         s, e, c, d = state
         (body,) = c.blocks
         return (self.new_cell(Promise, Closure(c.about, e, body)), s), e, c.next, d
 
-    @rule(
-        "UPD",
-        "update a promise",
-        "x:_, _, UPD:_, (p:S,E,C):D → x:S, E, C, D  and p now has the value x",
-        "Keep {S[0]} in the promise, so that it is never computed again, and return it to the code that asked.",
-    )
+    @rule("UPD", "update a promise")
     def upd(self, state: State) -> State:
+        """x:_, _, UPD:_, (p:S,E,C):D → x:S, E, C, D  and p now has the value x
+        Keep {S[0]} in the promise, so that it is never computed again, and return it to the code that asked."""
         (x, _), _, _, (caller, d) = state
         (p, s), e, c, _ = caller
         if type(p) is not Promise or not self.is_open(p) or self.is_written(p):
@@ -313,14 +259,9 @@ class Secd(CompiledMachine):
         self.return_to(caller)
         return (x, s), e, c, d
 
-    @rule(
-        "AP0",
-        "force a promise",
-        "p:S, E, AP0:C, D → [], E′, c, (p:S,E,C):D  for an unforced promise(c,E′); else its value:S, E, C, D",
-        _force_sentence,
-        makes="D",
-    )
+    @rule("AP0", "force a promise", says=_force_sentence, makes="D")
     def ap0(self, state: State) -> State:
+        """p:S, E, AP0:C, D → [], E′, c, (p:S,E,C):D  for an unforced promise(c,E′); else its value:S, E, C, D"""
         (p, s), e, c, d = state
         if type(p) is not Promise:
             return (p, s), e, c.next, d
@@ -333,27 +274,17 @@ class Secd(CompiledMachine):
         self.enter_suspension(c, e)
         return None, p.source.env, p.source.code, d
 
-    @rule(
-        "CHR",
-        "the symbol of a character code",
-        "n:S, E, CHR:C, D → (the one-letter symbol with code n):S, E, C, D",
-        "Replace the code {S[0]} by its letter, {after.S[0]}.",
-        extension=True,
-        makes="S",
-    )
+    @rule("CHR", "the symbol of a character code", extension=True, makes="S")
     def letter(self, state: State) -> State:
+        """n:S, E, CHR:C, D → (the one-letter symbol with code n):S, E, C, D
+        Replace the code {S[0]} by its letter, {after.S[0]}."""
         (n, s), e, c, d = state
         return (OPERATIONS[Operator.CHR](n), s), e, c.next, d
 
-    @rule(
-        "PRIM",
-        "any other primitive",
-        "a:b:S, E, PRIM op:C, D → (b op a):S, E, C, D",
-        "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
-        extension=True,
-        makes=_made_by_prim,
-    )
+    @rule("PRIM", "any other primitive", extension=True, makes=_made_by_prim)
     def prim(self, state: State) -> State:
+        """a:b:S, E, PRIM op:C, D → (b op a):S, E, C, D
+        The operands of {term} are on S: replace them by the result, {after.S[0]}."""
         (a, s), e, c, d = state
         if c.operand.arity == 1:
             return (OPERATIONS[c.operand](a), s), e, c.next, d

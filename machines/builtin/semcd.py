@@ -15,7 +15,7 @@ from compiler.terms import Apply, Const, Free, If, Lambda, Primitive, Term, Var
 from compiler.text.source import Span
 from machines.builtin.semcd_notation import Dump, KlugePrinter, counter_text
 from machines.primitives import operate
-from machines.protocol import Machine, Rule, State, body_span, choice_sentence, rule
+from machines.protocol import Machine, Rule, State, body_span, rule
 from machines.registers import Environment, Stack
 from machines.values import Closure, irreducible, is_suspension
 
@@ -54,13 +54,22 @@ def _made_by_delta(state: State) -> str:
     return "M" if term.operator.takes_apart else "S M"
 
 
+def _branch_sentence(machine: "Semcd", state: State) -> str:
+    if isinstance(machine.result(state), Term):
+        return "The test {S[0]} waits on a free variable, so the conditional is irreducible."
+    return "{choice}, {after.C[0]}."
+
+
 def _own_value(state: State) -> str:
     kind = "a free variable" if type(_next_term(state)) is Free else "a constant"
     return "{C[0]} is " + kind + ", so it is its own value: push it."
 
 
+_LOOK_UP = "Look up {C[0]} in E and push its value, {after.S[0]}."
+_CLOSE = "{C[0]} is a value. Push it together with E, which holds its variables."
 _COUNT = " That is one part done, so {M[0]} on M counts down."
 _BETA = "Apply {S[0]} to {S[1]}: bind {after.bound}, enter the body, and save the rest on D."
+_ONE_PART, _DOWN = " The result will count as one part of {M[1]}.", " {M[1]} counts down."
 _IRREDUCIBLE = "{S[0]} is no function, so applying it to {S[1]} cannot be reduced. The application is the value."
 
 
@@ -130,264 +139,168 @@ class Semcd(Machine):
             return self.delta if is_due else self.operand
         return self.branch if type(due) is If else self.tie_knot
 
-    @rule(
-        "1a",
-        "look up a variable",
-        "S, E, [], #j:C, D → E(j):S, E, [], C, D",
-        "Look up {C[0]} in E and push its value, {after.S[0]}.",
-    )
+    @rule("1a", "look up a variable", says=_LOOK_UP)
     def rule_1a(self, state: State) -> State:
+        """S, E, [], #j:C, D → E(j):S, E, [], C, D"""
         s, e, _, (variable, c), d = state
         return (self.lookup(e, variable.index), s), e, None, c, d
 
-    @rule(
-        "1b",
-        "look up a variable, in an application",
-        "S, E, ap(i):M, #j:C, D → E(j):S, E, ap(i−1):M, C, D  if i > 0",
-        "Look up {C[0]} in E and push its value, {after.S[0]}." + _COUNT,
-        makes="M",
-    )
+    @rule("1b", "look up a variable, in an application", says=_LOOK_UP + _COUNT, makes="M")
     def rule_1b(self, state: State) -> State:
+        """S, E, ap(i):M, #j:C, D → E(j):S, E, ap(i−1):M, C, D  if i > 0"""
         s, e, ((ap, i), m), (variable, c), d = state
         return (self.lookup(e, variable.index), s), e, ((ap, i - 1), m), c, d
 
-    @rule(
-        "1c",
-        "a free variable or constant",
-        "S, E, [], var(v):C, D → var(v):S, E, [], C, D",
-        lambda _, state: _own_value(state),
-        makes="S",
-    )
+    @rule("1c", "a free variable or constant", says=lambda _, state: _own_value(state), makes="S")
     def rule_1c(self, state: State) -> State:
+        """S, E, [], var(v):C, D → var(v):S, E, [], C, D"""
         s, e, _, (v, c), d = state
         return (_value(v), s), e, None, c, d
 
     @rule(
         "1d",
         "a free variable or constant, in an application",
-        "S, E, ap(i):M, var(v):C, D → var(v):S, E, ap(i−1):M, C, D  if i > 0",
-        lambda _, state: _own_value(state) + _COUNT,
+        says=lambda _, state: _own_value(state) + _COUNT,
         makes=lambda state: "M" if type(_next_term(state)) is _Held else "S M",
     )
     def rule_1d(self, state: State) -> State:
+        """S, E, ap(i):M, var(v):C, D → var(v):S, E, ap(i−1):M, C, D  if i > 0"""
         s, e, ((ap, i), m), (v, c), d = state
         return (_value(v), s), e, ((ap, i - 1), m), c, d
 
-    @rule(
-        "3",
-        "suspend a normal-order operand",
-        "S, E, @(2):M, c:C, D → susp(E,c):S, E, @(1):M, C, D",
-        "Normal order leaves the operand {C[0]} unevaluated: push it with E, to be evaluated if it is needed.",
-        makes="S M",
-    )
+    @rule("3", "suspend a normal-order operand", makes="S M")
     def rule_3(self, state: State) -> State:
+        """S, E, @(2):M, c:C, D → susp(E,c):S, E, @(1):M, C, D
+        Normal order leaves the operand {C[0]} unevaluated: push it with E, to be evaluated if it is needed."""
         s, e, ((ap, _), m), (operand, c), d = state
         return (Closure(operand, e), s), e, ((ap, 1), m), c, d
 
-    @rule(
-        "2a",
-        "split an applicative application",
-        "S, E, M, @′(f,a):C, D → S, E, @′(2):M, a:f:C, D  if M's top is not ap(0)",
-        "Split the application: its operand {after.C[0]} is evaluated first, then its operator. "
-        "@′(2) on M counts the two parts.",
-        makes="M",
-    )
+    @rule("2a", "split an applicative application", makes="M")
     def rule_2a(self, state: State) -> State:
+        """S, E, M, @′(f,a):C, D → S, E, @′(2):M, a:f:C, D  if M's top is not ap(0)
+        Split the application: its operand {after.C[0]} is evaluated first, then its operator. @′(2) on M counts the
+        two parts."""
         s, e, m, (ap, c), d = state
         (a,) = ap.arguments
         return s, e, ((ap, 2), m), (a, (ap.function, c)), d
 
-    rule_2b = rule(
-        "2b",
-        "split a normal-order application",
-        "S, E, M, @(f,a):C, D → S, E, @(2):M, a:f:C, D  if M's top is not ap(0)",
-        "Split the application. @(2) on M counts its two parts, and says not to evaluate the operand {after.C[0]}.",
-        makes="M",
-    )(rule_2a.fire)
+    @rule("2b", "split a normal-order application", makes="M")
+    def rule_2b(self, state: State) -> State:
+        """S, E, M, @(f,a):C, D → S, E, @(2):M, a:f:C, D  if M's top is not ap(0)
+        Split the application. @(2) on M counts its two parts, and says not to evaluate the operand {after.C[0]}."""
+        return Semcd.rule_2a(self, state)
 
-    @rule(
-        "4a",
-        "close an abstraction",
-        "S, E, [], Λe:C, D → susp(E,Λe):S, E, [], C, D",
-        "{C[0]} is a value. Push it together with E, which holds its variables.",
-        makes="S",
-    )
+    @rule("4a", "close an abstraction", says=_CLOSE, makes="S")
     def rule_4a(self, state: State) -> State:
+        """S, E, [], Λe:C, D → susp(E,Λe):S, E, [], C, D"""
         s, e, _, (function, c), d = state
         return (Closure(function, e), s), e, None, c, d
 
-    @rule(
-        "4b",
-        "close an abstraction, in an application",
-        "S, E, ap(i):M, Λe:C, D → susp(E,Λe):S, E, ap(i−1):M, C, D  if i > 0",
-        "{C[0]} is a value. Push it together with E, which holds its variables." + _COUNT,
-        makes="S M",
-    )
+    @rule("4b", "close an abstraction, in an application", says=_CLOSE + _COUNT, makes="S M")
     def rule_4b(self, state: State) -> State:
+        """S, E, ap(i):M, Λe:C, D → susp(E,Λe):S, E, ap(i−1):M, C, D  if i > 0"""
         s, e, ((ap, i), m), (function, c), d = state
         return (Closure(function, e), s), e, ((ap, i - 1), m), c, d
 
-    @rule(
-        "5a",
-        "β-reduction",
-        "susp(E′,Λe):v:S, E, [ap(0)], C, D → S, v:E′, [], [e], (E, [], C, D)",
-        _BETA,
-        makes="D",
-    )
+    @rule("5a", "β-reduction", says=_BETA, makes="D")
     def rule_5a(self, state: State) -> State:
+        """susp(E′,Λe):v:S, E, [ap(0)], C, D → S, v:E′, [], [e], (E, [], C, D)"""
+        (f, (v, s)), e, ((ap, _), _), c, d = state
+        d = self.dump_entry(e, None, c), d
+        return s, self.enter(f.term, v, f.env, ap, e), None, (f.term.body, None), d
+
+    @rule("5b", "β-reduction, in an application", says=_BETA + _ONE_PART, makes="D")
+    def rule_5b(self, state: State) -> State:
+        """susp(E′,Λe):v:S, E, ap(0):ap(i):M, C, D → S, v:E′, [], [e], (E, ap(i−1):M, C, D)  if i > 0"""
         (f, (v, s)), e, ((ap, _), m), c, d = state
         d = self.dump_entry(e, _counted(m), c), d
         return s, self.enter(f.term, v, f.env, ap, e), None, (f.term.body, None), d
 
-    rule_5b = rule(
-        "5b",
-        "β-reduction, in an application",
-        "susp(E′,Λe):v:S, E, ap(0):ap(i):M, C, D → S, v:E′, [], [e], (E, ap(i−1):M, C, D)  if i > 0",
-        _BETA + " The result will count as one part of {M[1]}.",
-        makes="D",
-    )(rule_5a.fire)
-
-    @rule(
-        "6",
-        "evaluate a suspension",
-        "susp(E′,e):S, E, M, C, D → S, E′, [], [e], (E, M, C, D)  if e is an application",
-        "The suspended {S[0]} is needed now: evaluate it in its own environment, and save the rest on D.",
-        makes="D",
-    )
+    @rule("6", "evaluate a suspension", makes="D")
     def rule_6(self, state: State) -> State:
+        """susp(E′,e):S, E, M, C, D → S, E′, [], [e], (E, M, C, D)  if e is an application
+        The suspended {S[0]} is needed now: evaluate it in its own environment, and save the rest on D."""
         (suspension, s), e, m, c, d = state
         d = self.dump_entry(e, m, c), d
         self.enter_suspension(_in_progress(m) or suspension.term, e)
         return s, suspension.env, None, (suspension.term, None), d
 
-    @rule(
-        "7a",
-        "an irreducible applicative application",
-        "f:a:S, E, [@′(0)], C, D → @′(f,a):S, E, [], C, D",
-        _IRREDUCIBLE,
-        makes="S",
-    )
+    @rule("7a", "an irreducible applicative application", says=_IRREDUCIBLE, makes="S")
     def rule_7a(self, state: State) -> State:
+        """f:a:S, E, [@′(0)], C, D → @′(f,a):S, E, [], C, D"""
         (f, (a, s)), e, ((ap, _), m), c, d = state
         return (irreducible(ap, (f, a)), s), e, _counted(m), c, d
 
-    rule_7b = rule(
-        "7b",
-        "an irreducible applicative application, in another",
-        "f:a:S, E, @′(0):ap(i):M, C, D → @′(f,a):S, E, ap(i−1):M, C, D",
-        _IRREDUCIBLE + " {M[1]} counts down.",
-        makes="S M",
-    )(rule_7a.fire)
+    @rule("7b", "an irreducible applicative application, in another", says=_IRREDUCIBLE + _DOWN, makes="S M")
+    def rule_7b(self, state: State) -> State:
+        """f:a:S, E, @′(0):ap(i):M, C, D → @′(f,a):S, E, ap(i−1):M, C, D"""
+        return Semcd.rule_7a(self, state)
 
-    rule_8a = rule(
-        "8a",
-        "an irreducible normal-order application",
-        "f:a:S, E, [@(0)], C, D → @(f,a):S, E, [], C, D",
-        _IRREDUCIBLE,
-        makes="S",
-    )(rule_7a.fire)
+    @rule("8a", "an irreducible normal-order application", says=_IRREDUCIBLE, makes="S")
+    def rule_8a(self, state: State) -> State:
+        """f:a:S, E, [@(0)], C, D → @(f,a):S, E, [], C, D"""
+        return Semcd.rule_7a(self, state)
 
-    rule_8b = rule(
-        "8b",
-        "an irreducible normal-order application, in another",
-        "f:a:S, E, @(0):ap(i):M, C, D → @(f,a):S, E, ap(i−1):M, C, D",
-        _IRREDUCIBLE + " {M[1]} counts down.",
-        makes="S M",
-    )(rule_7a.fire)
+    @rule("8b", "an irreducible normal-order application, in another", says=_IRREDUCIBLE + _DOWN, makes="S M")
+    def rule_8b(self, state: State) -> State:
+        """f:a:S, E, @(0):ap(i):M, C, D → @(f,a):S, E, ap(i−1):M, C, D"""
+        return Semcd.rule_7a(self, state)
 
-    @rule(
-        "9",
-        "return",
-        "S, E, [], [], (E′, M′, C′, D′) → S, E′, M′, C′, D′",
-        "Nothing is left on M or C, so {S[0]} is the value. Take E, M and C back from D, and go on there.",
-        makes="M",
-    )
+    @rule("9", "return", makes="M")
     def rule_9(self, state: State) -> State:
+        """S, E, [], [], (E′, M′, C′, D′) → S, E′, M′, C′, D′
+        Nothing is left on M or C, so {S[0]} is the value. Take E, M and C back from D, and go on there."""
         s, _, _, _, (caller, d) = state
         e, m, c = self.return_to(caller)
         return s, e, m, c, d
 
-    @rule(
-        "prim",
-        "split a primitive",
-        "S, E, M, op(a,b):C, D → S, E, op(2):M, b:a:C, D",
-        "Split {term}: its operands go on C, and {after.M[0]} on M counts them.",
-        extension=True,
-        makes="M",
-    )
+    @rule("prim", "split a primitive", extension=True, makes="M")
     def prim(self, state: State) -> State:
+        """S, E, M, op(a,b):C, D → S, E, op(2):M, b:a:C, D
+        Split {term}: its operands go on C, and {after.M[0]} on M counts them."""
         s, e, m, (term, c), d = state
         for operand in term.operands:
             c = operand, c
         return s, e, ((term, term.operator.arity), m), c, d
 
-    @rule(
-        "operand",
-        "evaluate a suspended second operand",
-        "a:susp(E′,e):S, E, op(0):M, C, D → S, E′, [], [e], (E, op(1):M, var(a):C, D)",
-        "A primitive needs values, and {S[1]} is suspended. Evaluate it, while {S[0]} waits on the saved C.",
-        extension=True,
-        makes="D",
-    )
+    @rule("operand", "evaluate a suspended second operand", extension=True, makes="D")
     def operand(self, state: State) -> State:
+        """a:susp(E′,e):S, E, op(0):M, C, D → S, E′, [], [e], (E, op(1):M, var(a):C, D)
+        A primitive needs values, and {S[1]} is suspended. Evaluate it, while {S[0]} waits on the saved C."""
         (a, s), e, ((term, _), m), c, d = state
         first, _ = term.operands
         return self.rule_6.fire(self, (s, e, ((term, 1), m), (_Held(first.span, a), c), d))
 
-    @rule(
-        "delta",
-        "δ-reduction",
-        "a:b:S, E, op(0):ap(i):M, C, D → (a op b):S, E, ap(i−1):M, C, D",
-        "The operands of {term} are on S: replace them by the result, {after.S[0]}.",
-        extension=True,
-        makes=_made_by_delta,
-    )
+    @rule("delta", "δ-reduction", extension=True, makes=_made_by_delta)
     def delta(self, state: State) -> State:
+        """a:b:S, E, op(0):ap(i):M, C, D → (a op b):S, E, ap(i−1):M, C, D
+        The operands of {term} are on S: replace them by the result, {after.S[0]}."""
         (a, s), e, ((term, _), m), c, d = state
         if term.operator.arity == 1:
             return (operate(term, a), s), e, _counted(m), c, d
         b, s = s
         return (operate(term, a, b), s), e, _counted(m), c, d
 
-    @rule(
-        "if",
-        "evaluate a test",
-        "S, E, M, if(p,t,f):C, D → S, E, if(1):M, p:C, D",
-        "Evaluate the test {after.C[0]}. if(1) on M keeps the two branches until then.",
-        extension=True,
-        makes="M",
-    )
+    @rule("if", "evaluate a test", extension=True, makes="M")
     def test(self, state: State) -> State:
+        """S, E, M, if(p,t,f):C, D → S, E, if(1):M, p:C, D
+        Evaluate the test {after.C[0]}. if(1) on M keeps the two branches until then."""
         s, e, m, (term, c), d = state
         return s, e, ((term, 1), m), (term.test, c), d
 
-    @rule(
-        "branch",
-        "choose a branch",
-        "x:S, E, if(0):M, C, D → S, E, M, (f if x is F, else t):C, D",
-        lambda machine, state: (
-            "The test {S[0]} waits on a free variable, so the conditional is irreducible."
-            if isinstance(machine.result(state), Term)
-            else choice_sentence(machine.result(state), "{S[0]}") + ", {after.C[0]}."
-        ),
-        extension=True,
-    )
+    @rule("branch", "choose a branch", says=_branch_sentence, extension=True)
     def branch(self, state: State) -> State:
+        """x:S, E, if(0):M, C, D → S, E, M, (f if x is F, else t):C, D"""
         (x, s), e, ((term, _), m), c, d = state
         if isinstance(x, Term):
             branches = Closure(term.then, e), Closure(term.otherwise, e)
             return (irreducible(term, (x, *branches)), s), e, _counted(m), c, d
         return s, e, m, (term.otherwise if self.takes_else(x) else term.then, c), d
 
-    @rule(
-        "rec",
-        "open recursive definitions",
-        "S, E, ap(i):M, rec(d1…dn,e):C, D → S, Ω…Ω:E, [rec(n)], [dn…d1], (E, ap(i−1):M, C, D)",
-        "Give each recursive name an empty place Ω in E, and evaluate the definitions there. The rest waits on D.",
-        extension=True,
-        makes="M D",
-    )
+    @rule("rec", "open recursive definitions", extension=True, makes="M D")
     def rec(self, state: State) -> State:
+        """S, E, ap(i):M, rec(d1…dn,e):C, D → S, Ω…Ω:E, [rec(n)], [dn…d1], (E, ap(i−1):M, C, D)
+        Give each recursive name an empty place Ω in E, and evaluate the definitions there. The rest waits on D."""
         s, e, m, (term, c), d = state
         definitions: Any = None
         for value in term.values:
@@ -395,14 +308,10 @@ class Semcd(Machine):
         inner = self.bind_recursive(term.params, e)
         return s, inner, ((term, len(term.values)), None), definitions, (self.dump_entry(e, _counted(m), c), d)
 
-    @rule(
-        "tie",
-        "tie the recursive knot",
-        "v1:…:vn:S, Ω…Ω:E, [rec(0)], [], D → S, vn…v1:E, [], [e], D",
-        "Fill the empty places in E with the values on S, so that they can reach each other. Then enter the body.",
-        extension=True,
-    )
+    @rule("tie", "tie the recursive knot", extension=True)
     def tie_knot(self, state: State) -> State:
+        """v1:…:vn:S, Ω…Ω:E, [rec(0)], [], D → S, vn…v1:E, [], [e], D
+        Fill the empty places in E with the values on S, so that they can reach each other. Then enter the body."""
         s, e, ((term, _), _), _, d = state
         return self.tie_from(s, e, len(term.values)), e, None, (term.body, None), d
 

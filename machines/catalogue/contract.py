@@ -45,14 +45,13 @@ def declaration_faults(machine: type[Machine]) -> list[str]:
     name, registers = getattr(machine, "name", None), getattr(machine, "registers", ())
     rule_names = [rule.name.lower() for rule in machine.rules]
     are_registers = bool(registers) and all(isinstance(register, Register) for register in registers)
+    names_differ = len(set(rule_names)) == len(rule_names) and all(len(name.split()) == 1 for name in rule_names)
+    are_registers = are_registers and len({register.name for register in registers}) == len(registers)
     demands = {
         "it needs a `name`, of one word": isinstance(name, str) and len(name.split()) == 1,
-        "it needs `registers`: Stack, Environment or Single, each with its own name": are_registers
-        and len({register.name for register in registers}) == len(registers),
+        "it needs `registers`: Stack, Environment or Single, each with its own name": are_registers,
         "it needs at least one @rule": bool(rule_names),
-        "each rule needs its own name, of one word (an override keeps its method's name too)": len(set(rule_names))
-        == len(rule_names)
-        and all(len(name.split()) == 1 for name in rule_names),
+        "each rule needs its own name, of one word (an override keeps its method's name too)": names_differ,
     }
     for method in ("start", "select", "result"):
         demands[f"it needs a method `{method}`"] = getattr(machine, method) is not getattr(Machine, method)

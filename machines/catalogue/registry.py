@@ -44,11 +44,8 @@ class Catalogue:
         if is_table(name):
             beside = self.folder / name
             return self.named_on_command_line(name if name in self.files or not beside.exists() else str(beside))
-        name = (
-            name
-            if name in self._known or name in OFFERED
-            else next((n for n in self.names() if n.lower() == name.lower()), name)
-        )
+        if name not in self._known and name not in OFFERED:
+            name = next((n for n in self.names() if n.lower() == name.lower()), name)
         if name not in self._known and name in installed():
             self._known[name] = load_installed(name)
         if name not in self._known and name in OFFERED:

@@ -1,10 +1,10 @@
 """Arithmetic on floats and fractions, and on bits. A float among the operands makes the result one."""
 
 import math
-import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from operator import add, and_, mul, or_, sub, truediv, xor
 from typing import Any
 
 from compiler.data import FALSE, TRUE
@@ -48,12 +48,7 @@ def _quotient_of_floats(a: float, b: float) -> float:
     return math.copysign(math.inf, a) * math.copysign(1, b) if a and not math.isnan(a) else math.nan
 
 
-_FOUR: dict[Operator, Callable[[Any, Any], Any]] = {
-    Operator.ADD: operator.add,
-    Operator.SUB: operator.sub,
-    Operator.MUL: operator.mul,
-    Operator.EXACT_DIV: operator.truediv,
-}
+_FOUR: dict[Operator, Any] = {Operator.ADD: add, Operator.SUB: sub, Operator.MUL: mul, Operator.EXACT_DIV: truediv}
 
 
 def arithmetic(which: Operator, left: Any, right: Any) -> Any:
@@ -238,9 +233,9 @@ _EXACT_AT = dict.fromkeys(("SIN", "TAN", "ASIN", "ATAN", "SINH", "TANH"), (0, 0)
 _EXACT_AT |= {"COS": (0, 1), "COSH": (0, 1), "ACOS": (1, 0)}
 _FAMILIES: dict[Callable[..., Any], dict[Operator, Any]] = {
     _on_floats: {
-        Operator.FLOAT_ADD: operator.add,
-        Operator.FLOAT_SUB: operator.sub,
-        Operator.FLOAT_MUL: operator.mul,
+        Operator.FLOAT_ADD: add,
+        Operator.FLOAT_SUB: sub,
+        Operator.FLOAT_MUL: mul,
         Operator.FLOAT_DIV: _quotient_of_floats,
     },
     _extreme: {Operator.MIN: min, Operator.MAX: max},
@@ -251,9 +246,9 @@ _FAMILIES: dict[Callable[..., Any], dict[Operator, Any]] = {
         Operator.TRUNCATE: math.trunc,
     },
     _on_bits: {
-        Operator.BIT_AND: operator.and_,
-        Operator.BIT_OR: operator.or_,
-        Operator.BIT_XOR: operator.xor,
+        Operator.BIT_AND: and_,
+        Operator.BIT_OR: or_,
+        Operator.BIT_XOR: xor,
         Operator.SHIFT: lambda a, b: a << b if b >= 0 and a else a >> min(abs(b), MAX_INTEGER_BITS),
     },
 }

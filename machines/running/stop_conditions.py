@@ -48,3 +48,6 @@ class StopConditions(NamedTuple):
     at_return: Callable[[Any], bool] | None = None  # its next step leaves a frame for which this holds
     deepest: Callable[[int], None] | None = None  # this is told the most calls that were in progress
     marking: Marking | None = None
+
+    def is_in_a_region(self, span: Span) -> bool:
+        return any(region.start <= span.start <= region.end for region in self.regions)

@@ -1,8 +1,8 @@
-"""All that a leap counts, as the fields of one integer, so that a whole run of instructions costs one addition."""
+"""All that compiled code counts, as the fields of one integer, so that a run of instructions costs one addition."""
 
 WIDTH = 20
 MASK = (1 << WIDTH) - 1
-MOST_STEPS = 2**18  # in one leap, so that no field overflows
+MOST_STEPS = 2**18  # in one tally, so that no field overflows
 ENVIRONMENT, CALL = 1, 1 << WIDTH
 _FIRST_RULE = 2
 

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from compiler.data import FALSE, TRUE
+from compiler.data import FALSE, TRUE, Symbol
 from compiler.operators import Operator
 from machines.protocol import Machine
 from machines.registers import Register
@@ -48,15 +48,17 @@ class _Scene:
                 span = machine.focus(moment.state)
                 return machine.program.sources.excerpt(span, 40) if span and span.end else "the argument"
             case "truth" | "Truth":
-                program = machine.program
-                counted = (
-                    f"only {program.style.text(TRUE)}"
-                    if program.only_t_is_true
-                    else f"all but {program.style.text(FALSE)}"
-                )
+                text = machine.program.style.text
+                counted = f"only {text(TRUE)}" if machine.program.only_t_is_true else f"all but {text(FALSE)}"
                 return (counted if field == "truth" else counted[0].upper() + counted[1:]) + " counts as true"
             case "word":
                 return {operator.name: machine.program.style.word(operator) for operator in Operator}
+            case "choice":
+                test = machine.result(moment.state)
+                gave = f"The test gave {self._display.brief(test)}"
+                if type(test) is Symbol and test.atom in ("T", "F"):
+                    return f"{gave}, so take the `{'then' if test.atom == 'T' else 'else'}` branch"
+                return f"{gave}, which is no boolean. {self['Truth']}, so take the `{self['other_branch']}` branch"
             case "other_branch":
                 return "else" if machine.program.only_t_is_true else "then"
             case "bound":

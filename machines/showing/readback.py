@@ -72,11 +72,8 @@ class _Substitution:
             while link is not None and term.name not in link.names:
                 link = link.outer
             # A recursive definition stays a name: it would be substituted into itself without end.
-            return (
-                term
-                if link is None or type(link.value) is Cell
-                else self.value(self.machine.find(link, term.name), term)
-            )
+            is_open = link is None or type(link.value) is Cell
+            return term if is_open else self.value(self.machine.find(link, term.name), term)
         if self.presenter and isinstance(term, Const):
             return self.value(term)
         inner.enter((name, None) for name in binds(term))

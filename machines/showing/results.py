@@ -14,6 +14,7 @@ from compiler.program import Program
 from compiler.records import Record
 from compiler.terms import Apply, Const, Free, Lambda, Term, Var, subterms
 from machines.abilities import Reducer, changes_in, presenter_of, spelling_of
+from machines.children import children
 from machines.output import final_text
 from machines.protocol import Machine, Rule, State
 from machines.registers import printed_in
@@ -208,13 +209,7 @@ def printed_length(whole: Any, take: int | None) -> int:
         if id(value) in lengths:
             return lengths[id(value)]
         if isinstance(value, Term | Record):
-            parts = (
-                value.items
-                if isinstance(value, Record)
-                else (value.value,)
-                if isinstance(value, Const)
-                else value.children()
-            )
+            parts = value.items if isinstance(value, Record) else children(value)
             lengths[id(value)] = min(2 + sum([length(part) for part in parts]), sys.maxsize)
             return lengths[id(value)]
         # Each tail's length is kept, unless lists are cut short, when it depends on where the list started.

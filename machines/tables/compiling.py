@@ -51,13 +51,8 @@ _FIELDS = {
 _CLASSES = Apply, Const, Embedded, If, Lambda, Let, LetRec, Map, Operator, Primitive, Term, Var, Word
 _NAMES: dict[str, Any] = {each.__name__: each for each in _CLASSES}
 _NAMES |= {"DATA": DATA, "EMPTY_MAP": EMPTY_MAP, "FAIL": FAIL, "FALSE": FALSE, "TRUE": TRUE}
-_NAMES |= {
-    "ADD": Operator.ADD,
-    "SUB": Operator.SUB,
-    "LEQ": Operator.LEQ,
-    "operations": operations,
-    "origin_of": origin_of,
-}
+_NAMES |= {each.name: each for each in (Operator.ADD, Operator.SUB, Operator.LEQ)}
+_NAMES |= {"operations": operations, "origin_of": origin_of}
 
 
 class Test(NamedTuple):
@@ -173,11 +168,9 @@ class LineWriter:
             self.lines.append(f"{', '.join(names)}, = state")
         focus = (0, False) if line.role == "start" else self._compiler.layout.focus(line)
         content = names[focus[0]]
-        top = (
-            f"{content}[0]"
-            if line.left[focus[0]].kind is Kind.CONS
-            else f"{content}[0] if type({content}) is list else {content}"
-        )
+        top = f"{content}[0]"
+        if line.left[focus[0]].kind is not Kind.CONS:
+            top += f" if type({content}) is list else {content}"
         is_a_word = line.left[focus[0]].top.kind is Kind.WORD and not focus[1]
         return self.line(line, names, f"at = ({top}).origin" if is_a_word else f"at = origin_of({top}, {focus[1]})")
 
@@ -241,11 +234,8 @@ class LineWriter:
                 self._place = self._place[0], self._place[1] + is_register
                 self.match(node.parts[1], self._part(node.parts[1], f"{subject}[1]"), is_register)
             case Kind.WORD:
-                self._require(
-                    f"type({subject}) is Word and {subject}.shape is {constant(shape_of(*node.signature))}",
-                    node,
-                    subject,
-                )
+                shape = constant(shape_of(*node.signature))
+                self._require(f"type({subject}) is Word and {subject}.shape is {shape}", node, subject)
                 names = [self._compiler.name() for _ in node.parts]
                 if names:
                     self.lines.append(f"{', '.join(names)}, = {subject}.parts")
@@ -298,11 +288,8 @@ class LineWriter:
             fields = [f"operands[{place}]" for place in range(len(parts))]
         else:
             kind, *fields = _FIELDS[node.kind]
-            order = (
-                f" and {'not ' if node.name == '@′' else ''}{subject}.normal"
-                if node.kind is Kind.APPLY and node.name
-                else ""
-            )
+            negation = "not " if node.name == "@′" else ""
+            order = f" and {negation}{subject}.normal" if node.kind is Kind.APPLY and node.name else ""
             self._require(f"type({subject}) is {kind}{order}", node, subject)
             if len(parts) > len(fields):
                 binder, name = subject + (".function" if node.kind is Kind.LET else ""), parts.pop(0)
@@ -394,11 +381,8 @@ class LineWriter:
 
     def _word(self, node: Node, parts: str) -> str:
         """One that takes the place of its like, as a counter that counts down does, stands for the same term."""
-        like = (
-            name
-            for each, name in self._matched.items()
-            if each.kind is Kind.WORD and each.name and each.signature == node.signature
-        )
+        words = ((each, name) for each, name in self._matched.items() if each.kind is Kind.WORD and each.name)
+        like = (name for each, name in words if each.signature == node.signature)
         origin = f"{name}.origin" if (name := next(like, None)) else self._origin()
         word, shape = self._set("Word()"), self._compiler.constant(shape_of(*node.signature))
         self.lines.append(f"{word}.shape = {shape}; {word}.parts = ({parts}); {word}.origin = {origin}")

@@ -18,9 +18,7 @@ _NO_RESULT = {
     Kind.SUBSTITUTE: "{1} is no variable with a name",
     Kind.CONCAT: "{0} is no list",
     Kind.INDEX: "{0} is no index",
-    Kind.LAMBDA: "{0} is no variable",
-    Kind.LET: "{0} is no variable",
-    Kind.LETREC: "{0} is no variable",
+    **dict.fromkeys((Kind.LAMBDA, Kind.LET, Kind.LETREC), "{0} is no variable"),
 }
 
 

@@ -73,12 +73,8 @@ class Layout:
         """The register that a call pushes on and a return pops, if counting those two is not enough to follow it."""
         calls, returns = (self._named(role) for role in ("calls", "returns"))
         places = [place for place in self._places if place not in (self.control, self.environment)]
-        fitting = [
-            place
-            for place in places
-            if all(line.right[place].kind in (Kind.CONS, Kind.WORD) for line in calls)
-            and all(line.left[place].kind in (Kind.CONS, Kind.WORD) for line in returns)
-        ]
+        dumps = [*(line.right for line in calls), *(line.left for line in returns)]
+        fitting = [place for place in places if all(state[place].kind in (Kind.CONS, Kind.WORD) for state in dumps)]
         if not (fitting and calls and returns):
             return None
         place, others = fitting[-1], [line for line in self._rules if line not in (*calls, *returns)]
@@ -116,16 +112,10 @@ class Layout:
         """The registers whose new top the line creates, and does not just move there."""
         loaded = {variable for variable in line.left[self.control].top.variables() if self._is_a_constant(variable)}
         is_code = line.left[self.control].kind is Kind.CONS
-        return [
-            place
-            for place, node in enumerate(line.right)
-            if place != self.environment
-            and node.top != line.left[place].top
-            and (
-                node.top.kind in (Kind.WORD, Kind.DELTA, Kind.ARITHMETIC, Kind.NUMBER)
-                or (is_code and node.top in loaded)
-            )
-        ]
+        tops = {place: node.top for place, node in enumerate(line.right) if place != self.environment}
+        new = {place: top for place, top in tops.items() if top != line.left[place].top}
+        computed = Kind.WORD, Kind.DELTA, Kind.ARITHMETIC, Kind.NUMBER
+        return [place for place, top in new.items() if top.kind in computed or (is_code and top in loaded)]
 
     def _is_a_constant(self, variable: Node) -> bool:
         return any(each.name in ("constant", "number") for each in self._table.choices(variable.letter))

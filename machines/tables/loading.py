@@ -61,15 +61,8 @@ def _rule(engine: Engine, number: int) -> Rule:
     top = lines[0].left[engine.layout.focus(lines[0]).register].top
     summary = next((line.summary for line in lines if line.summary), f"for {engine.table.excerpt(top)}")
     makes = " ".join(engine.table.registers[place].name for place in engine.layout.makes(lines[0]))
-    return Rule(
-        lines[0].name,
-        summary,
-        "\n".join(line.text for line in lines),
-        TableMachine.sentence,
-        partial(_fire, number),
-        False,
-        makes,
-    )
+    schema = "\n".join(line.text for line in lines)
+    return Rule(lines[0].name, summary, schema, TableMachine.sentence, partial(_fire, number), False, makes)
 
 
 def _fire(number: int, machine: TableMachine, state: State) -> State:

@@ -39,10 +39,8 @@ def fused_loop(engine: Engine, counts: Sequence[int]) -> Callable[..., Any] | No
     cases: list[str] = []
     try:
         for head in heads:
-            cases += [
-                f"if head is {constant(head)}:",
-                *_indented([*_case(engine, engine.by_head[head], registers, True), "break"]),
-            ]
+            case = _case(engine, engine.by_head[head], registers, True)
+            cases += f"if head is {constant(head)}:", *_indented([*case, "break"])
         cases += [*_case(engine, engine.for_any, registers, False), "break"]
     except _TooLarge:
         return None
@@ -59,24 +57,15 @@ def fused_loop(engine: Engine, counts: Sequence[int]) -> Callable[..., Any] | No
         "".join(f"{name}, " for name in names)
         for names in (registers, *([f"{letter}{number}" for number in range(len(counts))] for letter in "nw"))
     )
+    stretch = ["left = turns.__length_hint__", "for _ in turns:", *_indented([*finding, *cases]), "else: continue"]
     body = [
         f"({state}), ({own_counts}), ({watched}), is_hit = state, counts, watched, False",
         "machine, made = run.machine, []",
         "run.made = made",
         "try:",
         f"    for turns, last in {constant(METER.stretches)}(sum(counts), stop):",
-        *_indented(
-            [
-                "left = turns.__length_hint__",
-                "for _ in turns:",
-                *_indented([*finding, *cases]),
-                "else: continue",
-                "break",
-            ],
-            2,
-        ),
-        f"except {constant((Stuck, LimitReached, Costly, RecursionError))}:",
-        "    pass",
+        *_indented([*stretch, "break"], 2),
+        f"except {constant((Stuck, LimitReached, Costly, RecursionError))}: pass",
         f"return ({state}), [{own_counts}], is_hit",
     ]
     loop: Callable[..., Any] = engine.compiler.define("loop", _PARAMETERS, body)

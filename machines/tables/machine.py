@@ -302,11 +302,9 @@ class TableMachine(Machine):
         if compiled is None or place in self._layout.stores:
             return 0
         pattern = compiled.line.left[place]
-        return (
-            len(pattern.items()[0])
-            if self._layout.holds_a_list(place)
-            else int(place == self._layout.control or bool(pattern.parts))
-        )
+        if self._layout.holds_a_list(place):
+            return len(pattern.items()[0])
+        return int(place == self._layout.control or bool(pattern.parts))
 
     def sentence(self, state: State) -> str:
         """A template with no fields."""

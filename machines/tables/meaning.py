@@ -91,11 +91,8 @@ def with_names(whole: Term) -> Term:
 
         def named(term: Term, depth: int) -> Term:
             if isinstance(term, Var):
-                return Var(
-                    term.span,
-                    names[depth - 1 - term.index] if 0 <= term.index < depth else term.name or f"#{term.index}",
-                    term.index,
-                )
+                name = names[depth - 1 - term.index] if 0 <= term.index < depth else term.name or f"#{term.index}"
+                return Var(term.span, name, term.index)
             if (term, depth) not in done:
                 inner = depth + len(binds(term))
                 names.extend(next(supply) for _ in range(inner - len(names)))

@@ -70,9 +70,8 @@ def _report(file: str, marks: Marks, says_what_was_marked: bool) -> None:
     say(f"{_one_line(file)}: {marks.right:,} right, {marks.wrong:,} wrong, {marks.unanswered:,} unanswered")
     if says_what_was_marked:
         steps = [f"{first}" if first == last else f"{first} to {last}" for first, last in marks.steps[:8]]
-        say(
-            f"  marked {', '.join(marks.columns)}, at steps {', '.join([*steps, '…'] if len(marks.steps) > 8 else steps)}"
-        )
+        more = ", …" if len(marks.steps) > 8 else ""
+        say(f"  marked {', '.join(marks.columns)}, at steps {', '.join(steps)}{more}")
     if marks.first:
         say("\n".join(mistake_lines(marks.first)))
     for note in marks.notes:

@@ -242,7 +242,7 @@ class Expressions:
             return None
         if any((item.name or "").startswith("#:") for item in form.items):  # which is refused already
             return None
-        if len(operands) > least and name in words.TAKE_MORE_AT_HOME and self.keyword(form.items[0]):
+        if len(operands) > least and name in words.HAVE_FURTHER_ARGUMENTS and self.keyword(form.items[0]):
             message = f"{name} with {count_of(len(operands), 'argument')} is not supported"
             hint = f"here it takes {most}; check where its brackets close, or leave out the optional ones"
             return self._fault(self.report.diagnose(form.span, message, hint), operands, FaultKind.UNSUPPORTED)

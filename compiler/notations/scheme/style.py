@@ -81,7 +81,7 @@ class SchemeStyle(Style):
         return f"#{-levels}#"
 
     def exception(self, kind: FaultKind, operator: Operator | None, values: Sequence[Any]) -> Any:
-        """Only the program's own `error` has a message that is the same as at home."""
+        """Only the program's own `error` has a message that is the same as in Guile."""
         return Record(ERROR.symbol, (values[0], make_list(values[1:])) if kind is FaultKind.ERROR else (FALSE, NIL))
 
     def function(self, name: str | None) -> str:

@@ -61,7 +61,7 @@ _TAKE_MORE = (
     " string-reverse string-suffix? string-trim string-trim-both string-trim-right string-upcase symbol<? vector-copy"
     " vector-fill! write write-char write-string writeln"
 )
-TAKE_MORE_AT_HOME = set(_TAKE_MORE.split())
+HAVE_FURTHER_ARGUMENTS = set(_TAKE_MORE.split())
 
 
 Expansion = Callable[[Span, Sequence[Term]], Term]

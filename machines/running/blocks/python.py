@@ -44,6 +44,10 @@ class Unknown:
         return self.offset > other.offset
 
 
+def sample_of(value: Any) -> Any:
+    return value.sample if type(value) is Unknown else value
+
+
 class Shared(tuple[Any, ...]):
     """Stands for a plain tuple that is built only once, however many others hold it."""
 
@@ -53,10 +57,14 @@ class Shared(tuple[Any, ...]):
 class Python:
     def __init__(self, constants: dict[int, str], namespace: dict[str, Any]) -> None:
         """All the blocks of a machine share the namespace, and `constants` has its names by each value's id."""
-        self.lines: list[str] = []
+        self.lines = ["def block(state):", " global headroom"]
         self.found: dict[object, Any] = {}  # what is already worked out, on this way through the block
         self._constants, self._namespace = constants, namespace
         self._indent = " "
+
+    def function(self) -> Any:
+        exec(compile("\n".join(self.lines), "<block>", "exec"), self._namespace)
+        return self._namespace["block"]
 
     def say(self, line: str) -> None:
         self.lines.append(self._indent + line)
@@ -87,10 +95,13 @@ class Python:
 
     def named(self, value: Any) -> Unknown:
         """Gives the value as a variable, which is worked out only once."""
-        text, sample = self.text(value), value.sample if type(value) is Unknown else value
+        text, sample = self.text(value), sample_of(value)
         if not text.isidentifier() and text not in self.found:
             self.found[text] = self.assign(text).text
         return Unknown(self, self.found.get(text, text), sample)
+
+    def is_built(self, value: Any) -> bool:
+        return type(value) is Unknown or value in self.found
 
     def constant(self, value: Any) -> str:
         if id(value) not in self._constants:

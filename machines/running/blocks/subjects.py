@@ -18,7 +18,7 @@ from machines.builtin.modern import Modern
 from machines.frames import NO_CALL
 from machines.protocol import Machine, State
 from machines.running.blocks.primitives import result_of
-from machines.running.blocks.python import GuardFailed, Unknown
+from machines.running.blocks.python import GuardFailed, Unknown, sample_of
 from machines.running.blocks.symbolic import Symbolic
 from machines.running.stop_conditions import StopConditions
 from machines.values import Env, Reference
@@ -130,30 +130,33 @@ class _Cesk(_OnFrames, Cesk):
 
     def lookup(self, env: Any, index: int) -> Any:
         link = location_of(index, env)
-        function = link.function.sample if type(link) is Unknown else link.function
-        return link.value if function in self._never_assigned else self.value_at(link)
+        return link.value if sample_of(link.function) in self._never_assigned else self.value_at(link)
 
     def value_of(self, x: Var, e: Env, s: Any) -> Any:
         return self.lookup(e, x.index)
 
     def value_at(self, location: Any) -> Any:
-        python, assignments = self.python, self.python.found.get("assignments", ())
-        if type(location) is Env:  # this block has made it
-            value = next((value for each, value in assignments if each is location), location.value)
-            if value is UNDEFINED:
-                python.give_up_if("True")
-            return value
-        name = python.named(location).text
-        maybe = (
-            f"{python.text(new)} if {name} is {each.text} else " for each, new in assignments if type(each) is Unknown
-        )
-        sample = location.sample and self.real.store.value_at(location.sample)
-        return python.named(Unknown(python, f"{''.join(maybe)}locations[{name}]", sample))
+        """An unknown location may be any that this block has assigned, unless it has made that and not yet built it."""
+        python, location, maybe = self.python, self._named(location), ""
+        for each, value in python.found.get("assignments", ()):
+            if each is location:
+                break
+            if Unknown in (type(each), type(location)) and all(map(python.is_built, (each, location))):
+                maybe += f"{python.text(value)} if {python.text(location)} is {python.text(each)} else "
+        else:
+            sample = type(location) is Unknown and location.sample and self.real.store.value_at(location.sample)
+            value = location.value if type(location) is Env else Unknown(python, f"locations[{location.text}]", sample)
+        if value is UNDEFINED:
+            python.give_up_if("True")
+        value = Unknown(python, maybe + python.text(value), sample_of(value)) if maybe else value
+        return python.named(value) if type(value) is Unknown else value
+
+    def _named(self, location: Any) -> Any:
+        return location if type(location) is Env else self.python.named(location)
 
     def with_value(self, location: Any, value: Any) -> Any:
         found = self.python.found
-        location = location if type(location) is Env else self.python.named(location)
-        found["assignments"] = (location, value), *found.get("assignments", ())
+        found["assignments"] = (self._named(location), value), *found.get("assignments", ())
         found["is over"] = self.conditions.env_filter  # which must be asked again
         return self
 
@@ -176,9 +179,8 @@ class _Cesk(_OnFrames, Cesk):
         operator, python = term.general or term.operator, self.python
         if operator in DEEP or operator is Operator.RECORD:
             store = "locations.store()" if self._is_deep(term) else "m.store"
-            value = result_of(
-                python, operator, operands, f"{store}.operate({python.text(term)}, {self.has_references}, "
-            )
+            call = f"{store}.operate({python.text(term)}, {self.has_references}, "
+            value = result_of(python, operator, operands, call)
         elif operator in LOOKING_INSIDE:
             data, *others = python.named(operands[0]).text, *operands[1:]
             now = Unknown(python, f"({data} if m.store[3] is {python.constant(UNCHANGED)} else m.store.now({data}))")
@@ -191,11 +193,8 @@ class _Cesk(_OnFrames, Cesk):
         return value
 
     def write_changes(self) -> None:
-        python, assignments = self.python, self.python.found.get("assignments", ())
-        lines = [
-            f"locations[{(name := python.text(each))}] = assigned[{name}] = {python.text(new)}"
-            for each, new in assignments
-        ]
+        python, line = self.python, "locations[{0}] = assigned[{0}] = {1}"
+        lines = [line.format(*map(python.text, each)) for each in python.found.get("assignments", ())]
         if "store" in python.found:
             lines.append(f"m.store = {python.found['store']}")
         if lines:
@@ -225,6 +224,7 @@ class _Modern(Symbolic, Modern):
     def return_to(self, saved: Any) -> tuple[Any, ...]:
         saved = self.python.named(saved) if type(saved) is Unknown else saved
         if type(saved) is Unknown and saved.frame.sample is self.real.frame:  # a `let` always returns to one place
+            self.python.give_up_if(f"{saved.text}[0] is not {self.python.text(saved[0].sample)}")
             return saved[0].sample, self.python.named(saved[1])
         self.frame = saved[2]
         return saved[0], saved[1]

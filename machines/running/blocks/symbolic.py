@@ -5,10 +5,8 @@ primitive's result or a call, and this subclass of the machine answers by writin
 
     def block(state):
         _, e, k = state
-        n = e.value
-        if n <= 1: return (n, None, k), ⟨the block for k's top frame⟩, ⟨if prim var operand const delta branch var⟩
-        …
-        return (f.term.body, enter(f.term, n - 1, …), ((Op, …), k)), ⟨the block for that body⟩, ⟨if prim … call⟩
+        if e.value <= 1: return (e.value, None, k), ⟨the block for k's top frame⟩, ⟨a tally of if, prim, var, …⟩
+        return (body, ⟨its environment⟩, (⟨the frame for □ + …⟩, k)), ⟨the block for the body⟩, ⟨another tally⟩
 
 A block changes the machine only on its way out, after its last guard.
 """
@@ -20,14 +18,13 @@ from typing import Any, ClassVar, cast
 from compiler import data
 from compiler.operators import Operator
 from compiler.terms import Const, Lambda, subterms
-from compiler.text.source import Span
 from machines.frames import DEPTH, with_call, with_tail_call, with_waiting
 from machines.primitives import OPERATIONS
 from machines.protocol import Machine, State
 from machines.registers import Stack
 from machines.running import tally
 from machines.running.blocks.primitives import result_of
-from machines.running.blocks.python import GuardFailed, Python, Shared, Unknown
+from machines.running.blocks.python import GuardFailed, Python, Shared, Unknown, sample_of
 from machines.running.stop_conditions import Growth, StopConditions
 from machines.values import Cell, Closure, Env
 
@@ -50,13 +47,9 @@ class Symbolic(Machine):
         self.blocks: defaultdict[int, dict[Any, Block]] = defaultdict(dict)  # by the two parts of a `place`
         self._constants: dict[int, str] = {}
         self.stack_at = next(place for place, register in enumerate(self.registers) if type(register) is Stack)
-        wraps_round = any(
-            type(term) is Const and type(term.value) is data.Int63 for term in subterms(self.program.term)
-        )
-        self.namespace = {
-            name: getattr(data, name) for name in ("Symbol", "TRUE", "FALSE", "NIL", "TUPLE", "CONSTRUCTED")
-        }
-        self.namespace.update(INTEGER=data.Int63 if wraps_round else int, GuardFailed=GuardFailed, m=machine)
+        constants = (term.value for term in subterms(self.program.term) if type(term) is Const)
+        integer = data.Int63 if data.Int63 in map(type, constants) else int
+        self.namespace = vars(data) | {"m": machine, "INTEGER": integer, "GuardFailed": GuardFailed}
         self.namespace.update(new=object.__new__, new_tuple=tuple.__new__)
 
     def place(self, state: State) -> tuple[int, Any] | None:
@@ -93,28 +86,16 @@ class Symbolic(Machine):
             python.give_up_if(f"{self.frame.text}[0] <= conditions.depth_at_most")
         if self.conditions.deepest:
             python.say(f"conditions.deepest({self.frame.text}[0])")
-        start = self.generalized(Unknown(python, "state", state))
-        self._run(start, 0)
-        if not self._steps:
-            return None
-        exec(
-            compile("\n".join(["def block(state):", " global headroom", *python.lines]), "<block>", "exec"),
-            self.namespace,
-        )
-        block: Block = self.namespace["block"]
-        return block
+        self._run(self.generalized(Unknown(python, "state", state)), 0)
+        return python.function() if self._steps else None
 
     def _run(self, state: State, fired: int) -> None:
+        """Writes the rest of one way through the block. `_steps` counts its steps, with the one being fired."""
         python, rules = self.python, len(self.rules)
-        while not (following := self.following(state)) and not (
-            python.found.get("is over") or python.found.get("has called")
-        ):
+        while not (following := self.following(state)) and not python.found.get("is over"):
             self._steps = tally.steps_in(fired, rules) + 1
-            if (
-                self._steps > MOST_STEPS
-                or (fired and len(python.lines) > _MOST_LINES)
-                or not (rule := self._rule_for(state))
-            ):
+            is_long = self._steps > MOST_STEPS or (fired and len(python.lines) > _MOST_LINES)
+            if is_long or not (rule := self._rule_for(state)):
                 break
             frame = self.frame
             try:
@@ -130,10 +111,10 @@ class Symbolic(Machine):
         if not following:
             number, key = self.place(state) or (0, None)
             following = f"{self.table(number)}.get({python.text(key)})"
-        if self.conditions.at_return and self.frame is not self.first_frame and not python.found.get("has called"):
-            python.give_up_if(f"conditions.at_return({self.first_frame.text})")
         after = python.text(state)
-        if not python.found.get("has called"):
+        if "has called" not in python.found:
+            if self.conditions.at_return and self.frame is not self.first_frame:
+                python.give_up_if(f"conditions.at_return({self.first_frame.text})")
             self._commit()
         if type(self.conditions.next_check) is Growth:
             python.say(f"headroom -= {self._growth(state)}")
@@ -141,14 +122,12 @@ class Symbolic(Machine):
 
     def _rule_for(self, state: State) -> Any:
         """Gives the next rule, with the guards that let a block pass this state, or None if it may not."""
-        python, rule, env = self.python, self.select(state), cast(Any, self.environment(state))
-        if not rule or rule.name in self.left_to_the_rules:
+        python, rule, env = self.python, self.select(state), self.environment(state)
+        if not rule or rule.name in self.left_to_the_rules or self.real.rules[rule.number] in self.conditions.rules:
             return None
-        function = getattr(env.sample if type(env) is Unknown else env, "function", None)
+        function = getattr(sample_of(env), "function", None)
         spans = [function.span, function.body.span] if function and function.role == "function" else []
-        if self.real.rules[rule.number] in self.conditions.rules or any(
-            map(self._is_watched, [self.focus(state), *spans])
-        ):
+        if any(self.conditions.is_in_a_region(span) for span in (self.focus(state), *spans) if span):
             return None
         if self.conditions.env_filter and ("filtered", env) not in python.found:
             python.found["filtered", env] = True
@@ -165,15 +144,12 @@ class Symbolic(Machine):
     def filter_call(self, env: str) -> str:
         return f"conditions.env_filter({env})"
 
-    def _is_watched(self, span: Span | None) -> bool:
-        return span is not None and any(region.start <= span.start <= region.end for region in self.conditions.regions)
-
     def _argument_test(self, env: Any) -> str:
         """Gives a condition that is false only where the environment's filter would be. It may be empty, for false."""
-        links = [env]
-        while known := links[-1].sample if type(links[-1]) is Unknown else links[-1]:
-            links[-1:] = known, links[-1].outer
-        names, function, tests = [link.names[0] for link in links[:-1]], links[1:] and links[0].function, []
+        names, tests, link, function = [], [], env, getattr(sample_of(env), "function", None)
+        while link := sample_of(link):
+            names += link.names
+            link = link.outer
         for each in self.conditions.argument_filters:
             if each.function is not None and not (function and function.name == each.function):
                 continue
@@ -256,7 +232,7 @@ class Symbolic(Machine):
         if role not in ("let", "partial") and not (role == "function" and is_followed):
             arguments = ", ".join(map(python.text, (function, value, outer, site, here, tail)))
             self._commit()
-            python.found["has called"] = True
+            python.found["has called"] = python.found["is over"] = True
             return python.assign(f"m.enter({arguments})")
         env = self.new_link(value, outer, function.params, function)
         if role == "partial":

@@ -1,7 +1,5 @@
-"""Leaps: stretches of a run on `secd` that go as generated Python. Nobody needs them in order to learn the machine.
+"""The JIT compiler of `secd`, which turns each function into Python. Nobody needs it in order to learn the machine.
 
-The usual names: this is a JIT compiler, and a landing is a deoptimization.
-
-`jit` decides when to leap. `writing` turns SECD code into Python, with `operands` for the values on S and `tally`
-for the counts. `landing` turns Python's calls back into a dump.
+`runner` decides when to run compiled code. `writing` turns SECD code into Python, with `operands` for the values on S,
+and `code_cache` keeps that. `deoptimization` turns Python's calls back into a dump.
 """

@@ -15,7 +15,7 @@ from machines.values import Cell, Closure, Env
 
 
 class GivenUp(Exception):
-    """The leap is given up, and the plain rules go over its stretch."""
+    """The compiled code gives up, and the plain rules go over its stretch."""
 
 
 class _Table(dict[Any, Callable[..., Any]]):
@@ -31,7 +31,7 @@ class CodeCache:
     def __init__(
         self, machine: Machine, variant: Variant, terms: dict[Instruction, Lambda], pay: Callable[[int], None]
     ) -> None:
-        """`pay` is told how many instructions have been written, and may drop the leap."""
+        """`pay` is told how many instructions have been written, and may give up."""
         self._machine = machine
         self._variant = variant
         self._terms = terms
@@ -49,14 +49,14 @@ class CodeCache:
         )
 
     def forget(self) -> None:
-        """What the last leap has unwound behind. The next may start at an earlier step."""
+        """Drops what the last run has left behind, since the next may start at an earlier step."""
         self.names.update(self._forgotten)
         self.unwound.clear()
 
     def _compiled(self, write: Callable[[FunctionWriter, Instruction], str], code: Instruction) -> Callable[..., Any]:
         self._pay(0)
         writer = FunctionWriter(self._variant, self._keep, self._table)
-        exec(compile(write(writer, code), "<leap>", "exec"), self.names)
+        exec(compile(write(writer, code), "<jit>", "exec"), self.names)
         self._pay(writer.size)
         function: Callable[..., Any] = self.names["code"]
         return function

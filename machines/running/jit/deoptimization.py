@@ -1,4 +1,4 @@
-"""From the Python calls that a leap has unwound, to the dump and the debugger's frames that the rules would have made."""
+"""Turning the compiled code's Python calls into the dump and the frames that the rules would have made."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +9,7 @@ from machines.protocol import State
 from machines.running.tally import MASK, WIDTH
 from machines.values import Env
 
-# The instruction that is next, or the AP or RAP in progress; and what conditionals have unwound on D, the outermost first.
+# The instruction that is next, or the AP or RAP in progress; and what conditionals have left on D, the outermost first.
 Place = tuple[Any, tuple[Instruction | None, ...]]
 # What each call adds on the way out: the environment that its AP made, if any; the tally then; its place; E; S.
 Unwound = tuple[Env | None, int, Place, Env | None, Any]

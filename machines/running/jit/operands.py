@@ -1,6 +1,6 @@
 """The values on S while code is being written, and the primitives that are worth writing in line.
 
-Wrong operands are not checked for: Python raises, the leap is dropped, and the rule itself says what is wrong.
+Wrong operands are not checked for: Python raises, the compiled code gives up, and the rule itself says what is wrong.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""When to leap, and how far."""
+"""When to run compiled code, and how far."""
 
 from typing import cast
 
@@ -15,11 +15,11 @@ from machines.running.jit.writing import Variant
 from machines.running.stop_conditions import StopConditions
 from machines.values import LimitReached, Stuck
 
-SHORTEST = 120  # steps: fewer are not worth a leap
+SHORTEST = 120  # steps: fewer are not worth entering compiled code
 MARGIN = 30  # for the steps between running out of fuel and the next call
 FREE_INSTRUCTIONS, _STEPS_AN_INSTRUCTION = 500, 50  # what writing costs must be earned, or code run once would be slow
 _LEAST_PATIENCE, _MOST_PATIENCE = 4, 100_000
-_STRETCH, _AFTER_A_CUT = 4096, 5000  # steps: between two looks at the clock, and without a leap
+_STRETCH, _AFTER_A_CUT = 4096, 5000  # steps: between two looks at the clock, and of plain rules after a cut
 _LEFT_TO_THE_RULES = {"STOP", "LDE", "AP0", "UPD"}
 # What the generated code raises where a rule would be stuck.
 _EXPECTED = (GivenUp, Stuck, LimitReached, TypeError, AttributeError, ValueError)
@@ -47,7 +47,7 @@ class Jit:
         self._rest = 0
         self._checks_returns = False
         self._credit: float = FREE_INSTRUCTIONS
-        self.compiled_steps = self.plain_steps = 0  # steps, where there was room for a leap
+        self.compiled_steps = self.plain_steps = 0  # where there was room for compiled code
         used = self._survey(machine.code) - _LEFT_TO_THE_RULES
         self._counted = [rule for rule in machine.rules if rule.name in used]  # a shorter tally is quicker
 
@@ -65,7 +65,7 @@ class Jit:
         return used
 
     def wait(self, state: State, most: int) -> int:
-        """How many steps the plain rules should take before the next leap."""
+        """Says how many steps the plain rules should take before the next `run`."""
         steps, self._rest, c = min(self._rest, most), max(0, self._rest - most), state[2]
         if not steps and c not in self._starts:
             steps = 1
@@ -83,7 +83,7 @@ class Jit:
     def run(self, state: State, most: int, conditions: StopConditions) -> tuple[State, list[int]]:
         """The state at most so many steps on, perhaps none, and how often each rule has fired. It sets the clock."""
         cache, clock, rules = self._cache(conditions), self._machine.clock, len(self._counted)
-        # A long leap that went too far would be a long one to repeat, so its margin is wider.
+        # A long run that went too far would be a long one to repeat, so its margin is wider.
         fuel, total, reached = min(most - MARGIN - most // 512, tally.MOST_STEPS), 0, state
         METER.on_cut = self._drop
         try:
@@ -118,12 +118,12 @@ class Jit:
         return reached, fired
 
     def _drop(self) -> None:
-        """Costly primitives gain nothing from a leap, and only the rules can stop between any two of them."""
+        """Costly primitives gain nothing from compiling, and only the rules can stop between any two of them."""
         self._rest += _AFTER_A_CUT
         raise GivenUp
 
     def _call_code(self, cache: CodeCache, state: State, fuel: int, conditions: StopConditions) -> State:
-        """Each piece of code runs to where it takes from the real dump, so a leap can also leave a deep recursion."""
+        """Each piece of code runs to where it takes from the real dump, so it can also leave a deep recursion."""
         machine, names, resumed, unwound = self._machine, cache.names, cache.resumed, cache.unwound
         clock, depth_at_most, limit = machine.clock, conditions.depth_at_most, tally.of_steps(fuel, len(self._counted))
         stretch = tally.of_steps(_STRETCH, len(self._counted))
@@ -134,15 +134,8 @@ class Jit:
             names["limit"] = min(limit, names["limit"] + stretch)
             return False
 
-        names.update(is_spent=is_spent)
-        names.update(
-            t=0,
-            limit=min(limit, stretch),
-            labels=clock.environments,
-            writes=clock.writes,
-            deepest=0,
-            env_filter=conditions.env_filter,
-        )
+        names.update(is_spent=is_spent, env_filter=conditions.env_filter, limit=min(limit, stretch))
+        names.update(t=0, labels=clock.environments, writes=clock.writes, deepest=0)
         if marking := conditions.marking:
             shift = tally.of_steps(1, len(self._counted)).bit_length() - 1
             names.update(look=marking.look, mark=lambda value, total: marking.mark(value, total >> shift))
@@ -159,24 +152,18 @@ class Jit:
         return s, e, c, d
 
     # Python keeps its frames in chunks of 16 KB, and asks the system for one whenever a recursion crosses an edge,
-    # which can make it four times slower. A frame of just over 1 MB gets a chunk of 2 MB, whose rest serves the leap.
+    # which can make it four times slower. A frame of just over 1 MB gets a chunk of 2 MB, whose rest serves the code.
     _call_code.__code__ = _call_code.__code__.replace(co_stacksize=2**17)
 
     def _cache(self, conditions: StopConditions) -> CodeCache:
         kind, rules = conditions.marking and conditions.marking.kind, self._counted
         argument_filters = conditions.argument_filters if conditions.env_filter else ()
-        key = (
-            frozenset(conditions.rules),
-            argument_filters,
-            conditions.regions,
-            bool(conditions.deepest),
-            self._checks_returns,
-            kind,
-        )
+        variant = argument_filters, conditions.regions, bool(conditions.deepest), self._checks_returns, kind
+        key = frozenset(conditions.rules), variant
         if key not in self._caches:
             taken = [(field, rule) for field, rule in enumerate(rules) if rule not in conditions.rules]
             tallies = {rule.name: tally.of_rule(field, len(rules)) for field, rule in taken}
-            self._caches[key] = CodeCache(self._machine, Variant(tallies, *key[1:]), self._terms, self._pay)
+            self._caches[key] = CodeCache(self._machine, Variant(tallies, *variant), self._terms, self._pay)
             self._credit = max(self._credit, FREE_INSTRUCTIONS)
         return self._caches[key]
 

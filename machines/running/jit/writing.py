@@ -11,9 +11,9 @@ FIB's body becomes, in short:
         v5 = with_1[v4.code](v4.env, v2, t0 + ⟨LD LDC LEQ SEL … AP⟩)
         if v5 is None: return unwind(…)
 
-A tally goes into each call, and comes out in `t`. `unwind` gives None, so then each caller lands in turn. Code also lands
-before any instruction that it cannot take, or that is watched. Nothing of the program is in the text: constants and
-names reach it as the values of `k1`, `k2`…
+A tally goes into each call, and comes out in `t`. `unwind` gives None, so then each caller deoptimizes in turn. Code
+also deoptimizes before any instruction that it cannot take, or that is watched. Nothing of the program is in the text:
+constants and names reach it as the values of `k1`, `k2`…
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -34,7 +34,7 @@ from machines.values import Closure
 
 # These keep within what Python compiles, and soon.
 _MOST_INSTRUCTIONS, _MOST_NESTED, _MOST_STACKED, _FURTHEST = 1500, 60, 40, 300
-FORGOTTEN = object()  # what a variable that is kept with this value goes back to at each leap
+FORGOTTEN = object()  # what a variable that is kept with this value goes back to at each run
 _USING_THE_TOP_UP = {"ADD", "SUB", "MUL", "DIV", "REM", "EQ", "LEQ", "ATOM", "SEL"}
 
 
@@ -42,9 +42,7 @@ class Variant(NamedTuple):
     """What the code does besides running."""
 
     tallies: Mapping[str, int]  # for each instruction that it may take
-    argument_filters: tuple[
-        ArgumentFilter, ...
-    ]  # if there are any, it lands in each environment that `env_filter` holds for
+    argument_filters: tuple[ArgumentFilter, ...]  # with any, it stops in each environment that `env_filter` holds for
     regions: tuple[Span, ...]  # of the source, which it leaves to the rules
     tracks_max_depth: bool  # it keeps `deepest`
     checks_returns: bool  # it can run out of fuel at a return too, and not only at a call

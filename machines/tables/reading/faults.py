@@ -20,12 +20,8 @@ _A_WORD = "one letter is a variable, and a longer name is a word"
 
 def find_faults(table: Table, report: Report, unread: Set[str]) -> None:
     """Nothing is said to be missing that a statement which could not be read may have."""
-    faults = [
-        *_missing(table, unread),
-        *_in_classes(table),
-        *_words_never_made(table, report, unread),
-        *_roles(table, report, unread),
-    ]
+    faults = [*_missing(table, unread), *_in_classes(table)]
+    faults += *_words_never_made(table, report, unread), *_roles(table, report, unread)
     for line in table.lines:
         faults += [*_sizes(table, line), *_unbound(table, line), *_calls(table, line, report, unread)]
         faults += [fault for pattern in line.patterns() for fault in _in_pattern(table, pattern)]
@@ -34,11 +30,9 @@ def find_faults(table: Table, report: Report, unread: Set[str]) -> None:
             f"{earlier.name.removesuffix('⟦⟧') or 'the equation'}, on line {table.source.line_of(earlier.span.start)}"
         )
         what = f"the rule {line.name} never fires" if line.role == "rule" else f"this {line.role} is never used"
-        hint = (
-            "halts are tried first: make that one narrower"
-            if earlier.role == "halt"
-            else "the first that matches is used: put this one before it"
-        )
+        hint = "the first that matches is used: put this one before it"
+        if earlier.role == "halt":
+            hint = "halts are tried first: make that one narrower"
         faults.append((line.span, f"{what}: it is hidden by {place}, which matches all that it does", hint))
     for fault in faults:
         report.error(*fault)
@@ -54,11 +48,8 @@ def _missing(table: Table, unread: Set[str]) -> Iterator[_Fault]:
     first = table.lines[0].span.start if table.lines else 0
     for word, (present, example) in needs.items():
         if not present and word not in unread:
-            yield (
-                Span(first, first + 1),
-                f"the table has no {word if word == 'rule' else f'`{word}`'}",
-                f"add {example}",
-            )
+            name = word if word == "rule" else f"`{word}`"
+            yield Span(first, first + 1), f"the table has no {name}", f"add {example}"
 
 
 def _sizes(table: Table, line: Line) -> Iterator[_Fault]:
@@ -88,11 +79,8 @@ def _unbound(table: Table, line: Line) -> Iterator[_Fault]:
             if node.kind is Kind.ANYTHING:
                 yield node.span, "_ stands for no value, so it can only be matched", "name it by a variable on the left"
             elif node.kind is Kind.VARIABLE and node.name not in bound:
-                yield (
-                    node.span,
-                    f"nothing binds the variable {node.name}",
-                    _hint_for_unbound(node, bound, node in heads),
-                )
+                hint = _hint_for_unbound(node, bound, node in heads)
+                yield node.span, f"nothing binds the variable {node.name}", hint
             elif node.kind is Kind.DELTA and len(node.parts) not in (2, 3):
                 yield node.span, "δ takes a primitive and its one or two operands", "write `δ(o, v, w)`"
             elif node.kind is Kind.APPLIED and len(node.parts) not in (2, 2 + table.is_operator(node.parts[0])):
@@ -142,11 +130,8 @@ def _in_classes(table: Table) -> Iterator[_Fault]:
     for letter, choices in table.classes.items():
         yield from (fault for choice in choices for fault in _in_pattern(table, choice))
         if not table.choices(letter):
-            yield (
-                choices[0].span,
-                f"{letter} is defined only by itself",
-                f"its choices may be patterns, or {', '.join(SORTS)}",
-            )
+            hint = f"its choices may be patterns, or {', '.join(SORTS)}"
+            yield choices[0].span, f"{letter} is defined only by itself", hint
 
 
 def _calls(table: Table, line: Line, report: Report, unread: Set[str]) -> Iterator[_Fault]:
@@ -158,11 +143,8 @@ def _calls(table: Table, line: Line, report: Report, unread: Set[str]) -> Iterat
             and (call.name.removesuffix("⟦⟧") or "⟦") not in unread
         ):
             if sizes := sorted(size for name, size in defined if name == call.name):
-                yield (
-                    call.span,
-                    f"{call.name} takes {count_of(sizes[0], 'argument')}, and has {len(call.parts)}",
-                    "see its equations",
-                )
+                takes = count_of(sizes[0], "argument")
+                yield call.span, f"{call.name} takes {takes}, and has {len(call.parts)}", "see its equations"
             else:
                 hint = report.suggest(call.name, [name for name, _ in defined]) or "define it: `C⟦(f a)⟧ = …`"
                 yield call.span, f"the function {call.name} has no equation", hint
@@ -173,11 +155,8 @@ def _roles(table: Table, report: Report, unread: Set[str]) -> Iterator[_Fault]:
     for role, names in table.roles.items():
         for name, span in names.items():
             if name not in rules and name not in unread:
-                yield (
-                    span,
-                    f"`{role}` names {name}, which is no rule",
-                    report.suggest(name, rules) or "list rules' names",
-                )
+                hint = report.suggest(name, rules) or "list rules' names"
+                yield span, f"`{role}` names {name}, which is no rule", hint
     for span in list(table.roles.get("returns", {}).values())[:1] if len(table.roles) == 1 else ():
         yield span, "the table has `returns`, but no `calls`", "name the rules that enter a function: `calls APPLY`"
 
@@ -199,13 +178,9 @@ def _words_never_made(table: Table, report: Report, unread: Set[str]) -> Iterato
             continue
         sizes = sorted(size for name, size in made if name == word.name)
         close = report.suggest(word.name, [*unused, *SORTS, *(name for name, _ in made if name != word.name)])
-        hint = (
-            f"it is made with {count_of(sizes[0], 'part')}"
-            if sizes
-            else close
-            if close and word not in rests
-            else _A_WORD
-        )
+        hint = close if close and word not in rests else _A_WORD
+        if sizes:
+            hint = f"it is made with {count_of(sizes[0], 'part')}"
         hint = f"{word.name} is a choice after ::=, as in `v ::= {word.name}`" if word.name in SORTS else hint
         what = f"the word {word.name}" if word.name else "a tuple"
         if word.parts or sizes:

@@ -106,11 +106,8 @@ class Parser:
         elif self.skips("++"):
             (items, end), rest = node.items(), self.value()
             is_spelt = end.kind is Kind.NIL
-            node = (
-                self._list(items, rest, node.span.start)
-                if is_spelt
-                else self._node(Kind.CONCAT, "", [node, rest], node.span.start)
-            )
+            start = node.span.start
+            node = self._list(items, rest, start) if is_spelt else self._node(Kind.CONCAT, "", [node, rest], start)
         self._depth -= 1
         return node
 
@@ -193,11 +190,9 @@ class Parser:
                     raise Misread(self._from(start), "these brackets are empty", "the empty list is written []")
                 if token.text != "(":
                     self._angled.add(len(parts))
-                return (
-                    replace(parts[0], span=self._from(start))
-                    if len(parts) == 1
-                    else self._node(Kind.WORD, "", parts, start)
-                )
+                if len(parts) == 1:
+                    return replace(parts[0], span=self._from(start))
+                return self._node(Kind.WORD, "", parts, start)
             case "[":
                 items = self._bracketed()
                 return self._list(items, self._node(Kind.NIL, "", [], start), start)

@@ -1,4 +1,4 @@
-"""Whatever is pasted in runs as it does at home, or gets a message that names the cause."""
+"""Whatever is pasted in runs as it does in Guile or OCaml, or gets a message that names the cause."""
 
 import shlex
 

@@ -1,11 +1,11 @@
-"""Programs in the manner of the usual courses show what they show at home."""
+"""Programs in the manner of the usual courses show what they show in Guile or OCaml."""
 
 import re
 from pathlib import Path
 
 import pytest
 
-from judges import shown_at_home
+from judges import shown_by_the_judge
 
 PROGRAMS = {
     f"{path.stem}-{name}{path.suffix}": text
@@ -19,5 +19,5 @@ PROGRAMS = {
 def test_a_program(name, cli, tmp_path):
     (path := tmp_path / name).write_text(PROGRAMS[name])
     ran = cli("run", name)
-    assert (ran.out, ran.err, ran.code) == (shown_at_home(path.suffix, PROGRAMS[name]), "", 0)
+    assert (ran.out, ran.err, ran.code) == (shown_by_the_judge(path.suffix, PROGRAMS[name]), "", 0)
     assert cli("run", name, "--output", "--term", "all")[:2] == cli("run", name, "--output")[:2]

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from judges import printed_at_home
+from judges import printed_by_the_judge
 from support import EFFORT, ROOT
 
 NOTATIONS = ROOT / "compiler" / "notations"
@@ -70,7 +70,7 @@ def test_generated_files(suffix, first, cli, tmp_path):
     for seed in range(first, first + 30):
         random, path = Random(seed), tmp_path / f"a{suffix}"
         path.write_text("\n".join(items := generated(suffix, random)))
-        printed, ends_well = printed_at_home(path)
+        printed, ends_well = printed_by_the_judge(path)
         padded = [line for item in items for line in (item, *random.choices(UNUSED[suffix], k=random.randrange(2)))]
         for text in ("\n".join(items), "\n".join(padded)):
             path.write_text(text)
@@ -105,7 +105,7 @@ ML_CALLS = [
 
 
 @pytest.mark.parametrize("numbers", ["4 1", "2 8 5", "6 2 9 4 4 1 7", "3 9 8 2 7 7 1 6 5 4 0"])
-def test_a_library_function_calls_in_the_order_that_it_does_at_home(numbers, cli, tmp_path):
+def test_a_library_function_calls_in_the_order_that_it_does_in_the_real_language(numbers, cli, tmp_path):
     (scheme := tmp_path / "a.scm").write_text(
         f"(use-modules (srfi srfi-1) ((rnrs lists) #:select (fold-left)))\n(define xs '({numbers}))"
         "(define (odd x) (display x) (odd? x)) (define (add a b) (display (list a b)) (+ a b))"
@@ -117,7 +117,7 @@ def test_a_library_function_calls_in_the_order_that_it_does_at_home(numbers, cli
         + "".join(f"let () = ignore ({call}); print_newline ()\n" for call in ML_CALLS)
         + "let () = List.iter print_int (List.sort order xs)"
     )
-    printed = [printed_at_home(path) for path in (scheme, ml)]
+    printed = [printed_by_the_judge(path) for path in (scheme, ml)]
     scheme.write_text(scheme.read_text().partition("\n")[2])
     assert [(cli("run", path, "--output").out, True) for path in (scheme, ml)] == printed
 

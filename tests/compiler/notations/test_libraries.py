@@ -1,4 +1,4 @@
-"""Each name of the libraries gives what it gives at home, and each standard name that we lack says so."""
+"""Each name of the libraries gives what it gives in Guile or OCaml, and each standard name that we lack says so."""
 
 import re
 from pathlib import Path
@@ -12,7 +12,7 @@ from compiler.notations.scheme.entries import library_entry
 from compiler.notations.scheme.library import library_of
 from compiler.program import read_programs
 from compiler.text.source import Source
-from judges import shown_at_home
+from judges import shown_by_the_judge
 from scripts.standard_names import guile_names, ocaml_names
 from support import ROOT, need
 
@@ -23,7 +23,7 @@ CALLS = {path.name: path.read_text() for path in sorted((Path(__file__).parent /
 def test_calls_of_the_library(name, cli, tmp_path):
     (path := tmp_path / name).write_text(CALLS[name])
     ran = cli("run", name)
-    assert (ran.out.splitlines(), ran.err) == (shown_at_home(path.suffix, CALLS[name]).splitlines(), "")
+    assert (ran.out.splitlines(), ran.err) == (shown_by_the_judge(path.suffix, CALLS[name]).splitlines(), "")
 
 
 @pytest.mark.parametrize("dialect", DIALECTS.values(), ids=DIALECTS)
@@ -84,11 +84,11 @@ def test_a_name_that_nobody_has_is_still_unbound():
         ("a.ml", "let f a = let* x = a in x;;", "binding operators are not supported"),
     ],
 )
-def test_what_is_right_at_home_is_not_called_a_mistake(name, text, wanted):
+def test_what_is_right_in_the_real_language_is_not_called_a_mistake(name, text, wanted):
     assert [error.message for error in read_programs(Source(name, text)).errors] == [wanted]
 
 
 def test_r5rs_folds_case(cli, tmp_path):
     text = "#lang r5rs\n(DEFINE (Greet X) (display x))\n(greet (list 'Hello '|Hello| \"Hello\" (eq? 'a 'A)))\n"
     (tmp_path / "a.rkt").write_text(text)
-    assert cli("run", "a.rkt", "--output").out.strip() == shown_at_home(".rkt", text).strip()
+    assert cli("run", "a.rkt", "--output").out.strip() == shown_by_the_judge(".rkt", text).strip()

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 import typed_programs as typed
-from judges import shown_at_home
+from judges import shown_by_the_judge
 from support import EFFORT, EVERY_MACHINE, outcome, result
 
 GRAMMARS = {
@@ -23,7 +23,7 @@ def test_generated_programs(name, cli, tmp_path):
     path = tmp_path / name
     for seed in range(20 * EFFORT):
         path.write_text(text := IMPORTS * name.endswith("scm") + typed.generated(GRAMMARS[name], Random(seed), 3))
-        expected = shown_at_home(path.suffix, text)
+        expected = shown_by_the_judge(path.suffix, text)
         others = [["-m", machine] for machine in Random(seed).sample(MACHINES, 2)]
         for words in [[], *(others if name.startswith("data") else [])]:
             assert cli("run", name, *words).out == expected, (text, words)
@@ -41,9 +41,9 @@ ML_ZEROS = """List.map (fun x -> [Float.round x; ceil x; floor x; abs_float x; F
 @pytest.mark.parametrize(
     ("name", "text"), [("a.scm", ZEROS + EXTREMES), ("a.rkt", f"#lang racket\n{ZEROS}"), ("a.ml", ML_ZEROS)]
 )
-def test_zero_has_the_sign_that_it_has_at_home(name, text, cli, tmp_path):
+def test_zero_has_the_sign_that_it_has_in_the_real_language(name, text, cli, tmp_path):
     (path := tmp_path / name).write_text(text)
-    assert cli("run", name).out.split() == shown_at_home(path.suffix, text).split()
+    assert cli("run", name).out.split() == shown_by_the_judge(path.suffix, text).split()
 
 
 def test_abs_goes_by_its_own_name_beside_floats():

@@ -8,7 +8,7 @@ import typed_programs
 from generators import LIST, NUMBER, lispkit, text
 from machines.builtin.cek import Cek
 from machines.running import stepping
-from machines.running.blocks import runner, symbolic
+from machines.running.blocks import python, runner, symbolic
 from machines.running.budget import Budget, Limits
 from machines.running.stepping import Watch, advance, begin
 from machines.showing.results import run
@@ -43,6 +43,8 @@ WITH_STATE = {
     "a.ml": [
         "let r = ref 0;; let rec f a b n = a := n; b := !a + !b; if n < 9 then f b (if n = 4 then b else r) (n + 1) "
         "else (!a, !b);; f (ref 1) r 0",
+        "let rec f n = let a = ref n and b = ref 0 in let p = (a, b) in fst p := 7; b := 2;"
+        "if n = 0 then [] else (!a, !(snd p)) :: f (n - 1);; f 9",
         "let rec f n = let a = ref n and b = ref 3 in a := !a + 1; if a = b then n else f (n - 1);; f 9",
         "let rec f n = (try 10 / (n mod 3) with Division_by_zero -> 0) + if n = 0 then 0 else f (n - 1);; f 12",
     ],
@@ -175,7 +177,7 @@ def test_a_subclass_that_overrides_a_rule_gets_its_own_rule(both_ways):
 
 def test_nothing_of_the_program_is_in_a_blocks_text(both_ways, monkeypatch):
     texts = []
-    monkeypatch.setattr(symbolic, "compile", lambda *given: texts.append(given[0]) or compile(*given), raising=False)
+    monkeypatch.setattr(python, "compile", lambda *given: texts.append(given[0]) or compile(*given), raising=False)
     source = "(define (hostile n) (if (= n 0) \"'); exit(\" (begin 'hostile (hostile (- n 4711))))) (hostile 471100)"
     both_ways(lambda: run(machine_for("cesk", source, name="a.scm"), Budget(Limits())))
     assert texts and not any(word in each for each in texts for word in ("hostile", "exit", "4711"))

@@ -1,4 +1,4 @@
-"""Leaps are only a shortcut: every landing, count, label, hit, stuck reason and limit is that of the plain rules."""
+"""The JIT is only a shortcut: every state, count, label, hit, stuck reason and limit is that of the plain rules."""
 
 import re
 from itertools import pairwise
@@ -54,7 +54,7 @@ WORDS = [
 
 @pytest.fixture
 def both_ways(monkeypatch):
-    """What a function gives by the plain rules, and with leaps from the first step, however short."""
+    """Gives what a function gives by the plain rules, and with compiled code from the first step."""
     for name, value in {"SHORTEST": 3, "MARGIN": 1, "FREE_INSTRUCTIONS": 10**6, "_MOST_PATIENCE": 4}.items():
         monkeypatch.setattr(runner, name, value)
     for name in ("_FINE", "_FINE_WHEN_COMPILED"):  # compiled code stops at the next checkpoint
@@ -69,7 +69,7 @@ def both_ways(monkeypatch):
     return run
 
 
-def landings(seed, compiled_steps, **request):
+def samples(seed, compiled_steps, **request):
     machine, random, seen = Loaded(Request(machine="secd", **request)).machine(), Random(seed), []
     if seed % 2:
         machine.keep_past()
@@ -85,8 +85,8 @@ def landings(seed, compiled_steps, **request):
 def check(both_ways, requests, share):
     compiled_steps = []
     for seed, request in enumerate(requests):
-        plain, leaping = both_ways(lambda seed=seed, request=request: landings(seed, compiled_steps, **request))
-        assert plain == leaping, request
+        plain, compiled = both_ways(lambda seed=seed, request=request: samples(seed, compiled_steps, **request))
+        assert plain == compiled, request
     assert sum(steps for steps, _ in compiled_steps) > share * sum(steps for _, steps in compiled_steps)
 
 
@@ -136,13 +136,13 @@ def test_commands(both_ways, name):
             do(session, "delete last")
         return lines
 
-    plain, leaping = both_ways(transcript)
-    assert plain == leaping
+    plain, compiled = both_ways(transcript)
+    assert plain == compiled
 
 
 def test_compare_finds_the_same_depth(both_ways, cli):
-    plain, leaping = both_ways(lambda: cli("compare", "-e", COUNT_DOWN.format(300), "--json").out)
-    assert plain == leaping and '"depth": 301' in plain
+    plain, compiled = both_ways(lambda: cli("compare", "-e", COUNT_DOWN.format(300), "--json").out)
+    assert plain == compiled and '"depth": 301' in plain
 
 
 def test_no_program_text_becomes_python(both_ways, monkeypatch):
@@ -151,8 +151,8 @@ def test_no_program_text_becomes_python(both_ways, monkeypatch):
         code_cache, "compile", lambda *given: sources.append(given[0]) or compile(*given), raising=False
     )
     source = '(define (marker1 marker2) (if (= marker2 0) \'(marker3 "marker4" 987654321) (marker1 (- marker2 1))))'
-    plain, leaping = both_ways(lambda: outcome("secd", source + "(marker1 60)").result)
-    assert plain == leaping == '(marker3 "marker4" 987654321)'
+    plain, compiled = both_ways(lambda: outcome("secd", source + "(marker1 60)").result)
+    assert plain == compiled == '(marker3 "marker4" 987654321)'
     assert sources and not re.search(r"marker|\b987654321\b", "".join(sources))
 
 
@@ -160,11 +160,11 @@ def test_nesting_past_what_python_compiles(both_ways):
     branches = "(IF (LEQ 0 N) " * 300 + "(F (SUB N 1))" + " N)" * 300
     operands = "(ADD 1 " * 300 + "N" + ")" * 300
     source = f"(LETREC (ADD (F 3) (G 1)) (F LAMBDA (N) {branches}) (G LAMBDA (N) {operands}))"
-    plain, leaping = both_ways(lambda: outcome("secd", source)[:3])
-    assert plain == leaping and plain[2] == "300"
+    plain, compiled = both_ways(lambda: outcome("secd", source)[:3])
+    assert plain == compiled and plain[2] == "300"
 
 
-def test_a_leaping_run_yields_all_along():
+def test_a_compiled_run_yields_all_along():
     """That is what lets Esc stop it."""
     session = session_for("secd", (DEMOS / "fib.lsp").read_text(), 24, limits=Limits(0))
     steps = [session.timeline.working_at for _ in execute(ui_of(session), "continue")]

@@ -64,7 +64,7 @@ def test_deeper_nesting_is_refused(source, cli):
 
 
 def test_a_list_of_a_million_items_is_built_by_recursion_and_printed():
-    """It leaps into that recursion, and out of it."""
+    """Compiled code goes into that recursion, and out of it."""
     source = "(LETREC DOWN (DOWN LAMBDA (N) (IF (EQ N 0) NIL (CONS N (DOWN (SUB N 1))))))"
     assert result("secd", source, 1_000_000, steps=0) == "(" + " ".join(map(str, range(1_000_000, 0, -1))) + ")"
 

@@ -34,7 +34,7 @@ def find_origin(timeline: Timeline, register: Register, index: int, budget: Budg
     if not any(rule.makes for rule in machine.rules):
         raise InputError(f"the rules of {machine.name} do not say what they make", "give them `makes=`")
     look, kind = look_at(timeline, register, index), type(_item(machine, register, index, now.state))
-    # A leap marks the values that it makes, but not the entries of the dump.
+    # The JIT marks the values that it makes, but not the entries of the dump.
     may_compile = not (isinstance(register, Stack) and register is machine.registers[-1])
     locate: Locator = partial(_item, machine, register, index)
     distance, may_jump = _NEAR, may_be_copied(machine)

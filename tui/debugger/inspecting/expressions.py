@@ -82,7 +82,7 @@ class Expression:
         return writer.run(self._machine.start_in_scope(start, {name: variables[name] for name in program.open_in}, now))
 
     def notes(self) -> list[str]:
-        """On what may make its last value differ from the one at home."""
+        """On what may make its last value differ from the one in Guile or OCaml."""
         programs = [self._machine.program, *(each[0] for each in self._compiled.values() if isinstance(each, tuple))]
         return [LOST_IDENTITY] if any(may_lose_identity(self._machine, program) for program in programs) else []
 

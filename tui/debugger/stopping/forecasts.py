@@ -1,4 +1,4 @@
-"""What the prefilter can tell of a condition without testing it: how soon it may hold, and a plain expression's value."""
+"""What the prefilter can tell of a condition without testing it: how soon it may hold, and a simple value."""
 
 import sys
 from collections.abc import Callable
