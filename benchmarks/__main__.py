@@ -38,7 +38,10 @@ def memory_and_jumps() -> Iterator[Measure]:
 
 
 def key_to_frame(view: str) -> float:
-    """Under a deep dump against a shallow one. They take turns, so that both meet the same pace of the computer."""
+    """Gives the time from key to frame under a deep dump against a shallow one.
+
+    They take turns, so that both meet the same pace of the computer.
+    """
     probe = [*_PROBE, "debugger"]
     with terminal([*probe, "1000000", view]) as deep, terminal([*probe, "10", view]) as shallow:
         steps = {screen: int(screen.wait_for(r"step (\d+)\D")[1]) for screen in (deep, shallow)}

@@ -6,7 +6,7 @@ from compiler.data import Symbol
 
 
 def bare(code: Any) -> Any:
-    """Numeric object code with None for NIL."""
+    """Gives numeric object code with None for NIL."""
     if isinstance(code, Symbol):
         return None
     return (bare(code[0]), bare(code[1])) if isinstance(code, tuple) else code

@@ -43,7 +43,7 @@ def program(kind: str, machine: str, keeps: bool = False) -> str:
 
 
 def _longest_wait(kind: str, machine: str) -> float:
-    """In seconds: a slice, and what the screen then asks for."""
+    """Gives the seconds that a slice takes, with what the screen then asks for."""
     session = Session(Loaded(Request(text=program(kind, machine), machine=machine, limits=Limits(0, 0))))
     started = last = time.perf_counter()
     longest = 0.0

@@ -17,7 +17,7 @@ def _cost(session: Session, line: str) -> float:
 
 
 def _origin(machine: str, term: str, back: int, place: str, least_age: int) -> tuple[float, float]:
-    """The cost of the run, and of the search. The value is the number 1, which the run makes again and again."""
+    """Gives the cost of the run, and of the search. The value is the number 1, which the run makes again and again."""
     text = (PROGRAMS / "fib.lsp").read_text().replace("LETREC FIB", f"LETREC {term}").replace("args", "")
     session = Session(Loaded(Request(text=text, machine=machine, limits=Limits(0, 0))))
     running = _cost(session, "goto end")

@@ -9,7 +9,7 @@ from statistics import median
 
 
 def memory(steps: str) -> None:
-    """Peak resident size after so many steps of FIB, and then the slowest of twenty jumps, in baseline steps."""
+    """Gives peak resident size after so many steps of FIB, and then the slowest of twenty jumps, in baseline steps."""
     import tui.screens.app  # noqa: F401  # the screen's code counts too
     from benchmarks.workloads import FIB_27_STEPS, do, session_of
     from benchmarks.yardstick import Yardstick

@@ -32,7 +32,7 @@ class Terminal:
         return found
 
     def read(self, seconds: float) -> bool:
-        """Whether anything was drawn within that time."""
+        """Says whether anything was drawn within that time."""
         try:
             ready = select.select([self._descriptor], [], [], seconds)[0]
             output = os.read(self._descriptor, 1 << 16) if ready else b""

@@ -17,7 +17,7 @@ COUNT_DOWN = "(LETREC DOWN (DOWN LAMBDA (N) (IF (EQ N 0) (CAR '(0)) (ADD 1 (DOWN
 
 
 def session_of(program: str, machine: str = "secd", *arguments: int) -> Session:
-    """One of `programs/`, 20 steps in, with a breakpoint on a rule that does not fire after that."""
+    """Opens one of `programs/`, 20 steps in, with a breakpoint on a rule that does not fire after that."""
     path, words = str(PROGRAMS / f"{program}.lsp"), [str(each) for each in arguments]
     session = Session(Loaded(Request(path, arguments=words, machine=machine, limits=Limits(0, 0))))
     for rule in session.machine.rules:
@@ -39,7 +39,7 @@ def fib_session(machine: str) -> Session:
 
 
 def deep_session(depth: int) -> Session:
-    """Stopped at the bottom of a recursion, with `depth` entries on the dump."""
+    """Gives a session that is stopped at the bottom of a recursion, with `depth` entries on the dump."""
     session = Session(Loaded(Request(text=COUNT_DOWN, arguments=[str(depth // 2)], limits=Limits(0, 0))), ["CAR"])
     do(session, "continue")
     return session
@@ -66,7 +66,7 @@ def object_source(size: int) -> str:
 
 
 def scheme_source(size: int) -> str:
-    """The demo's `insert`, many times. Each calls the one before, so that all of them are compiled."""
+    """Gives the demo's `insert`, many times. Each calls the one before, so that all of them are compiled."""
     definition = """(define (insert{0} x sorted)
   (cond ((null? sorted) (list x))
         ((<= x (car sorted)) (cons x sorted))
@@ -76,7 +76,7 @@ def scheme_source(size: int) -> str:
 
 
 def ml_source(size: int) -> str:
-    """The same function in ML."""
+    """Gives the same function in ML."""
     definition = """let rec insert{0} x sorted =
   match sorted with
   | [] -> [x]

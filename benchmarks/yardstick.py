@@ -26,7 +26,7 @@ class Yardstick:
         return self._steps / self._seconds
 
     def beside(self, work: Iterator[object]) -> float:
-        """The seconds that the work takes."""
+        """Gives the seconds that the work takes."""
         took, started = 0.0, time.perf_counter()
         for _ in work:
             if (turn := time.perf_counter() - started) > _TURN_SECONDS:
@@ -35,7 +35,7 @@ class Yardstick:
         return took + time.perf_counter() - started
 
     def steps_for(self, action: Callable[[], object]) -> float:
-        """How many steps the baseline makes in the time of the action, which a timer interrupts for its turns."""
+        """Gives how many steps the baseline makes in the time of the action, which a timer interrupts for its turns."""
         self._take_turn()
         signal.signal(signal.SIGALRM, lambda *_: self._interrupt())
         started, before = time.perf_counter(), self._seconds

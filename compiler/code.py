@@ -28,7 +28,7 @@ class GivenCode(NamedTuple):
 
 
 def instructions(first: Instruction | None, holder: Instruction | None = None) -> Iterator[Instruction]:
-    """A run of code. A branch may run on into what follows its `holder`, which is not part of it."""
+    """Yields a run of code. A branch may run on into what follows its `holder`, which is not part of it."""
     after = holder.next if holder else None
     while first is not None and first is not after:
         yield first
@@ -36,7 +36,7 @@ def instructions(first: Instruction | None, holder: Instruction | None = None) -
 
 
 def contents(holder: Instruction) -> Iterator[Instruction | None]:
-    """The instructions of a holder's blocks, with None between two blocks."""
+    """Gives the instructions of a holder's blocks, with None between two blocks."""
     for position, block in enumerate(holder.blocks):
         if position:
             yield None

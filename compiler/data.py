@@ -62,7 +62,7 @@ class Int63(int):
 
 
 def constructor(name: str, rank: int) -> Symbol:
-    """An ML constructor. Its name tells it from the others, and its place in its type orders it among them.
+    """Gives an ML constructor. Its name tells it from the others, and its place in its type orders it among them.
 
     A module's name before a dot is only for printing, since a type may say which module is meant.
     """
@@ -130,7 +130,7 @@ def symbol_name(symbol: Symbol) -> str:
 
 
 def components(pair: tuple[Any, Any]) -> list[Any] | None:
-    """The items of a tuple, or a constructor's arguments. Any other pair has none."""
+    """Gives the items of a tuple, or a constructor's arguments. Any other pair has none."""
     if pair[0] is CONSTRUCTED:
         argument = pair[1][1]
         pair = argument if type(argument) is tuple and argument[0] is TUPLE else (TUPLE, (argument, NIL))
@@ -158,7 +158,7 @@ def list_items(value: Any) -> Iterator[Any]:
 
 
 def parse_integer(digits: str) -> int | None:
-    """The integer, or None if it is over the limit. `Decimal` has no 4,300-digit limit, as `int` has."""
+    """Gives the integer, or None if it is over the limit. `Decimal` has no 4,300-digit limit, as `int` has."""
     if len(digits) < 100:
         return int(digits)
     if len(digits.lstrip("+-0")) > _MAX_DIGITS:
@@ -175,7 +175,7 @@ def integer_text(number: int) -> str:
 
 
 def _as_decimal(number: int) -> Decimal:
-    """By halves, since `Decimal(number)` takes quadratic time."""
+    """Converts by halves, since `Decimal(number)` takes quadratic time."""
     if (half := number.bit_length() // 2) < _FEW_BITS:
         return Decimal(number)
     return _as_decimal(number >> half) * Decimal(2) ** half + _as_decimal(number & (1 << half) - 1)

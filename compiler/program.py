@@ -81,7 +81,7 @@ class Program:
         return self.reading.values or self.notation.style
 
     def expression(self, text: str, local: Collection[str]) -> "Program":
-        """A program for an expression that sees this one's definitions, and some of its variables."""
+        """Gives a program for an expression that sees this one's definitions, and some of its variables."""
         report = Report(Source("the expression", text))
         with deep_recursion():
             item = self.reading.expression(report, local)
@@ -105,7 +105,7 @@ class Program:
         )
 
     def function_named(self, name: str) -> Span | None:
-        """A top-level function that an expression must take from the source again, and not from the run."""
+        """Gives a top-level function that an expression must take from the source again, and not from the run."""
         return self.reading.function_named(name, self.item) if not self.has_state else None
 
     @property
@@ -148,7 +148,7 @@ class Program:
         return {name for term in subterms(self.term) for name in binds(term)}
 
     def elsewhere(self, is_wanted: Callable[[Sequence[str], Term], bool]) -> str | None:
-        """How to get to a part of the file that this run lacks. Each is tested with the names that it defines."""
+        """Gives how to get to a part of the file that this run lacks. Each is tested with the names that it defines."""
         names = next((names for names, term in self.reading.everything() if is_wanted(names, term)), None)
         if names is None or self.code:
             return None
@@ -163,7 +163,7 @@ class Program:
         return self.elsewhere(lambda names, term: name in names or any(name in binds(part) for part in subterms(term)))
 
     def with_tests_for_t(self) -> "Program":
-        """For a machine that takes all but F as true: the same program, with each test compared with T."""
+        """Gives the same program with each test compared with T, for a machine that takes all but F as true."""
 
         def compared(term: If) -> Term:
             return If(term.span, equals(term.test.span, term.test, TRUE), term.then, term.otherwise)
@@ -239,18 +239,21 @@ class Programs:
                 raise TermError(self, ALL, errors)
 
     def alone(self, item: Item) -> Program:
-        """One of the file's `items`, with no other's output."""
+        """Gives one of the file's `items`, with no other's output."""
         with deep_recursion():
             return self._program(self.reading.link_alone(item, self.arguments, self.sources), item)
 
     def shared(self) -> Program | None:
-        """The items that must run together, if there are any."""
+        """Gives the items that must run together, if there are any."""
         with deep_recursion():
             linked = None if self.arguments else self.reading.link_shared(self.sources)
         return linked and self._program(linked, None)
 
     def tried(self, text: str, is_kept: bool = True) -> Program:
-        """An expression, as if it stood at the end of the file. One that is only checked gets no place in `sources`."""
+        """Reads an expression, as if it stood at the end of the file.
+
+        One that is only checked gets no place in `sources`.
+        """
         source = Source("the expression", text)
         report = Report(source, self.sources.add(source) if is_kept else 0)
         with deep_recursion():
@@ -271,7 +274,7 @@ class Programs:
         )
 
     def footer(self, further: Sequence[Diagnostic] = ()) -> str:
-        """What follows the file's errors: their number, and how it was read."""
+        """Gives what follows the file's errors: their number, and how it was read."""
         errors = {*self.errors, *further}
         *others, last = (notation.name for notation in NOTATIONS)
         footer = f"{count_of(len(errors), 'error')}, reading this as {self.notation.title}"

@@ -24,7 +24,7 @@ class Real(Symbol):
         self.number = number
 
     def __getattr__(self, name: str) -> str:
-        """Its digits are worked out only if they are needed."""
+        """Gives its digits are worked out only if they are needed."""
         if name not in ("text", "atom"):
             raise AttributeError(name)
         if isinstance(number := self.number, float):
@@ -56,7 +56,7 @@ def as_float(number: Number) -> float:
 
 
 def parse_number(text: str, is_exact: bool = False) -> int | Real | None:
-    """As Scheme writes one. None if it is no number, or is over the limits."""
+    """Reads a number as Scheme writes one. None if it is no number, or is over the limits."""
     if found := _FRACTION.fullmatch(text):
         above, below = parse_integer(found[1]), parse_integer(found[2] or "1")
         if above is None or not below or (found[2] and max(abs(above), below).bit_length() > MAX_FRACTION_BITS):
@@ -70,7 +70,10 @@ def parse_number(text: str, is_exact: bool = False) -> int | Real | None:
 
 
 def float_text(number: float, plain: range, exponent: str, has_a_point: bool) -> str:
-    """The shortest digits that read back. An exponent is written if it is outside `plain`, and saves some zeros."""
+    """Gives the shortest digits that read back.
+
+    An exponent is written if it is outside `plain`, and saves some zeros.
+    """
     if not math.isfinite(number) or not number:
         return Real(number).text
     shortest = Decimal(repr(number)).normalize()

@@ -34,7 +34,7 @@ VECTOR = Shape(("vector",), ()).symbol
 
 
 class Record:
-    """It never changes. A copy of a large one shares its items, and has a persistent map of those that differ."""
+    """A record never changes. A copy of a large one shares its items, and has a persistent map of those that differ."""
 
     __slots__ = ("differing", "items", "kind", "label")
 
@@ -60,5 +60,5 @@ class Record:
 
 
 def identity(data: Any) -> int:
-    """What a store knows a pair or a record by."""
+    """Gives what a store knows a pair or a record by."""
     return -data.label if type(data) is Record and data.label else id(data)

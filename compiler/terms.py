@@ -18,7 +18,7 @@ class Term:
         return ()
 
     def with_children(self, new: Sequence["Term"]) -> "Term":
-        """A copy with other children, in the order that `children` gives them."""
+        """Gives a copy with other children, in the order that `children` gives them."""
         return self
 
 
@@ -187,7 +187,7 @@ class Try(Term):
 
 
 class Declare(LetRec):
-    """Variables that are undefined until they are assigned."""
+    """Declares variables that are undefined until they are assigned."""
 
     __slots__ = ()
 
@@ -206,7 +206,7 @@ class Spread(Apply):
 
 
 def subterms(term: Term) -> Iterator[Term]:
-    """The term and everything in it, outside in and left to right."""
+    """Gives the term and everything in it, outside in and left to right."""
     pending = [term]
     while pending:
         term = pending.pop()
@@ -216,7 +216,7 @@ def subterms(term: Term) -> Iterator[Term]:
 
 
 def binds(term: Term) -> tuple[str, ...]:
-    """The names that a term binds in all of its children."""
+    """Gives the names that a term binds in all of its children."""
     return term.params if isinstance(term, (Lambda, LetRec)) else ()
 
 
@@ -225,7 +225,7 @@ def let(span: Span, names: Sequence[str], values: Sequence[Term], body: Term) ->
 
 
 def let_binder(term: Term) -> Lambda | None:
-    """The λ of a term that is a `let`."""
+    """Gives the λ of a term that is a `let`."""
     if type(term) is Apply and type(function := term.function) is Lambda and function.role == "let":
         return function
     return None

@@ -16,13 +16,13 @@ from machines.registers import Entry
 
 @runtime_checkable
 class Reducer(Protocol):
-    """It rewrites the whole term: in any machine's order, and also under λ where the program asks for that."""
+    """This machine rewrites the whole term: in any machine's order, and also under λ if the program asks."""
 
     def follow(self, leader: Machine | None) -> object:
-        """Before the run: take another machine's order of evaluation."""
+        """Takes on another machine's order of evaluation, before the run."""
 
     def calls_like(self) -> type[Machine]:
-        """A machine with the same calls, since its own do not return."""
+        """Gives a machine with the same calls, since its own do not return."""
 
 
 class Assignment(NamedTuple):
@@ -41,47 +41,47 @@ class Assigner(Protocol):
     """A variable's value can change while the environment stays the same."""
 
     def assigning(self) -> Collection[Rule]:
-        """The rules that assign."""
+        """Gives the rules that assign."""
 
     def assignment(self, state: State) -> Assignment | None:
-        """The one that the next rule makes, if it is among those."""
+        """Gives the assignment that the next rule makes, if it is among those."""
 
 
 @runtime_checkable
 class Toplevel(Protocol):
-    """It keeps a file's further items apart from the one in work, so it can go on after one that is stuck."""
+    """This machine keeps a file's further items apart from the one in work, so it can go on after one is stuck."""
 
     def ending_an_item(self) -> Rule:
-        """When this is next, the state's `result` is the item's value."""
+        """Gives the rule before which the state's `result` is the item's value."""
 
     def item_in_work(self, state: State) -> Span | None: ...
 
     def after_the_item(self, state: State) -> State:
-        """With what the item has changed so far, and with no output."""
+        """Gives the next item's state, with what the item has changed so far, and with no output."""
 
 
 @runtime_checkable
 class Lister(Protocol):
-    """It compiles the program to code of its own."""
+    """This machine compiles the program to code of its own."""
 
     def listing(self) -> Iterable[str]:
-        """What `compile` prints."""
+        """Gives what `compile` prints."""
 
 
 class Presenter(Protocol):
-    """Its values are of its own making, so it says how they look, and what they stand for in the program."""
+    """This machine makes its own values, so it says how they look, and what they stand for in the program."""
 
     def write_value(self, out: Writer[Any], value: Any, text: Callable[[Any, int], str]) -> bool:
-        """False if the value is none of its own. `text` gives a part's line at a width."""
+        """Writes the value, or gives False if it is not the machine's own. `text` gives a part's line at a width."""
 
     def parts_of(self, value: Any) -> Iterator[Entry] | None: ...
 
     def meaning(self, value: Any) -> Any:
-        """Data, a term or a `Closure`; or else the value itself."""
+        """Gives data, a term or a `Closure`; or else the value itself."""
 
 
 def presenter_of(machine: Any) -> Presenter | None:
-    """Quicker than `isinstance`, since each line of a trace asks."""
+    """Does what `isinstance` would, but quicker, since each line of a trace asks."""
     return machine if hasattr(machine, "write_value") else None
 
 
@@ -92,7 +92,7 @@ class Matcher(Protocol):
     def schema_at(self, state: State) -> str | None: ...
 
     def entries_used(self, state: State, place: int) -> int:
-        """How many of a register's top entries the next rule looks at."""
+        """Gives how many of a register's top entries the next rule looks at."""
 
 
 class Ledger(Enum):
@@ -117,7 +117,7 @@ def keeps(machine: type[Machine], record: Ledger) -> bool:
 
 
 def own_words(machine: type[Machine]) -> Collection[str]:
-    """The free names of a program that it gives a meaning."""
+    """Gives the free names of a program that it gives a meaning."""
     words: Collection[str] = getattr(machine, "own_words", ())
     return words
 
@@ -142,12 +142,12 @@ def spelling_of(machine: type) -> DisplayOptions:
 
 
 def changes_in(machine: Machine) -> Changes:
-    """The data that has been changed in place by now, if its store keeps any."""
+    """Gives the data that has been changed in place by now, if its store keeps any."""
     changes: Changes = getattr(machine.store, "changed", {})
     return changes
 
 
 def as_it_is_now(machine: Machine, value: Any) -> Any:
-    """Only its outermost level."""
+    """Gives a value with the changes to its outermost level."""
     change = changes_in(machine).get(identity(value))
     return change[1] if change else value

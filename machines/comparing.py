@@ -38,7 +38,7 @@ def _have_equal_parts(a: Any, b: Any) -> bool:
 
 
 def order(a: Any, b: Any) -> int:
-    """-1, 0 or 1, as OCaml's `compare` gives."""
+    """Gives -1, 0 or 1, as OCaml's `compare` gives."""
     if isinstance(a, int) and isinstance(b, int):
         return (a > b) - (a < b)
     return int(_order_of_parts(a, b))
@@ -56,7 +56,7 @@ def _order_of_parts(a: Any, b: Any) -> int:
 
 
 def _differences(a: Any, b: Any) -> Iterator[tuple[Any, Any]]:
-    """The places where not both are pairs, nor both the same atom, from left to right.
+    """Gives the places where not both are pairs, nor both the same atom, from left to right.
 
     Shared parts are looked at once. Along a list of atoms, remembering a sample of its pairs does as well.
     """
@@ -87,7 +87,7 @@ def _are_alike(a: Record, b: Record) -> bool:
 
 
 def _rank(value: Any) -> tuple[str, Any]:
-    """A value's sort of type, and its place in it. A constructor with arguments follows those that have none."""
+    """Gives a value's sort of type, and its place in it. A constructor with arguments follows those that have none."""
     if isinstance(value, int):
         return "integer", value
     if type(value) is Real:

@@ -43,7 +43,7 @@ def with_waiting(frame: Any, site: Any, here: Env | None) -> Any:
 
 
 def calls_in(frame: Any) -> Iterator[Frame]:
-    """The frames that are calls, innermost first."""
+    """Gives the frames that are calls, innermost first."""
     while frame[DEPTH]:
         caller = frame[CALLER]
         if caller[DEPTH] < frame[DEPTH]:
@@ -54,14 +54,14 @@ def calls_in(frame: Any) -> Iterator[Frame]:
 
 
 def is_open_in(frame: Any, depth: int, first: int) -> bool:
-    """Whether the frame that call `first` opened is still among these."""
+    """Says whether the frame that call `first` opened is still among these."""
     while frame[DEPTH] > depth:
         frame = frame[CALLER]
     return bool(frame[DEPTH] == depth and frame[FIRST] == first)
 
 
 def parameters(env: Env) -> list[Env]:
-    """The links that hold a call's arguments. A curried call binds one in each."""
+    """Gives the links that hold a call's arguments. A curried call binds one in each."""
     links = [env]
     while (outer := links[0].outer) and outer.function and outer.function.role == "partial":
         links.insert(0, outer)

@@ -36,7 +36,7 @@ class Clock(NamedTuple):
 
     @property
     def depth(self) -> int:
-        """Calls in progress."""
+        """The number of calls in progress."""
         depth: int = self.frame[DEPTH]
         return depth
 
@@ -105,7 +105,7 @@ class Heap:
         return saved[:-1]
 
     def bind_recursive(self, names: Sequence[str], outer: Env | None) -> Env | None:
-        """An environment with an empty place for each name, which `tie` fills."""
+        """Gives an environment with an empty place for each name, which `tie` fills."""
         for name in names:
             outer = self.bind_empty((name,), outer)
         return outer
@@ -115,7 +115,7 @@ class Heap:
         return Env(self.new_cell(Cell), outer, names, None, self._environments)
 
     def new_location(self, name: str, value: Any, outer: Env | None) -> Env:
-        """A link of an environment that no call has made."""
+        """Gives a link of an environment that no call has made."""
         self._environments += 1
         return Env(value, outer, (name,), None, self._environments)
 
@@ -134,7 +134,7 @@ class Heap:
             env = env.outer
 
     def tie_from(self, stack: Any, env: Any, count: int) -> Any:
-        """`tie` with the top values of a linked stack. It gives the rest of the stack."""
+        """Does `tie` with the top values of a linked stack. It gives the rest of the stack."""
         values = []
         for _ in range(count):
             value, stack = stack
@@ -143,7 +143,7 @@ class Heap:
         return stack
 
     def lookup(self, env: Any, index: int) -> Any:
-        """The value that is `index` links out, from 0."""
+        """Gives the value that is `index` links out, from 0."""
         while index:
             env = env.outer
             index -= 1
@@ -155,15 +155,15 @@ class Heap:
         return value.value
 
     def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
-        """What this one link of an environment binds."""
+        """Gives what this one link of an environment binds."""
         yield env.names[0], self.content(env.value)
 
     def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
-        """`bindings`, for a picture of the whole state: with each value's location, if it has one."""
+        """Does `bindings`, for a picture of the whole state: with each value's location, if it has one."""
         return self.bindings(env)
 
     def find(self, env: Env | None, name: str) -> Any:
-        """The value of a variable by its name in the source, or None."""
+        """Gives the value of a variable by its name in the source, or None."""
         while env is not None:
             if name in env.names:
                 return self.bound_in(env, name)
@@ -171,7 +171,7 @@ class Heap:
         return None
 
     def bound_in(self, env: Env, name: str) -> Any:
-        """One of the `bindings`. Conditions ask at each call, so a machine may have a quicker way."""
+        """Gives one of the `bindings`. Conditions ask at each call, so a machine may have a quicker way."""
         if type(self).bindings is Heap.bindings and name == env.names[0]:
             return self.content(env.value)
         for bound, value in self.bindings(env):
@@ -207,7 +207,7 @@ class Heap:
         return cell.opened <= self._writes
 
     def content(self, value: Any) -> Any:
-        """What a filled cell holds. Anything else is itself."""
+        """Gives what a filled cell holds. Anything else is itself."""
         return value.value if type(value) is Cell and value.written <= self._writes else value
 
     def open(self, cell: Cell) -> None:
@@ -232,7 +232,7 @@ class Heap:
         self._known = WeakValueDictionary()
 
     def known_cells(self) -> Collection[Cell]:
-        """Those that are still held by anything."""
+        """Gives the cells that are still held by anything."""
         return list(self._known.values()) if self._known else ()
 
     def count_cells(self) -> int:
@@ -245,7 +245,7 @@ class Heap:
         )
 
     def set_clock(self, clock: Clock) -> None:
-        """For the stepping code alone."""
+        """Only the stepping code may call this."""
         self._environments, self._cells, self._writes, self.depth, self.calls, self.jumps, self.frame, self.store = (
             clock
         )

@@ -32,7 +32,7 @@ class Meter:
         self._bytes = 0  # since a slice was last cut for them
 
     def start(self, seconds: float) -> Outer:
-        """It gives the argument for `stop`. Slices nest, since a breakpoint's condition runs the machine too."""
+        """Starts a slice, and gives the argument for `stop`. Slices nest, since a condition runs the machine too."""
         outer = Outer(self.deadline, self.on_cut)
         self.deadline, self.on_cut = perf_counter() + seconds, None
         return outer
@@ -46,7 +46,7 @@ class Meter:
         return perf_counter() > self.deadline
 
     def pay(self, size: int = 0, steps: int = 0) -> None:
-        """After work that may have taken long, has made so many bytes, and counts toward the limit as so many steps."""
+        """Charges for slow work, which has made so many bytes, and counts toward the limit as so many steps."""
         self.payments += 1
         self.further_steps += steps
         self._bytes += size
@@ -84,8 +84,8 @@ METER = Meter()
 
 
 def costly(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    """It pays. And it keeps its last slow result, since a slice ends by trying the rule that the next begins with,
-    and the screen replays the last few steps."""
+    """Charges the meter for an operation. It also keeps the last slow result, since a slice ends by trying the rule
+    that the next begins with, and the screen replays the last few steps."""
     last: list[Any] = [None, None, None]
 
     @wraps(operation)

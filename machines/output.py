@@ -50,7 +50,7 @@ def _text(
 def printed_text(
     style: Style, operator: Operator, value: Any, held: tuple[Any, ...], room: int, changes: Changes
 ) -> str:
-    """For an operation's last operand, and any before it."""
+    """Gives the text for an operation's last operand, and any before it."""
     if operator is Operator.PRINTF:
         return by_percent_signs(style, string_content(held[0]), list_items(value), room)
     text = _text(style, value, room, operator is not Operator.WRITE, None, changes)
@@ -60,7 +60,7 @@ def printed_text(
 def final_text(
     style: Style, way: FinalOutput, value: Any, room: int, evaluated: Callable[[Any], Any], changes: Changes
 ) -> str:
-    """What a term prints that was run without its output, and has given this value."""
+    """Gives what a term prints that was run without its output, and has given this value."""
     if way.operator is None:
         return way.before + way.after
     if way.is_optional and evaluated(value) is style.nothing:
@@ -72,7 +72,7 @@ def final_text(
 
 
 def by_percent_signs(style: Style, form: str, values: Iterator[Any], room: int) -> str:
-    """As OCaml's `Printf`."""
+    """Formats as OCaml's `Printf` does."""
 
     def directive(found: re.Match[str]) -> str:
         flags, precision, letter = found[1], found[2] or "", found[3]
@@ -95,7 +95,7 @@ def _escaped(found: re.Match[str]) -> str:
 
 
 def by_tildes(style: Style, form: str, values: Sequence[Any], room: int) -> str:
-    """As Scheme's `format`."""
+    """Formats as Scheme's `format` does."""
     pending = list(reversed(values))
 
     def directive(found: re.Match[str]) -> str:

@@ -53,13 +53,13 @@ def _comparison(which: Operator, holds: Callable[[int, int], bool]) -> Callable[
 
 
 def _divide(a: int, b: int) -> int:
-    """Toward zero, where Python's // rounds down."""
+    """Divides toward zero, where Python's // rounds down."""
     quotient, rest = floor_divmod(a, +b)
     return quotient + 1 if rest and (a < 0) != (b < 0) else quotient
 
 
 def _remainder(a: int, b: int) -> int:
-    """With the dividend's sign."""
+    """Gives the remainder with the dividend's sign."""
     rest = floor_divmod(a, +b)[1]
     return rest - b if rest and (a < 0) != (b < 0) else rest
 
@@ -116,7 +116,7 @@ def _raise(exception: Any) -> Any:
 
 
 def _ordered(holds: Callable[[Any, Any], bool]) -> Callable[[Any, Any], Symbol]:
-    """ML's comparisons. They differ from `compare` on a float that is no number."""
+    """Makes one of ML's comparisons. They differ from `compare` on a float that is no number."""
     return lambda a, b: (
         TRUE if (holds(a.number, b.number) if type(a) is Real is type(b) else holds(order(a, b), 0)) else FALSE
     )
@@ -167,7 +167,7 @@ OPERATIONS: dict[Operator, Callable[..., Any]] = {
 
 
 def operate(term: Primitive, a: Any, b: Any = None) -> Any:
-    """The value of a primitive, from its operands' values. It is irreducible if it needs a free variable."""
+    """Gives the value of a primitive, from its operands' values. It is irreducible if it needs a free variable."""
     if type(a) is int and type(b) is int:  # the usual case, and much quicker to tell
         return OPERATIONS[term.operator](a, b)
     if (isinstance(a, Term) or isinstance(b, Term)) and term.operator is not Operator.CONS:

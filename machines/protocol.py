@@ -63,16 +63,16 @@ class Machine(Heap):
 
     @classmethod
     def about(cls) -> str:
-        """The first line of the class's docstring."""
+        """Gives the first line of the class's docstring."""
         return (cls.__doc__ or "").strip().partition("\n")[0]
 
     def prepare_program(self) -> object:
-        """The program in the form that the machine runs, made once. That may take long, or much memory."""
+        """Gives the program in the form that the machine runs, made once. That may take long, or much memory."""
         return self.program.nameless
 
     @classmethod
     def goes_backward(cls, term: Term) -> bool:
-        """Whether it evaluates the parts of an application, a primitive or a `letrec` from the last to the first."""
+        """Says whether it evaluates the parts of an application, a primitive or a `letrec` from the last one."""
         return False
 
     @classmethod
@@ -86,7 +86,7 @@ class Machine(Heap):
         return value
 
     def takes_else(self, test: Any) -> bool:
-        """Whether a conditional takes its second branch."""
+        """Says whether a conditional takes its second branch."""
         if test is FALSE or test is TRUE:
             return test is FALSE
         if type(test) is Symbol and test.atom in ("T", "F"):
@@ -95,11 +95,11 @@ class Machine(Heap):
         return self.program.only_t_is_true
 
     def start(self) -> State:
-        """The state at step 0."""
+        """Gives the state at step 0."""
         raise NotImplementedError
 
     def start_in_scope(self, start: State, variables: dict[str, Any], now: State) -> State:
-        """The start of an expression on the side of the state `now`, with the variables that its program is open in."""
+        """Gives the start of an expression that is evaluated beside the state `now`, with these variables in scope."""
         env = None
         for name, value in variables.items():
             env = self.bind(Lambda(NOWHERE, (name,), Const(NOWHERE, 0), role="let"), value, env)
@@ -114,24 +114,24 @@ class Machine(Heap):
         return *start[:place], env, *start[place + 1 :]
 
     def select(self, state: State) -> Rule | None:
-        """The rule that fires next, or None if the machine has halted. It may raise `Stuck`."""
+        """Gives the rule that fires next, or None if the machine has halted. It may raise `Stuck`."""
         raise NotImplementedError
 
     def result(self, state: State) -> Any:
-        """The value that a halted state stands for."""
+        """Gives the value that a halted state stands for."""
         raise NotImplementedError
 
     def resume(self, value: Any) -> State | None:
-        """A state that evaluates a suspended value, for printing and for --normalize. None if it is evaluated."""
+        """Gives a state that evaluates a suspended value, for printing and for --normalize. None if it is evaluated."""
         return None
 
     def environment(self, state: State) -> Env | None:
-        """Where the source's variables are looked up."""
+        """Gives where the source's variables are looked up."""
         env = None if self._environment_at is None else state[self._environment_at]
         return env if type(env) is Env else None
 
     def focus(self, state: State) -> Span | None:
-        """The part of the source that the next rule works on."""
+        """Gives the part of the source that the next rule works on."""
         if self._control_at is None:
             return None
         top = self.registers[self._control_at].top(state[self._control_at])
@@ -155,7 +155,7 @@ class CompiledMachine(Machine):
         self.by_name: dict[str, Rule] = {rule.name: self.rules[rule.number] for rule in named}
 
     def compile(self) -> Instruction:
-        """The code for the program's term."""
+        """Gives the code for the program's term."""
         raise NotImplementedError
 
     @cached_property
@@ -170,11 +170,11 @@ class CompiledMachine(Machine):
         return OPERATIONS[operator](*operands)
 
     def object_code(self) -> Instruction:
-        """The code as Lispkit systems exchange it, which applies the program to its arguments."""
+        """Gives the code as Lispkit systems exchange it, which applies the program to its arguments."""
         raise NotImplementedError
 
     def diagnose(self, rule: Rule | None, error: Exception) -> str | None:
-        """The reason for an exception in a rule, if it is the program's fault and not the machine's."""
+        """Gives the reason for an exception in a rule, if it is the program's fault and not the machine's."""
         if not self.program.code:
             return None
         needs = f"{rule.name} needs {rule.schema.partition(' →')[0]}" if rule else "it ends without a result"
@@ -186,5 +186,5 @@ def is_built_in(machine: type[Machine]) -> bool:
 
 
 def body_span(env: Env | None) -> Span | None:
-    """The focus at a return: the body that has been evaluated."""
+    """Gives the focus at a return: the body that has been evaluated."""
     return env.function.body.span if env and env.function else None

@@ -18,7 +18,7 @@ class Entry(NamedTuple):
 
 
 def is_hidden(heap: Heap, name: str) -> bool:
-    """The place for the argument of a call that has none."""
+    """Says whether this is the place for the argument of a call that has none."""
     return name == UNUSED and getattr(heap, "shows_own_syntax", False)
 
 
@@ -38,11 +38,11 @@ class Register:
         raise NotImplementedError
 
     def entries_in(self, heap: Heap, state: tuple[Any, ...], content: Any) -> Iterator[Entry]:
-        """`entries`, for one whose entries depend on the other registers too."""
+        """Does `entries`, for a register whose entries depend on the other registers too."""
         return self.entries(heap, content)
 
     def top(self, content: Any) -> Any:
-        """The first entry's value, or None."""
+        """Gives the first entry's value, or None."""
         return content
 
 
@@ -55,7 +55,7 @@ class Single(Register):
 
 @dataclass(frozen=True)
 class Stack(Register):
-    """Linked pairs `(top, rest)`, ending in None."""
+    """Holds linked pairs `(top, rest)`, ending in None."""
 
     view: Callable[[Any], Any] | None = None  # what to show in place of an item
     growth: int | None = field(default=None, kw_only=True)  # the most that one of a built-in machine's steps adds
@@ -79,7 +79,7 @@ class Environment(Register):
     address: Callable[[int, int], str] = lambda link, slot: f"#{link}"
 
     def env_in(self, content: Any) -> Any:
-        """The `Env`, where the machine holds it in a form of its own."""
+        """Gives the `Env`, where the machine holds it in a form of its own."""
         return content
 
     def entries(self, heap: Heap, content: Env | None) -> Iterator[Entry]:
@@ -105,7 +105,7 @@ class Code(Register):
 
 
 class Printed(NamedTuple):
-    """Text that only grows."""
+    """Holds text that only grows."""
 
     end: str = ""  # kept short, since each step that prints copies it
     before: Any = None  # linked pairs of the earlier pieces, the latest first
@@ -125,7 +125,7 @@ class Printed(NamedTuple):
 
 
 class Output(Register):
-    """`Printed`: its lines, which read downward."""
+    """Holds `Printed`, whose lines read downward."""
 
     def entries(self, heap: Heap, content: Printed) -> Iterator[Entry]:
         lines = content.text().split("\n")
@@ -133,6 +133,6 @@ class Output(Register):
 
 
 def printed_in(registers: Sequence[Register], state: tuple[Any, ...]) -> str | None:
-    """All that a state has printed, if it has a register for that."""
+    """Gives all that a state has printed, if it has a register for that."""
     printed = [content for register, content in zip(registers, state, strict=True) if isinstance(register, Output)]
     return printed[0].text() if printed and printed[0] else None

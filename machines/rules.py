@@ -26,7 +26,7 @@ class Rule:
     number: int = -1  # its place in its machine's `rules`
 
     def __call__(self, *machine_and_state: Any) -> State:
-        """`Cek.app(self, state)`, in a rule that overrides this one."""
+        """This is for `Cek.app(self, state)`, in a rule that overrides this one."""
         if len(machine_and_state) != 2:
             raise TypeError(f"`self.…` is the rule {self.name} itself: fire the parent's with `super().…(state)`")
         after: State = getattr(self.fire, "alone", self.fire)(*machine_and_state)

@@ -77,7 +77,7 @@ class Promise(Cell):
 
 @dataclass(slots=True, eq=False, repr=False)
 class Reference:
-    """ML's: a location as a value."""
+    """ML's reference is a location that has become a value."""
 
     location: Env
 
@@ -95,7 +95,7 @@ class Redex:
     __slots__ = ()
 
     def within(self, levels: int, is_marked: bool = True) -> tuple[Term, bool]:
-        """So many levels of the term around the marked part, and whether that is all of it."""
+        """Gives so many levels of the term around the marked part, and whether that is all of it."""
         raise NotImplementedError
 
 
@@ -104,5 +104,5 @@ def is_suspension(value: object) -> bool:
 
 
 def irreducible(term: Term, parts: Sequence[Any]) -> Term:
-    """The value of a term that waits on a free variable: the same term, with values for its children."""
+    """Gives the value of a term that waits on a free variable: the same term, with values for its children."""
     return term.with_children([part if isinstance(part, Term) else Const(term.span, part) for part in parts])

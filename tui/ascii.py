@@ -42,7 +42,7 @@ def terminal_lacks_utf8() -> bool:
 
 
 def to_ascii(text: str) -> str:
-    """The same width as before, so that a layout holds."""
+    """Gives ASCII of the same width, so that a layout holds."""
     return text if text.isascii() else "".join(map(_stand_in, text))
 
 

@@ -47,7 +47,7 @@ def execute(ui: Interface, line: str) -> Job:
 
 
 def completions(session: Session, line: str) -> list[str]:
-    """The words that the line's last word may become."""
+    """Gives the words that the line's last word may become."""
     *before, partial = line.lstrip().split(" ")
     command = COMMANDS.get(before[0]) if before else None
     choices = command.choices(session, before[1:]) if command else () if before else COMMANDS

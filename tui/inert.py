@@ -8,5 +8,5 @@ _VISIBLE = {code: 0x2400 + code for code in range(0x20) if chr(code) not in "\n\
 
 
 def inert(text: str) -> str:
-    """The text with a visible sign for each control character: ␛ for an escape."""
+    """Gives the text with a visible sign for each control character: ␛ for an escape."""
     return text.translate(_VISIBLE)

@@ -12,7 +12,7 @@ from compiler.text.diagnostics import InputError
 
 @contextmanager
 def new_file(name: str, force: bool) -> Iterator[TextIO]:
-    """Open for writing. A file with content is replaced only by `force`, and only once the new one is whole."""
+    """Opens a file for writing. A file with content is replaced only by `force`, and only once the new one is whole."""
     path = Path(os.path.realpath(os.path.expanduser(name)))
     draft = path.with_name(f".{path.name}.{os.getpid()}.part") if path.name else path
     try:

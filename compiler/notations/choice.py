@@ -42,7 +42,7 @@ class Attempt:
 
     @cached_property
     def errors(self) -> list[Diagnostic]:
-        """But for those that come from cutting a large file short."""
+        """Lists the errors, without those that come from cutting a large file short."""
         errors = [error for report in self.reports for error in (*report.errors, *report.deferred)]
         return [error for error in errors if not (self._is_cut and _is_at_the_cut(error))]
 
@@ -50,7 +50,7 @@ class Attempt:
         return [error for error in self.errors if error.problem is problem]
 
     def foreign_words(self) -> Iterator[tuple[Report, str, Notation]]:
-        """The free names that are words of another notation."""
+        """Gives the free names that are words of another notation."""
         others = [notation for notation in NOTATIONS if notation is not self.notation]
         for report in self.reports:
             for name in report.free:
@@ -87,7 +87,7 @@ class Attempt:
         return min((error.span.start for error in self._errors_of(Problem.MALFORMED)), default=float("inf"))
 
     def overrules(self, named: "Attempt") -> bool:
-        """Whether this is to be kept, although the file's name says Scheme or ML, and it has errors as that."""
+        """Says whether this is to be kept, although the file's name says Scheme or ML, and it has errors as that."""
         if self.errors or self.oddness or named._errors_of(Problem.LACKING):
             return False
         has_function = any(isinstance(term, Lambda) for item in self.reading.terms for term in subterms(item.term))
@@ -96,7 +96,7 @@ class Attempt:
 
 
 def _numbers_applied(whole: Term) -> int:
-    """The weight of the calls that must get stuck. A row of numbers is heavy: it is more likely numeric code."""
+    """Gives the weight of the calls that must get stuck. A row of numbers is heavy: it is more likely numeric code."""
     weight, stuck = 0, set()
     for term in reversed([term for term in subterms(whole) if type(term) is Apply]):
         is_number = type(term.function) is Const and isinstance(term.function.value, int)
@@ -113,7 +113,7 @@ def _is_at_the_cut(error: Diagnostic) -> bool:
 
 
 def named_by(texts: Sequence[Source]) -> Notation | None:
-    """The notation that the suffix or a `#lang` line says, of the program or else of a file that is loaded."""
+    """Gives the notation that the suffix or a `#lang` line says, of the program or else of a file that is loaded."""
     for text in reversed(texts):
         if re.search(r"^#lang\s", text.plain[:_BEGINNING], re.MULTILINE):
             return SCHEME

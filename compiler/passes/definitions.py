@@ -17,13 +17,13 @@ class Group(NamedTuple, Generic[Key]):
 
 
 def groups_needed(roots: Iterable[Key], uses: Callable[[Key], Iterable[Key]]) -> list[Group[Key]]:
-    """Tarjan's algorithm: groups of mutually recursive definitions, each after those that it uses."""
+    """Finds, by Tarjan's algorithm: groups of mutually recursive definitions, each after those that it uses."""
     groups: list[Group[Key]] = []
     path: list[Key] = []
     positions: dict[Key, int] = {}
 
     def visit(key: Key) -> int:
-        """The lowest position on the path that the definition leads back to."""
+        """Gives the lowest position on the path that the definition leads back to."""
         if key in positions:
             return positions[key]
         position = positions[key] = len(path)
@@ -46,7 +46,7 @@ def bind(span: Span, names: Sequence[str], values: Sequence[Term], body: Term, r
 
 
 def outer_names(term: Term) -> list[str]:
-    """The variables that a term leaves to its surroundings, in the order that they first occur."""
+    """Gives the variables that a term leaves to its surroundings, in the order that they first occur."""
     found: dict[str, None] = {}
     inner: Scope[None] = Scope()
 

@@ -66,7 +66,7 @@ def is_unnamed(binder: Lambda | None) -> bool:
 
 
 def evaluated_at_once(term: Term, in_branches: bool = True) -> Iterator[Term]:
-    """The parts that evaluating a term can come to, without entering a function or a promise."""
+    """Gives the parts that evaluating a term can come to, without entering a function or a promise."""
     pending = [term]
     while pending:
         yield (term := pending.pop())
@@ -79,7 +79,7 @@ def evaluated_at_once(term: Term, in_branches: bool = True) -> Iterator[Term]:
 
 
 def runs_code(term: Term) -> bool:
-    """Whether evaluating it can enter a function or a promise."""
+    """Says whether evaluating it can enter a function or a promise."""
     return any(isinstance(part, Apply | Force) and not let_binder(part) for part in evaluated_at_once(term))
 
 
@@ -121,7 +121,7 @@ def from_right_to_left(term: Term, name_for: Callable[[Term], str], is_match: Ca
     """
 
     def walk(term: Term, is_subject: bool = False) -> tuple[Term, bool]:
-        """And whether evaluating it may have an effect."""
+        """Gives the new term, and whether evaluating it may have an effect."""
         tick()
         is_tuple = type(term) is Primitive and term.operator is Operator.WIDEN
         matches = bool((binder := let_binder(term)) and is_match(binder))

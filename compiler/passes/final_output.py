@@ -23,7 +23,7 @@ _SILENT = FinalOutput(is_optional=True)
 
 
 def blank_output(term: Term) -> str | None:
-    """What a term prints, if it does no more than print white space."""
+    """Gives what a term prints, if it does no more than print white space."""
     if type(term) is not Primitive or term.operator not in OUTPUT or term.operator is Operator.WRITE:
         return None
     text = term.operands[0]
@@ -33,7 +33,7 @@ def blank_output(term: Term) -> str | None:
 
 
 def without_final_output(term: Term, nothing: Any) -> tuple[Term, FinalOutput | None]:
-    """The term as it is, unless that is all of its output, and every branch prints in the same way."""
+    """Gives the term as it is, unless that is all of its output, and every branch prints in the same way."""
     if Effect.OUTPUT in effects_in([term]):
         quiet, ways = _quiet(term, nothing)
         if len(ways) == 2 and _SILENT in ways and (way := (ways - {_SILENT}).pop()).operator:
@@ -79,7 +79,7 @@ def _quiet_ending(term: Term, nothing: Any) -> tuple[Term, set[FinalOutput]]:
 
 
 def _printed_by(output: Primitive) -> tuple[Term, set[FinalOutput]]:
-    """Its one value, if it has just one."""
+    """Gives the one value that it prints, if there is just one."""
     first, last = output.operands[0], output.operands[-1]
     if output.operator is not Operator.PRINTF:
         return first, {FinalOutput(operator=output.operator)}

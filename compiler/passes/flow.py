@@ -121,14 +121,14 @@ class Flow:
                 kind.only_numbers = False
 
     def may_hold_code(self, definition: Term) -> bool:
-        """For one of the `watched` right sides: whether it may hold a function or a promise."""
+        """Says whether one of the `watched` right sides may hold a function or a promise."""
         return _has_code(self._watched[definition])
 
     def may_compare_functions(self) -> bool:
         return any(_has_code(a) and _has_code(b) for _, a, b in self._comparisons)
 
     def is_only_called(self, function: Term) -> bool:
-        """Whether some call can reach the function, and nothing takes it for a pair."""
+        """Says whether some call can reach the function, and nothing takes it for a pair."""
         kinds = {kind.root() for term, kind in self.functions if term is function}
         return any(
             kind.root() in kinds and _CAR not in kind.root().parts and _CDR not in kind.root().parts
@@ -136,7 +136,7 @@ class Flow:
         )
 
     def calls_a_parameter_of(self, function: Term) -> bool:
-        """For a chain of `unpacking` λs: whether anything that they are given may be called."""
+        """Says whether a chain of `unpacking` λs may call anything that it is given."""
         chain = set()
         while isinstance(function, Lambda) and function.role == "unpacking":
             chain.add(function)
@@ -145,7 +145,7 @@ class Flow:
         return any(_ARGUMENTS in kind.parts for arguments in given for kind in arguments.reachable())
 
     def on_numbers(self) -> dict[Term, Callable[[Any], Term]]:
-        """For `rewritten`: the core comparison in place of a general one, wherever that gives the same."""
+        """Gives `rewritten` the core comparison in place of a general one, wherever that gives the same."""
         if self.has_reals:
             return {}
         general = {term for term, a, b in self._comparisons if not (a.root().only_numbers and b.root().only_numbers)}
@@ -228,7 +228,7 @@ class Flow:
         return function.part(_RESULT)
 
     def _capture(self, term: Primitive, receiver: Kind) -> Kind:
-        """It calls its operand with a function of one argument. Made-up terms stand for those two."""
+        """`call/cc` calls its operand with a function of one argument. Made-up terms stand for those two."""
         call, continuation = Apply(term.span, term, (term,)), Lambda(term.span, ("",), term)
         result = receiver.part(_RESULT)
         kind = _compound({_ARGUMENTS: _compound({_CAR: result})})
@@ -309,7 +309,7 @@ def _of_a_record(term: Primitive, first: Kind, last: Kind) -> Kind:
 
 
 def tuple_items(term: Term) -> list[Term]:
-    """The parts of a term that builds a tuple."""
+    """Gives the parts of a term that builds a tuple."""
     items = []
     while isinstance(term, Primitive) and term.operator is Operator.WIDEN:
         items.append(term.operands[0])
@@ -327,7 +327,7 @@ def _narrowed(term: Primitive) -> Term:
 
 
 def rewritten(term: Term, changes: dict[Term, Callable[[Any], Term]]) -> Term:
-    """The term with each change applied, from the inside out. What has no change in it is shared."""
+    """Gives the term with each change applied, from the inside out. What has no change in it is shared."""
     children = term.children()
     parts = tuple([child if type(child) in _LEAVES else rewritten(child, changes) for child in children])
     if parts == children and term not in changes:

@@ -11,7 +11,7 @@ UNUSED = "()"  # the parameter of a function that has none; no source can spell 
 
 
 def nameless(term: Term, normal_order: bool = False, outer: Sequence[str] = ()) -> Term:
-    """One parameter to each λ and one argument to each application, and each variable's index filled in.
+    """Gives each λ one parameter and each application one argument, and fills in each variable's index.
 
     Where a call has no argument, NIL is passed. The names stay, for people to read.
     """

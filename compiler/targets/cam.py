@@ -7,7 +7,7 @@ from compiler.text.source import Span
 
 
 def translate(term: Term, then: Instruction | None = None) -> Instruction:
-    """⟦term⟧ followed by `then`."""
+    """Gives ⟦term⟧ followed by `then`."""
     span = term.span
     tick()
     match term:
@@ -41,6 +41,6 @@ def translate(term: Term, then: Instruction | None = None) -> Instruction:
 
 
 def _pair(span: Span, first: Term, second: Term, then: Instruction) -> Instruction:
-    """push ⟦first⟧ swap ⟦second⟧ cons"""
+    """Gives push ⟦first⟧ swap ⟦second⟧ cons"""
     rest = Instruction("swap", span, translate(second, Instruction("cons", span, then)))
     return Instruction("push", span, translate(first, rest))

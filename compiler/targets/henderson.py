@@ -18,7 +18,7 @@ _BY_LEQ = {Operator.GEQ, Operator.GT, Operator.LT}
 
 
 def translate(term: Term, *, lazy: bool, applied: bool, curried: bool, outer: Sequence[str] = ()) -> Instruction:
-    """The whole program. One that is `applied` to arguments ends in AP STOP.
+    """Gives the whole program. One that is `applied` to arguments ends in AP STOP.
 
     In a `curried` one each function takes one argument, so a call passes one at a time.
     Each of the `outer` names has a frame in E at the start.
@@ -36,7 +36,7 @@ class _Translation:
         self.scope: Scope[tuple[int, int]] = Scope()  # each name's frame, from the outside, and its slot
 
     def code(self, term: Term, then: Code) -> Instruction:
-        """⟦term⟧ followed by `then`."""
+        """Gives ⟦term⟧ followed by `then`."""
         span = term.span
         if type(term) is Var:
             frame, slot = self.scope[term.name]
@@ -104,7 +104,7 @@ class _Translation:
         return code
 
     def _wholly_forced(self, term: Term, then: Code) -> Instruction:
-        """⟦term⟧, and a strict function that copies its value with every promise in it forced."""
+        """Gives ⟦term⟧, and a strict function that copies its value with every promise in it forced."""
         span = term.span
         copy, value = Var(span, "‹force›"), Var(span, "‹*›")
         halves = [
@@ -118,7 +118,7 @@ class _Translation:
         return Instruction("LDC", span, self.code(term, Instruction("CONS", span, call)), NIL)
 
     def _list(self, span: Span, items: Sequence[Term], then: Instruction) -> Instruction:
-        """LDC NIL ⟦ek⟧ CONS … ⟦e1⟧ CONS"""
+        """Gives LDC NIL ⟦ek⟧ CONS … ⟦e1⟧ CONS"""
         for item in items:
             then = self._argument(item, Instruction("CONS", item.span, then))
         return Instruction("LDC", span, then, NIL)

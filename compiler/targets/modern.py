@@ -7,7 +7,7 @@ from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Va
 
 
 def translate(term: Term, then: Instruction | None = None) -> Instruction:
-    """⟦term⟧ followed by `then`."""
+    """Gives ⟦term⟧ followed by `then`."""
     span = term.span
     tick()
     match term:
@@ -38,7 +38,7 @@ def _returning(body: Term) -> Instruction:
 
 
 def _stacked(terms: tuple[Term, ...], then: Instruction) -> Instruction:
-    """The last term first, so that the first one's value ends on top."""
+    """Compiles the last term first, so that the first one's value ends on top."""
     for term in terms:
         then = translate(term, then)
     return then

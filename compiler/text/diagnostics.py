@@ -124,7 +124,7 @@ class Report:
         self.note(span, message)
 
     def abort(self, span: Span, message: str, hint: str | None = None) -> SourceError:
-        """The exception for an error that reading cannot go on from."""
+        """Gives the exception for an error that reading cannot go on from."""
         self.error(span, message, hint)
         self.is_broken = True
         self.skipped.append(Span(0, len(self.source.text)))
@@ -136,7 +136,7 @@ class Report:
             raise self.abort(span, message, "give inner parts names, and define them further out")
 
     def suggest(self, word: str, known: Iterable[str]) -> str | None:
-        """`did_you_mean`, which is too slow to ask for each of thousands of errors."""
+        """Calls `did_you_mean`, but not for each of thousands of errors, since it is slow."""
         self._hints += 1
         return did_you_mean(word, known) if self._hints <= _MOST_HINTS else None
 

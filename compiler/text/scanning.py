@@ -37,7 +37,7 @@ class Lexicon:
     fold: Callable[[str], str] = str  # applied to a word before it is looked up
 
     def batches(self, text: str, position: int = 0) -> Iterator[Batch]:
-        """The tokens, some at a time. No Python code runs for each one, which halves the time that they take."""
+        """Yields the tokens, some at a time. No Python code runs for each one, which halves the time that they take."""
         pattern = _compiled(self.pattern, re.VERBOSE)
         size, matches = _SMALLEST_BATCH, pattern.finditer(text, position)
         while found := list(islice(matches, size)):
@@ -58,7 +58,7 @@ class Lexicon:
             yield batch
 
     def tokens(self, text: str, position: int = 0) -> Iterator[tuple[str, str, Span]]:
-        """Each token's kind, text and span."""
+        """Gives each token's kind, text and span."""
         return chain.from_iterable(zip(*batch, strict=True) for batch in self.batches(text, position))
 
     def colour(self, kind: str, word: str) -> str | None:
@@ -90,7 +90,7 @@ class Highlighter:
         self._marks = [0]
 
     def colours(self, part: Span) -> Iterator[tuple[Span, str]]:
-        """The comments, constants, keywords and punctuation that reach into the part."""
+        """Gives the comments, constants, keywords and punctuation that reach into the part."""
         start = self._marks[bisect_right(self._marks, part.start) - 1]
         for kind, word, span in self._lexicon.tokens(self._text, start):
             if span.start >= part.end:

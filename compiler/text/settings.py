@@ -26,7 +26,7 @@ class Settings(NamedTuple):
 
 
 def header_lines(text: str) -> list[tuple[str, Span]]:
-    """Each line of the comments that a text starts with."""
+    """Yields each line of the comments that a text starts with."""
     lines, position = [], 0
     while comment := _HEADER_LINE.match(text, position):
         start, end = comment.span(comment.lastgroup or 0)

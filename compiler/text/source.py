@@ -80,7 +80,7 @@ class Source:
         return f"{self.name}:{self.line_of(offset)}:{self.column_of(offset)}"
 
     def excerpt(self, span: Span, width: int) -> str:
-        """The text of a span on one line, cut to `width`."""
+        """Gives the text of a span on one line, cut to `width`."""
         end = min(span.end, span.start + 8 * width)
         text = " ".join(self.text[span.start : end].split())
         return text if len(text) <= width and end == span.end else text[: width - 1] + "…"
@@ -101,12 +101,12 @@ class Sources:
         self._others: list[Source] = []
 
     def add(self, source: Source) -> int:
-        """The offset of the text's first character."""
+        """Adds a text, and gives the offset of its first character."""
         self._others.append(source)
         return (len(self._others) + 1) * self.STRIDE
 
     def locate(self, span: Span) -> tuple[Source, Span]:
-        """The text that a span is in, and the span within that text."""
+        """Gives the text that a span is in, and the span within that text."""
         number, start = divmod(span.start, self.STRIDE)
         if number == 0:
             return self.main, span

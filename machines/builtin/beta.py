@@ -43,7 +43,7 @@ _VALUES = (Const, Lambda, Defined)
 
 
 def _is_neutral_call(term: Term, place: int) -> bool:
-    """Whether a part is the operand of something that will never be a function."""
+    """Says whether a part is the operand of something that will never be a function."""
     function = term.children()[0]
     return type(term) is Apply and place == 1 and bool(function.note.reduced) and type(function) is not Lambda
 
@@ -244,7 +244,7 @@ class Beta(Machine):
             is_done = not waiting or term.note.reduced >= wanted
 
     def _evaluated_first(self, term: Term) -> Sequence[int]:
-        """The parts that must be values before it can be told whether a term is a redex."""
+        """Gives the parts that must be values before it can be told whether a term is a redex."""
         if type(term) is If or (type(term) is Apply and (term.normal or self._by_name)):
             return (0,)
         if isinstance(term, Apply | Primitive):
@@ -256,7 +256,7 @@ class Beta(Machine):
         return places[::-1] if self._leader.goes_backward(term) else places
 
     def _evaluated_last(self, term: Term, wanted: int) -> Sequence[int]:
-        """The parts that are still to be reduced, of a term that is no redex."""
+        """Gives the parts that are still to be reduced, of a term that is no redex."""
         if wanted == NORMAL:
             return range(len(term.children()))
         return (1,) if type(term) is Apply and term.normal and not self.program.normalize else ()

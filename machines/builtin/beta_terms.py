@@ -66,7 +66,7 @@ def copied(term: Term) -> Term:
 
 
 def substituted(term: Term, values: dict[str, Term]) -> Term:
-    """term[name := value] for each of them. A binder is renamed only where it would capture."""
+    """Gives term[name := value] for each of them. A binder is renamed only where it would capture."""
     done: dict[Term, Term] = {}  # so that a shared part stays shared
 
     def inside(term: Term) -> Any:
@@ -120,7 +120,7 @@ def _fresh(name: str, taken: frozenset[str]) -> str:
 
 
 def opened(group: LetRec, term: Term) -> Term:
-    """A term from inside a group of definitions, with each of their names standing for its definition."""
+    """Gives a term from inside a group of definitions, with each of their names standing for its definition."""
     free = NO_NAMES.union(*[value.note.free for value in group.values]).difference(group.params)
     names = [name for name in group.params if name in term.note.free]
     return substituted(term, {name: noted(Defined(group.span, name, group), free | {name}) for name in names})
@@ -152,7 +152,7 @@ def spelt_out(term: Term, done: dict[Term, Term]) -> Term:
 
 
 def as_value(term: Term) -> Any:
-    """As the primitives and the debugger take it."""
+    """Gives a term as the primitives and the debugger take it."""
     term = term.unfolded if type(term) is Defined and type(term.value) is Lambda else term
     return term.value if type(term) is Const else Closure(term, None) if type(term) is Lambda else term
 

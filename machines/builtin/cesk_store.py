@@ -183,7 +183,7 @@ class Reachable(Register):
         return iter(())
 
     def entries_in(self, heap: Heap, state: State, content: Store) -> Iterator[Entry]:
-        """The newest first, as far as they are few enough to sort."""
+        """Lists the locations, the newest first as far as they are few enough to sort."""
         c, e, _, k, _ = state
         found = (
             each for each in _reached([c, e, k], content) if type(each) is Env and not is_hidden(heap, each.names[0])

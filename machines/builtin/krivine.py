@@ -29,13 +29,13 @@ class Mark(NamedTuple):
 
 
 def _value(c: Any, e: Any) -> Any:
-    """What C stands for, when no rule of the core applies to it."""
+    """Gives what C stands for, when no rule of the core applies to it."""
     kind = type(c)
     return c.value if kind is Const else Closure(c, e) if kind is Lambda else c
 
 
 def _with_value(value: Any, s: Any) -> State:
-    """The other way round. An irreducible term goes inside a constant, or it would be evaluated again."""
+    """Puts a value in C. An irreducible term goes inside a constant, or it would be evaluated again."""
     if type(value) is Closure:
         return value.term, value.env, s
     return Const(value.span, value) if isinstance(value, Term) else value, None, s

@@ -309,7 +309,7 @@ class Secd(CompiledMachine):
             raise Stuck("the frame is too short for {0}: a call had too few arguments", ld.about or ld) from None
 
     def _compared(self, general: Operator, a: Any, b: Any) -> Any:
-        """For EQ and LEQ where the source has a comparison of any values, and `print` brings it some."""
+        """Does EQ or LEQ where the source has a comparison of any values, and `print` brings it some."""
         if self.lazy_data and type(a) is tuple and general in DEEP:
             raise Stuck("the program compares only numbers here, so its code forces nothing: try `machine secd`")
         return OPERATIONS[general](a, b)

@@ -107,7 +107,7 @@ class Semcd(Machine):
         return None, None, None, (self.program.nameless, None), None
 
     def select(self, state: State) -> Rule | None:
-        """The first rule that matches, in the order that they stand below."""
+        """Gives the first rule that matches, in the order that they stand below."""
         s, _, m, c, d = state
         due, left = m[0] if m else (None, -1)
         if c and left:

@@ -18,7 +18,7 @@ LOST_IDENTITY = "note: by name, a pair is made anew at each use, so eq? may give
 
 
 def advice(machine: Machine, status: Status, result: str | None, limits: Limits) -> Iterator[str]:
-    """A line each."""
+    """Gives each piece of advice as a line."""
     program = machine.program
     if machine.met_another_truth and program.style.doubts_other_truths and not program.only_t_is_true:
         yield "note: a test was neither T nor F, and counted as true; with --truth t it is false, as for Henderson"

@@ -27,7 +27,7 @@ _OWN_CLOSURE = (
 
 
 def check_machine(machine: type[Machine], programs: Iterable[tuple[str, str]] = ()) -> list[str]:
-    """What is wrong with a machine; the list is empty if nothing is.
+    """Gives what is wrong with a machine; the list is empty if nothing is.
 
     It runs a few closed λ-terms, and also each given `(source text, expected result)`.
     """

@@ -41,7 +41,7 @@ def is_path(word: str) -> bool:
 
 
 def load_file(name: str) -> type[Machine]:
-    """The last machine that the file defines."""
+    """Gives the last machine that the file defines."""
     path = Path(name)
     spec = importlib.util.spec_from_file_location(f"secd_tui_machine_{path.stem}", path)
     if not path.is_file() or spec is None or spec.loader is None:

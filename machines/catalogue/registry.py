@@ -28,11 +28,11 @@ class Catalogue:
         return list(dict.fromkeys([*self._known, *installed(), *(OFFERED if with_tables else ())]))
 
     def __iter__(self) -> Iterator[type[Machine]]:
-        """Those that may be chosen unasked."""
+        """Yields the machines that may be chosen unasked."""
         return self.all(with_tables=False)
 
     def all(self, with_tables: bool = True) -> Iterator[type[Machine]]:
-        """Every machine that loads. A broken package is reported only to those who ask for its machine."""
+        """Gives every machine that loads. A broken package is reported only to those who ask for its machine."""
         for name in self.names(with_tables):
             try:
                 yield self.find(name)
@@ -40,7 +40,7 @@ class Catalogue:
                 continue
 
     def find(self, name: str) -> type[Machine]:
-        """By name, or by a table's path. Python is never loaded here, so a program's comments or a script run none."""
+        """Finds a machine by name or a table by path. It never loads Python, so a comment or a script can run none."""
         if is_table(name):
             beside = self.folder / name
             return self.named_on_command_line(name if name in self.files or not beside.exists() else str(beside))
@@ -68,11 +68,11 @@ class Catalogue:
         return not hasattr(machine, "forms")
 
     def as_text(self, name: str) -> str:
-        """The file of a table to start from."""
+        """Gives the file of a table to start from."""
         return read_source(name if is_table(name) else str(table_path(name.lower()))).text
 
     def reloaded(self) -> "Catalogue":
-        """Another catalogue, with each machine's file read again."""
+        """Gives another catalogue, with each machine's file read again."""
         catalogue = Catalogue()
         catalogue.folder = self.folder
         for path in self.files:
@@ -80,16 +80,16 @@ class Catalogue:
         return catalogue
 
     def spelling(self, name: str) -> str:
-        """How a script or a comment names a machine: a table of one's own by its path from the program."""
+        """Gives how a script or a comment names a machine: a table of one's own by its path from the program."""
         path = next((path for path, kind in self.files.items() if kind.name == name and is_table(path)), None)
         return os.path.relpath(path, self.folder) if path else name
 
     def successor(self, machine: type[Machine], earlier: "Catalogue") -> type[Machine]:
-        """What a machine of the catalogue that this was `reloaded` from is now. Its file may have renamed it."""
+        """Gives what a machine of the catalogue that this was `reloaded` from is now. Its file may have renamed it."""
         return next((self.files[path] for path, known in earlier.files.items() if known is machine), machine)
 
     def choose(self, program: Program, usual: type[Machine] | None, rule_names: Sequence[str]) -> type[Machine]:
-        """The usual machine for the program, unless only another has the rules to break on."""
+        """Gives the usual machine for the program, unless only another has the rules to break on."""
         usual = usual or self.find(_usual(program))
         if all(rules_named(usual, name) for name in rule_names):
             return usual
@@ -98,7 +98,7 @@ class Catalogue:
         return [*exact, *able, usual][0]
 
     def refusal(self, machine: type[Machine], program: Program) -> str | None:
-        """Why it would not start. Some machines know only when they have seen the program, if that is soon done."""
+        """Says why it would not start. Some machines know only once they have seen the program, if that is quick."""
         try:
             if lacking(machine, program) or (not self.is_python(machine) and len(program.source.text) < 20_000):
                 self.start(machine, program)
@@ -107,7 +107,7 @@ class Catalogue:
         return None
 
     def start(self, machine: type[Machine], program: Program) -> Machine:
-        """A machine for one run of the program, if it can mean all of it."""
+        """Starts a machine for one run of the program, if it can mean all of it."""
         if missing := lacking(machine, program):
             able = [other.name for other in self if not lacking(other, program)]
             hint = f"it runs on {', '.join(able)}: try -m {able[0]}" if able else "no machine can run all of it"
@@ -123,7 +123,7 @@ class Catalogue:
 
 
 def rules_named(machine: type[Machine], name: str) -> list[Rule]:
-    """The rule of that name, in any case, or the family: `5` is 5a and 5b."""
+    """Gives the rule of that name, in any case, or the family: `5` is 5a and 5b."""
     exact = [rule for rule in machine.rules if rule.name.lower() == name.lower()]
     family = [rule for rule in machine.rules if name.isdigit() and rule.name.rstrip("abcdefgh") == name]
     return exact or family or [rule for rule in machine.rules if rule.name.lower().startswith(name.lower() + "-")]

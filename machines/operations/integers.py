@@ -33,7 +33,7 @@ def _of_large(a: int, b: int) -> tuple[int, int]:
 
 
 def _by_halves(a: int, b: int) -> tuple[int, int]:
-    """Long division in which each digit is half of the quotient, and is guessed from the leading bits."""
+    """Does long division in which each digit is half of the quotient, and is guessed from the leading bits."""
     length = a.bit_length() - b.bit_length()  # of the quotient
     if min(length, b.bit_length()) <= _SMALL:
         return divmod(a, b)

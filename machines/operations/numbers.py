@@ -52,7 +52,7 @@ _FOUR: dict[Operator, Any] = {Operator.ADD: add, Operator.SUB: sub, Operator.MUL
 
 
 def arithmetic(which: Operator, left: Any, right: Any) -> Any:
-    """For operands that are not both integers, or a quotient that is none."""
+    """Computes with operands that are not both integers, or whose quotient is none."""
     a, b = operands(which, left, right)
     if which not in _FOUR:
         return _whole_division(which, a, b)
@@ -80,7 +80,7 @@ def _whole_division(which: Operator, a: Any, b: Any) -> Real:
 
 
 def _sign(number: Any) -> float:
-    """Zero has one too."""
+    """Zero has a sign too."""
     return math.copysign(1, as_float(number))
 
 
@@ -162,7 +162,7 @@ def _power(base: Any, power: Any) -> Any:
 
 
 def _by_squaring(base: float, power: int) -> float:
-    """Guile's way, which rounds otherwise than C's `pow`."""
+    """Raises to a power in Guile's way, which rounds otherwise than C's `pow`."""
     base, power, product = base if power > 0 else _quotient_of_floats(1.0, base), abs(power), 1.0
     for bit in bin(min(power, 2**80 + power % 2))[:1:-1]:
         product, base = product * base if bit == "1" else product, base * base
@@ -205,7 +205,7 @@ def _rounded(which: Operator, compute: Callable[[Any], int], value: Any) -> Any:
 
 
 def _round(value: Any) -> Any:
-    """Guile's, where only zero itself keeps its sign."""
+    """Rounds as Guile does, where only zero itself keeps its sign."""
     rounded = _rounded(Operator.ROUND, round, value)
     return Real(rounded.number + 0.0) if is_float(value) and value.number else rounded
 

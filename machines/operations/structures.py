@@ -79,7 +79,7 @@ def _items(whole: Any) -> Any:
 
 
 def snapshots(values: Sequence[Any], now: Callable[[Any], Any]) -> list[Any]:
-    """For an operation that looks at all their parts: each with what `now` gives in place of each part."""
+    """Copies the operands of an operation that looks at all their parts, with what `now` gives for each part."""
     done: dict[int, Any] = {}
 
     def copied(value: Any) -> Any:

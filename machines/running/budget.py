@@ -38,7 +38,7 @@ class Budget:
         self._next_check = time.perf_counter() + _SLICE_SECONDS
 
     def advance(self, machine: Machine, moment: Moment, stop: int, watch: Watch = UNWATCHED) -> Moment:
-        """One slice of the way to step `stop`."""
+        """Runs one slice of the way to step `stop`."""
         steps = min(self._slice, self._allowance())
         started, payments, outer = time.perf_counter(), METER.payments, METER.start(2 * _SLICE_SECONDS)
         further_steps = METER.further_steps
@@ -65,7 +65,7 @@ class Budget:
 
     @contextmanager
     def share(self, most: int = SIDE_STEPS) -> Iterator["Budget"]:
-        """For work on the side, which must end soon, and is paid for from this."""
+        """Gives a budget for work on the side, which must end soon, and is paid for from this."""
         left = self.limits.steps - self.spent if self.limits.steps else most
         share = Budget(self.limits._replace(steps=max(1, min(most, left))))
         share._costly_seconds = _COSTLY_SIDE_SECONDS

@@ -66,7 +66,7 @@ UNWATCHED = Watch((), lambda step, state, rule: False)
 
 
 def at(machine: Machine, moment: Moment) -> Machine:
-    """The machine as it is at a moment: with the cells that were written by then, and no others."""
+    """Gives the machine as it is at a moment: with the cells that were written by then, and no others."""
     machine.set_clock(moment.clock)
     return machine
 
@@ -222,7 +222,7 @@ def _fault(machine: Machine, doing: str, error: Exception, rule: Rule | None = N
 
 
 def failure_text(error: BaseException) -> str:
-    """An exception in a machine's own code, with the last line of that code that it came through."""
+    """Gives an exception in a machine's own code, with the last line of that code that it came through."""
     frames = traceback.extract_tb(error.__traceback__)
     ours = (str(Path(__file__).parents[2] / package) for package in ("machines", "compiler", "tui"))
     prefixes = (*ours, str(Path(traceback.__file__).parent), "<")

@@ -13,7 +13,7 @@ _LARGEST_TERM = 5_000
 
 
 def church_meaning(machine: Machine, value: object, budget: Budget) -> str | None:
-    """What a pure term's result encodes, if a little more reduction shows that it encodes something."""
+    """Gives what a pure term's result encodes, if a little more reduction shows that it encodes something."""
     if not (machine.program.pure and isinstance(value, Closure | Lambda)):
         return None
     with deep_recursion():

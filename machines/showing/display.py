@@ -55,11 +55,11 @@ class Display:
 
     @property
     def machine(self) -> Machine:
-        """At this moment, whatever has run since it was last asked for."""
+        """The machine at this moment, whatever has run since it was last asked for."""
         return at(self._machine, self.moment)
 
     def at(self, moment: Moment) -> "Display":
-        """The display of a nearby moment. It reuses the lines of all that both hold, which is nearly everything."""
+        """Gives the display of a nearby moment. It reuses the lines of all that both hold, which is nearly all."""
         nearby = copy(self)
         nearby.moment = moment
         if moment.clock.writes != self.moment.clock.writes or len(self._lines) > _MOST_KEPT_LINES:
@@ -71,7 +71,7 @@ class Display:
         return self._timed(register.entries_in(self.machine, self.moment.state, content))
 
     def line(self, entry: Entry, width: int = WIDTH) -> str:
-        """An entry with its label, and with the code that it holds."""
+        """Gives an entry with its label, and with the code that it holds."""
         label = f"{entry.label} = " if entry.label else ""
         return label + self.text(entry.value, max(8, width - len(label)))
 
@@ -97,7 +97,7 @@ class Display:
         return writer.text_from(lambda: writer.datum(value))
 
     def _redex_text(self, redex: Redex, width: int) -> str:
-        """As much of what is around it as leaves it in sight."""
+        """Gives as much of what is around it as leaves it in sight."""
         levels = width
         while True:
             term, is_whole = redex.within(levels)
@@ -108,7 +108,7 @@ class Display:
             levels = min(levels - 1, levels * 2 // 3)
 
     def brief(self, value: Any, width: int = 40) -> str:
-        """A value as a sentence would name it: a function by its name or its λ."""
+        """Gives a value as a sentence would name it: a function by its name or its λ."""
         if isinstance(value, Closure) and self.machine.program.code is None:
             text = self.code_text(value, width)
             return f"the function {text}" if isinstance(value.term, Lambda) and text == value.term.name else text
@@ -118,7 +118,7 @@ class Display:
         return value.name if isinstance(value, Var) and value.name else self.text(value, width)
 
     def reason(self) -> str | None:
-        """Why the moment has no next rule, unless the machine has halted."""
+        """Gives why the moment has no next rule, unless the machine has halted."""
         fault = self.moment.fault
         return None if fault is None else self.fault_text(fault)
 
@@ -135,7 +135,7 @@ class Display:
         return self.brief(value, _LONGEST_MESSAGE if is_string(value) else width)
 
     def heading(self, instruction: Instruction, width: int = WIDTH) -> tuple[str, str]:
-        """An instruction without its blocks, and what the source calls the thing that it is about."""
+        """Gives an instruction without its blocks, and what the source calls the thing that it is about."""
         style, about = self.machine.program.style, instruction.about
         if isinstance(about, Lambda) and self.machine.program.code is None:
             about = f"{about.name or ('let' if about.role == 'let' else 'λ')} {' '.join(about.params)}".strip()
@@ -146,7 +146,7 @@ class Display:
         return self._timed(self._parts(value))
 
     def _timed(self, entries: Iterator[Entry]) -> Iterator[Entry]:
-        """The entries, each read with the clock at this moment, whatever has run in between."""
+        """Gives the entries, each read with the clock at this moment, whatever has run in between."""
         while True:
             at(self._machine, self.moment)
             try:
@@ -207,7 +207,7 @@ class Display:
                     yield Entry(part, label=name.upper() if name in self._by_field else name)
 
     def _fields(self, value: Any) -> dict[str, Any]:
-        """The fields of a machine's own kind of value that its notation shows."""
+        """Gives the fields of a machine's own kind of value that its notation shows."""
         names: Iterable[str] = getattr(value, "_fields", ())
         if template := self.machine.notation.get(type(value)):
             names = [name for _, name, _, _ in Formatter().parse(template) if name]
@@ -220,7 +220,7 @@ class Display:
         return parts
 
     def other_text(self, value: Any, width: int) -> str:
-        """A line for what is neither data nor a term."""
+        """Gives a line for what is neither data nor a term."""
         if width < 3:
             return "…"
         own = self.spelling.describe(self.machine, value, lambda part: self.text(part, width // 2))
@@ -250,7 +250,7 @@ class Display:
         return self._compound_text(value, width)
 
     def _compound_text(self, value: Any, width: int) -> str:
-        """A saved stack, or one of the machine's own frames. Inner ones get less room, which bounds the cost."""
+        """Gives a saved stack, or one of the machine's own frames. Inner ones get less room, which bounds the cost."""
         room = width if self._nesting < 2 else width // 2
         self._nesting += 1
         try:

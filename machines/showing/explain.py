@@ -26,7 +26,7 @@ def explain(machine: Machine, moment: Moment) -> str:
 
 
 def sentence(machine: Machine, moment: Moment) -> str:
-    """The next rule's own sentence, filled in."""
+    """Gives the next rule's own sentence, filled in."""
     assert moment.rule is not None
     says = moment.rule.says
     template = says if isinstance(says, str) else says(at(machine, moment), moment.state)

@@ -28,7 +28,7 @@ def label_of(value: Env | Promise) -> str:
 
 
 class Reach:
-    """By label, nearest to the registers first. It looks only as far as it is asked to."""
+    """Finds environments and promises by label, nearest to the registers first. It looks only as far as asked."""
 
     def __init__(self, display: Display, first: Iterable[Env | None] = ()) -> None:
         self.found: dict[str, LabelledValue] = {}
@@ -92,7 +92,7 @@ class Reach:
 
 
 def bindings_text(display: Display, env: Env, width: int) -> str:
-    """What one link binds."""
+    """Gives what one link binds."""
     text = ""
     for name, value in display.machine.stored_bindings(env):
         if len(text) > width or is_hidden(display.machine, name):
@@ -108,7 +108,7 @@ def outer_text(display: Display, env: Env, width: int) -> str:
 
 
 def definition(display: Display, value: Env | Promise) -> str:
-    """`E2 = {x = 3} : E1`, in full."""
+    """Gives `E2 = {x = 3} : E1`, in full."""
     if isinstance(value, Env):
         return f"{label_of(value)} = {{{bindings_text(display, value, UNCUT)}}} : {outer_text(display, value, UNCUT)}"
     if display.machine.is_written(value):
@@ -117,7 +117,7 @@ def definition(display: Display, value: Env | Promise) -> str:
 
 
 class Definitions:
-    """For a run of states: each label is defined where it is first used, and again where that has changed."""
+    """Defines each label where a run of states first uses it, and again where it has changed."""
 
     def __init__(self) -> None:
         self._given: dict[str, tuple[float, str]] = {}  # the time of each one's text, and that text

@@ -29,7 +29,7 @@ class _Names:
 
 
 def read_back(machine: Machine, value: Any) -> Term:
-    """The value with its environments substituted, and nothing more evaluated."""
+    """Gives the value with its environments substituted, and nothing more evaluated."""
     is_a_term_already = isinstance(value, Term) and isinstance(machine, Reducer)
     return value if is_a_term_already else _Substitution(machine).value(value)
 

@@ -49,7 +49,7 @@ def run(
     until: Collection[Rule] = (),
     has_result: bool = True,
 ) -> Outcome:
-    """From the start, or from a moment up to where one of the rules `until` is next."""
+    """Runs from the start, or from a moment up to where one of the rules `until` is next."""
     moment = start or begin(machine)
     try:
         while moment.rule and moment.rule not in until:
@@ -67,7 +67,7 @@ def run(
 
 
 def output_of(machine: Machine, moment: Moment, budget: Budget) -> str | None:
-    """All that a run has printed, with what a halted term would have printed last."""
+    """Gives all that a run has printed, with what a halted term would have printed last."""
     printed, way = printed_in(machine.registers, moment.state), machine.program.printed_as
     if way is None or moment.status is not Status.HALTED:
         return printed or None
@@ -123,7 +123,7 @@ class ResultWriter(Writer[Style]):
         return value
 
     def run(self, state: State) -> Any:
-        """The value that the machine comes to from a state."""
+        """Gives the value that the machine comes to from a state."""
         moment = begin(self.machine, state)
         while moment.rule:
             moment = self.budget.advance(self.machine, moment, sys.maxsize)
@@ -189,7 +189,7 @@ class ResultWriter(Writer[Style]):
 
 
 def normalized(program: Program, term: Term, budget: Budget) -> Term:
-    """A term's full normal form, by name. No step of this is the run's."""
+    """Gives a term's full normal form, by name. No step of this is the run's."""
     from machines.builtin import Krivine  # the built-in machines come in by the front door, which leads here
 
     reducer = Krivine(replace(program, term=term, arguments=(), normalize=False))
@@ -198,7 +198,7 @@ def normalized(program: Program, term: Term, budget: Budget) -> Term:
 
 
 def printed_length(whole: Any, take: int | None) -> int:
-    """About how many characters a value has when nothing in it is shared. A promise counts as one."""
+    """Gives about how many characters a value has when nothing in it is shared. A promise counts as one."""
     lengths: dict[int, int] = {}
 
     def length(value: Any) -> int:

@@ -11,7 +11,7 @@ from machines.running.stepping import Moment, at
 
 
 def schema_at(machine: Machine, moment: Moment) -> str:
-    """Of the rule at hand. Of a rule with several lines, the one that matches."""
+    """Gives the schema of the rule at hand. Of a rule with several lines, the one that matches."""
     rule = moment.rule_at_hand
     machine = at(machine, moment)
     line = machine.schema_at(moment.state) if rule and isinstance(machine, Matcher) else None
@@ -19,7 +19,7 @@ def schema_at(machine: Machine, moment: Moment) -> str:
 
 
 def entries_used(machine: Machine, moment: Moment, register: Register) -> int:
-    """How many of a register's top entries."""
+    """Gives how many of a register's top entries."""
     if (rule := moment.rule_at_hand) is None or isinstance(register, Environment):
         return 0
     if isinstance(machine, Matcher):
@@ -36,7 +36,7 @@ def entries_used(machine: Machine, moment: Moment, register: Register) -> int:
 
 
 def variable_used(machine: Machine, moment: Moment) -> str | None:
-    """The name that the next rule looks up in E."""
+    """Gives the name that the next rule looks up in E."""
     if moment.rule is None or "E(" not in moment.rule.schema:
         return None
     for register, content in zip(machine.registers, moment.state, strict=True):

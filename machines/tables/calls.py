@@ -37,7 +37,7 @@ class Site(Term):
 
 
 def scope_inside(term: Term | None) -> Binding | None:
-    """For the name of an environment's new item, where the work has not moved into its scope."""
+    """Gives the scope for the name of an environment's new item, where the work has not moved into its scope."""
     term = term.function if type(term) is Let else term
     return scope_of(term.body) if isinstance(term, Lambda | LetRec) else None
 
@@ -45,7 +45,7 @@ def scope_inside(term: Term | None) -> Binding | None:
 def unseen_parameter(
     env: Env | None, made: list[Any], here: Term | None, outer: Env | None, state: State, label: int
 ) -> Entered | None:
-    """From an environment that is in no register, from what was substituted, or from where the work has moved to."""
+    """Finds it in an environment that is in no register, in what was substituted, or where the work has moved to."""
     if env:
         return Entered(env.value, env.outer, env.names, env.function, env.label, state)
     for each in reversed(made):
@@ -73,7 +73,7 @@ def enter(machine: Machine, env: Env | None, site: Term, here: Env | None, is_ta
 
 
 def leave(machine: Machine, dump: Any) -> None:
-    """Unless the entry that is taken off the dump is no call's."""
+    """Takes a frame off, unless the entry that is taken off the dump is no call's."""
     frame = machine.frame
     if frame is NO_CALL:
         return

@@ -123,7 +123,7 @@ class Compiler:
         self.define(self.functions[signature], ", ".join(["run", "at", *arguments]), body)
 
     def line(self, line: Line) -> Callable[[Any, tuple[Any, ...]], tuple[Any, ...] | None]:
-        """From a `Scratch` and a state to the values on the right, or to None."""
+        """Compiles a function from a `Scratch` and a state to the values on the right, or to None."""
         code = LineWriter(self, "return None")
         results = code.state(line)
         function: Callable[..., Any] = self.define(
@@ -132,7 +132,7 @@ class Compiler:
         return function
 
     def explaining(self, line: Line) -> Callable[[Any, tuple[Any, ...]], Miss | dict[str, Any]]:
-        """To the first test that fails, or to the value of each variable."""
+        """Compiles a function to the first test that fails, or to the value of each variable."""
         code = LineWriter(self, None)
         code.state(line)
         values = "".join(f"{name}, " for name in code.bound.values())
@@ -358,7 +358,7 @@ class LineWriter:
         return self._partial(self._new_term(node, parts).format(listed, self._origin()), node, *parts)
 
     def _new_term(self, node: Node, parts: list[str]) -> str:
-        """A template for the call, with its parts and its origin."""
+        """Gives a template for the call, with its parts and its origin."""
         match node.kind:
             case Kind.ARITHMETIC:
                 return f"operations.primitive({self._compiler.constant(SIGNS[node.name])}, ({{}}), {{}})"

@@ -91,7 +91,7 @@ class Engine:
         return _with_fuel(run, explain, state, MAX_FUEL)
 
     def fits(self, run: Scratch, line: Line, place: int, state: State) -> bool:
-        """Whether one register matches, whatever the others hold."""
+        """Says whether one register matches, whatever the others hold."""
         if (line, place) not in self._alone:
             left = tuple(node if at == place else Node(Kind.ANYTHING) for at, node in enumerate(line.left))
             self._alone[line, place] = replace(line, left=left, right=(), clauses=())
@@ -101,7 +101,7 @@ class Engine:
 
 
 def _with_fuel(run: Scratch, function: Callable[[Scratch, State], Result], state: State, fuel: int) -> Result:
-    """Nearly every step needs little. One that needs more starts again, as deep as it likes, and pays for its time."""
+    """Most steps need little fuel. One that needs more starts again, as deep as it likes, and pays for its time."""
     run.made, run.fuel, run.unmatched = [], QUICK_FUEL, None
     try:
         return function(run, state)

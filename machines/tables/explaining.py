@@ -41,7 +41,7 @@ class Reason:
 
 
 def nearest(engine: Engine, run: Scratch, lines: list[Compiled], state: State) -> tuple[Compiled | None, Stuck]:
-    """The rule that gets furthest before it fails, and why it and the next best do."""
+    """Gives the rule that gets furthest before it fails, and why it and the next best do."""
     table, control, misses = engine.table, engine.layout.control, []
     for compiled in lines:
         try:

@@ -34,7 +34,7 @@ class Forms:
         self.takes_free = "free" in self._sorts
 
     def lacking(self, whole: Any) -> Iterator[tuple[Term, str, str]]:
-        """The first term of each form that is not mentioned, with the form's name and a pattern for it."""
+        """Gives the first term of each form that is not mentioned, with the form's name and a pattern for it."""
         found, binders = set(), set()
         for term in subterms(whole) if isinstance(whole, Term) else ():
             binders.update([term.function] if type(term) is Let else [])

@@ -37,7 +37,7 @@ class Layout:
 
     @cached_property
     def environment_letters(self) -> set[str]:
-        """Those that stand for the environment register, or for the rest of it."""
+        """Gives the letters that stand for the environment register, or for the rest of it."""
         rests = [node.items()[1] for node in self._at(self.environment)] if self.environment is not None else []
         return {rest.letter for rest in rests if rest.kind is Kind.VARIABLE}
 
@@ -91,11 +91,11 @@ class Layout:
         return [line for line in self._rules if line.name in self._table.roles.get(role, ())]
 
     def replaces_the_dump(self, line: Line) -> bool:
-        """As a jump to a continuation does."""
+        """Says whether the line replaces the dump, as a jump to a continuation does."""
         return self.dump is not None and _is_replaced(line, self.dump)
 
     def focus(self, line: Line) -> Focus:
-        """The control register's, unless the line finds a mere value there, and works on a frame."""
+        """Gives the control register, unless the line finds a mere value there, and works on a frame."""
         top = line.left[self.control].top
         if top.kind in TERMS or (top.kind is Kind.WORD and (top.name or self._has_a_term(top))):
             return Focus(self.control, top.kind is Kind.WORD and (not top.name or self._has_a_term(top)))
@@ -109,7 +109,7 @@ class Layout:
         return any(part.kind in TERMS for part in word.parts)
 
     def makes(self, line: Line) -> list[int]:
-        """The registers whose new top the line creates, and does not just move there."""
+        """Gives the registers whose new top the line creates, and does not just move there."""
         loaded = {variable for variable in line.left[self.control].top.variables() if self._is_a_constant(variable)}
         is_code = line.left[self.control].kind is Kind.CONS
         tops = {place: node.top for place, node in enumerate(line.right) if place != self.environment}

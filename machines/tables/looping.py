@@ -28,7 +28,7 @@ class _TooLarge(Exception):
 
 
 def fused_loop(engine: Engine, counts: Sequence[int]) -> Callable[..., Any] | None:
-    """(scratch, state, counts, watched, ask, commit, stop) → the state, the counts, and whether `ask` has stopped it.
+    """Makes a function from (scratch, state, counts, watched, ask, commit, stop) to a state, counts and `ask`'s answer.
 
     `counts` says which rules to look for first.
     """

@@ -203,7 +203,7 @@ class TableMachine(Machine):
         return origin.span if origin and origin.span != NOWHERE else None
 
     def result(self, state: State) -> Any:
-        """Of a halted state, or of the call that has just returned."""
+        """Gives the value of a halted state, or of the call that has just returned."""
         found = self._found(state)
         is_halted = found.values and found.compiled and found.compiled.number < 0
         value = found.values[0] if is_halted else top_of(state[self._layout.value_register])
@@ -261,7 +261,7 @@ class TableMachine(Machine):
         return None
 
     def _with_variables(self, start: State, variables: Any, allocates: bool) -> State:
-        """With the run's stores, and an environment of these, the outermost first."""
+        """Gives the start with the run's stores, and an environment of these, the outermost first."""
         place, run, state = self._layout.environment, self._run, list(start)
         for register, store in zip(self._layout.stores, self.store or (), strict=False):
             state[register] = store
@@ -307,7 +307,7 @@ class TableMachine(Machine):
         return int(place == self._layout.control or bool(pattern.parts))
 
     def sentence(self, state: State) -> str:
-        """A template with no fields."""
+        """Gives a template with no fields."""
         compiled = self._found(state).compiled
         assert compiled is not None
         values = self.engine.explained(self._run, compiled.line, state)

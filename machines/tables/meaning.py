@@ -23,7 +23,7 @@ def meaning_of(value: Any) -> Any:
 
 
 def _closure(word: Word) -> Closure | None:
-    """A word of a term, or of code, and an environment. A word that wraps one closure means that."""
+    """Reads a word of a term, or of code, and an environment. A word that wraps one closure means that."""
     terms = [part for part in word.parts if isinstance(part, Term) and type(part) is not Bound]
     binders = [part for part in word.parts if type(part) is Bound]
     others = [part for part in word.parts if not isinstance(part, Term)]
@@ -50,7 +50,7 @@ def _is_code_of(part: Any, origin: Lambda) -> bool:
 
 
 def environment_from(value: Any, scope: Binding | None) -> Env | None:
-    """Its own, if it has a label. Else a list, or pairs nested to the left as in the CAM, gets the scope's names."""
+    """Gives a labelled environment as it is. A list, or pairs nested as in the CAM, gets the scope's names."""
     if (env := env_of(value)) and env.names[0]:
         return env
     named: list[tuple[str, Lambda | None, Any]]
@@ -80,7 +80,7 @@ def _items(value: Any) -> Iterator[Any]:
 
 
 def with_names(whole: Term) -> Term:
-    """A term that the table has built from Λ and #n gets names, by its indices."""
+    """Gives a term that the table has built from Λ and #n gets names, by its indices."""
     with deep_recursion():
         if not _has_nameless(whole, set()):
             return whole
@@ -113,7 +113,7 @@ def _has_nameless(term: Term, seen: set[Term]) -> bool:
 
 
 def without_locations(term: Any, stores: tuple[Map, ...], entered: frozenset[str] = frozenset()) -> Any:
-    """A term whose variables have been replaced by places in a store, with what those hold."""
+    """Gives a term whose variables have been replaced by places in a store, with what those hold."""
     for name in sorted(free_names(term) - entered):
         for held in [store.pairs[name] for store in stores if type(store) is Map and name in store.pairs][:1]:
             held = without_locations(held, stores, entered | {name}) if isinstance(held, Term) else held

@@ -41,7 +41,7 @@ class Scratch:
         self.dry_in = ""  # the function where the fuel ran out
 
     def run_dry(self, function: str) -> Any:
-        """An exception through a million calls would take far longer than their returns."""
+        """Gives an exception through a million calls would take far longer than their returns."""
         if not self.is_careful:
             raise Costly
         self.dry_in = self.dry_in or function
@@ -57,7 +57,7 @@ class Scratch:
         return FAIL
 
     def extended(self, value: Any, rest: Any) -> list[Any]:
-        """`value:rest`, where the rest is an environment."""
+        """Builds `value:rest`, where the rest is an environment."""
         if rest is not None and (type(rest) is not list or len(rest) < 4):
             return [value, rest]
         cell = [value, rest, None, rest[3] + 1 if rest else 0]
@@ -113,7 +113,7 @@ class Scratch:
         return ("", value.atom) if type(value) is Symbol else value if isinstance(value, int | Operator) else FAIL
 
     def fresh(self) -> Var:
-        """L1, L2…, with primes if the program has that name."""
+        """Makes l1, L2…, with primes if the program has that name."""
         number = self.machine.clock.cells + 1 + sum(type(each) is Var for each in self.made)
         name, program = f"L{number}", self.machine.program
         while name in program.bound_names or name in program.free_names:
@@ -172,12 +172,12 @@ class Scratch:
         return variable
 
     def applied(self, head: Any, operand: Any, at: Term | None) -> Any:
-        """`o(a)` or `E(x)`."""
+        """Computes `o(a)` or `E(x)`."""
         return primitive(head, (operand,), at) if type(head) is Operator else self.looked_up(head, operand)
 
 
 def _outline(value: Any) -> object:
-    """What two equal values share, besides their type and their parts."""
+    """Gives what two equal values share, besides their type and their parts."""
     match value:
         case Word():
             return value.shape
@@ -239,7 +239,7 @@ def conditional(test: Any, then: Any, otherwise: Any, at: Term | None) -> Term:
 
 
 def function(variable: Any, body: Any, at: Term | None) -> Any:
-    """It keeps the place and the name of the λ that its variable comes from."""
+    """Makes a λ, which keeps the place and the name of the one that its variable comes from."""
     if not isinstance(variable, Var):
         return FAIL
     if type(variable) is Bound and type(binder := variable.binder) is Lambda:

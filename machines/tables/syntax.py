@@ -64,7 +64,7 @@ class Node:
         return self.parts[0] if self.kind is Kind.CONS else self
 
     def items(self) -> tuple[list["Node"], "Node"]:
-        """Those that a list names, and its rest."""
+        """Gives the items that a list names, and its rest."""
         items, node = [], self
         while node.kind is Kind.CONS:
             items.append(node.parts[0])
@@ -144,7 +144,7 @@ class Table:
         return [line for line in self.lines if line.role == role]
 
     def titled(self, *titles: str) -> int | None:
-        """The place of the first register with the first of these titles that any has."""
+        """Gives the place of the first register with the first of these titles that any has."""
         return next(
             (at for title in titles for at, each in enumerate(self.registers) if each.title.lower() == title), None
         )
@@ -158,12 +158,12 @@ class Table:
         return self.titled("environment", "env")
 
     def matched(self) -> list[Node]:
-        """Every part of every pattern."""
+        """Gives every part of every pattern."""
         in_classes = [node for choices in self.classes.values() for choice in choices for node in choice.walk()]
         return [*in_classes, *(node for line in self.lines for node in line.matched())]
 
     def choices(self, letter: str) -> list[Node]:
-        """What a letter may stand for, with the letters among its choices replaced by their own."""
+        """Gives what a letter may stand for, with the letters among its choices replaced by their own."""
         found, pending, seen = [], [*self.classes.get(letter, ())], {letter}
         while pending:
             choice = pending.pop(0)

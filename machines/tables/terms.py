@@ -16,7 +16,7 @@ FRESH = -2  # in place of an index, in a variable that `where new` has made
 
 
 class Let(Apply):
-    """In a table with a pattern for it, where it is no application."""
+    """This is a `let` in a table with a pattern for it, where it is no application."""
 
     __slots__ = ()
 
@@ -62,7 +62,7 @@ def scope_of(term: Term | None) -> Binding | None:
 
 
 def prepared(program: Program, words: Collection[str], has_let: bool) -> Any:
-    """The t of `start t`."""
+    """Gives the t of `start t`."""
 
     def convert(term: Term, scope: Binding | None) -> Term:
         tick()
@@ -94,7 +94,7 @@ def prepared(program: Program, words: Collection[str], has_let: bool) -> Any:
 
 
 def _one_at_a_time(term: Term, splits_lets: bool) -> Term:
-    """Each `let` and `letrec` with one definition, wherever that means the same."""
+    """Gives each `let` and `letrec` with one definition, wherever that means the same."""
     tick()
     term = term.with_children([_one_at_a_time(child, splits_lets) for child in term.children()])
     if isinstance(term, LetRec) and (len(term.params) != 1 or type(term.values[0]) is not Lambda):
@@ -115,7 +115,7 @@ def _one_at_a_time(term: Term, splits_lets: bool) -> Term:
 
 
 def _lets_in(whole: Term) -> set[Term]:
-    """One that still has several definitions stays the application that it is."""
+    """A `let` that still has several definitions stays the application that it is."""
     lets, pending = set[Term](), [whole]
     while pending:
         term = pending.pop()
@@ -136,7 +136,7 @@ def wrapped(value: Any) -> Term:
 
 
 def origin_of(value: Any, looks_inside: bool) -> Term | None:
-    """The term that a value is, holds as ⟨t, E⟩ does, or was made for."""
+    """Gives the term that a value is, holds as ⟨t, E⟩ does, or was made for."""
     if type(value) is not Word:
         return value if isinstance(value, Term) else None
     for part in value.parts if looks_inside else ():
@@ -166,7 +166,7 @@ def free_names(value: Any) -> frozenset[str]:
 
 
 def substituted(target: Any, name: str, value: Any, spend: Callable[[int], None]) -> Any:
-    """target[name := value]. Only the paths to the variable are copied. A binder that would capture is renamed."""
+    """Gives target[name := value]. It copies only the paths to the variable. A binder that would capture is renamed."""
     arriving, done = free_names(value), dict[int, Any]()
 
     def inside(part: Any) -> Any:

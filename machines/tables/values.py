@@ -81,7 +81,7 @@ def top_of(content: Any) -> Any:
 
 
 def env_of(value: Any) -> Env | None:
-    """If the value is an environment with a label."""
+    """Gives the value as an `Env`, if it is an environment with a label."""
     env: Env | None = (
         (value[2] if len(value) > 2 else None) if type(value) is list else value.env if type(value) is Map else None
     )

@@ -47,7 +47,7 @@ def check_answers(loaded: Loaded, paths: list[str], last: int | None, blanks: li
 
 
 def _files(path: str) -> Iterator[str]:
-    """A folder's files, those in its folders too. Hidden ones and an office program's locks are left out."""
+    """Gives a folder's files, those in its folders too. Hidden ones and an office program's locks are left out."""
     if not (folder := Path(path)).is_dir():
         yield path
         return

@@ -81,7 +81,10 @@ def _compared(loaded: Loaded, program: Program, kind: type[Machine], take: int |
 
 
 def _difference(rows: list[_MachineResult]) -> str | None:
-    """Among the machines that came to an end. That a lazy one cuts a long list short is no difference."""
+    """Describes the difference among the machines that came to an end.
+
+    That a lazy one cuts a long list short is no difference.
+    """
     endings: dict[str, list[str]] = {}
     for row in rows:
         start, is_cut, _ = (row.result or "").partition("...")

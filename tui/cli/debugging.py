@@ -69,7 +69,10 @@ def _status_lines(ui: Interface) -> list[str]:
 
 
 def _commands(commands: list[str], script: str | None) -> list[tuple[str, str]]:
-    """The script's commands and then those of -x, each with its place. A misspelt one is refused before any runs."""
+    """Gives the script's commands and then those of -x, each with its place.
+
+    A misspelt one is refused before any runs.
+    """
     scripted = () if script is None else script_commands(script, read_source(script).text.splitlines())
     lines = list(chain(scripted, ((f"-x '{line}'", line) for line in commands)))
     for place, line in lines:

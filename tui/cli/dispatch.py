@@ -59,7 +59,7 @@ def _takes_a_value(word: str) -> bool:
 
 
 def _with_each_answer_flagged(words: list[str]) -> list[str]:
-    """`--answer a.csv b.csv`, as a shell makes it of `*.csv`, up to the next flag."""
+    """Reads `--answer a.csv b.csv`, as a shell makes it of `*.csv`, up to the next flag."""
     flagged, is_listing = list[str](), False
     for before, word in zip(["", *words], words, strict=False):
         is_listing = (is_listing or before.startswith("--answer")) and not word.startswith("-")

@@ -47,7 +47,7 @@ class Items:
         self._take = take
 
     def one_term(self, number: int) -> Ran:
-        """It raises what keeps the term from running."""
+        """Raises what keeps the term from running."""
         return self._alone(self._machine_for(self._loaded.program(number)), None, number)
 
     def __iter__(self) -> Iterator[Ran]:
@@ -77,7 +77,10 @@ class Items:
                 release_memory()
 
     def _shared_machine(self) -> Machine | None:
-        """None too if the machine that was asked for has no store. Then each item is run, or refused, by itself."""
+        """Gives None too if the machine that was asked for has no store.
+
+        Then each item is run, or refused, by itself.
+        """
         loaded = self._loaded
         if loaded.request.normalize or (program := loaded.programs.shared()) is None:
             return None

@@ -41,7 +41,7 @@ def list_code(loaded: Loaded) -> None:
 
 
 def _settings(machine: CompiledMachine) -> Iterator[str]:
-    """What the code alone does not say, and is needed for it to run the same when it is read back."""
+    """Gives what the code alone does not say, and is needed for it to run the same when it is read back."""
     program = machine.program
     if machine.lazy_data:
         yield f"machine: {machine.name}"
@@ -55,7 +55,7 @@ def _settings(machine: CompiledMachine) -> Iterator[str]:
 
 
 def _own_code(machine: Machine) -> list[str]:
-    """What the control register starts with, unless that is a term."""
+    """Gives what the control register starts with, unless that is a term."""
     display = Display(machine, begin(machine))
     entries = [entry for register in machine.registers if register.control for entry in display.entries(register)]
     has_terms = any(isinstance(getattr(entry.value, "term", entry.value), Term | Redex) for entry in entries[:1])
@@ -63,7 +63,7 @@ def _own_code(machine: Machine) -> list[str]:
 
 
 def _starting_term(machine: Machine) -> str:
-    """What stands for code on a machine that runs terms: the term, nameless if its variables are."""
+    """Gives what stands for code on a machine that runs terms: the term, nameless if its variables are."""
     nameless = machine.shows_nameless or any(
         isinstance(register, Environment) and register.address(0, 0) for register in machine.registers
     )

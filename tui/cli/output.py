@@ -67,7 +67,7 @@ def say_table(headings: list[str], rows: list[list[str]], numbers: tuple[str, ..
 
 @contextmanager
 def progress(shown: bool = True) -> Iterator[Callable[[int], None]]:
-    """A function to report steps to. A spinner shows on a terminal, once the run has proved long."""
+    """Gives a function to report steps to. A spinner shows on a terminal, once the run has proved long."""
     spinner: Spinner | None = None
 
     def report(steps: int) -> None:

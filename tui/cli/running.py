@@ -51,7 +51,7 @@ def run_file(loaded: Loaded, as_json: bool, only_output: bool, take: int | None)
 
 
 class _Page:
-    """Standard output. Raw output is the program's very bytes, for a pipe or a file."""
+    """Writes to standard output. Raw output is the program's very bytes, for a pipe or a file."""
 
     def __init__(self, is_raw: bool) -> None:
         self.is_raw = is_raw

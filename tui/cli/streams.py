@@ -18,7 +18,7 @@ def check_output() -> None:
 
 
 def discard_output() -> None:
-    """After a failed write. Or Python tries again on its way out, and reports that."""
+    """Drops what is left to write, after a write has failed. Or Python tries again on its way out, and reports that."""
     with suppress(OSError, ValueError, AttributeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
@@ -34,14 +34,14 @@ def input_lines() -> Iterator[str]:
 
 
 def export_output() -> TextIO:
-    """Standard output as UTF-8. Stand-ins would be put in after escaping, and could be live markup."""
+    """Gives standard output as UTF-8. Stand-ins would be put in after escaping, and could be live markup."""
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(encoding="utf-8", errors="replace")
     return sys.stdout
 
 
 def starts_a_file(out: TextIO) -> bool:
-    """As against a pipe, a terminal, or the end of a file that has something in it."""
+    """Says whether output starts a file, and is no pipe, terminal, or end of a file that has something in it."""
     with suppress(OSError, ValueError):
         status = os.fstat(out.fileno())
         return stat.S_ISREG(status.st_mode) and status.st_size == 0

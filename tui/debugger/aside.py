@@ -36,7 +36,7 @@ class Aside:
         self._peeked: dict[Closure, Closure] = {}  # suspended operands, and the numbers that they give
 
     def end_test(self) -> int:
-        """The steps that the test has taken."""
+        """Gives the steps that the test has taken."""
         if self._writer is None:
             return 0
         writer, self._writer = self._writer, None
@@ -50,7 +50,7 @@ class Aside:
         return self._writer
 
     def evaluated(self, value: Any) -> Any:
-        """A suspended value worked out, or None if that does not end soon."""
+        """Gives a suspended value worked out, or None if that does not end soon."""
         if self._machine.resume(value) is None:
             return value
         try:
@@ -60,7 +60,7 @@ class Aside:
             return None
 
     def peek(self, name: str, env: Env | None) -> Any:
-        """A variable's value, None if there is no such variable, or UNSURE if that is not told in a few steps."""
+        """Gives a variable's value, None if there is no such variable, or UNSURE if that is not told in a few steps."""
         machine = self._machine
         value = machine.find(env, name)
         while type(value) is Promise and machine.is_written(value):
@@ -87,7 +87,7 @@ class Aside:
         return value
 
     def are_equal(self, a: Any, b: Any) -> bool | None:
-        """None where that cannot be told soon, as for two endless lists."""
+        """Gives None where the answer cannot be told soon, as for two endless lists."""
         pending = [(a, b)]
         while pending:
             a, b = map(self.evaluated, pending.pop())
@@ -125,7 +125,7 @@ def value_text(machine: Machine, moment: Moment, value: Any, budget: Budget, wid
 
 
 def result_text(machine: Machine, moment: Moment, budget: Budget) -> tuple[str, str | None]:
-    """A halted moment's result, and what it encodes."""
+    """Gives a halted moment's result, and what it encodes."""
     value = at(machine, moment).result(moment.state)
     text = value_text(machine, moment, value, budget)
     if machine.program.printed_as:
@@ -136,7 +136,7 @@ def result_text(machine: Machine, moment: Moment, budget: Budget) -> tuple[str, 
 
 
 def written(writer: ResultWriter, value: Any) -> str:
-    """As much of a value as can be worked out, if any."""
+    """Gives as much of a value as can be worked out, if any."""
     try:
         return writer.text(value)
     except (Stuck, LimitReached):
@@ -151,14 +151,14 @@ def arguments_of(machine: Machine, env: Env) -> list[tuple[str, Any]]:
 
 
 def argument_text(display: Display, value: Any, budget: Budget, width: int) -> str:
-    """One that is suspended stays so."""
+    """An argument that is suspended stays so."""
     if display.machine.by_value and not display.machine.program.code:
         return value_text(display.machine, display.moment, value, budget, width)
     return display.brief(value, min(width, 60))
 
 
 def call_text(display: Display, env: Env, budget: Budget, width: int = WIDTH, result: Any = None) -> str:
-    """`INSERT(X = 1, L = (3 9)) → (1 9)`, with `width` for each value."""
+    """Gives `INSERT(X = 1, L = (3 9)) → (1 9)`, with `width` for each value."""
     arguments = arguments_of(display.machine, env)
     texts = [(f"{name} = " if name else "") + argument_text(display, value, budget, width) for name, value in arguments]
     ending = "" if result is None else f" → {argument_text(display, result, budget, width)}"

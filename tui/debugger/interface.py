@@ -20,7 +20,7 @@ Kind = TypeVar("Kind", bound=Dialogue)
 
 
 class Listing(Enum):
-    """Those that a screen can let one choose from."""
+    """Lists the items that a screen can let one choose from."""
 
     HELP = auto()
     RULES = auto()
@@ -83,7 +83,7 @@ class Interface:
         self.notes += view.notes(self.session) if view else []
 
     def show_question(self, lines: Iterable[str], notes: Iterable[str] = ()) -> None:
-        """The dialogue's."""
+        """Shows the dialogue's question."""
         self.output += lines
         self.notes += notes
 
@@ -91,7 +91,7 @@ class Interface:
         self.output += lines
 
     def show_keys(self, text: str) -> None:
-        """A word on keys, where there are any."""
+        """Shows a word on keys, where there are any."""
 
     def has_pane_for(self, view: View) -> bool:
         """Open a view to move about in, if that can be done."""
@@ -102,7 +102,7 @@ class Interface:
         return False
 
     def point_at(self, register: Register | None) -> None:
-        """At its top, or else at the view."""
+        """Points at a register's top, or else at the view."""
 
     def lent_terminal(self) -> AbstractContextManager[None]:
         return nullcontext()

@@ -71,7 +71,10 @@ def search(
 
 
 def to_item(ui: Interface, backward: bool) -> Work:
-    """In a run of the whole file: to the next start of an item, or to the last. Past them all lie the run's ends."""
+    """Goes to the next start of an item, or to the last, in a run of the whole file.
+
+    Past them all lie the run's ends.
+    """
     timeline, starts = ui.session.timeline, ui.session.item_starts()
     program, step = timeline.machine.program, timeline.now.step
 
@@ -115,7 +118,7 @@ def run_over(ui: Interface, call: Frame | None) -> Work:
 
 
 def _event_text(session: Session, spec: Spec, scope: Scope) -> str:
-    """The call that has just returned, or the assignment that is about to be made."""
+    """Gives the call that has just returned, or the assignment that is about to be made."""
     display, now = session.display, session.timeline.now
     machine = display.machine
     if spec.watched and isinstance(machine, Assigner) and (assignment := machine.assignment(now.state)):

@@ -36,7 +36,7 @@ class Snapshot(TypedDict):
 
 
 def shown_status(moment: Moment) -> Status:
-    """A state from which a limit allows no step shows as stuck, with that for its reason."""
+    """Gives a state from which a limit allows no step shows as stuck, with that for its reason."""
     return Status.STUCK if moment.fault else moment.status
 
 
@@ -52,7 +52,7 @@ def snapshot(display: Display, lines: list[list[str]] | None = None) -> Snapshot
 
 
 def fault_place(machine: Machine, moment: Moment) -> str | None:
-    """Where in the source a run is stuck."""
+    """Gives where in the source a run is stuck."""
     span = machine.focus(moment.state) if moment.closest else None
     if not (span and span.end):
         return None
@@ -61,7 +61,7 @@ def fault_place(machine: Machine, moment: Moment) -> str | None:
 
 
 def ending_lines(machine: Machine, outcome: Outcome) -> list[str]:
-    """For a run that has no result."""
+    """Gives the lines for a run that has no result."""
     place = fault_place(machine, outcome.last)
     lines = [f"{outcome.status} at step {outcome.steps} on {machine.name}: {outcome.reason}", place and f"  at {place}"]
     hint = "  hint: open it in the debugger, press End, and step back from there"
@@ -69,14 +69,14 @@ def ending_lines(machine: Machine, outcome: Outcome) -> list[str]:
 
 
 def in_brief(error: InputError) -> str:
-    """On one line, for where it is shown as one types."""
+    """Gives the outcome on one line, for where it is shown as one types."""
     if isinstance(error, SourceError):
         return " · ".join(filter(None, [error.diagnostics[0].message, error.diagnostics[0].hint]))
     return str(error).replace("\n  hint: ", " · ")
 
 
 def remarks(programs: Programs) -> list[str]:
-    """A line for each note and warning on a file, and for each error that the term in hand runs in spite of."""
+    """Gives a line for each note and warning on a file, and for each error that the term in hand runs in spite of."""
     lines = []
     for each in [*programs.remarks, *programs.errors[:3]]:
         place = f"line {each.source.line_of(each.span.start)}"

@@ -110,7 +110,7 @@ class Session:
         return next(islice(calls_in(self.timeline.now.clock.frame), self.stop.level, None), None)
 
     def calls_timeline(self) -> Timeline:
-        """Where the calls are looked up: this timeline, or that of a machine with the same calls."""
+        """Gives where the calls are looked up: this timeline, or that of a machine with the same calls."""
         require(type(self.machine), Ledger.RETURNS)
         require_calls_in_order(self.machine, self.loaded.catalogue)
         if not isinstance(self.machine, Reducer):
@@ -128,7 +128,7 @@ class Session:
         return others[0] if others else self._found.companions[kind.name]
 
     def term_timeline(self) -> Timeline:
-        """The same program as one term, reduced in this machine's order."""
+        """Gives the same program as one term, reduced in this machine's order."""
         kind = next(kind for kind in self.loaded.catalogue if issubclass(kind, Reducer))
         if isinstance(self.machine, kind):
             return self.timeline
@@ -217,7 +217,7 @@ class Session:
         self._before_trial = before if is_first else self._before_trial
 
     def end_trial(self) -> None:
-        """Back to the run before, at its step, unless the file has been read again since."""
+        """Goes back to the run before, at its step, unless the file has been read again since."""
         if self.loaded.request.trial is None:
             raise InputError("no expression is being tried", "`try EXPRESSION` starts one")
         if self._before_trial is None:
@@ -229,7 +229,7 @@ class Session:
         return self.take_side(alone)
 
     def _run(self, request: Request) -> None:
-        """On the machines that were chosen, if they can run it, and else on its own."""
+        """Runs a program on the machines that were chosen, if they can run it, and else on its own."""
         loaded, machines = copy(self.loaded), []
         loaded.request = request
         program = loaded.program()
@@ -241,7 +241,7 @@ class Session:
         self.loaded = loaded
 
     def open(self, path: str, is_whole: bool) -> None:
-        """Another file, with the same limits and loaded files. Breakpoints on rules stay."""
+        """Opens another file, with the same limits and loaded files. Breakpoints on rules stay."""
         old = self.loaded.request
         loaded = Loaded(Request(path, limits=old.limits, loads=old.loads, nameless=old.nameless), self.loaded.catalogue)
         self._show([Timeline((loaded.for_the_screen(()) if is_whole else loaded).stepped_machine())])
@@ -252,7 +252,7 @@ class Session:
                 self.breakpoints.remove(breakpoint)
 
     def has_changed_files(self) -> bool:
-        """Since they were last read."""
+        """Says whether any file has changed since it was last read."""
         return stamp(self.loaded) not in (None, self._stamp)
 
     def reload(self, text: str | None = None) -> list[str]:
@@ -288,7 +288,7 @@ class Session:
         self.alone, self.stop = alone, Stop()
 
     def new_advice(self, status: Status) -> list[str]:
-        """Once for each thing that a run can show, since finding out may take a trial run."""
+        """Gives advice once for each thing that a run can show, since finding out may take a trial run."""
         advised = self._found.advised
         if (finding := (status, self.machine.met_another_truth)) in advised:
             return []

@@ -46,7 +46,7 @@ def stride(ui: Interface, count: int) -> Work:
 
 
 def stride_over(ui: Interface, backward: bool) -> Work:
-    """Outside the calls that it passes."""
+    """Stops only outside the calls that it passes."""
     session, timeline = ui.session, ui.session.timeline
     require(type(session.machine), Ledger.RETURNS)
     require_stride(session, session.stride)

@@ -42,7 +42,7 @@ def size_of(sketch: Sketch) -> int:
 
 
 def examples(forms: Set[str], count: int, seed: int, only_numbers: bool = False) -> list[Sketch]:
-    """About so many, in those forms of `SMALLEST`, the smallest first."""
+    """Gives about so many, in those forms of `SMALLEST`, the smallest first."""
     random, found = Random(seed), dict.fromkeys(sketch for form, sketch in SMALLEST.items() if form in forms)
     if only_numbers:
         found = {
@@ -175,7 +175,7 @@ class _Maker:
 
 
 def _operands(function: _Type, wanted: _Type) -> list[_Type]:
-    """Those that it takes to give what is wanted, or none."""
+    """Gives the operands that it takes to give what is wanted, or none."""
     operands = []
     while isinstance(function, tuple) and function != wanted:
         operands.append(function[0])

@@ -124,7 +124,7 @@ class CommandTrial:
         return self._catalogue.start(self._kind, program)
 
     def _is_core(self, each: Example) -> bool | None:
-        """None if our own machine does not run it."""
+        """Gives None if our own machine does not run the program."""
         with suppress(InputError):
             outcome = run(self._machine(each), Budget(Limits(_MOST_STEPS, 0)))
             fired = zip(self._kind.rules, outcome.last.counts, strict=True)

@@ -56,7 +56,7 @@ def guide_for(machine: Machine, sheet: Trace, catalogue: Catalogue) -> Guide:
 
 
 def _worked(machine: Machine, blanks: Collection[str], wanted: set[object], catalogue: Catalogue) -> Iterator[Worked]:
-    """From the plainest programs, the rows that show the most of what is still wanted."""
+    """Picks the rows of the plainest programs that show the most of what is still wanted."""
     rows: list[tuple[set[object], Worked]] = []
     for text in (each for each in _SAMPLES if each not in machine.program.source.text):
         with suppress(InputError, LimitReached):

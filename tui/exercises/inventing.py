@@ -90,7 +90,7 @@ class _Inventor:
         )
 
     def numbers(self) -> Palette:
-        """As much of arithmetic as the machine takes."""
+        """Gives as much of arithmetic as the machine takes."""
         if not self._run("(λx. x) 1", "lambda", 200):
             raise InputError(f"{self._wish.machine.name} has no rules for numbers", "leave out --numbers")
         signs = [sign for sign in "+*" if self._run(f"2 {sign} 3", "lambda", 200)]
@@ -122,7 +122,7 @@ class _Inventor:
         return None
 
     def _is_good(self, tried: _Try) -> bool:
-        """It must also be the same program when it is read with no word on its notation."""
+        """A good program must also be the same when it is read with no word on its notation."""
         result = tried.outcome.result
         if (
             (self._wish.has_numbers and not re.search(r"\n.*\b\d", tried.text))

@@ -63,7 +63,7 @@ class Quiz(Dialogue):
         return [f"Score: {self.total}", *(f"  {n:<{width}}  {self._right[n]} of {self._asked[n]}" for n in names)]
 
     def answer(self, word: str) -> bool:
-        """By its letter, or a rule by its name. It says whether the step is over."""
+        """Takes an answer by its letter, or a rule by its name. It says whether the step is over."""
         question, rule = self.question, self._rule
         named = [self._as_choice(each) for each in self._machine.rules if each.name.lower() == word.lower()]
         lettered = [choice for letter, choice in zip(LETTERS, question.choices, strict=False) if letter == word.lower()]
@@ -106,7 +106,7 @@ class Quiz(Dialogue):
         return Choice(f"{rule.name} ({rule.summary})", None if rule is self._rule else needs, rule)
 
     def _ask_for_a_change(self) -> Question | None:
-        """About the register that is most worth asking for: one with a new value, and that is not the control."""
+        """Asks about the register that is most worth asking for: one with a new value, and that is not the control."""
         state, rule, random = self._timeline.now.state, self._rule, self._random()
         outcomes, before = dict(self._outcomes(state)), self._texts(state)
         slips = [(flaw, texts) for flaw, texts in self._slips(state) if texts]
@@ -143,7 +143,7 @@ class Quiz(Dialogue):
         return max(questions, key=lambda each: each[0])[1] if questions else None
 
     def _outcomes(self, state: State) -> Iterator[tuple[Rule, list[str]]]:
-        """What each rule would make of a state, if it can be forced on it."""
+        """Gives what each rule would make of a state, if it can be forced on it."""
         for rule in self._machine.rules:
             if texts := self._after(rule, state):
                 yield rule, texts
@@ -204,7 +204,7 @@ class Quiz(Dialogue):
 
 
 def _in_another_environment(text: str, before: list[str]) -> Iterator[str]:
-    """One that the state has at hand, or the empty one."""
+    """Picks an environment that the state has at hand, or the empty one."""
     if found := re.search(r"\bE[0-9]+\b", text):
         for label in dict.fromkeys([*re.findall(r"\bE[0-9]+\b", " ".join(before)), "E0"]):
             yield text[: found.start()] + label + text[found.end() :]

@@ -42,7 +42,7 @@ class Sketcher:
         return (first, due[:cut]), (max(0, size - 1 - first), due[cut:])
 
     def _term(self, size: int, due: list[str], scope: list[str]) -> Sketch:
-        """Of the pure calculus."""
+        """Invents a term of the pure calculus."""
         random = self._random
         if size > 0 or len(due) > 1:
             return (self._function if size > 0 and random.random() < 0.3 else self._application)(size, due, scope)
@@ -73,7 +73,10 @@ class Sketcher:
         return self._apply(function, self._term(*operand, scope))
 
     def _number(self, size: int, due: list[str], scope: list[str]) -> Sketch:
-        """One that gives a number. A name for a function is one of `_FUNCTION_NAMES`, and it takes a number too."""
+        """Invents a term that gives a number.
+
+        A name for a function is one of `_FUNCTION_NAMES`, and it takes a number too.
+        """
         random = self._random
         if size <= 0 and len(due) < 2 and not (due and due[0][0] in _FUNCTION_NAMES):
             numbers = [name for name in scope if name[0] in _NAMES]

@@ -71,7 +71,10 @@ def _normal_shape(program: Program) -> object:
 
 
 def example(sketch: Sketch, notation: str | None, catalogue: Catalogue) -> Example | None:
-    """In that notation, or in the plainest that can say it. None if it cannot, or if the run is long."""
+    """Gives the example in that notation, or in the plainest that can say it.
+
+    None if it cannot, or if the run is long.
+    """
     spellings = SPELLINGS | {"lispkit": HENDERSONS}
     able = [
         name for name in ([notation] if notation else SPELLINGS) if forms_in(sketch) <= spellings[name].forms.keys()
@@ -95,7 +98,8 @@ def examples_of(sketches: Iterable[Sketch], notation: str | None, catalogue: Cat
 
 class Trial:
     def __init__(self, kind: type[Machine], catalogue: Catalogue, says_what_it_takes: bool) -> None:
-        """Where a machine does not refuse the forms that it lacks, it takes those whose smallest program halts."""
+        """Gives where a machine does not refuse the forms that it lacks, it takes those whose smallest program
+        halts."""
         self._kind = kind
         self._catalogue = catalogue
         self._fired = [0] * len(kind.rules)
@@ -121,7 +125,7 @@ class Trial:
         return outcome
 
     def findings(self, seed: int) -> list[Finding]:
-        """The first program that goes wrong, or else the rules that never fired."""
+        """Gives the first program that goes wrong, or else the rules that never fired."""
         for each in examples_of(examples({*self.forms}, _PROGRAMS, seed), None, self._catalogue):
             if (outcome := self._run(each)) is None:
                 continue

@@ -19,7 +19,7 @@ class Format(Enum):
 
 
 class SlideFormat(Enum):
-    """Of a machine's rules."""
+    """Names a format for the slides of a machine's rules."""
 
     MARKDOWN = "markdown"
     LATEX = "latex"

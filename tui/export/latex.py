@@ -97,7 +97,7 @@ def write_latex(trace: Trace, out: TextIO) -> None:
 
 
 def _guide(trace: Trace) -> str:
-    """Under a worksheet."""
+    """Gives the guide that stands under a worksheet."""
     if not (guide := trace.guide):
         return ""
     headings, count = trace.headings, len(trace.machine.registers)
@@ -127,7 +127,7 @@ def latex_table(title: str, headings: Sequence[str], shares: Sequence[float], ro
 
 
 def _task(trace: Trace) -> str:
-    """Above a worksheet: a line for the name, and the program."""
+    """Gives what stands above a worksheet: a line for the name, and the program."""
     if not trace.blanks:
         return ""
     program = trace.machine.program
@@ -154,7 +154,7 @@ def _row(trace: Trace, row: TraceRow, shares: list[float]) -> Iterator[str]:
 
 
 def _room_to_write(trace: Trace, row: TraceRow, shares: list[float]) -> int:
-    """In millimetres: for the longest answer in handwriting, in steps too coarse to give its length away."""
+    """Gives the millimetres for the longest answer in handwriting, in steps too coarse to give its length away."""
     blanks, lines = trace.blanks_at(row.display), 0
     for register, share in zip(trace.machine.registers, shares[1:], strict=False):
         texts = row.display.shortened(register, 20, 200) if register.name in blanks else None
@@ -165,7 +165,7 @@ def _room_to_write(trace: Trace, row: TraceRow, shares: list[float]) -> int:
 
 
 def latex_text(text: str) -> str:
-    """For a typewriter font. A word too long for its column gets places to break."""
+    """Escapes text for a typewriter font. A word too long for its column gets places to break."""
     pieces, unbroken = [], 0
     for character in text:
         unbroken = 0 if character == " " else unbroken + 1

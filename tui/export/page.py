@@ -34,7 +34,7 @@ _MOST_PICTURES, _VALUES_A_PICTURE = 1000, 600
 
 
 def template(path: Path) -> Template:
-    """It may include those of this folder."""
+    """A template may include those of this folder."""
     loader = FileSystemLoader([path.parent, Path(__file__).parent])
     return Environment(loader=loader, autoescape=True).get_template(path.name)
 
@@ -55,7 +55,7 @@ def write_html(trace: Trace, out: TextIO) -> None:
 
 
 def _sources(program: Program) -> list[Source]:
-    """The program's own text, and each other that it has parts of."""
+    """Gives the program's own text, and each other that it has parts of."""
     return list(
         dict.fromkeys([program.source, *(program.sources.locate(term.span)[0] for term in subterms(program.term))])
     )
@@ -141,7 +141,7 @@ def _picture(display: Display, numbers: FrameNumbers) -> str:
 
 
 def _held_environments(display: Display) -> list[str]:
-    """For each register, the label of the environment that it is."""
+    """Gives for each register the label of the environment that it is."""
     return [label_of(content) if isinstance(content, Env) else "" for content in display.moment.state]
 
 

@@ -10,7 +10,7 @@ from tui.inert import inert
 
 
 def rule_rows(machine: type[Machine]) -> Iterator[list[str]]:
-    """One for each line of a rule."""
+    """Gives a row for each line of a rule."""
     for rule in machine.rules:
         for position, line in enumerate(rule.schema.split("\n")):
             before, _, after = line.partition(" → ")

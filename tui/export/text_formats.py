@@ -74,7 +74,7 @@ def _joined(trace: Trace, row: list[list[str]], nothing: str) -> list[str]:
 
 
 def markdown_text(text: str) -> str:
-    """Entities for what HTML would read, and a backslash for what Markdown would, or would make a link of."""
+    """Writes entities for what HTML would read, and a backslash for what Markdown would, or would make a link of."""
     text = re.sub(r"[\\`*_\[\]|~$!]|@(?=\w)|:(?=/)|(?<=www)\.", r"\\\g<0>", text)
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 

@@ -92,7 +92,7 @@ class Trace:
         return [STEP, *(register.name for register in self.machine.registers), RULE, *([WHERE] if self.is_full else [])]
 
     def rows(self, most: int = FEW_ENTRIES, width: int = NARROW) -> Iterator[TraceRow]:
-        """`most` entries of each register, each of `width`, unless the trace is full."""
+        """Yields `most` entries of each register, each of `width`, unless the trace is full."""
         definitions, registers = Definitions(), self.machine.registers
         most, width = (sys.maxsize - 1, UNCUT) if self.is_full else (most, cell_width(self.machine, width))
         # The definitions would give a blank environment away.
@@ -109,7 +109,7 @@ class Trace:
         return self.blanks if display.moment.step else ()
 
     def cells(self, most: int = FEW_ENTRIES, width: int = NARROW) -> Iterator[list[list[str]]]:
-        """For each state and each heading, the inert lines of that cell."""
+        """Gives the inert lines of the cell for each state and each heading."""
         for row in self.rows(most, width):
             cells = [[str(row.display.moment.step)], *row.registers, [row.rule], *([row.where] if self.is_full else [])]
             yield [[inert(line) for line in cell] for cell in cells]

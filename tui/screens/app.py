@@ -56,7 +56,7 @@ class DebuggerApp(App[None]):
                 asyncio.get_running_loop().add_signal_handler(number, self._leave_on, number)
 
     def _leave_on(self, number: int) -> None:
-        """By the usual way out, which gives the terminal back as it was."""
+        """Leaves by the usual way out, which gives the terminal back as it was."""
         self._leave_if_hung_up()
         self.exit(return_code=128 + number)
 

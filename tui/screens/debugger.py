@@ -97,7 +97,7 @@ class DebuggerScreen(Screen[None]):
             self._hints = None
 
     def offer(self, command: Command) -> None:
-        """For the palette: a command that needs more words goes to the : line."""
+        """Offers a command from the palette. One that needs more words goes to the : line."""
         lines = command.lines_by_key().values()
         if f"{command.name} " in lines or (command.arguments and not lines):
             self.action_prompt(command.name + " ")

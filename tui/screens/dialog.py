@@ -14,7 +14,7 @@ from tui.inert import inert
 
 
 def hanging_row(head: Text, body: Text) -> Table:
-    """A row of a list, whose body wraps beside its head."""
+    """Gives a row of a list, whose body wraps beside its head."""
     row = Table.grid(padding=(0, 1))
     row.add_column(no_wrap=True)
     row.add_row(head, body)
@@ -22,7 +22,7 @@ def hanging_row(head: Text, body: Text) -> Table:
 
 
 class Dialog(ModalScreen[str | None]):
-    """It may close with a command for the debugger to do."""
+    """A dialog may close with a command for the debugger to do."""
 
     BINDINGS = [Binding("escape,q", "close")]
 

@@ -61,7 +61,7 @@ class ScreenInterface(Shown):
         return iter(())
 
     def show_question(self, lines: Iterable[str], notes: Iterable[str] = ()) -> None:
-        """Its pane does."""
+        """The question has a pane, which shows it."""
 
     def show_conclusion(self, title: str, lines: Iterable[str]) -> None:
         self._open(TextDialog(title, "\n".join(lines)))

@@ -42,7 +42,7 @@ class Runner:
             self._owner.run_worker(self._go_on(job, pause))
 
     def stop(self) -> bool:
-        """Whether there was anything to stop."""
+        """Says whether there was anything to stop."""
         job, self._job = self._job, None
         if job is not None:
             job.close()

@@ -22,7 +22,7 @@ _EXAMPLES = "such as  (\\x. x + 1) 2    (let ((x 1)) (+ x x))    List.rev [1; 2]
 
 
 class TermPrompt(Dialog):
-    """It closes with a term that runs."""
+    """Closes with a term that runs."""
 
     BINDINGS = [Binding("up", "recall(-1)"), Binding("down", "recall(1)")]
 

@@ -35,7 +35,7 @@ class Need(NamedTuple):
         )
 
     def content_in(self, width: int, height: int) -> float:
-        """From 0 to 1. The first rows matter most."""
+        """Gives a share from 0 to 1. The first rows matter most."""
         shown = self.widths[: max(1, min(height, _TALLEST))]
         across = sum(min(1, width / max(1, min(each, max(_WIDEST, self.width)))) for each in shown) / len(shown)
         down: float = min(1, height / min(_TALLEST, self.rows(width))) ** 0.5
@@ -43,7 +43,7 @@ class Need(NamedTuple):
 
 
 class Row(tuple[Hashable, ...]):
-    """Panes, or further rows and columns, side by side."""
+    """Holds panes, or further rows and columns, side by side."""
 
 
 class Column(tuple[Hashable, ...]):
@@ -77,7 +77,7 @@ class Arranger:
         self._gap = gap
 
     def best(self, candidates: Sequence[Hashable], region: Region) -> Hashable:
-        """Among those that are about as good, the first."""
+        """Gives the first among the layouts that are about as good."""
         scores = [self._score(box, region) for box in candidates]
         return next(box for box, score in zip(candidates, scores, strict=True) if score >= max(scores) - 0.04)
 
@@ -141,7 +141,7 @@ class Arranger:
 
 
 def register_blocks(registers: Sequence[Hashable], narrow: Sequence[bool]) -> list[Hashable]:
-    """The ways to set registers in the order of the schema. A narrow one keeps to its neighbour."""
+    """Gives the ways to set registers in the order of the schema. A narrow one keeps to its neighbour."""
     units: list[Hashable] = []
     for register, follows_a_narrow_one in zip(registers, [False, *narrow], strict=False):
         units.append(Row((units.pop(), register)) if follows_a_narrow_one else register)

@@ -18,7 +18,7 @@ from tui.widgets.shown import Shown
 
 
 class MessageLine(Painted):
-    """It lies over the bottom of the panes, so that they hold still, and takes a few lines for a long message."""
+    """Lies over the bottom of the panes, so that they hold still, and takes a few lines for a long message."""
 
     COMPONENT_CLASSES = INKS
     MOST_LINES = 4

@@ -40,7 +40,7 @@ class CommandWanted(Message):
 
 
 class Painted(Widget):
-    """Lines of text. A burst of steps costs one `lines` call, since `redraw` only marks them as stale."""
+    """Shows lines of text. A burst of steps costs one `lines` call, since `redraw` only marks them as stale."""
 
     ALLOW_SELECT = False
 
@@ -90,7 +90,7 @@ class Painted(Widget):
         return self._strips[min(y, len(self._strips) - 1)]
 
     def _frame(self, width: int, height: int) -> list[Strip]:
-        """Its lines, and a blank one for all the rows under them."""
+        """Gives its lines, and a blank one for all the rows under them."""
         paper, lines = self.rich_style, [*self.lines(width, height)[:height], Text()]
         looks = [(width, paper, line.plain, line.style, *line.spans) for line in lines]
         self._rendered = {
@@ -128,7 +128,7 @@ class Pane(Painted, can_focus=True):
             self._title, self.border_title = title, Text(inert(title))
 
     def need(self) -> Need:
-        """What it has to show, for the layout."""
+        """Gives what it has to show, for the layout."""
         raise NotImplementedError
 
     def mark_more_below(self, last_line: Text, width: int) -> None:

@@ -50,7 +50,7 @@ class RegisterPane(ValuesPane):
         return super().starts_open(entry, depth) or (is_alone and isinstance(entry.value, Env))
 
     def need_over(self, moments: Sequence[Moment]) -> Need:
-        """Room for the most that it holds at any of these. Only the first rows of a few are written out."""
+        """Asks for room for the most that it holds at any of these. Only the first rows of a few are written out."""
         displays = [Display(self.timeline.machine, moment) for moment in moments]
         listed = [(display, list(islice(self.rows_at(display), _MOST_COUNTED))) for display in displays]
         longest = max(listed, key=lambda each: len(each[1]))

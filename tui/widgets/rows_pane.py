@@ -29,11 +29,11 @@ class RowsPane(Pane, Generic[AnyRow]):
         raise NotImplementedError
 
     def drawn(self, rows: Sequence[AnyRow], width: int, spare: int) -> list[list[Text]]:
-        """The lines of each row. Together they may take `spare` more than one each."""
+        """Gives the lines of each row. Together they may take `spare` more than one each."""
         raise NotImplementedError
 
     def choose(self, row: AnyRow) -> None:
-        """Enter, or a click."""
+        """Handles enter, or a click."""
 
     def select(self, row: AnyRow) -> None:
         """The cursor has come to it."""

@@ -46,7 +46,7 @@ class SourcePane(Pane):
         self.redraw()
 
     def _show(self, source: Source) -> None:
-        """The program's own text, or the library or loaded file that the run has gone into."""
+        """Gives the program's own text, or the library or loaded file that the run has gone into."""
         self._source = source
         self._digits = len(str(source.line_count))
         self.cursor, self._highlighter = self._left.get(source) or (
@@ -69,7 +69,7 @@ class SourcePane(Pane):
         )
 
     def _function(self) -> str:
-        """The innermost named one that the marked part stands in."""
+        """Gives the innermost named one that the marked part stands in."""
         if self.ui.marked and not (self.session.stop.level or self.session.stop.value):
             return ""
         now = self.timeline.now
@@ -155,7 +155,7 @@ class SourcePane(Pane):
         return Text(" " * self._hang(row.line)) + text if row.part else text
 
     def _hang(self, line: int) -> int:
-        """The indentation of a line's further rows: its own, and two more."""
+        """Gives the indentation of a line's further rows: its own, and two more."""
         start, end = self._source.line_span(line)
         head = self._source.text[start : min(end, start + self._width)].expandtabs(_TAB)
         return min(len(head) - len(head.lstrip()) + 2, self._width // 2)

@@ -81,7 +81,7 @@ class Stage(Widget):
 
     @property
     def panes(self) -> list[Pane]:
-        """Those in sight, in the order that Tab takes."""
+        """The panes in sight, in the order that Tab takes."""
         registers = [pane for machine in self._machines for pane in machine.registers]
         panes = [
             self.source,
@@ -98,7 +98,7 @@ class Stage(Widget):
         return next((pane for pane in panes if pane.register.name.lower() == name.lower()), panes[0])
 
     def follow(self, may_refit: bool) -> None:
-        """After a command: change the view if that has changed, and fit the panes again if that is due."""
+        """Changes the view after a command if that has changed, and fits the panes again if that is due."""
         if (viewed := (subject_of(self._ui), self._ui.session.timeline)) != self._viewed:
             if self.view:
                 self.view.remove()
@@ -172,7 +172,7 @@ class Stage(Widget):
         return min(72, size.width * 3 // 5)
 
     def _in_the_sources_terms(self, size: Size, frame: tuple[int, int], gap: int) -> dict[Hashable, Region]:
-        """The source with the variables and the output beside it. The registers take what is left under those."""
+        """Shows the source with the variables and the output beside it. The registers take what is left under those."""
         machine, height = self._machines[0], max(0, size.height - 1)
         view = self.view if self._ui.is_view_wanted and not isinstance(self.view, VariablesPane) else None
         beside = max(

@@ -49,7 +49,7 @@ def _is_definition(entry: Entry) -> bool:
 
 
 def _folded(entries: Iterator[Entry]) -> Iterator[tuple[int, Entry]]:
-    """With the position of each, or of a group's first."""
+    """Gives the entries with the position of each, or of a group's first."""
     group: list[Entry] = []
     for position, entry in enumerate(chain(entries, [None])):
         if entry is not None and _is_definition(entry) and len(group) < _MOST_FOLDED:
@@ -119,7 +119,7 @@ class ValuesPane(RowsPane[ValueRow]):
         )
 
     def marks(self, display: Display, rows: Sequence[ValueRow]) -> list[str]:
-        """Two signs for each row: what the last step did to it, and whether the next one uses it."""
+        """Gives two signs for each row: what the last step did to it, and whether the next one uses it."""
         return ["  "] * len(rows)
 
     def drawn(self, rows: Sequence[ValueRow], width: int, spare: int) -> list[list[Text]]:
@@ -180,7 +180,7 @@ class ValuesPane(RowsPane[ValueRow]):
 
 
 def _wrapped(text: Text, first: int, further: int, most: int) -> list[Text]:
-    """At spaces where that wastes little, into at most `most` further lines."""
+    """Wraps a text at spaces where that wastes little, into at most `most` further lines."""
     cuts, start, room, plain = list[int](), 0, first, text.plain
     while len(cuts) < most and cell_len(plain[start : start + room + 1]) > room:
         piece = plain[start : start + room]

@@ -86,7 +86,7 @@ class _Lambda(NamedDefinitions):
 
 
 def _looks_like_lisp(report: Report, parser: Parser) -> bool:
-    """Whether it has free names, and nothing of λ notation's own: `(CONS (QUOTE A))` is a mistake in Lispkit."""
+    """Says whether it has free names, and nothing of λ notation's own: `(CONS (QUOTE A))` is a mistake in Lispkit."""
     text = " ".join(token.text for token in parser.tokens[:5000]).replace("- ", "-") if report.free else ""
     has_sign = any(token.kind in ("λ", "Λ") and token.text != "lambda" for token in parser.tokens[:5000])
     return not has_sign and _BRACKETED_WORDS.fullmatch(text.strip()) is not None

@@ -163,7 +163,8 @@ class Resolver:
         return term
 
     def _multiplies(self, function: Term, operand: Term) -> bool:
-        """Landin's products: `(u-1)(u+2)`, `2(x+1)`, and `a(a+1)`, where the sum shows that a is a number."""
+        """Recognizes Landin's products: `(u-1)(u+2)`, `2(x+1)`, and `a(a+1)`, where the sum shows that a is a
+        number."""
         if type(function) is Apply:
             return False
         if type(function) is Var and not self._is_number(function):

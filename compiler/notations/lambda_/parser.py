@@ -78,7 +78,7 @@ class Parser(Cursor):
         self.definition_may_follow = True
 
     def items(self) -> Iterator[Parsed]:
-        """The top-level items. After an error it goes on at the next one."""
+        """Gives the top-level items. After an error it goes on at the next one."""
         while self.token.kind != "end":
             start, errors_before = self.position, len(self.report.errors)
             self._start_item()
@@ -118,7 +118,7 @@ class Parser(Cursor):
             raise self.expected("the end of the term", "numbers are integers" if self.token.kind == "." else hint)
 
     def _skip_item(self, start: int) -> Definition | Term:
-        """What stands in for an item with an error. A definition keeps its name, so that no use of it is free."""
+        """Gives what stands in for an item with an error. A definition keeps its name, so that no use of it is free."""
         self.report.definitions.clear()
         while self.token.kind != "end" and (
             self.position == start or self.token.column != 0 or self.token.kind in _CONTINUES
@@ -185,7 +185,7 @@ class Parser(Cursor):
         return Definition(name.text, name.span, named(name.text, value, curried=True))
 
     def _parameters(self) -> list[Token]:
-        """`x y`, `(x, y)` or a mixture."""
+        """Reads `x y`, `(x, y)` or a mixture."""
         params = []
         while self.token.kind in ("name", "("):
             params += self._parameter_group()
@@ -203,7 +203,7 @@ class Parser(Cursor):
         return params
 
     def _function(self, start: int, params: list[str]) -> Term:
-        """The expression that follows, as a curried function of the parameters."""
+        """Reads the expression that follows, as a curried function of the parameters."""
         self.deeper()
         self.bound.enter([(name, None) for name in params if name in _CONDITIONAL])
         term = self._expression()
@@ -296,7 +296,7 @@ class Parser(Cursor):
         return terms
 
     def _kluge(self, sign: Token) -> Term:
-        """`@(f, a)`, `@′(f, a)` or `var(a)`."""
+        """Reads `@(f, a)`, `@′(f, a)` or `var(a)`."""
         parts = self._bracketed(several=True) if self.token.kind == "(" else []
         span = self.span_from(sign.span.start)
         match sign.kind, parts:
@@ -330,7 +330,7 @@ class Parser(Cursor):
         return term
 
     def _lambda_parameters(self) -> list[Token]:
-        """Up to the dot, where `λxλy` needs only one. With no dot, they are those of `lambda(x y) e`."""
+        """Reads up to the dot, where `λxλy` needs only one. With no dot, they are those of `lambda(x y) e`."""
         ahead = self.position
         while self.tokens[ahead].kind in ("name", "(", ")", ","):
             ahead += 1
@@ -353,7 +353,8 @@ class Parser(Cursor):
         return self.tokens[ahead].kind == "."
 
     def _has_one_reading(self) -> bool:
-        """For a λ with no dot: its first name is followed by a bracket, a number or a λ, or by just one more name."""
+        """Says whether a λ with no dot is clear: its first name is followed by a bracket, a number, a λ or one last
+        name."""
         second = self.tokens[self.position + 1]
         is_last = second.kind == "name" and self.tokens[self.position + 2].kind not in _STARTS_ATOM
         return second.kind in ("(", "number", "λ") or (is_last and second.column != 0)
@@ -405,7 +406,7 @@ class Parser(Cursor):
         return term
 
     def _at_word(self, word: str) -> bool:
-        """Whether this is `if`, `then` or `else` in its own meaning: a binding wins."""
+        """Says whether this is `if`, `then` or `else` in its own meaning: a binding wins."""
         if self.token.text != word or word in self.bound or word in self.top_level:
             return False
         return word not in self.defined or (word == "if" and self.has_then)

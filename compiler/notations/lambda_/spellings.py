@@ -40,7 +40,7 @@ def settle_words(tokens: list[Token]) -> set[str]:
 
 
 def starts_definition(tokens: list[Token], at: int) -> bool:
-    """Whether a name and its parameters stand here on one line, and then `=`."""
+    """Says whether a name and its parameters stand here on one line, and then `=`."""
     return (
         tokens[at].kind in ("name", "numeral", "and", "rec")
         and tokens[_after_parameters(tokens, at, inf)].kind in DEFINES
@@ -59,7 +59,7 @@ def _kind_before(tokens: list[Token], at: int) -> str:
 
 
 def _is_bound_at(tokens: list[Token], at: int) -> bool:
-    """Whether the word is a defined name or a parameter, here."""
+    """Says whether the word is a defined name or a parameter, here."""
     word, before, after = tokens[at].text, _kind_before(tokens, at), _after_parameters(tokens, at)
     if word in ("and", "rec", "letrec"):
         if tokens[at + 1].kind in DEFINES or before == "λ":
@@ -81,7 +81,7 @@ def _is_bound_at(tokens: list[Token], at: int) -> bool:
 
 
 def _no_group_above(tokens: list[Token], at: int) -> bool:
-    """Whether the item before has no `let` or `where` that an `and` in the first column could go on with."""
+    """Says whether the item before has no `let` or `where` that an `and` in the first column could go on with."""
     for earlier in range(at - 1, -1, -1):
         if tokens[earlier].kind in ("let", "where") or tokens[earlier].text == "letrec":
             return False

@@ -34,7 +34,10 @@ LEXICON = Lexicon(
 
 
 def read_tokens(report: Report, spelled_out: Collection[int] = ()) -> list[Token]:
-    """The tokens of the report's source, and one of kind `end`. A name that starts at a given offset is its letters."""
+    """Gives the tokens of the report's source, and one of kind `end`.
+
+    A name that starts at a given offset is its letters.
+    """
     text = report.source.plain
     tokens: list[Token] = []
     line_end = -1
@@ -97,7 +100,8 @@ def _is_defined(tokens: list[Token], start: int, end: int) -> bool:
 
 
 def column_of(text: str, offset: int) -> int:
-    """From 0. A comment that a line starts with takes no room, and on a very long line all is far to the right."""
+    """Gives the column, from 0. A comment at the line's start takes no room, and on a very long line all is far
+    right."""
     window = max(0, offset - 1000)
     before = text[max(window, text.rfind("\n", window, offset) + 1) : offset]
     return 0 if before.rstrip().endswith(("*)", "*/")) and before[0] in "(/" else len(before.expandtabs())

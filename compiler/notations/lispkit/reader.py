@@ -58,7 +58,7 @@ class Translator:
         self.unbound: list[Diagnostic] = []
 
     def terms(self, nodes: list[Node]) -> list[Item]:
-        """The terms among the nodes. The definitions go into the reading."""
+        """Gives the terms among the nodes. The definitions go into the reading."""
         defines = {node: self._define(node) for node in nodes if self._keyword(node) == "DEFINE"}
         definitions = [definition for definition in defines.values() if definition]
         self._enter(definitions)
@@ -116,7 +116,7 @@ class Translator:
         return Primitive(node.span, _OPERATORS[keyword], tuple(terms))
 
     def _keyword(self, node: Node) -> str | None:
-        """The keyword that a form starts with, unless a variable hides it."""
+        """Gives the keyword that a form starts with, unless a variable hides it."""
         name = node.items[0].name if type(node) is Form else None
         if name is None or name in self.scope:
             return None
@@ -223,7 +223,7 @@ class Translator:
         return LetRec(form.span, tuple(names), tuple(values), term)
 
     def _first_of_scheme_bindings(self, body: Node) -> str | None:
-        """The x of a body that has the shape `((x 1) (y 2))`."""
+        """Gives the x of a body that has the shape `((x 1) (y 2))`."""
         pairs = [elements(item)[0] for item in elements(body)[0]]
         first = pairs[0][0].name if pairs and all(len(pair) == 2 for pair in pairs) else None
         return None if first is None or first.upper() in KEYWORDS else first

@@ -44,7 +44,10 @@ class InstructionReader:
         self.words: dict[str, Span] = {}  # each spelling that was met, with its first place
 
     def block(self, nodes: list[Node], then: Instruction | None = None) -> Instruction | None:
-        """The code, followed by `then`. It is linked from its end, since a branch may run on into what follows it."""
+        """Gives the code, followed by `then`.
+
+        It is linked from its end, since a branch may run on into what follows it.
+        """
         rest = deque(self._without_separators(nodes))
         while len(rest) == 1 and isinstance(rest[0], Form) and self.dialect is not SECD:
             rest = deque(self._without_separators(self._items(rest[0])))
@@ -117,7 +120,7 @@ class InstructionReader:
         )
 
     def _branches_in(self, rest: deque[Node]) -> list[list[Node]] | None:
-        """Both in one pair of brackets: `Sel[a : b | c]`, `branch(a b, c)` or `branch([a, b], [c])`."""
+        """Reads both in one pair of brackets: `Sel[a : b | c]`, `branch(a b, c)` or `branch([a, b], [c])`."""
         if self.dialect is SECD or (len(rest) > 1 and rest[1].name in (None, "NIL")):
             return None
         items = self._items(rest[0])

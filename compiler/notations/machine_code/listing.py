@@ -36,7 +36,7 @@ _IN_LISTINGS, _IN_NUMBERS = _Constants(escapes=True), _Constants(escapes=False)
 
 
 def instruction_text(instruction: Instruction, style: Style, width: int | None = None) -> str:
-    """An instruction without its blocks. An operation has the program's word for it, where that reads back."""
+    """Gives an instruction without its blocks. An operation has the program's word for it, where that reads back."""
     op, operand = instruction.op, instruction.operand
     if operand is None:
         return op
@@ -52,7 +52,7 @@ def instruction_text(instruction: Instruction, style: Style, width: int | None =
 
 
 def source_spelling(instruction: Instruction, style: Style) -> str:
-    """How the program wrote an instruction's constant or operation, if that is another way."""
+    """Gives how the program wrote an instruction's constant or operation, if that is another way."""
     operand = instruction.operand
     if not isinstance(operand, Symbol | Operator) or is_nil(operand):
         return ""
@@ -64,7 +64,10 @@ Row = tuple[str, Instruction | None, str]  # the indentation, an instruction, an
 
 
 def rows(first: Instruction | None) -> list[Row]:
-    """An instruction a row. Indentation shows the blocks, and brackets do where that cannot."""
+    """Lists the code, with one instruction in each row.
+
+    Indentation shows the blocks, and brackets do where that cannot.
+    """
     listed: list[Row] = []
 
     def add(code: Instruction | None, after: Instruction | None, depth: int, in_brackets: bool) -> None:
@@ -94,7 +97,7 @@ def numeric_text(code: Instruction | None) -> str:
 
 
 def numeric(code: Instruction | None) -> Any:
-    """SECD code as a list of numbers and operands. An extension has no number, and keeps its name."""
+    """Gives SECD code as a list of numbers and operands. An extension has no number, and keeps its name."""
     items: list[Any] = []
     for instruction in instructions(code):
         items.append(NUMBERS.get(instruction.op) or Symbol(instruction.op))

@@ -38,7 +38,7 @@ class CodeNodes(NodeReader):
         return Symbol(text), word if word in ",|" or text not in ",|" else None
 
     def semicolon(self, span: Span) -> None:
-        """Between two instructions on a line it only parts them."""
+        """A semicolon between two instructions on a line only parts them."""
 
     glue = semicolon  # what follows is shaped like an instruction, so it is one, known or not
 

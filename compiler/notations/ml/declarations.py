@@ -66,7 +66,7 @@ class DeclarationParser(FormParser):
         return Module(constructors={name: Constructor(exception(prefix + name), has_argument)})
 
     def signature(self, named: dict[str, set[str] | None]) -> set[str] | None:
-        """The values that it shows, or None if they are not known."""
+        """Reads the values that it shows, or None if they are not known."""
         if self.token.kind == "constructor":
             values = named.get(self.take().text.rpartition(".")[2])
         else:
@@ -85,7 +85,7 @@ class DeclarationParser(FormParser):
         return values
 
     def _constraint(self) -> None:
-        """`with type t = int`"""
+        """Reads a constraint such as `with type t = int`."""
         self.take()
         has_sign, depth = False, 0
         while self.is_part_of_a_type() or (not has_sign and self.token.text in ("=", ":=")):

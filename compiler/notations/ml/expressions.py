@@ -140,7 +140,7 @@ class ExpressionParser(PatternParser):
         return name not in self.scope and name not in self.visible.values and name not in self._later
 
     def _operation_named(self, name: str) -> str | None:
-        """The built-in function that a name stands for, also where its module is open or has another name."""
+        """Gives the built-in function that a name stands for, also where its module is open or has another name."""
         path, _, own = name.rpartition(".")
         if name in self._later or (name in self.scope and self.scope[name] is None) or path in STDLIB:
             return None
@@ -150,7 +150,7 @@ class ExpressionParser(PatternParser):
         return bound.name if is_built_in and bound.definition is None else None
 
     def _prefixed(self) -> Term:
-        """An operand that starts with a keyword or a sign."""
+        """Reads an operand that starts with a keyword or a sign."""
         token = self.token
         if token.kind not in self._forms and token.text not in ("-", "+", "~-", "-.", "+.", "~-."):
             raise self.refused() or self.expected("an expression")
@@ -189,7 +189,7 @@ class ExpressionParser(PatternParser):
         return term
 
     def _built_in(self, head: Token, name: str) -> Term:
-        """The operation itself, if all its operands follow, and else the library's function."""
+        """Gives the operation itself, if all its operands follow, and else the library's function."""
         operands, (count, primitive) = [], words.PRIMITIVES.get(name, (1 + (name == "compare"), None))
         if "print" in name and self.token.text == "@@":
             self.take()
@@ -216,7 +216,7 @@ class ExpressionParser(PatternParser):
         return term
 
     def _part_of(self, start: int, whole: Term) -> Term:
-        """What follows a dot."""
+        """Reads what follows a dot."""
         if self.token.kind not in ("(", "["):
             label, _ = self.label()
             return field_named(self.span_from(start), whole, label)
@@ -316,7 +316,7 @@ class ExpressionParser(PatternParser):
         return Lambda(span, (UNNAMED,), choice_among(span, subject, cases))
 
     def cases(self, subject: Term, raised: list[Case] | None = None) -> list[Case]:
-        """Those that start with `exception` go to `raised`."""
+        """Reads the cases. Those that start with `exception` go to `raised`."""
         self.accept("|")
         cases: list[Case] = []
         while not (cases or raised) or self.accept("|"):
@@ -336,7 +336,7 @@ class ExpressionParser(PatternParser):
         return self._abstraction(word.span.start, "->")
 
     def _abstraction(self, start: int, sign: str) -> Term:
-        """Any parameters, the sign, and a body."""
+        """Reads any parameters, the sign, and a body."""
         patterns = []
         while self.token.kind in STARTS_PATTERN:
             if not self.pass_over_type_parameters():
@@ -355,7 +355,7 @@ class ExpressionParser(PatternParser):
         return term
 
     def names_for(self, patterns: Sequence[Pattern]) -> tuple[list[str], list[Match]]:
-        """A name for the value that each pattern takes: its own text, unless it is a variable."""
+        """Gives a name for the value that each pattern takes: its own text, unless it is a variable."""
         names: dict[str, None] = {}
         for pattern in patterns:
             name = pattern.value if pattern.kind in ("name", "_") else stand_in(self.report.source, pattern.span)
@@ -372,7 +372,7 @@ class ExpressionParser(PatternParser):
         return body
 
     def bindings(self) -> tuple[bool, list[Binding]]:
-        """What follows a `let`, up to its `in`, and whether that is recursive."""
+        """Reads what follows a `let`, up to its `in`, and whether that is recursive."""
         if self.token.kind in ("module", "exception"):
             self.report.lacks(
                 self.token.span, f"a local {self.token.text} is not supported", "define it at the top level"

@@ -40,7 +40,7 @@ class FormParser(ExpressionParser):
         return let(loop.span, ["‹from›", bound.name], [first, last], loop)
 
     def _loop(self, word: Token, name: str, first: Term, test: Term, following: Term) -> Term:
-        """From its `do` on. It is a function that calls itself last."""
+        """Reads a loop, from its `do` on. It is a function that calls itself last."""
         self.expect("do", "`do`")
         self.scope.enter([(name, None)])
         body = self.sequence()
@@ -91,7 +91,7 @@ class FormParser(ExpressionParser):
         return label, self.expression() if self.accept_equals() else self.variable(Token("name", label, span))
 
     def _in_a_module(self, name: Token) -> Term:
-        """`M.(e)`"""
+        """Reads `M.(e)`."""
         self.take()
         return self._with_open(name, self.simple)
 

@@ -57,7 +57,7 @@ def library_group(name: str) -> Group | None:
 
 @cache
 def _unhidden(name: str) -> Group:
-    """A second name for one of the library's, where the program has a definition of its own by the first."""
+    """Gives a second name for one of the library's, where the program has a definition of its own by the first."""
     group = library_group(name)
     assert group is not None
     return Group(Var(group.span, name), names=[f"{STDLIB[0]}.{name}"], span=group.span, needs=[group])
@@ -73,7 +73,7 @@ class Items(DeclarationParser):
         self._own, self._path = Module(), ""  # of the structure in hand
 
     def read(self) -> list[Item]:
-        """Up to the end of the text, or of the structure."""
+        """Reads up to the end of the text, or of the structure."""
         while self.token.kind != "end" and not (self._path and self.token.kind == "closing"):
             start, self._errors_before, self.outer, nesting = self.position, len(self.report.errors), [], self.nesting
             try:
@@ -187,7 +187,7 @@ class Items(DeclarationParser):
             at -= 1
 
     def _finish(self, defining: Sequence[str]) -> tuple[list[Entry], list[Diagnostic]]:
-        """The definitions that the item in hand uses, and its errors."""
+        """Collects the definitions that the item in hand uses, and its errors."""
         found = [self._resolve(variable, defining) for variable in self.outer]
         errors = self.report.errors[self._errors_before :] + self._top.blocked
         return [group for group in dict.fromkeys(found) if group], errors
@@ -335,7 +335,7 @@ class Items(DeclarationParser):
             self.terms.append(entry)
 
     def _starts_an_item(self, token: Token, first: Token) -> bool:
-        """In a structure, it is the `end`, or stands no further right than the item before."""
+        """Says whether the token is a structure's `end`, or stands no further right than the item before."""
         if token.kind == "closing":
             return bool(self._path)
         column_of = self.report.source.column_of
@@ -344,7 +344,7 @@ class Items(DeclarationParser):
         )
 
     def _mentioned(self, start: int) -> list[Entry]:
-        """By an item that was skipped, which may change them."""
+        """Gives the names that a skipped item mentions, since it may change them."""
         words = [token.text for token in self.tokens[start : self.position]]
         return [
             *filter(
@@ -355,7 +355,7 @@ class Items(DeclarationParser):
 
 
 def _showing(module: Module, values: set[str] | None) -> Module:
-    """As a signature shows it."""
+    """Gives the module as a signature shows it."""
     return (
         module
         if values is None
@@ -364,7 +364,7 @@ def _showing(module: Module, values: set[str] | None) -> Module:
 
 
 def _rename(term: Term, names: Mapping[str, str]) -> None:
-    """The free variables, in place."""
+    """Renames the free variables, in place."""
     if isinstance(term, Var):
         term.name = names.get(term.name, term.name)
     names = {old: new for old, new in names.items() if old not in binds(term)} if binds(term) else names

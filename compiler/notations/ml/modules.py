@@ -44,7 +44,7 @@ class Module:
         return Module(dict(self.values), dict(self.constructors), dict(self.modules), self.refusal)
 
     def module(self, path: str) -> "Module | None":
-        """As it is seen from here. The empty path is this one."""
+        """Gives the module as it is seen from here. The empty path is this one."""
         first, _, rest = path.partition(".")
         found = self.modules.get(first) or _of_the_library().get(first) if path else self
         for name in rest.split(".") if rest else ():
@@ -72,7 +72,7 @@ BUILT_IN_CONSTRUCTORS |= _exceptions("Not_found Division_by_zero End_of_file Sta
 
 @cache
 def _of_the_library() -> dict[str, Module]:
-    """With the names that we lack too, since opening a module hides others of those names."""
+    """Includes the names that we lack too, since opening a module hides others of those names."""
     standard = Module(constructors=dict(BUILT_IN_CONSTRUCTORS))
     for name in (*standard_names(), *library_places(), *PRINTF):
         module, _, own = name.partition(".") if name[0].isupper() else ("", "", name)

@@ -134,7 +134,7 @@ class PatternParser(Cursor):
         return pattern
 
     def separated(self, opener: Token, closer: str, item: Callable[[], _Item]) -> list[_Item]:
-        """Items with a ; between them, and the closing bracket."""
+        """Reads items with a ; between them, and the closing bracket."""
         items = []
         while self.token.kind != closer:
             items.append(item())
@@ -179,7 +179,7 @@ class PatternParser(Cursor):
         return pattern
 
     def pass_over_annotation(self, *ends: str) -> None:
-        """A `: type`, up to one of the given signs outside its own brackets."""
+        """Skips a `: type`, up to one of the given signs outside its own brackets."""
         if not self.accept(":"):
             return
         depth = 0
@@ -189,7 +189,7 @@ class PatternParser(Cursor):
             depth += {"(": 1, ")": -1}.get(self.take().kind, 0)
 
     def pass_over_type_parameters(self) -> bool:
-        """`(type a b)`, if that comes next."""
+        """Skips `(type a b)`, if that comes next."""
         if self.token.kind != "(" or self.tokens[self.position + 1].kind != "type":
             return False
         opener, _ = self.take(), self.take()
@@ -222,7 +222,7 @@ class PatternParser(Cursor):
         return known.symbol if known else UNIT
 
     def refused(self) -> GaveUp | None:
-        """The error for a token that starts something which is not built here."""
+        """Gives the error for a token that starts something which is not built here."""
         if refused := refusal(self.token.text):
             self.report.lacks(self.token.span, *refused)
             return GaveUp()
@@ -316,7 +316,7 @@ def field_named(span: Span, record: Term, label: str) -> Term:
 
 
 def _placed_at(span: Span, subject: Term) -> Term:
-    """A copy, so that the source shows the pattern while the machine fetches its value."""
+    """Gives a copy, so that the source shows the pattern while the machine fetches its value."""
     if isinstance(subject, Primitive):
         return Primitive(span, subject.operator, tuple([_placed_at(span, each) for each in subject.operands]))
     if isinstance(subject, Force):

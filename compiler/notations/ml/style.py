@@ -192,7 +192,7 @@ _Piece = str | tuple[Term, float]
 
 
 def _pieces(term: Primitive) -> list[_Piece]:
-    """An operation on a record or an array as the source has it, if it has the usual operands."""
+    """Gives an operation on a record or an array as the source has it, if it has the usual operands."""
     operator, (first, last) = term.operator, term.operands
     if operator is Operator.BYTE_AT:
         return [(first, OPERAND), ".[", (last, 0), "]"]

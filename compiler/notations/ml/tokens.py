@@ -59,7 +59,7 @@ def read_tokens(report: Report) -> list[Token]:
 
 
 def constant_of(report: Report, token: Token, sign: int = 1) -> Int63 | Symbol:
-    """The value of a number, a string or a character."""
+    """Gives the value of a number, a string or a character."""
     if token.kind == "float":
         return Real(sign * float(token.text.replace("_", "")))
     if token.kind == "quoted":

@@ -53,7 +53,7 @@ _HINTS = {"directives": "--load FILE puts a file's definitions in scope"}
 
 
 def refusal(word: str) -> tuple[str, str | None] | None:
-    """What to say of a word that OCaml has, and this does not: a message and a hint."""
+    """Gives what to say of a word that OCaml has, and this does not: a message and a hint."""
     message = _REFUSALS.get(word)
     return (message, _HINTS.get(message.partition(" ")[0])) if message else None
 

@@ -51,39 +51,39 @@ class Style:
         out.write(")")
 
     def cycle(self, levels: int) -> str:
-        """Data that stands inside itself, so many pairs further out."""
+        """Writes data that stands inside itself, so many pairs further out."""
         return "<cycle>"
 
     def exception(self, kind: FaultKind, operator: Operator | None, values: Sequence[Any]) -> Any:
-        """What a handler is given for a step that would be stuck. None if it is stuck all the same."""
+        """Gives what a handler is given for a step that would be stuck. None if it is stuck all the same."""
         return None
 
     def displayed(self, symbol: Symbol) -> str:
-        """As output has it: a string without its quotation marks."""
+        """Gives a symbol as output has it: a string loses its quotation marks."""
         return string_content(symbol) if symbol.text[0] in "\"'" else self.symbol(symbol)
 
     def function(self, name: str | None) -> str:
-        """A closure, as a result."""
+        """Gives the text of a closure that is a result."""
         return f"#<closure {name}>" if name else "#<closure>"
 
     def result_printer(self, out: Writer["Style"], source: Source, normal_order: bool) -> Printer:
-        """For a result that is a term."""
+        """Gives the printer for a result that is a term."""
         return SexprPrinter(out, mark_normal=not normal_order)
 
     def from_code(self, atom: int | Symbol) -> Any:
-        """The value that an atom in compiled code stands for."""
+        """Gives the value that an atom in compiled code stands for."""
         return atom
 
     def word(self, operator: Operator) -> str:
-        """An operation, as a term has it."""
+        """Spells an operation, as a term has it."""
         return operator.sign
 
     def name(self, operator: Operator) -> str:
-        """An operation, as a message names it."""
+        """Spells an operation, as a message names it."""
         return operator.sign if operator in (Operator.LT, Operator.GEQ, Operator.GT) else operator.name
 
     def constant(self, out: Writer["Style"], value: Any) -> None:
-        """A value that stands in a term."""
+        """Writes a value that stands in a term."""
         if isinstance(value, Operator) and self.word(value) in self.infix:
             return out.write(f"({self.word(value)})")
         if type(value) is Real:
@@ -94,7 +94,7 @@ class Style:
         return out.datum(value)
 
     def constant_word(self, symbol: Symbol) -> str | None:
-        """The word for a symbol that needs no quote mark."""
+        """Gives the word for a symbol that needs no quote mark."""
         return _IN_TERMS.get(symbol.atom)
 
     def tightness(self, term: Primitive) -> float:

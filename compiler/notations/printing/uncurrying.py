@@ -26,7 +26,7 @@ def call_parts(call: Apply) -> tuple[Term, list[Term]]:
 
 
 def let_parts(term: Apply) -> tuple[list[tuple[str, Term]], Term] | None:
-    """Its bindings and its body."""
+    """Gives its bindings and its body."""
     values, head = list(term.arguments), term.function
     while isinstance(head, Apply) and head.span == term.span:
         values, head = [*head.arguments, *values], head.function
@@ -37,7 +37,7 @@ def let_parts(term: Apply) -> tuple[list[tuple[str, Term]], Term] | None:
 
 
 def listed_terms(term: Term) -> list[Term] | None:
-    """The items of a list that is written out."""
+    """Gives the items of a list that is written out."""
     items = []
     while type(term) is Primitive and term.operator is Operator.CONS:
         items.append(term.operands[0])

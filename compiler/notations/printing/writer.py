@@ -102,7 +102,7 @@ class Writer(Generic[AnyStyle]):
         return None
 
     def evaluated(self, value: Any) -> Any:
-        """The value to write in place of this one."""
+        """Gives the value to write in place of this one."""
         return value
 
     def other(self, value: Any) -> None:

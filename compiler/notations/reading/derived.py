@@ -66,7 +66,7 @@ def field_of(span: Span, record: Term, label: str) -> Term:
 
 
 def setting(span: Span, operator: Operator, whole: Term, place: Term | str, value: Term) -> Term:
-    """For WITH and CHANGE."""
+    """Builds the term for WITH and CHANGE."""
     label = Const(span, Symbol(place)) if isinstance(place, str) else place
     return Primitive(span, operator, (whole, Primitive(span, Operator.CONS, (label, value))))
 

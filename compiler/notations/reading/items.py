@@ -49,58 +49,59 @@ class Reading:
         self.values: Style | None = None  # how to print, where that is not its notation's way
 
     def expression(self, report: Report, local: Collection[str] = ()) -> Item:
-        """The report's whole text as one expression, which sees the file's definitions and the `local` names."""
+        """Reads the report's whole text as one expression, which sees the file's definitions and the `local` names."""
         raise NotImplementedError
 
     def function_named(self, name: str, seen_from: Item | None) -> Span | None:
-        """The top-level function of that name, if linking fits it to its callers: another caller needs a new copy."""
+        """Gives the top-level function of that name, if linking fits it to its callers: another caller needs a new
+        copy."""
         return None
 
     def written_out(self) -> Collection[str]:
-        """The file's own functions whose calls become operations, such as a structure's selectors."""
+        """Gives the file's own functions whose calls become operations, such as a structure's selectors."""
         return ()
 
     def link_beside(self, item: Item, running: Item | None, whole: Term, sources: Sources) -> Linked:
-        """`link`, for a function of some variables of the term that is `running`, and was linked as `whole`.
+        """Does `link`, for a function of some variables of the term that is `running`, and was linked as `whole`.
 
         None stands for the whole file.
         """
         return self.link(item, (), sources)
 
     def argument(self, report: Report) -> Item:
-        """One ARG of the command line."""
+        """Reads one ARG of the command line."""
         return datum_item(read_datum(report.source))
 
     def arguments(self, report: Report) -> list[Item]:
-        """All the arguments that a file or a comment lists."""
+        """Reads all the arguments that a file or a comment lists."""
         return [datum_item(value) for value in read_data(report.source)]
 
     def link(self, item: Item, arguments: Sequence[Item], sources: Sources) -> Linked:
-        """The term with what it needs. It raises the errors of just those parts."""
+        """Gives the term with what it needs. It raises the errors of just those parts."""
         raise NotImplementedError
 
     def link_alone(self, item: Item, arguments: Sequence[Item], sources: Sources) -> Linked:
-        """`link`, for one of `items` or an `expression`: it prints nothing that another item does."""
+        """Does `link`, for one of `items` or an `expression`: it prints nothing that another item does."""
         return self.link(item, arguments, sources)
 
     def link_whole(self, sources: Sources) -> Linked:
-        """All of `items` as one term."""
+        """Links all of `items` as one term."""
         return self.link(self.terms[0], (), sources)
 
     def link_shared(self, sources: Sources) -> Linked | None:
-        """Those of `items` that can affect each other, as one term for a machine with a store."""
+        """Links those of `items` that can affect each other, as one term for a machine with a store."""
         return None
 
     def items(self) -> list[Item]:
-        """What running the file runs, in order."""
+        """Gives what running the file runs, in order."""
         return self.terms
 
     def is_a_script(self) -> bool:
-        """Whether it is best debugged as a whole."""
+        """Says whether it is best debugged as a whole."""
         return not self.terms
 
     def everything(self) -> Iterator[tuple[Sequence[str], Term]]:
-        """Each term and definition, run or not, with the names that it defines."""
+        """Gives each term and definition, run or not, with the names that it defines."""
         return (((), item.term) for item in self.terms)
 
 
@@ -109,7 +110,7 @@ def datum_item(value: Any) -> Item:
 
 
 def placed(term: Term, report: Report) -> Term:
-    """The term, with its spans moved to where its text stands among the program's `Sources`."""
+    """Gives the term, with its spans moved to where its text stands among the program's `Sources`."""
     if base := report.base:
         for part in subterms(term):
             if part.span.start < base and part.span != NOWHERE:
@@ -123,7 +124,7 @@ def raise_errors(items: Sequence[Item]) -> None:
 
 
 class NamedDefinitions(Reading):
-    """Lispkit's and λ notation's top level: a name has one definition in a file, and each may use any other."""
+    """Holds Lispkit's and λ notation's top level: a name has one definition in a file, and each may use any other."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -189,7 +190,7 @@ def _check_arguments(sources: Sources, term: Term, given: int, curried: bool) ->
 
 
 def _value_of(term: Term) -> Term:
-    """The term that gives the program's value, as far as its definitions show without running it."""
+    """Gives the term that gives the program's value, as far as its definitions show without running it."""
     known: dict[str, Term] = {}
     while True:
         if isinstance(term, LetRec):
@@ -203,7 +204,7 @@ def _value_of(term: Term) -> Term:
 
 
 def stand_in(source: Source, span: Span) -> str:
-    """The name for a value that the source leaves unnamed: its own text, in marks that no name can have."""
+    """Gives the name for a value that the source leaves unnamed: its own text, in marks that no name can have."""
     text = source.excerpt(span, 28)
     if text.endswith("…"):
         text = text.rpartition(" ")[0] + " .."  # a name is never cut, so it has no … in it

@@ -57,7 +57,7 @@ class Reach:
             self._versions[entry.key].append(entry)
 
     def of(self, entries: Iterable[Entry], end: float = inf, seen: set[Key] | None = None) -> set[Entry]:
-        """They, and all that they need of what stands before a position."""
+        """Gives these entries, and all that they need of what stands before a position."""
         found, seen = set(entries), set() if seen is None else seen
         pending = [key for entry in found for key in entry.needs]
         while pending:
@@ -73,7 +73,7 @@ class Reach:
         return any(since.get(key, inf) <= entry.position for key in entry.needs)
 
     def leading_to(self, holds: Callable[[Entry], object]) -> Since:
-        """The variables through which an entry is reached that something holds of."""
+        """Gives the variables through which an entry is reached that something holds of."""
         return self._spread((entry.position, entry.key) for entry in self._all if holds(entry))
 
     def _spread(self, starts: Iterable[tuple[float, Key]]) -> Since:

@@ -42,7 +42,7 @@ class Script(Reading):
         raise NotImplementedError
 
     def for_a_store(self, choice: Choice, sources: Sources) -> Term:
-        """With a `TopLevel` for each item, which has the item's span."""
+        """Links the items with a `TopLevel` for each item, which has the item's span."""
         raise NotImplementedError
 
     def add(self, entry: Entry) -> None:
@@ -122,7 +122,7 @@ class Script(Reading):
         return linked
 
     def _sharing(self, state: set[Key], end: int) -> list[Entry]:
-        """The earlier items that can reach some of the same state, also by way of each other."""
+        """Gives the earlier items that can reach some of the same state, also by way of each other."""
         reach, chosen = self.reach, list[Entry]()
         run = [entry for entry in self.entries[:end] if not entry.is_procedure] if state else []
         left = {
@@ -135,7 +135,10 @@ class Script(Reading):
         return chosen
 
     def link_whole(self, sources: Sources) -> Linked:
-        """As far as the first item with an error. Unused procedures are there too, if they cost no machine."""
+        """Links the file as far as the first item with an error.
+
+        Unused procedures are there too, if they cost no machine.
+        """
         running = self._until_an_error(self._running)
         stopper = self._running[len(running)] if len(running) < len(self._running) else None
         errors = (
@@ -188,7 +191,7 @@ class Script(Reading):
         return max((entry.position for entry in self.entries if entry.is_loaded), default=-1)
 
     def _loaded_sharers(self) -> list[Entry]:
-        """The loaded terms that may change what this file's items see."""
+        """Gives the loaded terms that may change what this file's items see."""
         own = self.reach.of(self._running) if self._last_loaded >= 0 else set()
         return self._sharing({entry.key for entry in own if entry.key in self.reach.state}, self._last_loaded + 1)
 

@@ -32,7 +32,7 @@ class Atom:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Form:
-    """`(items… . tail)`, with at least one item. The tail of a proper list is None."""
+    """Stands for `(items… . tail)`, with at least one item. The tail of a proper list is None."""
 
     span: Span
     items: list["Node"]
@@ -44,7 +44,7 @@ Node = Atom | Form
 
 
 def elements(node: Node) -> tuple[list[Node], Atom | None]:
-    """A list's items however it is dotted, and the atom that ends it if that is not NIL."""
+    """Gives a list's items however it is dotted, and the atom that ends it if that is not NIL."""
     if type(node) is Form and node.tail is None:
         return node.items, None
     items: list[Node] = []
@@ -56,7 +56,7 @@ def elements(node: Node) -> tuple[list[Node], Atom | None]:
 
 
 def rest_of(form: Form) -> Node | None:
-    """The form without its first item: the `e` of `(x . e)`, in either spelling."""
+    """Gives the form without its first item: the `e` of `(x . e)`, in either spelling."""
     if len(form.items) == 1:
         return form.tail
     return Form(Span(form.items[1].span.start, form.span.end - 1), form.items[1:], form.tail)
@@ -70,7 +70,7 @@ def datum_of(node: Node) -> Any:
 
 
 def words_side_by_side(source: Source, nodes: list[Node]) -> int:
-    """How often a top-level word has a neighbour on its line, as in `f x`: that is seldom meant as two terms."""
+    """Gives how often a top-level word has a neighbour on its line, as in `f x`: that is seldom meant as two terms."""
     return sum(
         Atom in (type(a), type(b)) and source.text.find("\n", a.span.end, b.span.start) < 0 for a, b in pairwise(nodes)
     )
@@ -84,7 +84,7 @@ def read_integer(report: Report, span: Span) -> int:
 
 
 def read_data(source: Source) -> list[Any]:
-    """Each S-expression of the text, as Lispkit data."""
+    """Reads each S-expression of the text, as Lispkit data."""
     report = Report(source)
     nodes = NodeReader(report).read()
     if report.errors:
@@ -130,7 +130,7 @@ class NodeReader:
         self.nodes: list[Node] = []
 
     def read(self) -> list[Node]:
-        """The top-level S-expressions. One that is never closed is closed at the end, after its error."""
+        """Reads the top-level S-expressions. One that is never closed is closed at the end, after its error."""
         try:
             self._read_tokens()
         except _Ended:
@@ -187,7 +187,7 @@ class NodeReader:
         raise self.report.abort(span, "this string is never closed", 'end it with " on its line')
 
     def close(self, span: Span) -> None:
-        """A closing bracket, with none open."""
+        """Handles a closing bracket, with none open."""
         if self.nodes and _ONLY_CLOSERS.match(self.source.plain, span.end):
             self.report.warn(span, "surplus ) at the end, ignored")
             raise _Ended

@@ -23,7 +23,7 @@ _ANY = -1
 
 
 def arity_changes(flow: Flow) -> dict[Term, Callable[[Any], Term]]:
-    """For `rewritten`."""
+    """Gives the changes for `rewritten`."""
     counts: dict[Kind, set[int]] = defaultdict(set)
     for call, kind in flow.calls:
         counts[kind.root()].add(_ANY if type(call) is Spread else len(call.arguments))
@@ -47,7 +47,7 @@ def arity_changes(flow: Flow) -> dict[Term, Callable[[Any], Term]]:
 
 
 def any_continuations(flow: Flow, changes: Collection[Term]) -> dict[Term, Callable[[Any], Term]]:
-    """For each `call/cc` whose operand or continuation must take a list: the same with procedures that can."""
+    """Rewrites each `call/cc` whose operand or continuation must take a list, with procedures that can."""
     return {term: _wrapped_capture for term, parts in flow.captures.items() if any(part in changes for part in parts)}
 
 
@@ -61,7 +61,7 @@ def _wrapped_capture(capture: Primitive) -> Term:
 
 
 def passes_lists(term: Term) -> bool:
-    """Whether any procedure in it has been changed to take one list."""
+    """Says whether any procedure in it has been changed to take one list."""
     return any(isinstance(part, Lambda) and part.params == (_ARGUMENTS,) for part in subterms(term))
 
 
@@ -90,7 +90,7 @@ def _taking_a_list(function: Lambda, has_rest: bool) -> Term:
 
 
 def _taking_just(function: Lambda, count: int) -> Term:
-    """A procedure for any number of arguments, where it is only ever given this many."""
+    """Gives a procedure for any number of arguments, where it is only ever given this many."""
     span, required = function.span, len(function.params) - 1
     names = tuple(f"‹{position + 1}›" for position in range(count))
     values: list[Term] = [Var(span, name) for name in names]
@@ -102,5 +102,5 @@ def _taking_just(function: Lambda, count: int) -> Term:
 
 
 def _entering(function: Lambda, values: list[Term]) -> Term:
-    """The call that the debugger counts and shows, with the procedure's own parameters."""
+    """Gives the call that the debugger counts and shows, with the procedure's own parameters."""
     return Apply(function.span, Lambda(function.span, function.params, function.body, function.name), tuple(values))

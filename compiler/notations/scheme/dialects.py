@@ -52,7 +52,7 @@ _HEADER = re.compile(r'#lang\s+(planet \S+|[^\s;]+)|#reader\s*\(lib\s*"([^"]*?)\
 
 
 def named_in(comment: str) -> tuple[str, Dialect | None] | None:
-    """For a line that names a language: its name, and the dialect, if it is one of these."""
+    """Gives the name of the language that a line names, and its dialect, if it is one of these."""
     if not (found := _HEADER.match(comment)):
         return None
     name = found[1] or found[2]

@@ -44,7 +44,7 @@ class Uses:
 
 @dataclass(slots=True)
 class _Group:
-    """Definitions that see each other. `uses` collects those that the one in hand mentions."""
+    """Holds definitions that see each other. `uses` collects those that the one in hand mentions."""
 
     uses: dict[str, None] = field(default_factory=dict)
 
@@ -115,11 +115,11 @@ class Expressions:
         return [self.term(node) for node in nodes]
 
     def keyword(self, node: Node) -> str | None:
-        """A name in its built-in meaning: any may be redefined."""
+        """Gives a name's built-in meaning, unless it has been redefined."""
         return None if node.name in self.scope or node.name in self.top_level else node.name
 
     def head(self, node: Node) -> str | None:
-        """The keyword that a form starts with."""
+        """Gives the keyword that a form starts with."""
         return self.keyword(node.items[0]) if isinstance(node, Form) else None
 
     def malformed(self, node: Node, message: str, hint: str | None = None) -> Malformed:
@@ -186,7 +186,10 @@ class Expressions:
             self.report.ambiguous.add(name)
 
     def _refusal(self, name: str) -> str | None:
-        """For what cannot be run at all. Any other name that we lack is stuck only if it is reached."""
+        """Gives the message for what cannot be run at all.
+
+        Any other name that we lack is stuck only if it is reached.
+        """
         if name.startswith("#:"):
             return f"{name}: keyword arguments are not supported"
         return words.REFUSALS.get(name) or (
@@ -259,7 +262,7 @@ class Expressions:
         )
 
     def arity(self, node: Node) -> Arity | None:
-        """Of a `lambda` form."""
+        """Gives the arity of a `lambda` form."""
         if isinstance(node, Form) and len(node.items) > 2 and self.head(node) in ("lambda", "λ", DEFINED_LAMBDA.name):
             named, rest = elements(node.items[1])
             return sum(type(each) is Atom for each in named), None if rest else len(named)
@@ -274,7 +277,7 @@ class Expressions:
         return (Variadic if rest else Lambda)(span, tuple(names), term)
 
     def deferred(self, body: Callable[[], Term]) -> Term:
-        """Code that runs later, if at all."""
+        """Marks code that runs later, if at all."""
         self._procedures += 1
         try:
             return body()
@@ -309,7 +312,7 @@ class Expressions:
         return named(name.removesuffix(ANY_NUMBER), term, curried=False)
 
     def definition(self, form: Form) -> Definition:
-        """`(define x e)`, or `(define (f x…) body…)`, where f may be such a heading again."""
+        """Reads `(define x e)`, or `(define (f x…) body…)`, where f may be such a heading again."""
         parts, end = elements(form)
         target, value = parts[1:2], parts[2:]
         while target and isinstance(heading := target[0], Form) and value:
@@ -320,11 +323,11 @@ class Expressions:
         return Definition(target[0].name, target[0].span, value[0])
 
     def definitions(self, node: Node) -> list[Definition] | None:
-        """None if it is no defining form."""
+        """Gives None if the form defines nothing."""
         return [self.definition(node)] if isinstance(node, Form) and self.head(node) == "define" else None
 
     def body(self, form: Form, nodes: list[Node]) -> Term:
-        """Definitions, and then expressions."""
+        """Translates a body: its definitions, and then its expressions."""
         defines = {node: found for node in nodes if (found := self.definitions(node)) is not None}
         if not nodes or nodes[-1] in defines:
             raise self.malformed(form, "this has no body", "it must end in an expression; check its brackets")

@@ -29,7 +29,7 @@ def for_floats(whole: Term, flow: Flow, dialect: Dialect) -> Term:
 
 
 def _takes_a_root(call: Apply) -> bool:
-    """As `(expt x (/ 1 n))` does."""
+    """Says whether the term takes a root, as `(expt x (/ 1 n))` does."""
     if type(call.function) is not Var or call.function.name != "expt" or len(call.arguments) != 2:
         return False
     power = call.arguments[1]

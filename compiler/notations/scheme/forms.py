@@ -45,7 +45,7 @@ class CoreForms(Expressions):
         return self._items(node, items, term, level)
 
     def _items(self, node: Node, items: list[Node], term: Term, level: int) -> Term:
-        """Of a template, in front of its tail."""
+        """Builds the items of a template, in front of its tail."""
         for item in reversed(items):
             if level == 1 and isinstance(item, Form) and item.items[0].name == "unquote-splicing" and item.items[1:]:
                 spliced = self.term(item.items[1])
@@ -112,7 +112,7 @@ class CoreForms(Expressions):
         return term
 
     def _either(self, span: Span, test: Term, otherwise: Term, receiver: Term | None = None) -> Term:
-        """The test's own value unless that is false, or what the receiver makes of it."""
+        """Gives the test's own value unless that is false, or what the receiver makes of it."""
         if receiver is None and isinstance(test, Primitive) and test.operator in TESTS:
             return If(span, test, Const(test.span, TRUE), otherwise)
         name, value = self.held(test)
@@ -120,7 +120,7 @@ class CoreForms(Expressions):
         return let(span, [name], [test], term) if name else term
 
     def held(self, term: Term) -> tuple[str | None, Term]:
-        """A term that can be repeated for this one, and the name that must be bound for it, if any."""
+        """Gives a term that can be repeated for this one, and the name that must be bound for it, if any."""
         name = stand_in(self.report.source, term.span) if term.children() else None
         return name, Var(term.span, name) if name else term
 
@@ -140,7 +140,7 @@ class CoreForms(Expressions):
         return self.chosen(form, operands, term)
 
     def chosen(self, form: Form, operands: list[Node], term: Term) -> Term:
-        """The clauses of a `cond`, in front of what it gives if none holds."""
+        """Translates the clauses of a `cond`, in front of what it gives if none holds."""
         for clause in reversed(self.clauses(operands, "(test result)")):
             span = Span(form.span.start if clause is operands[0] else clause.span.start, form.span.end)
             test, *results = clause.items
@@ -198,7 +198,7 @@ class CoreForms(Expressions):
         return let(form.span, [name for name, _, _ in definitions], values, body) if values else body
 
     def _loop(self, form: Form, name: str, definitions: list[Definition], body: Callable[[], Term]) -> Term:
-        """A procedure that is called at once, with first values that do not see its name."""
+        """Gives a procedure that is called at once, with first values that do not see its name."""
         span, firsts = form.span, self.terms([value for _, _, value in definitions])
         names: list[Node] = [Atom(place, 0, parameter) for parameter, place, _ in definitions]
         parameters = Form(span, names) if names else Atom(span, NIL)

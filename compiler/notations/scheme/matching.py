@@ -116,7 +116,7 @@ class Matching(Structures):
         return Malformed()
 
     def _tested(self, predicate: Node, value: Term) -> Term:
-        """Through a name of its own, so that a call of an operation is written out."""
+        """Tests the value through a name of its own, so that a call of an operation is written out."""
         span, name = predicate.span, "‹tested›"
         self.enter([Definition(name, span, Atom(span, NIL))])
         test = self.term(Form(span, [predicate, Atom(span, 0, name)]))
@@ -124,7 +124,7 @@ class Matching(Structures):
         return let(span, [name], [value], test)
 
     def _unquoted(self, node: Node) -> Node:
-        """A quasiquoted pattern as an ordinary one."""
+        """Rewrites a quasiquoted pattern as an ordinary one."""
         span, (items, end) = node.span, elements(node)
         if isinstance(node, Atom):
             return node if node.name in _REPEATS else Atom(span, node.value)

@@ -108,7 +108,7 @@ class SchemePrinter(SexprPrinter):
 
 
 def _as_written(term: Primitive) -> tuple[str, Sequence[Term]] | None:
-    """The procedure that the source has called, and its operands."""
+    """Gives the procedure that the source has called, and its operands."""
     operator, first, last = term.operator, term.operands[0], term.operands[-1]
     if operator is Operator.RECORD and type(first) is Const:
         name, items = shape_of(first.value).names[0], listed_terms(last)

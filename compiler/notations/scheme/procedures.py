@@ -37,13 +37,13 @@ def formatted(dialect: str, span: Span, operands: Sequence[Term]) -> Term:
 
 
 def formatting(dialect: str) -> dict[str, Inline]:
-    """Those that write values in a dialect's own way."""
+    """Gives the procedures that write values in a dialect's own way."""
 
     def printed(span: Span, operands: Sequence[Term]) -> Term:
         return operation(span, Operator.DISPLAY, formatted(dialect, span, operands))
 
     def format_to(span: Span, operands: Sequence[Term]) -> Term:
-        """Guile's has a destination first."""
+        """Guile's `format` takes a destination first."""
         destination = getattr(getattr(operands[0], "value", None), "atom", None) if operands[1:] else None
         if destination == "T":
             return printed(span, operands[1:])

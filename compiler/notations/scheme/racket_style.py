@@ -25,7 +25,7 @@ _BY_ZERO = ERROR._replace(names=("exn:fail:contract:divide-by-zero", *_OF_A_CONT
 
 
 class PlainRacketStyle(SchemeStyle):
-    """`write` and `display`."""
+    """Writes values for `write` and `display`."""
 
     characters = SchemeStyle.characters | {"\x1b": "u001B", "\x7f": "rubout"}
 
@@ -85,7 +85,7 @@ class PlainRacketStyle(SchemeStyle):
         return Record(_OF_A_CONTRACT.symbol, (FALSE, NIL))
 
     def message(self, first: Any, *rest: Any) -> str | None:
-        """Of `error`. None where a value is more than plain data."""
+        """Gives the message of `error`. None where a value is more than plain data."""
         if is_string(first):
             parts = [string_content(first), *(_text(_Expression(), each) for each in rest)]
             return None if None in parts else " ".join(map(str, parts))
@@ -130,7 +130,7 @@ class _Quoted(PlainRacketStyle):
 
 
 class _Expression(PlainRacketStyle):
-    """`print`: a quotation, but calls around each structure that shows its fields."""
+    """Writes values for `print`: as a quotation, but with a call around each structure that shows its fields."""
 
     def symbol(self, symbol: Symbol) -> str:
         return ("'" if _needs_a_quote(symbol) else "") + super().symbol(symbol)
@@ -165,7 +165,7 @@ class _Expression(PlainRacketStyle):
             out.style = self
 
     def _is_quoted(self, out: Writer[Style], whole: Any) -> bool:
-        """It looks no further than there is room to write."""
+        """Looks no further than there is room to write."""
         pending, seen, most = [whole], set[int](), min(out.room, math.inf if out.take is None else _MOST_FORCED)
         while pending and len(seen) <= most:
             value = out.now(out.evaluated(pending.pop()))

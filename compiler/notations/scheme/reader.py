@@ -81,7 +81,7 @@ class SchemeReading(Script):
         return name in self._library.definitions and name not in self._own
 
     def _defined_by(self, translator: Translator, node: Node) -> list[Definition] | None:
-        """None for a term. A definition that is refused or malformed still hides the earlier ones of its name."""
+        """Gives None for a term. A definition that is refused or malformed still hides the earlier ones of its name."""
         word = translator.head(node) or ""
         if word in REFUSALS and word.startswith("def") and isinstance(node, Form):
             translator.report.lacks(node.items[0].span, REFUSALS[word])
@@ -154,7 +154,7 @@ class SchemeReading(Script):
         return entry
 
     def argument(self, report: Report) -> Item:
-        """An expression where it is a good one, such as `'(1 2)`, and else a datum, such as `(1 2)`."""
+        """Reads an expression where it is a good one, such as `'(1 2)`, and else a datum, such as `(1 2)`."""
         node = _one_node(report, self._dialect)
         if report.errors:
             raise SourceError(report.errors)

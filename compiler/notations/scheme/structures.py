@@ -25,7 +25,7 @@ def _procedure(name: str, span: Span, inline: Inline, fields: Sequence[str], bef
 
 
 def inline_of(definition: Definition) -> Inline | None:
-    """For a procedure that only makes, tests or opens a structure."""
+    """Gives the operation for a procedure that only makes, tests or opens a structure."""
     parts = elements(definition.value)[0]
     call = elements(parts[2])[0] if parts[:1] == [DEFINED_LAMBDA] else []
     inline = call[0].value if call and isinstance(call[0], Atom) and call[0].name == _WRITTEN_OUT else None
@@ -111,7 +111,7 @@ class Structures(CoreForms):
         return [_procedure(operands[1].name or "", form.span, recognizer(f"{name}-type"), ["x"]), *variants]
 
     def _variant(self, datatype: str, variant: Form) -> Definition:
-        """Its constructor tests each field."""
+        """Defines a variant, whose constructor tests each field."""
         (name,), fields = self.distinct_names(variant.items[:1]), self.clauses(variant.items[1:], "(field predicate)")
         self.shape(variant, all(len(field.items) == 2 for field in fields), "(variant (field predicate) …)")
         names = self.distinct_names([field.items[0] for field in fields])

@@ -115,7 +115,7 @@ class SchemeStyle(Style):
         return printer.operands(word, term.operands[:1]) if word else super().operation(printer, term)
 
     def _test_for_a_constant(self, term: Primitive) -> str | None:
-        """What the source has called an EQ with a constant."""
+        """Gives what the source has called an EQ with a constant."""
         if term.operator is not Operator.EQ or not isinstance(constant := term.operands[1], Const):
             return None
         value = constant.value

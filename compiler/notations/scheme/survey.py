@@ -20,7 +20,7 @@ _CONS_STREAM = re.compile(
 
 
 def dialect_of(reports: Sequence[Report]) -> Dialect:
-    """The program's own, or else that of a file which it loads."""
+    """Gives the program's own, or else that of a file which it loads."""
     dialect = GUILE
     for report in reports:
         for kind, word, span in islice(LEXICON.tokens(report.source.plain), 100):
@@ -35,7 +35,7 @@ def dialect_of(reports: Sequence[Report]) -> Dialect:
 
 
 def top_level_nodes(report: Report, dialect: Dialect) -> dict[Node, list[Diagnostic]]:
-    """Each form in the order that it runs, with the reader's errors that lie in it."""
+    """Gives each form in the order that it runs, with the reader's errors that lie in it."""
     forms = SchemeNodes(report, dialect).read()
     report.doubts += MISFIT * words_side_by_side(report.source, forms)
     nodes = [part for form in forms if not _is_passed_over(form) for part in _spliced(form)]
@@ -102,7 +102,7 @@ def imports_guiles_match(nodes: Collection[Node]) -> bool:
 def used_before_defined(
     defined: Mapping[Node, list[Definition] | None], is_procedure: Callable[[Node], object]
 ) -> set[str]:
-    """The names that an item may come to, through any procedures, before the file has defined them."""
+    """Gives the names that an item may come to, through any procedures, before the file has defined them."""
     bodies: dict[str, Node] = {}
     reached, early = set[str](), set[str]()
     for node, definitions in defined.items():

@@ -52,7 +52,7 @@ class GlobalEnvironment:
         }
 
     def _era_ends(self, entries: list[Entry]) -> list[int]:
-        """The position of each generation's last definition, which only the next generation sees."""
+        """Gives the position of each generation's last definition, which only the next generation sees."""
         ends, mentioned, has_value = [], set[str](), False
         for entry in entries:
             mentioned.update(names_in(entry))
@@ -68,7 +68,7 @@ class GlobalEnvironment:
         return ends
 
     def version(self, name: str, position: int) -> Entry | None:
-        """The latest definition of a name before a position."""
+        """Gives the latest definition of a name before a position."""
         versions = self.versions.get(name, ())
         count = bisect_left(versions, position, key=lambda entry: entry.position)
         return versions[count - 1] if count else None if name in self._own else self.library(name)
@@ -110,7 +110,7 @@ class Linker:
         return term
 
     def is_sound(self, flow: Flow) -> bool:
-        """Not if code must see a later generation's definitions, or if a procedure's copies may be told apart."""
+        """The result is unsound if code must see a later generation, or if a procedure's copies may be told apart."""
         if (
             self.is_early
             or any(map(flow.may_hold_code, self.watched))
@@ -125,7 +125,7 @@ class Linker:
         return bisect_left(self._ends, entry.position)
 
     def _is_current(self, procedure: Entry) -> bool:
-        """Whether its own generation sees it. Another is bound only where it is used."""
+        """Says whether its own generation sees it. Another is bound only where it is used."""
         return self._visible(procedure.names[0], self._generation_of(procedure)) is procedure
 
     def _order(self, group: Group[_Bound]) -> tuple[int, bool]:
@@ -158,7 +158,7 @@ class Linker:
         return _Bound(found, generation if found.is_procedure else self._generation_of(found))
 
     def _looks_ahead(self) -> bool:
-        """Whether an item may come to a definition that stands below it."""
+        """Says whether an item may come to a definition that stands below it."""
         latest: dict[_Bound, int] = {}
         for members, _ in self.groups:
             needed = [latest.get(each, -1) for bound in members for each in self._needs[bound]]

@@ -121,7 +121,7 @@ class Translator(Matching):
         return let(form.span, list(first), list(first.values()), term) if first else term
 
     def _check(self, form: Form, operands: list[Node]) -> Term:
-        """One that fails is stuck at the expression that it tests."""
+        """Translates a check. One that fails is stuck at the expression that it tests."""
         word, span = form.items[0].name or "", form.span
         count, wanted = _CHECKS[word]
         has_a_message = word not in RUN_LAST and len(operands) == count + 1

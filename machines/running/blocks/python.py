@@ -31,7 +31,7 @@ class Unknown:
         return Unknown(self.python, f"{self.text}[{index}]")
 
     def __iter__(self) -> Iterator["Unknown"]:
-        """It is taken to be a pair, such as a stack's top and its rest."""
+        """An unknown value that is unpacked is a pair, such as a stack's top and its rest."""
         rest = self.python.named(self[1])
         rest.offset = self.offset + 1
         return iter((self[0], rest))

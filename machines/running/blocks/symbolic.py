@@ -37,7 +37,7 @@ class _Undecided(Exception):
 
 
 class Symbolic(Machine):
-    """It is mixed into a machine. An instance writes the blocks for one kind of stop conditions, and keeps them."""
+    """A machine mixes this in. An instance writes the blocks for one kind of stop conditions, and keeps them."""
 
     left_to_the_rules: ClassVar[Collection[str]] = ()
 

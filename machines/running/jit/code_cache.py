@@ -78,7 +78,7 @@ class CodeCache:
         return name
 
     def _fill(self, f: Any, e: Env, values: Any) -> float:
-        """As RAP does."""
+        """Fills the frame, as RAP does."""
         if f.env.value is not e.value or type(self._machine.content(e.value)) is not Cell:
             raise GivenUp
         self._machine.write(e.value, values)

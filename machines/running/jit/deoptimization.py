@@ -17,7 +17,7 @@ _UP_TO_CALLS = MASK << WIDTH
 
 
 def deoptimized(calls: Sequence[Unwound], d: Any, frame: Any, calls_before: int) -> tuple[State, Any]:
-    """The state and the frame. The calls are the innermost first, and the outermost stands on `d` and `frame`."""
+    """Gives the state and the frame. The calls are the innermost first, and the outermost stands on `d` and `frame`."""
     site: Any = None
     e = s = None
     for own, tally, (at, joins), inner_e, inner_s in reversed(calls):

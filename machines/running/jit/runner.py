@@ -30,7 +30,7 @@ def has_jit(machine: Machine) -> bool:
 
 
 def jit_for(machine: Machine) -> "Jit | None":
-    """Only Henderson's code has one, run by value under the very rules that the generated code stands for."""
+    """Only Henderson's code has a JIT, run by value under the very rules that the generated code stands for."""
     is_secd = isinstance(machine, CompiledMachine) and machine.has_object_code and is_built_in(type(machine))
     if is_secd and not machine.lazy_data and not machine.fast_path:
         machine.fast_path = Jit(cast(CompiledMachine, machine))
@@ -52,7 +52,7 @@ class Jit:
         self._counted = [rule for rule in machine.rules if rule.name in used]  # a shorter tally is quicker
 
     def _survey(self, code: Instruction) -> set[str]:
-        """It gives the names of the instructions."""
+        """Gives the names of the instructions."""
         pending: list[Instruction | None] = [code]
         used = set()
         while pending:
@@ -81,7 +81,7 @@ class Jit:
         self._rest += steps
 
     def run(self, state: State, most: int, conditions: StopConditions) -> tuple[State, list[int]]:
-        """The state at most so many steps on, perhaps none, and how often each rule has fired. It sets the clock."""
+        """Gives the state at most so many steps on, perhaps none, and each rule's count. It sets the clock."""
         cache, clock, rules = self._cache(conditions), self._machine.clock, len(self._counted)
         # A long run that went too far would be a long one to repeat, so its margin is wider.
         fuel, total, reached = min(most - MARGIN - most // 512, tally.MOST_STEPS), 0, state

@@ -86,7 +86,7 @@ class FunctionWriter:
         self.size = 0
 
     def called(self, code: Instruction, term: Lambda, arity: int | None) -> str:
-        """For AP, with so many arguments, or with None a list of them."""
+        """Writes the function that AP calls, with so many arguments, or with None a list of them."""
         names = tuple(f"a{n}" for n in range(1 if arity is None else arity))
         self._frame = Operand("a0") if arity is None else Operand(_list_of(names, "NIL"), items=names)
         made = f"Env({self._frame.text}, outer, {self._keep(term.params)}, {self._keep(term)}, labels + (t0 & {MASK}))"
@@ -100,7 +100,7 @@ class FunctionWriter:
         return self._text(", ".join(["outer", *names]), code, path, self._argument_test(term))
 
     def _argument_test(self, term: Lambda) -> str:
-        """A test of the arguments, which is false only if the env_filter would be."""
+        """Gives a test of the arguments, which is false only if the environment's filter would be."""
         arguments, tests = dict(zip(term.params, self._frame.items or (), strict=False)), []
         for each in self._variant.argument_filters:
             if each.function not in (None, term.name):
@@ -112,11 +112,11 @@ class FunctionWriter:
         return " or ".join(tests) or "False"
 
     def tied(self, code: Instruction) -> str:
-        """For RAP."""
+        """Writes the function that RAP calls."""
         return self._text("e", code, _Path("e", "None"))
 
     def resumed(self, code: Instruction) -> str:
-        """From a real state, up to the JOINs and the RTN that take from the real D. It gives the state after them."""
+        """Writes a function from a real state to the one after the JOINs and the RTN that take from the real D."""
         self._is_resumed = True
         return self._text("s, e, d", code, _Path("e", "s"))
 
@@ -218,7 +218,7 @@ class FunctionWriter:
             self._make(c, path, value)
 
     def _select(self, c: Instruction, path: _Path) -> bool:
-        """Whether the branches meet again."""
+        """Says whether the branches meet again."""
         value = self._pop(path)
         x = value.truth or self._named(path, value).text
         test = value.truth or f"{x} is TRUE or ({x} is not FALSE and not takes_else({x}))"
@@ -242,7 +242,7 @@ class FunctionWriter:
         self._call(c, path, code, [outer, *arguments])
 
     def _ap_by_name(self, c: Any, path: _Path) -> None:
-        """LD and AP. The function is looked up again only when its frame is another than the last time."""
+        """Writes LD and AP. The function is looked up again only when its frame is another than the last time."""
         table, arguments = self._arguments(path)
         seen, code, outer = (self._keep(FORGOTTEN) for _ in range(3))
         self._globals += seen, code, outer
@@ -254,7 +254,7 @@ class FunctionWriter:
         self._call(c.next, path, code, [outer, *arguments])
 
     def _arguments(self, path: _Path) -> tuple[str, Sequence[str]]:
-        """For AP: the table of the code that takes them, and their texts."""
+        """Gives the table of the code that takes AP's arguments, and their texts."""
         path.pending += ENVIRONMENT
         items = (arguments := self._pop(path)).items
         return (self._table(None), [arguments.text]) if items is None else (self._table(len(items)), items)
@@ -301,7 +301,7 @@ class FunctionWriter:
         self._say(path, f"return s, {path.e}, c, d")
 
     def _check(self, c: Instruction | None, path: _Path, *reasons: str, argument_test: str = "True") -> None:
-        """Where E has just changed."""
+        """Writes the tests for where E has just changed."""
         if self._variant.argument_filters:
             reasons += (f"({argument_test}) and env_filter({self._environment(path)})",)
         if reasons:

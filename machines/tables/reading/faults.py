@@ -189,7 +189,7 @@ def _words_never_made(table: Table, report: Report, unread: Set[str]) -> Iterato
 
 
 def _words_of_programs(table: Table, unused: list[str]) -> set[str]:
-    """Those that stand where a free name of the program may. One that is close to a word nobody matches is a slip."""
+    """Gives the words that stand where a program's free name may. One close to a word nobody matches is a slip."""
     nodes = table.matched()
     sure = [part for node in nodes if node.kind in TERMS for part in node.parts]
     sure += [choice for choices in table.classes.values() for choice in choices]

@@ -10,7 +10,7 @@ _MOST_LOOKS = 200  # for one pair of lines
 
 
 def hidden_lines(table: Table) -> Iterator[tuple[Line, Line]]:
-    """Each with the one that hides it."""
+    """Yields each hidden line, with the one that hides it."""
     groups: dict[object, list[Line]] = {}
     for line in sorted(table.lines, key=lambda line: line.role != "halt"):
         key = line.signature if line.role == "equation" else (line.role == "start", len(line.left))

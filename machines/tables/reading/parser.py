@@ -143,7 +143,7 @@ class Parser:
         return node
 
     def _changes(self, node: Node, start: int) -> Node:
-        """`[x ↦ v, y ↦ w]` or `[x := v]`, after what it changes."""
+        """Reads `[x ↦ v, y ↦ w]` or `[x := v]`, after what it changes."""
         opener, outer, self._may_apply = self.take(), self._may_apply, False
         while True:
             key = self.value()

@@ -17,7 +17,7 @@ _KEYWORDS = ("registers", "indices", "start", "halt", "calls", "returns")
 
 
 def read_table(source: Source) -> Table:
-    """It raises `SourceError` with all of the table's faults."""
+    """Raises `SourceError` with all of the table's faults."""
     about, found = statements(source) if len(source.text) <= MAX_CHARACTERS else ("", [])
     if len(source.text) > MAX_CHARACTERS or len(found) > MAX_STATEMENTS:
         limit = f"{MAX_STATEMENTS} statements and {MAX_CHARACTERS:,} characters"
@@ -165,7 +165,7 @@ class _Reader:
 
 
 def _kind_of(tokens: list[Token]) -> str | None:
-    """By the first sign that tells."""
+    """Tells a statement's kind by the first sign that tells."""
     telling = (token.text for token in tokens if token.kind == "sign" and token.text in ("→", "::="))
     sign = next(telling, "=" if any(token.text == "=" for token in tokens) else None)
     if tokens[0].text in ("registers", "indices") and sign is None:

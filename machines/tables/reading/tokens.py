@@ -39,7 +39,7 @@ class Statement(NamedTuple):
 
 
 def statements(source: Source) -> tuple[str, list[Statement]]:
-    """The comment that a table starts with, and its statements. A table that is indented as a whole is read alike."""
+    """Gives the comment that a table starts with, and its statements. The whole table may be indented."""
     about, found, margin = "", list[Statement](), 0
     for line in re.finditer(r"(?m)^([^\S\n]*)(.*?)(?:--(.*))?$", source.plain):
         code, indent = line[2].rstrip(), len(line[1])

@@ -187,6 +187,6 @@ def _find(ui: Interface, text: str) -> None:
 
 
 def _matches(text: str, source: str) -> Iterator[Span]:
-    """In any letter case, unless that is needed to tell names apart."""
+    """Matches in any letter case, unless that is needed to tell names apart."""
     flags = 0 if text != text.lower() and text in source else re.IGNORECASE
     return (Span(*found.span()) for found in re.finditer(re.escape(text), source, flags))

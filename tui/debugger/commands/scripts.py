@@ -12,7 +12,7 @@ from tui.debugger.stopping.strides import Stride
 
 
 def script_commands(name: str, lines: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Each command with its place. Blank lines and comments are left out."""
+    """Gives each command with its place. Blank lines and comments are left out."""
     for number, line in enumerate(lines, 1):
         if line.strip() and not line.lstrip().startswith(("#", ";")):
             yield f"{name}:{number}", line.strip()
@@ -52,7 +52,7 @@ def _machine_and_breakpoints(session: Session) -> Iterator[str]:
 
 
 def _home(session: Session, breakpoint: Breakpoint) -> Machine | None:
-    """The machine that a breakpoint was set on, if that can still run the program."""
+    """Gives the machine that a breakpoint was set on, if that can still run the program."""
     loaded = session.loaded
     with suppress(InputError):
         return loaded.start(loaded.catalogue.find(breakpoint.set_on), loaded.program())

@@ -7,7 +7,7 @@ _NEARBY = 200  # lines, among which a changed one is looked for
 
 
 def moved_lines(old: str, new: str, wanted: Collection[int]) -> dict[int, int]:
-    """The new number of each wanted line, from 1, unless it is gone. Indentation does not count."""
+    """Gives the new number of each wanted line, from 1, unless it is gone. Indentation does not count."""
     before, after = ([" ".join(line.split()) for line in text.split("\n")] for text in (old, new))
     changes = SequenceMatcher(None, before, after).get_opcodes() if wanted else []
     added = [at for kind, _, _, start, end in changes if kind != "equal" for at in range(start, end)]

@@ -72,7 +72,7 @@ class Loaded:
         return bool(self.request.machine or self._settings.machine)
 
     def named_machine(self) -> type[Machine] | None:
-        """By the command line, or by the file."""
+        """Gives the machine that is named by the command line, or by the file."""
         if self.request.machine is not None:
             return self.catalogue.named_on_command_line(self.request.machine)
         return self.catalogue.find(self._settings.machine) if self._settings.machine else None
@@ -117,7 +117,7 @@ class Loaded:
         return self.made(lambda: self.programs.program(self.term if term is None else term))
 
     def made(self, link: Callable[[], Program]) -> Program:
-        """A program of this file, with the options."""
+        """Makes a program of this file, with the options."""
         with self._within_limits():
             program = link()
         normal_order = self.request.normal_order or self._settings.order == "normal"
@@ -139,7 +139,7 @@ class Loaded:
         return self.machine_for(self.program(term), rule_names)
 
     def machine_for(self, program: Program, rule_names: Sequence[str] = ()) -> Machine:
-        """The machine that was named, or else the one that suits the program and has these rules."""
+        """Gives the machine that was named, or else the one that suits the program and has these rules."""
         if self.request.machine is not None:
             kind = self.catalogue.named_on_command_line(self.request.machine)
             if self.request.normal_order and Feature.NORMAL_APPLY not in kind.accepts:
@@ -150,7 +150,7 @@ class Loaded:
         return self.start(kind, program)
 
     def stepped_machine(self, term: int | None = None, rule_names: Sequence[str] = ()) -> Machine:
-        """`machine`, for a run whose steps are shown. Under λ only a machine's own rules can be."""
+        """Does `machine`, for a run whose steps are shown. Under λ only a machine's own rules can be."""
         machine = self.machine(term, rule_names)
         if isinstance(machine, Reducer) or not self.request.normalize:
             return machine

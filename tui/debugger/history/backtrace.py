@@ -20,7 +20,7 @@ class Running(NamedTuple):
 
 
 def backtrace(display: Display) -> Iterator[Running]:
-    """Innermost first."""
+    """Lists the calls, innermost first."""
     machine, moment = display.machine, display.moment
     require(type(machine), Ledger.RETURNS)
     place, here = machine.focus(moment.state), machine.environment(moment.state)
@@ -46,14 +46,14 @@ def _by_environments(display: Display, place: Span | None) -> Iterator[Running]:
 
 
 def _callers(machine: Machine, state: State) -> Iterator[Env | None]:
-    """The environments that will be returned to, nearest first: the field `e` of whatever is stacked."""
+    """Gives the environments that will be returned to, nearest first: the field `e` of whatever is stacked."""
     for register, content in zip(machine.registers, state, strict=True):
         if isinstance(register, Stack):
             yield from (entry.value.e for entry in register.entries(machine, content) if hasattr(entry.value, "e"))
 
 
 def enclosing_call(env: Env | None) -> Env | None:
-    """The parameters of the function that an environment is inside."""
+    """Gives the parameters of the function that an environment is inside."""
     while env is not None and (env.function is None or env.function.role != "function"):
         env = env.outer
     return env

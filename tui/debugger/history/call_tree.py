@@ -22,7 +22,7 @@ Lookup = Generator[None, None, Found]  # long work, which gives something at its
 
 
 def way_out(machine: Machine) -> str:
-    """What may leave a call of this program without a result."""
+    """Gives what may leave a call of this program without a result."""
     ways = {Feature.CONTINUATIONS: "a continuation", Feature.HANDLERS: "an exception"}
     return " or ".join(way for feature, way in ways.items() if feature in machine.program.features) or "a continuation"
 
@@ -44,7 +44,7 @@ class Call(NamedTuple):
 
 
 class CallTree:
-    """Over the steps that the timeline has recorded."""
+    """Finds the calls over the steps that the timeline has recorded."""
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
@@ -64,7 +64,7 @@ class CallTree:
         )
 
     def last_in(self, call: Call | None) -> int:
-        """The number of the last call under this one, or its own. None stands for the whole run."""
+        """Gives the number of the last call under this one, or its own. None stands for the whole run."""
         return call.end.clock.calls if call and call.has_ended else self.count
 
     def entry(self, number: int) -> Lookup[Moment]:
@@ -76,7 +76,7 @@ class CallTree:
         return (yield from self._ended(entry, entry))
 
     def _ended(self, entry: Moment, end: Moment, has_jumped: bool = False) -> Lookup[Call]:
-        """The call of an entry. It has not ended before the second moment, which a jump may have led to."""
+        """Gives the call of an entry. It has not ended before the second moment, which a jump may have led to."""
         (depth, first, _, env, *_), number = entry.clock.frame, entry.clock.calls
         # A continuation can bring a frame back, so the search goes from one jump to the next.
         while (is_open := is_open_in(end.clock.frame, depth, first)) and end.step < self.timeline.frontier.step:
@@ -98,7 +98,10 @@ class CallTree:
         )
 
     def outermost(self, levels: int, most: int) -> Lookup[list[tuple[int, Call]]]:
-        """The first calls of the first levels, each with its level. It walks along the run, and jumps over the rest."""
+        """Gives the first calls of the first levels, each with its level.
+
+        It walks along the run, and jumps over the rest.
+        """
         found: list[tuple[int, Call]] = []
         entries: list[Moment] = []  # of the calls in progress
         now, has_jumped = self.timeline.checkpoints[0], False
@@ -119,7 +122,7 @@ class CallTree:
                 return sorted(found, key=lambda each: each[1].number)
 
     def _next_event(self, moment: Moment) -> Lookup[Moment]:
-        """A call, a return or a jump."""
+        """Finds a call, a return or a jump."""
         machine, clock = self.machine, moment.clock
         calls, jumps, depth = clock.calls, clock.jumps, clock.depth
         return self.timeline.first_where(
@@ -133,7 +136,7 @@ class CallTree:
         )
 
     def children(self, call: Call | None) -> Lookup[list[Call]]:
-        """They are few, since a body has no loops."""
+        """A call has few children, since a body has no loops."""
         children: list[Call] = []
         following = call.number + 1 if call else 1
         while following <= self.last_in(call):
@@ -142,7 +145,8 @@ class CallTree:
         return children
 
     def common_caller(self, earlier: int, later: Moment) -> Lookup[int]:
-        """The innermost call that is, or is above, both call `earlier` and the one that is entered `later`; or 0."""
+        """Gives the innermost call that is, or is above, both call `earlier` and the one that is entered `later`; or
+        0."""
         others = calls_in(later.clock.frame)
         other = next(others, None)
         for frame in calls_in((yield from self.entry(earlier)).clock.frame):
@@ -153,7 +157,7 @@ class CallTree:
         return 0
 
     def tail_calls(self, frame: Frame, up_to: int) -> Lookup[list[Env]]:
-        """The parameters of the calls that have had a frame in turn, as far as call `up_to`."""
+        """Gives the parameters of the calls that have had a frame in turn, as far as call `up_to`."""
         envs, following = [], frame.first
         while following <= min(up_to, frame.number):
             entered = Frame._make((yield from self.entry(following)).clock.frame)
@@ -165,7 +169,7 @@ class CallTree:
         return envs
 
     def text(self, call: Call, budget: Budget, width: int = WIDTH) -> str:
-        """`INSERT(X = 1, L = (3 9)) → (1 9)`, without the arrow if it has no result."""
+        """Gives `INSERT(X = 1, L = (3 9)) → (1 9)`, without the arrow if it has no result."""
         text = call_text(Display(self.machine, call.entry), call.env, budget, width)
         if call.value is None:
             return f"{text} is left by {way_out(self.machine)}" if call.has_ended else text

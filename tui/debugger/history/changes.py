@@ -10,7 +10,7 @@ _MOST_POPPED = 16
 
 
 def change_signs(now: Display, before: Display | None, register: Register, rows: int) -> dict[int, str]:
-    """A sign for each of the first rows that is new: + if it is added, ~ if it takes another's place."""
+    """Gives a sign for each of the first rows that is new: + if it is added, ~ if it takes another's place."""
     if before is None or isinstance(register, Code | Output):
         return {}
     old = list(islice(before.entries(register), rows + _MOST_POPPED))

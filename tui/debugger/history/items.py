@@ -23,7 +23,7 @@ class ItemStarts:
         self._is_complete = False
 
     def find_up_to(self, step: int, budget: Budget) -> Work:
-        """And one more, if there is one. It moves the timeline."""
+        """Finds the items up to a step, and one more, if there is one. It moves the timeline."""
         timeline, start = self._timeline, self._timeline.checkpoints[0]
         if not self.found and start.rule:
             at(self._machine, start)

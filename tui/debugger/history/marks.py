@@ -37,7 +37,7 @@ class _Number(int):
 
 
 def look_of(value: Any, depth: int = 2) -> object:
-    """What is quick to see of a value, and is the same in every replay."""
+    """Gives what is quick to see of a value, and is the same in every replay."""
     if isinstance(value, int):
         return value
     if isinstance(value, tuple):
@@ -48,7 +48,7 @@ def look_of(value: Any, depth: int = 2) -> object:
 
 
 def distinct(value: Any) -> Any:
-    """An equal value that is no other's object. The same constant may be loaded many times."""
+    """Gives an equal value that is no other's object. The same constant may be loaded many times."""
     if isinstance(value, int):
         return Int63(value) if type(value) is Int63 else _Number(value)
     if type(value) is Symbol:
@@ -63,7 +63,7 @@ class MarkedValue(NamedTuple):
     path: tuple[int, ...]  # to the value, in the holder's tuples
 
     def at_its_making(self, timeline: Timeline, latest: Moment) -> Lookup[tuple[Moment, Locator]]:
-        """An early moment that has the holder."""
+        """Gives an early moment that has the holder."""
         machine, holder, position = timeline.machine, self.holder, self.position
 
         def inside(value: Any) -> Any:
@@ -99,7 +99,7 @@ def _links(env: Any) -> Iterator[Env]:
 
 
 def may_be_copied(machine: Machine) -> bool:
-    """Whether no rule can tell a state's data from a copy of it."""
+    """Says whether no rule can tell a state's data from a copy of it."""
     program = machine.program
     compares = any(
         type(term) is Primitive and Operator.SAME in (term.operator, term.general) for term in subterms(program.term)
@@ -109,7 +109,7 @@ def may_be_copied(machine: Machine) -> bool:
 
 @contextmanager
 def marked(machine: Machine, state: State, look: object, held: list[MarkedValue]) -> Iterator[State]:
-    """The state, with a mark for each value of that look near the top of a stack or in an environment there."""
+    """Gives the state, with a mark for each value of that look near the top of a stack or in an environment there."""
     envs, changed = [machine.environment(state)], dict[Env, Any]()
     visits = count()
 

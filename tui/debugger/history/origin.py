@@ -29,7 +29,10 @@ _SLICE_SECONDS, _COMPILED_STEPS, _NEAR = 0.02, 100_000, 64
 
 
 def find_origin(timeline: Timeline, register: Register, index: int, budget: Budget) -> Generator[None, None, int]:
-    """The step after which the value first stood in a register. It is 0 for a part of the program or its arguments."""
+    """Gives the step after which the value first stood in a register.
+
+    It is 0 for a part of the program or its arguments.
+    """
     machine, now = timeline.machine, timeline.now
     if not any(rule.makes for rule in machine.rules):
         raise InputError(f"the rules of {machine.name} do not say what they make", "give them `makes=`")
@@ -64,7 +67,7 @@ def look_at(timeline: Timeline, register: Register, index: int) -> object:
 
 
 def place_of(timeline: Timeline, look: object) -> Register | None:
-    """The register on whose top a value has just been made."""
+    """Gives the register on whose top a value has just been made."""
     for register in timeline.machine.registers:
         with suppress(InputError):
             if not isinstance(register, Environment) and look_at(timeline, register, 0) == look:

@@ -33,7 +33,7 @@ class Search(Protocol):
     rules: frozenset[Rule]  # one of these is next at each
 
     def advance(self, moment: Moment, stop: int, budget: Budget) -> Moment:
-        """One slice of the way to step `stop`."""
+        """Runs one slice of the way to step `stop`."""
 
     def settle(self, moment: Moment) -> Work:
         """Finish the test of the step where a slice has ended."""
@@ -103,7 +103,7 @@ class Timeline:
     def first_where(
         self, holds: Callable[[Clock], bool], has_come: Callable[[], bool], after: Moment | None = None
     ) -> Generator[None, None, Moment]:
-        """The first recorded moment from which something `holds` for good, or the last one. It does not move.
+        """Gives the first recorded moment from which something `holds` for good, or the last one. It does not move.
 
         `has_come` is the same question in a quicker form, asked of the machine as it runs up to there. It is often
         only a few steps `after` a moment that the caller has.
@@ -131,7 +131,7 @@ class Timeline:
         return self._looked_up
 
     def before(self, step: int) -> Moment:
-        """The latest moment at hand that is not after a visited step."""
+        """Gives the latest moment at hand that is not after a visited step."""
         if self._window[0].step <= step <= self._window[-1].step:
             return self._window[step - self._window[0].step]
         at_hand = [self.checkpoints[step // self.interval], self._window[-1], self.now, self.frontier]
@@ -139,7 +139,10 @@ class Timeline:
         return max((moment for moment in at_hand if moment.step <= step), key=lambda moment: moment.step)
 
     def recent(self, steps: int = TRAIL) -> list[Moment]:
-        """The last few moments up to now. They come from one replay, so what did not change is the same object."""
+        """Gives the last few moments up to now.
+
+        They come from one replay, so what did not change is the same object.
+        """
         step = self.now.step
         first = max(0, step - steps)
         if not self._window[0].step <= first <= step <= self._window[-1].step + 1:
@@ -153,7 +156,7 @@ class Timeline:
         return moments or [self.now]
 
     def ahead(self, steps: int, stride: int) -> list[Moment]:
-        """Some of the moments from now on, for a look at what is to come. They are not recorded."""
+        """Gives some of the moments from now on, for a look at what is to come. They are not recorded."""
         moments, deadline = [self.now], time.perf_counter() + _LOOK_SECONDS
         steps *= self._last_costly_step() < max(0, self.now.step - steps)
         while moments[-1].rule and moments[-1].step < self.now.step + steps and time.perf_counter() < deadline:
@@ -187,7 +190,8 @@ class Timeline:
                 self._most_cells = self._spare_cells + self.machine.count_cells() * 3 // 2
 
     def _last_costly_step(self) -> int:
-        """Before now, or -1. Drawing looks no further back than that, and just after it not ahead."""
+        """Gives the last costly step before now, or -1. Drawing looks no further back than that, and just after it
+        not ahead."""
         return max((each.step for each in self._landmarks if each.step < self.now.step), default=-1)
 
     def _mark(self, moment: Moment) -> None:

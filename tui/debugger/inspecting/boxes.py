@@ -56,7 +56,7 @@ def _title(box: Box) -> str:
 
 
 def _in_order(boxes: list[Box]) -> list[tuple[Box, tuple[bool, ...]]]:
-    """Each under its parent, with whether a line goes on downward at each level."""
+    """Lists each box under its parent, with whether a line goes on downward at each level."""
     pending: list[tuple[Box, tuple[bool, ...]]] = [(box, ()) for box in reversed(boxes) if box.parent is None]
     ordered = []
     while pending:

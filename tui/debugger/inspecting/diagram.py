@@ -59,7 +59,7 @@ class Diagram:
 def diagram_of(
     display: Display, here: Env | None, numbers: FrameNumbers, budget: Budget, most: int
 ) -> Generator[None, None, Diagram]:
-    """It looks at about `most` values."""
+    """Looks at about `most` values."""
     machine = display.machine
     if (
         machine.program.code
@@ -143,7 +143,7 @@ class _Drawer:
         return Diagram([*boxes, *self.values.values()], left_out or ("" if reach.is_whole else "… and perhaps more"))
 
     def _nearest(self, here: Env | None, owners: list[Env]) -> list[Env]:
-        """Each with the frames that it is in."""
+        """Gives the nearest boxes, each with the frames that it is in."""
         shown: dict[int, Env] = {}
         for owner in [self._owner(here), *owners]:
             if len(shown) >= MOST_FRAMES:
@@ -189,14 +189,14 @@ class _Drawer:
 
 
 class _Pointer(NamedTuple):
-    """In place of a value that has a box of its own."""
+    """Stands in place of a value that has a box of its own."""
 
     key: object
     value: Any
 
 
 class _Writer(ResultWriter):
-    """It evaluates nothing, and writes a box's name for what is drawn elsewhere."""
+    """Evaluates nothing, and writes a box's name for what is drawn elsewhere."""
 
     def __init__(self, drawer: _Drawer) -> None:
         super().__init__(drawer.display.machine, drawer.budget, _WIDTH)
@@ -238,7 +238,7 @@ class _Writer(ResultWriter):
 
 
 def _held_twice(machine: Machine, values: list[Any]) -> set[int]:
-    """The data that a change would show through in two places. ML's lists never change."""
+    """Gives the data that a change would show through in two places. ML's lists never change."""
     kinds = (Record,) if machine.program.curried else (Record, tuple)
     pending, seen, shared = deque(values), set[int](), set[int]()
     while pending and len(seen) < _MOST_DATA and Feature.CHANGES in machine.program.features:

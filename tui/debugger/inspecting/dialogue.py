@@ -9,5 +9,5 @@ class Dialogue:
     hides_rule: ClassVar[bool] = False  # the next rule is what it asks for
 
     def commands_by_key(self) -> Mapping[str, str]:
-        """The command that each key stands for at present, in place of its usual one."""
+        """Gives the command that each key stands for at present, in place of its usual one."""
         raise NotImplementedError

@@ -35,7 +35,7 @@ class Scope(NamedTuple):
         return self.result if name == RESULT and self.result is not None else machine.find(self.env, name)
 
     def names(self) -> list[str]:
-        """Those that the source can spell, innermost first."""
+        """Gives those that the source can spell, innermost first."""
         names, env = [RESULT] if self.result is not None else [], self.env
         while env is not None and len(names) < _MOST_LISTED:
             names += env.names
@@ -82,7 +82,7 @@ class Expression:
         return writer.run(self._machine.start_in_scope(start, {name: variables[name] for name in program.open_in}, now))
 
     def notes(self) -> list[str]:
-        """On what may make its last value differ from the one in Guile or OCaml."""
+        """Gives notes on what may make its last value differ from the one in Guile or OCaml."""
         programs = [self._machine.program, *(each[0] for each in self._compiled.values() if isinstance(each, tuple))]
         return [LOST_IDENTITY] if any(may_lose_identity(self._machine, program) for program in programs) else []
 
@@ -109,7 +109,7 @@ def _not_in_scope(name: str, scope: Scope) -> InputError:
 
 
 def printed(display: Display, catalogue: Catalogue, text: str, scope: Scope, budget: Budget) -> tuple[str, list[str]]:
-    """What `print` says, and its notes."""
+    """Gives what `print` says, and its notes."""
     machine, moment = display.machine, display.moment
     if (value := scope.find(machine, text)) is not None:
         return value_text(machine, moment, value, budget), []

@@ -69,7 +69,7 @@ class ScopeAnalysis:
         return link.function.role == "let" and (link.function.span, link.names[0]) in self._global_lets
 
     def is_early(self, link: Env) -> bool:
-        """Its call or its `let` has further names to bind."""
+        """Says whether the link's call or `let` has further names to bind."""
         function = link.function
         if function is None or function.role not in ("partial", "let"):
             return False
@@ -100,7 +100,7 @@ class ScopeAnalysis:
         return is_written or self.is_global(outer)
 
     def first_link(self, opener: Env) -> Env:
-        """Of a frame whose earlier names were bound one by one."""
+        """Gives the first link of a frame whose earlier names were bound one by one."""
         link = opener
         while isinstance(outer := link.outer, Env) and self.is_early(outer) and outer.function and link.function:
             if outer.function.span != link.function.span and not (self._is_curried and link.function.role != "let"):
@@ -172,6 +172,6 @@ class FrameNumbers:
         return [link for link in self._inner.get(owner.label, ()) if link.label <= newest_label]
 
     def global_environment(self, newest_label: int) -> Env | None:
-        """It outlives the state's hold on it."""
+        """The global environment outlives the state's hold on it."""
         count = bisect_right(self._globals, newest_label, key=lambda link: link.label)
         return self._globals[count - 1] if count else None

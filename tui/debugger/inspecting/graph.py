@@ -23,7 +23,7 @@ def graph_lines(display: Display) -> Iterator[str]:
 
 
 def _escaped(text: str) -> str:
-    """For an HTML-like label, where Graphviz also reads a backslash."""
+    """Escapes text for an HTML-like label, where Graphviz also reads a backslash."""
     return "".join(c if c.isalnum() or c in " ()=,." else f"&#{ord(c)};" for c in inert(text).replace("\\", "\\\\"))
 
 
@@ -85,7 +85,7 @@ class _Graph:
                     yield f"  {name}:r{row}:e -> {target};"
 
     def _nodes_in(self, value: Any) -> Iterator[Any]:
-        """The nodes that a row mentions, through the first few parts of its lists and frames."""
+        """Gives the nodes that a row mentions, through the first few parts of its lists and frames."""
         machine, pending = self._display.machine, deque([value])
         for _ in range(_MOST_VISITS):
             if not pending:

@@ -69,7 +69,7 @@ class Hunt(Dialogue):
         return "This call never returned. That is right only if its arguments are to blame."
 
     def text(self, budget: Budget, width: int = WIDTH) -> str:
-        """The question, or the verdict."""
+        """Gives the question, or the verdict."""
         if self.question:
             return f"Is {self.call_text(self.question, budget, width)} right?"
         if self.wrong is None:
@@ -92,7 +92,7 @@ class Hunt(Dialogue):
         self._suspects[0], self.question = yield from self._narrowed(_Suspects((yield from self._checked())), [])
 
     def _checked(self) -> Lookup[Call | None]:
-        """The call that a check has found wrong, if the run is stuck at one."""
+        """Gives the call that a check has found wrong, if the run is stuck at one."""
         last = self.tree.timeline.frontier
         if not (isinstance(last.fault, Stuck) and last.fault.kind is FaultKind.FAILED_CHECK):
             return None
@@ -161,7 +161,7 @@ class Hunt(Dialogue):
         return [value for _, value in arguments_of(at(self.tree.machine, call.entry), call.env)]
 
     def _are_alike(self, a: Call, b: Call) -> bool:
-        """The same function, closed over the same variables, with equal arguments."""
+        """Says whether both call the same function, closed over the same variables, with equal arguments."""
         outer_a, outer_b = (parameters(call.env)[0].outer for call in (a, b))
         if (
             self.tree.machine.program.has_state

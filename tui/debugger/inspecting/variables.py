@@ -16,7 +16,7 @@ _MOST_LINKS = 2000
 
 
 def named_values(display: Display, chain: Iterable[Env]) -> dict[str, Any]:
-    """From links that come the oldest first. A name that has no value yet is left out."""
+    """Gives the variables from links that come the oldest first. A name that has no value yet is left out."""
     machine, values = display.machine, dict[str, Any]()
     scopes = scopes_of(machine.program)
     for link in chain:
@@ -35,7 +35,10 @@ def named_values(display: Display, chain: Iterable[Env]) -> dict[str, Any]:
 
 
 def scopes(display: Display, env: Env | None) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Those of the call in hand, and then of each that it is written in, by the function's name. The last is global."""
+    """Gives the scope of the call in hand, and then of each that it is written in, by the function's name.
+
+    The last is global.
+    """
     scopes, chain, seen = scopes_of(display.machine.program), list(islice(links(env), _MOST_LINKS)), set[str]()
     while chain:
         call = next((link for link in chain if link.function and link.function.role == "function"), None)

@@ -103,7 +103,7 @@ class Breakpoint:
 
 
 class Breakpoints:
-    """They outlive a change of machine or of source. One that means nothing there just waits."""
+    """Breakpoints outlive a change of machine or of source. One that means nothing there just waits."""
 
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
@@ -120,7 +120,7 @@ class Breakpoints:
         return self._all[self._numbered]
 
     def get(self, word: str) -> Breakpoint:
-        """By number, or `last`."""
+        """Finds a breakpoint by number, or `last`."""
         numbered = {str(number): breakpoint for number, breakpoint in self._all.items()}
         if word == "last" and self._all:
             return self._all[max(self._all)]

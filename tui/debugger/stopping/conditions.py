@@ -66,7 +66,7 @@ def find_register(machine: Machine, name: str) -> Register:
 
 
 class _Parser:
-    """It cuts a text at the words and signs that stand outside all brackets. What is left is for the reader."""
+    """Cuts a text at the words and signs that stand outside all brackets. What is left is for the reader."""
 
     def __init__(self, machine: Machine, catalogue: Catalogue, aside: Aside, at_return: bool) -> None:
         self.machine = machine
@@ -160,7 +160,7 @@ class _Parser:
         return constant
 
     def _env_filter(self, sign: str, left: _Operand, right: _Operand) -> EnvFilter | None:
-        """For a comparison of what can be told at a evaluate."""
+        """Gives the filter for a comparison whose sides can be evaluated quickly."""
         if left not in self._evaluators or right not in self._evaluators:
             return None
         first, second, on_numbers = self._evaluators[left], self._evaluators[right], _ON_NUMBERS[sign]
@@ -175,7 +175,7 @@ class _Parser:
         return may_hold
 
     def _next_check(self, sign: str, left: _Operand, right: _Operand) -> NextCheck | None:
-        """For a comparison of the step, or of a register's length, with an integer."""
+        """Gives the next check for a comparison of the step, or of a register's length, with an integer."""
         if left in self._constants:
             left, right, sign = right, left, sign.translate(_MIRRORED) if sign != "<>" else sign
         number = self._constants.get(right)
@@ -194,7 +194,10 @@ class _Parser:
         )
 
     def _constant(self, word: str) -> Any:
-        """In Lispkit and λ notation, where a symbol of the source needs no quote mark. None if it is more than that."""
+        """Reads a constant in Lispkit and λ notation, where a symbol of the source needs no quote mark.
+
+        None if it is more than that.
+        """
         program = self.machine.program
         if word in CONSTANTS:
             return CONSTANTS[word]
@@ -239,7 +242,7 @@ class _Parser:
         return value
 
     def _compare(self, sign: str, a: Any, b: Any) -> bool:
-        """False if a side has no value here, an order is asked of what is no number, or it takes too long."""
+        """Gives False if a side has no value here, an order is asked of what is no number, or it takes too long."""
         if a is None or b is None:
             return False
         x, y = number_of(a), number_of(b)
@@ -282,7 +285,10 @@ def _between(text: str, cuts: list[re.Match[str]]) -> list[str]:
 
 
 def _outer_tokens(text: str, names: Collection[str]) -> list[re.Match[str]]:
-    """Those outside all brackets. A bracketed part is listed by its opener, and a name may have any sign in it."""
+    """Gives the tokens outside all brackets.
+
+    A bracketed part is listed by its opener, and a name may have any sign in it.
+    """
     tokens, position, depth = [], 0, 0
     while token := _TOKEN.search(text, position):
         word = _WORD.match(text, token.start())

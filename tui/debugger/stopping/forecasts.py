@@ -70,7 +70,10 @@ class Length:
 
 
 def quick_evaluator(expression: Program, machine: Machine, aside: Aside) -> QuickEvaluator | None:
-    """For one of variables, constants and operations. It is UNSURE wherever the machine might give something else."""
+    """Compiles an expression of variables, constants and operations.
+
+    It is UNSURE wherever the machine might give something else.
+    """
     term = expression.term
     for kind in (Apply, Lambda):  # which hand it its variables
         for _ in expression.open_in:

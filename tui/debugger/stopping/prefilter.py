@@ -22,7 +22,7 @@ _MOST_REMEMBERED, _WORTH_A_SLICE = 2000, 5000
 
 class Prefilter:
     def __init__(self, machine: Machine, breakpoints: Sequence[Armed], depth_at_most: int) -> None:
-        """It also catches a step with at most `depth_at_most` calls in progress."""
+        """The prefilter also catches a step with at most `depth_at_most` calls in progress."""
         self._machine = machine
         self._depth_at_most = depth_at_most
         self._passed: set[Env | None] = set()  # while the store is this one:
@@ -61,7 +61,7 @@ class Prefilter:
         ) < len(machine.rules)
 
     def advance(self, moment: Moment, stop: int, budget: Budget) -> tuple[Moment, bool]:
-        """One slice, and whether it has ended at a step that was caught."""
+        """Runs one slice, and says whether it has ended at a step that was caught."""
         machine, spent = self._machine, budget.spent
         # By need, most variables are soon worked out by the run itself. Looking afterwards then costs nothing.
         if self._env_filter and machine.lazy_data and not machine.program.code:
@@ -141,7 +141,7 @@ def _earliest(next_checks: Sequence[NextCheck]) -> NextCheck | None:
 
 
 def _env_filter_of(armed: Armed) -> EnvFilter | None:
-    """For the environment that the condition sees."""
+    """Gives the filter for the environment that the condition sees."""
     trigger, env_filter = armed.trigger, armed.condition and armed.condition.env_filter
     if isinstance(trigger, OfFunction):
         return (lambda env: trigger.is_in(env) and env_filter(env)) if env_filter else trigger.is_in

@@ -25,7 +25,7 @@ class Goal(NamedTuple):
 
 
 class Stops:
-    """It also stops where at most `depth` calls are in progress, and where the goal is met."""
+    """The search also stops where at most `depth` calls are in progress, and where the goal is met."""
 
     def __init__(
         self,

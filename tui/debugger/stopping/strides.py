@@ -30,7 +30,7 @@ def _is_in(inner: Span | None, outer: Span) -> bool:
 
 
 class _Places(NamedTuple):
-    """For a focus: the lines whose terms it is in, and the primitives and tests that it is in, the smallest first."""
+    """Gives the lines whose terms a focus is in, and the primitives and tests that it is in, the smallest first."""
 
     lines: Callable[[Span | None], frozenset[Span]]
     expressions: Callable[[Span | None], list[Span]]
@@ -75,7 +75,7 @@ class _Following(Trigger):
 
 
 class AnyLine(_Following):
-    """As a `Line` on each line would."""
+    """Fires as a `Line` on each line would."""
 
     def due(self, state: State) -> Sequence[Scope]:
         machine, focus, lines = self._machine, self._machine.focus(state), self._places.lines
@@ -98,7 +98,7 @@ class AnyValue(_Following):
         return [Scope(None)] if self.finished(state) else []
 
     def finished(self, state: State) -> list[Span]:
-        """The innermost first."""
+        """Gives the expressions that have just got their values, the innermost first."""
         machine, focus = self._machine, self._machine.focus(state)
         was, before, calls, jumps = self._focus, self._frame, self._calls, self._jumps
         self._focus, self._frame, self._calls, self._jumps = focus, machine.frame, machine.calls, machine.jumps

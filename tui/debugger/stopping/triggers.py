@@ -45,11 +45,14 @@ class Trigger:
         self._frame, self._calls = moment.clock.frame, moment.clock.calls
 
     def due(self, state: State) -> Sequence[Scope]:
-        """The variables for the condition, for each time that it fires at this step."""
+        """Gives the variables for the condition, for each time that it fires at this step."""
         raise NotImplementedError
 
     def may_be_due(self, state: State) -> bool:
-        """Asked at each step in place of `due`. It is quick, and is false only where that would find nothing."""
+        """The prefilter asks this at each step in place of `due`.
+
+        It is quick, and is false only where that would find nothing.
+        """
         return True
 
 
@@ -172,14 +175,14 @@ class Line(Trigger):
 
 
 def _terms_on(whole: Term, line: Span) -> Span | None:
-    """From the start of the first term that starts on the line, to the furthest end of one."""
+    """Gives the span from the start of the first term that starts on the line, to the furthest end of one."""
     spans = [term.span for term in subterms(whole) if line.start <= term.span.start <= line.end]
     spans = [span for span in spans if span != NOWHERE]
     return Span(min(span.start for span in spans), max(span.end for span in spans)) if spans else None
 
 
 def frame_left(machine: Machine, before: Any) -> Any:
-    """The frame that this step has returned from, if it has."""
+    """Gives the frame that this step has returned from, if it has."""
     frame = machine.frame
     while before is not frame and before[CALLER] and before[DEPTH] >= frame[DEPTH]:
         if before[CALLER] is frame:

@@ -66,7 +66,10 @@ class _Variable(Trigger):
 
 
 class _Place(Trigger):
-    """Such as `(car p)` or `r.count`. It is found anew at each change, in the nearest call that has its variables."""
+    """Watches a place such as `(car p)` or `r.count`.
+
+    It is found anew at each change, in the nearest call that has its variables.
+    """
 
     def __init__(self, machine: Machine, text: str) -> None:
         super().__init__(machine)

@@ -25,7 +25,7 @@ class Environment(NamedTuple):
 
 
 def environments(display: Display, reach: Reach, width: int) -> Iterator[Environment]:
-    """The newest first."""
+    """Lists the environments, the newest first."""
     found = [(held.value, held.holders) for held in reach.found.values() if isinstance(held.value, Env)]
     for env, holders in sorted(found, key=lambda each: -each[0].label):
         parent = outer_text(display, env, 12)

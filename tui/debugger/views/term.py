@@ -12,7 +12,7 @@ from tui.debugger.views.view import View
 
 
 def term_at_this_call(session: Session, budget: Budget) -> Lookup[Timeline]:
-    """The program as one term, at the entry of the latest call, or at its end."""
+    """Gives the program as one term, at the entry of the latest call, or at its end."""
     timeline, now = session.term_timeline(), session.timeline.now
     if timeline is not session.timeline:
         if now.rule is None:

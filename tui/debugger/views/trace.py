@@ -9,7 +9,7 @@ from tui.debugger.views.view import View
 
 
 def trace_cells(display: Display, widths: list[int]) -> list[str]:
-    """A state as the books print it: each register on one line, top first."""
+    """Gives a state as the books print it: each register on one line, top first."""
     cells = []
     for register, width in zip(display.machine.registers, widths, strict=True):
         line = ""

@@ -9,7 +9,7 @@ from tui.debugger.views.view import View
 
 
 def visible_variables(session: Session, width: int = WIDTH) -> Lookup[list[str]]:
-    """Of the global ones, only those that are no functions, unless there are no others."""
+    """Of the global variables it gives only those that are no functions, unless there are no others."""
     display, lines, env = session.display, list[str](), session.scope.env
     if env is None and not display.moment.rule and not display.machine.program.code:
         yield from session.frame_numbers().count_up_to(display.moment.step)

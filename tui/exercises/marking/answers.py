@@ -76,7 +76,7 @@ class _Reader:
         return InputError(f"{self._path}:{line}: {message}", hint)
 
     def rows(self, text: str) -> Iterator[AnswerRow]:
-        """Under the first line that is a header, however its cells are divided."""
+        """Reads the rows under the first line that is a header, however its cells are divided."""
         lines = text.split("\n")
         for start, line in enumerate(lines[:_MOST_TITLE_LINES]):
             divisions = {sign: self._named(next(self._records([line], sign, 0), (0, []))[1]) for sign in "|,;\t"}

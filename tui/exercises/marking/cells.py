@@ -50,7 +50,7 @@ class Unreadable(Exception):
 
 class Reader:
     def __init__(self, names: Collection[str]) -> None:
-        """It keeps these names whole, whatever signs they have in them."""
+        """Keeps these names whole, whatever signs they have in them."""
         odd = sorted((name.translate(_PLAIN) for name in names if _is_odd(name)), key=len, reverse=True)
         whole = "|".join(re.escape(name) + r"(?![\w?!])" for name in odd[:2000]) or "(?!)"
         self._in_cells = re.compile(_TOKEN.replace("{names}", whole), re.VERBOSE)
@@ -110,7 +110,7 @@ def _grouped(tokens: list[Item]) -> Items:
 
 
 def _may_open(tokens: list[Item], position: int) -> bool:
-    """Not between two operands."""
+    """A bracket cannot open between two operands."""
     before, token, after = (
         tokens[position - 1] if position else None,
         tokens[position],
@@ -133,7 +133,7 @@ def split(items: Items, signs: Collection[str]) -> list[Items]:
 
 
 def inside(items: Items, brackets: str) -> Items | None:
-    """What stands in them, if the items are one pair of these brackets."""
+    """Gives what stands in these brackets, if the items are one pair of them."""
     return items[0].items if len(items) == 1 and items[0].kind == "group" and items[0].text in brackets else None
 
 
@@ -144,14 +144,14 @@ def unbracketed(items: Items) -> Items:
 
 
 def word_of(items: Items) -> str:
-    """The text of a lone token, or of empty brackets."""
+    """Gives the text of a lone token, or of empty brackets."""
     if len(items) != 1 or items[0].items:
         return ""
     return items[0].text + _CLOSERS[items[0].text] if items[0].kind == "group" else items[0].text
 
 
 def atoms(items: Items) -> Iterator[Items]:
-    """Those that spaces divide. A sign or a word stays with the number or the brackets that it touches."""
+    """Gives the atoms that spaces divide. A sign or a word stays with the number or the brackets that it touches."""
     start = 0
     for position, item in enumerate(items[1:], 1):
         before = items[position - 1]

@@ -29,13 +29,13 @@ WIDEST = 6  # pieces that one entry may take
 
 
 class Listed(NamedTuple):
-    """Values that are written as a list, though the machine may hold them otherwise."""
+    """Holds values that are written as a list, though the machine may hold them otherwise."""
 
     values: Sequence[Any]
 
 
 class Comparison:
-    """For one moment. Each method takes a part of the state first, and what was written for it second.
+    """Compares cells for one moment. Each method takes a part of the state first, and what was written for it second.
 
     `lists`, `terms` and `environments` add what they are named after.
     """
@@ -171,7 +171,7 @@ class Comparison:
         return is_a_truth or self._same_tokens(self._outliner.of_text(style.symbol(value)), items)
 
     def _real(self, value: Real, items: Items) -> bool:
-        """In any digits that mean it."""
+        """Accepts the number in any digits that mean it."""
         items = unbracketed(items) if value.number < 0 else items
         if any(item.kind == "group" for item in items) or any(a.end < b.start for a, b in pairwise(items)):
             return False
@@ -245,7 +245,7 @@ class Comparison:
         return False
 
     def _code(self, closure: Closure, parts: list[Items]) -> bool:
-        """Its term, its code, its definition's name, or its parameter and its body apart."""
+        """Accepts its term, its code, its definition's name, or its parameter and its body apart."""
         term = closure.term
         if len(parts) == 2 and isinstance(term, Lambda) and word_of(parts[0]) == " ".join(term.params):
             return self.value(term.body, parts[1])
@@ -293,7 +293,7 @@ class Comparison:
         raise NotImplementedError
 
     def _own(self, value: Any, outline: Items, items: Items) -> bool:
-        """A frame, or anything else in the machine's own notation."""
+        """Compares a frame, or anything else in the machine's own notation."""
         if (inner := inside(outline, "[{")) is not None:
             parts = split(inner, ",") if inner else []
             if all(len(part) == 1 and part[0].kind == "hole" for part in parts):
@@ -330,7 +330,10 @@ class Comparison:
         return len(outline) == 1 and (isinstance(outline[0].value, Env) or word_of(outline) == "{}")
 
     def _filled(self, outline: Items, items: Items, is_exact: bool = False) -> bool:
-        """Token for token, where a hole takes all up to the next sign. `is_exact` holds brackets to their kind."""
+        """Compares token for token, where a hole takes all up to the next sign.
+
+        `is_exact` holds brackets to their kind.
+        """
         at = 0
         for position, ours in enumerate(outline):
             following = outline[position + 1] if position + 1 < len(outline) else None
@@ -376,7 +379,7 @@ class Comparison:
 
 
 def divided(items: Items) -> tuple[Items, Items]:
-    """At the first = or ↦."""
+    """Divides a binding at the first = or ↦."""
     at = next((at for at, item in enumerate(items) if item.kind == "sign" and item.text in BINDS), len(items))
     return items[:at], items[at + 1 :]
 
@@ -403,7 +406,7 @@ def _closure_parts(items: Items, word: str) -> list[Items]:
 
 
 def _leads_back(machine: Machine, whole: Any) -> bool:
-    """Whether some data is now a part of itself."""
+    """Says whether some data is now a part of itself."""
     pending, seen = [whole], set()
     while pending:
         value = as_it_is_now(machine, pending.pop())

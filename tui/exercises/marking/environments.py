@@ -72,7 +72,7 @@ class StateComparison(ListComparison, TermComparison):
         )
 
     def _by_names(self, env: Env, items: Items) -> bool:
-        """Of two with one name, the first hides the other. Without indices, a hidden one may be left out."""
+        """Of two bindings with one name, the first hides the other. Without indices, a hidden one may be left out."""
         written, tail = self._bindings(items)
         if not written:
             return False
@@ -100,7 +100,7 @@ class StateComparison(ListComparison, TermComparison):
         return all(not rest or (name in named and not by_address and not tail) for name, rest in left.items())
 
     def _bound(self, entry: Entry, items: Items) -> bool:
-        """On a machine with a store, its location, with or without the value there."""
+        """Accepts a location, with or without its value, on a machine with a store."""
         link, name = entry.place, entry.label
         stored = (
             [value for each, value in self.display.machine.stored_bindings(link) if each == name]
@@ -112,7 +112,10 @@ class StateComparison(ListComparison, TermComparison):
         )
 
     def _bindings(self, items: Items) -> tuple[list[_Binding], Items]:
-        """The newest first, and what stands for all the older ones. `E1[x ↦ 2]` has those in front."""
+        """Gives the bindings, the newest first, and what stands for all the older ones.
+
+        `E1[x ↦ 2]` has those in front.
+        """
         found: list[_Binding] = []
         if len(items) > 1 and all(item.kind == "group" and item.text == "[" for item in items[1:]):
             for group in reversed(items[1:]):

@@ -46,7 +46,7 @@ class Key:
         self._displays: dict[tuple[bool, ...], Display] = {}
 
     def moment(self, step: int) -> Moment | None:
-        """None is past the end of the run."""
+        """Gives None past the end of the run."""
         moment = self._moments[self._steps[bisect_right(self._steps, step) - 1]]
         while moment.rule and moment.step < step:
             moment = self.budget.advance(self.machine, moment, step)
@@ -129,7 +129,7 @@ class Key:
         return found in (make_string(printed).text, f'"{printed}"', printed.strip(), printed.replace("\n", "\\n"))
 
     def _own_texts(self, moment: Moment, write: Callable[[Display], str]) -> Iterator[str]:
-        """With and without names, and in each way that a release has written."""
+        """Gives our texts with and without names, and in each way that a release has written."""
         machine, was = self.machine, (self.machine.shows_nameless, self.machine.shows_own_syntax)
         for ways in dict.fromkeys([was, *product((False, True), repeat=2)]):
             machine.shows_nameless, machine.shows_own_syntax = ways
@@ -143,7 +143,7 @@ class Key:
     def _as_cut(
         self, moment: Moment, register: Register | None, found: str, renaming: Mapping[str, str] | None
     ) -> Pairs | None:
-        """As `trace` shortens it without --full."""
+        """Gives the cell as `trace` shortens it without --full."""
         sizes = [(MOST_ENTRIES, WIDTH), (FEW_ENTRIES, NARROW)] if register else []
         texts = (
             self._own_texts(moment, _writing(register, most, cell_width(self.machine, width)))

@@ -98,7 +98,7 @@ class ListComparison(Comparison):
         return at == len(pieces) or (at == len(pieces) - 1 and self._ends_a_list(values, pieces[at], rest))
 
     def _ends_a_list(self, values: Sequence[Any], items: Items, rest: Callable[[int, Items], bool] | None) -> bool:
-        """Not where it could as well be one more value."""
+        """A sign does not end the list where it could as well be one more value."""
         if rest:
             return rest(len(values), items)
         holds_values = any(isinstance(each, int | Symbol | Closure | Promise) or type(each) is tuple for each in values)
@@ -109,7 +109,7 @@ class ListComparison(Comparison):
         )
 
     def mapping(self, pairs: list[tuple[Items, Any]], items: Items) -> bool:
-        """In any order."""
+        """Accepts the entries in any order."""
         pieces = split(inside(items, "{[(") or items, SEPARATORS)
         pieces = pieces[:-1] if self.words.is_nothing(pieces[-1]) else pieces
         left = dict(enumerate(pairs))

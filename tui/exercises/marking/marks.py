@@ -75,7 +75,7 @@ class _Marker:
             self._check_length(sorted(set(steps)))
 
     def _cells(self, step: int, line: int, written: dict[str, str]) -> Iterator[_Cell]:
-        """In the order that they are worked out: the state, and then the rule that it calls for."""
+        """Yields the cells in the order that they are worked out: the state, and then the rule that it calls for."""
         if (number := _number(written.get(STEP, str(step)))) != step and written[STEP] not in ("", UNANSWERED):
             yield _Cell(line, step, STEP, written[STEP] if number is None else str(number), Verdict(None))
         for column in (*self._columns, WHERE):
@@ -132,7 +132,7 @@ class _Marker:
         )
 
     def _end(self, seen: int) -> int | None:
-        """The exercise's last step, if that is known."""
+        """Gives the exercise's last step, if that is known."""
         with suppress(LimitReached):
             self._key.moment(seen + _STEPS_PAST_AN_ANSWER if self._last is None else self._last)
         end = self._key.end
@@ -181,7 +181,7 @@ def _number(text: str) -> int | None:
 
 
 def _steps(answer: Answer) -> list[int]:
-    """Each row's step. One with no number follows the last, and so does one that alone breaks the count."""
+    """Gives each row's step. One with no number follows the last, and so does one that alone breaks the count."""
     numbers = [_number(row.cells.get(STEP, "")) for row in answer.rows]
     steps: list[int] = []
     for position, (row, number) in enumerate(zip(answer.rows, numbers, strict=True)):

@@ -39,7 +39,7 @@ class Outliner(Display):
         return self._read("".join(out.pieces))
 
     def of_value(self, value: Any) -> Iterator[Items]:
-        """As it is shown, and in any other way that the machine's rules write it."""
+        """Yields a value as it is shown, and in any other way that the machine's rules write it."""
         if type(value) in (tuple, Record):
             yield self._written(
                 lambda out: (out.style.pair if type(value) is tuple else out.style.record)(out, value, 0)
@@ -61,7 +61,7 @@ class Outliner(Display):
         return self._read(self.heading(instruction, UNCUT)[0])
 
     def of_term(self, term: Term, kind: type[Printer]) -> Items:
-        """With a hole for each variable and each constant."""
+        """Gives a term with a hole for each variable and each constant."""
         outliner = self
 
         class WithHoles(kind):  # type: ignore[misc, valid-type]

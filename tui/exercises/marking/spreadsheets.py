@@ -9,7 +9,8 @@ _TYPE_AN_APOSTROPHE = "type an apostrophe first, or format the column as text"
 
 
 def readings(text: str, is_legacy: bool) -> Iterator[str]:
-    """As it stands; without the apostrophe that guards it; and with the signs that Windows-1252 has turned into ?."""
+    """Yields a cell as it stands; without the apostrophe that guards it; and with the signs that Windows-1252 has
+    turned into ?."""
     texts = [text, *([text[1:]] if re.match(r"['’]\s*[-=+@＝＋－＠(0-9]", text) else [])]
     yield from texts
     for each in texts if is_legacy and "?" in text else ():
@@ -19,7 +20,7 @@ def readings(text: str, is_legacy: bool) -> Iterator[str]:
 
 
 def likely_cause(expected: str, found: str, is_legacy: bool, encoding: str) -> str | None:
-    """Of a wrong cell."""
+    """Gives the likely cause of a wrong cell."""
     if re.fullmatch(r"\(\d+\)", expected) and re.fullmatch(rf"-{expected[1:-1]}(?:[.,]0+)?", found):
         return f"a spreadsheet turns {expected} into {found}: {_TYPE_AN_APOSTROPHE}"
     if re.fullmatch(r"\d+(?: : \d+){1,2}", expected) and (

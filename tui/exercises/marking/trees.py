@@ -100,7 +100,7 @@ class _Parser:
         return Tree(group.text, [group], "", tuple(parts))
 
     def _call(self, start: int, head: Item, parts: list[Tree]) -> Tree:
-        """As rule tables write terms: @′(f, a), if(p, t, f), +(a, b) and var(v)."""
+        """Reads a call as rule tables write terms: @′(f, a), if(p, t, f), +(a, b) and var(v)."""
         self.at += 1
         if head.text in ("@", "@'") and len(parts) == 2:
             return self._tree("apply", start, head.text, *parts)

@@ -44,7 +44,7 @@ class Vocabulary:
         return word_of(items).lower() in self._nil
 
     def is_a_label(self, word: str) -> bool:
-        """Of ours. A variable or a symbol may look like one."""
+        """Says whether the name is one of our labels. A variable or a symbol may look like one."""
         return bool(LABEL.fullmatch(word)) and word not in self.names
 
     def may_be_a_label(self, word: str) -> bool:
@@ -65,7 +65,7 @@ def _symbols_in(values: list[Any]) -> Iterator[Symbol]:
 
 
 def best_renaming(seen: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """The one-to-one renaming that most of an answer agrees with, so that one slip is found where it is."""
+    """Gives the one-to-one renaming that most of an answer agrees with, so that one slip is found where it is."""
     renaming: dict[str, str] = {}
     taken = set()
     for (expected, found), _ in sorted(Counter(seen).items(), key=lambda each: (-each[1], each[0][0] != each[0][1])):

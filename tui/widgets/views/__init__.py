@@ -28,7 +28,7 @@ _PANES: dict[object, Callable[[Shown], Pane]] = {
 
 
 def subject_of(ui: Shown) -> object:
-    """What that pane is for. Another subject takes another pane."""
+    """Gives what that pane is for. Another subject takes another pane."""
     return type(ui.dialogue) if ui.dialogue else ui.view and ui.view.name
 
 

@@ -50,7 +50,7 @@ class CallsPane(RowsPane[_CallRow]):
             self._known[number] = yield from self._tree.call(number)
 
     def _call(self, number: int) -> Call | None:
-        """None while it is being looked up."""
+        """Gives None while the call is being looked up."""
         call = self._known.get(number)
         if call and self._tree and not call.has_ended:
             end = self._tree.timeline.frontier  # a step ends one call at most
@@ -66,7 +66,7 @@ class CallsPane(RowsPane[_CallRow]):
         return self._known.get(number)
 
     def _present(self) -> tuple[int, int]:
-        """The calls so far, and the step on the tree's own timeline, where that is this machine's."""
+        """Gives the calls so far, and the step on the tree's own timeline, where that is this machine's."""
         now = self.timeline.now
         return now.clock.calls, now.step if self._tree and self._tree.timeline is self.timeline else -1
 

@@ -52,7 +52,7 @@ class DiagramPane(LinesPane):
 
 
 class OutputPane(RowsPane[str]):
-    """Its last lines."""
+    """Shows the output's last lines."""
 
     def __init__(self, ui: Shown) -> None:
         super().__init__(ui, ui.session.timeline, "Output")

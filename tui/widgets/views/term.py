@@ -67,6 +67,6 @@ class TermPane(Pane):
         super().redraw()
 
     def action_cursor(self, rows: int) -> None:
-        """It shows as much as it has room for, and z gives it more."""
+        """Shows as much as it has room for, and z gives it more."""
 
     scroll_rows = action_cursor

@@ -57,7 +57,7 @@ class TracePane(RowsPane[Moment]):
         return [heading, *lines]
 
     def _fitted(self, width: int, digits: int) -> list[int]:
-        """The columns' widths, for the rows in sight and for some steps to come."""
+        """Gives the columns' widths, for the rows in sight and for some steps to come."""
         machine, self._fitted_at = self.timeline.machine, self.timeline.now.step
         most = [min(width, 150 // len(machine.registers) + 20)] * len(machine.registers)
         moments = [*self.timeline.recent(self._steps)[::-3], *self.timeline.ahead(_AHEAD, 5)]

@@ -37,7 +37,7 @@ class Background:
         self._deadline = time.perf_counter() + _AT_ONCE
 
     def start(self, work: Generator[None, None, object]) -> None:
-        """In place of any other."""
+        """Starts this work in place of any other."""
         self._work, self.problem = work, None
         self._go_on()
 

@@ -42,5 +42,5 @@ def is_ambiguous(name: str) -> bool:
 
 @cache
 def standard_names() -> frozenset[str]:
-    """Those that OCaml has, whether or not we do."""
+    """Gives the names that OCaml has, whether or not we do."""
     return frozenset(_written("standard_names.txt").partition("; ocaml\n")[2].split())

@@ -87,7 +87,7 @@ def _standard_names() -> dict[str, frozenset[str]]:
 
 
 def standard_refusal(name: str, is_rackets: bool) -> str | None:
-    """What to say of a name that Guile or Racket has, and we lack."""
+    """Gives what to say of a name that Guile or Racket has, and we lack."""
     names = _standard_names()
     if name in names["racket" if is_rackets else "guile"]:
         return f"{name} is not supported"
