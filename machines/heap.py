@@ -95,7 +95,7 @@ class Heap:
 
     def dump_entry(self, *registers: Any) -> tuple[Any, ...]:
         """Makes an entry for a dump. Behind the registers it keeps the calls in progress, for `return_to`."""
-        return *registers, self.frame
+        return registers + (self.frame,)  # noqa: RUF005, since unpacking would copy them twice
 
     def return_to(self, saved: tuple[Any, ...]) -> tuple[Any, ...]:
         """Gives back the registers that `dump_entry` was given. The calls that were entered since then are over."""

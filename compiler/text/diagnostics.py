@@ -118,7 +118,7 @@ class Report:
     def note(self, span: Span, message: str) -> None:
         self.warnings.append(Diagnostic(self.source, span, message, severity=Severity.NOTE))
 
-    def liberty(self, span: Span, message: str) -> None:
+    def guess(self, span: Span, message: str) -> None:
         """Say that the text was not read to the letter."""
         self.doubts += 1
         self.note(span, message)

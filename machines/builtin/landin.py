@@ -4,18 +4,20 @@ S holds values and E maps names to values. C holds terms and the marker `ap`. D 
 to return to. An operator such as + is a constant, applied to one operand at a time.
 """
 
-from collections.abc import Callable
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from compiler.limits import deep_recursion, tick
 from compiler.operators import Operator
+from compiler.program import Program
 from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var
 from compiler.text.source import Span
 from machines.primitives import OPERATIONS
 from machines.protocol import Machine, Rule, State, body_span, rule
 from machines.registers import Environment, Stack
 from machines.values import Closure, not_a_function
+
+_new = tuple.__new__  # for a NamedTuple this is twice as quick as calling the class
 
 
 class Dump(NamedTuple):
@@ -106,14 +108,14 @@ class Landin(Machine):
         "([], E0, [], ·)": "on D: the S, E and C to return to; the dot is the rest of D, which stands below",
     }
 
+    def __init__(self, program: Program) -> None:
+        super().__init__(program)
+        self._marker = cache(lambda kind, term: kind(term))  # making one anew would be most of its step's cost
+
     @cached_property
     def term(self) -> Term:
         with deep_recursion():
             return _operators_as_functions(self.program.nameless)
-
-    @cached_property
-    def _ap(self) -> Callable[[Apply], Ap]:
-        return cache(Ap)  # making the marker anew would be most of its step's cost
 
     def prepare_program(self) -> object:
         return self.term
@@ -129,18 +131,9 @@ class Landin(Machine):
         s, _, c, d = state
         if c is None:
             return self.return_ if d else None
-        kind = type(c[0])
-        if kind is Var or kind is Const:
-            return self.identifier
-        if kind is Apply:
-            return self.combination
-        if kind is Ap:
-            return self.ap_closure if type(s[0]) is Closure else self.ap_basic
-        if kind is Lambda:
-            return self.lambda_
-        if kind is If:
-            return self.conditional
-        return self.choose if kind is Choose else self.recursive if kind is LetRec else self.tie_knot
+        if (kind := type(c[0])) is Ap:
+            return _AP_CLOSURE if type(s[0]) is Closure else _AP_BASIC
+        return _BY_TOP_OF_C[kind]
 
     @rule("identifier", "push an identifier's value", says=_identifier_sentence, makes=_made_by_identifier)
     def identifier(self, state: State) -> State:
@@ -161,7 +154,7 @@ class Landin(Machine):
         Evaluate the operand {after.C[0]} first, then the operator {after.C[1]}; `ap` will then apply it."""
         s, e, (term, c), d = state
         (a,) = term.arguments
-        return s, e, (a, (term.function, (self._ap(term), c))), d
+        return s, e, (a, (term.function, (self._marker(Ap, term), c))), d
 
     @rule("ap-closure", "apply a closure", makes="D")
     def ap_closure(self, state: State) -> State:
@@ -180,7 +173,7 @@ class Landin(Machine):
             return (OPERATIONS[ap.term.note or f.operator](f.first, v), s), e, c, d
         if type(f) is not Operator:
             raise not_a_function(f)
-        return (Partial(f, v) if f.arity == 2 else OPERATIONS[f](v), s), e, c, d
+        return (_new(Partial, (f, v)) if f.arity == 2 else OPERATIONS[f](v), s), e, c, d
 
     @rule("return", "return")
     def return_(self, state: State) -> State:
@@ -195,7 +188,7 @@ class Landin(Machine):
         """S, E, (if p then t else f):C, D → S, E, p:choose(t,f):C, D
         Evaluate the test {after.C[0]} first; `choose` will then pick a branch."""
         s, e, (term, c), d = state
-        return s, e, (term.test, (Choose(term), c)), d
+        return s, e, (term.test, (self._marker(Choose, term), c)), d
 
     @rule("choose", "choose a branch", extension=True)
     def choose(self, state: State) -> State:
@@ -227,3 +220,8 @@ class Landin(Machine):
 
     def focus(self, state: State) -> Span | None:
         return super().focus(state) or body_span(self.environment(state))
+
+
+_AP_CLOSURE, _AP_BASIC = Landin.ap_closure, Landin.ap_basic
+_BY_TOP_OF_C = {Var: Landin.identifier, Const: Landin.identifier, Apply: Landin.combination, Lambda: Landin.lambda_}
+_BY_TOP_OF_C |= {If: Landin.conditional, Choose: Landin.choose, LetRec: Landin.recursive, Tie: Landin.tie_knot}

@@ -78,7 +78,7 @@ class _Lambda(NamedDefinitions):
         if runs:
             readings = list(dict.fromkeys(runs[start] for start in sorted(runs)))
             listed = ", ".join(readings[:6]) + (", …" if len(readings) > 6 else "")
-            report.liberty(Span(min(runs), min(runs) + 1), f"letters are read as names of their own: {listed}")
+            report.guess(Span(min(runs), min(runs) + 1), f"letters are read as names of their own: {listed}")
         report.doubts += MISFIT * _looks_like_lisp(report, parser)
         for item in [*terms, *(item for _, item in definitions)]:
             placed(item.term, report)

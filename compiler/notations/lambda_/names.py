@@ -1,6 +1,6 @@
 """What each name in λ notation means: a variable, a built-in or nothing. A binding always wins.
 
-The three liberties are taken here too, each only where the strict reading has a free name or must get stuck.
+The three guesses are made here too, each only where the strict reading has a free name or must get stuck.
 """
 
 import re
@@ -135,7 +135,7 @@ class Resolver:
                 values[-1] = LetRec(value.span, (name,), (values[-1],), Var(value.span, name))
         for name in recursive:
             self.pure = False
-            self.report.liberty(term.span, f"{name} uses its own name, so it is read as if `rec` stood before it")
+            self.report.guess(term.span, f"{name} uses its own name, so it is read as if `rec` stood before it")
         self._enter(binder.params, term.arguments)
         body = self.resolve(binder.body)
         self._leave(binder.params)
@@ -157,7 +157,7 @@ class Resolver:
         if self._multiplies(function, operand):
             self.pure = False
             parts = (self.report.source.excerpt(part.span, 20) for part in (function, operand))
-            self.report.liberty(term.span, "a number is applied, so this is read as ({}) * ({})".format(*parts))
+            self.report.guess(term.span, "a number is applied, so this is read as ({}) * ({})".format(*parts))
             return Primitive(term.span, Operator.MUL, (function, operand))
         term.function, term.arguments = function, (operand,)
         return term

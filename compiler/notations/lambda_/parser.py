@@ -337,7 +337,7 @@ class Parser(Cursor):
         if self.token.kind == "(" and self.tokens[ahead].kind != ".":
             return self._parameter_group()
         if not self._has_a_dot_ahead() and self.token.kind == "name" and self._has_one_reading():
-            self.report.liberty(self.token.span, f"no dot follows λ{self.token.text}, so the rest is read as its body")
+            self.report.guess(self.token.span, f"no dot follows λ{self.token.text}, so the rest is read as its body")
             return [self.take()]
         params = self._parameters()
         while params and self.token.kind == "λ" and self._has_a_dot_ahead():

@@ -235,7 +235,7 @@ class Translator:
         if len(node.items) == 2 and node.tail is None and self._cannot_be_called_alone(node.items[1]):
             value = node.items[1]
             shown = self.report.source.excerpt(value.span, 30)
-            self.report.liberty(node.span, f"({name} {shown}) is read as ({name} . {shown}), with a dot")
+            self.report.guess(node.span, f"({name} {shown}) is read as ({name} . {shown}), with a dot")
         return _Definition(name, node.items[0].span, value)
 
     def _cannot_be_called_alone(self, node: Node) -> bool:

@@ -92,7 +92,7 @@ def _read(reader: NodeReader, values: Style) -> _Read:
         report.skipped.append(Span(0, len(report.source.text)))
     is_list = bool(nodes) and isinstance(nodes[0], Form)
     for extra in nodes[1:2] if is_list else ():
-        report.liberty(extra.span, "object code is one list, so the text after it is passed over")
+        report.guess(extra.span, "object code is one list, so the text after it is passed over")
         report.doubts += MISFIT if not _ends_in_stop(nodes[0]) else 0
     items, levels = nodes[:1] if is_list else nodes, 0
     while len(items) == 1 and isinstance(items[0], Form):

@@ -244,3 +244,9 @@ def test_the_debugger_names_church_encodings(term, meaning):
     session = session_for("cam", term)
     do(session, "goto end")
     assert session.result(session.timeline)[1] == meaning
+
+
+@pytest.mark.parametrize("name", BY_VALUE)
+def test_no_call_is_in_progress_at_the_end(name):
+    ended = outcome(name, "(λx. x + 1) ((λy. y) 2)").last
+    assert (ended.clock.calls, ended.clock.depth) == (2, 0)

@@ -43,8 +43,8 @@ WITH_STATE = {
     "a.ml": [
         "let r = ref 0;; let rec f a b n = a := n; b := !a + !b; if n < 9 then f b (if n = 4 then b else r) (n + 1) "
         "else (!a, !b);; f (ref 1) r 0",
-        "let rec f n = let a = ref n and b = ref 0 in let p = (a, b) in fst p := 7; b := 2;"
-        "if n = 0 then [] else (!a, !(snd p)) :: f (n - 1);; f 9",
+        "let f n = let a = ref n in fst (a, 0) := 7; !a;; List.map f [1; 2; 3; 4; 5; 6]",
+        "let f n = let a = ref n in a := 7; !(fst (a, 0));; List.map f [1; 2; 3; 4; 5; 6]",
         "let rec f n = let a = ref n and b = ref 3 in a := !a + 1; if a = b then n else f (n - 1);; f 9",
         "let rec f n = (try 10 / (n mod 3) with Division_by_zero -> 0) + if n = 0 then 0 else f (n - 1);; f 12",
     ],

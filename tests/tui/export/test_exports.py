@@ -245,6 +245,20 @@ def test_the_graph_shows_sharing_and_cycles(cli, tmp_path):
     assert all((closure, frame) in edges for closure in closures)
 
 
+@pytest.mark.parametrize(
+    ("machine", "source"),
+    [
+        ("sestoft", "let z = 1 in let y = z + 2 in let f = λx. x + y in f y"),
+        ("cesk", "let y = ref 3 in let f x = x + !y in f 1"),
+    ],
+)
+def test_the_graph_follows_a_location_into_the_store(machine, source, cli, tmp_path):
+    dot = graph(cli, tmp_path, "-m", machine, "-e", source, "-x", "goto call 1")
+    locations = re.findall(r"(node\d+) \[label=.*<b>L\d+</b>", dot)
+    assert locations and all(f"-> {name};" in dot for name in locations)
+    assert machine == "cesk" or any(f"{name}:r0:e ->" in dot for name in locations)  # a thunk holds its environment
+
+
 def test_the_graph_of_a_huge_state_is_bounded(cli, tmp_path):
     chain = "(LETREC (UP (LAMBDA () 0)) (UP LAMBDA (G) (UP (LAMBDA () G))))"
     assert "only the nearest 300" in graph(cli, tmp_path, "-e", chain, "-x", "goto 40000")

@@ -28,7 +28,7 @@ _HUNT_WIDTH = 120  # a question has words of its own around the call
 @command(
     "print EXPRESSION",
     "P",
-    "its value here, worked out on the side",
+    "its value here; the run is left as it was",
     short="p",
     presses={"P": "print "},
     completes=lambda session, _: session.scope.names(),

@@ -47,7 +47,7 @@ def _reverse_next(ui: Interface, _: str) -> Work:
 
 
 @command(
-    "by [rule|expression|line]", "L", "what those four count; without a word, the next of them", completes=list(Stride)
+    "by [rule|expression|line]", "L", "what one step or next passes; alone, the next choice", completes=list(Stride)
 )
 def _by(ui: Interface, word: str) -> None:
     session, order = ui.session, [Stride.RULE, Stride.LINE, Stride.EXPRESSION, Stride.RULE]

@@ -62,8 +62,8 @@ class MarkedValue(NamedTuple):
     position: int | None  # of that stack, among the registers
     path: tuple[int, ...]  # to the value, in the holder's tuples
 
-    def at_its_making(self, timeline: Timeline, latest: Moment) -> Lookup[tuple[Moment, Locator]]:
-        """Gives an early moment that has the holder."""
+    def at_its_making(self, timeline: Timeline, earlier: list[Moment]) -> Lookup[tuple[Moment, Locator]]:
+        """Gives an early moment that has the holder. The last of the `earlier` ones has it."""
         machine, holder, position = timeline.machine, self.holder, self.position
 
         def inside(value: Any) -> Any:
@@ -80,7 +80,6 @@ class MarkedValue(NamedTuple):
         def place_in(moment: Moment) -> int | None:
             return next((at for at, cell in enumerate(_cells(moment.state[position])) if cell is holder), None)
 
-        earlier = timeline.checkpoints[: latest.step // timeline.interval + 1]
         first = earlier[bisect_left(earlier, True, hi=len(earlier) - 1, key=lambda each: place_in(each) is not None)]
         place = place_in(first)
         return first, lambda state: inside(next(islice(_cells(state[position]), place, None))[0])

@@ -25,7 +25,7 @@ from machines.running.stop_conditions import Marking, StopConditions
 from tui.debugger.history.marks import Locator, MarkedValue, distinct, look_of, marked, may_be_copied
 from tui.debugger.history.timeline import Timeline
 
-_SLICE_SECONDS, _COMPILED_STEPS, _NEAR = 0.02, 100_000, 64
+_SLICE_SECONDS, _COMPILED_STEPS, _NEAR, _STRIDE = 0.02, 100_000, 64, 2048
 
 
 def find_origin(timeline: Timeline, register: Register, index: int, budget: Budget) -> Generator[None, None, int]:
@@ -42,7 +42,8 @@ def find_origin(timeline: Timeline, register: Register, index: int, budget: Budg
     locate: Locator = partial(_item, machine, register, index)
     distance, may_jump = _NEAR, may_be_copied(machine)
     while True:
-        start = timeline.checkpoints[max(0, now.step - distance) // timeline.interval]
+        earlier = yield from _moments_up_to(timeline, max(0, now.step - distance))
+        start = earlier[-1]
         made, held = list[tuple[int, Any]](), list[MarkedValue]()
         with marked(at(machine, start), start.state, look, held) if may_jump else nullcontext(start.state) as state:
             value = locate(
@@ -54,12 +55,20 @@ def find_origin(timeline: Timeline, register: Register, index: int, budget: Budg
             return step
         distance = 8 * (now.step - start.step)
         if holder := next((each for each in held if each.mark is value), None):
-            earlier, finder = yield from holder.at_its_making(timeline, start)
-            if look_of(finder(earlier.state)) == look:
-                distance = _NEAR if start.step - earlier.step > distance else distance
-                now, locate = earlier, finder
+            first, finder = yield from holder.at_its_making(timeline, earlier)
+            if look_of(finder(first.state)) == look:
+                distance = _NEAR if start.step - first.step > distance else distance
+                now, locate = first, finder
                 continue
         distance = now.step if 16 * distance > now.step else distance  # so the tries that fail cost little
+
+
+def _moments_up_to(timeline: Timeline, step: int) -> Generator[None, None, list[Moment]]:
+    """Gives the checkpoints, and closer moments after the last one, since blocks run far quicker than marking does."""
+    moments = timeline.checkpoints[: step // timeline.interval + 1]
+    while moments[-1].step + _STRIDE <= step and not jit_for(timeline.machine):
+        moments.append((yield from timeline.replay(moments[-1], moments[-1].step + _STRIDE)))
+    return moments
 
 
 def look_at(timeline: Timeline, register: Register, index: int) -> object:
@@ -97,6 +106,7 @@ def _replay(
 ) -> Generator[None, None, State]:
     places = {each.name: (position, isinstance(each, Stack)) for position, each in enumerate(machine.registers)}
     selections = _selections(machine)
+    sort = int if issubclass(kind, int) else kind  # asking this first is much quicker than `look_of`
     state, step, compiled_at = start.state, start.step, start.step + stepping.COMPILE_AFTER
     jit, stop = jit_for(machine) if may_compile else None, end.step
 
@@ -123,7 +133,11 @@ def _replay(
             if content is None or (is_stack and (content is before[position] or type(content) not in (tuple, list))):
                 continue
             value = content[0] if is_stack else content
-            if look_of(value) == look and not (isinstance(rule.makes, str) and machine.focus(before) in selections):
+            if (
+                isinstance(value, sort)
+                and look_of(value) == look
+                and not (isinstance(rule.makes, str) and machine.focus(before) in selections)
+            ):
                 made.append((step, value := distinct(value)))
                 state = (
                     *state[:position],

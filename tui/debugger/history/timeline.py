@@ -121,7 +121,7 @@ class Timeline:
         # Strides grow until one goes too far, and then shrink. Only the last few steps are looked at one by one.
         stride, has_passed = _LOOKED_AT, False
         while stride >= _LOOKED_AT:
-            further = yield from self._replay(moment, min(moment.step + stride, end.step))
+            further = yield from self.replay(moment, min(moment.step + stride, end.step))
             if holds(further.clock):
                 has_passed = True
             else:
@@ -205,13 +205,13 @@ class Timeline:
 
     def _revisit(self, step: int) -> Work:
         yield from self._open_window(max(0, step - TRAIL))
-        self.now = yield from self._replay(self.before(step), step)
+        self.now = yield from self.replay(self.before(step), step)
 
     def _open_window(self, first: int) -> Work:
         if not self._window[0].step <= first <= self._window[-1].step:
-            self._window = [(yield from self._replay(self.before(first), first))]
+            self._window = [(yield from self.replay(self.before(first), first))]
 
-    def _replay(self, moment: Moment, step: int) -> Generator[None, None, Moment]:
+    def replay(self, moment: Moment, step: int) -> Generator[None, None, Moment]:
         while moment.rule and moment.step < step:
             moment = self._pace.advance(self.machine, moment, step)
             yield
