@@ -18,9 +18,8 @@ lint: .venv/tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# It also runs earlier releases, one of which needs `immutables`.
+# It also runs an earlier release, from the git history.
 bench: .venv/runs
-	$(BIN)/pip install --quiet immutables
 	$(BIN)/python -m benchmarks
 
 docs: .venv/runs

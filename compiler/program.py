@@ -20,7 +20,22 @@ from compiler.passes.effects import effect_of
 from compiler.passes.final_output import FinalOutput
 from compiler.passes.flow import rewritten
 from compiler.passes.nameless import nameless
-from compiler.terms import Apply, Const, Declare, Delay, Force, Free, If, Lambda, Term, Then, Var, binds, subterms
+from compiler.terms import (
+    Apply,
+    Const,
+    Declare,
+    Delay,
+    Force,
+    Free,
+    If,
+    Lambda,
+    Term,
+    Then,
+    Var,
+    binds,
+    compound_subterms,
+    subterms,
+)
 from compiler.text.diagnostics import Diagnostic, InputError, Report, Severity, SourceError, count_of
 from compiler.text.settings import read_settings
 from compiler.text.source import NOWHERE, Source, Sources, Span
@@ -129,7 +144,7 @@ class Program:
             return {_CODE_OF[self.code.machine]: NOWHERE}
         found: dict[Feature, Span] = {}
         effects: dict[Feature, list[Term]] = {}
-        for term in subterms(self.term):
+        for term in compound_subterms(self.term):
             if type(term) in _NEEDS and (type(term) is not Apply or term.normal):
                 found.setdefault(_NEEDS[type(term)], term.span)
             elif self.notation.library and (effect := effect_of(term)):

@@ -215,6 +215,15 @@ def subterms(term: Term) -> Iterator[Term]:
             pending += term.children()[::-1]
 
 
+def compound_subterms(term: Term) -> Iterator[Term]:
+    """Yields the `subterms` that are neither variables nor constants, which is twice as quick."""
+    pending = [term]
+    while pending:
+        if (kind := type(term := pending.pop())) is not Var and kind is not Const:
+            yield term
+            pending += (term.operands if type(term) is Primitive else term.children())[::-1]
+
+
 def binds(term: Term) -> tuple[str, ...]:
     """Gives the names that a term binds in all of its children."""
     return term.params if isinstance(term, (Lambda, LetRec)) else ()

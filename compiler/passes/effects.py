@@ -23,9 +23,9 @@ from compiler.terms import (
     Try,
     Var,
     binds,
+    compound_subterms,
     let,
     let_binder,
-    subterms,
 )
 from compiler.text.source import Span
 
@@ -54,7 +54,7 @@ def effect_of(term: Term) -> Effect | None:
 
 
 def effects_in(terms: Iterable[Term]) -> set[Effect]:
-    return {effect for term in terms for part in subterms(term) if (effect := effect_of(part))}
+    return {effect for term in terms for part in compound_subterms(term) if (effect := effect_of(part))}
 
 
 def declared(span: Span, names: Collection[str], body: Term) -> Term:

@@ -36,8 +36,11 @@ class Lexicon:
     inside_comments: Mapping[str, str] = field(default_factory=dict)
     fold: Callable[[str], str] = str  # applied to a word before it is looked up
 
-    def batches(self, text: str, position: int = 0) -> Iterator[Batch]:
-        """Yields the tokens, some at a time. No Python code runs for each one, which halves the time that they take."""
+    def batches(self, text: str, position: int = 0, has_spans: bool = True) -> Iterator[Batch]:
+        """Yields the tokens, some at a time. No Python code runs for each one, which halves the time that they take.
+
+        Without `has_spans` a token's place is a plain pair, which is quicker for a reader that keeps only some of them.
+        """
         pattern = _compiled(self.pattern, re.VERBOSE)
         size, matches = _SMALLEST_BATCH, pattern.finditer(text, position)
         while found := list(islice(matches, size)):
@@ -46,7 +49,8 @@ class Lexicon:
             if opener:
                 del kinds[kinds.index("opener") :]
             words = list(map(re.Match.group, found, kinds))
-            batch = Batch(kinds, words, list(map(make_span, map(re.Match.span, found, kinds))))
+            places: Iterator[Any] = map(re.Match.span, found, kinds)
+            batch = Batch(kinds, words, list(map(make_span, places) if has_spans else places))
             tick(len(kinds))
             size = min(2 * size, _LARGEST_BATCH)
             if opener:
@@ -57,9 +61,9 @@ class Lexicon:
                 size, matches = _SMALLEST_BATCH, pattern.finditer(text, end or len(text))
             yield batch
 
-    def tokens(self, text: str, position: int = 0) -> Iterator[tuple[str, str, Span]]:
+    def tokens(self, text: str, position: int = 0, has_spans: bool = True) -> Iterator[tuple[str, str, Span]]:
         """Gives each token's kind, text and span."""
-        return chain.from_iterable(zip(*batch, strict=True) for batch in self.batches(text, position))
+        return chain.from_iterable(zip(*batch, strict=True) for batch in self.batches(text, position, has_spans))
 
     def colour(self, kind: str, word: str) -> str | None:
         if self.fold(word) in self.keywords:

@@ -1,7 +1,7 @@
 """The words of λ notation. Each token knows its column, since the layout has meaning."""
 
 from collections.abc import Collection
-from itertools import islice
+from itertools import islice, pairwise
 
 from compiler.notations.reading.cursor import Token
 from compiler.text.diagnostics import Report
@@ -66,6 +66,8 @@ def read_tokens(report: Report, spelled_out: Collection[int] = ()) -> list[Token
 
 def _with_joined_names(tokens: list[Token]) -> list[Token]:
     """`same-one` and `2nd` are one name each, in a text that defines them."""
+    if not any(a.span[1] == b.span[0] and b.kind in _IN_A_NAME and a.kind in _IN_A_NAME for a, b in pairwise(tokens)):
+        return tokens
     runs, at = {}, 0
     while at < len(tokens):
         end = at + 1

@@ -141,16 +141,18 @@ def _judge(report: Report, words: dict[str, Span], items: list[Node], is_plain: 
 def _listing(name: str, code: Instruction, style: Style) -> Source:
     lines, offset = [], 0
     texts: dict[tuple[str, Any], str] = {}  # most instructions stand many times
-    for indent, instruction, sign in rows(code):
-        line = indent
+    for line, instruction, sign in rows(code):
         if instruction:
-            key = instruction.op, instruction.operand if instruction.op == "LD" else id(instruction.operand)
-            line += texts.get(key) or texts.setdefault(key, instruction_text(instruction, style))
-            instruction.span = make_span((offset + len(indent), offset + len(line)))
+            start, op, operand = offset + len(line), instruction.op, instruction.operand
+            if operand is not None:
+                key = op, operand if op == "LD" else id(operand)
+                op = texts.get(key) or texts.setdefault(key, instruction_text(instruction, style))
+            line += op
+            instruction.span = make_span((start, start + len(op)))
             if type(instruction.about) is Lambda:
                 instruction.about.span = instruction.span
-        lines.append(line + sign)
-        offset += len(line) + len(sign) + 1
+        lines.append(line := line + sign)
+        offset += len(line) + 1
     return Source(name, "\n".join(lines))
 
 

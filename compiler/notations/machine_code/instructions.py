@@ -41,6 +41,7 @@ class InstructionReader:
         self.values = values
         self.separators = (",", "|") if has_separators else ()
         self._known: dict[object, Mnemonic] = {}
+        self._addresses: dict[str, tuple[int, int]] = {}  # by their text
         self.words: dict[str, Span] = {}  # each spelling that was met, with its first place
 
     def block(self, nodes: list[Node], then: Instruction | None = None) -> Instruction | None:
@@ -94,6 +95,11 @@ class InstructionReader:
 
     def _operand(self, spelling: Mnemonic, node: Node, rest: deque[Node]) -> Any:
         op, takes, _ = spelling
+        if takes is _ADDRESS and rest:  # the commonest operand, and one that stands many times
+            start, end = rest[0].span
+            if address := self._addresses.get(self.report.source.text[start:end]):
+                rest.popleft()
+                return address
         if takes is _BRANCHES and rest and (branches := self._branches_in(rest)):
             return branches
         wanted = 2 if takes is _BRANCHES else 1
@@ -109,7 +115,8 @@ class InstructionReader:
         if takes is _CONSTANT:
             return value
         if takes is _ADDRESS:
-            return self._address(operand, value)
+            address = self._addresses[self.report.source.text[slice(*operand.span)]] = self._address(operand, value)
+            return address
         if takes is _OPERATOR and operand.name in OPERATORS:
             return OPERATORS[operand.name]
         if takes is _NUMBER and isinstance(value, int) and (op == "Access") <= value < 10**6:

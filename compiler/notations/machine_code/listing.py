@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from compiler.code import Instruction, instructions
-from compiler.data import Symbol, is_nil, is_string, make_list
+from compiler.data import NIL, Symbol, is_nil, is_string, make_list
 from compiler.limits import deep_recursion, tick
 from compiler.notations.machine_code.dialects import NUMBERS, OPERATORS
 from compiler.notations.machine_code.nodes import SPECIAL
@@ -44,11 +44,22 @@ def instruction_text(instruction: Instruction, style: Style, width: int | None =
         text = f"({operand[0]}.{operand[1]})"
     elif type(operand) is Symbol and width is None:
         text = _IN_LISTINGS.symbol(operand)
+    elif width is None and (items := _plain_items(operand)):
+        text = f"({' '.join(items)})"
     elif isinstance(operand, Operator):
         text = style.word(operand) if OPERATORS.get(style.word(operand)) is operand else operand.sign
     else:
         text = str(operand) if type(operand) is int and abs(operand) < 10**9 else _IN_LISTINGS.text(operand, width)
     return f"{op} {text}" if op.isupper() else f"{op}({text})"
+
+
+def _plain_items(value: Any) -> list[str] | None:
+    """Gives the words of a list of plain symbols, which is far quicker than writing it as any data."""
+    words = []
+    while type(value) is tuple and type(item := value[0]) is Symbol and item.text.isalnum() and item.atom == item.text:
+        words.append(item.text)
+        value = value[1]
+    return words if value is NIL else None
 
 
 def source_spelling(instruction: Instruction, style: Style) -> str:

@@ -150,24 +150,30 @@ class NodeReader:
         stack, atoms = self.open, dict[str, tuple[Any, str | None]]()
         if front := _FRONT_MATTER.match(self.source.plain):
             self.report.note(Span(*front.span()), "the front matter between the two --- lines is passed over")
-        for kind, word, span in self.lexicon.tokens(self.source.plain, front.end() if front else 0):
-            top = stack[-1] if stack and stack[-1].sign == "(" else None
+        top: Open | None = None  # the innermost open bracket, if that is a round one
+        for kind, word, span in self.lexicon.tokens(self.source.plain, front.end() if front else 0, has_spans=False):
             if kind == "symbol":
                 value, name = atoms.get(word) or atoms.setdefault(word, self.symbol(word))
-                (top.items.append if top else self.word)(Atom(span, value, name))
+                if top:
+                    top.items.append(Atom(make_span(span), value, name))
+                    continue
+                self.word(Atom(make_span(span), value, name))
+            elif kind == "number" and top and len(word) < 20:
+                top.items.append(Atom(make_span(span), int(word)))
+                continue
             elif kind == "open" or kind == "quote":
                 stack.append(Open(span[0], word, []))
                 if len(stack) > MAX_NESTING:
-                    self.report.check_nesting(len(stack), span)
+                    self.report.check_nesting(len(stack), make_span(span))
             elif word == ")" and top and top.items and not top.dot and len(stack) > 1 and stack[-2].sign == "(":
-                stack[-2].items.append(Form(make_span((top.start, span[1])), top.items))
-                stack.pop()
+                form = Form(make_span((top.start, span[1])), stack.pop().items)
+                (top := stack[-1]).items.append(form)
+                continue
             elif kind == "close" and stack:
                 self.close_form(word, span[1])
-            elif kind == "number" and top and len(word) < 20:
-                top.items.append(Atom(span, int(word)))
             elif kind != "comment" and kind != "end":
-                getattr(self, kind)(span)
+                getattr(self, kind)(make_span(span))
+            top = stack[-1] if stack and stack[-1].sign == "(" else None
 
     def symbol(self, word: str) -> tuple[Symbol, str | None]:
         return Symbol(word), word

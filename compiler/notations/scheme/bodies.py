@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from compiler.passes.definitions import Group, bind, groups_needed
 from compiler.passes.effects import declared, evaluated_at_once, runs_code
 from compiler.passes.flow import rewritten
-from compiler.terms import Assign, Lambda, LetRec, Term, Var, let, subterms
+from compiler.terms import Assign, Lambda, LetRec, Term, Var, compound_subterms, let
 from compiler.text.source import Span
 
 
@@ -43,13 +43,13 @@ def in_order(span: Span, values: Mapping[str, Term], uses: Mapping[str, Sequence
     return _by_groups(whole) if is_plain else whole
 
 
+def bodies_in(term: Term) -> list[Body]:
+    return [part for part in compound_subterms(term) if type(part) is Body]
+
+
 def settled(term: Term, has_store: bool) -> Term:
-    bodies = [part for part in subterms(term) if type(part) is Body]
+    bodies = bodies_in(term)
     return rewritten(term, dict.fromkeys(bodies, _by_assignment if has_store else _by_groups)) if bodies else term
-
-
-def needs_store(term: Term) -> bool:
-    return any(type(part) is Body and part.needs_store for part in subterms(term))
 
 
 def _may_use_a_name(value: Term) -> bool:

@@ -102,7 +102,7 @@ class Expressions:
         try:
             if end:
                 raise self.malformed(end, "this form ends in a dot", "remove the dot, or quote the list")
-            if form := self.forms.get(self.keyword(head) or ""):
+            if head.name in self.forms and (form := self.forms.get(self.keyword(head) or "")):
                 return form(self, node, operands)
             return self._call(node, head, operands)
         except Malformed:
@@ -329,6 +329,8 @@ class Expressions:
     def body(self, form: Form, nodes: list[Node]) -> Term:
         """Translates a body: its definitions, and then its expressions."""
         defines = {node: found for node in nodes if (found := self.definitions(node)) is not None}
+        if len(nodes) == 1 and not defines:
+            return self.term(nodes[0])
         if not nodes or nodes[-1] in defines:
             raise self.malformed(form, "this has no body", "it must end in an expression; check its brackets")
         if not defines:

@@ -11,7 +11,7 @@ from compiler.notations.reading.reach import Entry
 from compiler.notations.reading.script import Choice, Script
 from compiler.notations.reading.sexpr import Form, Node, datum_of, elements
 from compiler.notations.scheme.arity import any_continuations, arity_changes, passes_lists
-from compiler.notations.scheme.bodies import needs_store, settled
+from compiler.notations.scheme.bodies import bodies_in, settled
 from compiler.notations.scheme.dialects import Dialect
 from compiler.notations.scheme.entries import entry_of, library_entry
 from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Definition, Known, Malformed, Uses
@@ -199,12 +199,15 @@ class SchemeReading(Script):
 
     def for_any_machine(self, choice: Choice, sources: Sources) -> Linked | None:
         linker = Linker(self._top_level, choice)
-        if linker.is_early or needs_store(whole := linker.wrapped(sources)):
+        if linker.is_early:
+            return None
+        bodies = bodies_in(whole := linker.wrapped(sources))
+        if any(body.needs_store for body in bodies):
             return None
         flow = Flow(whole, linker.watched)
         if not linker.is_sound(flow):
             return None
-        if (plain := settled(whole, has_store=False)) is not whole:
+        if (plain := settled(whole, has_store=False) if bodies else whole) is not whole:
             flow = Flow(plain)
         changes = arity_changes(flow) | (flow.on_numbers() if is_worth_narrowing(sources.main) else {})
         plain = rewritten(plain, changes) if changes else plain

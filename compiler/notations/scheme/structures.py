@@ -37,7 +37,9 @@ class Structures(CoreForms):
         return self.known.shapes.get(name or "") or _BUILT_IN.get(name or "")
 
     def definitions(self, node: Node) -> list[Definition] | None:
-        if isinstance(node, Form) and (define := self.defining.get(self.head(node) or "")):
+        if type(node) is not Form or not (node.items[0].name == "define" or node.items[0].name in self.defining):
+            return None
+        if define := self.defining.get(self.head(node) or ""):
             return define(self, node, node.items[1:])
         return super().definitions(node)
 

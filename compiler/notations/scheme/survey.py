@@ -83,15 +83,19 @@ def _spliced(node: Node) -> list[Node]:
 
 def _forms_in(nodes: list[Node]) -> Iterator[Form]:
     while nodes:
-        if isinstance(node := nodes.pop(), Form):
+        if type(node := nodes.pop()) is Form:
             nodes += node.items
             yield node
 
 
 def assigned_names(nodes: Collection[Node]) -> Iterator[str]:
-    for form in _forms_in(list(nodes)):
-        if form.items[0].name == "set!" and form.items[1:] and form.items[1].name:
-            yield form.items[1].name
+    forms = [node for node in nodes if type(node) is Form]
+    for form in forms:
+        for item in (items := form.items):
+            if type(item) is Form:
+                forms.append(item)
+        if items[0].name == "set!" and items[1:] and items[1].name:
+            yield items[1].name
 
 
 def imports_guiles_match(nodes: Collection[Node]) -> bool:
