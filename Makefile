@@ -9,7 +9,7 @@ run: .venv/runs
 
 # Many tests start the program, which is slow where Python is told to write no bytecode.
 test: lint
-	$(BIN)/python -m compileall -q compiler machines tui
+	$(BIN)/python -m compileall -q -j0 compiler machines tui
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/tests

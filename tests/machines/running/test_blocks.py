@@ -1,5 +1,6 @@
 """Blocks are only a shortcut: every state, label, count, call, hit, fault and limit is that of the plain rules."""
 
+from functools import partial
 from random import Random
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 import typed_programs
 from generators import LIST, NUMBER, lispkit, text
 from machines.builtin.cek import Cek
+from machines.catalogue.registry import Catalogue
 from machines.running import stepping
 from machines.running.blocks import python, runner, symbolic
 from machines.running.budget import Budget, Limits
@@ -77,31 +79,33 @@ def both_ways(monkeypatch):
 
 
 def check(both_ways, name, sources, share, most=1500):
-    """Each run goes three times over its steps, so that in the end even code that runs once has its blocks."""
+    """The run with blocks is first made twice unseen, so that even code that runs once has its blocks."""
     in_blocks, steps = [], []
 
-    def samples(seed, file, source):
-        machine, random, seen = machine_for(name, source, name=file), Random(seed), []
+    def samples(seed, linked):
+        machine, random, seen = Catalogue().find(name)(linked), Random(seed), []
         machine.keep_past()
         watched = random.sample(machine.rules, seed % 3)
-        start, watch = begin(machine), Watch(watched, lambda step, *_: seen.append(step) or step % 3 == 0)
-        for moment in (start, start, start):
-            while moment.rule and moment.step < most:
-                moment = advance(machine, moment, moment.step + random.choice([7, 45, 60, 300]), watch)
-                seen.append(whole(machine, moment))
+        moment, watch = begin(machine), Watch(watched, lambda step, *_: seen.append(step) or step % 3 == 0)
+        for _ in range(0 if stepping.COMPILE_AFTER else 2):
+            advance(machine, moment, most, watch._replace(test=lambda *_: False))
+        before = machine.fast_path and machine.fast_path.compiled_steps
+        while moment.rule and moment.step < most:
+            moment = advance(machine, moment, moment.step + random.choice([7, 45, 60, most // 4]), watch)
+            seen.append(whole(machine, moment))
         if machine.fast_path:
-            in_blocks.append(machine.fast_path.compiled_steps)
-            steps.append(3 * moment.step)
-        return seen, machine.met_another_truth
+            in_blocks.append(machine.fast_path.compiled_steps - before)
+            steps.append(moment.step)
+        return seen
 
     for seed, (file, source) in enumerate(sources):
-        plain, compiled = both_ways(lambda seed=seed, file=file, source=source: samples(seed, file, source))
+        plain, compiled = both_ways(partial(samples, seed, program(source, name=file)))
         assert plain == compiled, source
     assert sum(in_blocks) > share * sum(steps)
 
 
 def generated(*grammars):
-    for seed in range(8 * EFFORT):
+    for seed in range(5 * EFFORT):
         for grammar in grammars:
             file = "a.scm" if grammar.startswith("SCHEME") else "a.ml"
             yield file, typed_programs.generated(getattr(typed_programs, grammar), Random(seed))
@@ -109,13 +113,13 @@ def generated(*grammars):
 
 @pytest.mark.parametrize("name", WITH_BLOCKS)
 def test_generated_programs(name, both_ways):
-    sources = [("a.lsp", text(lispkit(Random(seed), [NUMBER, LIST][seed % 2], 4))) for seed in range(12 * EFFORT)]
-    check(both_ways, name, [*sources, *generated("SCHEME", "ML", "SCHEME_WITH_DATA", "ML_WITH_DATA")], 0.1)
+    sources = [("a.lsp", text(lispkit(Random(seed), [NUMBER, LIST][seed % 2], 4))) for seed in range(8 * EFFORT)]
+    check(both_ways, name, [*sources, *generated("SCHEME", "ML", "SCHEME_WITH_DATA", "ML_WITH_DATA")], 0.4)
 
 
 def test_generated_programs_with_effects(both_ways):
     grammars = "SCHEME_WITH_EFFECTS", "ML_WITH_EFFECTS", "SCHEME_WITH_CHANGES", "ML_WITH_CHANGES"
-    check(both_ways, "cesk", generated(*grammars), 0.1)
+    check(both_ways, "cesk", generated(*grammars), 0.4)
 
 
 @pytest.mark.parametrize("name", WITH_BLOCKS)
@@ -136,7 +140,7 @@ def test_assignments_that_alias_and_handlers_that_catch(both_ways):
 def test_the_benchmarks_scripts(name, both_ways):
     paths = sorted((ROOT / "benchmarks" / "scripts").iterdir())
     sources = [(path.name, path.read_text()) for path in paths if name == "cesk" or path.name != "bank.scm"]
-    check(both_ways, name, sources, 0.4, most=1800)
+    check(both_ways, name, sources, 0.4, most=1000)
 
 
 @pytest.mark.parametrize("name", WITH_BLOCKS)

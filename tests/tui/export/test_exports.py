@@ -82,16 +82,16 @@ def test_an_output_file_is_not_overwritten_unasked(cli, tmp_path):
 
 @pytest.mark.parametrize("write", [write_table, write_jsonl, write_markdown, write_csv, write_latex])
 def test_text_formats_stream(write):
-    def peak(steps):
+    def peak(steps, start=tracemalloc.start):
         trace = Trace(machine_for("cek", OMEGA), Budget(Limits(0, 0)), last=steps)
         with open(os.devnull, "w") as nowhere:
-            tracemalloc.start()
+            start()
             write(trace, nowhere)
             kept = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
         return kept
 
-    peak(1500)  # fills the caches of Rich, which have a bound of their own
+    peak(1500, start=lambda: None)  # fills the caches of Rich, which have a bound of their own
     assert peak(1500) < peak(300) + 200_000
 
 

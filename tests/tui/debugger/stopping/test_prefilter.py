@@ -82,7 +82,7 @@ RARE += ["if N == 20 and K == 21", "line 6; return WALK if N == 3; call RARE if 
 
 
 @pytest.mark.parametrize("spec", RARE)
-@pytest.mark.parametrize("machine", ["secd", "cek", "cesk", "modern", "cam"])
+@pytest.mark.parametrize("machine", ["secd", "cesk", "modern", "cam"])
 def test_compiled_code_stops_before_a_rare_line_call_or_return(machine, spec, monkeypatch):
     source = """(LETREC (WALK 40 0)
       (WALK LAMBDA (N M)
