@@ -1,7 +1,7 @@
 """A source file read into programs: the compiler's front door."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from typing import Any
@@ -36,6 +36,7 @@ from compiler.terms import (
     compound_subterms,
     subterms,
 )
+from compiler.text.arms import Arms
 from compiler.text.diagnostics import Diagnostic, InputError, Report, Severity, SourceError, count_of
 from compiler.text.settings import read_settings
 from compiler.text.source import NOWHERE, Source, Sources, Span
@@ -84,6 +85,7 @@ class Program:
     groups: int = 0  # of definitions, which are the outermost `let`s and `letrec`s of `term`
     printed_as: FinalOutput | None = None  # how its result is printed, if that was the last thing that the term did
     items: Sequence[Span] = ()  # of the whole file, in the order that they run
+    arms: Arms = field(default_factory=Arms)
     normalize: bool = False
     open_in: tuple[str, ...] = ()  # for an expression on the side: the run's variables that it uses, outermost first
 
@@ -197,6 +199,7 @@ class Programs:
         self.reading = attempt.reading
         self.settings = read_settings(attempt.reports[-1])
         self.arguments: list[Item] = []
+        self._arms = Arms(arm.moved(report.base) for report in attempt.reports for arm in report.arms)
         for report, name, owner in attempt.foreign_words() if not attempt.errors else ():
             hint = f"--notation {owner.name} reads the text as that"
             report.warn(report.free[name], f"{name} is a free variable here, but a word of {owner.title}", hint)
@@ -274,7 +277,8 @@ class Programs:
         with deep_recursion():
             item = self.reading.expression(report)
             raise_errors([item, Item(item.term, report.errors)])
-            return self._program(self.reading.link_alone(item, (), self.sources), item)
+            program = self._program(self.reading.link_alone(item, (), self.sources), item)
+        return replace(program, arms=Arms([*self._arms, *(arm.moved(report.base) for arm in report.arms)]))
 
     def _program(self, linked: Linked, item: Item | None) -> Program:
         sources = Sources(linked.code.listing) if linked.code else self.sources
@@ -285,6 +289,7 @@ class Programs:
             self.reading,
             linked.term,
             item=item,
+            arms=self._arms,
             **{key: getattr(linked, key) for key in shared},
         )
 

@@ -26,6 +26,14 @@ def _parsed(text: str) -> Shape:
     return Shape(tuple(names.split()), tuple(labels.split()), bool(opaque))
 
 
+def shape_name(symbol: Symbol) -> str | None:
+    """Gives a shape as people know it: by its type's name, or else by its labels. Any other symbol gives None."""
+    if not (symbol.text.startswith("(") and ";" in symbol.text):
+        return None
+    names, labels, _ = shape_of(symbol)
+    return f"‹{names[0]}›" if names else f"‹{' '.join(labels) or 'array'}›"
+
+
 def shape_of(symbol: Symbol) -> Shape:
     return _parsed(symbol.text)
 

@@ -1,5 +1,5 @@
-; Lispkit recursion: DUM makes a frame, and RAP fills it.
-; Break on RAP, step once, and step back: the frame is Ω again.
+; Start here: a factorial on S, E, C and D.
+; → fires a rule, and ← takes it back. Watch RAP fill the frame Ω.
 ; args: 5
 (LETREC FACT
   (FACT LAMBDA (N)

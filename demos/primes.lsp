@@ -1,5 +1,5 @@
 ; An endless list of primes, computed as it is read.
-; `secd-tui run` with --take 10 prints the first ten.
+; Printing asks for each one: break on REM or on print, and press c.
 ; machine: lazy-secd
 (LETREC PRIMES
   (PRIMES CONS 2 (PRIMES-FROM 3))

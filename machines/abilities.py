@@ -12,6 +12,7 @@ from compiler.text.source import Span
 from machines.operations.structures import item_at
 from machines.protocol import Machine, Rule, State
 from machines.registers import Entry
+from machines.values import Env
 
 
 @runtime_checkable
@@ -20,6 +21,9 @@ class Reducer(Protocol):
 
     def follow(self, leader: Machine | None) -> object:
         """Takes on another machine's order of evaluation, before the run."""
+
+    def reduct_at(self, state: State) -> Span | None:
+        """Gives the branch, or the body of a `let`, that the last step has put in the redex's place."""
 
     def calls_like(self) -> type[Machine]:
         """Gives a machine with the same calls, since its own do not return."""
@@ -55,6 +59,9 @@ class Toplevel(Protocol):
         """Gives the rule before which the state's `result` is the item's value."""
 
     def item_in_work(self, state: State) -> Span | None: ...
+
+    def global_environment(self) -> Env | None:
+        """Gives the definitions so far, which a state may no longer hold."""
 
     def after_the_item(self, state: State) -> State:
         """Gives the next item's state, with what the item has changed so far, and with no output."""

@@ -33,6 +33,7 @@ class Clock(NamedTuple):
     jumps: int
     frame: Any
     store: Any
+    demanded_part: Any  # of the result, while that is printed in steps
 
     @property
     def depth(self) -> int:
@@ -43,12 +44,13 @@ class Clock(NamedTuple):
     @property
     def numbers(self) -> tuple[float, ...]:
         """What is the same in every replay."""
-        return *self[:-2], *self.frame[:3]
+        return *self[:6], *self.frame[:3]
 
 
 class Heap:
     # Rules use these at every few steps, and a machine has too many attributes for Python's quick way with the others.
     __slots__ = ("_cells", "_environments", "_known", "_undo", "_writes", "calls", "depth", "frame", "jumps", "store")
+    demanded_part: Any = None
 
     def __init__(self) -> None:
         self._environments = self._cells = 0
@@ -240,15 +242,17 @@ class Heap:
 
     @property
     def clock(self) -> Clock:
-        return Clock(
-            self._environments, self._cells, self._writes, self.depth, self.calls, self.jumps, self.frame, self.store
-        )
+        counters = self._environments, self._cells, self._writes, self.depth, self.calls, self.jumps
+        return Clock(*counters, self.frame, self.store, self.demanded_part)
 
     def set_clock(self, clock: Clock) -> None:
         """Only the stepping code may call this."""
-        self._environments, self._cells, self._writes, self.depth, self.calls, self.jumps, self.frame, self.store = (
-            clock
-        )
+        self._environments, self._cells, self._writes, self.depth, self.calls, self.jumps = clock[:6]
+        self.frame, self.store, self.demanded_part = clock[6:]
+
+    @property
+    def is_aside(self) -> bool:
+        return self._undo is not None
 
     @contextmanager
     def aside(self) -> Iterator[None]:

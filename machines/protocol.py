@@ -34,8 +34,11 @@ class Machine(Heap):
     # How its own kinds of value are written. Each template names fields of the class.
     notation: ClassVar[Mapping[type, str]] = {}
     signs: ClassVar[Mapping[str, str]] = {}  # what each of its own signs means, for the help
+    signs_need: ClassVar[Mapping[str, Collection[object]]] = {}  # one of these kinds of term, operators or features
     # Gathered from the class, in the order that they are written.
     rules: ClassVar[tuple[Rule, ...]] = ()
+    items_to_print: int | None = None  # of each list
+    printing_rule: Rule | None = None  # which only a run has that prints in steps
 
     def __init_subclass__(cls) -> None:
         inherited, cls.rules = cls.rules, gather_rules(cls)
@@ -53,6 +56,7 @@ class Machine(Heap):
         self.shows_own_syntax = True  # off, a state is written as in the first keys, which `check` still reads
         if program.normal_order or Feature.NORMAL_APPLY in program.features:
             self.by_value = False
+        self.shows_own_constants = False  # on, code has them as the source does, and may then not read back
         places = list(enumerate(self.registers))
         self._control_at = next((place for place, register in places if register.control), None)
         self._environment_at = next((place for place, register in places if isinstance(register, Environment)), None)

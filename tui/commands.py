@@ -10,9 +10,12 @@ from tui.exercises import quizzing
 _last = Group("Help", 99)
 
 
-@_last("help", "?", "the keys and commands", short="?", tells_no_rule=True)
-def _help(ui: Interface, _: str) -> None:
-    ui.show_listing(Listing.HELP, (f"{each.keys:<12}{each.usage:<27}{each.summary}" for each in COMMANDS.values()))
+@_last("help [all]", "?", "the main keys and signs; every command", short="?", tells_no_rule=True, completes=["all"])
+def _help(ui: Interface, which: str) -> None:
+    if which not in ("", "all"):
+        raise InputError(f"`help {which}` means nothing", "write help, or help all")
+    lines = (f"{each.keys:<12}{each.usage:<26} {each.summary}" for each in COMMANDS.values())
+    ui.show_listing(Listing.FULL_HELP if which else Listing.HELP, lines)
 
 
 @_last("quit", "q", "leave", short="q", tells_no_rule=True, interrupts=True)

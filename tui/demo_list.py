@@ -1,4 +1,4 @@
-"""The demos, in the order of a course. The first comment of each says what it shows."""
+"""The demos, in groups. The first comment of each says what it shows."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +9,6 @@ from compiler.text.settings import header_lines
 
 _PACKAGED = Path(__file__).parent / "demos"
 FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[1] / "demos"
-_ORDER = dict(line.split() for line in (FOLDER / "course.txt").read_text().splitlines() if not line.startswith("#"))
 
 
 class Demo(NamedTuple):
@@ -17,16 +16,25 @@ class Demo(NamedTuple):
     path: Path
     machine: str
     shows: str
+    group: str
+    is_for_a_start: bool
 
 
 def demos() -> list[Demo]:
-    paths = {path.stem: path for path in FOLDER.iterdir()}
-    firsts = {name: header_lines(read_source(str(paths[name])).text)[0][0] for name in _ORDER}
-    return [Demo(name, paths[name], machine, firsts[name]) for name, machine in _ORDER.items()]
+    paths, found, group = {path.stem: path for path in FOLDER.iterdir()}, [], ""
+    for line in (FOLDER / "course.txt").read_text(encoding="utf-8").splitlines():
+        if line.endswith(":"):
+            group = line.removesuffix(":")
+        elif not line.startswith("#"):
+            name, machine, *star = line.split()
+            shows, _ = header_lines(read_source(str(paths[name])).text)[0]
+            found.append(Demo(name, paths[name], machine, shows, group, bool(star)))
+    return found
 
 
 def find_demo(name: str) -> Demo:
     for demo in demos():
         if name.lower() in (demo.name, demo.path.name):
             return demo
-    raise InputError(f"there is no demo {name}; there are {', '.join(_ORDER)}", did_you_mean(name, _ORDER))
+    names = [demo.name for demo in demos()]
+    raise InputError(f"there is no demo {name}; there are {', '.join(names)}", did_you_mean(name, names))

@@ -1,9 +1,10 @@
 """Henderson's translation of Lispkit to SECD code, and its lazy variant."""
 
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any
 
-from compiler.code import Instruction
+from compiler.code import Instruction, instructions
 from compiler.data import FALSE, NIL
 from compiler.limits import tick
 from compiler.operators import DEEP, KEEPING, Operator
@@ -14,6 +15,9 @@ from compiler.text.source import Span
 Code = Instruction | None
 _OWN_NAMES = "ADD SUB MUL DIV REM EQ LEQ CONS CAR CDR ATOM CHR"
 _OWN_INSTRUCTIONS = {Operator[name]: name for name in _OWN_NAMES.split()}
+_POPPED = dict.fromkeys(("LD", "LDC", "LDF", "LDE", "DUM"), 0)  # from S, where that is not two
+_POPPED |= dict.fromkeys(("CAR", "CDR", "ATOM", "CHR", "AP0", "SEL", "RTN", "JOIN", "UPD", "STOP"), 1)
+_FURTHEST_CALL = 10_000  # instructions
 _BY_LEQ = {Operator.GEQ, Operator.GT, Operator.LT}
 
 
@@ -27,6 +31,20 @@ def translate(term: Term, *, lazy: bool, applied: bool, curried: bool, outer: Se
     for name in outer:
         translation.enter([name])
     return translation.code(term, Instruction("AP", term.span, end) if applied else end)
+
+
+def gathers_arguments(first: Instruction) -> bool:
+    """Says whether what an instruction pushes ends up as a call's list of arguments. The code may be anyone's."""
+    above = 0  # values on S, on top of that list
+    for each in islice(instructions(first.next), _FURTHEST_CALL):
+        popped = each.operand.arity if each.op == "PRIM" else _POPPED.get(each.op, 2)
+        if popped <= above:
+            above += (each.op != "DUM") - popped
+        elif each.op == "CONS" and above == 1:
+            above = 0
+        else:
+            return each.op in ("AP", "RAP") and above == 1
+    return False
 
 
 class _Translation:

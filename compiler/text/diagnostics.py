@@ -7,6 +7,7 @@ from enum import Enum, StrEnum, auto
 from itertools import islice
 
 from compiler.limits import MAX_NESTING
+from compiler.text.arms import Arm
 from compiler.text.source import Source, Span
 
 MISFIT = 4  # added to a report's `doubts` for what nobody would write in that notation
@@ -94,6 +95,7 @@ class Report:
         self.free: dict[str, Span] = {}  # the names that nothing binds
         self.ambiguous: set[str] = set()  # the library's names that may as well be a term's free variables: inc, exp
         self.skipped: list[Span] = []  # what an error kept from being read
+        self.arms: list[Arm] = []
         self.doubts = 0  # how odd the text would be, if it were in this notation
         self._hints = 0
 

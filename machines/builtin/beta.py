@@ -7,6 +7,7 @@ holes that leads out from it. The search for the next redex goes on from where t
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from compiler.limits import deep_recursion
@@ -75,6 +76,7 @@ class _Whole(Redex):
     env: Env | None
     is_redex: bool = True
     entered: Env | None = None  # the call that the last step made
+    went_into: tuple[Span, tuple[str, ...], int] | None = None  # the last step's `if` or `let`, and which part
 
     def within(self, levels: int, is_marked: bool = True) -> tuple[Term, bool]:
         term, hole = Marked(self.term.span, self.term) if self.is_redex and is_marked else self.term, self.hole
@@ -179,8 +181,7 @@ class Beta(Machine):
         """if v then t else f → (f if v is F, else t)
         The test of {T} is a value, and {truth}: keep only that branch."""
         (whole,) = state
-        term = whole.term
-        return self._after(whole, lambda: term.otherwise if self.takes_else(as_value(term.test)) else term.then)
+        return self._after_choice(whole, takes_else=self.takes_else(as_value(whole.term.test)))
 
     @rule("unfold", "put a definition in place of its name", says=_unfold_sentence, extension=True, makes="T")
     def unfold(self, state: State) -> State:
@@ -205,8 +206,13 @@ class Beta(Machine):
             body = noted(body.with_children(body.children()))
             body.note.applied = env
         after = self._next_redex(body, _Whole(body, whole.hole, whole.wanted, self.frame, env))
-        after.entered = env
+        after.entered, after.went_into = env, (function.span, function.params, 0) if function.role == "let" else None
         self.frame = self.frame if function.role == "function" else after.frame  # a call shows for one step at least
+        return (after,)
+
+    def _after_choice(self, whole: _Whole, takes_else: bool) -> State:
+        (after,) = self._after(whole, lambda: whole.term.otherwise if takes_else else whole.term.then)
+        after.went_into = whole.term.span, (), 2 if takes_else else 1
         return (after,)
 
     def _after(self, whole: _Whole, reduct: Callable[[], Term]) -> State:
@@ -294,6 +300,19 @@ class Beta(Machine):
         (whole,) = state
         env: Env | None = whole.entered or whole.env
         return env
+
+    def reduct_at(self, state: State) -> Span | None:
+        (whole,) = state
+        span, names, place = whole.went_into or (None, (), 0)
+        written = self._as_written.get((span, names))
+        return written.children()[place].span if written else None
+
+    @cached_property
+    def _as_written(self) -> dict[object, Term]:
+        """Substitution puts a value in a variable's place, and with it the value's own place in the source."""
+        return {
+            (term.span, binds(term)): term for term in subterms(self.program.nameless) if type(term) in (If, Lambda)
+        }
 
     def focus(self, state: State) -> Span | None:
         (whole,) = state

@@ -78,6 +78,7 @@ class Cek(FrameMachine):
         "rec([v], E1)": "on K: recursive definitions, with the values that they have so far",
         "test(t, E1)": "on K: a conditional that waits for its test",
     }
+    signs_need = {"op([+, 1], E1)": [Primitive], "rec([v], E1)": [LetRec], "test(t, E1)": [If]}
 
     def start(self) -> State:
         return self.program.nameless, None, None

@@ -108,6 +108,19 @@ class Cesk(FrameMachine):
         "promise(L3)": "its location holds the suspended term, and after the first force its value",
         **Cek.signs,
     }
+    signs_need = {
+        **Cek.signs_need,
+        "rec([v], E1)": [],
+        "set(x, E1)  seq(b, E1)": [terms.Assign, terms.Then],
+        "rec(f, E1)": [terms.LetRec],
+        "declare": [terms.Declare],
+        "ref(L3)": [Operator.REF],
+        **{sign: [terms.Delay] for sign in ("force  keep(p)", "promise(L3)")},
+        "handle(h, E1)": [terms.Try],
+        "x ← e": [terms.Assign],
+        "cont([…])": [Operator.CALLCC],
+        "a ;; b": [terms.TopLevel],
+    }
 
     def start(self) -> State:
         self.store = self.store or Store()
@@ -277,7 +290,7 @@ class Cesk(FrameMachine):
         """a ;; b, E, S, K → a, E, S, K  and b waits, outside K
         Evaluate {after.C}. The rest of the file waits."""
         c, e, s, k, o = state
-        return c.first, e, s._replace(later=Later(c, e, k)), None, o
+        return c.first, e, s.with_later(Later(c, e, k)), None, o
 
     @rule("next", "go on with the file", extension=True)
     @changes_store
@@ -403,6 +416,10 @@ class Cesk(FrameMachine):
     def item_in_work(self, state: State) -> Span | None:
         _, _, s, _, _ = state
         return s.later.item.span if s.later else None
+
+    def global_environment(self) -> Env | None:
+        top: Env | None = self.store.top
+        return top
 
     def after_the_item(self, state: State) -> State:
         _, _, s, _, _ = state

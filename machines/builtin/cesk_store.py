@@ -47,18 +47,22 @@ class Store(NamedTuple):
     room: int = _FEWEST_SWEPT  # for so many, before the unreachable ones are dropped
     later: Any = None  # a `Later`
     changed: Any = UNCHANGED  # by `identity`: a pair or a record that has been changed, and a copy as it is now
+    top: Env | None = None  # the global environment, whose locations are never dropped
 
     def value_at(self, location: Env) -> Any:
         return self.assigned.get(location.label, location.value)
 
     def with_value(self, location: Env, value: Any) -> "Store":
-        assigned, room, later, changed = self
-        return _new(Store, (assigned.insert(location.label, value), room, later, changed))
+        assigned, room, later, changed, top = self
+        return _new(Store, (assigned.insert(location.label, value), room, later, changed, top))
+
+    def with_later(self, later: Later) -> "Store":
+        return self._replace(later=later, top=later.e)
 
     def with_change(self, data: Any, place_and_value: Any) -> "Store":
-        assigned, room, later, changed = self
+        assigned, room, later, changed, top = self
         copy = changed_copy(self.now(data), place_and_value)
-        return _new(Store, (assigned, room, later, changed.insert(identity(data), (data, copy))))
+        return _new(Store, (assigned, room, later, changed.insert(identity(data), (data, copy)), top))
 
     def now(self, value: Any) -> Any:
         """Gives what a reference holds, and data as it is now."""
@@ -99,13 +103,13 @@ class Store(NamedTuple):
         return len(self.assigned) > self.room or len(self.changed) > self.room
 
     def swept(self, roots: list[Any]) -> "Store":
-        reached = list(_reached(roots, self))
+        reached = list(_reached([*roots, self.top], self))
         labels = (each.label for each in reached if type(each) is Env)
         assigned = HashTrieMap({label: self.assigned[label] for label in labels if label in self.assigned})
         ids = map(identity, reached if self.changed else ())
         changed = HashTrieMap({key: self.changed[key] for key in ids if key in self.changed})
         room = max(len(assigned), len(changed)) + max(_FEWEST_SWEPT, len(reached) // 4)
-        return Store(assigned, room, self.later, changed or UNCHANGED)
+        return Store(assigned, room, self.later, changed or UNCHANGED, self.top)
 
 
 def changes_store(fire: Transition) -> Transition:

@@ -70,6 +70,7 @@ class Krivine(Machine):
         "#0": "the variable of the nearest λ, which is on top of E; #1 is that of the next one out",
         "mark(t, [v])": "on S: the primitive or test t waits for a value, and has v already",
     }
+    signs_need = {"mark(t, [v])": [Primitive, If]}
 
     def start(self) -> State:
         return self.program.nameless, None, None

@@ -107,6 +107,7 @@ class Landin(Machine):
         "(+) 1": "an operator that has its first operand",
         "([], E0, [], ·)": "on D: the S, E and C to return to; the dot is the rest of D, which stands below",
     }
+    signs_need = {"(+) 1": [Primitive]}
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)

@@ -9,12 +9,12 @@ from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 from compiler.code import Instruction
-from compiler.data import list_items, make_list
+from compiler.data import is_nil, list_items, make_list
 from compiler.limits import deep_recursion
 from compiler.operators import DEEP, Operator
 from compiler.program import Feature
-from compiler.targets.henderson import translate
-from compiler.terms import Apply, Lambda, Primitive, Term, Var
+from compiler.targets.henderson import gathers_arguments, translate
+from compiler.terms import Apply, Delay, If, Lambda, Primitive, Term, Var
 from compiler.text.source import NOWHERE
 from machines.primitives import OPERATIONS
 from machines.protocol import CompiledMachine, Rule, State, rule
@@ -60,8 +60,20 @@ def _force_sentence(machine: "Secd", state: State) -> str:
     if type(top) is not Promise:
         return "{S[0]} is no promise, so there is nothing to force: it stays."
     if machine.is_written(top):
-        return "This promise was forced before, so its code does not run again: push its value, {after.S[0]}."
+        return f"P{top.label} was forced before, so its code does not run again: push its value, {{after.S[0]}}."
     return "The value of {S[0]} is needed now: run its code in its own environment, and save the rest on D."
+
+
+def _update_sentence(_: object, state: State) -> str:
+    *_, (((p, _), *_), _) = state
+    return f"Keep {{S[0]}} in P{p.label}, so that it is never computed again, and return it to the code that asked."
+
+
+def _constant_sentence(_: object, state: State) -> str:
+    _, _, c, _ = state
+    if is_nil(c.operand) and gathers_arguments(c):
+        return "Push {after.S[0]}, which starts a list of arguments. CONS will add each of them, the last one first."
+    return "Push the constant {after.S[0]}."
 
 
 def _made_by_prim(state: State) -> str:
@@ -90,6 +102,7 @@ class Secd(CompiledMachine):
         "(RTN)": "on D: the code that follows a conditional",
         "P3": "a promise: code that runs when its value is first needed",
     }
+    signs_need = {"(RTN)": [If], "P3": [Delay]}
 
     def compile(self) -> Instruction:
         return self._translate(applied=bool(self.program.arguments))
@@ -131,10 +144,9 @@ class Secd(CompiledMachine):
         s, e, c, d = state
         return (self._locate(c, e), s), e, c.next, d
 
-    @rule("LDC", "load a constant", makes="S")
+    @rule("LDC", "load a constant", says=_constant_sentence, makes="S")
     def ldc(self, state: State) -> State:
-        """S, E, LDC x:C, D → x:S, E, C, D
-        Push the constant {after.S[0]}."""
+        """S, E, LDC x:C, D → x:S, E, C, D"""
         s, e, c, d = state
         return (c.operand, s), e, c.next, d
 
@@ -242,15 +254,14 @@ class Secd(CompiledMachine):
     @rule("LDE", "load a promise", makes="S")
     def lde(self, state: State) -> State:
         """S, E, LDE c:C, D → promise(c,E):S, E, C, D
-        Do not evaluate {term} yet: push a promise, which keeps its code and E until the value is needed."""
+        Do not evaluate {term} yet: push the promise {after.S[0]}. It keeps the code and E until they are needed."""
         s, e, c, d = state
         (body,) = c.blocks
         return (self.new_cell(Promise, Closure(c.about, e, body)), s), e, c.next, d
 
-    @rule("UPD", "update a promise")
+    @rule("UPD", "update a promise", says=_update_sentence)
     def upd(self, state: State) -> State:
-        """x:_, _, UPD:_, (p:S,E,C):D → x:S, E, C, D  and p now has the value x
-        Keep {S[0]} in the promise, so that it is never computed again, and return it to the code that asked."""
+        """x:_, _, UPD:_, (p:S,E,C):D → x:S, E, C, D  and p now has the value x"""
         (x, _), _, _, (caller, d) = state
         (p, s), e, c, _ = caller
         if type(p) is not Promise or not self.is_open(p) or self.is_written(p):

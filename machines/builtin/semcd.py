@@ -98,6 +98,7 @@ class Semcd(Machine):
         "susp(E1, t)": "the term t with its environment: a function, or an operand that waits",
         "(E0, [], [], ·)": "on D: the E, M and C to return to; the dot is the rest of D, which stands below",
     }
+    signs_need = {"@(f, a)": [Feature.NORMAL_APPLY]}
 
     @classmethod
     def goes_backward(cls, term: Term) -> bool:

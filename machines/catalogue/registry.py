@@ -122,7 +122,7 @@ class Catalogue:
             raise InputError(f"starting {machine.name} {failure_text(error)}", "mend the Python there") from None
 
 
-def rules_named(machine: type[Machine], name: str) -> list[Rule]:
+def rules_named(machine: Machine | type[Machine], name: str) -> list[Rule]:
     """Gives the rule of that name, in any case, or the family: `5` is 5a and 5b."""
     exact = [rule for rule in machine.rules if rule.name.lower() == name.lower()]
     family = [rule for rule in machine.rules if name.isdigit() and rule.name.rstrip("abcdefgh") == name]

@@ -25,7 +25,7 @@ def forget_all_but(machine: Machine, kept: Iterable[Moment]) -> Generator[None, 
     """Afterwards no other moment of the run may be used. It yields now and then, and changes nothing until its end."""
     moments = sorted(kept, key=lambda moment: moment.step)
     times = [moment.clock.writes for moment in moments]
-    pending: list[list[Any]] = [[moment.state, moment.clock.frame] for moment in moments]
+    pending: list[list[Any]] = [[moment.state, moment.clock.frame, moment.clock.demanded_part] for moment in moments]
     seen: dict[int, Any] = {}  # it holds each object, so that no id is used again meanwhile
     with_value: set[Cell] = set()
     with_source: set[Cell] = set()

@@ -14,6 +14,7 @@ from machines.meter import METER
 from machines.protocol import CompiledMachine, Machine, Rule, State, is_built_in
 from machines.running import tally
 from machines.running.jit.runner import jit_for
+from machines.running.printing import rule_after_a_halt
 from machines.running.stop_conditions import StopConditions
 from machines.values import LimitReached, Stuck
 
@@ -162,6 +163,8 @@ def _fire(machine: Machine, moment: Moment, stop: int, watch: Watch, blocks: Any
     )
     if failure and not settled.fault:  # it did not happen twice, so it is not the program's doing
         settled = settled._replace(rule=None, fault=_fault(machine, "the run", failure), closest=settled.rule)
+    elif rule is None and settled.rule:  # the machine has halted, and printing goes on
+        is_hit = settled.rule in watch.rules and test(settled.step, state, settled.rule)
     return settled, is_hit
 
 
@@ -187,7 +190,7 @@ def _settle(machine: Machine, state: State, counts: tuple[int, ...]) -> Moment:
     """Find out whether a state is stuck, by trying what comes next."""
     clock, rule, doing = machine.clock, None, "select"
     try:
-        chosen = machine.select(state)
+        chosen = machine.select(state) or rule_after_a_halt(machine, state)
         if chosen is None:
             doing = "result"
             machine.result(state)

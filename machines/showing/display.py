@@ -9,20 +9,20 @@ from string import Formatter
 from typing import Any, NamedTuple
 
 from compiler.code import Instruction, contents, instructions
-from compiler.data import components, is_nil, is_string
+from compiler.data import Symbol, components, is_nil, is_string
 from compiler.faults import FaultKind
-from compiler.notations.machine_code.listing import ELSE, instruction_text, source_spelling
+from compiler.notations.machine_code.listing import ELSE, instruction_text, shown_text, source_spelling
 from compiler.notations.printing.printers import MARKS, LambdaPrinter
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Changes, Writer, cut
 from compiler.operators import Operator
-from compiler.records import Record
-from compiler.terms import Lambda, Marked, Term, Var
+from compiler.records import Record, shape_name
+from compiler.terms import Delay, Lambda, Marked, Term, Var
 from machines.abilities import as_it_is_now, presenter_of, spelling_of
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Code, Entry, Environment, Register, mapping_entries
 from machines.running.stepping import Moment, at, failure_text
-from machines.values import Cell, Closure, Delayed, Env, LimitReached, Promise, Redex, Reference, Stuck
+from machines.values import Cell, Closure, Delayed, Env, LimitReached, Promise, Redex, Reference, Stuck, is_suspension
 
 WIDTH = 60
 # A width that cuts nothing, though nested parts halve it a thousand times. A text has a limit all the same.
@@ -139,8 +139,9 @@ class Display:
         style, about = self.machine.program.style, instruction.about
         if isinstance(about, Lambda) and self.machine.program.code is None:
             about = f"{about.name or ('let' if about.role == 'let' else 'λ')} {' '.join(about.params)}".strip()
-        remark = about if isinstance(about, str) else source_spelling(instruction, style)
-        return instruction_text(instruction, style, width), remark
+        write = shown_text if self.machine.shows_own_constants and not self.machine.program.code else instruction_text
+        remark = about if isinstance(about, str) else source_spelling(instruction, style, write(instruction, style, 40))
+        return write(instruction, style, width), remark
 
     def parts(self, value: Any) -> Iterator[Entry]:
         return self._timed(self._parts(value))
@@ -169,7 +170,9 @@ class Display:
                 labels = chain(value.shape.labels, repeat(""))
                 yield from (Entry(item, label=label) for item, label in zip(value.values(), labels, strict=False))
             case Reference() | Delayed():
-                yield from (Entry(held, label="contents") for _, held in self.machine.bindings(value.location))
+                _, held = next(self.machine.bindings(value.location))
+                is_unforced = type(value) is Delayed and is_suspension(held)
+                yield from self._suspended(held) if is_unforced else [Entry(held, label="contents")]
             case Saved():
                 yield from value.register.entries(self.machine, value.content)
             case Env():
@@ -182,7 +185,7 @@ class Display:
             case Cell() if self.machine.is_written(value):
                 yield Entry(value.value, label="value")
             case Cell():
-                yield from self._parts(value.source)
+                yield from self._suspended(value.source) if value.source else ()
             case Term():
                 yield from (Entry(child) for child in value.children())
             case Mapping():
@@ -205,6 +208,12 @@ class Display:
             case _:
                 for name, part in self._fields(value).items():
                     yield Entry(part, label=name.upper() if name in self._by_field else name)
+
+    def _suspended(self, promised: Closure) -> Iterator[Entry]:
+        if self.machine.program.code:
+            return self._parts(promised)
+        term = promised.term.body if type(promised.term) is Delay else promised.term
+        return iter([Entry(term, label="expression"), Entry(promised.env, label="env")])
 
     def _fields(self, value: Any) -> dict[str, Any]:
         """Gives the fields of a machine's own kind of value that its notation shows."""
@@ -329,7 +338,9 @@ class _ValueWriter(Writer[Style]):
 
     def datum(self, value: Any, depth: int = 0) -> None:
         self._inside = self._inside or type(value) is tuple
-        super().datum(value, depth)
+        if type(value) is Symbol and (name := shape_name(value)) and self.display.machine.shows_own_constants:
+            return self.write(name)
+        return super().datum(value, depth)
 
     def evaluated(self, value: Any) -> Any:
         """In a list a forced promise reads best as its value, or as its label where the list comes round to it."""

@@ -4,6 +4,7 @@ from itertools import islice
 
 from compiler.data import FALSE, TRUE, Symbol
 from compiler.operators import Operator
+from compiler.passes.nameless import UNUSED
 from machines.protocol import Machine
 from machines.registers import Register
 from machines.running.stepping import Moment, advance, at, failure_text
@@ -63,7 +64,7 @@ class _Scene:
                 return "else" if machine.program.only_t_is_true else "then"
             case "bound":
                 env = machine.environment(moment.state)
-                bindings = islice(machine.bindings(env), 8) if env else ()
+                bindings = [each for each in islice(machine.bindings(env), 8) if each[0] != UNUSED] if env else ()
                 texts = [(f"{name} = " if name else "") + self._display.brief(value) for name, value in bindings]
                 return ", ".join(texts) or "no arguments"
         registers = {register.name: register for register in machine.registers}

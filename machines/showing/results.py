@@ -20,7 +20,7 @@ from machines.protocol import Machine, Rule, State
 from machines.registers import printed_in
 from machines.running.budget import Budget
 from machines.running.stepping import UNWATCHED, Moment, Status, Watch, at, begin
-from machines.showing.display import Display
+from machines.showing.display import UNCUT, Display
 from machines.showing.readback import normal_form, read_back
 from machines.values import Cell, Closure, Delayed, Env, LimitReached, Promise, Redex, Reference, Stuck, not_a_function
 
@@ -36,6 +36,7 @@ class Outcome(NamedTuple):
     result: str | None
     reason: str | None
     last: Moment
+    first: Moment | None = None
 
 
 def run(
@@ -50,7 +51,7 @@ def run(
     has_result: bool = True,
 ) -> Outcome:
     """Runs from the start, or from a moment up to where one of the rules `until` is next."""
-    moment = start or begin(machine)
+    moment = first = start or begin(machine)
     try:
         while moment.rule and moment.rule not in until:
             moment = budget.advance(machine, moment, sys.maxsize, Watch(until, lambda *_: True) if until else watch)
@@ -61,7 +62,7 @@ def run(
         return Outcome(Status.HALTED, moment.step + (writer.steps if normalize else 0), result, None, moment)
     except Stuck as stuck:
         reason = Display(machine, moment._replace(clock=machine.clock)).fault_text(stuck)
-        return Outcome(Status.STUCK, moment.step, None, reason, moment)
+        return Outcome(Status.STUCK, moment.step, None, reason, moment, first)
     except LimitReached as limit:
         return Outcome(Status.LIMIT, budget.spent if normalize else moment.step, None, str(limit), moment)
 
@@ -153,7 +154,8 @@ class ResultWriter(Writer[Style]):
         elif isinstance(value, Cell | Delayed):
             self.write(self.style.promise if isinstance(value, Promise | Delayed) else "Ω")
         elif self.machine.program.code or self._presenter:  # one of the machine's own values, such as the CAM's pair
-            self.write(Display(self.machine, Moment(0, (), self.machine.clock, (), None)).text(value, 4000))
+            display = Display(self.machine, Moment(0, (), self.machine.clock, (), None))
+            self.write(display.text(value, UNCUT if self.room > UNCUT else int(self.room) + 1))
         else:
             self.write(f"#<{type(value).__name__.lower()}>")
 

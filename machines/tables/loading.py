@@ -33,6 +33,7 @@ def machine_from(source: Source) -> type[Machine]:
         "name": "-".join(Path(source.title).stem.split()) or "table",
         "engine": engine,
         "forms": forms,
+        "loops": {},
         "own_words": frozenset(forms.words),
         "registers": registers_of(table, engine.layout),
         "accepts": (Feature.FREE_VARIABLES,) if forms.takes_free or forms.words else (),

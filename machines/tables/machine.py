@@ -36,7 +36,7 @@ _new = object.__new__
 class TableMachine(Machine):
     engine: ClassVar[Engine]
     forms: ClassVar[Forms]
-    loop: ClassVar[Callable[..., Any] | None]  # made when a run first proves long
+    loops: ClassVar[dict[int, Callable[..., Any] | None]]  # by the number of rules; made when a run first proves long
     knows_truth = keeps_frames = True
 
     def __init__(self, program: Program) -> None:
@@ -121,10 +121,9 @@ class TableMachine(Machine):
     def fused_loop(
         self, state: State, counts: list[int], watched: Sequence[int], test: Callable[..., bool], stop: int
     ) -> tuple[State, list[int], bool]:
-        kind = type(self)
-        if "loop" not in vars(kind):
-            kind.loop = fused_loop(self.engine, counts)
-        if (loop := kind.loop) is None:
+        if len(counts) not in self.loops:
+            self.loops[len(counts)] = fused_loop(self.engine, counts)
+        if (loop := self.loops[len(counts)]) is None:
             return state, counts, False
         run = self._run
 

@@ -1,12 +1,13 @@
 """The commands, their own flags and their help. Each imports its work only when it is called, for a quick start."""
 
 import os
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from compiler.text.diagnostics import InputError
-from tui.cli.options import Breaks, Commands, Json, Script, Take, load, machine_names, takes_a_program
+from tui.cli.options import Breaks, Commands, Json, Script, Take, TakeInSteps, load, machine_names, takes_a_program
 from tui.debugger.files.loading import Request
 from tui.export.formats import Format, SlideFormat
 
@@ -62,13 +63,15 @@ def _own_flags(
 
 @app.command(epilog="Example: secd-tui fact.lsp 5 -b 'call FACT if N == 2' -x continue")
 @takes_a_program
-def debug(request: Request, breaks: Breaks = None, commands: Commands = None, script: Script = None) -> None:
+def debug(
+    request: Request, breaks: Breaks = None, commands: Commands = None, script: Script = None, take: TakeInSteps = None
+) -> None:
     """Open the debugger. `secd-tui FILE` is short for this."""
     from tui.cli.debugging import open_debugger
 
     if request.path in COMMAND_NAMES and not os.path.exists(request.path):
         raise InputError(f"{request.path}: no such file", f"put the command first: secd-tui {request.path} …")
-    open_debugger(request, breaks or [], commands or [], script)
+    open_debugger(replace(request, take=take), breaks or [], commands or [], script)
 
 
 @app.command(epilog="Example: secd-tui run fact.lsp 20")
@@ -108,13 +111,13 @@ def trace(
         typer.Option("--blank", metavar="COLUMN", help="A worksheet, with ? in a register, in rule, or in all."),
     ] = None,
     is_an_exam: Annotated[bool, typer.Option("--exam", help="An HTML worksheet that holds no answers.")] = False,
+    take: TakeInSteps = None,
 ) -> None:
     """Print the states of a run, or export them."""
     from tui.cli.tracing import Wanted, write_trace
 
-    raise SystemExit(
-        write_trace(load(request), Wanted(form, first, last, rules or [], full, blanks or [], is_an_exam), path, force)
-    )
+    wanted = Wanted(form, first, last, rules or [], full, blanks or [], is_an_exam)
+    raise SystemExit(write_trace(load(replace(request, take=take)), wanted, path, force))
 
 
 @app.command(epilog="Example: secd-tui batch fib.lsp 6 -x 'break call FIB if N == 3' -x continue -x backtrace")
@@ -125,11 +128,13 @@ def batch(
     commands: Commands = None,
     script: Script = None,
     as_json: Json = False,
+    take: TakeInSteps = None,
 ) -> None:
     """The debugger without a screen. With no -x or --script, it reads commands from standard input."""
     from tui.cli.debugging import run_batch
 
-    raise SystemExit(run_batch(load(request, needs_a_term=False), breaks or [], commands or [], script, as_json))
+    loaded = load(replace(request, take=take), needs_a_term=False)
+    raise SystemExit(run_batch(loaded, breaks or [], commands or [], script, as_json))
 
 
 @app.command("compile", epilog="Example: secd-tui compile fact.lsp -m cam")
@@ -174,11 +179,12 @@ def rules(
 
 @app.command(epilog="Example: secd-tui quiz prog.lsp")
 @takes_a_program
-def quiz(request: Request) -> None:
+def quiz(request: Request, take: TakeInSteps = None) -> None:
     """The debugger asks for each rule, and for what it changes."""
     from tui.cli.debugging import open_debugger
 
-    open_debugger(request, [], [], None, first="quiz")  # before the first frame, which would show the first answer
+    # The quiz starts before the first frame, which would show the first answer.
+    open_debugger(replace(request, take=take), [], [], None, first="quiz")
 
 
 @app.command(epilog="Example: secd-tui invent -m semcd --fires 5b --steps 12-30 --seed 7")
@@ -211,11 +217,12 @@ def check(
         typer.Option("--blank", metavar="COLUMN", help="What must be answered: a register, rule, or all."),
     ] = None,
     as_json: Json = False,
+    take: TakeInSteps = None,
 ) -> None:
     """Mark traces. It exits with 1 if anything is wrong or unanswered, and with 2 if an answer cannot be read."""
     from tui.cli.checking import check_answers
 
-    raise SystemExit(check_answers(load(request), answers, last, blanks or [], as_json))
+    raise SystemExit(check_answers(load(replace(request, take=take)), answers, last, blanks or [], as_json))
 
 
 @app.command("check-machine", epilog="Example: secd-tui check-machine mine.rules")

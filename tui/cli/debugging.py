@@ -19,7 +19,10 @@ from tui.debugger.interface import Interface
 from tui.debugger.report import snapshot
 from tui.debugger.session import Session
 from tui.debugger.stopping.breakpoints import Spec
+from tui.debugger.striding import open_by_line
 from tui.demo_list import demos, find_demo
+
+_ITEMS_ON_THE_SCREEN = 10  # of a lazy list
 
 
 def run_batch(loaded: Loaded, breaks: list[str], commands: list[str], script: str | None, as_json: bool) -> Exit:
@@ -43,21 +46,24 @@ def run_batch(loaded: Loaded, breaks: list[str], commands: list[str], script: st
         _report(ui, as_json, moved=before != ([t.now.step for t in session.timelines], session.timelines))
         if ui.is_over:
             break
-    return Exit.LIMIT if ui.reached_limit else Exit.of(session.timeline.now.status)
+    return Exit.LIMIT if ui.reached_limit else Exit.of(session.present(session.timeline).status)
 
 
 def _report(ui: Interface, as_json: bool, moved: bool) -> None:
     session = ui.session
+    displayed = (
+        [str(each) for each in session.displayed() if each.value is not None] if moved and not ui.hides_rule else []
+    )
     if as_json:
         first, *others = [
-            {"machine": timeline.machine.name, **snapshot(Display(timeline.machine, timeline.now))}
+            {"machine": timeline.machine.name, **snapshot(Display(timeline.machine, session.present(timeline)))}
             for timeline in (session.timeline, *(t for t in session.timelines if t is not session.timeline))
         ]
         first |= {"rule": None} if ui.hides_rule else {}
-        output = "\n".join(ui.output or _status_lines(ui))
+        output = "\n".join([*(ui.output or _status_lines(ui)), *displayed])
         say_json(first | {"output": output} | ({"versus": others[0]} if others else {}))
     else:
-        for line in ui.output + (_status_lines(ui) if moved or not ui.output else []):
+        for line in ui.output + (_status_lines(ui) if moved or not ui.output else []) + displayed:
             say(line)
     sys.stdout.flush()
     for line in ui.notes:
@@ -87,7 +93,7 @@ def open_debugger(
     request: Request, breaks: list[str], commands: list[str], script: str | None, first: str | None = None
 ) -> None:
     # A script that was saved without a `term` line means the first term.
-    session = Session(Loaded(request), breaks) if script else _for_the_screen(request, breaks)
+    session = Session(Loaded(request), breaks) if script else _for_the_screen(request, breaks, not (commands or first))
     if first:  # tried here, so that a failure is told before the screen opens
         finish(execute(Interface(session), first))
     lines = [line for _, line in _commands(commands, script)]
@@ -98,9 +104,13 @@ def open_debugger(
         raise SystemExit(DebuggerApp(session, lines, first).run_to_exit_code())
 
 
-def _for_the_screen(request: Request, breaks: list[str]) -> Session:
+def _for_the_screen(request: Request, breaks: list[str], is_by_line: bool) -> Session:
     rule_names = [name for text in breaks if (name := Spec.parse(text).rule)]
-    return Session(Loaded(request).for_the_screen(rule_names), breaks)
+    loaded = Loaded(replace(request, take_if_lazy=_ITEMS_ON_THE_SCREEN))
+    session = Session(loaded.for_the_screen(rule_names, is_by_line), breaks)
+    if is_by_line:
+        open_by_line(session)
+    return session
 
 
 def open_demo(name: str | None, machine: str | None, breaks: list[str], commands: list[str]) -> None:
@@ -109,9 +119,13 @@ def open_demo(name: str | None, machine: str | None, breaks: list[str], commands
         return open_debugger(replace(request, path=str(find_demo(name).path)), breaks, commands, None)
     if not sys.stdout.isatty():
         return say_table(["demo", "machine", "shows"], [[demo.name, demo.machine, demo.shows] for demo in demos()])
+
+    def opened(path: str | None, text: str | None) -> Session:
+        return _for_the_screen(replace(request, path=path, text=text), breaks, not commands)
+
     with the_terminal(piped_program=False):
         with importing():
             from tui.screens.app import DebuggerApp
 
-        app = DebuggerApp(lambda path, text: _for_the_screen(replace(request, path=path, text=text), breaks), commands)
+        app = DebuggerApp(opened, commands)
         raise SystemExit(app.run_to_exit_code())

@@ -155,7 +155,7 @@ class Items:
     def _ran(
         self, machine: Machine, outcome: Outcome, item: Item | None, number: int | None, output: str | None
     ) -> Ran:
-        program, (status, steps, result, reason, last) = machine.program, outcome
+        program, (status, steps, result, reason, last, _) = machine.program, outcome
         style = program.style
         has_exited = status is Status.HALTED and at(machine, last).result(last.state) is EXITED
         is_for_its_effect = (

@@ -28,6 +28,10 @@ Commands = Annotated[
 Script = Annotated[str | None, typer.Option(metavar="PATH", help="Do the commands in a file, before those of -x.")]
 Take = Annotated[int | None, typer.Option(min=0, metavar="N", help="Print N items of each list (100 on lazy-secd).")]
 
+TakeInSteps = Annotated[
+    int | None, typer.Option(min=0, metavar="N", help="Go on through the steps that print N items of each lazy list.")
+]
+
 _DEFAULTS = Limits()
 _NotationName = Enum("_NotationName", {each.name: each.name for each in NOTATIONS})  # type: ignore[misc]
 

@@ -14,6 +14,7 @@ from tui.cli.output import Exit, note, progress
 from tui.cli.streams import export_output, starts_a_file
 from tui.debugger.files.loading import Loaded
 from tui.debugger.report import ending_lines
+from tui.debugger.results import TAKE_GOES_ON, as_printed, is_unprinted
 from tui.debugger.stopping.breakpoints import find_rules
 from tui.exercises.guide import guide_for
 from tui.exercises.worksheet import write_worksheet
@@ -53,7 +54,7 @@ def write_trace(loaded: Loaded, wanted: Wanted, path: str | None, force: bool) -
     path = None if path == "-" else path
     names = [name for word in rule_names for name in word.replace(",", " ").split()]
     machine = loaded.stepped_machine(rule_names=names)
-    rules = {rule for name in names for rule in find_rules(type(machine), name, loaded.catalogue)}
+    rules = {rule for name in names for rule in find_rules(machine, name, loaded.catalogue)}
     columns = blank_columns(machine, blanks)
     form = form or Format.of(path)
     is_to_read_here = form is Format.TABLE and sys.stdout.isatty()
@@ -67,6 +68,7 @@ def write_trace(loaded: Loaded, wanted: Wanted, path: str | None, force: bool) -
         trace = Trace(
             machine, Budget(loaded.request.limits, report), first, last, rules, is_full or form is Format.HTML, columns
         )
+        start = trace.moment
         try:
             if form is Format.CSV and starts_a_file(out):
                 out.write("\ufeff")  # or a spreadsheet takes it for the system's code page
@@ -83,7 +85,10 @@ def write_trace(loaded: Loaded, wanted: Wanted, path: str | None, force: bool) -
         raise limit
     if moment.step < first:
         note(f"nothing to show: the run ends at step {moment.step}, before --from {first}")
+    if is_unprinted(machine, moment):
+        note(TAKE_GOES_ON)
+    moment = as_printed(machine, moment, Budget(loaded.request.limits))
     if moment.fault:
-        outcome = Outcome(moment.status, moment.step, None, Display(machine, moment).reason(), moment)
+        outcome = Outcome(moment.status, moment.step, None, Display(machine, moment).reason(), moment, start)
         note("\n".join(ending_lines(machine, outcome)))
     return Exit.of(moment.status)

@@ -1,23 +1,21 @@
 """Work on the side of a run: it leaves no trace, is short, and is paid for from the command's budget."""
 
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from itertools import islice
 from typing import Any
 
-from compiler.data import Symbol, make_list
-from compiler.notations.printing.writer import cut
+from compiler.data import Symbol, is_nil, make_list
 from compiler.passes.nameless import UNUSED
 from compiler.records import Record
 from compiler.terms import Const, Free, Term
 from machines.abilities import as_it_is_now
 from machines.frames import parameters
 from machines.protocol import Machine
-from machines.running.budget import Budget
+from machines.running.budget import Budget, Limits
 from machines.running.stepping import Moment, at, briefly_evaluated
-from machines.showing.church import church_meaning
 from machines.showing.display import Display
-from machines.showing.results import ResultWriter, output_of
-from machines.values import Cell, Closure, Env, LimitReached, Promise, Stuck
+from machines.showing.results import ResultWriter
+from machines.values import Cell, Closure, Delayed, Env, LimitReached, Promise, Stuck, is_suspension
 
 WIDTH = 4000
 _MOST_ARGUMENTS, _MOST_PEEKED = 100, 2000
@@ -114,25 +112,67 @@ def _atom(value: Any) -> Any:
     return value.atom if isinstance(value, Symbol) else value.name if isinstance(value, Free) else value
 
 
+class UnforcingWriter(ResultWriter):
+    """Writes a value as it stands. A list goes on through its forced promises, and any other promise has its label."""
+
+    def __init__(self, machine: Machine, budget: Budget, width: int) -> None:
+        super().__init__(machine, budget, width, machine.items_to_print if machine.lazy_data else None)
+        self._turning_back: Any = None  # the promise by which a stream comes round to one of its own pairs
+
+    def text(self, value: Any) -> str:
+        passed, pair = set[int](), self._kept_in(value) or value
+        while type(pair) is tuple and len(pair) == 2 and len(passed) < self.room and not self.machine.lazy_data:
+            passed.add(id(pair))
+            tail, pair = pair[1], self._kept_in(pair[1])
+            if id(pair) in passed:
+                self._turning_back, pair = tail, None
+        return super().text(value)
+
+    def _kept_in(self, value: Any) -> Any:
+        """Gives the value of a forced promise, and None for anything else."""
+        if type(value) is Delayed:
+            _, held = next(self.machine.bindings(value.location))
+            return None if is_suspension(held) else held
+        return value.value if type(value) is Promise and self.machine.is_written(value) else None
+
+    def evaluated(self, value: Any) -> Any:
+        if (kept := self._kept_in(value)) is None:
+            return self._presenter.meaning(value) if self._presenter else value
+        is_a_tail = (type(kept) is tuple or is_nil(kept)) and value not in (self._whole, self._turning_back)
+        return kept if is_a_tail or self.machine.lazy_data else value
+
+    def other(self, value: Any) -> None:
+        if not (isinstance(value, Cell | Delayed) or is_suspension(value)):
+            return super().other(value)
+        kept, display = self._kept_in(value), Display(self.machine, Moment(0, (), self.machine.clock, (), None))
+        self.write(f"P{value.label}" if kept is not None and type(value) is Promise else display.text(value))
+        if kept is not None and (value is not self._turning_back or len(self.pieces) == 1):
+            self.write("=")
+            self.datum(kept)
+        return None
+
+
+class ValueWriter(UnforcingWriter):
+    """Also works out what the machine itself would, if it had to print the value."""
+
+    def evaluated(self, value: Any) -> Any:
+        is_in_work = type(value) is Promise and self.machine.is_open(value) and not self.machine.is_written(value)
+        return value if is_in_work else super().evaluated(ResultWriter.evaluated(self, value))
+
+
 def value_text(machine: Machine, moment: Moment, value: Any, budget: Budget, width: int = WIDTH) -> str:
-    if isinstance(value, Cell) and at(machine, moment).resume(value) is None:
-        return Display(machine, moment).text(value)
     with budget.share() as share:
         try:
-            return written(ResultWriter(at(machine, moment), share, width), value)
+            return written(ValueWriter(at(machine, moment), share, width), value)
         except (Stuck, LimitReached):
             return Display(machine, moment).text(value)
 
 
-def result_text(machine: Machine, moment: Moment, budget: Budget) -> tuple[str, str | None]:
-    """Gives a halted moment's result, and what it encodes."""
-    value = at(machine, moment).result(moment.state)
-    text = value_text(machine, moment, value, budget)
-    if machine.program.printed_as:
-        with suppress(Stuck, LimitReached), budget.share() as share:
-            printed = (output_of(machine, moment, share) or "").strip()
-            return text, f"printed as {cut(printed, WIDTH)}" if printed not in (text, "") else None
-    return text, church_meaning(at(machine, moment), value, budget)
+def unforced_text(display: Display, value: Any, width: int = WIDTH) -> str:
+    try:
+        return written(UnforcingWriter(display.machine, Budget(Limits()), width), value)
+    except (Stuck, LimitReached):
+        return display.text(value)
 
 
 def written(writer: ResultWriter, value: Any) -> str:

@@ -12,17 +12,20 @@ from compiler.text.source import Span
 from machines.registers import Register
 from tui.debugger.history.timeline import Timeline, Work
 from tui.debugger.inspecting.dialogue import Dialogue
+from tui.debugger.inspecting.layout import laid_out
 from tui.debugger.report import StatusLine
 from tui.debugger.session import Session, Stop
 from tui.debugger.views import VIEWS, View
 
 Kind = TypeVar("Kind", bound=Dialogue)
+_WIDTH = 120
 
 
 class Listing(Enum):
     """Lists the items that a screen can let one choose from."""
 
     HELP = auto()
+    FULL_HELP = auto()
     RULES = auto()
     BREAKPOINTS = auto()
     BACKTRACE = auto()
@@ -76,6 +79,10 @@ class Interface:
 
     def show_value(self, expression: str, value: str) -> None:
         self.say(value)
+
+    def show_call(self, call: str, result: str) -> None:
+        line = f"{call} → {result}"
+        self.say(line if len(line) <= _WIDTH else laid_out(call, _WIDTH) + "\n" + laid_out(f"→ {result}", _WIDTH))
 
     def show_view(self, view: View | None) -> Work:
         self.view = view

@@ -7,12 +7,14 @@ from machines.abilities import Assigner, Ledger, require
 from machines.frames import Frame
 from machines.running.budget import Budget
 from machines.running.stepping import Status, advance, at
-from machines.values import LimitReached
-from tui.debugger.aside import call_text, value_text
+from machines.values import Env, LimitReached
+from tui.debugger.aside import WIDTH, argument_text, call_text, value_text
 from tui.debugger.history.call_tree import way_out
+from tui.debugger.history.library_calls import outermost_in_library, place_of_call
 from tui.debugger.history.timeline import END, Work
 from tui.debugger.inspecting.expressions import Scope
 from tui.debugger.interface import Interface
+from tui.debugger.report import place_text
 from tui.debugger.session import Session
 from tui.debugger.stopping.breakpoints import Spec
 from tui.debugger.stopping.stops import Goal, Stops
@@ -25,6 +27,8 @@ def move(ui: Interface, work: Callable[[Budget], Work]) -> Work:
     yield from _within_limits(ui, work(session.budget()))
     if session.together:
         yield from _within_limits(ui, _follow(session))
+    if session.timeline.now.fault:
+        yield from _point_at_the_users_call(ui)
     ui.notes += session.new_advice(Status.LIMIT if ui.reached_limit else session.timeline.now.status)
 
 
@@ -65,7 +69,7 @@ def search(
             session.stop.cause = f"breakpoint {stops.breakpoint}"
         if stops.scope and stops.scope.result is not None:
             session.stop.returned = stops.scope
-            ui.say(_event_text(session, session.breakpoints.get(str(stops.breakpoint)).spec, stops.scope))
+            yield from _tell_event(ui, session.breakpoints.get(str(stops.breakpoint)).spec, stops.scope)
 
     return move(ui, work)
 
@@ -112,22 +116,38 @@ def run_over(ui: Interface, call: Frame | None) -> Work:
             return
         machine = at(session.machine, now)
         value = machine.result(now.state)
+        is_told = (
+            session.stop.returned and session.stop.returned.env and session.stop.returned.env.label == call.env.label
+        )
         session.stop.returned = session.stop.returned or Scope(machine.environment(now.state), value)
-        if (text := call_text(session.display, call.env, session.budget(), result=value)) not in ui.output:
-            ui.say(text)
+        if not is_told:
+            _tell_return(ui, call.env, value)
 
 
-def _event_text(session: Session, spec: Spec, scope: Scope) -> str:
-    """Gives the call that has just returned, or the assignment that is about to be made."""
-    display, now = session.display, session.timeline.now
-    machine = display.machine
+def _tell_return(ui: Interface, env: Env, value: object) -> None:
+    display, budget = ui.session.display, ui.session.budget()
+    ui.show_call(call_text(display, env, budget), argument_text(display, value, budget, WIDTH))
+
+
+def _tell_event(ui: Interface, spec: Spec, scope: Scope) -> Work:
+    """Tells of the call that has just returned, or of the assignment that is about to be made."""
+    session, now = ui.session, ui.session.timeline.now
+    machine = session.display.machine
     if spec.watched and isinstance(machine, Assigner) and (assignment := machine.assignment(now.state)):
         values = assignment.old_value(machine), assignment.value
         old, new = (value_text(machine, now, value, session.budget(), 200) for value in values)
-        source, span = machine.program.sources.locate(machine.focus(now.state) or NOWHERE)
-        return f"{spec.watched}: {old} → {new}, by {source.excerpt(span, 40)} on line {source.line_of(span.start)}"
-    assert scope.env is not None
-    return call_text(display, scope.env, session.budget(), result=scope.result)
+        yield from _point_at_the_users_call(ui)
+        place = session.stop.place or at(machine, now).focus(now.state) or NOWHERE
+        ui.say(f"{spec.watched}: {old} → {new}, by {place_text(machine, place)}")
+    elif scope.env is not None:
+        _tell_return(ui, scope.env, scope.result)
+
+
+def _point_at_the_users_call(ui: Interface) -> Work:
+    timeline = ui.session.timeline
+    focus = at(timeline.machine, timeline.now).focus(timeline.now.state) if timeline.now.rule_at_hand else None
+    if focus and focus.is_in_library and (call := outermost_in_library(timeline.now)):
+        ui.session.stop.place = yield from place_of_call(timeline, call)
 
 
 def _follow(session: Session) -> Work:

@@ -1,13 +1,19 @@
 """A moment in words and in JSON, the same for the screen, `batch` and `trace`."""
 
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 from compiler.program import Programs
 from compiler.text.diagnostics import InputError, SourceError
+from compiler.text.source import Span
 from machines.protocol import Machine, Rule
-from machines.running.stepping import Moment, Status
+from machines.running.budget import Budget, Limits
+from machines.running.stepping import Moment, Status, at
 from machines.showing.display import Display
 from machines.showing.results import Outcome
+from tui.debugger.history.call_tree import looked_up
+from tui.debugger.history.library_calls import outermost_in_library, place_of_call
+from tui.debugger.history.timeline import Timeline, finish
+from tui.debugger.results import result_so_far
 
 MOST_ENTRIES = 12
 
@@ -16,6 +22,7 @@ class StatusLine(NamedTuple):
     machine: str
     moment: Moment
     details: list[str]
+    printed: str | None = None  # the result so far
     hides_rule: bool = False
 
     @property
@@ -25,7 +32,8 @@ class StatusLine(NamedTuple):
         return f"next {self.moment.rule.name}" if self.moment.rule else shown_status(self.moment)
 
     def __str__(self) -> str:
-        return " · ".join([self.machine, f"step {self.moment.step}", self.state, *self.details])
+        printed = [f"so far {self.printed}"] if self.printed else []
+        return " · ".join([self.machine, f"step {self.moment.step}", self.state, *self.details, *printed])
 
 
 class Snapshot(TypedDict):
@@ -33,6 +41,7 @@ class Snapshot(TypedDict):
     rule: str | None
     status: Status
     registers: dict[str, list[str]]
+    printed: NotRequired[str]
 
 
 def shown_status(moment: Moment) -> Status:
@@ -43,17 +52,30 @@ def shown_status(moment: Moment) -> Status:
 def snapshot(display: Display, lines: list[list[str]] | None = None) -> Snapshot:
     machine, moment = display.machine, display.moment
     lines = lines or [display.shortened(register, MOST_ENTRIES) for register in machine.registers]
-    return {
+    record: Snapshot = {
         "step": moment.step,
         "rule": moment.rule.name if moment.rule else None,
         "status": shown_status(moment),
         "registers": {register.name: shown for register, shown in zip(machine.registers, lines, strict=True)},
     }
+    if printed := result_so_far(machine, moment):
+        record["printed"] = printed
+    return record
 
 
-def fault_place(machine: Machine, moment: Moment) -> str | None:
-    """Gives where in the source a run is stuck."""
-    span = machine.focus(moment.state) if moment.closest else None
+def place_text(machine: Machine, span: Span) -> str:
+    source, span = machine.program.sources.locate(span)
+    where = "" if source is machine.program.source else f" of {source.title}"
+    return f"{source.excerpt(span, 40)} on line {source.line_of(span.start)}{where}"
+
+
+def fault_place(machine: Machine, moment: Moment, start: Moment | None) -> str | None:
+    """Gives where in the user's source a run is stuck. That may take a second run, from its start."""
+    span = at(machine, moment).focus(moment.state) if moment.closest else None
+    if span and span.is_in_library and start and (call := outermost_in_library(moment)):
+        timeline = Timeline(machine, start=start)
+        finish(timeline.explore(Budget(Limits(0, 0)), moment.step if call.first != call.number else 0))
+        span = looked_up(place_of_call(timeline, call)) or span
     if not (span and span.end):
         return None
     source, span = machine.program.sources.locate(span)
@@ -62,7 +84,7 @@ def fault_place(machine: Machine, moment: Moment) -> str | None:
 
 def ending_lines(machine: Machine, outcome: Outcome) -> list[str]:
     """Gives the lines for a run that has no result."""
-    place = fault_place(machine, outcome.last)
+    place = fault_place(machine, outcome.last, outcome.first)
     lines = [f"{outcome.status} at step {outcome.steps} on {machine.name}: {outcome.reason}", place and f"  at {place}"]
     hint = "  hint: open it in the debugger, press End, and step back from there"
     return [line for line in (*lines, (hint if outcome.status is Status.STUCK else "")) if line]

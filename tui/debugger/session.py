@@ -10,16 +10,15 @@ from itertools import islice
 from compiler.program import ALL
 from compiler.text.diagnostics import InputError
 from compiler.text.source import Source, Span
-from machines.abilities import Ledger, Reducer, require
+from machines.abilities import Ledger, Reducer, Toplevel, require
 from machines.catalogue.advice import advice
 from machines.catalogue.registry import lacking, require_calls_in_order
 from machines.frames import Frame, calls_in
 from machines.protocol import Machine
-from machines.running.budget import Budget
-from machines.running.stepping import Status
+from machines.running.budget import SIDE_STEPS, Budget
+from machines.running.stepping import Moment, Status
 from machines.showing.display import Display
-from machines.values import LimitReached
-from tui.debugger.aside import result_text
+from machines.values import Env, LimitReached
 from tui.debugger.files.edits import moved_lines
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.files.watching import stamp
@@ -27,10 +26,13 @@ from tui.debugger.history.backtrace import backtrace
 from tui.debugger.history.call_tree import CallTree, Lookup
 from tui.debugger.history.items import ItemStarts
 from tui.debugger.history.timeline import END, Timeline
+from tui.debugger.inspecting.displays import DisplayedValue, Displays
 from tui.debugger.inspecting.expressions import Scope
-from tui.debugger.inspecting.frames import FrameNumbers
-from tui.debugger.report import StatusLine
+from tui.debugger.inspecting.frames import FrameNumbers, globals_at_the_end
+from tui.debugger.report import StatusLine, place_text
+from tui.debugger.results import TAKE_GOES_ON, Result, as_printed, is_unprinted, result_at, result_so_far
 from tui.debugger.stopping.breakpoints import Breakpoints, Spec
+from tui.debugger.stopping.log import Log
 from tui.debugger.stopping.strides import Stride
 
 SIDES = {"both": None, "left": 0, "right": 1}
@@ -43,6 +45,7 @@ class Stop:
     cause: str | None = None  # what has ended the move early
     level: int = 0  # the selected call, in the backtrace
     returned: Scope | None = None  # what `print` sees just after a return
+    place: Span | None = None  # the user's call, where a fault or a change is inside the library
     value: tuple[Span, str] | None = None  # of the expression that has just ended
 
 
@@ -50,10 +53,13 @@ class Stop:
 class _Found:
     """What has been worked out about the runs that are shown."""
 
-    results: dict[Timeline, tuple[str, str | None]] = field(default_factory=dict)
+    results: dict[Timeline, Result] = field(default_factory=dict)
+    endings: dict[Timeline, Moment] = field(default_factory=dict)
     companions: dict[str, Timeline] = field(default_factory=dict)  # other runs of the program, which serve the views
     item_starts: dict[Timeline, ItemStarts] = field(default_factory=dict)
     frame_numbers: dict[Timeline, FrameNumbers] = field(default_factory=dict)
+    globals: dict[Timeline, Env | None] = field(default_factory=dict)  # at the end of a run
+    log: Log | None = None
     advised: set[object] = field(default_factory=set)
 
 
@@ -69,18 +75,20 @@ class Session:
         specs = [Spec.parse(text) for text in breakpoints]
         self.loaded = loaded
         # Two timelines stand side by side in `versus`. They move together, unless one is `alone`.
-        self.timelines = [Timeline(loaded.stepped_machine(rule_names=[spec.rule for spec in specs if spec.rule]))]
+        self.timelines: list[Timeline] = []
         self.alone: int | None = None
-        self.stop = Stop()
+        self.stop, self._found = Stop(), _Found()
+        self._show([Timeline(loaded.stepped_machine(rule_names=[spec.rule for spec in specs if spec.rule]))])
         self.stride = Stride.RULE
         self.breakpoints = Breakpoints(loaded.catalogue)
         for spec in specs:
             self.breakpoints.add(spec, self.machine)
+        self.displays = Displays()
+        self.is_patient = True  # it takes as long as `run` would, to learn whether a lazy result gets stuck
         self.is_of_older_text = False  # the file has changed, and has errors now
         self._stamp = stamp(loaded)
         self._has_chosen_machine = False
         self._before_trial: tuple[list[Timeline], int | None] | None = None
-        self._found = _Found()
 
     @property
     def timeline(self) -> Timeline:
@@ -102,9 +110,39 @@ class Session:
     @property
     def scope(self) -> Scope:
         """The variables of the selected call."""
+        top = self._global_environment()
         if self.stop.level:
-            return Scope(next(islice(backtrace(self.display), self.stop.level, None)).here)
-        return self.stop.returned or Scope(self.display.machine.environment(self.timeline.now.state))
+            return Scope(next(islice(backtrace(self.display), self.stop.level, None)).here, top=top)
+        scope = self.stop.returned or Scope(self.display.machine.environment(self.timeline.now.state))
+        return scope._replace(top=top)
+
+    def _global_environment(self) -> Env | None:
+        """Gives the file's definitions, where the state itself may have let go of them."""
+        timeline, machine = self.timeline, self.display.machine
+        if isinstance(machine, Toplevel) and (top := machine.global_environment()):
+            return top
+        if timeline.now.status is not Status.HALTED or machine.program.code:
+            return None
+        if timeline not in self._found.globals:
+            self._found.globals[timeline] = globals_at_the_end(timeline, self.frame_numbers())
+        return self._found.globals[timeline]
+
+    def displayed(self) -> list[DisplayedValue]:
+        if not self.displays.texts():
+            return []
+        scope, loaded = self.scope, self.loaded
+        return list(self.displays.values(self.display, loaded.catalogue, scope, loaded.request.limits))
+
+    @property
+    def log(self) -> Log | None:
+        return self._found.log
+
+    def start_log(self, text: str) -> Log:
+        machine = self.loaded.start(type(self.machine), self.loaded.program())
+        if isinstance(machine, Reducer):
+            machine.follow(next((each.machine for each in self.timelines if each is not self.timeline), None))
+        self._found.log = Log(machine, self.loaded.catalogue, text)
+        return self._found.log
 
     def selected_call(self) -> Frame | None:
         return next(islice(calls_in(self.timeline.now.clock.frame), self.stop.level, None), None)
@@ -175,20 +213,47 @@ class Session:
         return "whole file" if loaded.term == ALL else (f"term {loaded.term} of {count}" if count > 1 else "")
 
     def status(self, timeline: Timeline) -> StatusLine:
-        now, name = timeline.now, timeline.machine.name
+        now, name = self.present(timeline), timeline.machine.name
         if now.rule:
             details = [f"by {self.stride}"] if self.stride is not Stride.RULE and not self.together else []
-            return StatusLine(
-                name, now, details + ([self.stop.cause] if self.stop.cause and timeline is self.timeline else [])
-            )
+            details += [self.stop.cause] if self.stop.cause and timeline is self.timeline else []
+            return StatusLine(name, now, details, result_so_far(timeline.machine, now))
         if now.fault:
-            return StatusLine(name, now, [Display(timeline.machine, now).fault_text(now.fault)])
+            reason = Display(timeline.machine, now).fault_text(now.fault)
+            place = self.stop.place if timeline is self.timeline else None
+            details = [reason, f"in {place_text(timeline.machine, place)}"] if place else [reason]
+            return StatusLine(name, now, details, result_so_far(timeline.machine, timeline.now))
         return StatusLine(name, now, [text for text in self.result(timeline) if text])
 
-    def result(self, timeline: Timeline) -> tuple[str, str | None]:
+    def present(self, timeline: Timeline) -> Moment:
+        """Gives a run's present moment. Its end counts as stuck if its result cannot be printed."""
+        if timeline.now.status is not Status.HALTED:
+            return timeline.now
+        if timeline not in self._found.endings:
+            with self.budget().share(END if self.is_patient else SIDE_STEPS) as budget:
+                self._found.endings[timeline] = as_printed(timeline.machine, timeline.now, budget)
+        return timeline.now._replace(fault=self._found.endings[timeline].fault)
+
+    def result(self, timeline: Timeline) -> Result:
         if timeline not in self._found.results:
-            self._found.results[timeline] = result_text(timeline.machine, timeline.now, self.budget())
+            limits, take = self.loaded.request.limits, self.take_of(timeline)
+            self._found.results[timeline] = result_at(timeline.machine, timeline.now, limits, take)
         return self._found.results[timeline]
+
+    def take_of(self, timeline: Timeline) -> int | None:
+        """Gives how many items a run prints. The screen's own choice cuts no list that was never suspended."""
+        machine, end = timeline.machine, timeline.frontier
+        has_printed = result_so_far(machine, end, 1) or end.clock.demanded_part
+        return machine.items_to_print if machine.lazy_data or has_printed else self.loaded.request.take
+
+    def take(self, count: int | None) -> None:
+        """Starts the runs again, to print so many items in steps."""
+        self.loaded.request = replace(self.loaded.request, take=count, take_if_lazy=None)
+        alone, self._before_trial = self.alone, None
+        self._show(
+            _side_by_side([self.loaded.start(type(each.machine), self.loaded.program()) for each in self.timelines])
+        )
+        self.take_side(alone)
 
     def use(self, names: Sequence[str]) -> None:
         """Show these machines. One that is shown already stays where it is."""
@@ -243,7 +308,8 @@ class Session:
     def open(self, path: str, is_whole: bool) -> None:
         """Opens another file, with the same limits and loaded files. Breakpoints on rules stay."""
         old = self.loaded.request
-        loaded = Loaded(Request(path, limits=old.limits, loads=old.loads, nameless=old.nameless), self.loaded.catalogue)
+        request = Request(path, limits=old.limits, loads=old.loads, nameless=old.nameless)
+        loaded = Loaded(replace(request, take=old.take, take_if_lazy=old.take_if_lazy), self.loaded.catalogue)
         self._show([Timeline((loaded.for_the_screen(()) if is_whole else loaded).stepped_machine())])
         self.loaded, self._stamp, self._before_trial = loaded, stamp(loaded), None
         self.is_of_older_text = self._has_chosen_machine = False
@@ -282,6 +348,8 @@ class Session:
 
     def _show(self, timelines: list[Timeline]) -> None:
         self.timelines, self._found = timelines, _Found()
+        for timeline in timelines:
+            timeline.machine.shows_own_constants = True
         self.take_side(None)
 
     def take_side(self, alone: int | None) -> None:
@@ -292,10 +360,10 @@ class Session:
         advised = self._found.advised
         if (finding := (status, self.machine.met_another_truth)) in advised:
             return []
-        result = self.result(self.timeline)[0] if status is Status.HALTED else None
-        lines = [
-            line for line in advice(self.machine, status, result, self.loaded.request.limits) if line not in advised
-        ]
+        result = self.result(self.timeline).text if status is Status.HALTED else None
+        lines = [*advice(self.machine, status, result, self.loaded.request.limits)]
+        lines += [TAKE_GOES_ON] if is_unprinted(self.machine, self.timeline.now) else []
+        lines = [line for line in lines if line not in advised]
         advised.update([finding, *lines])
         return lines
 

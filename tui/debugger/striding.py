@@ -8,12 +8,15 @@ from machines.running.budget import Budget
 from machines.running.stepping import at
 from tui.debugger import moves
 from tui.debugger.aside import value_text
-from tui.debugger.history.timeline import Work
+from tui.debugger.history.timeline import Work, finish
 from tui.debugger.interface import Interface
 from tui.debugger.session import Session
 from tui.debugger.stopping.breakpoints import Breakpoints
 from tui.debugger.stopping.stops import Goal, Stops
-from tui.debugger.stopping.strides import Stride, just_finished, trigger_for
+from tui.debugger.stopping.strides import Stride, is_the_users, just_finished, trigger_for
+
+_FOLLOWING = {Stride.RULE: Stride.LINE, Stride.LINE: Stride.EXPRESSION, Stride.EXPRESSION: Stride.RULE}
+_FURTHEST_FIRST_LINE = 5000  # steps
 
 
 def require_stride(session: Session, stride: Stride) -> None:
@@ -23,6 +26,27 @@ def require_stride(session: Session, stride: Stride) -> None:
         require_calls_in_order(machine, session.loaded.catalogue)
         if not machine.calls_return or machine.program.code:
             raise InputError(f"on {machine.name} this program has no expressions that return a value", "try `by line`")
+
+
+def following_stride(session: Session) -> Stride:
+    """Gives the next one in the round of `by`, or else the rule."""
+    try:
+        require_stride(session, _FOLLOWING[session.stride])
+    except InputError:
+        return Stride.RULE
+    return _FOLLOWING[session.stride]
+
+
+def open_by_line(session: Session) -> None:
+    """A longer file of Scheme or ML starts by line, and past the library's definitions."""
+    if not session.loaded.is_long_script:
+        return
+    session.stride, timeline, budget = Stride.LINE, session.timeline, session.budget()
+    while timeline.now.rule and timeline.now.step < _FURTHEST_FIRST_LINE:
+        if is_the_users(at(timeline.machine, timeline.now).focus(timeline.now.state)):
+            return
+        finish(timeline.seek(timeline.now.step + 1, budget))
+    finish(timeline.seek(0, budget))
 
 
 def stride(ui: Interface, count: int) -> Work:
@@ -78,6 +102,6 @@ def show_place(ui: Interface) -> None:
             session.stop.value, ui.marked = (span, text), span
             ui.say(f"{sources.excerpt(span, 60)} → {text}")
     elif now.rule_at_hand and (focus := at(machine, now).focus(now.state)) and not ui.has_screen:
-        source, span = sources.locate(focus)
+        source, span = sources.locate(machine.program.arms.place_of(focus) or focus)
         place = f"line {source.line_of(span.start)}" + (f" of {source.title}" if source is not sources.main else "")
         ui.say(f"{place}: {source.excerpt(source.line_span(source.line_of(span.start)), 70)}")

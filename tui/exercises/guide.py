@@ -47,7 +47,7 @@ def guide_for(machine: Machine, sheet: Trace, catalogue: Catalogue) -> Guide:
             wanted |= _kinds(display, sheet.blanks)
     has_extensions = any(rule.extension for rule in machine.rules) and not machine.program.pure
     listed = {rule.name for rule in machine.rules if has_extensions or not rule.extension}
-    rules = [row for row in rule_rows(type(machine)) if row[0] in listed]
+    rules = [row for row in rule_rows(machine) if row[0] in listed]
     return Guide(
         rules,
         {inert(sign): inert(text) for sign, text in machine.signs.items()},

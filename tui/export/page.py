@@ -19,12 +19,12 @@ from machines.showing.explain import explain
 from machines.showing.labels import Definitions, label_of
 from machines.showing.uses import schema_at
 from machines.values import Env, LimitReached
-from tui.debugger.aside import result_text
 from tui.debugger.history.changes import change_signs
 from tui.debugger.inspecting.boxes import drawn
 from tui.debugger.inspecting.diagram import diagram_of
 from tui.debugger.inspecting.frames import FrameNumbers
 from tui.debugger.report import MOST_ENTRIES, rule_summary
+from tui.debugger.results import result_at
 from tui.export.trace import Trace
 from tui.inert import inert
 
@@ -151,7 +151,7 @@ def _state(display: Display, previous: Display | None, sources: list[Source]) ->
     source, focus = machine.program.sources.locate((machine.focus(moment.state) if rule else None) or NOWHERE)
     status = f"next {moment.rule.name}" if moment.rule else "stuck"
     if moment.status is Status.HALTED:
-        status = f"halted · {result_text(machine, moment, Budget(Limits()))[0]}"
+        status = f"halted · {result_at(machine, moment, Limits(), machine.items_to_print).text}"
     return {
         "step": moment.step,
         "name": moment.rule.name if moment.rule else moment.status,

@@ -9,7 +9,7 @@ from tui.export.text_formats import markdown_text
 from tui.inert import inert
 
 
-def rule_rows(machine: type[Machine]) -> Iterator[list[str]]:
+def rule_rows(machine: Machine | type[Machine]) -> Iterator[list[str]]:
     """Gives a row for each line of a rule."""
     for rule in machine.rules:
         for position, line in enumerate(rule.schema.split("\n")):

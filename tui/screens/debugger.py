@@ -13,11 +13,13 @@ from tui.debugger.commands.group import Command
 from tui.debugger.history.timeline import Timeline, finish
 from tui.debugger.report import remarks
 from tui.debugger.session import Session
+from tui.debugger.stopping.breakpoints import NoSuchRule
 from tui.screens.dialog import TextDialog
 from tui.screens.interface import ScreenInterface
 from tui.screens.keys import KEYS, LINE_ACTIONS
 from tui.screens.runner import Job, Listeners, Runner
 from tui.widgets.command_line import CommandLine
+from tui.widgets.followed_lines import FollowedLines
 from tui.widgets.key_line import KeyLine
 from tui.widgets.pane import CommandWanted, Painted, Pane
 from tui.widgets.register_pane import RegisterPane
@@ -50,9 +52,12 @@ class DebuggerScreen(Screen[None]):
         self._hints: Static | None = None if self.ui.dialogue else Static(_HINTS, id="hints")
         self._doing: Command | None = None
         self._asked_for: str | None = None
+        self._last_line = ""
+        self._offered: tuple[str, ...] = ()  # the commands that Enter would do
 
     def compose(self) -> ComposeResult:
         yield StatusLine(self.ui)
+        yield FollowedLines(self.ui)
         yield self._stage
         yield from [self._hints] if self._hints else []
         yield self._line.message
@@ -72,6 +77,7 @@ class DebuggerScreen(Screen[None]):
     def do(self, *lines: str) -> None:
         """Do commands. While one runs, other keys are dropped, so that they cannot pile up."""
         self._drop_hints()
+        self._offered = ()
         playing, wanted = self._playing, COMMANDS.get(lines[0])
         if playing or (wanted and wanted.interrupts):
             self.runner.stop()
@@ -106,7 +112,7 @@ class DebuggerScreen(Screen[None]):
 
     def _job(self, lines: Sequence[str]) -> Job:
         for line in lines:
-            self._doing, _ = parse_command(line)
+            (self._doing, _), self._last_line = parse_command(line), line
             yield from execute(self.ui, line)
 
     def _do_chosen(self, line: str | None) -> None:
@@ -141,13 +147,16 @@ class DebuggerScreen(Screen[None]):
         if ui.is_over:
             return self.app.exit()
         text = str(error) if error else "\n".join([*ui.output, *ui.notes[:1]])
+        if isinstance(error, NoSuchRule) and error.owner:
+            self._offered = f"machine {error.owner}", self._last_line
+            text = f"{self.session.machine.name} has no rule {error.name}, but {error.owner} has. Enter changes to it."
         message, brief = self._line.message, text.replace("\n  hint: ", " · ")
-        if isinstance(error, SourceError) or message.lines_for(brief) > message.MOST_LINES:
+        if isinstance(error, SourceError) or (message.lines_for(brief) > message.MOST_LINES and not ui.is_passing):
             title = Command.failure if doing is None else doing.failure if error else doing.name
             self.app.push_screen(TextDialog(title, text))
             brief = brief.partition("\n")[0] if error else ""
         if not self._line.is_open:
-            message.show(brief, is_error=error is not None)
+            message.show(brief, is_error=error is not None and not self._offered)
         self._redraw()
         for register in () if error else ui.pointed:
             self._focus_on(register)
@@ -168,7 +177,7 @@ class DebuggerScreen(Screen[None]):
             self.minimize()
             self._stage.remove()
             self._stage = self._new_stage()
-            self.mount(self._stage, after=0)
+            self.mount(self._stage, after=self.query_one(FollowedLines))
         elif self._stage.is_mounted:
             view = self._stage.view
             self._stage.follow(may_refit=not self.runner.is_busy or self._playing is not None)
@@ -202,6 +211,8 @@ class DebuggerScreen(Screen[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action in LINE_ACTIONS:
             return self._line.is_open
+        if action == "accept":
+            return bool(self._offered and self._line.message.text)
         if action == "reply" and not (self.ui.dialogue and parameters[0] in self.ui.dialogue.commands_by_key()):
             return False
         if action == "press" and isinstance(self.focused, Pane) and parameters[0] in self.focused.OWN_KEYS:
@@ -223,7 +234,11 @@ class DebuggerScreen(Screen[None]):
         is_hidden = self._stage.view not in self._stage.panes and not self.maximized
         self.do(f"view {self.ui.view.name}" if self.ui.view and is_hidden else "view")
 
+    def action_accept(self) -> None:
+        self.do(*self._offered)
+
     def action_prompt(self, text: str) -> None:
+        self._offered = ()
         self._line.open(text)
 
     async def action_line_submit(self) -> None:

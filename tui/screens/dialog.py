@@ -51,8 +51,8 @@ class Dialog(ModalScreen[str | None]):
 class TextDialog(Dialog):
     BINDINGS = [Binding("enter,question_mark", "close")]
 
-    def __init__(self, title: str, text: str | RenderableType) -> None:
-        super().__init__(title, "↑ ↓ scroll")
+    def __init__(self, title: str, text: str | RenderableType, keys: str = "↑ ↓ scroll") -> None:
+        super().__init__(title, keys)
         self._text = Text(inert(text)) if isinstance(text, str) else text
 
     def content(self) -> ComposeResult:

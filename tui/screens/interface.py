@@ -10,11 +10,12 @@ from textual.screen import Screen
 from compiler.text.diagnostics import InputError
 from machines.registers import Register
 from tui.debugger.history.timeline import Work
+from tui.debugger.inspecting.layout import laid_out
 from tui.debugger.interface import Interface, Listing
 from tui.debugger.session import Session
 from tui.debugger.views import View
 from tui.screens.dialog import Dialog, TextDialog
-from tui.screens.help import HelpDialog
+from tui.screens.help import FullHelpDialog, HelpDialog
 from tui.screens.pickers import MachinePicker
 from tui.screens.tables import BreakpointList, FrameList, RuleTable
 from tui.widgets.shown import Shown
@@ -22,6 +23,7 @@ from tui.widgets.shown import Shown
 _PACES = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0)
 _DIALOGS: dict[Listing, Callable[[Interface], Dialog]] = {
     Listing.HELP: HelpDialog,
+    Listing.FULL_HELP: FullHelpDialog,
     Listing.RULES: RuleTable,
     Listing.BREAKPOINTS: BreakpointList,
     Listing.BACKTRACE: FrameList,
@@ -35,14 +37,16 @@ class ScreenInterface(Shown):
     def __init__(self, session: Session, screen: Screen[Any], chosen: Callable[[str | None], None]) -> None:
         """`chosen` is given the command that a dialog closes with."""
         super().__init__(session)
+        session.is_patient = False
         self.pace = 0.5
         self.pointed: list[Register | None] = []  # by the last command
+        self.is_passing = False  # what that has said opens no dialog, however long it is
         self._screen = screen
         self._chosen = chosen
 
     def begin_command(self) -> None:
         super().begin_command()
-        self.pointed = []
+        self.pointed, self.is_passing = [], False
 
     def change_pace(self, notches: int) -> None:
         self.pace = _PACES[max(0, min(len(_PACES) - 1, _PACES.index(self.pace) + notches))]
@@ -55,6 +59,18 @@ class ScreenInterface(Shown):
 
     def show_value(self, expression: str, value: str) -> None:
         self.say(f"{expression} = {value}")
+
+    def show_call(self, call: str, result: str) -> None:
+        """It takes at most a third of the screen, and needs no key to close."""
+        width, height = self._screen.app.size
+        self.is_passing = True
+        if len(call) + len(result) + 5 <= width:
+            return self.say(f"{call} → {result}")
+        parts = [laid_out(text, max(20, width - 4)).split("\n") for text in (call, f"→ {result}")]
+        for lines, others in zip(parts, parts[::-1], strict=True):
+            most = max(1, height // 6, height // 3 - len(others))
+            self.output += lines if len(lines) <= most else [*lines[: most - 1], lines[most - 1] + " …"]
+        return None
 
     def show_view(self, view: View | None) -> Work:
         self.view, self.is_view_wanted, self.label = view, True, None

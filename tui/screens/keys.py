@@ -12,6 +12,7 @@ _ACTIONS = [
     # In a dialogue, and on the : line, these come first.
     *((key, f"reply({key!r})") for key in _REPLIES),
     ("enter", "line_submit"),
+    ("enter", "accept"),
     ("tab", "line_complete"),
     ("up", "line_recall(-1)"),
     ("down", "line_recall(1)"),

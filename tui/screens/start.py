@@ -1,12 +1,14 @@
 """The first screen of a bare `secd-tui`: a term to type, and the demos."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import groupby
 
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.screen import Screen
 from textual.widgets import Footer, Input, OptionList, Static
+from textual.widgets.option_list import Option
 
 from compiler.text.diagnostics import InputError
 from tui.debugger.report import in_brief, remarks
@@ -18,6 +20,7 @@ from tui.screens.pickers import named_row
 from tui.widgets.choices import Choices
 
 Opener = Callable[[str | None, str | None], Session]  # from a path, or else a text
+_TYPE, _MORE = "type a term", "more"
 _EXAMPLES = "such as  (\\x. x + 1) 2    (let ((x 1)) (+ x x))    List.rev [1; 2]"
 
 
@@ -65,30 +68,58 @@ class TermPrompt(Dialog):
 
 
 class DemoPicker(Screen[None]):
-    BINDINGS = [Binding("q,escape", "app.quit", "quit"), Binding("T", "app.toggle_dark", "light or dark")]
+    BINDINGS = [
+        Binding("q", "app.quit", "quit"),
+        Binding("escape", "back", show=False),
+        Binding("T", "app.toggle_dark", "light or dark"),
+    ]
 
     def __init__(self, opener: Opener, debug: Callable[[Session], None]) -> None:
         super().__init__()
         self._opener = opener
         self._debug = debug
-        self._demos = demos()
+        self._demos = {demo.name: demo for demo in demos()}
         self._typed: list[str] = []
+        self._shows_all = False
+        self._list = Choices(*self._options())
 
     def compose(self) -> ComposeResult:
-        width = max(len(demo.name) for demo in self._demos)
         heading = Text.assemble(("secd-tui", "bold"), " · choose with ↑ ↓ and Enter; Esc comes back here")
         yield Static(heading, id="heading")
-        rows = [named_row(f"{demo.name:<{width}} {demo.machine}", width + 9, demo.shows) for demo in self._demos]
-        yield Choices(named_row("type a term", width + 9, "Your own, in any notation."), *rows)
+        yield self._list
         yield Static("To debug a program of your own: secd-tui FILE", id="advice")
         yield Footer(compact=True, show_command_palette=False)
 
+    def _options(self) -> Iterator[Option | None]:
+        shown = [demo for demo in self._demos.values() if self._shows_all or demo.is_for_a_start]
+        width = max(len(demo.name) for demo in shown)
+        for group, members in groupby(shown, key=lambda demo: demo.group):
+            yield from [Option(Text(group, "bold underline"), disabled=True)] if self._shows_all else []
+            for demo in members:
+                yield Option(named_row(f"{demo.name:<{width}} {demo.machine}", width + 9, demo.shows), demo.name)
+        if not self._shows_all:
+            yield None
+            yield Option(named_row(_TYPE, width + 9, "Your own, in any notation."), _TYPE)
+            yield Option(named_row(_MORE, width + 9, f"All {len(self._demos)} demos, in groups."), _MORE)
+
+    def _show(self, shows_all: bool) -> None:
+        self._shows_all = shows_all
+        self._list.set_options(self._options())
+        self._list.highlighted = int(shows_all)
+
+    def action_back(self) -> None:
+        self._show(False) if self._shows_all else self.app.exit()
+
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        if self.is_active and event.option_index == 0:
+        if not self.is_active:
+            return
+        if event.option.id == _TYPE:
             self.app.push_screen(TermPrompt(self._opener, self._typed), self._open_typed)
-        elif self.is_active:
+        elif event.option.id == _MORE:
+            self._show(True)
+        else:
             try:
-                self._debug(self._opener(str(self._demos[event.option_index - 1].path), None))
+                self._debug(self._opener(str(self._demos[event.option.id or ""].path), None))
             except InputError as error:
                 self.app.push_screen(TextDialog("This demo cannot be opened so", str(error)))
 

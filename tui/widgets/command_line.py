@@ -32,7 +32,7 @@ class MessageLine(Painted):
             self.redraw()
 
     def redraw(self) -> None:
-        height = min(self.MOST_LINES, self.lines_for(self.text)) if self.text else 0
+        height = min(max(self.MOST_LINES, self.app.size.height // 3), self.lines_for(self.text)) if self.text else 0
         if height != self._height:
             self._height = self.styles.height = height
         super().redraw()

@@ -4,6 +4,7 @@ from rich.text import Text
 from textual import events
 
 from tui.debugger.inspecting.hunt import Hunt
+from tui.debugger.striding import following_stride
 from tui.exercises.quiz import Quiz
 from tui.widgets.pane import INKS, Painted
 
@@ -14,10 +15,11 @@ _KEYS = [
     ("n", "next", 2),
     ("f", "finish", 3),
     ("c", "continue", 0),
-    ("L", "by line", 4),
+    ("L", "by …", 1),
     ("b", "break", 1),
     ("t", "backtrace", 7),
     ("P", "print", 12),
+    ("i", "display", 12),
     ("o", "origin", 9),
     ("h", "hunt", 6),
     ("V", "view", 4),
@@ -53,6 +55,9 @@ class KeyLine(Painted):
         elif hunt is None and self.session.place_in_file():
             is_whole = self.session.machine.program.item is None
             keys = [*keys[:-2], ("]", "item" if is_whole else "term", 1), ("x", "try", 4), *keys[-2:]]
+        keys = [
+            (key, f"by {following_stride(self.session)}" if key == "L" else label, rank) for key, label, rank in keys
+        ]
         gap = " " * (1 + (width >= _ROOMY))
         room, chosen = width + len(gap) - 1, set[str]()
         for key, label, _ in sorted(keys, key=lambda each: each[2]):

@@ -11,6 +11,8 @@ from tui.inert import inert
 from tui.widgets.pane import Pane
 from tui.widgets.shown import Shown
 
+_TAKE = "`take N` shows the steps of printing it."
+
 
 class RulePane(Pane):
     def __init__(self, ui: Shown, timeline: Timeline) -> None:
@@ -18,7 +20,7 @@ class RulePane(Pane):
         self._top = 0
 
     def redraw(self) -> None:
-        now, machine = self.timeline.now, self.timeline.machine
+        now, machine = self.session.present(self.timeline), self.timeline.machine
         title = "Stuck" if now.fault else "Halted"
         if now.rule:
             mark = "● " if now.rule in self.session.breakpoints.on_rules(machine) else ""
@@ -28,12 +30,13 @@ class RulePane(Pane):
         super().redraw()
 
     def lines(self, width: int, height: int) -> list[Text]:
-        now, machine = self.timeline.now, self.timeline.machine
+        now, machine = self.session.present(self.timeline), self.timeline.machine
         rule = now.rule_at_hand
         sentence = self.value_text(explain(machine, now))
         if now.fault:
             sentence.stylize(self.ink("alarm"))
-            sentence.append(" Step back with ←, to see how it came to this.", self.ink("faint"))
+            advice = "Step back with ←, to see how it came to this." if self.timeline.now.fault else _TAKE
+            sentence.append(" " + advice, self.ink("faint"))
         paragraphs = [self._schema(schema_at(machine, now)), sentence] if rule else [sentence]
         if now.status is Status.HALTED:
             result, meaning = self.session.result(self.timeline)

@@ -16,6 +16,7 @@ from compiler.text.source import NOWHERE, Source, Span
 from tui.debugger.history.backtrace import enclosing_call
 from tui.debugger.history.timeline import Timeline
 from tui.debugger.inspecting.hunt import Hunt
+from tui.debugger.stopping.strides import Stride
 from tui.inert import inert
 from tui.widgets.arrangement import Need
 from tui.widgets.names import Names
@@ -58,7 +59,13 @@ class SourcePane(Pane):
 
     def _focus(self) -> tuple[Source, Span]:
         now = self.timeline.now
-        span = self.ui.marked or (self.timeline.machine.focus(now.state) if now.rule_at_hand else None)
+        span = (
+            self.ui.marked
+            or self.session.stop.place
+            or (self.timeline.machine.focus(now.state) if now.rule_at_hand else None)
+        )
+        if self.session.stride is Stride.LINE and not self.ui.marked:
+            span = self._program.arms.place_of(span)
         return self._program.sources.locate(span or NOWHERE)
 
     def need(self) -> Need:
@@ -70,7 +77,8 @@ class SourcePane(Pane):
 
     def _function(self) -> str:
         """Gives the innermost named one that the marked part stands in."""
-        if self.ui.marked and not (self.session.stop.level or self.session.stop.value):
+        stop = self.session.stop
+        if (self.ui.marked or stop.place) and not (stop.level or stop.value):
             return ""
         now = self.timeline.now
         env = self.session.scope.env if self.session.stop.level else self.timeline.machine.environment(now.state)

@@ -1,7 +1,7 @@
 """Values, one a row, each of which opens in place into its parts. A long one wraps into rows that would be blank."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from typing import NamedTuple
 
 from rich.cells import cell_len
@@ -18,7 +18,7 @@ from tui.inert import inert
 from tui.widgets.rows_pane import RowsPane
 from tui.widgets.shown import Shown
 
-_DEEPEST_INDENT = 10
+_DEEPEST_INDENT, _ROOM_FOR_NOTES = 10, 24
 _FEWEST_FOLDED, _MOST_FOLDED = 3, 2000
 
 
@@ -38,6 +38,11 @@ class ValueRow(NamedTuple):
 
 def name_in(entry: Entry) -> str:
     return entry.label.rpartition(" ")[2]
+
+
+def _frame_label(entry: Entry) -> str:
+    """It stands at the left, since at the right it would seem to be a part of a value that wraps."""
+    return entry.note if isinstance(entry.place, Env) and entry.note == f"E{entry.place.label}" else ""
 
 
 def _is_definition(entry: Entry) -> bool:
@@ -124,8 +129,14 @@ class ValuesPane(RowsPane[ValueRow]):
 
     def drawn(self, rows: Sequence[ValueRow], width: int, spare: int) -> list[list[Text]]:
         display, drawn = self.shown(), []
+        labelled = [len(label) + 1 for row in rows if (label := _frame_label(row.entry))]
+        gutter = max(labelled, default=0) if width >= _ROOM_FOR_NOTES else 0
         for row, marks in zip(rows, self.marks(display, rows), strict=True):
-            drawn.append(self._lines_of(display, row, marks, width, 0 if row.is_open else spare))
+            lines = self._lines_of(display, row, marks, width - gutter, 0 if row.is_open else spare)
+            labels = chain(
+                [self.value_text(_frame_label(row.entry)[:gutter].ljust(gutter))], repeat(Text(" " * gutter))
+            )
+            drawn.append([label + line for label, line in zip(labels, lines, strict=False)])
             spare -= len(drawn[-1]) - 1
         return drawn
 
@@ -155,16 +166,16 @@ class ValuesPane(RowsPane[ValueRow]):
         margin = line.cell_len
         if entry.label:
             line.append(inert(entry.label), "bold").append(" = ", self.ink("faint"))
-        note = self.value_text(entry.note if width >= 30 else "")
+        note = self.value_text(entry.note if width >= _ROOM_FOR_NOTES and not _frame_label(entry) else "")
         room = max(6, width - line.cell_len - (note.cell_len + 2 if note else 0))
-        further = max(4, width - margin - 2)
+        further = max(4, width - margin - 2 - (note.cell_len + 2 if note else 0))
         spare *= not isinstance(entry.value, Definitions | Instruction)
         text = self._painted(entry, self.text_of(display, row, room + spare * (further - further // 6)), marks)
         first, *rest = _wrapped(text, room, further, spare)
-        line.append(first)
+        lines = [line.append(first), *(Text(" " * (margin + 2)) + each for each in rest)]
         if note:
-            line.append(" " * max(1, width - line.cell_len - note.cell_len - 1)).append(note)
-        return [line, *(Text(" " * (margin + 2)) + each for each in rest)]
+            lines[-1].append(" " * max(1, width - lines[-1].cell_len - note.cell_len - 1)).append(note)
+        return lines
 
     def _painted(self, entry: Entry, plain: str, marks: str) -> Text:
         text = self.value_text(plain)

@@ -11,10 +11,11 @@ from compiler.notations.machine_code.nodes import SPECIAL
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer
 from compiler.operators import Operator
-from compiler.records import Record
+from compiler.records import Record, shape_name
 
 ELSE = "; else"  # the row between two branches
 _DEEPEST_INDENT = 40
+_OF_THE_MACHINES = ("T", "F", "NIL")
 _SPECIAL = re.compile(f"[{SPECIAL}]")
 
 
@@ -30,6 +31,19 @@ class _Constants(Style):
 
     def record(self, out: Writer[Style], record: Record, depth: int) -> None:
         self.pair(out, make_list([record.kind, *record.values()]), depth)
+
+
+class _AsInTheSource(_Constants):
+    """Keeps `T`, `F` and `NIL`, but writes any other atom as the program does."""
+
+    def __init__(self, style: Style) -> None:
+        self._style = style
+
+    def symbol(self, symbol: Symbol) -> str:
+        if symbol.atom in _OF_THE_MACHINES:
+            return symbol.text
+        text = shape_name(symbol) or self._style.symbol(symbol)
+        return f"'{text}" if text in _OF_THE_MACHINES else text
 
 
 _IN_LISTINGS, _IN_NUMBERS = _Constants(escapes=True), _Constants(escapes=False)
@@ -53,6 +67,15 @@ def instruction_text(instruction: Instruction, style: Style, width: int | None =
     return f"{op} {text}" if op.isupper() else f"{op}({text})"
 
 
+def shown_text(instruction: Instruction, style: Style, width: int) -> str:
+    """Does `instruction_text` for people to read, so with no escapes."""
+    op, operand = instruction.op, instruction.operand
+    if op == "LD" or not (isinstance(operand, Symbol) or type(operand) is tuple):
+        return instruction_text(instruction, style, width)
+    text = _AsInTheSource(style).text(operand, width)
+    return f"{op} {text}" if op.isupper() else f"{op}({text})"
+
+
 def _plain_items(value: Any) -> list[str] | None:
     """Gives the words of a list of plain symbols, which is far quicker than writing it as any data."""
     words = []
@@ -62,13 +85,13 @@ def _plain_items(value: Any) -> list[str] | None:
     return words if value is NIL else None
 
 
-def source_spelling(instruction: Instruction, style: Style) -> str:
+def source_spelling(instruction: Instruction, style: Style, written: str) -> str:
     """Gives how the program wrote an instruction's constant or operation, if that is another way."""
     operand = instruction.operand
     if not isinstance(operand, Symbol | Operator) or is_nil(operand):
         return ""
-    text = style.text(operand, 40)
-    return "" if instruction_text(instruction, style, 40).removesuffix(")").endswith((" " + text, "(" + text)) else text
+    text = (isinstance(operand, Symbol) and shape_name(operand)) or style.text(operand, 40)
+    return "" if written.removesuffix(")").endswith((" " + text, "(" + text)) else text
 
 
 Row = tuple[str, Instruction | None, str]  # the indentation, an instruction, and a sign after it or in its place

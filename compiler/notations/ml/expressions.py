@@ -30,6 +30,7 @@ from compiler.passes.flow import tuple_items
 from compiler.passes.scope import Scope
 from compiler.reals import Real
 from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var, let, named
+from compiler.text.arms import Arm
 from compiler.text.diagnostics import Report
 from compiler.text.source import Span
 
@@ -300,7 +301,7 @@ class ExpressionParser(PatternParser):
         is_simple = not any(item.children() for item in (tuple_items(subject) if is_tuple(subject) else [subject]))
         name = stand_in(self.report.source, subject.span)
         value, raised = subject if is_simple else Var(subject.span, name), list[Case]()
-        cases = self.cases(value, raised)
+        cases = self.cases(word, value, raised)
         span = self.span_from(word.span.start)
         term = choice_among(span, value, cases)
         if is_simple:
@@ -311,14 +312,14 @@ class ExpressionParser(PatternParser):
         return let(span, [name], [subject], term)
 
     def _function(self, word: Token) -> Term:
-        cases = self.cases(subject := Var(word.span, UNNAMED))
+        cases = self.cases(word, subject := Var(word.span, UNNAMED))
         span = self.span_from(word.span.start)
         return Lambda(span, (UNNAMED,), choice_among(span, subject, cases))
 
-    def cases(self, subject: Term, raised: list[Case] | None = None) -> list[Case]:
-        """Reads the cases. Those that start with `exception` go to `raised`."""
+    def cases(self, word: Token, subject: Term, raised: list[Case] | None = None) -> list[Case]:
+        """Reads the cases of the form that starts with this word. Those that start with `exception` go to `raised`."""
         self.accept("|")
-        cases: list[Case] = []
+        cases, arms = list[Case](), list[tuple[Span, Span]]()
         while not (cases or raised) or self.accept("|"):
             chosen = raised if raised is not None and self.accept("exception") else cases
             pattern = self.pattern()
@@ -326,8 +327,11 @@ class ExpressionParser(PatternParser):
             self.scope.enter([(name, None) for name in match.variables])
             guard = self.expression() if self.accept("when") else None
             self.expect("->", "-> after the pattern")
-            chosen.append(Case(pattern, match, guard, self.sequence()))
+            start, body = self.token.span.start, self.sequence()
+            chosen.append(Case(pattern, match, guard, body, self.span_from(pattern.span.start)))
+            arms.append((pattern.span, self.span_from(start)))
             self.scope.leave()
+        self.report.arms += [Arm(self.span_from(word.span.start), *arm) for arm in arms]
         return cases
 
     def _fun(self, word: Token) -> Term:

@@ -54,7 +54,7 @@ class FormParser(ExpressionParser):
     def _try(self, word: Token) -> Term:
         body = self.sequence()
         self.expect("with", "`with`", "write try e with exception -> e")
-        cases = self.cases(Var(word.span, RAISED))
+        cases = self.cases(word, Var(word.span, RAISED))
         return tried(self.span_from(word.span.start), body, cases)
 
     def _lazy_value(self, word: Token) -> Term:

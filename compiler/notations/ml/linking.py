@@ -22,7 +22,7 @@ class Group(Entry):
 
 
 def _around(entry: Entry, names: list[str], values: list[Term], term: Term, choice: Choice) -> Term:
-    span = entry.span if choice.is_whole and entry.position >= 0 else term.span if choice.is_whole else choice.term.span
+    span = entry.span if entry.position >= 0 else term.span  # so a run starts in the file, and not in the library
     return bind(span, names, values, term, isinstance(entry, Group) and entry.recursive)
 
 

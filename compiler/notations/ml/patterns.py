@@ -43,8 +43,9 @@ class Match:
     tests: list[Term] = field(default_factory=list)
     variables: dict[str, Term] = field(default_factory=dict)
 
-    def around(self, body: Term) -> Term:
-        return let(body.span, list(self.variables), list(self.variables.values()), body) if self.variables else body
+    def around(self, body: Term, span: Span | None = None) -> Term:
+        names, paths = list(self.variables), list(self.variables.values())
+        return let(span or body.span, names, paths, body) if names else body
 
 
 class Case(NamedTuple):
@@ -52,6 +53,7 @@ class Case(NamedTuple):
     match: Match
     guard: Term | None
     body: Term
+    span: Span | None = None  # of all of it, where it is an arm of a `match`
 
 
 class PatternParser(Cursor):
@@ -339,10 +341,11 @@ def choice_among(span: Span, subject: Term, cases: Sequence[Case], otherwise: Te
     first_for_empty = next(
         (at for at, case in enumerate(cases) if case.pattern.value is NIL and not case.guard), len(cases)
     )
-    for position, (pattern, match, guard, body) in reversed(list(enumerate(cases))):
+    for position, (pattern, match, guard, body, arm) in reversed(list(enumerate(cases))):
         # A list that has got past a case for [] needs no test for ::.
         tests = match.tests[1:] if pattern.kind == "::" and position > first_for_empty else match.tests
         tests = [*tests, match.around(guard)] if guard else tests
         place = Span(pattern.span.start if position else span.start, span.end)
-        term = If(place, conjunction(pattern.span, tests), match.around(body), term) if tests else match.around(body)
+        body = match.around(body, arm)
+        term = If(place, conjunction(pattern.span, tests), body, term) if tests else body
     return term

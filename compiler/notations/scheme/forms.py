@@ -11,6 +11,7 @@ from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Definition, Ex
 from compiler.notations.scheme.vocabulary import CONSTANTS, UNSPECIFIED
 from compiler.operators import TESTS, Operator
 from compiler.terms import Apply, Assign, Const, Delay, If, LetRec, Primitive, Term, Var, let, named
+from compiler.text.arms import Arm
 from compiler.text.source import Span
 
 _QUOTE_LEVELS = {"quasiquote": 1, "unquote": -1, "unquote-splicing": -1}
@@ -132,6 +133,14 @@ class CoreForms(Expressions):
                 raise self.malformed(node, "bad else clause", "it comes last, and has a result; check its brackets")
         return [node for node in nodes if isinstance(node, Form)]
 
+    def arm(self, form: Form, clause: Form, results: list[Node], pattern_end: int) -> Term:
+        """Translates the results of a clause that is chosen by a value, and notes where it stands."""
+        if not results:
+            return self.body(clause, results)
+        span = Span(results[0].span.start, results[-1].span.end)
+        self.report.arms.append(Arm(form.span, Span(clause.span.start, pattern_end), span))
+        return self.body(Form(span, results), results)
+
     def _cond(self, form: Form, operands: list[Node]) -> Term:
         term: Term = Const(form.span, UNSPECIFIED)
         if self.known.dialect.is_for_teaching:
@@ -139,17 +148,21 @@ class CoreForms(Expressions):
             term = failure(form.span, "error:", [message], FaultKind.ERROR)
         return self.chosen(form, operands, term)
 
-    def chosen(self, form: Form, operands: list[Node], term: Term) -> Term:
-        """Translates the clauses of a `cond`, in front of what it gives if none holds."""
+    def chosen(self, form: Form, operands: list[Node], term: Term, handler: Form | None = None) -> Term:
+        """Translates the clauses of a `cond`, or the arms of a handler, in front of what it gives if none holds."""
+
+        def body(clause: Form, results: list[Node]) -> Term:
+            return self.arm(handler, clause, results, clause.span.start) if handler else self.body(clause, results)
+
         for clause in reversed(self.clauses(operands, "(test result)")):
             span = Span(form.span.start if clause is operands[0] else clause.span.start, form.span.end)
             test, *results = clause.items
             if self.keyword(test) == "else":
-                term = self.body(clause, results)
+                term = body(clause, results)
             elif len(results) == 2 and self.keyword(results[0]) == "=>":
                 term = self._either(span, self.term(test), term, self.term(results[1]))
             elif results:
-                term = If(span, self.term(test), self.body(clause, results), term)
+                term = If(span, self.term(test), body(clause, results), term)
             else:
                 term = self._either(span, self.term(test), term)
         return term
@@ -160,7 +173,8 @@ class CoreForms(Expressions):
         name, value = self.held(key)
         term: Term = Const(form.span, UNSPECIFIED)
         for clause in reversed(self.clauses(operands[1:], "((datum …) result)")):
-            (data, end), result = elements(clause.items[0]), self.body(clause, clause.items[1:])
+            data, end = elements(clause.items[0])
+            result = self.arm(form, clause, clause.items[1:], clause.items[0].span.end)
             if self.head(clause) == "else":
                 term = result
                 continue

@@ -24,8 +24,8 @@ class _Match:
     tests: list[Term] = field(default_factory=list)
     paths: dict[str, Term] = field(default_factory=dict)
 
-    def around(self, body: Term) -> Term:
-        return let(body.span, list(self.paths), list(self.paths.values()), body) if self.paths else body
+    def around(self, body: Term, span: Span) -> Term:
+        return let(span, list(self.paths), list(self.paths.values()), body) if self.paths else body
 
 
 class Matching(Structures):
@@ -61,8 +61,9 @@ class Matching(Structures):
         self, form: Form, clause: Form, match: _Match, guard: Node | None, results: list[Node], otherwise: Term
     ) -> Term:
         self.enter([Definition(name, clause.span, Atom(clause.span, NIL)) for name in match.paths])
-        tests = [*match.tests, match.around(self.term(guard))] if guard else match.tests
-        body = match.around(self.body(clause, results))
+        tests = [*match.tests, match.around(self.term(guard), guard.span)] if guard else match.tests
+        pattern_end = (guard or (results or [clause])[0]).span.start
+        body = match.around(self.arm(form, clause, results, pattern_end), clause.span)
         self.scope.leave()
         span = Span(clause.span.start, form.span.end)
         return If(span, conjunction(clause.items[0].span, tests), body, otherwise) if tests else body

@@ -18,7 +18,7 @@ def with_locations(choice: Choice) -> Term:
     for entry in reversed(items):
         item = Assign(entry.span, Var(entry.span, entry.names[0]), entry.term) if entry.names else entry.term
         term = TopLevel(entry.span, item, term, entry.position <= choice.past)
-    span = term.span if choice.is_whole else span
+    span = term.span
     hidden = [name for name in names if name in library]  # each has the library's meaning until it is defined
     for name in hidden:
         term = TopLevel(

@@ -101,11 +101,11 @@ class Linker:
         self.watched = [entry.term for entry in self._values_from_before_a_change()]
 
     def wrapped(self, sources: Sources) -> Term:
-        term, is_whole = self._choice.term, self._choice.is_whole
+        term = self._choice.term
         for members, recursive in sorted(self.groups, key=self._order)[::-1]:
             entries = [entry for entry, _ in members]
             names = [each.names[0] if each.names else stand_in(*sources.locate(each.span)) for each in entries]
-            span = entries[0].span if is_whole else self._choice.term.span
+            span = entries[0].span if entries[0].position >= 0 else term.span  # so a run starts in the file
             term = bind_group(span, names, [each.term for each in entries], term, recursive)
         return term
 

@@ -12,6 +12,7 @@ from compiler.notations.scheme.matching import Matching
 from compiler.notations.scheme.vocabulary import UNSPECIFIED
 from compiler.operators import Operator
 from compiler.terms import Apply, Const, Delay, If, Lambda, Term, Var, let
+from compiler.text.arms import Arm
 from compiler.text.source import Span
 
 _RAISED, _GOT = "‹raised›", "‹got›"
@@ -94,7 +95,8 @@ class Translator(Matching):
         self.shape(form, heading and heading[0].name, "(guard (name (test result) …) body)")
         body, name, span = self.body(form, operands[1:]), heading[0].name or "", operands[0].span
         self.enter([Definition(name, span, heading[0])])
-        handler = self.chosen(Form(span, heading), heading[1:], operation(span, Operator.RAISE, Var(span, name)))
+        passed_on = operation(span, Operator.RAISE, Var(span, name))
+        handler = self.chosen(Form(span, heading), heading[1:], passed_on, form)
         self.scope.leave()
         return handled(form.span, body, name, handler)
 
@@ -116,7 +118,10 @@ class Translator(Matching):
         for span, test, result in reversed(
             [(each.span, applied(each.items[0]), applied(each.items[1])) for each in clauses]
         ):
-            handler = If(span, test, result, handler)
+            handler, procedure = If(span, test, result, handler), result.children()[0]
+            body = procedure.body.span if isinstance(procedure, Lambda) else result.span
+            body = body if body.start > result.span.start else result.span
+            self.report.arms.append(Arm(form.span, Span(span.start, span.start), body))
         term = handled(form.span, self.body(form, operands[1:]), _RAISED, handler)
         return let(form.span, list(first), list(first.values()), term) if first else term
 

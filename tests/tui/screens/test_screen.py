@@ -72,7 +72,7 @@ async def test_what_changed_is_marked_and_going_back_over_rap_empties_the_frame(
         assert rows(pane(pilot, "S"))[0].startswith("+▶▸closure(")
         assert rows(pane(pilot, "C"))[0] == " ▶ RAP"
         await shown(pilot, "s")
-        assert rows(pane(pilot, "E"))[0].startswith("~▶▸(0.0) FACT = closure(FACT, E1)")
+        assert rows(pane(pilot, "E"))[0].startswith("E1 ~▶▸(0.0) FACT = closure(FACT, E1)")
         assert "(0.0) FACT = Ω" in await shown(pilot, "S")
 
 
@@ -129,8 +129,8 @@ async def test_a_circular_environment_opens_in_place_and_origin_takes_the_select
         await until(pilot, "breakpoint 1")
         await shown(pilot, *["tab"] * 3, "down", "enter", "down", "down", "enter")
         lines = [" ".join(line.split()) for line in rows(pane(pilot, "E"))]
-        assert lines[1] == "+ ▾(1.0) FACT = closure(FACT, E1) E1"
-        assert lines[-2] == "▾env = E1" and lines[-1].startswith("▸(0.0) FACT = closure(FACT,")
+        assert lines[1] == "E1 + ▾(1.0) FACT = closure(FACT, E1)"
+        assert lines[-2] == "▾env = E1" and lines[-1].startswith("E1 ▸(0.0) FACT = closure(FACT,")
         await until(pilot, "made by LDF, at step 3", "o")
 
 
@@ -173,7 +173,8 @@ async def test_the_command_line_completes_and_recalls():
 @piloted
 async def test_the_dialogs():
     session = session_for("semcd", TWICE)
-    async with DebuggerApp(session).run_test(size=(120, 110)) as pilot:
+    async with DebuggerApp(session).run_test(size=(140, 130)) as pilot:
+        await until(pilot, "The signs of semcd", "question_mark")
         help_text = await until(pilot, "Moving", "question_mark")
         assert [command.usage for command in COMMANDS.values() if command.usage not in help_text] == []
         await until(pilot, "●▶ 2a", "escape", "r", "enter")
@@ -264,8 +265,13 @@ async def test_a_pane_can_be_maximised():
 @piloted
 async def test_the_picker_opens_a_demo_and_escape_returns():
     async with DebuggerApp(lambda path, text: Session(Loaded(Request(path, text)))).run_test(size=(80, 24)) as pilot:
-        assert "modern" in await until(pilot, "substitution")
-        await until(pilot, "add-one.lam", "down", "down", "enter")
+        assert "substitution" not in await until(pilot, "more")
+        screen = await until(pilot, "fact.lsp", "enter")
+        assert all(title in screen for title in ("S stack", "E environment", "C control", "D dump"))
+        await until(pilot, "type a term", "escape")
+        await until(pilot, "The SECD machine", "end", "enter")
+        await until(pilot, "append.lsp", "down", "enter")
+        await until(pilot, "The SECD machine", "escape")
         await until(pilot, "type a term", "escape")
 
 
@@ -273,7 +279,7 @@ async def test_the_picker_opens_a_demo_and_escape_returns():
 async def test_a_term_is_typed_stepped_changed_and_stepped_again(monkeypatch):
     monkeypatch.setenv("VISUAL", "sed -i s/5/6/")
     async with DebuggerApp(lambda path, text: Session(Loaded(Request(path, text)))).run_test(size=(80, 24)) as pilot:
-        await until(pilot, "never closed", "enter", *"(1+2")
+        await until(pilot, "never closed", "end", "up", "enter", *"(1+2")
         await until(pilot, "λ notation, on landin", ")")
         await until(pilot, "halted · 3", "enter", "end")
         await until(pilot, "(1+2)", "escape", "enter", "up")

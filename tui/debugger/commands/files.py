@@ -77,7 +77,7 @@ def _graph(ui: Interface, argument: str) -> Work:
     )
 
 
-@command("save PATH [--force]", "", "write a script that restores machine, breakpoints and step")
+@command("save PATH [--force]", "", "write a script that restores machine, breakpoints, displays and step")
 def _save(ui: Interface, argument: str) -> None:
     _write(ui, argument, restoring_script(ui.session))
 

@@ -49,7 +49,7 @@ class Command:
 
 
 class Group:
-    def __init__(self, title: str, place: int) -> None:
+    def __init__(self, title: str, place: float) -> None:
         self.title = title
         self.place = place  # in the help
         self.commands: list[Command] = []

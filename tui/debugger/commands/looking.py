@@ -14,11 +14,11 @@ from tui.debugger.history.timeline import END, Work
 from tui.debugger.inspecting.expressions import printed
 from tui.debugger.inspecting.hunt import Hunt
 from tui.debugger.inspecting.layout import laid_out
-from tui.debugger.inspecting.variables import scopes, variable_lines
 from tui.debugger.interface import Interface, Listing
 from tui.debugger.session import Session, Stop
 from tui.debugger.views.calls import VIEW, call_lines
 from tui.debugger.views.diagram import VIEW as DIAGRAM
+from tui.debugger.views.variables import NO_VARIABLES, local_lines
 
 command = Group("Finding a fault", 3)
 _MOST_FRAMES, _MOST_MATCHES = 200, 1000
@@ -42,11 +42,9 @@ def _print(ui: Interface, text: str) -> None:
     ui.notes += notes
 
 
-@command("locals", "", "the selected call's variables")
+@command("locals", "", "the selected call's variables, and the outer ones that it uses")
 def _locals(ui: Interface, _: str) -> None:
-    display = ui.session.display
-    _, values = next(scopes(display, ui.session.scope.env), ("", {}))
-    ui.output += variable_lines(display, values, ui.session.budget()) or ["no variable has a value here"]
+    ui.output += local_lines(ui.session) or [NO_VARIABLES]
 
 
 @command("diagram", "D", "the environment diagram: frames, and what their variables hold")
@@ -72,10 +70,9 @@ def backtrace_lines(session: Session) -> list[str]:
 def _frame_line(session: Session, level: int) -> str:
     display = session.display
     call = next(islice(backtrace(display), level, None))
-    source, span = display.machine.program.sources.locate(call.place)
-    place = f"{source.line_of(span.start)}" + (
-        f" of {source.title}" if source is not display.machine.program.source else ""
-    )
+    program = display.machine.program
+    source, span = program.sources.locate(program.arms.place_of(call.place) or call.place)
+    place = f"{source.line_of(span.start)}" + (f" of {source.title}" if source is not program.source else "")
     return f"#{level}  {call_text(display, call.env, session.budget(), 40)}  line {place}"
 
 
@@ -165,6 +162,8 @@ def _report(ui: Interface) -> Work:
         ui.show_question([text], advice)
     if hunt.question:
         ui.marked = hunt.question.function.span
+    elif hunt.branch and hunt.tree.timeline is ui.session.timeline:
+        yield from moves.go_to(ui, hunt.branch.step)
     elif hunt.wrong:
         yield from moves.go_to_call(ui, hunt.wrong.number)
 

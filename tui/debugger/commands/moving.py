@@ -1,7 +1,7 @@
 """Moving through the run."""
 
-from compiler.text.diagnostics import InputError
-from machines.running.budget import Budget
+from compiler.text.diagnostics import InputError, count_of
+from machines.running.budget import Budget, Limits
 from tui.debugger import moves, striding
 from tui.debugger.commands.group import Group, Job, first_word, number
 from tui.debugger.history.origin import find_origin, look_at, place_of
@@ -50,17 +50,11 @@ def _reverse_next(ui: Interface, _: str) -> Work:
     "by [rule|expression|line]", "L", "what one step or next passes; alone, the next choice", completes=list(Stride)
 )
 def _by(ui: Interface, word: str) -> None:
-    session, order = ui.session, [Stride.RULE, Stride.LINE, Stride.EXPRESSION, Stride.RULE]
-    if word and word not in order:
+    if word and word not in list(Stride):
         raise InputError(f"nothing steps by `{word}`", "write by rule, by expression or by line")
-    wanted = Stride(word) if word else order[order.index(session.stride) + 1]
-    try:
-        striding.require_stride(session, wanted)
-    except InputError:
-        if word:
-            raise
-        wanted = Stride.RULE
-    session.stride = wanted
+    wanted = Stride(word) if word else striding.following_stride(ui.session)
+    striding.require_stride(ui.session, wanted)
+    ui.session.stride = wanted
     ui.say(f"stepping by {wanted}")
 
 
@@ -97,6 +91,21 @@ def _goto(ui: Interface, argument: str) -> Work:
         return moves.go_to_call(ui, number(argument.removeprefix("call").strip(), "a call's number"))
     named = {"start": 0, "end": END}
     return moves.go_to(ui, named[argument] if argument in named else number(argument, "a step, start or end"))
+
+
+@command("take N|off", "", "go on through the steps that print N items of each lazy list", completes=["off"])
+def _take(ui: Interface, argument: str) -> Work:
+    session = ui.session
+    count = None if argument == "off" else number(argument, "a number of items, or off")
+    steps = [timeline.now.step for timeline in session.timelines]
+    session.take(count)
+    ui.leave_run()
+    for timeline, step in zip(session.timelines, steps, strict=True):
+        yield from timeline.seek(step, Budget(Limits(0, 0)))  # the run has been here before, within its limits
+    if count is None:
+        ui.say("the run ends where the machine halts")
+    else:
+        ui.say(f"the run prints {count_of(count, 'item')} of each list")
 
 
 @command("play", "p", "step by itself; + and - set the pace, Esc stops", is_open_ended=True)

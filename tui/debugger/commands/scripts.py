@@ -6,6 +6,7 @@ from contextlib import suppress
 from compiler.text.diagnostics import InputError
 from machines.protocol import Machine
 from tui.debugger.history.timeline import END
+from tui.debugger.inspecting.expressions import Expression
 from tui.debugger.session import SIDES, Session
 from tui.debugger.stopping.breakpoints import Breakpoint
 from tui.debugger.stopping.strides import Stride
@@ -24,7 +25,10 @@ def restoring_script(session: Session) -> Iterator[str]:
         yield f"try {trial}"
     elif session.place_in_file():
         yield f"term {session.loaded.term or 'all'}"
+    takes = [take for timeline in session.timelines if (take := session.take_of(timeline)) is not None]
+    yield from (f"take {take}" for take in takes[:1])
     yield from _machine_and_breakpoints(session)
+    yield from _displays(session)
     if session.stride is not Stride.RULE:
         yield f"by {session.stride}"
     if len(session.timelines) == 1:
@@ -49,6 +53,15 @@ def _machine_and_breakpoints(session: Session) -> Iterator[str]:
             yield from (f"machine {spelling(home.name)}", *lines, f"machine {spelling(machine.name)}")
         else:
             yield f"# {lines[0]}  (it means nothing in the source as it is now)"
+
+
+def _displays(session: Session) -> Iterator[str]:
+    for text in session.displays.texts().values():
+        try:
+            Expression(session.timelines[0].machine, session.loaded.catalogue, text).check()
+            yield f"display {text}"
+        except InputError:
+            yield f"# display {text}  (it means nothing in the source as it is now)"
 
 
 def _home(session: Session, breakpoint: Breakpoint) -> Machine | None:

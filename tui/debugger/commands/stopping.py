@@ -11,7 +11,7 @@ command = Group("Breakpoints", 2)
 _numbers = first_word(lambda session: [str(breakpoint.number) for breakpoint in session.breakpoints])
 
 
-def _after_break(session: Session, words: list[str]) -> list[str]:
+def after_break(session: Session, words: list[str]) -> list[str]:
     machine = session.machine
     match words:
         case []:
@@ -30,7 +30,7 @@ def _after_break(session: Session, words: list[str]) -> list[str]:
     "stop at a rule (5a), a family (5), line N, call NAME or return NAME",
     short="b",
     presses={"b": "break "},
-    completes=_after_break,
+    completes=after_break,
 )
 def _break(ui: Interface, argument: str) -> None:
     breakpoint = ui.session.breakpoints.add(Spec.parse(argument), ui.session.machine)

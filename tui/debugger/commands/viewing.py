@@ -16,8 +16,9 @@ _NAMES = [*VIEWS, "off"]
 def _view(ui: Interface, name: str) -> Work:
     if name and name not in _NAMES:
         raise InputError(f"there is no view `{name}`", did_you_mean(name, _NAMES) or f"there are {', '.join(_NAMES)}")
-    present = _NAMES.index(ui.view.name if ui.view else "off")
-    return ui.show_view(VIEWS.get(name or _NAMES[(present + 1) % len(_NAMES)]))
+    following = _NAMES[_NAMES.index(ui.view.name) + 1 :] if ui.view else _NAMES
+    name = name or next(each for each in following if each == "off" or VIEWS[each].has_content(ui.session))
+    return ui.show_view(VIEWS.get(name))
 
 
 @command("nameless [on|off]", "#", "write terms with indices, or with names again", completes=["on", "off"])

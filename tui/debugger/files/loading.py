@@ -17,6 +17,9 @@ from machines.catalogue.registry import Catalogue, rules_named
 from machines.catalogue.tables import is_table
 from machines.protocol import Machine
 from machines.running.budget import Budget, Limits
+from tui.debugger.results import take_items
+
+_SHORT_FILE = 12  # lines
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Request:
     normalize: bool = False
     nameless: bool = False
     trial: str | None = None  # an expression to run in place of a term
+    take: int | None = None  # the items of each list that the run itself prints
+    take_if_lazy: int | None = None
 
     @property
     def file(self) -> str | None:
@@ -125,13 +130,21 @@ class Loaded:
             program, normal_order=normal_order, only_t_is_true=self._only_t_is_true, normalize=self.request.normalize
         )
 
-    def for_the_screen(self, rule_names: Sequence[str]) -> "Loaded":
-        """A script opens whole, unless the machine or the rules that were asked for cannot run it so."""
-        if self.request.term is None and not self.programs.arguments and self.programs.reading.is_a_script():
+    @property
+    def is_long_script(self) -> bool:
+        return bool(self.programs.notation.library) and self.source.line_count > _SHORT_FILE
+
+    def for_the_screen(self, rule_names: Sequence[str], is_by_line: bool = False) -> "Loaded":
+        """A script opens whole, unless the machine or the rules that were asked for cannot run it so.
+
+        So does a file that opens by line, whose definitions then come in their written order.
+        """
+        is_a_script = self.programs.reading.is_a_script() or (is_by_line and self.is_long_script)
+        if self.request.term is None and not self.programs.arguments and is_a_script:
             with suppress(InputError):
                 machine = self.machine(ALL, rule_names)
                 runs_something = len(machine.program.items) > 1 or not self.programs.errors
-                if runs_something and all(rules_named(type(machine), name) for name in rule_names):
+                if runs_something and all(rules_named(machine, name) for name in rule_names):
                     self.request = replace(self.request, term=ALL)
         return self
 
@@ -166,4 +179,7 @@ class Loaded:
             machine = self.catalogue.start(kind, program)
             machine.prepare_program()
         machine.shows_nameless = self.request.nameless
+        take = self.request.take_if_lazy if self.request.take is None and not machine.by_value else self.request.take
+        if take is not None:
+            take_items(machine, take)
         return machine

@@ -8,17 +8,28 @@ from typing import Any, NamedTuple, TypeVar
 
 from compiler.program import Feature
 from compiler.terms import Lambda
-from machines.frames import DEPTH, FIRST, Frame, calls_in, is_open_in
+from machines.frames import CALLER, DEPTH, ENV, FIRST, NUMBER, Frame, calls_in, is_open_in
 from machines.protocol import Machine
 from machines.running.budget import Budget
 from machines.running.stepping import Moment, Status, at
 from machines.showing.display import Display
 from machines.values import Env
 from tui.debugger.aside import WIDTH, argument_text, call_text
+from tui.debugger.history.tail_positions import tail_positions
 from tui.debugger.history.timeline import Timeline
 
 Found = TypeVar("Found")
 Lookup = Generator[None, None, Found]  # long work, which gives something at its end
+
+
+def looked_up(lookup: Lookup[Found]) -> Found:
+    """Does a lookup all at once."""
+    while True:
+        try:
+            next(lookup)
+        except StopIteration as end:
+            found: Found = end.value
+            return found
 
 
 def way_out(machine: Machine) -> str:
@@ -100,26 +111,45 @@ class CallTree:
     def outermost(self, levels: int, most: int) -> Lookup[list[tuple[int, Call]]]:
         """Gives the first calls of the first levels, each with its level.
 
-        It walks along the run, and jumps over the rest.
+        It walks along the run, and jumps over the rest. The turns of a loop stand on one level.
         """
         found: list[tuple[int, Call]] = []
-        entries: list[Moment] = []  # of the calls in progress
+        entries: list[tuple[int, Moment]] = []  # of the calls in progress, with their levels
         now, has_jumped = self.timeline.checkpoints[0], False
         while True:
             goes_on = levels and now.step < self.timeline.frontier.step and len(found) + len(entries) < most
-            if entries and not (
-                goes_on and len(entries) < levels and is_open_in(now.clock.frame, *entries[-1].clock.frame[:2])
-            ):
-                call = yield from self._ended(entries.pop(), now, has_jumped)
-                found.append((len(entries), call))
+            level, entry = entries[-1] if entries else (-1, None)
+            has_more = entry and (level + 1 < levels or (level < levels and self.may_loop(entry)))
+            if entry and not (goes_on and has_more and is_open_in(now.clock.frame, *entry.clock.frame[:2])):
+                call = yield from self._ended(entries.pop()[1], now, has_jumped)
+                found += [(level, call)] if level < levels else []
                 now, has_jumped = call.end, call.value is None
             elif goes_on:
                 before, now = now.clock, (yield from self._next_event(now))
                 has_jumped = now.clock.jumps != before.jumps
                 if now.clock.calls > before.calls:
-                    entries.append(now)
+                    entries.append((level if entry and self.goes_round(entry, now) else level + 1, now))
             else:
                 return sorted(found, key=lambda each: each[1].number)
+
+    def may_loop(self, entry: Moment) -> str | None:
+        """Gives a name for the loop of tail calls that the function of this entry is part of, if it is."""
+        env = entry.clock.frame[ENV]
+        return tail_positions(self.machine.program).loop_of(env.function) if env and env.function else None
+
+    def goes_round(self, callers_entry: Moment, entry: Moment) -> bool:
+        """Says whether a call is the next turn of its caller's loop, also on a machine that has no tail calls."""
+        if (loop := self.may_loop(entry)) is None or loop != self.may_loop(callers_entry):
+            return False
+        call = next(calls_in(entry.clock.frame))
+        return call.first != call.number or (call.site and call.site.span) in tail_positions(self.machine.program).calls
+
+    def caller_of(self, call: Call) -> Lookup[int]:
+        """Gives the number of the call that has made this one, or 0."""
+        if call.first == call.number:
+            return int(call.entry.clock.frame[CALLER][NUMBER])
+        step = call.entry.step - 1
+        return int((yield from self.timeline.replay(self.timeline.before(step), step)).clock.frame[NUMBER])
 
     def _next_event(self, moment: Moment) -> Lookup[Moment]:
         """Finds a call, a return or a jump."""

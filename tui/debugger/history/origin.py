@@ -124,7 +124,7 @@ def _replay(
             step += sum(fired)
             return
         compiled_at = step + steps if jit and step >= compiled_at else compiled_at
-        rule, step = machine.select(state), step + 1
+        rule, step = machine.select(state) or machine.printing_rule, step + 1
         assert rule is not None
         before, state = state, rule.fire(machine, state)
         for name in (rule.makes if isinstance(rule.makes, str) else rule.makes(before)).split():

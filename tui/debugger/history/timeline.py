@@ -40,10 +40,12 @@ class Search(Protocol):
 
 
 class Timeline:
-    def __init__(self, machine: Machine, most_checkpoints: int = 3072, spare_cells: int = 25_000) -> None:
+    def __init__(
+        self, machine: Machine, most_checkpoints: int = 3072, spare_cells: int = 25_000, start: Moment | None = None
+    ) -> None:
         self.machine = machine
         machine.keep_past()
-        self.now = self.frontier = begin(machine)
+        self.now = self.frontier = start or begin(machine)
         # One at each multiple of the interval. When they are too many, every other one goes.
         self.checkpoints = [self.now]
         self.interval = 1

@@ -4,7 +4,8 @@ from textwrap import wrap
 
 from rich.cells import cell_len, set_cell_size
 
-from tui.debugger.inspecting.diagram import GLOBAL, Box, Diagram
+from tui.debugger.inspecting.diagram import Box, Diagram
+from tui.debugger.inspecting.variables import GLOBAL
 from tui.inert import inert
 
 _INDENT, _DEEPEST, _LEAST_WIDTH = 3, 6, 16

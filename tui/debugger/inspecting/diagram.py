@@ -11,7 +11,7 @@ from compiler.program import Feature
 from compiler.records import Record, identity
 from compiler.terms import Lambda
 from compiler.text.diagnostics import InputError
-from machines.abilities import Reducer, as_it_is_now, changes_in
+from machines.abilities import Reducer, Toplevel, as_it_is_now, changes_in
 from machines.frames import calls_in
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Environment
@@ -19,11 +19,11 @@ from machines.running.budget import Budget
 from machines.showing.display import Display
 from machines.showing.labels import Reach
 from machines.showing.results import ResultWriter
-from machines.values import Closure, Env, LimitReached, Promise, Reference, Stuck
+from machines.values import Closure, Env, LimitReached, Reference, Stuck
+from tui.debugger.aside import UnforcingWriter
 from tui.debugger.inspecting.frames import FrameNumbers, links, scopes_of
-from tui.debugger.inspecting.variables import named_values
+from tui.debugger.inspecting.variables import GLOBAL, named_values, with_procedures_apart
 
-GLOBAL = "global"
 MOST_FRAMES = 40
 _WIDTH, _A_SLICE, _MOST_DATA, _MOST_VALUES = 200, 300, 2000, 100
 
@@ -73,6 +73,8 @@ def diagram_of(
         raise InputError(f"on {machine.name} this program has no environments with names", "try `machine cek`")
     yield from numbers.count_up_to(display.moment.step)
     top = numbers.global_environment(display.moment.clock.environments)
+    if isinstance(toplevel := display.machine, Toplevel):
+        top = toplevel.global_environment() or top
     callers = [call.here for call in islice(calls_in(display.moment.clock.frame), MOST_FRAMES)]
     reach = Reach(display, first=[here, top, *callers])
     for _ in range(0, most, _A_SLICE):
@@ -174,9 +176,10 @@ class _Drawer:
         )
 
     def _box(self, owner: Env | None, values: dict[str, Any], is_current: bool) -> Box:
+        values, folded = with_procedures_apart(self.display.machine, values) if owner is None else (values, None)
         rows = [self._row(f"{name} = ", value) for name, value in values.items()]
         if owner is None:
-            return Box(GLOBAL, rows=rows, is_current=is_current)
+            return Box(GLOBAL, rows=[*rows, *([BoxRow(folded, [])] if folded else [])], is_current=is_current)
         function = owner.function
         title = "let" if function is None or function.role == "let" else function.name or "λ"
         return Box(self.name_of(owner), title, self.name_of(self._first_link(owner).outer), rows, is_current)
@@ -195,7 +198,7 @@ class _Pointer(NamedTuple):
     value: Any
 
 
-class _Writer(ResultWriter):
+class _Writer(UnforcingWriter):
     """Evaluates nothing, and writes a box's name for what is drawn elsewhere."""
 
     def __init__(self, drawer: _Drawer) -> None:
@@ -211,13 +214,12 @@ class _Writer(ResultWriter):
         return self.text_from(lambda: write(self, self.now(value), 0))
 
     def evaluated(self, value: Any) -> Any:
-        while type(value) is Promise and self.machine.is_written(value):
-            value = value.value
+        value = super().evaluated(value)
         if type(value) is Reference:
             return _Pointer(value.location.label, value)
         if identity(value) in self._drawer.shared:
             return _Pointer(("at", identity(value)), value)
-        return self._presenter.meaning(value) if self._presenter else value
+        return value
 
     def other(self, value: Any) -> None:
         drawer = self._drawer

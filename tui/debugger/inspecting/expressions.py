@@ -1,10 +1,11 @@
 """An expression of the user's, evaluated on the side by the run's own machine, among the run's variables."""
 
 import re
+from itertools import islice
 from typing import Any, NamedTuple
 
 from compiler.program import Program
-from compiler.text.diagnostics import InputError
+from compiler.text.diagnostics import InputError, did_you_mean
 from machines.catalogue.advice import LOST_IDENTITY, may_lose_identity
 from machines.catalogue.registry import Catalogue, lacking
 from machines.protocol import Machine, State
@@ -13,7 +14,8 @@ from machines.running.stepping import failure_text
 from machines.showing.display import Display
 from machines.showing.results import ResultWriter
 from machines.values import Cell, Closure, Env, LimitReached, Promise, Stuck
-from tui.debugger.aside import value_text, written
+from tui.debugger.aside import WIDTH, ValueWriter, value_text, written
+from tui.debugger.inspecting.frames import links
 
 RESULT = "result"
 _MOST_LISTED = 500
@@ -25,21 +27,35 @@ class UnknownName(InputError):
         self.name = name
 
 
+class NoValue(InputError):
+    """The expression is stuck, or has not ended."""
+
+    def __init__(self, reason: str, is_endless: bool) -> None:
+        if is_endless:
+            super().__init__(
+                f"the expression has no value yet: {reason}", "`try EXPRESSION` debugs it as a run of its own"
+            )
+        else:
+            super().__init__(f"the expression is stuck: {reason}", "the run is as it was")
+        self.is_endless = is_endless
+        self.in_brief = f"{'no value yet' if is_endless else 'stuck'}: {reason}"
+
+
 class Scope(NamedTuple):
     """The variables that an expression sees."""
 
     env: Env | None
     result: Any = None  # of the call that has just returned
+    top: Env | None = None  # the file's definitions, where `env` may lack some
 
     def find(self, machine: Machine, name: str) -> Any:
-        return self.result if name == RESULT and self.result is not None else machine.find(self.env, name)
+        value = self.result if name == RESULT and self.result is not None else machine.find(self.env, name)
+        return machine.find(self.top, name) if value is None and self.top else value
 
     def names(self) -> list[str]:
         """Gives those that the source can spell, innermost first."""
-        names, env = [RESULT] if self.result is not None else [], self.env
-        while env is not None and len(names) < _MOST_LISTED:
-            names += env.names
-            env = env.outer
+        chain = islice(links(self.env or self.top), _MOST_LISTED)
+        names = [*([RESULT] if self.result is not None else []), *(name for link in chain for name in link.names)]
         return [name for name in dict.fromkeys(names) if name[:1] not in ("(", "‹", "")]
 
 
@@ -47,9 +63,9 @@ class Expression:
     """It is compiled once for each set of its names that is in scope."""
 
     def __init__(self, machine: Machine, catalogue: Catalogue, text: str) -> None:
-        self._machine = machine
+        self.machine = machine
         self._catalogue = catalogue
-        self._text = text
+        self.text = text
         self.mentioned = sorted(name for name in {*machine.program.bound_names, RESULT} if _mentions(text, name))
         self._compiled: dict[tuple[str, ...], tuple[Program, State] | InputError] = {}
 
@@ -64,13 +80,13 @@ class Expression:
         return found
 
     def _compile(self, local: tuple[str, ...]) -> tuple[Program, State]:
-        kind, whole = type(self._machine), self._machine.program
-        program = whole.expression(self._text, local)
+        kind, whole = type(self.machine), self.machine.program
+        program = whole.expression(self.text, local)
         if free := sorted(program.free_names - whole.free_names):
             raise UnknownName(free[0])
         if missing := lacking(kind, program):
             hint = next(
-                filter(None, map(whole.binding_elsewhere, self._text.replace("(", " ").replace(")", " ").split())), None
+                filter(None, map(whole.binding_elsewhere, self.text.replace("(", " ").replace(")", " ").split())), None
             )
             raise InputError(f"{kind.name} has no rules for {missing[0].value}", hint or "`machine` lists the others")
         return program, self._catalogue.start(kind, program).start()
@@ -79,20 +95,55 @@ class Expression:
         """The machine must be `aside`. It may raise `InputError`, `Stuck` or `LimitReached`."""
         variables = self._variables(scope)
         program, start = self.compiled(tuple(variables))
-        return writer.run(self._machine.start_in_scope(start, {name: variables[name] for name in program.open_in}, now))
+        return writer.run(self.machine.start_in_scope(start, {name: variables[name] for name in program.open_in}, now))
+
+    def check(self) -> None:
+        """Refuses an expression that could have a value nowhere in the program."""
+        program = self.machine.program
+        try:
+            self.compiled(tuple(name for name in self.mentioned if not program.function_named(name)))
+        except UnknownName as unknown:
+            hint = program.binding_elsewhere(unknown.name) or did_you_mean(unknown.name, sorted(program.bound_names))
+            raise InputError(str(unknown), hint or "check its spelling") from None
+
+    def text_at(self, display: Display, scope: Scope, budget: Budget, most_steps: int = SIDE_STEPS) -> str:
+        """Gives its value in words. It raises `NoValue`, or another `InputError` if a name is not in scope."""
+        machine, moment = display.machine, display.moment
+        if (value := scope.find(machine, self.text)) is not None:
+            with budget.share(most_steps) as share:
+                return value_text(machine, moment, value, share)
+        with machine.aside(), budget.share(most_steps) as share:
+            writer = ValueWriter(machine, share, WIDTH)
+            try:
+                return written(writer, self.value(scope, moment.state, writer))
+            except Stuck as stuck:
+                raise NoValue(Display(machine, moment._replace(clock=machine.clock)).fault_text(stuck), False) from None
+            except LimitReached as limit:
+                most = min(most_steps, budget.limits.steps or most_steps)
+                raise NoValue(
+                    f"it takes more than {most:,} steps" if share.spent >= most else str(limit), True
+                ) from None
+            except InputError:
+                raise
+            except Exception as error:  # in a loaded machine's `start`
+                raise InputError(f"{machine.name} {failure_text(error)}", "mend the Python there") from None
 
     def notes(self) -> list[str]:
         """Gives notes on what may make its last value differ from the one in Guile or OCaml."""
-        programs = [self._machine.program, *(each[0] for each in self._compiled.values() if isinstance(each, tuple))]
-        return [LOST_IDENTITY] if any(may_lose_identity(self._machine, program) for program in programs) else []
+        programs = [self.machine.program, *(each[0] for each in self._compiled.values() if isinstance(each, tuple))]
+        return (
+            [LOST_IDENTITY]
+            if self._compiled and any(may_lose_identity(self.machine, program) for program in programs)
+            else []
+        )
 
     def _variables(self, scope: Scope) -> dict[str, Any]:
-        values = {name: scope.find(self._machine, name) for name in self.mentioned}
+        values = {name: scope.find(self.machine, name) for name in self.mentioned}
         return {name: value for name, value in values.items() if self._is_taken(name, value)}
 
     def _is_taken(self, name: str, value: Any) -> bool:
         function = (value.source or value.value) if type(value) is Promise else value
-        if type(function) is Closure and function.term.span == self._machine.program.function_named(name):
+        if type(function) is Closure and function.term.span == self.machine.program.function_named(name):
             return False
         return value is not None and type(value) is not Cell
 
@@ -110,30 +161,16 @@ def _not_in_scope(name: str, scope: Scope) -> InputError:
 
 def printed(display: Display, catalogue: Catalogue, text: str, scope: Scope, budget: Budget) -> tuple[str, list[str]]:
     """Gives what `print` says, and its notes."""
-    machine, moment = display.machine, display.moment
-    if (value := scope.find(machine, text)) is not None:
-        return value_text(machine, moment, value, budget), []
-    with machine.aside(), budget.share() as share:
-        writer = ResultWriter(machine, share, 4000)
-        try:
-            expression = Expression(machine, catalogue, text)
-            return written(writer, expression.value(scope, moment.state, writer)), expression.notes()
-        except UnknownName as unknown:
-            raise _not_in_scope(unknown.name, scope) from None
-        except InputError:
-            if hint := machine.program.binding_elsewhere(text):
-                raise InputError(f"{text} is not in scope here", hint) from None
-            if text in machine.program.bound_names:
-                raise _not_in_scope(text, scope) from None
-            raise
-        except Stuck as stuck:
-            reason = Display(machine, moment._replace(clock=machine.clock)).fault_text(stuck)
-            raise InputError(f"the expression is stuck: {reason}", "the run is as it was") from None
-        except LimitReached as limit:
-            most = min(SIDE_STEPS, budget.limits.steps or SIDE_STEPS)
-            reason = f"it takes more than {most:,} steps" if share.spent >= most else str(limit)
-            raise InputError(
-                f"the expression has no value yet: {reason}", "`try EXPRESSION` debugs it as a run of its own"
-            ) from None
-        except Exception as error:  # in a loaded machine's `start`
-            raise InputError(f"{machine.name} {failure_text(error)}", "mend the Python there") from None
+    program, expression = display.machine.program, Expression(display.machine, catalogue, text)
+    try:
+        return expression.text_at(display, scope, budget), expression.notes()
+    except UnknownName as unknown:
+        raise _not_in_scope(unknown.name, scope) from None
+    except NoValue:
+        raise
+    except InputError:
+        if hint := program.binding_elsewhere(text):
+            raise InputError(f"{text} is not in scope here", hint) from None
+        if text in program.bound_names:
+            raise _not_in_scope(text, scope) from None
+        raise

@@ -5,17 +5,22 @@ A frame is all the links of one call or one `let`.
 """
 
 from bisect import bisect_left, bisect_right
+from collections import deque
 from collections.abc import Generator, Iterator
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from compiler.passes.nameless import UNUSED
 from compiler.program import Program
 from compiler.terms import Declare, Lambda, LetRec, Term, TopLevel, let_binder
+from machines.frames import calls_in
 from machines.protocol import Machine, Rule, State
 from machines.running.budget import Budget, Limits
-from machines.running.stepping import Watch, begin
+from machines.running.stepping import Watch, at, begin
 from machines.values import Env
+from tui.debugger.history.timeline import Timeline, finish
+from tui.debugger.results import take_items
 
 _MOST_COUNTED = 100_000  # steps
 
@@ -130,6 +135,8 @@ class FrameNumbers:
     def __init__(self, machine: Machine) -> None:
         self._machine = type(machine)(machine.program)
         self._machine.keep_past()
+        if machine.items_to_print is not None:
+            take_items(self._machine, machine.items_to_print)
         self._scopes = scopes_of(machine.program)
         self._moment = begin(self._machine)
         self._labels: list[int] = []  # of the links that open frames
@@ -175,3 +182,15 @@ class FrameNumbers:
         """The global environment outlives the state's hold on it."""
         count = bisect_right(self._globals, newest_label, key=lambda link: link.label)
         return self._globals[count - 1] if count else None
+
+
+def globals_at_the_end(timeline: Timeline, numbers: FrameNumbers) -> Env | None:
+    """Gives the largest global environment that a run has had. Of a long run, it searches the start and the end."""
+    machine, scopes = timeline.machine, scopes_of(timeline.machine.program)
+    finish(numbers.count_up_to(timeline.now.step))
+    envs = [numbers.global_environment(timeline.now.clock.environments)]
+    for moment in timeline.checkpoints[-1:] if timeline.now.step > _MOST_COUNTED else ():
+        outermost = deque(calls_in(moment.clock.frame), 1)
+        for env in (at(machine, moment).environment(moment.state), *(call.here for call in outermost)):
+            envs.insert(0, next(filter(scopes.is_global, islice(links(env), _MOST_COUNTED)), None))
+    return max(envs, key=lambda env: sum(1 for _ in links(env)))

@@ -8,20 +8,30 @@ from typing import Any, NamedTuple
 
 from compiler.faults import FaultKind
 from compiler.text.diagnostics import InputError
+from compiler.text.source import Span
 from machines.comparing import are_equal
-from machines.frames import calls_in, parameters
+from machines.frames import NUMBER, calls_in, parameters
+from machines.protocol import State
 from machines.running.budget import Budget
-from machines.running.stepping import at
+from machines.running.stepping import Watch, advance, at
 from machines.values import Closure, Stuck
 from tui.debugger.aside import WIDTH, arguments_of
 from tui.debugger.history.call_tree import Call, CallTree, Lookup, way_out
+from tui.debugger.history.tail_positions import tail_positions
 from tui.debugger.history.timeline import Work
 from tui.debugger.inspecting.dialogue import Dialogue
+
+_STEPS_A_SLICE = 2000
 
 
 class Answer(NamedTuple):
     call: Call
     is_right: bool
+
+
+class Branch(NamedTuple):
+    step: int  # the first one in it
+    span: Span
 
 
 class _Suspects(NamedTuple):
@@ -47,6 +57,7 @@ class Hunt(Dialogue):
         self.tree = tree
         self.answers: list[Answer] = []
         self.question: Call | None = None  # None once the hunt has ended
+        self.branch: Branch | None = None  # that the wrong call has taken, once that is found
         self._suspects = [_Suspects()]  # at each question so far
 
     def commands_by_key(self) -> dict[str, str]:
@@ -80,7 +91,13 @@ class Hunt(Dialogue):
         assert self.wrong is not None
         source, span = self.tree.machine.program.sources.locate(self.wrong.function.span)
         place = f"{self.wrong.function.name or 'the λ'}, line {source.line_of(span.start)}"
-        return f"{call} is wrong, though its own calls are right: the fault is in {place}."
+        verdict = f"{call} is wrong, though its own calls are right: the fault is in {place}."
+        if self.branch is None:
+            return verdict
+        program = self.tree.machine.program
+        kind = "arm" if any(arm.body == self.branch.span for arm in program.arms) else "branch"
+        source, span = program.sources.locate(self.branch.span)
+        return f"{verdict} It took the {kind} on line {source.line_of(span.start)}."
 
     def call_text(self, call: Call, budget: Budget, width: int) -> str:
         text = self.tree.text(call, budget, width).removesuffix(f" is left by {way_out(self.tree.machine)}")
@@ -125,7 +142,34 @@ class Hunt(Dialogue):
             if known is None and not _is_the_librarys(call):
                 return suspects, call
             suspects = self._after(suspects, call, known is not False)
+        self.branch = (yield from self._last_branch(suspects.wrong)) if suspects.wrong else None
         return suspects, None
+
+    def _last_branch(self, call: Call) -> Lookup[Branch | None]:
+        """Follows a call's own steps, and jumps over the calls that it makes."""
+        machine, moment, found = self.tree.machine, call.entry, None
+        branches = tail_positions(machine.program).branches_of(call.function)
+
+        def entered(state: State) -> Span | None:
+            focus = machine.program.arms.place_of(machine.focus(state))
+            inside = (each for each in branches if focus and each.start <= focus.start and focus.end <= each.end)
+            return max(inside, key=lambda each: (each.start, -each.end), default=None)
+
+        watch = Watch(machine.rules, lambda _, state, __: machine.frame[NUMBER] != call.number or bool(entered(state)))
+        while branches and moment.rule_at_hand and (moment.step < call.end.step or not call.has_ended):
+            if (number := at(machine, moment).frame[NUMBER]) > call.number:
+                if not (inner := (yield from self.tree.call(number))).has_ended:
+                    break
+                moment = inner.end
+                continue
+            if span := entered(moment.state):
+                found = Branch(moment.step, span)
+                branches = {each for each in branches if each != span and span.start <= each.start < span.end}
+            if moment.step >= call.end.step:
+                break
+            moment = advance(machine, moment, min(call.end.step, moment.step + _STEPS_A_SLICE), watch)
+            yield
+        return found
 
     def _after(self, suspects: _Suspects, call: Call, is_right: bool) -> _Suspects:
         if not is_right:

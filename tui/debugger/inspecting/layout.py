@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 WIDTH = 78
-_MOST_NESTED = 60
+_MOST_NESTED, _SMALL = 60, 16
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|\#\\.|'[^'\\]'|[(\[{]|[)\]}]|\ |[^ "(\[{)\]}]+|.""", re.DOTALL)
 
 
@@ -69,10 +69,11 @@ def _group(group: _Group, column: int, margin: int, width: int) -> str:
     if column + group.width < width:
         return group.opener + " ".join(_written(part, 0, group.width + 2) for part in group.parts) + group.closer
     indent = column + 1 if column < width // 2 else min(margin + 2, width // 2)
-    fills = all(_width(part) < 16 or not any(type(piece) is _Group for piece in part) for part in group.parts)
+    fills = all(_width(part) < _SMALL or not any(type(piece) is _Group for piece in part) for part in group.parts)
     text, at = group.opener, column + 1
     for position, part in enumerate(group.parts):
-        breaks = at + _width(part) + 2 > width if fills or not position else True
+        is_among_small_ones = position and _width(part) < _SMALL > _width(group.parts[position - 1])
+        breaks = at + _width(part) + 2 > width if fills or is_among_small_ones or not position else True
         if position or (breaks and indent < column):
             text, at = (text + "\n" + " " * indent, indent) if breaks else (text + " ", at + 1)
         written = _written(part, at, width)

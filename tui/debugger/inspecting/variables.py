@@ -1,17 +1,23 @@
 """The variables of a call, as the source has them."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
 from compiler.data import UNDEFINED
-from machines.running.budget import Budget
+from compiler.limits import deep_recursion
+from compiler.passes.definitions import outer_names
+from compiler.terms import Lambda
+from machines.protocol import Machine
 from machines.showing.display import Display
-from machines.values import Cell, Closure, Env
-from tui.debugger.aside import value_text
+from machines.values import Cell, Closure, Env, Promise
+from tui.debugger.aside import unforced_text
+from tui.debugger.history.backtrace import enclosing_call
 from tui.debugger.inspecting.frames import is_invented, links, scopes_of
-from tui.debugger.inspecting.layout import WIDTH, laid_out
+from tui.debugger.inspecting.layout import laid_out
 
+GLOBAL = "global"
 _MOST_LINKS = 2000
 
 
@@ -46,10 +52,54 @@ def scopes(display: Display, env: Env | None) -> Iterator[tuple[str, dict[str, A
         values = {
             name: value for name, value in named_values(display, chain[count - 1 :: -1]).items() if name not in seen
         }
-        yield (call.function.name or "λ") if call and call.function else "global", values
+        yield (call.function.name or "λ") if call and call.function else GLOBAL, values
         chain, seen = chain[count:], seen | {*values}
 
 
-def variable_lines(display: Display, values: dict[str, Any], budget: Budget, width: int = WIDTH) -> list[str]:
-    texts = (f"{name} = {value_text(display.machine, display.moment, value, budget)}" for name, value in values.items())
-    return [line for text in texts for line in laid_out(text, width).split("\n")]
+def own_and_used(display: Display, env: Env | None) -> dict[str, Any]:
+    """Gives the variables of the call in hand, and the outer ones that its function uses, but for global procedures."""
+    (_, own), *outer = list(scopes(display, env)) or [("", {})]
+    call = enclosing_call(env)
+    used = _outer_names(call.function) if call and call.function else ()
+    return own | {
+        name: value
+        for scope, values in outer
+        for name, value in values.items()
+        if name in used and not (scope == GLOBAL and _is_a_procedure(display.machine, name, value))
+    }
+
+
+@lru_cache(100)
+def _outer_names(function: Lambda) -> frozenset[str]:
+    with deep_recursion():
+        return frozenset(outer_names(function))
+
+
+def _is_a_procedure(machine: Machine, name: str, value: Any) -> bool:
+    """Says whether a variable was defined as one. A closure that a call has returned counts as data."""
+    if type(value) is Promise:
+        value = value.value if machine.is_written(value) else value.source
+    return (
+        type(value) is Closure
+        and (getattr(value.term, "name", None) or "").rpartition(".")[2] == name.rpartition(".")[2]
+    )
+
+
+def with_procedures_apart(machine: Machine, values: dict[str, Any]) -> tuple[dict[str, Any], str | None]:
+    """Gives the global data, and one row for all the procedures if there are several."""
+    names = [name for name, value in values.items() if _is_a_procedure(machine, name, value)]
+    if len(names) < 2:
+        return values, None
+    data = {name: value for name, value in values.items() if not _is_a_procedure(machine, name, value)}
+    return data, f"{len(names)} procedures: {' '.join(names)}"
+
+
+def variable_lines(display: Display, values: dict[str, Any], width: int, is_global: bool, rows: int = 0) -> list[str]:
+    """With only so many `rows`, the longest values give way."""
+    values, folded = with_procedures_apart(display.machine, values) if is_global else (values, None)
+    texts = (f"{name} = {unforced_text(display, value)}" for name, value in values.items())
+    blocks = [*(laid_out(text, width).split("\n") for text in texts), *([[folded]] if folded else [])]
+    most = max(map(len, blocks), default=0)
+    while rows and most > 1 and sum(min(len(lines), most) for lines in blocks) > rows:
+        most -= 1
+    return [line + " …" * (at + 1 == most < len(lines)) for lines in blocks for at, line in enumerate(lines[:most])]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from compiler.text.diagnostics import InputError
 from machines.abilities import Assigner, Ledger, require
-from machines.catalogue.registry import Catalogue, rules_named
+from machines.catalogue.registry import Catalogue, lacking, rules_named
 from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
 from tui.debugger.aside import Aside
@@ -65,7 +65,7 @@ class Armed(NamedTuple):
 
 
 def arm(spec: Spec, machine: Machine, catalogue: Catalogue, aside: Aside | None = None) -> Armed:
-    rules: Collection[Rule] = machine.rules if spec.rule is None else find_rules(type(machine), spec.rule, catalogue)
+    rules: Collection[Rule] = machine.rules if spec.rule is None else find_rules(machine, spec.rule, catalogue)
     rules = machine.assigning() if spec.watched and isinstance(machine, Assigner) else rules
     aside = aside or Aside(machine, Budget(Limits()))  # which only a search ever uses
     trigger, text = _trigger(spec, machine, catalogue), spec.condition
@@ -86,12 +86,25 @@ def _trigger(spec: Spec, machine: Machine, catalogue: Catalogue) -> Trigger | No
     return Call(machine, spec.call) if spec.call else None if spec.line is None else Line(machine, spec.line)
 
 
-def find_rules(machine: type[Machine], name: str, catalogue: Catalogue) -> list[Rule]:
+class NoSuchRule(InputError):
+    def __init__(self, message: str, hint: str, name: str, owner: str | None) -> None:
+        super().__init__(message, hint)
+        self.name = name
+        self.owner = owner  # a machine that has the rule, and can run the program
+
+
+def find_rules(machine: Machine | type[Machine], name: str, catalogue: Catalogue) -> list[Rule]:
     if rules := rules_named(machine, name):
         return rules
     owners = [other.name for other in catalogue if rules_named(other, name)]
+    able = [
+        each for each in owners if isinstance(machine, Machine) and not lacking(catalogue.find(each), machine.program)
+    ]
+    owners = able or owners
     hint = f"{name} is a rule of {' and '.join(owners)}: try `machine {owners[0]}`, or -m" if owners else USAGE
-    raise InputError(f"{machine.name} has no rule {name}; it has {' '.join(r.name for r in machine.rules)}", hint)
+    hint = "`take N`, or --take N, makes printing a part of a lazy run" if name.lower() == "print" else hint
+    message = f"{machine.name} has no rule {name}; it has {' '.join(rule.name for rule in machine.rules)}"
+    raise NoSuchRule(message, hint, name, next(iter(able), None))
 
 
 @dataclass
@@ -154,4 +167,4 @@ class Breakpoints:
 
     def on_rules(self, machine: Machine) -> set[Rule]:
         names = [each.spec.rule for each in self if each.enabled and each.spec.rule]
-        return {rule for name in names for rule in rules_named(type(machine), name)}
+        return {rule for name in names for rule in rules_named(machine, name)}

@@ -56,6 +56,10 @@ class Stops:
         self._reached: int | None = None
         self._side_steps = 0  # that conditions have taken since the run last paused
 
+    def forget_hit(self) -> None:
+        """Lets the search go on to the next one, as a new search would."""
+        self.hit, self._closely, self._patience = None, _FEWEST_CLOSE, _FEWEST_CLOSE
+
     def advance(self, moment: Moment, stop: int, budget: Budget) -> Moment:
         machine = self._machine
         if moment.step != self._reached:  # the triggers have not seen the steps up to here

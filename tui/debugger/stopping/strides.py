@@ -12,7 +12,7 @@ from machines.frames import DEPTH, SITE, calls_in
 from machines.protocol import Machine, State
 from machines.running.stepping import Moment, at
 from tui.debugger.inspecting.expressions import Scope
-from tui.debugger.stopping.triggers import Trigger, frame_left
+from tui.debugger.stopping.triggers import Definitions, Trigger, frame_left
 
 
 class Stride(StrEnum):
@@ -39,19 +39,25 @@ class _Places(NamedTuple):
 @lru_cache(4)
 def _places_in(program: Program) -> _Places:
     regions: dict[tuple[object, int], Span] = {}
-    valued: set[Span] = set()
+    valued, arms = set[Span](), program.arms
     for term in subterms(program.term):
-        if is_the_users(term.span):
-            source, own = program.sources.locate(term.span)
-            region = regions.get(key := (source, source.line_of(own.start)), term.span)
-            regions[key] = Span(min(region.start, term.span.start), max(region.end, term.span.end))
-        parts = [term] if type(term) is Primitive else [term.test] if type(term) is If else []
-        valued.update(part.span for part in parts if is_the_users(part.span) and not _is_a_pattern(part))
+        if (span := arms.place_of(term.span)) and is_the_users(span):
+            source, own = program.sources.locate(span)
+            region = regions.get(key := (source, source.line_of(own.start)), span)
+            regions[key] = Span(min(region.start, span.start), max(region.end, span.end))
+        for part in [term] if type(term) is Primitive else [term.test] if type(term) is If else []:
+            if is_the_users(part.span) and not (_is_a_pattern(part) or arms.is_in_a_pattern(part.span)):
+                valued.add(part.span)
     by_size = sorted(valued, key=lambda span: span.end - span.start)
-    return _Places(
-        lru_cache(20_000)(lambda focus: frozenset(each for each in regions.values() if _is_in(focus, each))),
-        lru_cache(20_000)(lambda focus: [each for each in by_size if _is_in(focus, each)]),
-    )
+
+    def lines(focus: Span | None) -> frozenset[Span]:
+        place = arms.place_of(focus)
+        return frozenset(each for each in regions.values() if _is_in(place, each))
+
+    def expressions(focus: Span | None) -> list[Span]:
+        return [each for each in by_size if _is_in(focus, each)]
+
+    return _Places(lru_cache(20_000)(lines), lru_cache(20_000)(expressions))
 
 
 def _is_a_pattern(term: Term) -> bool:
@@ -66,6 +72,7 @@ class _Following(Trigger):
     def __init__(self, machine: Machine) -> None:
         super().__init__(machine)
         self._places = _places_in(machine.program)
+        self._definitions = Definitions(machine)
         self._focus: Span | None = None
         self._jumps = 0
 
@@ -84,10 +91,12 @@ class AnyLine(_Following):
         if machine.program.code:
             fires = focus != was
         elif machine.calls != calls and (env := machine.environment(state)) and env.function:
-            fires = any(map(is_the_users, (focus, env.function.span)))
+            is_in_a_head = machine.program.arms.tested_at(env.function.span) and machine.program.arms.tested_at(focus)
+            fires = any(map(is_the_users, (focus, env.function.span))) and not is_in_a_head
         else:
             left = frame_left(machine, before) if machine.calls_return or machine.by_value else None
-            fires = not lines(focus) <= lines(left[SITE].span if left else was)
+            was = left[SITE].span if left else was
+            fires = not (lines(focus) <= lines(was) or self._definitions.are_closing(was, focus))
         return [Scope(None)] if fires else []
 
 
@@ -108,7 +117,8 @@ class AnyValue(_Following):
         if machine.frame[DEPTH] < before[DEPTH]:
             site = next(calls_in(before)).site
             last = around[:1] if around[:1] == [was] else []
-            return [*last, site.span] if site and is_the_users(site.span) else last
+            is_written = site and is_the_users(site.span) and not machine.program.arms.is_in_a_pattern(site.span)
+            return [*last, site.span] if is_written else last
         return [span for span in around if not _is_in(focus, span)] if machine.frame is before else []
 
 

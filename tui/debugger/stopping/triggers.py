@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from compiler.program import Program
-from compiler.terms import Lambda, Term, subterms
+from compiler.terms import Lambda, LetRec, Term, let_binder, subterms
+from compiler.text.arms import Arms
 from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.source import NOWHERE, Span
+from machines.abilities import Reducer, presenter_of
 from machines.frames import CALLER, DEPTH, ENV, FIRST, NUMBER, SITE, Frame, calls_in
 from machines.protocol import Machine, State
 from machines.running.stepping import Moment
@@ -119,65 +121,107 @@ class Return(OfFunction):
         return [Scope(env, self._machine.result(state)) for env in reversed(envs) if self.is_in(env)]
 
 
+class Definitions:
+    """A file's definitions are `let`s around its last term. At the end of a run they close, the last one first."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._order: dict[Span | None, int] = {}
+        self._is_a_table = presenter_of(machine) is not None
+        term = machine.program.term
+        while binder := let_binder(term) or (term if isinstance(term, LetRec) else None):
+            self._order.setdefault(term.span, len(self._order))
+            term = binder.body
+        self._last = term.span
+
+    def are_closing(self, was: Span | None, focus: Span | None) -> bool:
+        """Says whether a step goes back to one of them, which is no visit to its line."""
+        if focus not in self._order or focus == self._last:
+            return False
+        if was is None:  # a built-in machine has no place in the source only as it leaves a `let rec`
+            return not self._is_a_table
+        is_in_the_last = self._last.start <= was.start and was.end <= self._last.end
+        return is_in_the_last or self._order.get(was, -1) > self._order[focus]
+
+
 class Line(Trigger):
-    """Work moves into a term that starts on a line, or into a function that does. Returning to it does not count."""
+    """Work moves into a term that starts on a line, or into a function that does. Returning to it does not count.
+
+    The line of an arm has only its body: the tests of its pattern belong to the line of the `match`.
+    """
 
     def __init__(self, machine: Machine, line: int) -> None:
         super().__init__(machine)
-        source = machine.program.source
+        program, source = machine.program, machine.program.source
         if not 1 <= line <= source.line_count:
             raise InputError(f"there is no line {line}", f"{source.name} has lines 1 to {source.line_count}")
-        self._line = source.line_span(line)
-        region = self._line if machine.program.code else _terms_on(machine.program.term, self._line)
+        self._line, self._arms = source.line_span(line), program.arms
+        region = self._line if program.code else _terms_on(program.term, self._line, program.arms)
         if region is None:
-            hint = machine.program.elsewhere(lambda _, term: _terms_on(term, self._line) is not None)
+            hint = program.elsewhere(lambda _, term: _terms_on(term, self._line, program.arms) is not None)
             raise InputError(
                 f"no term of this {'run' if hint else 'program'} starts on line {line}",
                 hint or "choose a line with code on it",
             )
-        self._region = region
-        self.reach = Span(self._line.start, max(self._line.end, region.end))  # all that `may_be_due` looks for
-        self._was_inside = False
+        self.reach = self._region = region  # all that `may_be_due` looks for
+        is_an_arms_line = any(arm.head.start <= self._line.end and self._inside(arm.body) for arm in program.arms)
+        self._reducer = machine if isinstance(machine, Reducer) and is_an_arms_line else None
+        self._definitions = Definitions(machine)
+        self._focus: Span | None = None
 
     def start(self, moment: Moment) -> None:
         super().start(moment)
-        self._was_inside = self._inside(self._machine.focus(moment.state))
+        self._focus = self._machine.focus(moment.state)
 
     def due(self, state: State) -> Sequence[Scope]:
         machine, focus = self._machine, self._machine.focus(state)
-        was_inside, before, calls = self._was_inside, self._frame, self._calls
-        self._was_inside, self._frame, self._calls = self._inside(focus), machine.frame, machine.calls
-        if machine.calls != calls and (env := machine.environment(state)) and env.function:
+        was, was_inside, before, calls = self._focus, self._inside(self._focus), self._frame, self._calls
+        self._focus, self._frame, self._calls = focus, machine.frame, machine.calls
+        env = machine.environment(state) if machine.calls != calls else None
+        if not was_inside and self._has_taken_an_arm(state):
+            fires = True
+        elif env and env.function and not self._arms.tested_at(env.function.span):
             spans = (focus,) if machine.program.code else (focus, env.function.span, env.function.body.span)
-            fires = any(map(self._is_on_line, spans))
-        elif not self._was_inside:
+            fires = any(map(self._starts_here, spans))
+        elif not self._inside(focus) or self._definitions.are_closing(was, focus):
             fires = False
         elif (machine.calls_return or machine.by_value) and (left := frame_left(machine, before)):
-            fires = not self._inside(left[SITE].span)
+            fires = not (self._inside(left[SITE].span) or self._definitions.are_closing(left[SITE].span, focus))
         else:
             fires = not was_inside
         return [Scope(machine.environment(state))] if fires else ()
 
     def may_be_due(self, state: State) -> bool:
         machine, focus = self._machine, self._machine.focus(state)
-        if focus and (self._region.start <= focus.start <= self._region.end or self._is_on_line(focus)):
+        if (focus and self._region.start <= focus.start <= self._region.end) or self._has_taken_an_arm(state):
             return True
         calls, self._calls = self._calls, machine.calls
         if machine.calls == calls or not (env := machine.environment(state)) or not env.function:
             return False
-        return self._is_on_line(env.function.span) or self._is_on_line(env.function.body.span)
+        return self._starts_here(env.function.span) or self._starts_here(env.function.body.span)
 
-    def _is_on_line(self, span: Span | None) -> bool:
-        return span is not None and self._line.start <= span.start <= self._line.end
+    def _has_taken_an_arm(self, state: State) -> bool:
+        """By substitution, an arm that is a value already never becomes the redex."""
+        return self._reducer is not None and self._inside(self._reducer.reduct_at(state))
+
+    def _starts_here(self, span: Span | None) -> bool:
+        span = self._arms.place_of(span)
+        return span is not None and (self._line.start <= span.start <= self._line.end or span == self._region)
 
     def _inside(self, focus: Span | None) -> bool:
+        focus = self._arms.place_of(focus)
         return focus is not None and self._region.start <= focus.start < focus.end <= self._region.end
 
 
-def _terms_on(whole: Term, line: Span) -> Span | None:
+def _terms_on(whole: Term, line: Span, arms: Arms) -> Span | None:
     """Gives the span from the start of the first term that starts on the line, to the furthest end of one."""
-    spans = [term.span for term in subterms(whole) if line.start <= term.span.start <= line.end]
-    spans = [span for span in spans if span != NOWHERE]
+    terms = [term.span for term in subterms(whole) if term.span != NOWHERE]
+    spans = [span for span in terms if line.start <= span.start <= line.end and not arms.tested_at(span)]
+    for arm in arms:
+        is_opened_here = line.start <= arm.whole.start <= line.end
+        has_its_head_here = arm.head.start <= line.end and line.start <= arm.head.end
+        is_in_this_run = (arm.whole.start <= each.start < arm.whole.end for each in terms)
+        if (is_opened_here or has_its_head_here) and any(is_in_this_run):
+            spans.append(arm.whole if is_opened_here else arm.body)
     return Span(min(span.start for span in spans), max(span.end for span in spans)) if spans else None
 
 

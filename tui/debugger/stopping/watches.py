@@ -10,7 +10,7 @@ from compiler.passes.effects import Effect, effects_in
 from compiler.terms import Const, Primitive, Term, Var, subterms
 from compiler.text.diagnostics import InputError, Report, SourceError, did_you_mean
 from compiler.text.source import Source
-from machines.abilities import Assigner, as_it_is_now
+from machines.abilities import Assigner, Toplevel, as_it_is_now
 from machines.comparing import are_equal_atoms
 from machines.frames import calls_in
 from machines.primitives import operate
@@ -91,7 +91,7 @@ class _Place(Trigger):
         if (change := self._assignment(state)) is None:
             return ()
         callers = (call.here for call, _ in zip(calls_in(machine.frame), range(_MOST_CALLERS), strict=False))
-        top = (getattr(machine.store, "later", None) or (None, None))[1]
+        top = machine.global_environment() if isinstance(machine, Toplevel) else None
         for env in (here, *callers, top):
             if all(machine.find(env, name) is not None for name in self._names):
                 return [Scope(here, change.value)] if self._is_at(change.location, change.label, env) else ()

@@ -16,7 +16,8 @@ def call_lines(session: Session, tree: CallTree, deepest: int = END) -> Lookup[l
         lines.append(indent + tree.text(call, session.budget()))
         yield
     level, last = calls[-1] if calls else (0, None)
-    following = 1 + (0 if last is None else last.number if level + 1 < deepest else tree.last_in(last))
+    is_open = level + 1 < deepest or (last and len(calls) == _MOST_CALLS and tree.may_loop(last.entry))
+    following = 1 + (0 if last is None else last.number if is_open else tree.last_in(last))
     more = f"… and more, of {count_of(tree.count, 'call')} in all: `calls DEPTH` lists the outer ones"
     return [*lines, more] if following <= tree.count else lines or ["the run makes no calls"]
 

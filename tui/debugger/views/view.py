@@ -13,3 +13,4 @@ class View(NamedTuple):
     # What `batch` prints. So does the screen, unless `tui/widgets/views` has a pane for it.
     lines: Callable[[Session], Lookup[list[str]]]
     notes: Callable[[Session], list[str]] = lambda session: []
+    has_content: Callable[[Session], bool] = lambda session: True  # or else that round leaves it out

@@ -9,7 +9,7 @@ from compiler.code import Instruction, instructions
 from compiler.data import Symbol, integer_text, is_nil
 from compiler.operators import Operator
 from compiler.reals import Real, is_float, parse_number
-from compiler.records import Record
+from compiler.records import Record, shape_name
 from compiler.terms import Lambda, Term
 from machines.abilities import as_it_is_now
 from machines.comparing import are_equal_atoms
@@ -168,7 +168,8 @@ class Comparison:
             return self.words.is_nil(items)
         word = word_of(items)
         is_a_truth = word.lower() in _TRUTHS.get(value.atom, ()) and (word not in self.words.variables)
-        return is_a_truth or self._same_tokens(self._outliner.of_text(style.symbol(value)), items)
+        spellings = filter(None, [style.symbol(value), shape_name(value)])
+        return is_a_truth or any(self._same_tokens(self._outliner.of_text(each), items) for each in spellings)
 
     def _real(self, value: Real, items: Items) -> bool:
         """Accepts the number in any digits that mean it."""

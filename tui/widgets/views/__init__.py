@@ -10,6 +10,7 @@ from tui.widgets.views.calls import CallsPane
 from tui.widgets.views.environments import EnvironmentsPane
 from tui.widgets.views.hunt import HuntPane
 from tui.widgets.views.lines import LinesPane
+from tui.widgets.views.log import LogPane
 from tui.widgets.views.quiz import QuizPane
 from tui.widgets.views.source_level import DiagramPane, VariablesPane
 from tui.widgets.views.term import TermPane
@@ -24,6 +25,7 @@ _PANES: dict[object, Callable[[Shown], Pane]] = {
     "calls": CallsPane,
     "variables": VariablesPane,
     "diagram": DiagramPane,
+    "log": LogPane,
 }
 
 

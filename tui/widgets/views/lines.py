@@ -30,7 +30,8 @@ class LinesPane(RowsPane[str]):
         self._texts = yield from self._written()
 
     def rows(self) -> Iterator[str]:
-        place = self.timeline.now.step, self.session.stop.level, self.session.machine.shows_nameless, self.size.width
+        session = self.session
+        place = self.timeline.now.step, session.stop.level, session.machine.shows_nameless, self.size, self.has_focus
         if place != self._written_for:
             self._written_for, self._texts = place, ["looking…"]
             self._background.new_frame()

@@ -28,7 +28,7 @@ class VariablesPane(LinesPane):
         return view_need(self.ui, 40, 8)
 
     def _written(self) -> Lookup[list[str]]:
-        return visible_variables(self.session, max(20, self.size.width - 1))
+        return visible_variables(self.session, max(20, self.size.width - 1), 0 if self.has_focus else self.size.height)
 
 
 class DiagramPane(LinesPane):

@@ -20,7 +20,7 @@ class TermPane(Pane):
         super().__init__(ui, ui.session.timeline, "Term")
         self._background = Background(self)
         self._wanted: object = None
-        self._term: Timeline | None = None
+        self._term: Timeline | str | None = None
 
     def need(self) -> Need:
         return view_need(self.ui, 70, 6)
@@ -31,7 +31,9 @@ class TermPane(Pane):
 
     def lines(self, width: int, height: int) -> list[Text]:
         now = self.timeline.now
-        if (wanted := (now.clock.calls, now.rule is None)) != self._wanted:
+        if (
+            wanted := (now.clock.calls, now.rule is None, now.clock.writes if self.timeline.machine.lazy_data else 0)
+        ) != self._wanted:
             self._wanted = wanted
             self._background.new_frame()
             self._background.start(self._catch_up())
@@ -40,6 +42,8 @@ class TermPane(Pane):
             return list(
                 Text(inert(self._background.problem or waiting), self.ink("faint")).wrap(self.app.console, width)
             )
+        if isinstance(self._term, str):
+            return list(self.value_text(self._term).wrap(self.app.console, width, overflow="fold"))
         *earlier, present = self._term.recent(min(height - 1, _MOST_EARLIER))
         lines = self._wrapped(Display(self._term.machine, present), "▶ ", width, height)
         for moment in reversed(earlier):

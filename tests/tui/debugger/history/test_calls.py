@@ -146,14 +146,16 @@ def unordered(lines):
 
 
 @pytest.mark.parametrize("machine", BY_VALUE)
-def test_the_tree_and_print_in_any_frame_equal_the_direct_evaluator(machine):
+def test_the_tree_and_print_in_any_frame_equal_the_direct_evaluator(machine, monkeypatch):
     compared = 0
     for seed in range(25):
         random = Random(seed)
         program, recorder = nested_calls(random), Recorder()
         evaluate(program, recorder=recorder)
         session = session_for(machine, text(program))
-        lines = [re.sub(r"^( *)[^ (]+\(", r"\1(", line) for line in said(session, "calls").splitlines()]
+        with monkeypatch.context() as patch:  # the evaluator nests the turns of a loop
+            patch.setattr(CallTree, "may_loop", lambda *_: None)
+            lines = [re.sub(r"^( *)[^ (]+\(", r"\1(", line) for line in said(session, "calls").splitlines()]
         assert unordered(lines) == unordered(recorder.lines), seed
         for _ in range(4):
             do(session, f"goto {random.randint(0, session.timeline.frontier.step)}")
@@ -184,8 +186,9 @@ def _plain(words):
 def test_tail_calls_are_in_the_tree_and_each_can_be_stopped_at_as_it_returns(machine):
     session = session_for(machine, LOOP)
     chain = ["GO(K = 3)", *(f"LOOP(N = {n}, A = {a})" for n, a in [(3, 0), (2, 3), (1, 5), (0, 6)])]
-    assert said(session, "calls").splitlines() == ["  " * depth + f"{call} → 6" for depth, call in enumerate(chain)]
-    assert said(session, "calls 2").count("\n") == 1
+    listed = ["  " * bool(turn) + f"{call} → 6" for turn, call in enumerate(chain)]
+    assert said(session, "calls").splitlines() == said(session, "calls 2").splitlines() == listed
+    assert said(session, "calls 1") == listed[0]
     for spec, call in [("GO", chain[0]), ("LOOP if N == 2 and result == 6", chain[2])]:
         for start in ("goto start", "break call LOOP if N == 0"):
             do(session, "delete", "goto start", start, *["continue"] * start.startswith("break"), "delete")

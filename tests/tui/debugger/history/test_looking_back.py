@@ -63,9 +63,10 @@ def test_walking_along_the_run_finds_each_call_as_a_search_does(name, source):
         return level, call.number, call.entry.step, call.end.step, call.has_ended, call.value is None
 
     for call in (result_of(tree.call(number + 1)) for number in range(tree.count)):
-        above = [each for each in above if tree.last_in(each) >= call.number]
-        expected.append(outline(len(above), call))
-        above.append(call)
+        above = [(level, each) for level, each in above if tree.last_in(each) >= call.number]
+        level = above[-1][0] + (not tree.goes_round(above[-1][1].entry, call.entry)) if above else 0
+        expected.append(outline(level, call))
+        above.append((level, call))
     for levels, most in ((99, 999), (2, 999), (1, 999), (99, 3), (3, 5)):
         found = [outline(*each) for each in result_of(tree.outermost(levels, most))]
         assert found == [each for each in expected if each[0] < levels][:most] != []

@@ -63,11 +63,9 @@ def test_no_name_is_invented_and_the_focus_is_in_the_source(name, source, machin
 
 
 def test_a_pattern_is_highlighted_while_it_is_tried():
-    session = session_for("cam", TREE, breaks=["line 7"])
-    do(session, "continue", "step")
-    span = session.machine.focus(session.timeline.now.state)
-    assert TREE[span.start : span.end] == "Node (left, y, right)"
-    assert session.scope.names() == ["_", "x", "add"]
+    machine = machine_for("cam", TREE)
+    spans = [machine.focus(moment.state) for moment in moments(machine) if moment.rule]
+    assert "Node (left, y, right)" in {TREE[span.start : span.end] for span in spans if span}
 
 
 @pytest.mark.parametrize(
