@@ -11,6 +11,7 @@ from benchmarks import workloads
 from benchmarks.costly import costly_steps
 from benchmarks.looking_back import looking_back
 from benchmarks.measure import Measure
+from benchmarks.space import space
 from benchmarks.speeds import blocks, conditions, jit, other_machines, tables
 from benchmarks.starts import starts
 from benchmarks.terminal import terminal
@@ -24,7 +25,7 @@ from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.views import VIEWS
 from tui.demo_list import find_demo
 
-_MEGABYTE = 2**20
+_MEGABYTE, _AT_REST = 2**20, 2.5
 _PROBE = [sys.executable, "-m", "benchmarks.probes"]
 
 
@@ -37,14 +38,17 @@ def memory_and_jumps() -> Iterator[Measure]:
     yield Measure("the same, after 100 million steps", jump_long, 200_000, 50_000, "")
 
 
-def key_to_frame(view: str) -> float:
-    """Gives the time from key to frame under a deep dump against a shallow one.
+def key_to_frame(view: str, probe_name: str = "debugger", large: int = 1_000_000) -> float:
+    """Gives the time from key to frame in a large run against a small one.
 
     They take turns, so that both meet the same pace of the computer.
     """
-    probe = [*_PROBE, "debugger"]
-    with terminal([*probe, "1000000", view]) as deep, terminal([*probe, "10", view]) as shallow:
+    probe = [*_PROBE, probe_name]
+    with terminal([*probe, str(large), view]) as deep, terminal([*probe, "10", view]) as shallow:
         steps = {screen: int(screen.wait_for(r"step (\d+)\D")[1]) for screen in (deep, shallow)}
+        for screen in (deep, shallow):
+            while screen.read(_AT_REST):  # a view may have to catch up with the run first
+                pass
         turns = [
             [screen.seconds_until(key, rf"step {step - back}\D") for screen, step in steps.items()]
             for key, back in [("S", 1), ("s", 0)] * 30
@@ -56,6 +60,7 @@ def key_to_frame(view: str) -> float:
 def screen() -> Iterator[Measure]:
     for view in ("off", *VIEWS):
         yield Measure(f"key to frame, dump 1,000,000 deep, view `{view}`", key_to_frame(view), 2, 1.2)
+    yield Measure("key to frame, 100,000 instructions, view `code`", key_to_frame("code", "long_code", 100_000), 2, 1.2)
 
 
 def reading() -> Iterator[Measure]:
@@ -83,8 +88,8 @@ def main() -> int:
     tune_collector()
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}\n")
     print("| measure | result | must | target | meets |\n| --- | ---: | ---: | ---: | --- |")
-    every = starts, jit, blocks, other_machines, conditions, tables, costly_steps, looking_back, memory_and_jumps
-    groups = {group.__name__: group for group in (*every, screen, reading)}
+    every = starts, jit, blocks, other_machines, conditions, tables, costly_steps, looking_back, space
+    groups = {group.__name__: group for group in (*every, memory_and_jumps, screen, reading)}
     missed = False
     for name in sys.argv[1:] or groups:
         for measure in groups[name]():

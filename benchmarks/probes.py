@@ -59,6 +59,21 @@ def debugger(depth: str, view: str) -> None:
     DebuggerApp(session, [f"view {view}"]).run()
 
 
+def long_code(instructions: str, view: str) -> None:
+    """Opens a program with about so many instructions, at a step in the last of its functions."""
+    from benchmarks.workloads import do, lispkit_source
+    from tui.cli import tune_collector
+    from tui.debugger.files.loading import Loaded, Request
+    from tui.debugger.session import Session
+    from tui.screens.app import DebuggerApp
+
+    tune_collector()
+    session = Session(Loaded(Request(text=lispkit_source(2 + int(instructions) // 20), arguments=["1", "2"])))
+    do(session, "goto call 1")
+    do(session, "step 2")
+    DebuggerApp(session, [f"view {view}"]).run()
+
+
 if __name__ == "__main__":
     probe: Callable[..., None] = globals()[sys.argv[1]]
     probe(*sys.argv[2:])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from compiler.text.source import Source, Span
+from compiler.text.source import Span
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -24,7 +24,6 @@ class GivenCode(NamedTuple):
 
     machine: str  # whose instructions it has
     first: Instruction
-    listing: Source  # stands in for the source: the instructions' spans point into it
 
 
 def instructions(first: Instruction | None, holder: Instruction | None = None) -> Iterator[Instruction]:

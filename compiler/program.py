@@ -281,10 +281,9 @@ class Programs:
         return replace(program, arms=Arms([*self._arms, *(arm.moved(report.base) for arm in report.arms)]))
 
     def _program(self, linked: Linked, item: Item | None) -> Program:
-        sources = Sources(linked.code.listing) if linked.code else self.sources
         shared = ("arguments", "pure", "curried", "code", "groups", "printed_as", "items")
         return Program(
-            sources,
+            self.sources,
             self.notation,
             self.reading,
             linked.term,

@@ -8,7 +8,7 @@ from compiler.notations.printing.printers import LambdaPrinter, Nameless
 from compiler.notations.printing.writer import Changes, Writer
 from compiler.records import identity
 from compiler.text.diagnostics import InputError, SourceError
-from compiler.text.source import Span
+from compiler.text.source import Source, Span
 from machines.operations.structures import item_at
 from machines.protocol import Machine, Rule, State
 from machines.registers import Entry
@@ -68,11 +68,35 @@ class Toplevel(Protocol):
 
 
 @runtime_checkable
+class Allocator(Protocol):
+    """This machine may have a store. An entry there is alive only while a pointer leads to it, as `pointed_to` says."""
+
+    def stores(self) -> Collection[int]:
+        """Gives their places among the registers."""
+
+    def count_locations(self) -> int: ...
+
+    def locations(self) -> Iterator[tuple[str, Any]]:
+        """Gives the name and the contents of each that is still kept, the newest first."""
+
+    def named_entries(self, place: int) -> Iterable[tuple[str, Any]]:
+        """Gives a store's entries that the program knows by name, and so needs no pointer for."""
+
+
+@runtime_checkable
 class Lister(Protocol):
     """This machine compiles the program to code of its own."""
 
     def listing(self) -> Iterable[str]:
         """Gives what `compile` prints."""
+
+
+@runtime_checkable
+class CodeReader(Protocol):
+    """This machine's instructions are its own, and it can read them."""
+
+    def load_code(self, source: Source) -> None:
+        """Makes the run start with this code, in place of the program's. It may raise `InputError`."""
 
 
 class Presenter(Protocol):

@@ -191,6 +191,10 @@ class Heap:
         """Gives the name and the contents of a location, if the value is one in the machine's store."""
         return None
 
+    def as_environment(self, value: Any, with_hidden: bool) -> Env | None:
+        """Gives the `Env` for a value, where the machine holds one in a form of its own."""
+        return None
+
     def new_cell(self, kind: type[AnyCell], source: Closure | None = None) -> AnyCell:
         self._cells = label = self._cells + 1
         if self._known is None or self._undo is not None:
@@ -253,6 +257,19 @@ class Heap:
     @property
     def is_aside(self) -> bool:
         return self._undo is not None
+
+    @contextmanager
+    def replaying_apart(self) -> Iterator[None]:
+        """A replay from the clock's time then makes cells of its own, and what it does to the others is undone."""
+        unwritten = [cell for cell in self.known_cells() if not self.is_written(cell)]
+        known, before = self._known, [(cell, cell.opened, cell.written, cell.value) for cell in unwritten]
+        self.keep_past()
+        try:
+            yield
+        finally:
+            self._known = known
+            for cell, opened, written, value in before:
+                cell.opened, cell.written, cell.value = opened, written, value
 
     @contextmanager
     def aside(self) -> Iterator[None]:

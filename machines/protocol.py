@@ -38,6 +38,7 @@ class Machine(Heap):
     # Gathered from the class, in the order that they are written.
     rules: ClassVar[tuple[Rule, ...]] = ()
     items_to_print: int | None = None  # of each list
+    first_state: State | None = None  # of the run, once that has begun
     printing_rule: Rule | None = None  # which only a run has that prints in steps
 
     def __init_subclass__(cls) -> None:
@@ -177,12 +178,9 @@ class CompiledMachine(Machine):
         """Gives the code as Lispkit systems exchange it, which applies the program to its arguments."""
         raise NotImplementedError
 
-    def diagnose(self, rule: Rule | None, error: Exception) -> str | None:
-        """Gives the reason for an exception in a rule, if it is the program's fault and not the machine's."""
-        if not self.program.code:
-            return None
-        needs = f"{rule.name} needs {rule.schema.partition(' →')[0]}" if rule else "it ends without a result"
-        return f"malformed object code: {needs}"
+    def diagnose(self, state: State) -> tuple[Any, ...] | None:
+        """Says why code that was typed in cannot go on from a state. It gives the arguments for a `Stuck`."""
+        return None
 
 
 def is_built_in(machine: type[Machine]) -> bool:

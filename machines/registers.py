@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from compiler.code import instructions
 from compiler.passes.nameless import UNUSED
@@ -33,6 +33,12 @@ class Register:
     _: KW_ONLY
     control: bool = False  # it says what happens next
     narrow: bool = False  # its entries are only a few characters wide
+    has_cells: ClassVar[bool] = False  # it holds linked tuples, which `split` takes apart
+    shows_its_cells: ClassVar[bool] = True  # each of those is one of its entries
+
+    def split(self, content: Any) -> tuple[Any, Any]:
+        """Gives the value in the first cell, and the other cells."""
+        raise NotImplementedError
 
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
         raise NotImplementedError
@@ -59,6 +65,10 @@ class Stack(Register):
 
     view: Callable[[Any], Any] | None = None  # what to show in place of an item
     growth: int | None = field(default=None, kw_only=True)  # the most that one of a built-in machine's steps adds
+    has_cells = True
+
+    def split(self, content: Any) -> tuple[Any, Any]:
+        return self.view(content[0]) if self.view else content[0], content[1]
 
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
         if isinstance(content, Mapping):

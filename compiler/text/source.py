@@ -105,6 +105,12 @@ class Sources:
         self._others.append(source)
         return (len(self._others) + 1) * self.STRIDE
 
+    def base_of(self, source: Source) -> int:
+        """Gives the offset of a text's first character."""
+        if source in self._others:
+            return (self._others.index(source) + 2) * self.STRIDE
+        return 0 if source is self.main else self.LIBRARY_BASE
+
     def locate(self, span: Span) -> tuple[Source, Span]:
         """Gives the text that a span is in, and the span within that text."""
         number, start = divmod(span.start, self.STRIDE)

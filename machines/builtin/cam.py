@@ -14,6 +14,7 @@ from compiler.code import Instruction
 from compiler.program import Feature
 from compiler.targets.cam import translate
 from compiler.terms import LetRec, Term
+from machines.builtin import code_faults
 from machines.heap import Heap
 from machines.protocol import CompiledMachine, Rule, State, rule
 from machines.registers import Code, Entry, Single, Stack
@@ -28,6 +29,12 @@ class Pair(NamedTuple):
 
 
 class _Pieces(Code):
+    has_cells, shows_its_cells = True, False
+
+    def split(self, content: Any) -> tuple[Any, Any]:
+        instruction, _, (rest, _) = content
+        return instruction, rest
+
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
         while content is not None:
             code, _, (content, _) = content
@@ -55,6 +62,7 @@ class Cam(CompiledMachine):
     accepts = (Feature.CAM_CODE,)
     notation = {Closure: "susp({env}, {code})", Pair: "env({outer}, {value})"}
     empty_environment = "empty"
+    diagnose = staticmethod(code_faults.on_cam)
     signs = {
         "env(p, q)": "a pair: an environment p with one more value q, or a function with its argument",
         "E4:env(E1, 3)": "the environment labelled E4, which is E1 with the value 3",

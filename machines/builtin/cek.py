@@ -43,9 +43,15 @@ class Op(Frame):
     def held(self) -> list[Any]:
         return [self.term.operator, *self.values]
 
+    def children(self) -> Sequence[Any]:
+        return self.e, *self.values
+
 
 class Rec(Frame):
     held = HELD  # the values of the definitions so far
+
+    def children(self) -> Sequence[Any]:
+        return self.e, *self.held
 
 
 def _made_by_delta(state: State) -> str:

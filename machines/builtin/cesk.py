@@ -443,8 +443,22 @@ class Cesk(FrameMachine):
         return self.store.children(value) or super().children(value)
 
     def pointed_to(self, value: Any) -> tuple[str, Any] | None:
+        if type(value) is Stored:
+            return value
         is_a_pointer = type(value) in (Reference, Delayed)
         return (name_of(value.location), self.store.value_at(value.location)) if is_a_pointer else None
+
+    def stores(self) -> list[int]:
+        return [place for place, register in enumerate(self.registers) if type(register) is Reachable]
+
+    def count_locations(self) -> int:
+        return self._environments
+
+    def locations(self) -> Iterator[tuple[str, Any]]:
+        return ((f"L{label}", self.store.assigned[label]) for label in sorted(self.store.assigned, reverse=True))
+
+    def named_entries(self, place: int) -> Sequence[tuple[str, Any]]:
+        return ()
 
     def assigning(self) -> list[Rule]:
         return [self.assign, self.update, self.change]

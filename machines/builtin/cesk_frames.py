@@ -1,5 +1,6 @@
 """The further kinds of frame on the CESK machine's K, and how a fault finds its handler there."""
 
+from collections.abc import Sequence
 from functools import wraps
 from typing import Any
 
@@ -36,9 +37,13 @@ class Rec(Frame):
 class Forcing(Frame):
     promise = HELD
 
+    def children(self) -> Sequence[Any]:
+        return (self.promise,)
+
 
 class Keep(Frame):
     promise = HELD
+    children = Forcing.children
 
 
 class Handle(Frame):

@@ -12,6 +12,7 @@ from compiler.operators import Operator
 from compiler.program import Feature
 from compiler.targets.modern import translate
 from compiler.terms import Term
+from machines.builtin import code_faults
 from machines.protocol import CompiledMachine, Rule, State, rule
 from machines.registers import Code, Environment, Stack
 from machines.values import Closure
@@ -48,6 +49,7 @@ class Modern(CompiledMachine):
     notation = {Closure: "Clos({code}, {env})", Return: "Clos({c}, {e})"}
     brackets = ("[", " | ", "]")
     separator = " : "
+    diagnose = staticmethod(code_faults.on_modern)
     nameless = Nameless("λ.", 1)
     signs = {
         "#1": "the newest variable in E; they are counted from 1",

@@ -16,6 +16,7 @@ from compiler.program import Feature
 from compiler.targets.henderson import gathers_arguments, translate
 from compiler.terms import Apply, Delay, If, Lambda, Primitive, Term, Var
 from compiler.text.source import NOWHERE
+from machines.builtin import code_faults
 from machines.primitives import OPERATIONS
 from machines.protocol import CompiledMachine, Rule, State, rule
 from machines.registers import Code, Environment, Stack
@@ -95,6 +96,7 @@ class Secd(CompiledMachine):
     notation = {Dump: "({s}, {e}, {c})", Join: "({c})"}
     brackets = (" (", ") (", ")")
     has_object_code = True
+    diagnose = staticmethod(code_faults.on_secd)
     signs = {
         "(1.0)": "a variable's place in E: frame 1, value 0, both counted from 0",
         "closure(F, E1)": "the function F, with the environment that it was made in",
@@ -312,12 +314,12 @@ class Secd(CompiledMachine):
             while n:
                 values, n = values[1], n - 1
             return values[0]
-        except Stuck:
-            raise Stuck("{0} is in a frame that RAP has not filled yet", ld.about or ld) from None
-        except AttributeError:
-            raise Stuck("malformed object code: E has no frame {0}", m) from None
-        except TypeError:
-            raise Stuck("the frame is too short for {0}: a call had too few arguments", ld.about or ld) from None
+        except (Stuck, AttributeError, IndexError, TypeError) as error:
+            if ld.about is None:
+                raise Stuck(f"malformed object code: {code_faults.missing_from_frame(ld.operand, e, self)}") from None
+            if isinstance(error, Stuck):
+                raise Stuck("{0} is in a frame that RAP has not filled yet", ld.about) from None
+            raise Stuck("the frame is too short for {0}: a call had too few arguments", ld.about) from None
 
     def _compared(self, general: Operator, a: Any, b: Any) -> Any:
         """Does EQ or LEQ where the source has a comparison of any values, and `print` brings it some."""

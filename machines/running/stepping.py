@@ -75,7 +75,8 @@ def at(machine: Machine, moment: Moment) -> Machine:
 def begin(machine: Machine, state: State | None = None) -> Moment:
     counts = (0,) * len(machine.rules)
     try:
-        state = machine.start() if state is None else state
+        if state is None:
+            state = machine.first_state = machine.start()
         _check_shape(machine, "start", machine.start, state)
     except Exception as error:
         nothing = (None,) * len(machine.registers)
@@ -199,7 +200,7 @@ def _settle(machine: Machine, state: State, counts: tuple[int, ...]) -> Moment:
             _check_shape(machine, doing, rule.fire, rule.fire(machine, state))
         return Moment(sum(counts), state, clock, counts, rule)
     except Exception as error:
-        return Moment(sum(counts), state, clock, counts, None, _fault(machine, doing, error, rule), rule)
+        return Moment(sum(counts), state, clock, counts, None, _fault(machine, doing, error, state), rule)
     finally:
         machine.set_clock(clock)
 
@@ -215,13 +216,15 @@ def _check_shape(machine: Machine, doing: str, function: Callable[..., State], s
         raise Stuck(f"{doing} at {place} returns no tuple with one item for each register")
 
 
-def _fault(machine: Machine, doing: str, error: Exception, rule: Rule | None = None) -> Stuck | LimitReached:
+def _fault(machine: Machine, doing: str, error: Exception, state: State = ()) -> Stuck | LimitReached:
     if isinstance(error, Stuck | LimitReached):
         return error.with_traceback(None)
     if isinstance(error, MemoryError):
         return LimitReached("the computer is out of memory")
-    reason = machine.diagnose(rule, error) if isinstance(machine, CompiledMachine) else None
-    return Stuck(reason or f"{doing} {failure_text(error)}")
+    if not (state and machine.program.code and isinstance(machine, CompiledMachine)):
+        return Stuck(f"{doing} {failure_text(error)}")
+    reason, *values = machine.diagnose(state) or [f"{doing} cannot work on this state"]
+    return Stuck(f"malformed object code: {reason}", *values)
 
 
 def failure_text(error: BaseException) -> str:

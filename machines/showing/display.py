@@ -93,8 +93,11 @@ class Display:
             return f"{address} {value.name}".strip()
         if isinstance(value, Redex):
             return self._redex_text(value, width)
-        writer = _ValueWriter(self, width)
+        writer = self.writer(width)
         return writer.text_from(lambda: writer.datum(value))
+
+    def writer(self, width: int) -> "LineWriter":
+        return LineWriter(self, width)
 
     def _redex_text(self, redex: Redex, width: int) -> str:
         """Gives as much of what is around it as leaves it in sight."""
@@ -244,7 +247,7 @@ class Display:
                 return f"E{value.label}"
             case Closure():
                 template = self.machine.notation.get(Closure, _CLOSURE)
-                label = self._label(value.env)
+                label = self.env_label(value.env)
                 room = width - len(template.format(env=label, code=""))
                 return template.format(env=label, code=self.code_text(value, max(room, 6)))
             case Promise():
@@ -282,7 +285,7 @@ class Display:
             texts = {name: cut(text, longest) for name, text in texts.items()}
         return template.format(**texts)
 
-    def _label(self, env: Any) -> str:
+    def env_label(self, env: Any) -> str:
         return f"E{env.label}" if isinstance(env, Env) else self.text(env, 12)
 
     def code_text(self, closure: Closure, width: int) -> str:
@@ -319,7 +322,7 @@ class Display:
         return cut(line, width)
 
 
-class _ValueWriter(Writer[Style]):
+class LineWriter(Writer[Style]):
     def __init__(self, display: Display, width: int) -> None:
         super().__init__(display.machine.program.style, width)
         self.display = display

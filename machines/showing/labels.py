@@ -2,25 +2,15 @@
 
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice
-from math import inf
-from typing import Any, NamedTuple
+from collections.abc import Iterable
 
-from compiler.code import Instruction
-from compiler.data import Symbol
-from compiler.program import Feature
-from compiler.terms import Const, Term
-from machines.registers import Code, Environment, is_hidden
-from machines.showing.display import UNCUT, Display, Saved
-from machines.values import Closure, Env, Promise
+from machines.registers import is_hidden
+from machines.showing.display import UNCUT, Display
+from machines.showing.objects import Objects, Root, Walk
+from machines.values import Env, Promise
 
 LABEL = re.compile(r"(?<![\w'-])[EPL]\d+\b")
-
-
-class LabelledValue(NamedTuple):
-    value: Env | Promise
-    holders: list[str]  # registers and other labels
+_A_FEW = 50  # objects
 
 
 def label_of(value: Env | Promise) -> str:
@@ -31,64 +21,41 @@ class Reach:
     """Finds environments and promises by label, nearest to the registers first. It looks only as far as asked."""
 
     def __init__(self, display: Display, first: Iterable[Env | None] = ()) -> None:
-        self.found: dict[str, LabelledValue] = {}
-        self._display = display
-        self._seen: dict[tuple[int, str], Any] = {}
-        machine = display.machine
-        self._has_open_terms = Feature.FREE_VARIABLES in machine.accepts or bool(display.presenter)
-        self._pending: deque[tuple[str, Iterator[Any]]] = deque()
-        for env in first:
-            self._meet(env, "")
-        for register, content in zip(machine.registers, display.moment.state, strict=True):
-            if isinstance(register, Environment) and isinstance(env := register.env_in(content), Env):
-                self._meet(env, register.name)
-            elif not isinstance(register, Code):
-                self._pending.append((register.name, (entry.value for entry in display.entries(register))))
+        objects = Objects(display, as_written=True)
+        self._walk = Walk(objects, [*(Root("", env) for env in first), *objects.roots()])
 
     @property
     def is_whole(self) -> bool:
-        return not self._pending
+        return self._walk.is_whole
 
-    def search(self, most: float = inf, label: str | None = None) -> "Reach":
-        """Look at so many more values, or until a label is found."""
-        looked_at = 0
-        while self._pending and looked_at < most and label not in self.found:
-            # A few at a time, so that a long dump does not keep the rest waiting.
-            holder, values = self._pending.popleft()
-            batch = list(islice(values, 16))
-            for value in batch:
-                self._meet(value, holder)
-            if len(batch) == 16:
-                self._pending.append((holder, values))
-            looked_at += len(batch)
+    def search(self, most: int) -> "Reach":
+        self._walk.go(most)
         return self
 
-    def _meet(self, value: Any, holder: str) -> None:
-        if value is None or isinstance(value, int | Symbol | str | Instruction):
-            return
-        if isinstance(value, Env | Promise):
-            if (label := label_of(value)) not in self.found:
-                self.found[label] = LabelledValue(value, [])
-                self._pending.append((label, iter(self._inside(value))))
-            if holder not in self.found[label].holders:
-                self.found[label].holders.append(holder)
-        elif isinstance(value, Closure):
-            self._meet(value.env, holder)
-        elif (id(value), holder) not in self._seen:
-            self._seen[id(value), holder] = value
-            self._pending.append((holder, iter(self._inside(value))))
+    def add(self, env: Env | None) -> None:
+        self._walk.add([Root("", env)])
 
-    def _inside(self, value: Any) -> Iterable[Any]:
-        if isinstance(value, Env):
-            machine = self._display.machine
-            bindings = machine.stored_bindings if self._display.presenter else machine.bindings
-            return chain([value.outer], (bound for _, bound in bindings(value)))
-        if isinstance(value, Const):
-            return [value.value]
-        is_code = isinstance(value, Saved) and isinstance(value.register, Code)
-        if is_code or (isinstance(value, Term) and not self._has_open_terms):
-            return ()
-        return (entry.value for entry in self._display.parts(value))
+    def find(self, label: str) -> Env | Promise | None:
+        while label not in self._walk.found and not self.is_whole:
+            self._walk.go(_A_FEW)
+        found = self._walk.found.get(label)
+        return found if isinstance(found, Env | Promise) else None
+
+    def found(self) -> list[Env | Promise]:
+        return [each for each in self._walk.found.values() if isinstance(each, Env | Promise)]
+
+    def holders(self, value: Env | Promise) -> list[str]:
+        """Gives the registers and the labelled values that hold it, directly or inside something without a label."""
+        walk, names = self._walk, dict[str, None]()
+        pending = deque(seen := dict.fromkeys(walk.holders(label_of(value))))
+        while pending:
+            if isinstance(key := pending.popleft(), tuple) or isinstance(walk.found[key], Env | Promise):
+                names[key[0] if isinstance(key, tuple) else str(key)] = None
+            else:
+                further = [each for each in walk.holders(key) if each not in seen]
+                seen |= dict.fromkeys(further)
+                pending += further
+        return [*names]
 
 
 def bindings_text(display: Display, env: Env, width: int) -> str:
@@ -132,9 +99,9 @@ class Definitions:
             if time == now or label[0] == "L":  # a location is defined by the store
                 continue
             is_empty = label == display.spelling.empty_environment
-            if not is_empty and label not in reach.search(label=label).found:
+            if not (value := None if is_empty else reach.find(label)) and not is_empty:
                 continue  # a symbol of the program's
-            fresh = f"{label} = {{}}" if is_empty else definition(display, reach.found[label].value)
+            fresh = definition(display, value) if value else f"{label} = {{}}"
             if fresh != text:
                 new.append(fresh)
             self._given[label] = now, fresh

@@ -9,28 +9,38 @@ from compiler.notations.printing.writer import Writer
 from compiler.program import Program
 from compiler.terms import Term, Var, subterms
 from compiler.text.diagnostics import Diagnostic, InputError, Problem, did_you_mean
-from compiler.text.source import NOWHERE, Span
+from compiler.text.source import NOWHERE, Source, Span
 from machines.abilities import Ledger, Refusal
 from machines.frames import ENV
 from machines.protocol import Machine, Rule, State
 from machines.registers import Entry
 from machines.running.stepping import Moment
-from machines.showing.display import Display
+from machines.showing.code import Listing
+from machines.showing.display import UNCUT, Display
 from machines.showing.readback import read_back
 from machines.tables import calls
+from machines.tables.code import read_code
 from machines.tables.engine import Compiled, Engine, Found
 from machines.tables.explaining import Reason, bindings_sentence, nearest, no_equation
 from machines.tables.forms import Forms
 from machines.tables.looping import fused_loop
 from machines.tables.meaning import environment_from, meaning_of, with_names, without_locations
 from machines.tables.operations import QUICK_FUEL, Scratch
-from machines.tables.presenting import parts_of, write_value
+from machines.tables.presenting import key_text, parts_of, write_value
 from machines.tables.terms import FRESH, Bound, free_names, origin_of, prepared, scope_of, unwrapped
 from machines.tables.values import EMPTY_MAP, Map, Word, env_of, top_of
 from machines.values import Closure, Env, Stuck, is_suspension
 
 _FUEL_A_TERM = 20
 _new = object.__new__
+
+
+def _is_fresh(value: Any) -> bool:
+    return type(value) is Var and value.index == FRESH
+
+
+def _fresh_in(store: Map) -> Iterator[tuple[str, Any]]:
+    return ((key.name, value) for key, value in store.entries() if _is_fresh(key))
 
 
 class TableMachine(Machine):
@@ -87,6 +97,15 @@ class TableMachine(Machine):
         if self._start.fault:
             raise self._start.fault
         return self._start.values
+
+    def load_code(self, source: Source) -> None:
+        state, place = list(self.start()), self._layout.control
+        display, listing = self._display(tuple(state)), Listing(self, state[place])
+        words = [line.instruction for line in listing.lines if type(line.instruction) is Word]
+        operands = [(word.shape.name, part) for word in words for part in word.parts if type(part) not in (list, Word)]
+        known = {(name, display.text(part, UNCUT)): part for name, part in operands}
+        state[place] = read_code(self.engine.table, source, self.program.style, known)
+        self._start = self._start._replace(values=tuple(state))
 
     def _found(self, state: State) -> Found:
         """Choosing a line takes building its result, so that is kept for the firing."""
@@ -217,7 +236,7 @@ class TableMachine(Machine):
             return read_back(self, value) if is_suspension(value) and self.program.pure else value
 
     def _from_store(self, value: Any) -> Any:
-        if type(value) is Var and value.index == FRESH:
+        if _is_fresh(value):
             stores = (store for store in self.store or () if type(store) is Map and value.name in store.pairs)
             return next((store.pairs[value.name] for store in stores), value)
         return value
@@ -231,13 +250,42 @@ class TableMachine(Machine):
 
     def pointed_to(self, value: Any) -> tuple[str, Any] | None:
         contents = self._from_store(value)
-        return None if contents is value else (value.name, env_of(contents) or contents)
+        return None if contents is value else (value.name, contents)
+
+    def as_environment(self, value: Any, with_hidden: bool) -> Env | None:
+        env = env_of(value)
+        if env and type(value) is Map and value.has_hidden and not with_hidden:
+            return Env(value, None, (), None, env.label)
+        return env
+
+    def stores(self) -> list[int]:
+        return self._layout.stores
+
+    def count_locations(self) -> int:
+        return max(
+            (sum(1 for _ in _fresh_in(each)) if each.has_names else len(each.pairs) for each in self._maps()), default=0
+        )
+
+    def locations(self) -> Iterator[tuple[str, Any]]:
+        return (location for store in self._maps() for location in _fresh_in(store))
+
+    def _maps(self) -> list[Map]:
+        return [store for store in self.store or () if type(store) is Map]
+
+    def named_entries(self, place: int) -> Iterator[tuple[str, Any]]:
+        store = self.store[self._layout.stores.index(place)]
+        for key, value in store.entries() if type(store) is Map and store.has_names else ():
+            if not _is_fresh(key):
+                yield key_text(key), value
 
     def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
         yield env.names[0], meaning_of(self._from_store(env.value) if self._layout.binds_locations else env.value)
 
     def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
-        yield env.names[0], env_of(env.value) or env.value
+        if env.names:
+            yield env.names[0], env.value
+        else:  # it stands for a whole map
+            yield from ((key_text(key), value) for key, value in env.value.entries())
 
     def start_in_scope(self, start: State, variables: dict[str, Any], now: State) -> State:
         values = {

@@ -89,7 +89,8 @@ class Scratch:
             binder = written.binder if type(written) is Bound else None
             env = Env(value, base.env, (written.name,), binder if type(binder) is Lambda else None, 0)
             self.made.append(env)
-        return Map(base.pairs.insert(key, value), keys, env)
+        has_names = base.has_names or type(written) is not Var or written.index != FRESH
+        return Map(base.pairs.insert(key, value), keys, env, base.has_hidden or keys is base.keys, has_names)
 
     def looked_up(self, base: Any, key: Any) -> Any:
         if type(base) is Map:

@@ -22,16 +22,16 @@ def _shown(value: Any) -> Any:
     return env_of(value) or value
 
 
-def _key_text(key: Any) -> str:
+def key_text(key: Any) -> str:
     key = key.value if isinstance(key, Const) else key
     if type(key) is Word:
-        return key.shape.name + (f"({', '.join(map(_key_text, key.parts))})" if key.parts else "")
+        return key.shape.name + (f"({', '.join(map(key_text, key.parts))})" if key.parts else "")
     return key.name or f"#{key.index}" if isinstance(key, Var) else str(getattr(key, "name", key))
 
 
 def entries_of(content: Any) -> Iterator[Entry]:
     if type(content) is Map:
-        yield from (Entry(_shown(value), value, _key_text(key)) for key, value in content.entries())
+        yield from (Entry(_shown(value), value, key_text(key)) for key, value in content.entries())
         return
     while type(content) is list:
         item = content[0]
@@ -43,6 +43,8 @@ def entries_of(content: Any) -> Iterator[Entry]:
 
 @dataclass(frozen=True)
 class _List(Stack):
+    has_cells = False  # no tuples: a cell is a list, and so says what it is
+
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
         return entries_of(content)
 
@@ -123,7 +125,7 @@ def write_value(table: Table, out: Writer[Any], value: Any, text: Callable[[Any,
     elif type(value) is Map:
         out.write("{")
         for position, (key, held) in enumerate(value.entries()):
-            out.write(f"{', ' if position else ''}{_key_text(key)} ↦ ")
+            out.write(f"{', ' if position else ''}{key_text(key)} ↦ ")
             out.datum(held)
         out.write("}")
     elif type(value) is Word:

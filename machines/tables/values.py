@@ -53,6 +53,8 @@ class Map:
     pairs: "HashTrieMap[Any, Any]"
     keys: Any = None  # linked `Key`s, the newest first
     env: Env | None = None  # the debugger's, while all the keys are variables of the program
+    has_hidden: bool = False  # a key has been given a second value, and `env` has both
+    has_names: bool = False  # some key is no fresh variable
 
     def entries(self) -> Iterator[tuple[Any, Any]]:
         link = self.keys

@@ -142,11 +142,23 @@ def batch(
 def compile_(
     request: Request,
     numeric: Annotated[bool, typer.Option("--numeric", help="Henderson's object code, ending in 4 21.")] = False,
+    lines: Annotated[
+        bool, typer.Option("--lines", help="Numbered, under the source lines that it comes from.")
+    ] = False,
+    against: Annotated[
+        str | None, typer.Option(metavar="OBJECT", help="Show where the code in this file first differs from ours.")
+    ] = None,
 ) -> None:
     """List a program's code, or the term that its machine starts from."""
-    from tui.cli.listing import list_code, list_numbers
+    from tui.cli.listing import list_by_line, list_code, list_numbers
 
-    (list_numbers if numeric else list_code)(load(request))
+    if numeric + lines + (against is not None) > 1:
+        raise InputError("--numeric, --lines and --against exclude each other", "give one of them")
+    if against is not None:
+        from tui.cli.against import compare_code
+
+        raise SystemExit(compare_code(load(request), against))
+    (list_numbers if numeric else list_by_line if lines else list_code)(load(request))
 
 
 @app.command(epilog="Example: secd-tui compare fact.lsp 5")
@@ -156,11 +168,12 @@ def compare(
     as_json: Json = False,
     take: Take = None,
     with_all: Annotated[bool, typer.Option("--all", help="Also the seven that are rule tables.")] = False,
+    with_space: Annotated[bool, typer.Option("--space", help="Also the most objects that are alive at once.")] = False,
 ) -> None:
     """Tabulate a program's run on every machine."""
     from tui.cli.comparing import compare_machines
 
-    raise SystemExit(compare_machines(load(request), as_json, take, with_all))
+    raise SystemExit(compare_machines(load(request), as_json, take, with_all, with_space))
 
 
 @app.command(epilog="Example: secd-tui rules semcd")
@@ -232,8 +245,11 @@ def check_machine(
         str | None,
         typer.Option(metavar="TEXT", help="Or a command that reads a program, and prints a result or a trace."),
     ] = None,
+    compiler: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Or a command that reads a program, and prints its code.")
+    ] = None,
     machine: Annotated[
-        str | None, typer.Option("-m", "--machine", metavar="NAME", help="What that implements.")
+        str | None, typer.Option("-m", "--machine", metavar="NAME", help="What that implements, or compiles for.")
     ] = None,
     notation: Annotated[
         str | None, typer.Option(metavar="N", help="What it reads: sexpr, lambda, scheme, ml or object.")
@@ -241,13 +257,16 @@ def check_machine(
     seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives other programs.")] = 0,
     as_json: Json = False,
 ) -> None:
-    """Test a machine of your own on generated programs. It exits with 1 if one goes wrong."""
-    from tui.cli.testing import check_command, check_file
+    """Test a machine or a compiler of your own on generated programs. It exits with 1 if one goes wrong."""
+    from tui.cli.testing import check_command, check_compiler, check_file
 
-    if command is not None and machine and not path:
+    if command is not None and machine and not path and compiler is None:
         raise SystemExit(check_command(command, machine, notation, seed, as_json))
-    if command is not None or notation or not (path or machine):
-        raise InputError("give a FILE, or else --command and -m", "for example --command 'node secd.js' -m secd")
+    if compiler is not None and machine and not path and command is None:
+        raise SystemExit(check_compiler(compiler, machine, notation, seed, as_json))
+    if command is not None or compiler is not None or notation or not (path or machine):
+        hint = "for example --command 'node secd.js' -m secd"
+        raise InputError("give a FILE, or else -m with one of --command and --compiler", hint)
     raise SystemExit(check_file(path or machine or "", seed, as_json))
 
 

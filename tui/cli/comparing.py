@@ -1,5 +1,6 @@
 """`compare`."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from compiler.notations.printing.writer import cut
@@ -11,9 +12,15 @@ from machines.protocol import Machine
 from machines.running.budget import Budget, release_memory
 from machines.running.stepping import Status, Watch
 from machines.running.stop_conditions import StopConditions
-from machines.showing.results import run
+from machines.showing.results import DEFAULT_TAKE, run
+from machines.values import LimitReached
 from tui.cli.output import Exit, note, progress, say_json, say_table
 from tui.debugger.files.loading import Loaded
+from tui.debugger.history.call_tree import looked_up
+from tui.debugger.history.rerun import Rerun
+from tui.debugger.history.space import Peak, Space
+from tui.debugger.history.timeline import END, finish
+from tui.debugger.results import take_items
 
 _RESULT_WIDTH = 60
 
@@ -26,16 +33,24 @@ class _MachineResult(NamedTuple):
     reason: str | None = None
     calls: int | None = 0  # None where the machine does not say
     depth: int | None = 0
+    peak: Peak | None = None
 
-    def cells(self) -> list[str]:
+    def record(self, with_space: bool) -> dict[str, object]:
+        record = self._asdict()
+        peak = record.pop("peak")
+        return record | ({"peak": peak and peak.alive, "sampled": bool(peak and peak.is_sampled)} if with_space else {})
+
+    def cells(self, with_space: bool) -> list[str]:
         numbers = [
             "" if self.status is Status.REFUSED or n is None else f"{n:,}" for n in (self.steps, self.calls, self.depth)
         ]
+        if with_space:
+            numbers.append(f"{'≥ ' if self.peak.is_sampled else ''}{self.peak.alive:,}" if self.peak else "")
         ending = f"{self.status}: {self.reason}" if self.result is None else cut(self.result, _RESULT_WIDTH)
         return [self.machine, *numbers, ending]
 
 
-def compare_machines(loaded: Loaded, as_json: bool, take: int | None, with_all: bool) -> Exit:
+def compare_machines(loaded: Loaded, as_json: bool, take: int | None, with_all: bool, with_space: bool) -> Exit:
     """The table is the answer, so it exits with 0 if any machine halts."""
     named = loaded.named_machine()
     if loaded.request.normalize:
@@ -44,11 +59,16 @@ def compare_machines(loaded: Loaded, as_json: bool, take: int | None, with_all: 
     for kind in dict.fromkeys([*loaded.catalogue.all(with_all), *filter(None, [named])]):
         rows.append(_compared(loaded, program, kind, take))
         release_memory()
+        if with_space and rows[-1].status is not Status.REFUSED:
+            rows[-1] = rows[-1]._replace(peak=_peak(loaded, program, kind, take))
+            release_memory()
         if as_json:
-            say_json(rows[-1]._asdict())
+            say_json(rows[-1].record(with_space))
     if not as_json:
-        numbers = ("steps", "calls", "depth")
-        say_table(["machine", *numbers, "result"], [row.cells() for row in rows], numbers)
+        numbers = ("steps", "calls", "depth", "peak")[: 3 + with_space]
+        say_table(["machine", *numbers, "result"], [row.cells(with_space) for row in rows], numbers)
+    if not as_json and any(row.peak and row.peak.is_sampled for row in rows):
+        note("note: a peak with ≥ is sampled, since that run is long")
     if difference := _difference(rows):
         note(f"note: the results differ: {difference}")
         note('  hint: docs/machines.md says why they can, under "Why results can differ"')
@@ -78,6 +98,17 @@ def _compared(loaded: Loaded, program: Program, kind: type[Machine], take: int |
     calls = outcome.last.clock.calls if keeps(kind, Ledger.CALLS) else None
     depth = deepest if keeps(kind, Ledger.RETURNS) else None
     return _MachineResult(kind.name, outcome.status, outcome.steps, outcome.result, outcome.reason, calls, depth)
+
+
+def _peak(loaded: Loaded, program: Program, kind: type[Machine], take: int | None) -> Peak:
+    """A lazy machine does most of its work while the result is printed, so that counts too."""
+    machine = loaded.start(kind, program)
+    if machine.lazy_data or take is not None:
+        take_items(machine, DEFAULT_TAKE if take is None else take)
+    rerun = Rerun(machine)
+    with suppress(LimitReached):
+        finish(rerun.explore(END, Budget(loaded.request.limits)))
+    return looked_up(Space(rerun).peak(rerun.timeline.frontier.step))
 
 
 def _difference(rows: list[_MachineResult]) -> str | None:

@@ -12,7 +12,7 @@ from tui.cli.collector import importing
 from tui.cli.output import Exit, note, progress, say, say_json, say_table
 from tui.cli.streams import input_lines, the_terminal
 from tui.commands import execute, parse_command
-from tui.debugger.commands.scripts import script_commands
+from tui.debugger.commands.scripts import migrated, script_commands
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.history.timeline import finish
 from tui.debugger.interface import Interface
@@ -30,7 +30,7 @@ def run_batch(loaded: Loaded, breaks: list[str], commands: list[str], script: st
     ui = Interface(session)
     for error in loaded.programs.errors:
         note(error)
-    lines: Iterable[tuple[str, str]] = _commands(commands, script)
+    lines: Iterable[tuple[str, str]] = _commands(session, commands, script)
     if not commands and script is None:
         if loaded.request.path == STANDARD_INPUT:
             raise InputError("there are no commands to do", "give them with -x or --script")
@@ -74,13 +74,13 @@ def _status_lines(ui: Interface) -> list[str]:
     return [str(ui.status(timeline)) for timeline in ui.session.timelines]
 
 
-def _commands(commands: list[str], script: str | None) -> list[tuple[str, str]]:
+def _commands(session: Session, commands: list[str], script: str | None) -> list[tuple[str, str]]:
     """Gives the script's commands and then those of -x, each with its place.
 
     A misspelt one is refused before any runs.
     """
-    scripted = () if script is None else script_commands(script, read_source(script).text.splitlines())
-    lines = list(chain(scripted, ((f"-x '{line}'", line) for line in commands)))
+    saved = [] if script is None else migrated(read_source(script).text.splitlines(), session.machine.program)
+    lines = list(chain(script_commands(script or "", saved), ((f"-x '{line}'", line) for line in commands)))
     for place, line in lines:
         try:
             parse_command(line)
@@ -96,7 +96,7 @@ def open_debugger(
     session = Session(Loaded(request), breaks) if script else _for_the_screen(request, breaks, not (commands or first))
     if first:  # tried here, so that a failure is told before the screen opens
         finish(execute(Interface(session), first))
-    lines = [line for _, line in _commands(commands, script)]
+    lines = [line for _, line in _commands(session, commands, script)]
     with the_terminal(piped_program=request.path == STANDARD_INPUT):
         with importing():
             from tui.screens.app import DebuggerApp

@@ -10,16 +10,19 @@ from compiler.notations.printing.writer import Writer
 from compiler.notations.reading.items import datum_item
 from compiler.terms import Term
 from compiler.text.diagnostics import InputError
+from compiler.text.source import NOWHERE
 from machines.abilities import Lister, spelling_of
 from machines.protocol import CompiledMachine, Machine
 from machines.registers import Environment
 from machines.running.stepping import begin
+from machines.showing.code import require_listing
 from machines.showing.display import Display
 from machines.values import Redex
 from tui.cli.output import say
 from tui.debugger.files.loading import Loaded
 
 _WHOLE = 10**8  # a constant is listed in full
+_LONGEST_SOURCE = 100
 
 
 def list_code(loaded: Loaded) -> None:
@@ -38,6 +41,20 @@ def list_code(loaded: Loaded) -> None:
         line = indent + heading + sign
         say(f"{line:<22}  ; {about}" if about else line)
     return None
+
+
+def list_by_line(loaded: Loaded) -> None:
+    machine = loaded.machine()
+    listing, sources, shown = require_listing(machine), machine.program.sources, None
+    digits = len(str(len(listing.lines)))
+    for line in listing.lines:
+        source, span = sources.locate(line.span)
+        if line.span != NOWHERE and shown != (shown := (source, number := source.line_of(span.start))):
+            where = "" if source is sources.main else f" of {source.title}"
+            say(f"; line {number}{where}: {source.excerpt(source.line_span(number), _LONGEST_SOURCE)}")
+        text, remark = listing.text(line, _WHOLE)
+        text = f"{line.number:<{digits}}  {line.guides + text:<22}"
+        say(f"{text}  ; {remark}" if remark else text.rstrip())
 
 
 def _settings(machine: CompiledMachine) -> Iterator[str]:

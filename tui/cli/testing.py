@@ -3,13 +3,17 @@
 import shlex
 import sys
 
+from compiler.notations.printing.writer import cut
 from compiler.text.diagnostics import InputError, count_of
 from machines.catalogue.contract import check_machine
 from machines.catalogue.registry import Catalogue
 from tui.cli.checking import mistake_lines
 from tui.cli.output import Exit, note, say, say_json
+from tui.exercises.external_compiler import CompilerTrial
 from tui.exercises.external_machine import CommandTrial
 from tui.exercises.testing import Finding, Trial
+
+_LONGEST_CODE = 2000
 
 
 def check_file(path: str, seed: int, as_json: bool) -> Exit:
@@ -43,12 +47,26 @@ def check_file(path: str, seed: int, as_json: bool) -> Exit:
     return Exit.HALTED
 
 
+def check_compiler(command: str, name: str, notation: str | None, seed: int, as_json: bool) -> Exit:
+    catalogue = Catalogue()
+    trial = CompilerTrial(command, catalogue.named_on_command_line(name), notation, catalogue)
+    findings = trial.findings(seed)
+    for finding in findings:
+        if as_json:
+            say_json(finding._asdict())
+            continue
+        say(f"`{command}` goes wrong on\n  {finding.program}\nIt {finding.reason}.")
+        if trial.code and "gives code" in finding.reason:
+            say(f"  its code: {cut(' '.join(trial.code.split()), _LONGEST_CODE)}")
+            program = f"-m {shlex.quote(name)} -e {shlex.quote(finding.program or '')}"
+            say(f"  save that, and see where it differs: secd-tui compile {program} --against FILE")
+    return _conclude(command, name, trial, bool(findings), as_json)
+
+
 def check_command(command: str, name: str, notation: str | None, seed: int, as_json: bool) -> Exit:
     catalogue = Catalogue()
     trial = CommandTrial(command, catalogue.named_on_command_line(name), notation, catalogue)
     findings = trial.findings(seed)
-    if not trial.count:
-        raise InputError(f"no program for {name} can be generated in that notation", "try another --notation")
     for finding in findings:
         if as_json:
             say_json(finding._asdict())
@@ -56,9 +74,17 @@ def check_command(command: str, name: str, notation: str | None, seed: int, as_j
         say(f"`{command}` goes wrong on\n  {finding.program}")
         say("\n".join(mistake_lines(trial.mistake)) if trial.mistake else f"It {finding.reason}.")
         say(f"  open it: secd-tui -m {shlex.quote(name)} -e {shlex.quote(finding.program or '')}")
-    if not (findings or as_json):
+    return _conclude(command, name, trial, bool(findings), as_json)
+
+
+def _conclude(command: str, name: str, trial: CommandTrial | CompilerTrial, has_failed: bool, as_json: bool) -> Exit:
+    if has_failed:
+        return Exit.STUCK
+    if not trial.count:
+        raise InputError(f"no program for {name} can be generated in that notation", "try another --notation")
+    if not as_json:
         say(f"`{command}`: no faults found\n  in {count_of(trial.count, 'program')}, with {', '.join(trial.forms)}")
-    if trial.left_out and not findings:
+    if trial.left_out:
         note(f"  warning: these are no part of {name}'s core, and were left out as it fails on them:")
         note(f"  {', '.join(trial.left_out)}")
-    return Exit.STUCK if findings else Exit.HALTED
+    return Exit.HALTED

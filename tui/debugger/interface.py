@@ -42,6 +42,7 @@ class Interface:
         self.is_over = False
         self.dialogue: Dialogue | None = None
         self.view: View | None = next(iter(VIEWS.values()))
+        self.strip_draws_space = False
         self.sought = ""  # by the last `find`
         self.marked: Span | None = None  # the part of the source to show, in place of the term in work
         self.draft: str | None = None  # the editor's last text for a typed program, if that had errors

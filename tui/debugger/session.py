@@ -17,6 +17,7 @@ from machines.frames import Frame, calls_in
 from machines.protocol import Machine
 from machines.running.budget import SIDE_STEPS, Budget
 from machines.running.stepping import Moment, Status
+from machines.showing.code import require_listing
 from machines.showing.display import Display
 from machines.values import Env, LimitReached
 from tui.debugger.files.edits import moved_lines
@@ -24,7 +25,10 @@ from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.files.watching import stamp
 from tui.debugger.history.backtrace import backtrace
 from tui.debugger.history.call_tree import CallTree, Lookup
+from tui.debugger.history.counts import InstructionCounts
 from tui.debugger.history.items import ItemStarts
+from tui.debugger.history.rerun import Rerun
+from tui.debugger.history.space import Space
 from tui.debugger.history.timeline import END, Timeline
 from tui.debugger.inspecting.displays import DisplayedValue, Displays
 from tui.debugger.inspecting.expressions import Scope
@@ -59,6 +63,9 @@ class _Found:
     item_starts: dict[Timeline, ItemStarts] = field(default_factory=dict)
     frame_numbers: dict[Timeline, FrameNumbers] = field(default_factory=dict)
     globals: dict[Timeline, Env | None] = field(default_factory=dict)  # at the end of a run
+    counts: dict[Timeline, InstructionCounts] = field(default_factory=dict)
+    reruns: dict[Timeline, Rerun] = field(default_factory=dict)
+    spaces: dict[Timeline, Space] = field(default_factory=dict)
     log: Log | None = None
     advised: set[object] = field(default_factory=set)
 
@@ -138,11 +145,28 @@ class Session:
         return self._found.log
 
     def start_log(self, text: str) -> Log:
-        machine = self.loaded.start(type(self.machine), self.loaded.program())
-        if isinstance(machine, Reducer):
-            machine.follow(next((each.machine for each in self.timelines if each is not self.timeline), None))
-        self._found.log = Log(machine, self.loaded.catalogue, text)
+        self._found.log = Log(self._twin_of(self.timeline), self.loaded.catalogue, text)
         return self._found.log
+
+    def _twin_of(self, timeline: Timeline) -> Machine:
+        """Gives a machine at its start, whose run will be the same."""
+        machine = self.loaded.start(type(timeline.machine), timeline.machine.program)
+        if isinstance(machine, Reducer):
+            machine.follow(next((each.machine for each in self.timelines if each is not timeline), None))
+        machine.shows_own_constants = True
+        return machine
+
+    def rerun(self) -> Rerun:
+        if self.timeline not in self._found.reruns:
+            self._found.reruns[self.timeline] = Rerun(self._twin_of(self.timeline))
+        rerun = self._found.reruns[self.timeline]
+        rerun.machine.shows_nameless = self.machine.shows_nameless
+        return rerun
+
+    def space(self, timeline: Timeline) -> Space:
+        if timeline not in self._found.spaces:
+            self._found.spaces[timeline] = Space(Rerun(self._twin_of(timeline)))
+        return self._found.spaces[timeline]
 
     def selected_call(self) -> Frame | None:
         return next(islice(calls_in(self.timeline.now.clock.frame), self.stop.level, None), None)
@@ -187,6 +211,11 @@ class Session:
         if self.timeline not in self._found.frame_numbers:
             self._found.frame_numbers[self.timeline] = FrameNumbers(self.machine)
         return self._found.frame_numbers[self.timeline]
+
+    def instruction_counts(self) -> InstructionCounts:
+        if self.timeline not in self._found.counts:
+            self._found.counts[self.timeline] = InstructionCounts(self.timeline, require_listing(self.machine))
+        return self._found.counts[self.timeline]
 
     def whole_tree(self) -> Lookup[CallTree]:
         """Record the run to its end, or to the limit, without moving."""
@@ -334,7 +363,7 @@ class Session:
         loaded = Loaded(request, catalogue.reloaded(), None if request.file else source)
         loaded.request = replace(request, term=min(self.loaded.term, len(loaded.programs)))
         kinds = [loaded.catalogue.successor(type(timeline.machine), catalogue) for timeline in self.timelines]
-        before, lines = self.machine.program.source, [each.spec.line for each in self.breakpoints if each.spec.line]
+        old, lines = self.machine, [each.spec.line for each in self.breakpoints if each.spec.line]
         program = loaded.program()
         is_kept = (
             self._has_chosen_machine or loaded.names_a_machine or not any(lacking(kind, program) for kind in kinds)
@@ -344,7 +373,8 @@ class Session:
         )
         self.loaded, self.breakpoints.catalogue, self.is_of_older_text = loaded, loaded.catalogue, False
         self._before_trial = None
-        return [*self.breakpoints.follow(moved_lines(before.text, self.machine.program.source.text, lines))]
+        moved = moved_lines(old.program.source.text, self.machine.program.source.text, lines)
+        return [*self.breakpoints.follow(moved), *self.breakpoints.check_code(old, self.machine)]
 
     def _show(self, timelines: list[Timeline]) -> None:
         self.timelines, self._found = timelines, _Found()

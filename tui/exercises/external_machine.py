@@ -1,13 +1,6 @@
 """Testing a machine that a student has written in any language, as an outside command."""
 
-import os
-import selectors
-import signal
-import subprocess
-import tempfile
-import time
 from contextlib import suppress
-from typing import NamedTuple
 
 from compiler.notations.machine_code.listing import numeric_text
 from compiler.program import read_programs
@@ -25,57 +18,12 @@ from tui.exercises.examples import SMALLEST, examples
 from tui.exercises.marking.answers import answer_in
 from tui.exercises.marking.key import Key
 from tui.exercises.marking.marks import Mistake, mark
+from tui.exercises.outside_command import MOST_BYTES, run_command
 from tui.exercises.spelling import SPELLINGS
 from tui.exercises.testing import Example, Finding, example, examples_of
 
-MOST_SECONDS, MOST_BYTES = 5.0, 2**20  # for one program
 _PROGRAMS, _MOST_STEPS = 100, 20_000
 _LISPKIT, _OBJECT = "lispkit", "object"
-
-
-class _Ended(NamedTuple):
-    output: bytes
-    trouble: str | None = None
-    has_failed: bool = False  # by itself, with an exit code
-
-
-def _ended(command: str, text: str) -> _Ended:
-    """Whatever it has started is ended with it."""
-    streams, deadline = [bytearray(), bytearray()], time.monotonic() + MOST_SECONDS
-    with tempfile.TemporaryFile() as program, selectors.DefaultSelector() as selector:
-        program.write(text.encode() + b"\n")
-        program.seek(0)
-        pipe = subprocess.PIPE
-        with subprocess.Popen(
-            command, shell=True, stdin=program, stdout=pipe, stderr=pipe, start_new_session=True
-        ) as process:
-            try:
-                for file, stream in zip((process.stdout, process.stderr), streams, strict=True):
-                    selector.register(file, selectors.EVENT_READ, stream)  # type: ignore[arg-type]
-                while (
-                    (ready := selector.select(0.02 if selector.get_map() else 0.001))
-                    or process.poll() is None
-                    or selector.select(0)
-                ):
-                    for key, _ in ready:
-                        key.data.extend(piece := os.read(key.fd, 65536))
-                        if not piece:
-                            selector.unregister(key.fileobj)
-                    if sum(map(len, streams)) > MOST_BYTES:
-                        return _Ended(
-                            bytes(streams[0]),
-                            f"prints without end: it has passed the limit of {MOST_BYTES // 2**20} MB of output",
-                        )
-                    if time.monotonic() > deadline:
-                        return _Ended(bytes(streams[0]), f"does not end within the limit of {MOST_SECONDS:g} seconds")
-            finally:
-                with suppress(OSError):
-                    os.killpg(process.pid, signal.SIGKILL)
-    last = " · ".join(streams[1].decode(errors="replace").strip().splitlines()[-2:])[-300:]
-    if process.returncode in (126, 127):
-        raise InputError(f"the command cannot be started: {last}", "try it by itself, in this folder")
-    trouble = f"crashes, with exit code {process.returncode}" + (f": {last}" if last else "")
-    return _Ended(bytes(streams[0]), trouble if process.returncode else None, bool(process.returncode))
 
 
 class CommandTrial:
@@ -105,7 +53,9 @@ class CommandTrial:
             ) is not None:
                 is_optional = (not is_core or form in ("free", "normal")) and form != "functions"
                 (
-                    self.left_out if is_optional and _ended(self._command, self._text(each)).has_failed else self.forms
+                    self.left_out
+                    if is_optional and run_command(self._command, self._text(each)).has_failed
+                    else self.forms
                 ).append(form)
         # Few machines can print a function, so there is a number for a result wherever there can be.
         sketches = examples({*self.forms}, _PROGRAMS, seed, only_numbers="numbers" in self.forms)
@@ -142,7 +92,7 @@ class CommandTrial:
 
     def _finding(self, each: Example) -> Finding | None:
         text = self._text(each)
-        ended, key = _ended(self._command, text), Key(self._machine(each), Budget(Limits(_MOST_STEPS)))
+        ended, key = run_command(self._command, text), Key(self._machine(each), Budget(Limits(_MOST_STEPS)))
         printed = ended.output[:MOST_BYTES].decode(errors="replace").strip()
         if not ended.trouble and each.is_result(printed):
             return None

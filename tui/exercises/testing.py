@@ -79,16 +79,18 @@ def example(sketch: Sketch, notation: str | None, catalogue: Catalogue) -> Examp
     able = [
         name for name in ([notation] if notation else SPELLINGS) if forms_in(sketch) <= spellings[name].forms.keys()
     ]
+    return (
+        example_from(spellings[able[0]].text(sketch), able[0].replace("lispkit", "sexpr"), catalogue) if able else None
+    )
+
+
+def example_from(text: str, notation: str, catalogue: Catalogue) -> Example | None:
     reducer = next(kind for kind in catalogue if issubclass(kind, Reducer))
-    for name in able[:1]:
-        with suppress(InputError):
-            text = spellings[name].text(sketch)
-            program = read_programs(
-                Source("-e", text), next(each for each in NOTATIONS if each.name == name.replace("lispkit", "sexpr"))
-            ).program()
-            outcome = run(catalogue.start(reducer, program), Budget(Limits(_MOST_REDUCTIONS, 0)))
-            if outcome.result is not None:
-                return Example(text, program, outcome.result, outcome.steps)
+    with suppress(InputError):
+        program = read_programs(Source("-e", text), next(each for each in NOTATIONS if each.name == notation)).program()
+        outcome = run(catalogue.start(reducer, program), Budget(Limits(_MOST_REDUCTIONS, 0)))
+        if outcome.result is not None:
+            return Example(text, program, outcome.result, outcome.steps)
     return None
 
 

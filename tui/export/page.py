@@ -19,6 +19,7 @@ from machines.showing.explain import explain
 from machines.showing.labels import Definitions, label_of
 from machines.showing.uses import schema_at
 from machines.values import Env, LimitReached
+from tui.debugger.history.call_tree import looked_up
 from tui.debugger.history.changes import change_signs
 from tui.debugger.inspecting.boxes import drawn
 from tui.debugger.inspecting.diagram import diagram_of
@@ -130,12 +131,9 @@ def _states(trace: Trace, sources: list[Source], limits: list[LimitReached]) -> 
 
 def _picture(display: Display, numbers: FrameNumbers) -> str:
     here = display.machine.environment(display.moment.state)
-    work = diagram_of(display, here, numbers, Budget(Limits()), _VALUES_A_PICTURE)
     try:
-        while True:
-            next(work)
-    except StopIteration as done:
-        return "\n".join(drawn(done.value, 90))
+        picture, _ = looked_up(diagram_of(display, here, numbers, Budget(Limits()), _VALUES_A_PICTURE))
+        return "\n".join(drawn(picture, 90))
     except InputError:
         return ""
 

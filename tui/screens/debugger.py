@@ -8,12 +8,14 @@ from textual.widgets import Static
 
 from compiler.text.diagnostics import InputError, SourceError
 from machines.registers import Register
+from machines.showing.code import compiles
 from tui.commands import COMMANDS, execute, parse_command
 from tui.debugger.commands.group import Command
 from tui.debugger.history.timeline import Timeline, finish
 from tui.debugger.report import remarks
 from tui.debugger.session import Session
 from tui.debugger.stopping.breakpoints import NoSuchRule
+from tui.debugger.views import VIEWS
 from tui.screens.dialog import TextDialog
 from tui.screens.interface import ScreenInterface
 from tui.screens.keys import KEYS, LINE_ACTIONS
@@ -25,8 +27,10 @@ from tui.widgets.pane import CommandWanted, Painted, Pane
 from tui.widgets.register_pane import RegisterPane
 from tui.widgets.stage import Stage
 from tui.widgets.status_line import StatusLine
+from tui.widgets.views.code import CodePane
 
 _HINTS = " Tab selects a pane · ↑ ↓ select a value · Enter opens it · z zooms in and out"
+_ROOM_FOR_CODE = 100, 28  # columns and rows
 
 
 class DebuggerScreen(Screen[None]):
@@ -189,6 +193,10 @@ class DebuggerScreen(Screen[None]):
 
     def _new_stage(self) -> Stage:
         self.session.look_ahead()
+        if not self.ui.is_view_wanted:
+            has_room = all(size >= least for size, least in zip(self.app.size, _ROOM_FOR_CODE, strict=True))
+            shows_code = has_room and len(self.session.timelines) == 1 and compiles(self.session.machine)
+            self.ui.view = VIEWS["code" if shows_code else "trace"]
         return Stage(self.ui)
 
     def on_command_wanted(self, message: CommandWanted) -> None:
@@ -276,7 +284,7 @@ class DebuggerScreen(Screen[None]):
             self.dismiss()
 
     def action_line_breakpoint(self) -> None:
-        self._stage.source.toggle_breakpoint()
+        (self.focused if isinstance(self.focused, CodePane) else self._stage.source).toggle_breakpoint()
 
     def action_origin(self) -> None:
         pane = self.focused

@@ -45,7 +45,7 @@ OTHER_KEYS = [
     ("Ctrl-P", "the command palette"),
     ("Tab", "select the next pane, or with Shift the last; ↑ ↓ PgUp PgDn move in it"),
     ("Enter", "open or close the selected value (or click it)"),
-    ("B", "a breakpoint on the source line (or click its number)"),
+    ("B", "a breakpoint on the source line, or on the selected instruction (or click its number)"),
     ("z", "enlarge the selected pane, and back"),
     ("Z", "enlarge the view, and back"),
     ("Backspace", "in a hunt: take back an answer"),

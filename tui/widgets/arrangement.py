@@ -165,3 +165,12 @@ def candidates(source: Hashable, blocks: Sequence[Hashable], view: Hashable | No
         *(Column((Row((source, view)), block)) for block in blocks),
         *(Row((Column((source, view)), block)) for block in blocks),
     ]
+
+
+def beside_the_source(source: Hashable, blocks: Sequence[Hashable], view: Hashable) -> list[Hashable]:
+    """The view stands at the source's right, and is as tall as that or as the window."""
+    return [
+        *(Row((Column((source, block)), view)) for block in blocks),
+        *(Row((source, view, block)) for block in blocks),
+        *(Column((Row((source, view)), block)) for block in blocks),
+    ]

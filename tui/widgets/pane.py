@@ -58,6 +58,10 @@ class Painted(Widget):
         self._strips = None
         self.refresh()
 
+    def redraw_the_others(self) -> None:
+        for widget in self.screen.query(Painted):
+            widget.redraw()
+
     def on_resize(self) -> None:
         self.redraw()
 

@@ -60,11 +60,12 @@ class SourcePane(Pane):
     def _focus(self) -> tuple[Source, Span]:
         now = self.timeline.now
         span = (
-            self.ui.marked
+            self.ui.selected_span
+            or self.ui.marked
             or self.session.stop.place
             or (self.timeline.machine.focus(now.state) if now.rule_at_hand else None)
         )
-        if self.session.stride is Stride.LINE and not self.ui.marked:
+        if self.session.stride is Stride.LINE and not (self.ui.marked or self.ui.selected_span):
             span = self._program.arms.place_of(span)
         return self._program.sources.locate(span or NOWHERE)
 
@@ -78,7 +79,7 @@ class SourcePane(Pane):
     def _function(self) -> str:
         """Gives the innermost named one that the marked part stands in."""
         stop = self.session.stop
-        if (self.ui.marked or stop.place) and not (stop.level or stop.value):
+        if self.ui.selected_span or ((self.ui.marked or stop.place) and not (stop.level or stop.value)):
             return ""
         now = self.timeline.now
         env = self.session.scope.env if self.session.stop.level else self.timeline.machine.environment(now.state)
@@ -104,7 +105,7 @@ class SourcePane(Pane):
             if text_width != self._width:
                 self._width, self._breaks, self._top = text_width, {}, _ScreenRow(self._top.line, 0)
             self._followed = followed
-            if now.step == 0 and not self.ui.marked and self._instructions_fit(height):
+            if now.step == 0 and not (self.ui.marked or self.ui.selected_span) and self._instructions_fit(height):
                 self._top, self.cursor = _ScreenRow(1, 0), source.line_of(focus.start)
             else:
                 self._follow(focus, height)
@@ -153,7 +154,7 @@ class SourcePane(Pane):
             text.stylize(self.ink(kind), span.start - start, span.end - start)
         first = max(focus.start - start, len(text.plain) - len(text.plain.lstrip()))
         if first < focus.end - start:
-            is_found = (
+            is_found = self.ui.selected_span or (
                 self.ui.marked
                 and not (self.session.stop.level or self.session.stop.value)
                 and not self.ui.going_on(Hunt)
@@ -227,7 +228,18 @@ class SourcePane(Pane):
             return self.scroll_rows(rows)
         self.cursor = line
         self._reveal(_ScreenRow(line, 0), max(1, self.size.height))
-        return self.redraw()
+        return self._select()
+
+    def _select(self) -> None:
+        """Marks the code of the cursor's line, while this pane has the focus."""
+        start, end = self._source.line_span(min(self.cursor, self._source.line_count))
+        base = self._program.sources.base_of(self._source)
+        self.ui.selected_line = Span(base + start, base + end) if self.has_focus else None
+        self.redraw_the_others()
+
+    def watch_has_focus(self, _has_focus: bool) -> None:
+        super().watch_has_focus(_has_focus)
+        self._select()
 
     def scroll_rows(self, rows: int) -> None:
         self._top = min(self._moved(self._top, rows), max(self._last_top(self.size.height), self._top))
@@ -245,6 +257,6 @@ class SourcePane(Pane):
         row = None if place is None else next(islice(self._rows_from(self._top), place.y, None), None)
         if place is not None and row is not None:
             self.cursor = row.line
-            self.redraw()
+            self._select()
             if place.x < self._digits + 3:
                 self.toggle_breakpoint()

@@ -13,7 +13,7 @@ from tui.debugger.history.timeline import Timeline
 from tui.debugger.inspecting.hunt import Hunt
 from tui.debugger.stopping.strides import Stride
 from tui.exercises.quiz import Quiz
-from tui.widgets.arrangement import Arranger, Column, Need, Row, candidates, register_blocks
+from tui.widgets.arrangement import Arranger, Column, Need, Row, beside_the_source, candidates, register_blocks
 from tui.widgets.pane import INKS, Pane
 from tui.widgets.register_pane import RegisterPane
 from tui.widgets.rule_pane import RulePane
@@ -21,8 +21,10 @@ from tui.widgets.shown import Shown
 from tui.widgets.source_pane import SourcePane
 from tui.widgets.timeline_strip import TimelineStrip
 from tui.widgets.views import subject_of, view_pane
+from tui.widgets.views.code import CodePane
+from tui.widgets.views.pictures import PicturePane
 from tui.widgets.views.quiz import ROWS as QUIZ_ROWS
-from tui.widgets.views.source_level import DiagramPane, OutputPane, VariablesPane
+from tui.widgets.views.source_level import OutputPane, VariablesPane
 
 _ROOMY = 116  # columns
 _AHEAD = 24  # steps
@@ -146,7 +148,7 @@ class Stage(Widget):
         quiz = self.view if self._ui.going_on(Quiz) else None  # it stands in for the rule pane, the strip and any view
         room = Region(0, 0, size.width, max(0, size.height - QUIZ_ROWS - frame[1])) if quiz else room
         is_wanted = bool(self.view and not quiz and not self._needs[self.view].is_optional)
-        if isinstance(self.view, DiagramPane) and len(self._machines) == 1:  # it is tall, so it gets a whole side
+        if isinstance(self.view, PicturePane) and len(self._machines) == 1:  # it is tall, so it gets a whole side
             left, right = room.split_vertical(size.width - self._diagram_width(size))
             arranger, machine = Arranger(self._needs, frame, gap), self._machines[0]
             left = Region(0, 0, max(0, left.width - gap), left.height)
@@ -207,7 +209,9 @@ class Stage(Widget):
             sides = Row(machine.blocks[1] for machine in self._machines)
             yield Column((Row((self.source, self.view)) if is_wanted else self.source, sides))
             return
-        if self.view and not self._ui.going_on(Quiz):
+        if isinstance(self.view, CodePane):
+            yield from beside_the_source(self.source, self._machines[0].blocks, self.view)
+        elif self.view and not self._ui.going_on(Quiz):
             yield from candidates(self.source, self._machines[0].blocks, self.view)
         yield from () if is_wanted else candidates(self.source, self._machines[0].blocks, None)
 

@@ -2,22 +2,21 @@
 
 import re
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from compiler.code import GivenCode, Instruction
 from compiler.data import NIL
 from compiler.notations.machine_code.dialects import DIALECTS, NUMBERS, SECD, Dialect
 from compiler.notations.machine_code.instructions import InstructionReader, holder
-from compiler.notations.machine_code.listing import instruction_text, rows
 from compiler.notations.machine_code.nodes import LEXICON, CodeNodes
 from compiler.notations.notation import Notation
 from compiler.notations.printing.style import LISPKIT_STYLE, Style
 from compiler.notations.reading.items import Item, Linked, Reading
 from compiler.notations.reading.sexpr import Atom, Form, Node, NodeReader, elements
-from compiler.terms import Const, Lambda
+from compiler.terms import Const
 from compiler.text.diagnostics import MISFIT, InputError, Report, SourceError
 from compiler.text.settings import read_settings
-from compiler.text.source import NOWHERE, Source, Sources, Span, make_span
+from compiler.text.source import NOWHERE, Source, Sources, Span
 
 _COMMA_AFTER_A_WORD = re.compile(r"[0-9],\s|\w,\s+[A-Za-z](?!.*\b(?:STOP|RTN)\b)", re.IGNORECASE | re.DOTALL)
 _LOADS = {"LD", "LDC", "LDF", "LDE", "NIL", "CONST", "CLO", "CUR", "QUOTE"}
@@ -70,9 +69,7 @@ class _MachineCode(Reading):
             call = Instruction("AP", NOWHERE, Instruction("AP", NOWHERE, end) if arguments else end)
             first = Instruction("LDC", NOWHERE, holder("LDF", NOWHERE, call, (first,)), NIL)
         data = tuple(each.term.value for each in arguments if isinstance(each.term, Const))
-        return Linked(
-            item.term, data, code=GivenCode(dialect.machine, first, _listing(sources.main.name, first, self.values))
-        )
+        return Linked(item.term, data, code=GivenCode(dialect.machine, first))
 
 
 def _values_of(source: Source) -> Style:
@@ -136,24 +133,6 @@ def _judge(report: Report, words: dict[str, Span], items: list[Node], is_plain: 
     if ordered and words.keys() & {"NIL", "NULL"}:
         message = f"{ordered[0]} has its right operand on top of S here; some machines take them the other way round"
         report.note(words[ordered[0]], message)
-
-
-def _listing(name: str, code: Instruction, style: Style) -> Source:
-    lines, offset = [], 0
-    texts: dict[tuple[str, Any], str] = {}  # most instructions stand many times
-    for line, instruction, sign in rows(code):
-        if instruction:
-            start, op, operand = offset + len(line), instruction.op, instruction.operand
-            if operand is not None:
-                key = op, operand if op == "LD" else id(operand)
-                op = texts.get(key) or texts.setdefault(key, instruction_text(instruction, style))
-            line += op
-            instruction.span = make_span((start, start + len(op)))
-            if type(instruction.about) is Lambda:
-                instruction.about.span = instruction.span
-        lines.append(line := line + sign)
-        offset += len(line) + 1
-    return Source(name, "\n".join(lines))
 
 
 MACHINE_CODE = Notation(

@@ -12,7 +12,7 @@ from compiler.notations.reading.sexpr import Atom, Form, Node, elements
 from compiler.records import VECTOR, Record
 from compiler.terms import Const, Lambda, LetRec, Term
 from compiler.text.diagnostics import Report
-from compiler.text.source import NOWHERE, Span
+from compiler.text.source import NOWHERE, Span, make_span
 
 _NAMED_VARIABLES = "this code names its variables, and this machine's has none"
 _NOTHING, _CONSTANT, _ADDRESS, _NUMBER, _OPERATOR, _BODY, _BRANCHES = Takes  # an Enum is slow to look up
@@ -27,7 +27,7 @@ def holder(op: str, span: Span, then: Instruction | None, blocks: tuple[Instruct
     """Code has no terms, but its closures, promises and recursive definitions must stand for one."""
     about: Term = _NO_TERM
     if op in ("LDF", "Clo", "cur"):
-        about = Lambda(NOWHERE, () if op == "LDF" else ("",), _NO_TERM)
+        about = Lambda(span, () if op == "LDF" else ("",), _NO_TERM)
     elif op in ("Rec", "rec"):
         places = sum(each.operand if each.op == "Tie" else each.op == "wind" for each in instructions(blocks[0]))
         about = LetRec(NOWHERE, ("",) * places, (), _NO_TERM)
@@ -58,10 +58,12 @@ class InstructionReader:
                 node = rest.popleft()
                 word = node.value if type(node) is Atom else None
                 spelling = self._known.get(word) or self._known.setdefault(word, self._spelling(node))
-                is_alone = spelling.takes is _NOTHING
-                read.append(
-                    (spelling, node.span, spelling.operand if is_alone else self._operand(spelling, node, rest))
-                )
+                if (takes := spelling.takes) is _NOTHING:
+                    read.append((spelling, node.span, spelling.operand))
+                else:
+                    has_its_operand = rest and takes is not _BODY and takes is not _BRANCHES
+                    span = make_span((node.span.start, rest[0].span.end)) if has_its_operand else node.span
+                    read.append((spelling, span, self._operand(spelling, node, rest)))
         except _Unreadable:
             self.report.skipped.append(Span(node.span.start, nodes[-1].span.end))
         for (op, takes, _), span, operand in reversed(read):

@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tui.exercises import external_machine
+from tui.exercises import external_machine, outside_command
 
 SECD = f"{shlex.quote(sys.executable)} -SE {shlex.quote(str(Path(__file__).with_name('secd.py')))}"
 
@@ -53,7 +53,7 @@ def test_a_wrong_trace_comes_with_its_step_and_the_rules_reason(checked):
     ],
 )
 def test_a_machine_that_fails_is_reported_and_leaves_no_process(checked, command, report, monkeypatch, request):
-    monkeypatch.setattr(external_machine, "MOST_SECONDS", 0.5 if "not end" in report else 20)
+    monkeypatch.setattr(outside_command, "MOST_SECONDS", 0.5 if "not end" in report else 20)
     mark = f"987.{len(report)}"
     ran = checked(command.replace("987", mark))
     assert ran.code == 1 and report in ran.out

@@ -238,8 +238,8 @@ def graph(cli, tmp_path, *words):
 
 def test_the_graph_shows_sharing_and_cycles(cli, tmp_path):
     dot = graph(cli, tmp_path, DEMOS / "even-odd.lsp", "-b", "RAP", "-x", "continue", "-x", "step")
-    edges = re.findall(r"(\w+):r\d+:e -> (\w+)", dot)
-    (frame,) = re.findall(r"(node\d+) \[label=.*<b>E1</b>", dot)
+    edges = re.findall(r'"(\w+)":r\d+\S* -> "(\w+)"', dot)
+    frame = "E1"
     closures = [to for start, to in edges if start == frame]
     assert len(set(closures)) == 2
     assert all((closure, frame) in edges for closure in closures)
@@ -254,14 +254,15 @@ def test_the_graph_shows_sharing_and_cycles(cli, tmp_path):
 )
 def test_the_graph_follows_a_location_into_the_store(machine, source, cli, tmp_path):
     dot = graph(cli, tmp_path, "-m", machine, "-e", source, "-x", "goto call 1")
-    locations = re.findall(r"(node\d+) \[label=.*<b>L\d+</b>", dot)
-    assert locations and all(f"-> {name};" in dot for name in locations)
-    assert machine == "cesk" or any(f"{name}:r0:e ->" in dot for name in locations)  # a thunk holds its environment
+    locations = re.findall(r'("L\d+") \[label=', dot)
+    assert locations and all(f"-> {name}:" in dot for name in locations)
+    assert machine == "cesk" or any(f"{name}:r0 ->" in dot for name in locations)  # a thunk holds its environment
 
 
 def test_the_graph_of_a_huge_state_is_bounded(cli, tmp_path):
     chain = "(LETREC (UP (LAMBDA () 0)) (UP LAMBDA (G) (UP (LAMBDA () G))))"
-    assert "only the nearest 300" in graph(cli, tmp_path, "-e", chain, "-x", "goto 40000")
+    dot = graph(cli, tmp_path, "-e", chain, "-x", "goto 40000")
+    assert "more objects" in dot and dot.count("<table") <= 300
 
 
 def test_the_graph_is_inert(cli, hostile, tmp_path):

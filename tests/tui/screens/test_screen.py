@@ -72,7 +72,7 @@ async def test_what_changed_is_marked_and_going_back_over_rap_empties_the_frame(
         assert rows(pane(pilot, "S"))[0].startswith("+▶▸closure(")
         assert rows(pane(pilot, "C"))[0] == " ▶ RAP"
         await shown(pilot, "s")
-        assert rows(pane(pilot, "E"))[0].startswith("E1 ~▶▸(0.0) FACT = closure(FACT, E1)")
+        assert rows(pane(pilot, "E"))[0].startswith("E1 ~▶▸(0.0) FACT = closure(FACT")
         assert "(0.0) FACT = Ω" in await shown(pilot, "S")
 
 

@@ -7,19 +7,24 @@ from pathlib import Path
 
 from compiler.text.diagnostics import InputError
 from compiler.text.source import NOWHERE
+from machines.values import Closure
 from tui.debugger.commands.group import Group
 from tui.debugger.commands.scripts import restoring_script
 from tui.debugger.files.editor import edited, run_editor
 from tui.debugger.history.timeline import Work
-from tui.debugger.inspecting.graph import diagram_lines, graph_lines
+from tui.debugger.inspecting.graph import dot_lines
+from tui.debugger.inspecting.heap_picture import Changes, HeapDrawer
 from tui.debugger.interface import Interface
 from tui.debugger.report import remarks
 from tui.debugger.session import Session
 from tui.debugger.views.diagram import diagram_here
+from tui.debugger.views.heap import heap_here
 from tui.new_file import new_file
 
 command = Group("Files", 8)
 _KEPT = "The file has errors, so the last good run is kept"
+_KIND_OF_GRAPH = r"(?:^|\s)--(diagram|heap)(?=\s|$)"
+_MOST_BOXES, _WIDEST_ROW = 140, 40
 
 
 def _paths(_: Session, words: list[str]) -> list[str]:
@@ -66,15 +71,24 @@ def _read_again(ui: Interface, text: str | None) -> None:
     ui.notes += remarks(ui.session.loaded.programs)
 
 
-@command("graph [--diagram] PATH [--force]", "", "write the state, or its environment diagram, as Graphviz DOT")
+@command(
+    "graph [--heap|--diagram] PATH [--force]",
+    "",
+    "write the state, its heap or its environment diagram as Graphviz DOT",
+)
 def _graph(ui: Interface, argument: str) -> Work:
-    rest = re.sub(r"(?:^|\s)--diagram(?=\s|$)", "", argument).strip()
-    is_a_diagram = rest != argument.strip()
-    _write(
-        ui,
-        rest,
-        diagram_lines((yield from diagram_here(ui.session))) if is_a_diagram else graph_lines(ui.session.display),
-    )
+    session, flags = ui.session, re.findall(_KIND_OF_GRAPH, argument)
+    if len(flags) > 1:
+        raise InputError("a graph is of the heap or of the diagram, and not of both", "give one of the two flags")
+    if flags == ["diagram"]:
+        picture = yield from diagram_here(session)
+    else:
+        heap, changes = yield from heap_here(session)
+        yield from heap.count_all()
+        changes, apart = (changes, (Closure, tuple)) if flags else (Changes(heap, None), (Closure,))
+        picture = HeapDrawer(heap, changes, _WIDEST_ROW, apart).picture(_MOST_BOXES, is_whole_state=not flags)
+    caption = f"{session.machine.program.source.title} on {session.machine.name}, step {session.timeline.now.step}"
+    _write(ui, re.sub(_KIND_OF_GRAPH, "", argument).strip(), dot_lines(picture, caption))
 
 
 @command("save PATH [--force]", "", "write a script that restores machine, breakpoints, displays and step")

@@ -1,8 +1,11 @@
 """Scripts of debugger commands: reading one, and writing one that restores a session."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
+from compiler.notations.machine_code.listing import rows
+from compiler.program import Program
 from compiler.text.diagnostics import InputError
 from machines.protocol import Machine
 from tui.debugger.history.timeline import END
@@ -10,6 +13,11 @@ from tui.debugger.inspecting.expressions import Expression
 from tui.debugger.session import SIDES, Session
 from tui.debugger.stopping.breakpoints import Breakpoint
 from tui.debugger.stopping.strides import Stride
+
+_HEADINGS = {
+    1: "# Restores a secd-tui run: secd-tui FILE [ARG...] --script THIS-FILE",
+    2: "# Restores a secd-tui run (version 2): secd-tui FILE [ARG...] --script THIS-FILE",
+}
 
 
 def script_commands(name: str, lines: Iterable[str]) -> Iterator[tuple[str, str]]:
@@ -19,8 +27,21 @@ def script_commands(name: str, lines: Iterable[str]) -> Iterator[tuple[str, str]
             yield f"{name}:{number}", line.strip()
 
 
+def migrated(lines: list[str], program: Program) -> list[str]:
+    """In version 1, the lines of machine code were those of its listing, and not those of its file."""
+    if not (program.code and lines[:1] == [_HEADINGS[1]]):
+        return lines
+    is_an_instruction = [instruction is not None for _, instruction, _ in rows(program.code.first)]
+
+    def renumbered(found: re.Match[str]) -> str:
+        return f"break code {sum(is_an_instruction[: int(found[1]) - 1]) + 1}"
+
+    return [re.sub(r"^break line (\d{1,9})\b", renumbered, line) for line in lines]
+
+
 def restoring_script(session: Session) -> Iterator[str]:
-    yield "# Restores a secd-tui run: secd-tui FILE [ARG...] --script THIS-FILE"
+    has_lines_of_code = session.machine.program.code and any(each.spec.line for each in session.breakpoints)
+    yield _HEADINGS[2 if has_lines_of_code else 1]  # the two versions differ in nothing else
     if (trial := session.loaded.request.trial) is not None:
         yield f"try {trial}"
     elif session.place_in_file():

@@ -1,6 +1,7 @@
 """Setting and managing breakpoints."""
 
 from compiler.text.diagnostics import InputError
+from machines.showing.code import compiles
 from tui.debugger.commands.group import Group, first_word
 from tui.debugger.interface import Interface, Listing
 from tui.debugger.session import Session
@@ -15,19 +16,20 @@ def after_break(session: Session, words: list[str]) -> list[str]:
     machine = session.machine
     match words:
         case []:
-            return [*(rule.name for rule in machine.rules), "line", "call", "return"]
+            code = ["code"] if compiles(machine) else []
+            return [*(rule.name for rule in machine.rules), "line", *code, "call", "return"]
         case ["call" | "return"]:
             return function_names(machine.program)
         case _ if "if" in words:
             lengths = [f"len({register.name})" for register in machine.registers]
             return [*sorted(machine.program.bound_names)[:500], "step", *lengths, "and", "or", "not"]
-    return [] if words == ["line"] else ["if"]
+    return [] if words in (["line"], ["code"]) else ["if"]
 
 
 @command(
     "break SPEC [if CONDITION]",
     "b",
-    "stop at a rule (5a), a family (5), line N, call NAME or return NAME",
+    "stop at a rule (5a), a family (5), line N, code N, call NAME or return NAME",
     short="b",
     presses={"b": "break "},
     completes=after_break,

@@ -3,63 +3,41 @@
 from collections import Counter, deque
 from collections.abc import Generator
 from contextlib import suppress
-from dataclasses import dataclass, field
 from itertools import islice, takewhile
 from typing import Any, NamedTuple
 
-from compiler.program import Feature
-from compiler.records import Record, identity
+from compiler.program import Feature, Program
+from compiler.records import Record
 from compiler.terms import Lambda
 from compiler.text.diagnostics import InputError
-from machines.abilities import Reducer, Toplevel, as_it_is_now, changes_in
+from machines.abilities import Reducer, Toplevel, changes_in
 from machines.frames import calls_in
-from machines.protocol import CompiledMachine, Machine
+from machines.protocol import CompiledMachine
 from machines.registers import Environment
 from machines.running.budget import Budget
 from machines.showing.display import Display
 from machines.showing.labels import Reach
+from machines.showing.objects import Key, Objects, Root, Walk
 from machines.showing.results import ResultWriter
 from machines.values import Closure, Env, LimitReached, Reference, Stuck
 from tui.debugger.aside import UnforcingWriter
 from tui.debugger.inspecting.frames import FrameNumbers, links, scopes_of
+from tui.debugger.inspecting.picture import Box, BoxKind, BoxRow, Picture
 from tui.debugger.inspecting.variables import GLOBAL, named_values, with_procedures_apart
 
 MOST_FRAMES = 40
 _WIDTH, _A_SLICE, _MOST_DATA, _MOST_VALUES = 200, 300, 2000, 100
 
 
-@dataclass
-class BoxRow:
-    text: str
-    targets: list[str]  # the boxes that it points to
-
-
-@dataclass
-class Box:
-    name: str  # global, F2, or V1 for a value
-    title: str = ""
-    parent: str | None = None
-    rows: list[BoxRow] = field(default_factory=list)
-    is_current: bool = False
-
-    def __str__(self) -> str:
-        head = " ".join(filter(None, [self.name, self.title, self.parent and f"in {self.parent}"]))
-        return f"{head}: {', '.join(row.text for row in self.rows)}".rstrip()
-
-
-@dataclass
-class Diagram:
-    boxes: list[Box]
-    left_out: str = ""
-
-    def lines(self) -> list[str]:
-        return [*map(str, self.boxes), *filter(None, [self.left_out])]
+def may_label_values(program: Program) -> bool:
+    """Says whether sharing can show in a program's results, or in the work that it does."""
+    return any(feature in program.features for feature in (Feature.CHANGES, Feature.ASSIGNMENT, Feature.PROMISES))
 
 
 def diagram_of(
     display: Display, here: Env | None, numbers: FrameNumbers, budget: Budget, most: int
-) -> Generator[None, None, Diagram]:
-    """Looks at about `most` values."""
+) -> Generator[None, None, tuple[Picture, dict[Key, str]]]:
+    """Looks at about `most` objects. It also gives the labels of the values that have a box."""
     machine = display.machine
     if (
         machine.program.code
@@ -76,12 +54,15 @@ def diagram_of(
     if isinstance(toplevel := display.machine, Toplevel):
         top = toplevel.global_environment() or top
     callers = [call.here for call in islice(calls_in(display.moment.clock.frame), MOST_FRAMES)]
-    reach = Reach(display, first=[here, top, *callers])
-    for _ in range(0, most, _A_SLICE):
-        if reach.search(_A_SLICE).is_whole:
-            break
-        yield
-    return _Drawer(display, numbers, budget).diagram(here, reach)
+    reach = Reach(display, first=[here, *callers])
+    for further in (None, top):  # which may be another run's, whose data is not the same as this one's
+        reach.add(further)
+        for _ in range(0, most, _A_SLICE):
+            if reach.search(_A_SLICE).is_whole:
+                break
+            yield
+    drawer = _Drawer(display, numbers, budget)
+    return drawer.diagram(here, reach), {key: box.name for key, box in drawer.values.items()}
 
 
 class _Drawer:
@@ -91,9 +72,10 @@ class _Drawer:
         self._scopes = scopes_of(display.machine.program)
         self._owners: dict[int, Env | None] = {}
         self._absorbed: set[int] = set()  # links of a curried call that nothing else holds
-        self.values: dict[object, Box] = {}
+        self.values: dict[Key, Box] = {}
         self.unfilled: deque[tuple[Box, Any]] = deque()
-        self.shared: set[int] = set()
+        self.objects = Objects(display)
+        self.shared: set[Key] = set()
 
     def _owner(self, link: Env | None) -> Env | None:
         passed = []
@@ -111,12 +93,12 @@ class _Drawer:
         owner = self._owner(env)
         return f"F{self._numbers.number(owner.label)}" if owner else GLOBAL
 
-    def diagram(self, here: Env | None, reach: Reach) -> Diagram:
+    def diagram(self, here: Env | None, reach: Reach) -> Picture:
         scopes = self._scopes
-        found = [held.value for held in reach.found.values() if isinstance(held.value, Env)]
+        found = [each for each in reach.found() if isinstance(each, Env)]
         early = {link.label: link for link in found if scopes.is_early(link)}
         takers = Counter(link.outer.label for link in found if link.outer and getattr(link.outer, "label", 0) in early)
-        self._absorbed = {label for label in early if takers[label] == 1 and len(reach.found[f"E{label}"].holders) == 1}
+        self._absorbed = {label for label in early if takers[label] == 1 and len(reach.holders(early[label])) == 1}
         members: dict[Env | None, list[Env]] = {None: []}
         for link in found:
             if (
@@ -129,20 +111,19 @@ class _Drawer:
                     members.setdefault(owner, []).append(link)
         shown = self._nearest(here, [owner for owner in members if owner])
         frames = {owner: self._values_of(owner, members.get(owner, [])) for owner in [None, *shown]}
-        self.shared = _held_twice(
-            self.display.machine, [value for values in frames.values() for value in values.values()]
-        )
+        self.shared = _held_twice(self.objects, [value for values in frames.values() for value in values.values()])
         boxes = [self._box(owner, values, owner is self._owner(here)) for owner, values in frames.items()]
         for _ in range(_MOST_VALUES):
             if self.unfilled:
                 box, value = self.unfilled.popleft()
                 box.rows.append(self._row("", value, is_its_own=True))
         for box, _ in self.unfilled:
-            box.rows.append(BoxRow("…", []))
+            box.rows.append(BoxRow("…"))
         count = len(members) - 1 - len(shown)
         count = count if reach.is_whole else max(count, self.display.moment.clock.depth - len(shown))
         left_out = f"… and {'' if reach.is_whole else 'at least '}{count:,} more frames" if count > 0 else ""
-        return Diagram([*boxes, *self.values.values()], left_out or ("" if reach.is_whole else "… and perhaps more"))
+        left_out = left_out or ("" if reach.is_whole else "… and perhaps more")
+        return Picture([*boxes, *self.values.values()], left_out, is_nested=True)
 
     def _nearest(self, here: Env | None, owners: list[Env]) -> list[Env]:
         """Gives the nearest boxes, each with the frames that it is in."""
@@ -179,22 +160,24 @@ class _Drawer:
         values, folded = with_procedures_apart(self.display.machine, values) if owner is None else (values, None)
         rows = [self._row(f"{name} = ", value) for name, value in values.items()]
         if owner is None:
-            return Box(GLOBAL, rows=[*rows, *([BoxRow(folded, [])] if folded else [])], is_current=is_current)
+            rows += [BoxRow(folded)] if folded else []
+            return Box(GLOBAL, BoxKind.ENVIRONMENT, rows=rows, is_current=is_current)
         function = owner.function
         title = "let" if function is None or function.role == "let" else function.name or "λ"
-        return Box(self.name_of(owner), title, self.name_of(self._first_link(owner).outer), rows, is_current)
+        parent = self.name_of(self._first_link(owner).outer)
+        return Box(self.name_of(owner), BoxKind.ENVIRONMENT, title, parent, rows, is_current)
 
     def _row(self, label: str, value: Any, is_its_own: bool = False) -> BoxRow:
         writer = _Writer(self)
         with suppress(Stuck, LimitReached):
             return BoxRow(label + (writer.contents(value) if is_its_own else writer.text(value)), writer.targets)
-        return BoxRow(label + self.display.text(value), [])
+        return BoxRow(label + self.display.text(value))
 
 
 class _Pointer(NamedTuple):
     """Stands in place of a value that has a box of its own."""
 
-    key: object
+    key: Key
     value: Any
 
 
@@ -215,17 +198,14 @@ class _Writer(UnforcingWriter):
 
     def evaluated(self, value: Any) -> Any:
         value = super().evaluated(value)
-        if type(value) is Reference:
-            return _Pointer(value.location.label, value)
-        if identity(value) in self._drawer.shared:
-            return _Pointer(("at", identity(value)), value)
-        return value
+        key, _ = (type(value) in (Reference, tuple, Record) and self._drawer.objects.identify(value)) or (None, None)
+        return _Pointer(key, value) if type(value) is Reference or key in self._drawer.shared else value
 
     def other(self, value: Any) -> None:
         drawer = self._drawer
         if type(value) is _Pointer:
             if value.key not in drawer.values:
-                drawer.values[value.key] = box = Box(f"V{len(drawer.values) + 1}")
+                drawer.values[value.key] = box = Box(f"V{len(drawer.values) + 1}", BoxKind.VALUE)
                 drawer.unfilled.append((box, value.value))
             self.targets.append(drawer.values[value.key].name)
             return self.write(f"→ {self.targets[-1]}")
@@ -234,21 +214,19 @@ class _Writer(UnforcingWriter):
         env = value.env
         while env and not self.machine.program.curried and scopes_of(self.machine.program).is_early(env):
             env = env.outer
-        self.targets.append(drawer.name_of(env))
+        frame = drawer.name_of(env)
+        self.targets += [] if frame == GLOBAL else [frame]
         name = value.term.name or "λ" if isinstance(value.term, Lambda) else drawer.display.brief(value)
-        return self.write(f"<{name} in {self.targets[-1]}>")
+        return self.write(f"<{name} in {frame}>")
 
 
-def _held_twice(machine: Machine, values: list[Any]) -> set[int]:
-    """Gives the data that a change would show through in two places. ML's lists never change."""
-    kinds = (Record,) if machine.program.curried else (Record, tuple)
-    pending, seen, shared = deque(values), set[int](), set[int]()
-    while pending and len(seen) < _MOST_DATA and Feature.CHANGES in machine.program.features:
-        if type(value := pending.popleft()) in (tuple, Record):
-            if identity(value) not in seen:
-                seen.add(identity(value))
-                now = as_it_is_now(machine, value)
-                pending += now if type(now) is tuple else islice(now.values(), _WIDTH)
-            elif type(value) in kinds:
-                shared.add(identity(value))
-    return shared
+def _held_twice(objects: Objects, values: list[Any]) -> set[Key]:
+    """Gives the data that a change, or forcing it, would show through in two places. ML's lists never change."""
+    program = objects.display.machine.program
+    if Feature.CHANGES not in program.features and Feature.PROMISES not in program.features:
+        return set()
+    walk = Walk(objects, [Root("", value) for value in values], stays_out_of=Env).go(_MOST_DATA)
+    kinds = (Record,) if program.curried else (Record, tuple)
+    # A promise that is held twice is written as its value, so that value is what is shared.
+    promised = [key for key, holder in walk.holder.items() if type(holder) is str and holder in walk.further_holders]
+    return {key for key in [*walk.further_holders, *promised] if type(walk.found[key]) in kinds}

@@ -1,25 +1,55 @@
-"""A state's closures, environments, promises and locations as Graphviz DOT, with their sharing and cycles."""
+"""A picture as Graphviz DOT."""
 
-from collections import deque
-from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Any
+from collections.abc import Iterator
 
-from machines.registers import Entry, Environment
-from machines.showing.display import Display
-from machines.values import Closure, Env, Promise
-from tui.debugger.inspecting.diagram import Diagram
+from tui.debugger.inspecting.picture import MADE, OVERWRITTEN, Box, BoxKind, BoxRow, Picture
 from tui.inert import inert
 
-MOST_NODES = 300
-_MOST_ROWS, _MOST_VISITS = 12, 100
-_WIDTH = 36
-_COLOURS = {Env: "#dbeafe", Closure: "#fef3c7", Promise: "#fce7f3"}
-_OF_A_LOCATION = "#dcfce7"
+_COLOURS = {
+    BoxKind.REGISTER: "#e5e7eb",
+    BoxKind.ENVIRONMENT: "#dbeafe",
+    BoxKind.VALUE: "#fef3c7",
+    BoxKind.PAIR: "#fef3c7",
+    BoxKind.PROMISE: "#fce7f3",
+    BoxKind.LOCATION: "#dcfce7",
+}
+_OF_THE_CURRENT, _OF_GARBAGE = "#bbf7d0", "#9ca3af"
+_OF_A_MARK = {MADE: "#15803d", OVERWRITTEN: "#c2410c"}
 
 
-def graph_lines(display: Display) -> Iterator[str]:
-    return _Graph(display).lines()
+def dot_lines(picture: Picture, caption: str) -> Iterator[str]:
+    """In a nested picture the arrows to the parents set the places, and point to the left."""
+    boxes = {box.name: box for box in picture.boxes}
+    yield "digraph state {"
+    yield f"  label=<{_escaped(' · '.join(filter(None, [caption, picture.left_out])))}>; labelloc=t;"
+    yield f'  rankdir={"RL" if picture.is_nested else "LR"}; fontname="Helvetica"; ranksep=0.4; nodesep=0.3;'
+    yield '  node [shape=plain, fontname="Helvetica"]; edge [fontname="Helvetica", fontsize=10];'
+    for box in picture.boxes:
+        grey = f', color="{_OF_GARBAGE}", fontcolor="{_OF_GARBAGE}"' if box.is_garbage else ""
+        yield f"  {_id(box.name)} [label=<{_table(box)}>{grey}];"
+        if box.parent in boxes:
+            yield f'  {_id(box.name)}:top -> {_id(box.parent or "")}:top [label="in", penwidth=2{grey}];'
+        for at, row in enumerate(box.rows):
+            for target in dict.fromkeys(each for each in row.targets if each in boxes):
+                yield _edge(box, at, boxes[target], picture.is_nested, grey)
+    registers = " ".join(_id(box.name) for box in picture.boxes if box.kind is BoxKind.REGISTER)
+    yield from [f"  {{ rank=source; {registers} }}"] if registers else []
+    yield "}"
+
+
+def _edge(box: Box, row: int, target: Box, is_nested: bool, grey: str) -> str:
+    """A list should run straight, so its arrows weigh most, and a promise's way back to its environment nothing."""
+    is_a_way_back = target.kind is BoxKind.ENVIRONMENT and box.kind is not BoxKind.REGISTER
+    side = "" if is_nested or is_a_way_back else ":s" if box.kind is BoxKind.PAIR and row == 0 else ":e"
+    entry = "r0:w" if target.kind is BoxKind.PAIR and not target.heading else "top"
+    look = "weight=8" if box.kind is BoxKind.PAIR and row == 1 else "weight=1"
+    look = "constraint=false" if is_a_way_back and (is_nested or box.kind is BoxKind.PROMISE) else look
+    look += ', style=dashed, color="#9a3412"' if is_nested else grey
+    return f"  {_id(box.name)}:r{row}{side} -> {_id(target.name)}:{entry} [{look}];"
+
+
+def _id(name: str) -> str:
+    return '"' + "".join(c if c.isalnum() else f"_{ord(c)}" for c in name.strip()) + ("_" * name.startswith(" ")) + '"'
 
 
 def _escaped(text: str) -> str:
@@ -27,106 +57,22 @@ def _escaped(text: str) -> str:
     return "".join(c if c.isalnum() or c in " ()=,." else f"&#{ord(c)};" for c in inert(text).replace("\\", "\\\\"))
 
 
-def _table(cells: list[str]) -> str:
-    return f'<table border="0" cellborder="1" cellspacing="0" cellpadding="4">{"".join(cells)}</table>'
+def _table(box: Box) -> str:
+    colour = "#f3f4f6" if box.is_garbage else _OF_THE_CURRENT if box.is_current else _COLOURS[box.kind]
+    heading = _marked(box.heading + (" (garbage)" if box.is_garbage else ""), box.mark)
+    is_a_pair = box.kind is BoxKind.PAIR
+    cells = [_cell(at, row, colour if is_a_pair and not box.heading else "white") for at, row in enumerate(box.rows)]
+    rows = ["".join(cells)] if is_a_pair else cells
+    if box.heading:
+        rows.insert(0, f'<td port="top" colspan="{1 + is_a_pair}" bgcolor="{colour}"><b>{heading}</b></td>')
+    frame = f'border="2" color="{_OF_A_MARK[box.mark]}"' if box.mark else 'border="0"'
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<table {frame} cellborder="1" cellspacing="0" cellpadding="4">{body}</table>'
 
 
-class _Graph:
-    def __init__(self, display: Display) -> None:
-        self._display = display
-        self._names: dict[object, str] = {}
-        self._pending: deque[Any] = deque()
-
-    def lines(self) -> Iterator[str]:
-        machine, moment = self._display.machine, self._display.moment
-        yield "digraph state {"
-        yield f"  label=<{_escaped(f'{machine.program.source.title} on {machine.name}, step {moment.step}')}>;"
-        yield '  labelloc=t; rankdir=LR; fontname="Helvetica"; node [shape=plain, fontname="Helvetica"];'
-        for position, (register, content) in enumerate(zip(machine.registers, moment.state, strict=True)):
-            rows = (
-                [Entry(register.env_in(content))]
-                if isinstance(register, Environment)
-                else self._display.entries(register)
-            )
-            yield from self._node(f"register{position}", f"{register.name} {register.title}", rows, "#e5e7eb")
-        while self._pending:
-            value = self._pending.popleft()
-            yield from self._node(
-                self._name(value) or "", *self._contents(value), _COLOURS.get(type(value), _OF_A_LOCATION)
-            )
-        if len(self._names) >= MOST_NODES:
-            yield f'  cut [label="only the nearest {MOST_NODES} nodes are drawn"];'
-        yield "}"
-
-    def _contents(self, value: Any) -> tuple[str, Iterable[Entry]]:
-        display = self._display
-        if location := display.machine.pointed_to(value):
-            name, contents = location
-            return name, [Entry(contents)]
-        if isinstance(value, Env):
-            bindings = islice(display.machine.stored_bindings(value), _MOST_ROWS + 1)
-            rows = [Entry(bound, label=name) for name, bound in bindings]
-            return f"E{value.label}", [*rows, Entry(value.outer, label="outer")]
-        if isinstance(value, Closure):
-            return "closure", [Entry(display.brief(value, _WIDTH)), Entry(value.env, label="env")]
-        return display.text(value, _WIDTH).partition("=")[0], display.parts(value)
-
-    def _node(self, name: str, title: str, entries: Iterable[Entry], colour: str) -> Iterator[str]:
-        rows = list(islice(entries, _MOST_ROWS + 1))
-        texts = [self._display.line(row, _WIDTH) for row in rows[:_MOST_ROWS]] + (
-            ["…"] if len(rows) > _MOST_ROWS else []
-        )
-        cells = [f'<tr><td bgcolor="{colour}"><b>{_escaped(title)}</b></td></tr>']
-        cells += [f'<tr><td port="r{row}" align="left">{_escaped(text)}</td></tr>' for row, text in enumerate(texts)]
-        yield f"  {name} [label=<{_table(cells)}>];"
-        for row, entry in enumerate(rows[:_MOST_ROWS]):
-            for target in dict.fromkeys(map(self._name, self._nodes_in(entry.value))):
-                if target:
-                    yield f"  {name}:r{row}:e -> {target};"
-
-    def _nodes_in(self, value: Any) -> Iterator[Any]:
-        """Gives the nodes that a row mentions, through the first few parts of its lists and frames."""
-        machine, pending = self._display.machine, deque([value])
-        for _ in range(_MOST_VISITS):
-            if not pending:
-                return
-            value = pending.popleft()
-            if type(value) in _COLOURS or machine.pointed_to(value):
-                yield value
-            else:
-                pending += machine.children(value)[:_MOST_ROWS]
-
-    def _name(self, value: Any) -> str | None:
-        # A replay makes copies of closures and environments, which are still one node.
-        key: object
-        if location := self._display.machine.pointed_to(value):
-            key, _ = location
-        elif isinstance(value, Closure):
-            key = id(value.term), getattr(value.env, "label", None)
-        else:
-            key = type(value), value.label
-        if key not in self._names and len(self._names) < MOST_NODES:
-            self._names[key] = f"node{len(self._names)}"
-            self._pending.append(value)
-        return self._names.get(key)
+def _cell(at: int, row: BoxRow, colour: str) -> str:
+    return f'<td port="r{at}" align="left" width="24" bgcolor="{colour}">{_marked(row.text, row.mark) or " "}</td>'
 
 
-def diagram_lines(diagram: Diagram) -> Iterator[str]:
-    names = {box.name for box in diagram.boxes}
-    yield "digraph environments {"
-    yield '  rankdir=RL; node [shape=plain, fontname="Helvetica"]; edge [fontname="Helvetica", fontsize=10];'
-    for box in diagram.boxes:
-        colour = "#fef3c7" if box.name[0] == "V" else "#bbf7d0" if box.is_current else "#dbeafe"
-        cells = [f'<tr><td bgcolor="{colour}" port="top"><b>{_escaped(f"{box.name} {box.title}")}</b></td></tr>']
-        cells += [
-            f'<tr><td port="r{at}" align="left">{_escaped(row.text)}</td></tr>' for at, row in enumerate(box.rows)
-        ]
-        yield f'  "{box.name}" [label=<{_table(cells)}>];'
-        if box.parent:
-            yield f'  "{box.name}":top -> "{box.parent}":top [label="in", penwidth=2];'
-        for at, row in enumerate(box.rows):
-            for target in dict.fromkeys(each for each in row.targets if each in names - {box.name}):
-                yield f'  "{box.name}":r{at} -> "{target}":top [style=dashed, color="#9a3412"];'
-    if diagram.left_out:
-        yield f"  label=<{_escaped(diagram.left_out)}>;"
-    yield "}"
+def _marked(text: str, mark: str) -> str:
+    return f'<font color="{_OF_A_MARK[mark]}">{_escaped(f"{mark} {text}")}</font>' if mark else _escaped(text)

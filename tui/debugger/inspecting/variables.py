@@ -65,7 +65,7 @@ def own_and_used(display: Display, env: Env | None) -> dict[str, Any]:
         name: value
         for scope, values in outer
         for name, value in values.items()
-        if name in used and not (scope == GLOBAL and _is_a_procedure(display.machine, name, value))
+        if name in used and not (scope == GLOBAL and is_a_procedure(display.machine, name, value))
     }
 
 
@@ -75,7 +75,7 @@ def _outer_names(function: Lambda) -> frozenset[str]:
         return frozenset(outer_names(function))
 
 
-def _is_a_procedure(machine: Machine, name: str, value: Any) -> bool:
+def is_a_procedure(machine: Machine, name: str, value: Any) -> bool:
     """Says whether a variable was defined as one. A closure that a call has returned counts as data."""
     if type(value) is Promise:
         value = value.value if machine.is_written(value) else value.source
@@ -87,10 +87,10 @@ def _is_a_procedure(machine: Machine, name: str, value: Any) -> bool:
 
 def with_procedures_apart(machine: Machine, values: dict[str, Any]) -> tuple[dict[str, Any], str | None]:
     """Gives the global data, and one row for all the procedures if there are several."""
-    names = [name for name, value in values.items() if _is_a_procedure(machine, name, value)]
+    names = [name for name, value in values.items() if is_a_procedure(machine, name, value)]
     if len(names) < 2:
         return values, None
-    data = {name: value for name, value in values.items() if not _is_a_procedure(machine, name, value)}
+    data = {name: value for name, value in values.items() if not is_a_procedure(machine, name, value)}
     return data, f"{len(names)} procedures: {' '.join(names)}"
 
 

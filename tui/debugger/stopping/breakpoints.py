@@ -10,14 +10,16 @@ from machines.abilities import Assigner, Ledger, require
 from machines.catalogue.registry import Catalogue, lacking, rules_named
 from machines.protocol import Machine, Rule
 from machines.running.budget import Budget, Limits
+from machines.showing.code import listing_of
 from tui.debugger.aside import Aside
 from tui.debugger.stopping.conditions import Condition, parse_condition
-from tui.debugger.stopping.triggers import Call, Line, Return, Trigger
+from tui.debugger.stopping.triggers import AtInstruction, Call, Line, Return, Trigger
 from tui.debugger.stopping.watches import watch_for
 
-USAGE = "write a rule (5a), a family (5), `line 7`, `call FIB` or `return FIB`, and if you like `if N == 3`"
+USAGE = "write a rule (5a), a family (5), `line 7`, `code 12`, `call FIB` or `return FIB`, and if you like `if N == 3`"
 _SPEC = re.compile(
-    r"(?:line\s+(?P<line>\d{1,9})|call\s+(?P<call>\S+)|return\s+(?P<returning>\S+)|watch\s+(?P<watched>\S.*?)|(?P<rule>\S+))??"
+    r"(?:line\s+(?P<line>\d{1,9})|code\s+(?P<code>\d{1,9})"
+    r"|call\s+(?P<call>\S+)|return\s+(?P<returning>\S+)|watch\s+(?P<watched>\S.*?)|(?P<rule>\S+))??"
     r"(?:(?:\s+|^)if\s+(?P<condition>.+))?",
     re.I | re.S,
 )
@@ -30,6 +32,7 @@ class Spec(NamedTuple):
     condition: str | None = None
     returning: str | None = None
     watched: str | None = None
+    code: int | None = None
 
     @classmethod
     def parse(cls, text: str) -> "Spec":
@@ -41,13 +44,15 @@ class Spec(NamedTuple):
         found = _SPEC.fullmatch(text.strip())
         if found is None or not text.strip():
             raise InputError(f"`{text}` is no breakpoint" if text.strip() else "break on what?", USAGE)
-        line = int(found["line"]) if found["line"] else None
-        return cls(found["rule"], line, *found.group("call", "condition", "returning", "watched"))
+        line, code = (int(digits) if digits else None for digits in found.group("line", "code"))
+        call, condition, returning, watched = found.group("call", "condition", "returning", "watched")
+        return cls(found["rule"], line, call, condition, returning, watched, code)
 
     def __str__(self) -> str:
         parts = {
             "": self.rule,
             "line ": self.line,
+            "code ": self.code,
             "call ": self.call,
             "return ": self.returning,
             "watch ": self.watched,
@@ -76,6 +81,8 @@ def arm(spec: Spec, machine: Machine, catalogue: Catalogue, aside: Aside | None 
 def _trigger(spec: Spec, machine: Machine, catalogue: Catalogue) -> Trigger | None:
     if spec.watched:
         return watch_for(machine, spec.watched)
+    if spec.code is not None:
+        return AtInstruction(machine, spec.code)
     if spec.returning or spec.call:
         require(type(machine), Ledger.RETURNS if spec.returning else Ledger.CALLS)
     if spec.returning:
@@ -115,6 +122,11 @@ class Breakpoint:
     enabled: bool = True
 
 
+def _code_up_to(machine: Machine, number: int | None) -> list[str]:
+    listing = listing_of(machine)
+    return [listing.text(line, 20)[0].partition(" ")[0] for line in listing.lines[:number]] if listing else []
+
+
 class Breakpoints:
     """Breakpoints outlive a change of machine or of source. One that means nothing there just waits."""
 
@@ -146,6 +158,8 @@ class Breakpoints:
         del self._all[breakpoint.number]
 
     def armed(self, breakpoint: Breakpoint, machine: Machine, aside: Aside | None = None) -> Armed | None:
+        if breakpoint.spec.code and breakpoint.set_on != machine.name:  # each machine numbers its own code
+            return None
         try:
             return arm(breakpoint.spec, machine, self.catalogue, aside)
         except InputError:
@@ -164,6 +178,16 @@ class Breakpoints:
             elif line is not None and lines.get(line, line) != line:
                 each.spec = each.spec._replace(line=lines[line])
                 yield f"breakpoint {each.number} has moved to line {lines[line]}"
+
+    def check_code(self, old: Machine, new: Machine) -> Iterator[str]:
+        """Switches off those on an instruction whose number may now be another's. It gives a note for each."""
+        for each in self.on_code(old):
+            if each.enabled and _code_up_to(old, each.spec.code) != _code_up_to(new, each.spec.code):
+                each.enabled = False
+                yield f"breakpoint {each.number} is off: the code up to instruction {each.spec.code} has changed"
+
+    def on_code(self, machine: Machine) -> list[Breakpoint]:
+        return [each for each in self if each.spec.code and each.set_on == machine.name]
 
     def on_rules(self, machine: Machine) -> set[Rule]:
         names = [each.spec.rule for each in self if each.enabled and each.spec.rule]

@@ -15,7 +15,7 @@ from machines.running.stepping import Moment, Watch, at
 from machines.running.stop_conditions import ANY_ARGUMENTS, ArgumentFilter, EnvFilter, NextCheck, StopConditions
 from machines.values import Cell, Env
 from tui.debugger.stopping.breakpoints import Armed
-from tui.debugger.stopping.triggers import Line, OfFunction, Return, Trigger
+from tui.debugger.stopping.triggers import OfFunction, Return, Trigger
 
 _MOST_REMEMBERED, _WORTH_A_SLICE = 2000, 5000
 
@@ -50,7 +50,7 @@ class Prefilter:
             # The JIT stays out of a call's environment for its return's sake, and a block asks `at_return`.
             _either([*env_filters, *(trigger.env_filter for trigger in returns)]),
             depth_at_most,
-            regions=tuple(trigger.reach for trigger in self._triggers if isinstance(trigger, Line)),
+            regions=tuple(trigger.reach for trigger in self._triggers if trigger.reach),
             argument_filters=tuple(
                 each for armed in breakpoints if _env_filter_of(armed) for each in _argument_filters_of(armed)
             ),
@@ -145,7 +145,7 @@ def _env_filter_of(armed: Armed) -> EnvFilter | None:
     trigger, env_filter = armed.trigger, armed.condition and armed.condition.env_filter
     if isinstance(trigger, OfFunction):
         return (lambda env: trigger.is_in(env) and env_filter(env)) if env_filter else trigger.is_in
-    return env_filter if trigger is None or isinstance(trigger, Line) else None
+    return env_filter if trigger is None or trigger.reach else None
 
 
 def _argument_filters_of(armed: Armed) -> list[ArgumentFilter]:

@@ -16,6 +16,7 @@ from machines.frames import CALLER, DEPTH, ENV, FIRST, NUMBER, SITE, Frame, call
 from machines.protocol import Machine, State
 from machines.running.stepping import Moment
 from machines.running.stop_conditions import EnvFilter
+from machines.showing.code import require_listing
 from machines.values import Env
 from tui.debugger.inspecting.expressions import Scope
 
@@ -38,6 +39,8 @@ def _function_named(program: Program, name: str) -> str:
 
 
 class Trigger:
+    reach: Span | None = None  # where the focus starts whenever it may be due, if that is known
+
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
         self._frame = machine.frame
@@ -155,7 +158,9 @@ class Line(Trigger):
         if not 1 <= line <= source.line_count:
             raise InputError(f"there is no line {line}", f"{source.name} has lines 1 to {source.line_count}")
         self._line, self._arms = source.line_span(line), program.arms
-        region = self._line if program.code else _terms_on(program.term, self._line, program.arms)
+        region = _code_on(machine, self._line) if program.code else _terms_on(program.term, self._line, program.arms)
+        if region is None and program.code:
+            raise InputError(f"no instruction starts on line {line}", "`break code N` takes a number from `view code`")
         if region is None:
             hint = program.elsewhere(lambda _, term: _terms_on(term, self._line, program.arms) is not None)
             raise InputError(
@@ -210,6 +215,29 @@ class Line(Trigger):
     def _inside(self, focus: Span | None) -> bool:
         focus = self._arms.place_of(focus)
         return focus is not None and self._region.start <= focus.start < focus.end <= self._region.end
+
+
+class AtInstruction(Trigger):
+    """An instruction of the compiled program is the next one."""
+
+    def __init__(self, machine: Machine, number: int) -> None:
+        super().__init__(machine)
+        self._listing, self._number = require_listing(machine), number
+        if not 1 <= number <= len(lines := self._listing.lines):
+            raise InputError(f"there is no instruction {number}", f"`view code` lists them, from 1 to {len(lines)}")
+        start = lines[number - 1].span.start
+        self.reach = Span(start, start)
+
+    def due(self, state: State) -> Sequence[Scope]:
+        return [Scope(self._machine.environment(state))] if self.may_be_due(state) else ()
+
+    def may_be_due(self, state: State) -> bool:
+        return self._listing.number_in(state) == self._number
+
+
+def _code_on(machine: Machine, line: Span) -> Span | None:
+    spans = [each.span for each in require_listing(machine).lines if line.start <= each.span.start <= line.end]
+    return Span(line.start, max(span.end for span in spans)) if any(span != NOWHERE for span in spans) else None
 
 
 def _terms_on(whole: Term, line: Span, arms: Arms) -> Span | None:

@@ -26,10 +26,9 @@ class Environment(NamedTuple):
 
 def environments(display: Display, reach: Reach, width: int) -> Iterator[Environment]:
     """Lists the environments, the newest first."""
-    found = [(held.value, held.holders) for held in reach.found.values() if isinstance(held.value, Env)]
-    for env, holders in sorted(found, key=lambda each: -each[0].label):
-        parent = outer_text(display, env, 12)
-        yield Environment(label_of(env), bindings_text(display, env, width), parent, " ".join(holders[:12]))
+    for env in sorted((each for each in reach.found() if isinstance(each, Env)), key=lambda env: -env.label):
+        parent, holders = outer_text(display, env, 12), " ".join(reach.holders(env)[:12])
+        yield Environment(label_of(env), bindings_text(display, env, width), parent, holders)
 
 
 def _lines(session: Session) -> Lookup[list[str]]:

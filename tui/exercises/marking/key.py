@@ -14,7 +14,7 @@ from machines.registers import Output, Register, printed_in
 from machines.running.budget import Budget
 from machines.running.stepping import Moment, begin
 from machines.showing.display import UNCUT, WIDTH, Display
-from machines.showing.labels import LABEL, Reach, definition
+from machines.showing.labels import LABEL, Reach, definition, label_of
 from tui.debugger.report import MOST_ENTRIES, rule_cell
 from tui.exercises.marking.cells import Items, Unreadable, word_of
 from tui.exercises.marking.environments import StateComparison
@@ -62,8 +62,8 @@ class Key:
 
     def definitions(self, step: int, labels: list[str]) -> str:
         display = Display(self.machine, self._moments[step])
-        found = Reach(display).search(_NEAREST).found
-        return "; ".join(definition(display, found[label].value) for label in dict.fromkeys(labels) if label in found)
+        found = filter(None, map(Reach(display).find, dict.fromkeys(labels)))
+        return "; ".join(definition(display, value) for value in found)
 
     def verdict(
         self, step: int, column: str, found: str, is_legacy: bool, renaming: Mapping[str, str] | None = None
@@ -218,17 +218,19 @@ def _are_true(comparison: StateComparison, items: Items) -> bool:
         known = [label for label, theirs in renaming.items() if theirs == name]
 
         def holds(label: str, piece: Items = piece) -> bool:
-            held = None if label == EMPTY else reach.search(_NEAREST * 100, label).found.get(label)
-            return (
-                len(piece) > 2
-                and (label == EMPTY or bool(held))
-                and comparison.tried(comparison.value, held and held.value, piece)
-            )
+            held = None if label == EMPTY else reach.find(label)
+            return len(piece) > 2 and (label == EMPTY or bool(held)) and comparison.tried(comparison.value, held, piece)
 
         if any(map(holds, known or ([name] if comparison.words.is_a_label(name) else []))):
             continue
         others = (
-            [] if known else [label for label in [*reach.search(_NEAREST).found, EMPTY][:100] if label not in renaming]
+            []
+            if known
+            else [
+                label
+                for label in [*map(label_of, reach.search(_NEAREST).found()), EMPTY][:100]
+                if label not in renaming
+            ]
         )
         if not any(map(holds, others)):
             return False

@@ -7,12 +7,14 @@ from tui.exercises.quiz import Quiz
 from tui.widgets.pane import Pane
 from tui.widgets.shown import Shown
 from tui.widgets.views.calls import CallsPane
+from tui.widgets.views.code import CodePane
 from tui.widgets.views.environments import EnvironmentsPane
 from tui.widgets.views.hunt import HuntPane
 from tui.widgets.views.lines import LinesPane
 from tui.widgets.views.log import LogPane
+from tui.widgets.views.pictures import DiagramPane, HeapPane
 from tui.widgets.views.quiz import QuizPane
-from tui.widgets.views.source_level import DiagramPane, VariablesPane
+from tui.widgets.views.source_level import VariablesPane
 from tui.widgets.views.term import TermPane
 from tui.widgets.views.trace import TracePane
 
@@ -25,6 +27,8 @@ _PANES: dict[object, Callable[[Shown], Pane]] = {
     "calls": CallsPane,
     "variables": VariablesPane,
     "diagram": DiagramPane,
+    "code": CodePane,
+    "heap": HeapPane,
     "log": LogPane,
 }
 

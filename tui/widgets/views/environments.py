@@ -7,7 +7,6 @@ from rich.text import Text
 from machines.showing.labels import Reach
 from tui.debugger.views.environments import Environment, environments
 from tui.widgets.arrangement import Need
-from tui.widgets.pane import Painted
 from tui.widgets.rows_pane import RowsPane
 from tui.widgets.shown import Shown
 from tui.widgets.views.view import view_need
@@ -55,8 +54,7 @@ class EnvironmentsPane(RowsPane[Environment]):
 
     def select(self, row: Environment) -> None:
         self.ui.label = row.label
-        for widget in self.screen.query(Painted):
-            widget.redraw()
+        self.redraw_the_others()
 
     def on_focus(self) -> None:
         self.action_cursor(0)

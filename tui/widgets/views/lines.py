@@ -26,6 +26,10 @@ class LinesPane(RowsPane[str]):
     def _written(self) -> Lookup[list[str]]:
         return self.view.lines(self.session)
 
+    def _is_far(self) -> bool:
+        """Says whether writing would first have to catch up with a long move."""
+        return False
+
     def _write(self) -> Lookup[None]:
         self._texts = yield from self._written()
 
@@ -33,9 +37,9 @@ class LinesPane(RowsPane[str]):
         session = self.session
         place = self.timeline.now.step, session.stop.level, session.machine.shows_nameless, self.size, self.has_focus
         if place != self._written_for:
-            self._written_for, self._texts = place, ["looking…"]
+            self._written_for, self._texts = place, ["looking…"] * (self.top + 1)
             self._background.new_frame()
-            self._background.start(self._write())
+            self._background.start(self._write(), when_at_rest=self._is_far())
         return iter([self._background.problem] if self._background.problem else self._texts)
 
     def drawn(self, rows: Sequence[str], width: int, spare: int) -> list[list[Text]]:

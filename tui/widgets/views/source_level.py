@@ -1,4 +1,4 @@
-"""The panes that speak in the source's terms: the variables, the output and the diagram."""
+"""The panes that speak in the source's terms: the variables and the output."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,9 +6,7 @@ from rich.text import Text
 
 from machines.registers import printed_in
 from tui.debugger.history.call_tree import Lookup
-from tui.debugger.inspecting.boxes import drawn
 from tui.debugger.views import VIEWS
-from tui.debugger.views.diagram import diagram_here
 from tui.debugger.views.variables import visible_variables
 from tui.inert import inert
 from tui.widgets.arrangement import Need
@@ -16,8 +14,6 @@ from tui.widgets.rows_pane import RowsPane
 from tui.widgets.shown import Shown
 from tui.widgets.views.lines import LinesPane
 from tui.widgets.views.view import view_need
-
-_DEEP, _FEW_VALUES, _MANY_VALUES = 100, 300, 30_000
 
 
 class VariablesPane(LinesPane):
@@ -29,26 +25,6 @@ class VariablesPane(LinesPane):
 
     def _written(self) -> Lookup[list[str]]:
         return visible_variables(self.session, max(20, self.size.width - 1), 0 if self.has_focus else self.size.height)
-
-
-class DiagramPane(LinesPane):
-    def __init__(self, ui: Shown) -> None:
-        super().__init__(ui, VIEWS["diagram"])
-
-    def need(self) -> Need:
-        return view_need(self.ui, 64, 40)._replace(weight=6)
-
-    def _written(self) -> Lookup[list[str]]:
-        most = _FEW_VALUES if self.timeline.now.clock.depth > _DEEP else _MANY_VALUES
-        return drawn((yield from diagram_here(self.session, most)), max(20, self.size.width - 2))
-
-    def drawn(self, rows: Sequence[str], width: int, spare: int) -> list[list[Text]]:
-        lines = [Text(" ") + self.value_text(row) for row in rows]
-        for line in lines:
-            line.highlight_regex("[─│┌┐└┘├┤┬▲◀]+", self.ink("faint"))
-            line.highlight_regex(r"\b(?:[FV]\d+|global)\b", self.ink("label"))
-            line.highlight_regex("▶", self.ink("marker"))
-        return [[line] for line in lines]
 
 
 class OutputPane(RowsPane[str]):

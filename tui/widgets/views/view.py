@@ -1,17 +1,17 @@
 """What the views share: their claim to room, and long work that goes on between frames."""
 
 import time
-from collections.abc import Generator
+from collections.abc import Iterator
 
 from textual.timer import Timer
 
 from compiler.text.diagnostics import InputError
 from machines.values import LimitReached
 from tui.widgets.arrangement import Need
-from tui.widgets.pane import Pane
+from tui.widgets.pane import Painted
 from tui.widgets.shown import Shown
 
-_AT_ONCE, _PAUSE = 0.015, 0.01  # seconds
+_AT_ONCE, _PAUSE, _REST = 0.015, 0.01, 0.4  # seconds
 
 
 def view_need(ui: Shown, width: int, rows: int = 14) -> Need:
@@ -22,9 +22,9 @@ def view_need(ui: Shown, width: int, rows: int = 14) -> Need:
 class Background:
     """One piece of work at a time. What does not fit into a frame is done between the next ones."""
 
-    def __init__(self, pane: Pane) -> None:
+    def __init__(self, pane: Painted) -> None:
         self._pane = pane
-        self._work: Generator[None, None, object] | None = None
+        self._work: Iterator[None] | None = None
         self._timer: Timer | None = None
         self._deadline = 0.0
         self.problem: str | None = None
@@ -36,10 +36,15 @@ class Background:
     def new_frame(self) -> None:
         self._deadline = time.perf_counter() + _AT_ONCE
 
-    def start(self, work: Generator[None, None, object]) -> None:
-        """Starts this work in place of any other."""
+    def start(self, work: Iterator[None], when_at_rest: bool = False) -> None:
+        """Starts this work in place of any other. Work that would slow down the next keys can wait for a pause."""
         self._work, self.problem = work, None
-        self._go_on()
+        if when_at_rest:
+            if self._timer:
+                self._timer.stop()
+            self._timer = self._pane.set_timer(_REST, self._resume)
+        else:
+            self._go_on()
 
     def _go_on(self) -> None:
         try:

@@ -21,7 +21,6 @@ from support import (
     said,
     session_for,
 )
-from tui.debugger.inspecting.graph import graph_lines
 
 COUNTER, ALIASING = (DEMOS / "counter.scm").read_text(), (DEMOS / "aliasing.ml").read_text()
 
@@ -83,10 +82,10 @@ def test_the_tree_and_the_hunt_own_up_to_effects():
     assert "has effects" in said(session, "hunt")
 
 
-def test_the_graph_and_the_trace_show_the_store():
+def test_the_graph_and_the_trace_show_the_store(tmp_path):
     session = session_for("cesk", COUNTER)
-    do(session, "watch n", "continue", "continue")
-    assert " ↦ 1" in html.unescape("".join(graph_lines(session.display)))
+    do(session, "watch n", "continue", "continue", f"graph {tmp_path / 'g.dot'}")
+    assert " ↦ 1" in html.unescape((tmp_path / "g.dot").read_text())
     assert "L2 = 2" in command("trace", DEMOS / "aliasing.ml", "--full", "--format", "csv").stdout
 
 
