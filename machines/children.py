@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
+from operator import attrgetter
 from typing import Any
 
 from compiler.code import Instruction
@@ -24,9 +25,24 @@ def children(value: Any) -> Sequence[Any]:
     """Lists the values that this one holds directly. What a cell holds depends on the time, so the heap adds that."""
     if known := _CHILDREN.get(type(value)):
         return known(value)
-    if isinstance(value, Term):
-        return (value.value,) if isinstance(value, Const) else value.children()
-    if isinstance(value, Mapping):
-        return list(value.values())
-    names = [field.name for field in fields(value)] if is_dataclass(value) else getattr(value, "_fields", ())
-    return [getattr(value, name, None) for name in names if name != "frame"]  # which is the debugger's
+    _CHILDREN[type(value)] = known = children_of_kind(type(value))
+    return known(value)
+
+
+def field_names(kind: type) -> list[str]:
+    """Gives the fields of a machine's own kind of value, without the one that is the debugger's."""
+    names = [field.name for field in fields(kind)] if is_dataclass(kind) else getattr(kind, "_fields", ())
+    return [name for name in names if name != "frame"]
+
+
+def children_of_kind(kind: type) -> Callable[[Any], Sequence[Any]]:
+    if kind in _CHILDREN:
+        return _CHILDREN[kind]
+    if issubclass(kind, Term):
+        return (lambda constant: (constant.value,)) if issubclass(kind, Const) else kind.children
+    if issubclass(kind, Mapping):
+        return lambda mapping: list(mapping.values())
+    names = field_names(kind)
+    if issubclass(kind, tuple) and len(names) > 1:
+        return attrgetter(*names)
+    return lambda value: [getattr(value, name, None) for name in names]

@@ -49,7 +49,19 @@ class Clock(NamedTuple):
 
 class Heap:
     # Rules use these at every few steps, and a machine has too many attributes for Python's quick way with the others.
-    __slots__ = ("_cells", "_environments", "_known", "_undo", "_writes", "calls", "depth", "frame", "jumps", "store")
+    __slots__ = (
+        "_cells",
+        "_environments",
+        "_known",
+        "_undo",
+        "_writes",
+        "calls",
+        "depth",
+        "frame",
+        "has_copies",
+        "jumps",
+        "store",
+    )
     demanded_part: Any = None
 
     def __init__(self) -> None:
@@ -60,6 +72,7 @@ class Heap:
         self.calls = 0  # calls of the source's functions so far
         self.jumps = 0  # how often a continuation has taken the place of the calls in progress
         self.store: Any = None  # a machine's own, where its variables' values depend on one
+        self.has_copies = False  # a replay has met an earlier one's cell, so a moment may now hold an object twice
         self._known: WeakValueDictionary[int, Cell] | None = None
         self._undo: list[tuple[Cell, float, float, Any]] | None = None
 
@@ -164,6 +177,12 @@ class Heap:
         """Does `bindings`, for a picture of the whole state: with each value's location, if it has one."""
         return self.bindings(env)
 
+    def held_by_link(self, env: Env) -> list[Any]:
+        """Gives the values of `stored_bindings`, and then the outer environment."""
+        if type(self).stored_bindings is Heap.stored_bindings and type(self).bindings is Heap.bindings:
+            return [self.content(env.value), env.outer]
+        return [*(value for _, value in self.stored_bindings(env)), env.outer]
+
     def find(self, env: Env | None, name: str) -> Any:
         """Gives the value of a variable by its name in the source, or None."""
         while env is not None:
@@ -204,6 +223,8 @@ class Heap:
             cell = self._known[label] = kind(label, source)
         elif cell.source is None:
             cell.source = source  # it was forgotten
+        if source and cell.source and cell.source.env is not source.env:
+            self.has_copies = True
         return cast(AnyCell, cell)
 
     def is_written(self, cell: Cell) -> bool:
@@ -220,6 +241,8 @@ class Heap:
         cell.opened = self._stamp(cell)
 
     def write(self, cell: Cell, value: Any) -> None:
+        if cell.value is not value and cell.value is not None:
+            self.has_copies = True
         cell.written = self._stamp(cell)
         cell.value = value
         if self._known is None:

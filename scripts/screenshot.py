@@ -11,9 +11,9 @@ from tui.screens.app import DebuggerApp
 
 
 async def screenshot() -> str:
-    app = DebuggerApp(Session(Loaded(Request(str(find_demo("twice").path)))))
-    async with app.run_test(size=(92, 24)) as pilot:
-        await pilot.press("b", "5", "a", "enter", "c", "c")
+    app = DebuggerApp(Session(Loaded(Request(str(find_demo("fact").path)))))
+    async with app.run_test(size=(112, 30)) as pilot:
+        await pilot.press(*"bMUL", "enter", "c", "c")
         await pilot.pause()
         picture = app.export_screenshot(simplify=True)
     # Rich asks for a font from the web. The reader's own monospace font will do.

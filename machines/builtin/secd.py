@@ -90,7 +90,7 @@ class Secd(CompiledMachine):
         Stack("S", "stack"),
         Environment("E", "environment", address=lambda frame, slot: f"({frame}.{slot})"),
         Code("C", "control", control=True),
-        Stack("D", "dump", view=lambda saved: Join(*saved) if len(saved) == 1 else Dump(*saved), growth=1),
+        Stack("D", "dump", view=lambda saved: tuple.__new__(Join if len(saved) == 1 else Dump, saved), growth=1),
     )
     accepts = (Feature.PROMISES, Feature.OBJECT_CODE)
     notation = {Dump: "({s}, {e}, {c})", Join: "({c})"}
@@ -336,6 +336,14 @@ class Secd(CompiledMachine):
         for _ in range(env.names.index(name)):
             values = values[1] if type(values) is tuple else values
         return values[0] if type(values) is tuple else values if type(values) is Cell else None
+
+    def held_by_link(self, env: Env) -> list[Any]:
+        values, frame = [], self.content(env.value)
+        while type(frame) is tuple:
+            value, frame = frame
+            values.append(value)
+        values.append(env.outer)
+        return values
 
     def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
         frame = self.content(env.value)

@@ -5,8 +5,7 @@ a term that the run has built. A number or a symbol takes no room of its own, an
 """
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import fields, is_dataclass
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
 from itertools import islice
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -19,7 +18,9 @@ from compiler.reals import Real
 from compiler.records import Record
 from compiler.terms import Const, Term
 from machines.abilities import Allocator, Toplevel, as_it_is_now
-from machines.protocol import Machine
+from machines.children import children_of_kind, field_names
+from machines.heap import Heap
+from machines.protocol import Machine, is_built_in
 from machines.registers import Output
 from machines.showing.code import listing_of
 from machines.showing.display import Display, Saved
@@ -28,7 +29,7 @@ from machines.values import Cell, Closure, Env, Promise, Redex
 Key = Hashable  # of an object, or the name of a register
 Identified = tuple[Key, Any] | None
 _ATOMS = frozenset([int, Int63, Symbol, Real, str, type(None), Instruction, Operator, Cell])
-_A_BATCH, _ALL_LEVELS = 32, 10**9
+_A_BATCH, _A_SLICE, _ALL_LEVELS = 32, 8000, 10**9
 _new = tuple.__new__
 
 
@@ -41,6 +42,11 @@ class Location(NamedTuple):
 class Root(NamedTuple):
     name: str
     value: Any
+
+
+class Counted(NamedTuple):
+    objects: int
+    locations: int  # among them
 
 
 class Objects:
@@ -67,7 +73,7 @@ class Objects:
             Closure: attrgetter("env", "term") if self._has_own_terms else lambda closure: (closure.env,),
             Record: lambda record: as_it_is_now(machine, record).values(),
             Promise: lambda p: (p.value,) if machine.is_written(p) else (p.source and p.source.env,),
-            Env: lambda env: [*(value for _, value in machine.stored_bindings(env)), env.outer],
+            Env: machine.held_by_link,
             Location: lambda location: (location.contents,),
         }
         self._has_changes = bool(getattr(machine.store, "changed", None))
@@ -112,6 +118,8 @@ class Objects:
             return self.identify(value.within(_ALL_LEVELS, is_marked=False)[0])
         if isinstance(value, Const):
             return self.identify(value.value) if self._has_own_terms else None
+        if is_built_in(type(machine)) and not isinstance(value, Term):  # then its type alone has decided
+            self._identifiers[type(value)] = self._identifiers[tuple]
         is_a_leaf = not (self._has_own_terms and value.children()) if isinstance(value, Term) else False
         is_empty = getattr(value, "parts", None) == () or (hasattr(value, "entries") and not value.keys)  # in a table
         return None if is_a_leaf or is_empty else (id(value), value)
@@ -136,19 +144,63 @@ class Objects:
 
     def _parting_for(self, example: Any) -> Callable[[Any], Iterable[Any]]:
         """A frame's field that is named after a register holds such a list, which is no pair of the program's."""
-        children = self._machine.children
+        is_plain = type(self._machine).children is Heap.children
+        children = children_of_kind(type(example)) if is_plain else self._machine.children
         if isinstance(example, Env):
             return self._partings[Env]
         if hasattr(example, "entries"):  # a table's map
             return lambda mapping: (value for _, value in mapping.entries())
-        names = [each.name for each in fields(example)] if is_dataclass(example) else getattr(example, "_fields", ())
-        registers = [self._registers.get(name) for name in names if name != "frame"]
+        registers = [self._registers.get(name) for name in field_names(type(example))]
         if not any(registers) or len(children(example)) != len(registers):
             return children
-        return lambda frame: [
-            _new(Saved, (register, part)) if register and part else part
-            for register, part in zip(registers, children(frame), strict=False)
-        ]
+        places = [(place, register) for place, register in enumerate(registers) if register]
+
+        def parts(frame: Any) -> list[Any]:
+            held = [*children(frame)]
+            for place, register in places:
+                held[place] = held[place] and _new(Saved, (register, held[place]))
+            return held
+
+        return parts
+
+    def count(self, roots: Iterable[Root], most: float) -> Generator[None, None, Counted | None]:
+        """Does what a `Walk` does to its end, sooner for keeping no holders. It gives None after `most` objects."""
+        pending, found, locations = [value for _, value in roots], dict[Key, Any](), 0
+        identifiers, identify_own, partings, code = (
+            self._identifiers,
+            self._identify_own,
+            self._partings,
+            self._program_code,
+        )
+        cells, frames, pop, push = set[int](), 0, pending.pop, pending.append
+        while pending and len(found) + len(cells) + frames <= most:
+            self.display.machine  # noqa: B018, which sets its clock
+            for _ in range(_A_SLICE):
+                if not pending:
+                    break
+                if (kind := type(value := pop())) in _ATOMS:
+                    continue
+                if (
+                    kind is Saved and type(cell := value[1]) is tuple
+                ):  # most of a deep heap, so it has a loop of its own
+                    split, left, under = value[0].split, _A_BATCH, len(pending)
+                    while cell and (key := id(cell)) not in cells and key not in code and (left := left - 1):
+                        cells.add(key)
+                        item, (top, cell) = cell[0], split(cell)
+                        if top is not item and type(top) in partings:  # a frame, which its register has just named
+                            frames += 1
+                            pending += partings[type(top)](top)
+                        else:
+                            push(top)
+                    if not left:
+                        pending.insert(under, _new(Saved, (value[0], cell)))
+                elif (identified := identifiers.get(kind, identify_own)(value)) and identified[0] not in found:
+                    name, value = identified
+                    found[name] = value
+                    locations += (kind := type(value)) is Location
+                    pending += partings[kind](value) if kind in partings else self.parts(value)
+            yield
+        return None if pending else Counted(len(found) + len(cells) + frames, locations)
 
 
 class Walk:

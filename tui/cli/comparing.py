@@ -108,7 +108,7 @@ def _peak(loaded: Loaded, program: Program, kind: type[Machine], take: int | Non
     rerun = Rerun(machine)
     with suppress(LimitReached):
         finish(rerun.explore(END, Budget(loaded.request.limits)))
-    return looked_up(Space(rerun).peak(rerun.timeline.frontier.step))
+    return looked_up(Space(rerun.timeline, rerun).peak(rerun.timeline.frontier.step))
 
 
 def _difference(rows: list[_MachineResult]) -> str | None:

@@ -165,7 +165,7 @@ class Session:
 
     def space(self, timeline: Timeline) -> Space:
         if timeline not in self._found.spaces:
-            self._found.spaces[timeline] = Space(Rerun(self._twin_of(timeline)))
+            self._found.spaces[timeline] = Space(timeline, Rerun(self._twin_of(timeline)))
         return self._found.spaces[timeline]
 
     def selected_call(self) -> Frame | None:

@@ -16,6 +16,7 @@ from tui.widgets.shown import Shown
 from tui.widgets.views.view import Background
 
 _BARS = "▁▂▃▄▅▆▇█"
+_EFFORT = 10  # times as many samples as `space` takes, since nobody waits for these
 _GAP = 2  # or the rules' names read as a part of the depth
 
 
@@ -60,7 +61,7 @@ class TimelineStrip(Painted):
         if self._sampled_to != end:
             self._sampled_to = end
             self._background.new_frame()
-            self._background.start(iter(space.peak(end)), when_at_rest=end > NEARBY)
+            self._background.start(iter(space.peak(end, _EFFORT)), when_at_rest=end > NEARBY)
         if now.step in space.counts:
             return f" {space.counts[now.step].alive:,} alive "
         peak = max((count.alive for count in space.counts.values()), default=0)

@@ -1,7 +1,7 @@
 """Values, one a row, each of which opens in place into its parts. A long one wraps into rows that would be blank."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import chain, islice, repeat
+from itertools import chain, islice, repeat, tee
 from typing import NamedTuple
 
 from rich.cells import cell_len
@@ -19,7 +19,7 @@ from tui.widgets.rows_pane import RowsPane
 from tui.widgets.shown import Shown
 
 _DEEPEST_INDENT, _ROOM_FOR_NOTES = 10, 24
-_FEWEST_FOLDED, _MOST_FOLDED = 3, 2000
+_FEWEST_FOLDED, _MOST_FOLDED, _MOST_KEPT = 3, 2000, 6
 
 
 class Definitions(NamedTuple):
@@ -47,7 +47,12 @@ def _frame_label(entry: Entry) -> str:
 
 def _is_definition(entry: Entry) -> bool:
     env, value = entry.place, entry.value
-    if not isinstance(env, Env) or name_in(entry) not in env.names or (env.function and env.function.role != "let"):
+    if (
+        not isinstance(env, Env)
+        or not env.names
+        or name_in(entry)[:1] in "(#"
+        or (env.function and env.function.role != "let")
+    ):
         return False
     value = value.source or value.value if type(value) is Promise else value
     return env.function is None or type(value) is Cell or (type(value) is Closure and type(value.term) is Lambda)
@@ -72,6 +77,7 @@ class ValuesPane(RowsPane[ValueRow]):
     def __init__(self, ui: Shown, timeline: Timeline, title: str) -> None:
         super().__init__(ui, timeline, title)
         self._toggled: set[tuple[Hashable, ...]] = set()
+        self._kept: dict[object, Iterator[tuple[int, Entry]]] = {}
 
     def shown(self) -> Display:
         raise NotImplementedError
@@ -87,8 +93,20 @@ class ValuesPane(RowsPane[ValueRow]):
         return self.rows_at(self.shown())
 
     def rows_at(self, display: Display) -> Iterator[ValueRow]:
-        for position, top in _folded(self.entries(display)):
+        for position, top in self._folded_entries(display):
             yield from self._opened(display, position, (getattr(top.place, "label", id(top.place)), top.label), top)
+
+    def _folded_entries(self, display: Display) -> Iterator[tuple[int, Entry]]:
+        """Folding thousands of definitions takes long, so that is kept for the last few environments."""
+        first, clock = next(self.entries(display), None), display.moment.clock
+        if first is None or not isinstance(first.place, Env) or first.note != f"E{first.place.label}":
+            return _folded(self.entries(display))
+        key = first.place, clock.writes, id(clock.store)  # the kept entries hold that store
+        kept = self._kept.pop(key, None) or _folded(self.entries(display))
+        self._kept[key], copy = tee(kept)
+        if len(self._kept) > _MOST_KEPT:
+            del self._kept[next(iter(self._kept))]
+        return copy
 
     def _opened(self, display: Display, position: int, key: tuple[Hashable, ...], top: Entry) -> Iterator[ValueRow]:
         pending: list[tuple[tuple[Hashable, ...], Iterator[tuple[int, Entry]]]] = [(key, iter([(0, top)]))]

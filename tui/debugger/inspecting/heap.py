@@ -17,7 +17,7 @@ from machines.showing.display import Display, LineWriter, Saved
 from machines.showing.objects import Key, Location, Objects, Root, Walk
 from machines.values import Closure, Delayed, Env, Promise, Reference, is_suspension
 from tui.debugger.history.call_tree import Lookup
-from tui.debugger.history.space import A_SLICE, Count, counted
+from tui.debugger.history.space import Count, counted
 
 NEAREST, _MOST_GARBAGE, _WIDTH, _LONGEST_CHAIN = 1000, 40, 600, 24
 _GARBAGE = "garbage"
@@ -61,7 +61,7 @@ class LabelledHeap(Display):
 
     def count_all(self) -> Lookup[None]:
         if self.count is None:
-            self.count = yield from counted(Walk(self.objects, self.roots))
+            self.count = yield from counted(self.objects)
 
     def _labelled(self, first_labels: Mapping[Key, str]) -> dict[Key, str]:
         """Numbers go to the oldest environment's values first, so that they hold still while newer ones come and go."""
@@ -203,7 +203,7 @@ class LabelledHeap(Display):
             raise InputError(f"`{label}` is no label" if label else "why what?", "`heap` lists them, such as E3 or V1")
         key = self.aliases.get(label) or next((key for key, each in self.labels.items() if each == label), label)
         while key not in self.walk.found and not self.walk.is_whole and label[0] != "V":
-            self.walk.go(A_SLICE)
+            self.walk.go(NEAREST)
             yield
         if key in self.garbage or key not in self.walk.found:
             if self._has_been_made(label):

@@ -1,5 +1,6 @@
 """The views with boxes and arrows: the environment diagram, and the heap."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from rich.style import Style
@@ -18,6 +19,7 @@ from tui.widgets.views.view import Background, view_need
 
 _DEEP, _FEW_OBJECTS, _MANY_OBJECTS = 100, 300, 30_000
 _MOST_BOXES = 40
+_LANE_INKS = "parameter", "label", "constant", "function"
 
 
 class PicturePane(LinesPane):
@@ -40,7 +42,18 @@ class PicturePane(LinesPane):
         line.highlight_regex(r"(?<=^[┌│])[+~](?:[EPLV]\d+)?", self.ink("changed") + Style(bold=True))
         if row.startswith(("╭", "┆", "╰")):
             line.stylize(self.ink("faint") + Style(bold=False))
+        elif edge := re.match(r"[^┐╮]*[┐╮]", self._texts[0]):
+            self._colour_the_lanes(line, edge.end())
         return line
+
+    def _colour_the_lanes(self, line: Text, edge: int) -> None:
+        """Each has its own colour, so that the eye can follow it through a crossing."""
+        arrows = line.plain[edge:]
+        if re.fullmatch("[ ◀─│┐┘┤]+", arrows):
+            joint = max(map(arrows.rfind, "┐┘┤"))
+            for at, sign in enumerate(arrows):
+                lane = (at if sign == "│" else joint) // 2
+                line.stylize(Style(color=self.ink(_LANE_INKS[lane % len(_LANE_INKS)]).color), edge + at, edge + at + 1)
 
 
 class DiagramPane(PicturePane):
