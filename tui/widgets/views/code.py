@@ -25,7 +25,7 @@ class CodePane(RowsPane[CodeLine]):
         super().__init__(ui, ui.session.timeline, "Code")
         self._listing = listing_of(self.timeline.machine)
         self._background = Background(self)
-        self._followed: object = None
+        self._followed: tuple[object, ...] = (None,)
         self._counted_for = -1
         self._first_on_line: dict[Span, int | None] = {}
 
@@ -56,8 +56,10 @@ class CodePane(RowsPane[CodeLine]):
     def _follow(self, height: int) -> None:
         chosen = self.ui.selected_line
         if self._followed != (followed := (self.timeline.now.step, chosen, height)):
-            self._followed = followed
-            if number := (chosen and self._first_from(chosen)) or next_number(self.session):
+            has_moved, self._followed = self._followed[0] != followed[0], followed
+            if self.has_focus and not has_moved:
+                self.reveal(self.cursor, height)
+            elif number := (chosen and self._first_from(chosen)) or next_number(self.session):
                 self.cursor, slack = number - 1, height // 4
                 if not self.top + slack <= self.cursor < self.top + height - slack:
                     last_top = len(require_listing(self.timeline.machine).lines) - height

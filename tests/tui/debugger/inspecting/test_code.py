@@ -161,7 +161,8 @@ async def test_the_code_opens_beside_the_source_and_each_marks_the_other():
         await shown(pilot, "tab", "down", "down")
         assert marked(code) == ["LD (0.0)", "LDC 1", "LEQ", "SEL", "RTN"]
         code.focus()
-        await shown(pilot, "down", "down", "down", "down", "down")
+        await shown(pilot)
+        await shown(pilot, "down", "down")
         assert marked(source) == ["(LEQ N (QUOTE 1))"]
         await until(pilot, "breakpoint 1: code 6", "B")
         await until(pilot, "next LEQ", "c")
