@@ -61,12 +61,31 @@ class Int63(int):
         return self
 
 
-def constructor(name: str, rank: int) -> Symbol:
+class Stride(Int63):
+    """The 1 by which a `for` loop counts. It does not wrap round, so that the loop ends after `max_int` too."""
+
+    __slots__ = ()
+
+    def __radd__(self, counter: int) -> Int63:
+        return Int63(int(counter) + int(self))
+
+    def __rsub__(self, counter: int) -> Int63:
+        return Int63(int(counter) - int(self))
+
+
+def constructor(name: str, *ranks: int) -> Symbol:
     """Gives an ML constructor. Its name tells it from the others, and its place in its type orders it among them.
 
-    A module's name before a dot is only for printing, since a type may say which module is meant.
+    It has several places if several types have the name. A module's name before a dot is only for printing, since a
+    type may say which module is meant.
     """
-    return Symbol(f"{name}#{rank}", name.rpartition(".")[2] + "#")
+    return Symbol(f"{name}#{'or'.join(map(str, ranks))}", name.rpartition(".")[2] + "#")
+
+
+def ranks_of(symbol: Symbol) -> list[int]:
+    """Gives a constructor's places. Any other symbol has none."""
+    ranks = symbol.text.rpartition("#")[2].split("or")
+    return [int(rank) for rank in ranks] if all(rank.isdecimal() and len(rank) < 9 for rank in ranks) else []
 
 
 def exception(name: str) -> Symbol:

@@ -14,6 +14,7 @@ class FaultKind(Enum):
     INVALID_ARGUMENT = auto()
     FAILED_ASSERTION = auto()
     NO_MATCH = auto()
+    BROKEN_CONTRACT = auto()
     DIVISION_BY_ZERO = auto()
     BAD_INDEX = auto()
     COMPARED_FUNCTION = auto()

@@ -130,6 +130,8 @@ class Operator(Enum):
     WITH = "with", 2  # a copy, with a pair of a label and its new value
     SIZE = "size", 1
     ITEMS = "items", 1
+    HASH = "hash-code", 1
+    STAMPED = "stamped", 2  # a shape or a type's name, with a number that tells it from all others
     # These have effects, so they are a machine's own business, and `machines/primitives.py` lacks them.
     REF = "ref", 1
     DEREF = "!", 1
@@ -166,12 +168,21 @@ TESTS = _named("EQ LEQ LT GEQ GT ATOM NUMBER_EQ SAME EQUAL ALIKE BELOW AT_MOST A
 ON_REFERENCES, OUTPUT = _named("REF DEREF UPDATE"), _named("DISPLAY WRITE LINE PRINTF")
 EFFECTS = ON_REFERENCES | OUTPUT | _named("CALLCC EXIT CHANGE CLOCK")
 # These look at all the parts of their operands, so a lazy machine must force them first.
-DEEP = _named("EQUAL COMPARE ALIKE BELOW AT_MOST ABOVE AT_LEAST FAIL STRING SUBSTRING BYTE_RANGE FORMAT SPRINTF")
+DEEP = _named("EQUAL COMPARE ALIKE BELOW AT_MOST ABOVE AT_LEAST FAIL STRING SUBSTRING BYTE_RANGE FORMAT SPRINTF HASH")
 # These keep parts of their operands where a lazy machine would not find a promise again.
 KEEPING = _named("RECORD FILLED WITH RAISE")
 # A program with none of these, and no such constant, has no float.
 MAKING_FLOATS = _named(
     "POWER SQRT EXP LOG LOG10 SIN COS TAN ASIN ACOS ATAN ATAN2 SINH COSH TANH INEXACT NUMBER READ_FLOAT"
+)
+KEEPING_FRACTIONS = _named("ADD SUB MUL EXACT_DIV MIN MAX MAGNITUDE")
+# Flow analysis takes any other operator that it does not know to give back, or keep, all that it is given.
+GIVING_AN_ATOM = ARITHMETIC | TESTS | MAKING_FLOATS | KEEPING_FRACTIONS | OUTPUT
+GIVING_AN_ATOM |= _named(
+    "CHR CONCAT TEXT FLOAT_ADD FLOAT_SUB FLOAT_MUL FLOAT_DIV FLOOR CEILING ROUND TRUNCATE EXACT NUMERATOR DENOMINATOR"
+    " BIT_AND BIT_OR BIT_XOR SHIFT CODE CHARACTER STRING_REF SUBSTRING STRING UPCASE DOWNCASE SYMBOL FORMAT"
+    " BYTE BYTE_AT"
+    " BYTE_RANGE READ_INT SPRINTF SIZE HASH STAMPED CLOCK EXIT"
 )
 # The core operation that does as well, where both operands can only be numbers.
 ON_NUMBERS = dict.fromkeys(_named("NUMBER_EQ SAME EQUAL ALIKE"), Operator.EQ) | {

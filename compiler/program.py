@@ -1,6 +1,6 @@
 """A source file read into programs: the compiler's front door."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
@@ -12,9 +12,10 @@ from compiler.limits import deep_recursion
 from compiler.notations import NOTATIONS
 from compiler.notations.choice import Attempt, best_reading
 from compiler.notations.notation import Notation
+from compiler.notations.other_languages import refuse_other_languages
 from compiler.notations.printing.style import Style
 from compiler.notations.reading.derived import equals
-from compiler.notations.reading.items import Item, Linked, Reading, raise_errors
+from compiler.notations.reading.items import Item, Linked, Reading, RunValues, raise_errors
 from compiler.passes.definitions import outer_names
 from compiler.passes.effects import effect_of
 from compiler.passes.final_output import FinalOutput
@@ -88,6 +89,8 @@ class Program:
     arms: Arms = field(default_factory=Arms)
     normalize: bool = False
     open_in: tuple[str, ...] = ()  # for an expression on the side: the run's variables that it uses, outermost first
+    given: Mapping[str, Any] | None = None
+    calls_a_variable: bool = False
 
     @property
     def source(self) -> Source:
@@ -97,13 +100,17 @@ class Program:
     def style(self) -> Style:
         return self.reading.values or self.notation.style
 
-    def expression(self, text: str, local: Collection[str]) -> "Program":
-        """Gives a program for an expression that sees this one's definitions, and some of its variables."""
+    def expression(self, text: str, local: Collection[str], run: RunValues | None = None) -> "Program":
+        """Gives a program for an expression that sees this one's definitions, and some of its variables.
+
+        If that `calls_a_variable`, ask again with the `run`'s values. It then has `given` ones of its own.
+        """
         report = Report(Source("the expression", text))
         with deep_recursion():
             item = self.reading.expression(report, local)
             raise_errors([item, Item(item.term, report.errors)])
-            used = tuple(name for name in outer_names(item.term) if name in local)
+            given = self.reading.with_the_runs_procedures(item, run) if run else None
+            used = tuple(name for name in outer_names(item.term) if name in (local if given is None else given))
             # As parameters they are out of the reach of the definitions that linking puts around them.
             for name in reversed(used):
                 item.term = Lambda(item.term.span, (name,), item.term, role="unpacking")
@@ -113,12 +120,24 @@ class Program:
                 "the expression uses a variable that can be assigned, through a definition that is not in scope here"
             )
             raise InputError(message, "step into the term, or print the variable itself")
+        if linked and run and linked.may_miscount:
+            message = "this calls a continuation, or a procedure inside a promise, which is not supported here"
+            raise InputError(message, "step on until the program calls it")
         term = linked.term if linked else item.term
         for name in used:
             term = Apply(term.span, term, (Var(NOWHERE, name),))
         curried = self.curried and linked is not None and linked.curried
         return replace(
-            self, term=term, arguments=(), curried=curried, code=None, groups=0, printed_as=None, open_in=used
+            self,
+            term=term,
+            arguments=(),
+            curried=curried,
+            code=None,
+            groups=0,
+            printed_as=None,
+            open_in=used,
+            given=given,
+            calls_a_variable=bool(linked and linked.calls_a_variable),
         )
 
     def function_named(self, name: str) -> Span | None:
@@ -197,6 +216,7 @@ class Programs:
         self.notation = attempt.notation
         self.sources = attempt.sources
         self.reading = attempt.reading
+        self.own_files = attempt.files.paths
         self.settings = read_settings(attempt.reports[-1])
         self.arguments: list[Item] = []
         self._arms = Arms(arm.moved(report.base) for report in attempt.reports for arm in report.arms)
@@ -204,7 +224,12 @@ class Programs:
             hint = f"--notation {owner.name} reads the text as that"
             report.warn(report.free[name], f"{name} is a free variable here, but a word of {owner.title}", hint)
         # A loaded file's errors matter only to the terms that use those parts of it.
-        self.errors = [e for report in attempt.reports if report.is_broken or not report.base for e in report.errors]
+        self.errors = [
+            e
+            for report in attempt.reports
+            if report.is_broken or report.is_named or not report.base
+            for e in report.errors
+        ]
         remarks = [remark for report in attempt.reports for remark in report.warnings]
         by_kind = [[each for each in remarks if each.severity is kind] for kind in Severity]
         self.remarks = [remark for kind in by_kind for remark in kind[:_MOST_OF_A_KIND]]
@@ -322,10 +347,13 @@ class TermError(SourceError):
         return str(SourceError([*programs.errors, *own], programs.footer(own) + others))
 
 
-def read_programs(source: Source, notation: Notation | None = None, loaded: Sequence[Source] = ()) -> Programs:
+def read_programs(
+    source: Source, notation: Notation | None = None, loaded: Sequence[Source] = (), runs_tests: bool = False
+) -> Programs:
     """Read and check a whole file, after those that are `loaded`. It raises only if that leaves nothing to run."""
     attempt = Attempt(notation, [*loaded, source]) if notation else best_reading([*loaded, source])
-    programs = Programs(attempt)
+    refuse_other_languages(source, has_errors=bool(attempt.errors or attempt.reports[-1].free) and not notation)
+    programs = Programs(Attempt(attempt.notation, [*loaded, source], runs_tests=True) if runs_tests else attempt)
     is_empty = not (programs or programs.reading.has_definitions or programs.reading.items())
     if programs.errors and (is_empty or any(report.is_broken for report in attempt.reports)):
         raise SourceError(programs.errors, programs.footer())

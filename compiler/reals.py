@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -13,6 +14,9 @@ Number = int | float | Fraction
 _ODD = {"inf": "+inf.0", "-inf": "-inf.0", "nan": "+nan.0"}
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
 _FRACTION = re.compile(r"([+-]?[0-9]+)(?:/([0-9]+))?")
+_RADIXES = {"#x": 16, "#b": 2, "#o": 8, "#d": 10}
+_PART = r"(?:(?:[0-9]+#*(?:/[0-9]+#*|\.[0-9#]*)?|\.[0-9]+#*)(?:[edfslt][+-]?[0-9]+)?|(?<=[+-])(?:inf|nan)\.[0ft])"
+OTHER_NUMBERS = re.compile(rf"(?:[+-]?{_PART})?[+-]{_PART}?i|[+-]?{_PART}(?:@[+-]?{_PART})?", re.IGNORECASE)
 
 
 class Real(Symbol):
@@ -67,6 +71,18 @@ def parse_number(text: str, is_exact: bool = False) -> int | Real | None:
             return Real(float(text))
         return value_of(Fraction(Decimal(text))) if len(text) < 4000 and len(found[1] or "") < 5 else None
     return Real(float(text[:-2])) if text in (*_ODD.values(), "-nan.0") else None
+
+
+def parse_with_radix(text: str) -> int | None:
+    """Reads an integer such as `#xFF`."""
+    radix = _RADIXES.get(text[:2].lower())
+    with suppress(ValueError):
+        return (
+            int(text[2:], radix)
+            if radix and re.fullmatch(r"[+-]?(?!0[box])[0-9a-f]+", text[2:], re.IGNORECASE)
+            else None
+        )
+    return None
 
 
 def float_text(number: float, plain: range, exponent: str, has_a_point: bool) -> str:

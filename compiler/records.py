@@ -9,11 +9,17 @@ from typing import Any, NamedTuple
 
 from compiler.data import Symbol
 
+UNSTAMPED = "·"  # in a type's name, it starts what tells this type from another of that name
+
 
 class Shape(NamedTuple):
     names: tuple[str, ...]  # of its type, and of each that it extends
     labels: tuple[str, ...]
     is_opaque: bool = False  # it does not show its items, and is equal only to itself
+
+    @property
+    def name(self) -> str:
+        return self.names[0].partition(UNSTAMPED)[0]
 
     @property
     def symbol(self) -> Symbol:
@@ -30,8 +36,8 @@ def shape_name(symbol: Symbol) -> str | None:
     """Gives a shape as people know it: by its type's name, or else by its labels. Any other symbol gives None."""
     if not (symbol.text.startswith("(") and ";" in symbol.text):
         return None
-    names, labels, _ = shape_of(symbol)
-    return f"‹{names[0]}›" if names else f"‹{' '.join(labels) or 'array'}›"
+    shape = shape_of(symbol)
+    return f"‹{shape.name}›" if shape.names else f"‹{' '.join(shape.labels) or 'array'}›"
 
 
 def shape_of(symbol: Symbol) -> Shape:

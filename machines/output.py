@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from math import isfinite
 from typing import Any
 
 from compiler.data import list_items, string_content
@@ -79,11 +80,15 @@ def by_percent_signs(style: Style, form: str, values: Iterator[Any], room: int) 
         if letter in "%!":
             return "%" if letter == "%" else ""
         item = next(values)
-        if letter in "diuoxX" and isinstance(item, int):
-            return found[0] % (item if letter in "di" else item % 2**63)
+        if letter in "di" and isinstance(item, int):
+            return found[0] % item
+        if letter in "uoxX" and isinstance(item, int):
+            return re.sub("[+ ]", "", found[0]) % (int(item) % 2**63)
         if letter in "feEgG" and type(item) is Real:
             return f"%{flags}{precision}{letter}" % item.number
-        text = _text(style, item, room, is_plain=letter not in "SC")
+        flags = "" if letter in "cC" else flags
+        is_as_in_source = letter in "SC" or (letter == "F" and type(item) is Real and not isfinite(item.number))
+        text = _text(style, item, room, is_plain=not is_as_in_source)
         text = re.sub(r"[^ -~]+", _escaped, text) if letter in "SC" else text
         return (f"%{flags}s".encode() % text.encode(errors="surrogateescape")).decode(errors="surrogateescape")
 

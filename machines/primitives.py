@@ -13,7 +13,7 @@ from compiler.operators import Operator
 from compiler.reals import Real
 from compiler.records import Record
 from compiler.terms import Primitive, Term
-from machines.comparing import are_equal, are_equal_atoms, are_same, order
+from machines.comparing import are_alike, are_equal, are_equal_atoms, are_same, order, partial_order
 from machines.meter import METER
 from machines.operations import numbers, structures, text
 from machines.operations.integers import floor_divmod, multiply
@@ -118,7 +118,7 @@ def _raise(exception: Any) -> Any:
 def _ordered(holds: Callable[[Any, Any], bool]) -> Callable[[Any, Any], Symbol]:
     """Makes one of ML's comparisons. They differ from `compare` on a float that is no number."""
     return lambda a, b: (
-        TRUE if (holds(a.number, b.number) if type(a) is Real is type(b) else holds(order(a, b), 0)) else FALSE
+        TRUE if (holds(a.number, b.number) if type(a) is Real is type(b) else holds(partial_order(a, b), 0)) else FALSE
     )
 
 
@@ -147,7 +147,7 @@ OPERATIONS: dict[Operator, Callable[..., Any]] = {
         lambda a: type(a) is not tuple and not isinstance(a, int | Symbol | Record | Cell | Delayed)
     ),
     Operator.COMPARE: lambda a, b: Int63(order(a, b)),
-    Operator.ALIKE: _ordered(eq),
+    Operator.ALIKE: _test(are_alike),
     Operator.BELOW: _ordered(lt),
     Operator.AT_MOST: _ordered(le),
     Operator.ABOVE: _ordered(gt),

@@ -6,6 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from textwrap import fill
 
+from compiler.notations.scheme.dialects import DIALECTS
+from compiler.notations.scheme.library import library_of
+from compiler.notations.scheme.translator import Translator
+
 _NOTATIONS = Path(__file__).parents[1] / "compiler" / "notations"
 _GUILE = """(for-each
   (lambda (name) (module-for-each (lambda (each _) (display each) (newline)) (resolve-interface name)))
@@ -14,9 +18,72 @@ _RACKET = """(for ([name '({})])
   (module-declared? name #t)
   (define-values (variables forms) (module->exports name))
   (for* ([phase (append variables forms)] #:when (eqv? (car phase) 0) [each (cdr phase)]) (displayln (car each))))"""
+_REBOUND_IN_RACKET = """(define (bindings library)
+  (parameterize ([current-namespace (make-base-empty-namespace)])
+    (namespace-require `(for-label ,library))
+    (for/list ([name '(OURS)])
+      (define found (identifier-label-binding (namespace-symbol->identifier (string->symbol name))))
+      (and (list? found) (cons (module-path-index-resolve (car found)) (cadr found))))))
+(define usual (bindings 'racket))
+(for* ([folder '("racket" "srfi" "data" "compatibility" "mzlib" "scheme")]
+       [known '("list.rkt" "1.rkt" "mlist.rkt" "queue.rkt")]
+       [path (list (collection-file-path known folder #:fail void))] #:when (and (path? path) (file-exists? path))
+       [home (list (path-only path))]
+       [file (directory-list home)] #:when (regexp-match? #rx"[.]rkt$" file))
+  (define library (format "~a/~a" folder (path-replace-extension file "")))
+  (with-handlers ([void void])
+    (define names (for/list ([name '(OURS)] [a (bindings (string->symbol library))] [b usual]
+                             #:when (and a (not (equal? a b))))
+                    name))
+    (printf "~a:: ~a~%" library (string-join names))))"""
+_REBOUND_IN_GUILE = """(use-modules (ice-9 ftw))
+(define (value module name)
+  (let ((found (module-variable module name))) (and found (variable-bound? found) (variable-ref found))))
+(for-each
+  (lambda (folder)
+    (for-each
+      (lambda (file)
+        (let* ((library (map string->symbol (list folder (basename file ".scm"))))
+               (module (false-if-exception (resolve-interface library))))
+          (when module
+            (format #t "~a::" library)
+            (for-each (lambda (name)
+                        (let ((own (and (module-local-variable module name) (value module name))))
+                          (when (and own (not (eq? own (value the-root-module name)))) (format #t " ~a" name))))
+                      (map string->symbol '(OURS)))
+            (newline))))
+      (scandir (string-append (%library-dir) "/" folder) (lambda (file) (string-suffix? ".scm" file)))))
+  '("srfi" "scheme"))"""
+# Our library follows these, or refuses their names itself.
+_AS_WE_HAVE_THEM = [
+    *[
+        "racket",
+        "scheme",
+        "plai",
+        "eopl",
+        "sicp",
+        "rackunit",
+        "rackunit/text-ui",
+        "test-engine/racket-tests",
+        "htdp/testing",
+        "lang/posn",
+    ],
+    *["2htdp/image", "2htdp/universe", "2htdp/batch-io", "srfi/9", "srfi/11", "srfi/8", "(rnrs)", "(guile)"],
+    *(f"(srfi {prefix}{number})" for prefix in ("srfi-", "") for number in (1, 8, 9, 11, 23, 27, 28, 34)),
+    *(
+        f"(ice-9 {name})"
+        for name in ["match", "format", "pretty-print", "rdelim", "receive", "readline", "textual-ports", "r5rs"]
+    ),
+    *(
+        f"(scheme {name})"
+        for name in ["base", "char", "cxr", "inexact", "lazy", "r5rs", "write", "process-context", "time", "read"]
+    ),
+    *(f"(rnrs {name})" for name in ["base", "lists", "control", "mutable-pairs"]),
+]
 _OCAML_MODULES = (
     "Stdlib List String Char Array Option Result Random Lazy Printf Fun Int Float Bool Buffer Stack Queue Sys"
 )
+" Hashtbl Format"
 
 
 def _asked(command: list[str], text: str = "") -> str:
@@ -40,6 +107,21 @@ def ocaml_names() -> set[str]:
     return names
 
 
+def _ours(dialect: str) -> str:
+    names = {*library_of(dialect, DIALECTS[dialect].layers).definitions, *Translator.forms}
+    return " ".join(f'"{name}"' for name in sorted(names) if name[0] not in "%(")
+
+
+def rebound_names() -> dict[str, list[str]]:
+    """Gives, for each library, those of our names that it binds otherwise than the language does."""
+    lines = _asked(["racket", "-e", _REBOUND_IN_RACKET.replace("OURS", _ours("racket"))]).splitlines()
+    lines += _asked(
+        ["guile", "--no-auto-compile", "-c", _REBOUND_IN_GUILE.replace("OURS", _ours("scheme"))]
+    ).splitlines()
+    found = {library: names.split() for library, _, names in (line.partition("::") for line in lines)}
+    return dict(sorted((found | {"srfi/1": ["remove"]} | {name: [] for name in _AS_WE_HAVE_THEM}).items()))
+
+
 def _write(path: Path, parts: dict[str, Iterable[str]]) -> None:
     text = "; The names that the real language has, as scripts/standard_names.py found them.\n"
     for title, names in parts.items():
@@ -48,11 +130,24 @@ def _write(path: Path, parts: dict[str, Iterable[str]]) -> None:
 
 
 def main() -> None:
-    racket = racket_names("racket racket/trace rackunit rackunit/text-ui eopl lang/htdp-advanced lang/htdp-beginner")
+    racket = racket_names(
+        "racket plai racket/trace rackunit rackunit/text-ui eopl lang/htdp-advanced lang/htdp-beginner"
+    )
     images = racket_names("2htdp/image") | {"on-tick", "on-key", "on-mouse", "to-draw", "stop-when", "animate", "key=?"}
     _write(
         _NOTATIONS / "scheme/library/standard_names.txt", {"guile": guile_names(), "racket": racket, "images": images}
     )
+    lines = [
+        fill(
+            f"{name}:: {' '.join(names)}",
+            120,
+            subsequent_indent="  ",
+            break_on_hyphens=False,
+        )
+        for name, names in rebound_names().items()
+    ]
+    heading = "; Each library, with those of our names that it binds otherwise, as scripts/standard_names.py found."
+    (_NOTATIONS / "scheme/library/imports.txt").write_text("\n".join([heading, *lines, ""]), encoding="utf-8")
     _write(_NOTATIONS / "ml/library/standard_names.txt", {"ocaml": ocaml_names()})
 
 

@@ -18,6 +18,7 @@ from compiler.notations.reading.items import NamedDefinitions, Reading
 from compiler.notations.scheme import SCHEME
 from compiler.terms import Apply, Const, Lambda, Term, subterms
 from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError
+from compiler.text.own_files import OwnFiles
 from compiler.text.settings import header_lines
 from compiler.text.source import Source, Sources, Span
 
@@ -29,14 +30,17 @@ _ANY_ERROR, _NUMBER_APPLIED, _TO_A_CONSTANT = 2, 2, 3
 class Attempt:
     """Some sources, read in one notation. The program's own is the last."""
 
-    def __init__(self, notation: Notation, texts: Sequence[Source], is_cut: bool = False) -> None:
+    def __init__(
+        self, notation: Notation, texts: Sequence[Source], is_cut: bool = False, runs_tests: bool = False
+    ) -> None:
         self.notation = notation
         self.sources = Sources(texts[-1], notation.library)
         self.reports = [*(Report(text, self.sources.add(text)) for text in texts[:-1]), Report(texts[-1])]
+        self.files = OwnFiles(self.sources, self.reports, runs_tests)
         self._is_cut = is_cut
         try:
             with deep_recursion():
-                self.reading = notation.read(self.reports)
+                self.reading = notation.read([*self.reports], self.files)
         except SourceError:  # its errors are in a report
             self.reading = Reading()
 
@@ -126,6 +130,8 @@ def named_by(texts: Sequence[Source]) -> Notation | None:
 def best_reading(texts: Sequence[Source]) -> Attempt:
     if PurePath(texts[-1].name).suffix.lower() == ".lam":
         return Attempt(LAMBDA, texts)
+    if named_by(texts[-1:]) is MACHINE_CODE and _starts_as_code(attempt := Attempt(MACHINE_CODE, texts)):
+        return attempt
     beginnings = [_beginning(text) for text in texts]
     is_cut = beginnings != list(texts)
     named = named_by(texts)
@@ -151,6 +157,12 @@ def best_reading(texts: Sequence[Source]) -> Attempt:
     if named and named.library and best.notation is not named:
         best.reports[-1].note(Span(0, 0), f"this is not good {named.title}, so it is read as {best.notation.title}")
     return best
+
+
+def _starts_as_code(attempt: Attempt) -> bool:
+    """A file with a suffix for machine code is read as that, unless already its first word is no instruction."""
+    first = re.match(r"(?:[\s(\[]|;.*)*", attempt.reports[-1].source.plain)
+    return first is not None and all(error.span.start > first.end() for error in attempt.errors)
 
 
 def _start_of(text: Source) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from compiler.notations.printing.style import Style
 from compiler.notations.reading.items import Reading
 from compiler.text.diagnostics import Report
+from compiler.text.own_files import OwnFiles
 from compiler.text.scanning import Lexicon
 from compiler.text.source import Source
 
@@ -15,7 +16,7 @@ class Notation:
     name: str  # for --notation
     title: str
     # The reports are of the files given to --load, and last of the program's own. Errors go into them.
-    read: Callable[[Sequence[Report]], Reading]
+    read: Callable[[Sequence[Report], OwnFiles], Reading]
     style: Style  # how it prints
     lexicon: Lexicon  # how it is coloured
     suffixes: Collection[str]

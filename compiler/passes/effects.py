@@ -117,12 +117,13 @@ def with_sequences(term: Term) -> Term:
 def from_right_to_left(term: Term, name_for: Callable[[Term], str], is_match: Callable[[Term], bool]) -> Term:
     """For a machine that goes from left to right: where order can matter, `let`s take the operands from the last.
 
-    OCaml makes one exception: the items of a tuple that is written as the subject of a `match`.
+    OCaml makes two exceptions: a tuple that is written as the subject of a `match`, and the record before `with`.
     """
 
     def walk(term: Term, is_subject: bool = False) -> tuple[Term, bool]:
         """Gives the new term, and whether evaluating it may have an effect."""
         tick()
+        term = _original_first(term, name_for)
         is_tuple = type(term) is Primitive and term.operator is Operator.WIDEN
         matches = bool((binder := let_binder(term)) and is_match(binder))
         walked = [walk(child, matches) for child in (tuple_items(term) if is_tuple else term.children())]
@@ -142,3 +143,20 @@ def from_right_to_left(term: Term, name_for: Callable[[Term], str], is_match: Ca
         return new, (is_effect or bool(active)) and (type(term) is not Lambda or term.role == "let")
 
     return walk(term)[0]
+
+
+def _original_first(term: Term, name_for: Callable[[Term], str]) -> Term:
+    changes, original = list[Term](), term
+    while type(original) is Primitive and original.operator is Operator.WITH and original.span == term.span:
+        original, change = original.operands
+        changes.append(change)
+    if not (any(map(_may_act, changes)) and _may_act(original)):
+        return term
+    copy: Term = Var(original.span, name := name_for(original))
+    for change in reversed(changes):
+        copy = Primitive(term.span, Operator.WITH, (copy, change))
+    return let(term.span, [name], [original], copy)
+
+
+def _may_act(term: Term) -> bool:
+    return runs_code(term) or any(effect_of(part) for part in evaluated_at_once(term))

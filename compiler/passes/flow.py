@@ -7,8 +7,9 @@ and is enough to tell which comparisons only ever see numbers, and which functio
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from compiler.faults import FaultKind
 from compiler.limits import tick
-from compiler.operators import ARITHMETIC, MAKING_FLOATS, ON_NUMBERS, Operator
+from compiler.operators import ARITHMETIC, GIVING_AN_ATOM, KEEPING_FRACTIONS, MAKING_FLOATS, ON_NUMBERS, Operator
 from compiler.passes.scope import Scope
 from compiler.reals import Real
 from compiler.records import Record
@@ -38,6 +39,7 @@ _TUPLES = {Operator.TUPLE, Operator.WIDEN}
 _STRUCTURAL = {Operator.CONS, Operator.CONSTRUCT, Operator.FIELD, Operator.PART}
 _ON_RECORDS = {Operator[name] for name in ("RECORD", "FILLED", "GET", "WITH", "CHANGE", "ITEMS")}
 _GIVE_NO_OTHER_ATOM = {*ARITHMETIC, Operator.FAIL}
+_GIVE_AN_ATOM = GIVING_AN_ATOM | {Operator.FAIL, Operator.RAISE}  # or nothing at all
 
 
 class Kind:
@@ -114,8 +116,19 @@ class Flow:
         self._watched = dict.fromkeys(watched, _NUMBER)
         self._scope: Scope[Kind] = Scope()
         self._raised = Kind(only_numbers=False)
+        self._has_handlers = False
+        self._errors: list[Kind] = []  # the lists of values that `error` is given
+        self._unknown = _list_of(anything := Kind(only_numbers=False))  # all that an unknown operator takes or gives
+        self._unknown.parts[_INSIDE] = anything
+        _merge(self._unknown, anything)
+        self._arithmetic: list[tuple[Operator, Kind, Kind, Kind]] = []  # each with its result and its operands
+        self._changed: list[Kind] = []
         self.has_reals = False  # so 1 and 1.0 may meet
-        reachable = self._kind(term).reachable()
+        whole = self._kind(term)
+        for values in self._errors if self._has_handlers else ():
+            _merge(values, _list_of(inside := self._raised.part(_INSIDE)))
+            _merge(inside, values)
+        reachable = whole.reachable()
         if any(_ARGUMENTS in kind.parts for kind in reachable):  # whoever gets a function may give it anything
             for kind in reachable:
                 kind.only_numbers = False
@@ -126,6 +139,31 @@ class Flow:
 
     def may_compare_functions(self) -> bool:
         return any(_has_code(a) and _has_code(b) for _, a, b in self._comparisons)
+
+    def may_tell_from_a_copy(self, function: Kind) -> bool:
+        """Says whether the list that `apply` spreads may be changed, or be compared by `eq?`."""
+        spine, passed = function.part(_ARGUMENTS).root(), set[Kind]()
+        while spine not in passed:
+            passed.add(spine)
+            spine = spine.parts.get(_CDR, spine).root()
+        compared = [each for term, *both in self._comparisons if term.operator is Operator.SAME for each in both]
+        return any(each.root() in passed for each in (*self._changed, *compared))
+
+    def may_get_a_fraction(self, function: Kind, place: int) -> bool:
+        """Says whether a quotient may become the argument with this number, from 0."""
+        users: dict[Kind, list[Kind]] = {}
+        for _, result, *operands in self._arithmetic:
+            for operand in operands:
+                users.setdefault(operand.root(), []).append(result)
+        pending, found = [result for operator, result, *_ in self._arithmetic if operator is Operator.EXACT_DIV], set()
+        while pending:
+            if (kind := pending.pop().root()) not in found:
+                found.add(kind)
+                pending += users.get(kind, ())
+        arguments = function.part(_ARGUMENTS)
+        for _ in range(place):
+            arguments = arguments.part(_CDR)
+        return arguments.part(_CAR).root() in found
 
     def is_only_called(self, function: Term) -> bool:
         """Says whether some call can reach the function, and nothing takes it for a pair."""
@@ -175,6 +213,7 @@ class Flow:
             self._kind(term.first)
             return self._kind(term.rest)
         if type(term) is Try:
+            self._has_handlers = True
             kind = _own(self._kind(term.body))
             self._scope.enter([(term.handler.params[0], self._raised)])
             _merge(kind, self._body(term.handler.body))
@@ -252,12 +291,22 @@ class Flow:
             self._comparisons.append((term, first, last))
         if operator not in _STRUCTURAL:
             if operator in _ON_RECORDS:
+                self._changed += [first] if operator is Operator.CHANGE else []
                 return _of_a_record(term, _own(first), _own(last))
             if operator is Operator.RAISE:
                 _merge(self._raised, first)
             if operator is Operator.CHARACTERS:
                 return _list_of(Kind(only_numbers=False))
             self.has_reals |= operator in MAKING_FLOATS
+            if operator is Operator.FAIL and FaultKind.of(getattr(operands[0], "value", None)) is FaultKind.ERROR:
+                self._errors.append(_own(last))
+            if operator not in _GIVE_AN_ATOM:
+                _merge(self._unknown, first)
+                _merge(self._unknown, last)
+                return self._unknown
+            if operator in KEEPING_FRACTIONS:
+                self._arithmetic.append((operator, result := Kind(operator in ARITHMETIC), first, last))
+                return result
             return _NUMBER if operator in _GIVE_NO_OTHER_ATOM else _OTHER_ATOM
         if operator is Operator.CONS:
             return _compound({_CAR: _own(first), _CDR: _own(last)})

@@ -91,6 +91,7 @@ class Report:
         self.warnings: list[Diagnostic] = []  # and notes
         self.deferred: list[Diagnostic] = []  # errors that are only warnings, since the run may never come to them
         self.definitions: list[str] = []  # those being read, outermost first
+        self.is_named = False  # by the program itself, so its errors are the program's
         self.is_broken = False  # an error leaves no term that can be trusted
         self.free: dict[str, Span] = {}  # the names that nothing binds
         self.ambiguous: set[str] = set()  # the library's names that may as well be a term's free variables: inc, exp

@@ -17,6 +17,7 @@ _PLAIN = str.maketrans(
 )
 _QUOTES_IN_A_STRING = re.compile(r'"[^"\n“”„‟]*+[“”„‟][^"\n]*+"|"[^"\n]*+"')
 _LIGATURES = str.maketrans({"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl"})
+_STRING_OR_LIGATURE = re.compile(r"""("(?:[^"\\]|\\.)*+"|#\\.|'\\?"')|[ﬀ-ﬄ]""", re.DOTALL)
 
 
 class Span(NamedTuple):
@@ -42,7 +43,9 @@ class Source:
         self.name = name
         self.encoding = encoding
         text = text.partition("\x1a")[0].removeprefix("\ufeff")
-        self.text = text.replace("\r\n", "\n").replace("\r", "\n").translate(_LIGATURES)
+        self.text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if not self.text.isascii():  # a string keeps its own characters
+            self.text = _STRING_OR_LIGATURE.sub(lambda found: found[1] or found[0].translate(_LIGATURES), self.text)
 
     @property
     def title(self) -> str:

@@ -1,14 +1,19 @@
 """Making records and vectors, and taking them apart. A change gives a copy, which a store may put in its place."""
 
+import re
+from collections import deque
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any
+from zlib import crc32
 
 from rpds import HashTrieMap
 
-from compiler.data import FALSE, TRUE, Symbol, list_items, make_list
+from compiler.data import FALSE, TRUE, Symbol, is_nil, list_items, make_list
 from compiler.limits import MAX_VECTOR_LENGTH, deep_recursion
 from compiler.operators import Operator
-from compiler.records import VECTOR, Record
+from compiler.reals import Real
+from compiler.records import UNSTAMPED, VECTOR, Record
 from machines.meter import METER
 from machines.values import LimitReached, Stuck, bad_index
 
@@ -23,7 +28,13 @@ def _pay(count: int, size: int) -> None:
 
 
 def _record(kind: Symbol, items: Any) -> Record:
-    record = Record(kind, tuple(list_items(items)))
+    found, end = [], items
+    while type(end) is tuple:
+        item, end = end
+        found.append(item)
+    if not is_nil(end):
+        raise Stuck("a list with an end is needed here, but {0} is not one", items)
+    record = Record(kind, tuple(found))
     _pay(len(record.items), _BYTES_AN_ITEM)
     return record
 
@@ -78,6 +89,21 @@ def _items(whole: Any) -> Any:
     return make_list(list(whole.values()))
 
 
+def _hash_code(value: Any) -> int:
+    """Equal values have one code. It looks at their first few parts."""
+    code, pending = 0, deque([value])
+    for _ in range(_FEW):
+        part = pending.popleft() if pending else None
+        part = 0 if type(part) is Real and not part.number else part  # 0. and -0. are equal
+        if isinstance(part, int | Symbol):
+            code = crc32(str(part % 2**64 if isinstance(part, int) else part.atom[:200]).encode(errors="replace"), code)
+        elif type(part) is tuple:
+            pending += part
+        elif type(part) is Record and not part.shape.is_opaque:
+            pending += islice(part.values(), _FEW)
+    return code
+
+
 def snapshots(values: Sequence[Any], now: Callable[[Any], Any]) -> list[Any]:
     """Copies the operands of an operation that looks at all their parts, with what `now` gives for each part."""
     done: dict[int, Any] = {}
@@ -112,4 +138,6 @@ OPERATIONS: dict[Operator, Callable[..., Any]] = {
     Operator.WITH: changed_copy,
     Operator.SIZE: lambda vector: len(_vector(vector).items),
     Operator.ITEMS: _items,
+    Operator.HASH: _hash_code,
+    Operator.STAMPED: lambda name, number: Symbol(re.sub(rf"{UNSTAMPED}(?![0-9])", f"{UNSTAMPED}{number}", name.text)),
 }

@@ -13,10 +13,10 @@ from compiler.limits import MAX_STRING_LENGTH
 from compiler.notations.ml.style import ML_STYLE
 from compiler.notations.scheme.dialects import DIALECTS
 from compiler.operators import Operator
-from compiler.reals import Real, parse_number
+from compiler.reals import OTHER_NUMBERS, Real, parse_number, parse_with_radix
 from machines.meter import METER, costly
 from machines.output import by_percent_signs, by_tildes
-from machines.values import LimitReached, Stuck, bad_index
+from machines.values import LimitReached, Stuck, bad_index, unsupported
 
 _CHEAP_CHARACTERS, _BYTES_A_PAIR = 512, 56
 _ML_INTEGER = re.compile(r"[-+]?(?:[0-9][0-9_]*|0[xX][0-9a-fA-F][0-9a-fA-F_]*|0[oO][0-7][0-7_]*|0[bB][01][01_]*)")
@@ -164,7 +164,11 @@ def _read_float(string: Any) -> Any:
 
 
 def _number(string: Any) -> Any:
-    number = parse_number(_content(Operator.NUMBER, string))
+    text = _content(Operator.NUMBER, string)
+    number = parse_with_radix(text) if text.startswith("#") else parse_number(text)
+    is_a_number = len(text) < 200 and (OTHER_NUMBERS.fullmatch(text) or re.match("#[xbodei]", text, re.IGNORECASE))
+    if number is None and is_a_number and not re.fullmatch(r"[+-]?[0-9]+/0+", text):
+        raise unsupported("a number that is written as {0} is not supported", string)
     return FALSE if number is None else number
 
 

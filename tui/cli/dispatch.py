@@ -70,7 +70,7 @@ def _with_each_answer_flagged(words: list[str]) -> list[str]:
 def _prepared(words: Sequence[str]) -> list[str]:
     """A file alone means the debugger. A space before `-7` makes it a word, not a flag, and reads as nothing."""
     prepared = [
-        " " + word if re.fullmatch(r"-\d+", word) and not _takes_a_value(before) else word
+        " " + word if re.match(r"-\.?\d", word) and not _takes_a_value(before) else word
         for before, word in zip(["", *words], words, strict=False)
     ]
     if not prepared:

@@ -39,6 +39,7 @@ class Ran(NamedTuple):
     refusal: SourceError | None = None
     has_exited: bool = False
     is_definition: bool = False
+    can_print: bool = False  # its machine has a register for output
 
 
 class Items:
@@ -162,9 +163,8 @@ class Items:
             output is not None or program.has_state or not style.shows_nothing or not item or item.is_quiet
         )
         is_nothing = result == style.text(style.nothing) and is_for_its_effect and bool(program.notation.library)
-        shows_result = number is not None and result is not None and not (has_exited or is_nothing)
+        shows_result = number is not None and result is not None and not (has_exited or is_nothing or result == "")
         notes = ending_lines(machine, outcome) if result is None else []
         notes += advice(machine, status, result, self._loaded.request.limits) if number is not None else []
-        return Ran(
-            number, status, machine.name, steps, result, reason, output, shows_result, tuple(notes), None, has_exited
-        )
+        ran = Ran(number, status, machine.name, steps, result, reason, output, shows_result, tuple(notes))
+        return ran._replace(has_exited=has_exited, can_print=Feature.OUTPUT in machine.accepts)

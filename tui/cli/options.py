@@ -74,6 +74,7 @@ def _request(
     loads: Annotated[
         list[str] | None, typer.Option("--load", metavar="FILE", help="Put a file's definitions in scope.")
     ] = None,
+    tests: Annotated[bool, typer.Option("--tests", help="Run Racket's (module+ test …), as raco test does.")] = False,
     truth: Annotated[
         _Truth | None, typer.Option(case_sensitive=False, help="What counts as true: only T, or all but F.")
     ] = None,
@@ -91,7 +92,19 @@ def _request(
     limits = Limits(max_steps, max_memory)
     chosen = next((each for each in NOTATIONS if notation and each.name == notation.value), None)
     more = loads or (), truth.value if truth else None, normalize, nameless
-    return Request(path, text, arguments, args_file, machine, _term_number(term), normal_order, chosen, limits, *more)
+    return Request(
+        path,
+        text,
+        arguments,
+        args_file,
+        machine,
+        _term_number(term),
+        normal_order,
+        chosen,
+        limits,
+        *more,
+        runs_tests=tests,
+    )
 
 
 def _term_number(word: str | None) -> int | None:

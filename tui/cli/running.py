@@ -27,7 +27,7 @@ def run_file(loaded: Loaded, as_json: bool, only_output: bool, take: int | None)
     for ran in _by_term(runs) if as_json else runs:
         if as_json:
             fields = {key: getattr(ran, key) for key in ("machine", "status", "steps", "result", "reason")}
-            say_json(fields | ({} if ran.output is None else {"output": ran.output}))
+            say_json(fields | ({"output": ran.output or ""} if ran.can_print or ran.output is not None else {}))
         else:
             page.write(ran.output or "")
         if ran.shows_result and not (as_json or only_output):

@@ -356,7 +356,7 @@ class Session:
         If they no longer read or run here, all stays as it was. It gives a note for each breakpoint that has moved.
         """
         request, catalogue = self.loaded.request, self.loaded.catalogue
-        if not (catalogue.files or request.loads or request.file) and text is None:
+        if not (catalogue.files or request.loads or request.file or self.loaded.programs.own_files) and text is None:
             raise InputError("this program is not in a file", "`edit` changes it")
         self.is_of_older_text, self._stamp = True, stamp(self.loaded)
         source = self.loaded.source if text is None else Source(self.loaded.source.name, text)

@@ -14,13 +14,14 @@ from compiler.notations.printing.writer import Writer
 from compiler.notations.reading.items import Item, NamedDefinitions, placed
 from compiler.terms import Lambda, Var, subterms
 from compiler.text.diagnostics import MISFIT, InputError, Report
+from compiler.text.own_files import OwnFiles
 from compiler.text.source import Source, Span
 
 _BRACKETED_WORDS = re.compile(r"\((?:[\s\w()]|-(?=\d))*\)|\(\s*lambda\s*\(.*\)", re.DOTALL)
 
 
 class _Lambda(NamedDefinitions):
-    def __init__(self, reports: Sequence[Report]) -> None:
+    def __init__(self, reports: Sequence[Report], files: OwnFiles) -> None:
         super().__init__()
         for report in reports:
             definitions, self.terms = self._read(report)

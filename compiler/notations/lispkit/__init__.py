@@ -11,6 +11,7 @@ from compiler.notations.reading.sexpr import TOKEN, Node, NodeReader, read_datum
 from compiler.passes.flow import Flow
 from compiler.terms import Lambda
 from compiler.text.diagnostics import MISFIT, Report, SourceError
+from compiler.text.own_files import OwnFiles
 from compiler.text.scanning import Lexicon
 from compiler.text.source import Sources
 
@@ -19,7 +20,7 @@ _SCHEME_BOOLEAN = re.compile(r"[\s(']#[tf][\s)]")
 
 
 class _Lispkit(NamedDefinitions):
-    def __init__(self, reports: Sequence[Report]) -> None:
+    def __init__(self, reports: Sequence[Report], files: OwnFiles) -> None:
         super().__init__()
         self._functions: dict[Item, Item] = {}  # for an argument that can be read as a function too
         for report in reports:

@@ -15,6 +15,7 @@ from compiler.notations.reading.items import Item, Linked, Reading
 from compiler.notations.reading.sexpr import Atom, Form, Node, NodeReader, elements
 from compiler.terms import Const
 from compiler.text.diagnostics import MISFIT, InputError, Report, SourceError
+from compiler.text.own_files import OwnFiles
 from compiler.text.settings import read_settings
 from compiler.text.source import NOWHERE, Source, Sources, Span
 
@@ -32,7 +33,7 @@ class _Read(NamedTuple):
 
 
 class _MachineCode(Reading):
-    def __init__(self, reports: Sequence[Report]) -> None:
+    def __init__(self, reports: Sequence[Report], files: OwnFiles) -> None:
         super().__init__()
         *loaded, report = reports
         if loaded:

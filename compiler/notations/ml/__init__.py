@@ -8,12 +8,13 @@ from compiler.notations.ml.tokens import LEXICON
 from compiler.notations.notation import Notation
 from compiler.notations.reading.items import Reading
 from compiler.text.diagnostics import Report
+from compiler.text.own_files import OwnFiles
 
 
-def _read(reports: Sequence[Report]) -> Reading:
+def _read(reports: Sequence[Report], files: OwnFiles) -> Reading:
     from compiler.notations.ml.reader import MlReading  # only a text that may be in this notation pays for the import
 
-    return MlReading(reports)
+    return MlReading(reports, files)
 
 
 ML = Notation(

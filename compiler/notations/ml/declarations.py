@@ -3,7 +3,7 @@
 from compiler.data import constructor, exception
 from compiler.notations.ml.forms import FormParser
 from compiler.notations.ml.modules import Constructor, Module
-from compiler.records import Shape
+from compiler.records import UNSTAMPED, Shape
 
 STARTS_ITEM = {
     "let",
@@ -36,12 +36,15 @@ class DeclarationParser(FormParser):
                 )
                 is_sure = after.kind != ":" and (not known or known.has_argument == has_argument)
                 symbol = constructor(prefix + token.text, rank)
-                declared.constructors[token.text] = Constructor(symbol, has_argument if is_sure else None)
+                declared.include(
+                    Module(constructors={token.text: Constructor(symbol, has_argument if is_sure else None)})
+                )
                 rank += 1
             elif token.kind == "name" and after.kind == ":" and before.kind in ("{", ";", "mutable"):
                 labels.append(token.text)
+                self.declared.mutable.update([token.text] if before.kind == "mutable" else [])
             elif token.kind == "}":
-                self.records.append(Shape((prefix,) if prefix else (), tuple(labels)))
+                declared.records.append(Shape((prefix,) if prefix else (), tuple(labels)))
                 labels = []
             elif not (
                 self.is_part_of_a_type() or depth or token.text in ("=", "|", "of", "and", ":", "{", "[", "+", "-")
@@ -52,6 +55,7 @@ class DeclarationParser(FormParser):
             depth += {"{": 1, "[": 1, "}": -1, "]": -1}.get(token.kind, 0)
             rank *= token.kind != "and"
             self.take()
+        self.declared.records += declared.records
         return declared
 
     def exception(self, prefix: str) -> Module:
@@ -62,8 +66,11 @@ class DeclarationParser(FormParser):
             known = self.module_named(other, path).constructors.get(own)
             return Module(constructors={name: known or Constructor(self.constructor(other, False), None)})
         has_argument = self.token.kind == "of"
-        self.types("")
-        return Module(constructors={name: Constructor(exception(prefix + name), has_argument)})
+        records, whole = self.types("").records, prefix + name
+        earlier = self.declared.exceptions[whole]
+        self.declared.exceptions[whole] += 1
+        symbol = exception(f"{whole}{UNSTAMPED}{earlier}" if earlier else whole)
+        return Module(constructors={name: Constructor(symbol, has_argument, is_exception=True)}, records=records)
 
     def signature(self, named: dict[str, set[str] | None]) -> set[str] | None:
         """Reads the values that it shows, or None if they are not known."""

@@ -1,6 +1,7 @@
 """ML's expressions, by recursive descent, straight into terms."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from compiler.data import Int63
@@ -9,7 +10,7 @@ from compiler.limits import tick
 from compiler.notations.ml import vocabulary as words
 from compiler.notations.ml.formats import formatted
 from compiler.notations.ml.handlers import RAISED, with_exceptions
-from compiler.notations.ml.modules import STDLIB, Bound, Module
+from compiler.notations.ml.modules import STDLIB, Bound, Declared, Module
 from compiler.notations.ml.patterns import (
     LITERALS,
     STARTS_PATTERN,
@@ -18,7 +19,6 @@ from compiler.notations.ml.patterns import (
     Pattern,
     PatternParser,
     choice_among,
-    field_named,
     is_tuple,
 )
 from compiler.notations.ml.tokens import constant_of, read_tokens
@@ -47,14 +47,15 @@ class Binding(NamedTuple):
 
 
 class ExpressionParser(PatternParser):
-    def __init__(self, report: Report, visible: Module) -> None:
-        super().__init__(report, read_tokens(report), visible)
+    def __init__(self, report: Report, visible: Module, declared: Declared) -> None:
+        super().__init__(report, read_tokens(report), visible, declared)
         self.is_library = Span(report.base, report.base).is_in_library
         self.scope: Scope[Bound | None] = Scope()  # None for a variable; else it is of a module that is opened here
         self.of_modules: dict[Var, Bound] = {}
         self.hidden: set[Var] = set()  # `Stdlib.x`, where x is a variable too
         self.outer: list[Var] = []  # the variables of the item in hand that it does not bind itself
         self.matches: set[Span] = set()
+        self.first_arguments: dict[Term, Term] = {}  # by the function that is applied
         self.lacking_rec: set[Var] = set()  # of those, each that is named like the function that it stands in
         # In `let rec f … and g …`, f may use g before it is read.
         self._later = {self.tokens[at + 1].text for at, token in enumerate(self.tokens) if token.kind == "and"}
@@ -116,6 +117,7 @@ class ExpressionParser(PatternParser):
             and self._is_built_in(self.token.text)
             and self.tokens[self.position + 1].kind not in STARTS_ATOM
         ):
+            self.note_any_printing(self.token.span, self.token.text)
             return words.UNARY_FUNCTIONS[self.take().text](self.span_from(start), left)
         right = self.expression(weakest)
         span = self.span_from(start)
@@ -182,7 +184,7 @@ class ExpressionParser(PatternParser):
         else:
             term = self.atom()
         while self.token.kind in STARTS_ATOM:
-            argument = self.atom()
+            argument = self.first_arguments[term] = self.atom()
             term = Apply(self.span_from(start), term, (argument,))
             tick()
         if self.token.text in ("~", "?"):
@@ -198,6 +200,7 @@ class ExpressionParser(PatternParser):
         while self.token.kind in STARTS_ATOM and (name in words.PRINTF or len(operands) < count):
             operands.append(self.atom())
         span = self.span_from(head.span.start)
+        self.note_any_printing(head.span, name)
         if name in words.FURTHER_FUNCTIONS and name.isalnum():
             self.report.ambiguous.add(name)
         if primitive:
@@ -210,6 +213,14 @@ class ExpressionParser(PatternParser):
             return words.BINARY[name](span, operands[0], operands[1])
         return Apply(span, self.variable(head), (operands[0],)) if operands else self.variable(head)
 
+    def note_any_printing(self, span: Span, name: str) -> None:
+        """`Format` holds its text back, so that would come out in another order."""
+        if self.is_library or not name.rpartition(".")[2].startswith("print"):
+            return
+        if self.declared.prints_by_format not in (None, by_format := name.startswith("Format.")):
+            self.report.lacks(span, "printing both with Format and without it is not supported", "use Printf")
+        self.declared.prints_by_format = by_format
+
     def atom(self) -> Term:
         start, term = self.token.span[0], self.simple()
         while self.accept("."):
@@ -220,7 +231,7 @@ class ExpressionParser(PatternParser):
         """Reads what follows a dot."""
         if self.token.kind not in ("(", "["):
             label, _ = self.label()
-            return field_named(self.span_from(start), whole, label)
+            return self.field_named(self.span_from(start), whole, label)
         self.deeper()
         opener, index = self.take(), self.sequence()
         self.close(opener, ")" if opener.kind == "(" else "]")
@@ -351,11 +362,15 @@ class ExpressionParser(PatternParser):
         self.take()
         names, matches = self.names_for(patterns)
         self.scope.enter([(name, None) for match in matches for name in match.variables])
-        term = self.unpacking(patterns, names, matches, self.sequence())
+        term = self.sequence()
         self.scope.leave()
+        # What may change is read as soon as its argument is given, so a function ends there, and gives another.
+        ends = [at for at, pattern in enumerate(patterns[:-1], 1) if self.looks_at_changing_data(pattern)]
         span = self.span_from(start)
-        for position, name in enumerate(reversed(names)):
-            term = Lambda(span, (name,), term, None, "partial" if position else "function")
+        for first, end in reversed(list(pairwise([0, *ends, len(patterns)]))):
+            term = self.unpacking(patterns[first:end], names[first:end], matches[first:end], term)
+            for position, name in enumerate(reversed(names[first:end])):
+                term = Lambda(span, (name,), term, None, "partial" if position else "function")
         return term
 
     def names_for(self, patterns: Sequence[Pattern]) -> tuple[list[str], list[Match]]:

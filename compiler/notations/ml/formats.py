@@ -10,8 +10,8 @@ from compiler.terms import Const, Lambda, Term, Var, let
 from compiler.text.diagnostics import Report, count_of
 from compiler.text.source import Span
 
-_DIRECTIVE = re.compile(r"%[-+ 0-9.]*.?")
-_KNOWN_DIRECTIVE = re.compile(r"%[-+ 0]*[0-9]{0,3}(?:[diuoxXsScCbBF]|(?:\.[0-9]{0,2})?[feEgG])")
+_DIRECTIVE = re.compile(r"%[-+ #_0-9.*]*[lLn]?.?", re.DOTALL)
+_KNOWN_DIRECTIVE = re.compile(r"%[-+ 0]*[0-9]{0,3}(?:[diuoxXsScCbB]|(?:\.[0-9]{0,2})?[feEgG])|%-?(?!0)[0-9]{0,3}F")
 
 
 def formatted(report: Report, name: str, span: Span, operands: list[Term]) -> Term:

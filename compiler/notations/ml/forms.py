@@ -1,8 +1,9 @@
 """ML's further expressions: loops, handlers, lazy values, records, arrays, and a module that is opened for one."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from compiler.data import Int63
+from compiler.data import Stride
 from compiler.notations.ml import vocabulary as words
 from compiler.notations.ml.expressions import UNNAMED, ExpressionParser
 from compiler.notations.ml.handlers import RAISED, tried
@@ -13,14 +14,11 @@ from compiler.notations.reading.derived import operation, record_of, setting
 from compiler.operators import Operator
 from compiler.records import VECTOR, Shape
 from compiler.terms import Apply, Const, Delay, If, Lambda, LetRec, Term, Var, let
-from compiler.text.diagnostics import Problem, Report
+from compiler.text.diagnostics import Problem
+from compiler.text.source import Span
 
 
 class FormParser(ExpressionParser):
-    def __init__(self, report: Report, visible: Module, records: list[Shape]) -> None:
-        super().__init__(report, visible)
-        self.records = records  # the types, as they were declared
-
     def _while(self, word: Token) -> Term:
         test = self.sequence()
         return self._loop(word, UNNAMED, Const(word.span, words.UNIT), test, Const(word.span, words.UNIT))
@@ -35,7 +33,7 @@ class FormParser(ExpressionParser):
         last = self.expression()
         span, counter, bound = word.span, Var(name.span, name.text), Var(last.span, "‹to›")
         test = operation(span, Operator.LEQ if goes_up else Operator.GEQ, counter, bound)
-        following = operation(span, Operator.ADD if goes_up else Operator.SUB, counter, Const(span, Int63(1)))
+        following = operation(span, Operator.ADD if goes_up else Operator.SUB, counter, Const(span, Stride(1)))
         loop = self._loop(word, name.text, Var(first.span, "‹from›"), test, following)
         return let(loop.span, ["‹from›", bound.name], [first, last], loop)
 
@@ -70,25 +68,37 @@ class FormParser(ExpressionParser):
         if self.token.kind != "name" or self.tokens[self.position + 1].text not in ("=", ";", "}"):
             original = self.expression(words.UNARY)
             self.expect("with", "`with`", "write {r with field = e}")
-        fields = dict(self.separated(opener, "}", self._field))
+        written = self.separated(opener, "}", self._field)
+        fields = {token.text.rpartition(".")[2]: value for token, value in written}
         span = self.span_from(opener.span.start)
         if [*fields] == [CONTENTS]:
             return operation(span, Operator.REF, fields[CONTENTS])
-        fitting = (each for each in reversed(self.records) if fields.keys() <= set(each.labels))
-        shape = next((each for each in fitting if original or len(each.labels) == len(fields)), None)
-        if shape is None:
-            message = f"no record type has {'' if original else 'just '}the fields {', '.join(fields)}"
-            self.report.error(span, message, "declare it with `type`, and give each of its fields", Problem.UNBOUND)
-            raise GaveUp
+        shape = self._shape(span, [token for token, _ in written], is_whole=original is None)
         if original is None:
             return record_of(span, shape.symbol, [fields[label] for label in shape.labels])
         for label in filter(fields.__contains__, shape.labels):
             original = setting(span, Operator.WITH, original, label, fields[label])
         return original
 
-    def _field(self) -> tuple[str, Term]:
-        label, span = self.label()
-        return label, self.expression() if self.accept_equals() else self.variable(Token("name", label, span))
+    def _shape(self, span: Span, written: list[Token], is_whole: bool) -> Shape:
+        """Gives the latest record type with these fields: of the module that one of them names, or else in sight."""
+        labels = [token.text.rpartition(".")[2] for token in written]
+        homes = [self.module_named(token, token.text.rpartition(".")[0]) for token in written if "." in token.text]
+        for shapes in ([*homes, self.visible][0].records, self.declared.records):
+            fitting = [each for each in shapes if {*labels} <= {*each.labels}]
+            fitting = [each for each in fitting if not is_whole or len(each.labels) == len({*labels})]
+            if is_whole and len({each.labels for each in fitting}) > 1:
+                message = "this record is not supported: two types have its fields, in different orders"
+                self.report.lacks(span, message, "rename a field, or give both types one order")
+            if fitting:
+                return fitting[-1]
+        message = f"no record type has {'just ' if is_whole else ''}the fields {', '.join(labels)}"
+        self.report.error(span, message, "declare it with `type`, and give each of its fields", Problem.UNBOUND)
+        raise GaveUp
+
+    def _field(self) -> tuple[Token, Term]:
+        token, (label, span) = self.token, self.label()
+        return token, self.expression() if self.accept_equals() else self.variable(Token("name", label, span))
 
     def _in_a_module(self, name: Token) -> Term:
         """Reads `M.(e)`."""
@@ -105,7 +115,8 @@ class FormParser(ExpressionParser):
     def _with_open(self, name: Token, body: Callable[[], Term]) -> Term:
         module, outer = self.module_named(name, name.text).opened(), self.visible
         self.scope.enter(module.values.items())
-        self.visible = Module(outer.values, outer.constructors | module.constructors, outer.modules | module.modules)
+        self.visible = Module(outer.values, dict(outer.constructors), dict(outer.modules), [*outer.records])
+        self.visible.include(replace(module, values={}))
         try:
             return body()
         finally:

@@ -6,22 +6,24 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import pairwise
 
-from compiler.data import NIL
+from compiler.data import NIL, Symbol, string_content
 from compiler.notations.ml.declarations import OPENS_BLOCK, STARTS_ITEM, DeclarationParser
 from compiler.notations.ml.expressions import Binding
-from compiler.notations.ml.library import is_ambiguous, library_places, library_source, standard_names
+from compiler.notations.ml.library import FOR_CHANGES, is_ambiguous, library_places, library_source, standard_names
 from compiler.notations.ml.linking import Group
-from compiler.notations.ml.modules import BUILT_IN_CONSTRUCTORS, STDLIB, Bound, Module
+from compiler.notations.ml.modules import BUILT_IN_CONSTRUCTORS, STDLIB, UNLISTED, Bound, Declared, Module
 from compiler.notations.ml.patterns import Case, Match, choice_among
+from compiler.notations.ml.tokens import constant_of
 from compiler.notations.ml.vocabulary import UNIT, refusal
 from compiler.notations.reading.cursor import GaveUp, Token
 from compiler.notations.reading.items import Item, placed
 from compiler.notations.reading.reach import Entry
 from compiler.notations.reading.script import Script
+from compiler.passes.effects import Effect, effects_in, runs_code
 from compiler.passes.final_output import blank_output
-from compiler.records import Shape
 from compiler.terms import Const, Lambda, Term, Var, binds
 from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError
+from compiler.text.own_files import OwnFiles
 from compiler.text.source import Source, Sources, Span
 
 _UNINDENTED = re.compile(r"\n\S")
@@ -37,7 +39,7 @@ class Declarations:
     script: Script
     visible: Module = field(default_factory=lambda: Module(constructors=dict(BUILT_IN_CONSTRUCTORS)))
     groups: dict[str, Group] = field(default_factory=dict)  # by their names in the term
-    records: list[Shape] = field(default_factory=list)
+    declared: Declared = field(default_factory=Declared)
     signatures: dict[str, set[str] | None] = field(default_factory=dict)
     paths: set[str] = field(default_factory=set)  # of the modules
     blocked: list[Diagnostic] = field(default_factory=list)  # by a module that is opened, and may hide any name
@@ -64,9 +66,9 @@ def _unhidden(name: str) -> Group:
 
 
 class Items(DeclarationParser):
-    def __init__(self, report: Report, top: Declarations) -> None:
-        super().__init__(report, top.visible, top.records)
-        self._top, self._script = top, top.script
+    def __init__(self, report: Report, top: Declarations, files: OwnFiles | None = None) -> None:
+        super().__init__(report, top.visible, top.declared)
+        self._top, self._script, self._files = top, top.script, files
         self.matches = top.matches
         self.terms: list[Item] = []
         self._errors_before = 0
@@ -100,6 +102,8 @@ class Items(DeclarationParser):
         is_prompt = token.kind == "#" and self.tokens[self.position + 1].span.start > token.span.end
         if token.kind == ";;" or is_prompt:
             self.take()
+        elif self._files and not self._path and [each.text for each in self._ahead(2)] == ["#", "use"]:
+            self._use(self._files)
         elif token.kind in ("type", "exception"):
             self.take()
             self._declare(self.types(self._printed_path()) if token.kind == "type" else self.exception(self._path))
@@ -108,6 +112,10 @@ class Items(DeclarationParser):
         elif self.accept("include"):
             self._declare(self._module_expression(self._path))
         elif self.accept("open"):
+            is_unknown = self.token.text in UNLISTED or self.visible.module(self.token.text) is None
+            self.declared.unknown_modules += (
+                [self.token.text] if is_unknown and self.token.kind == "constructor" else []
+            )
             module = self._module_expression(self._path)
             self.visible.include(Module() if module is self.visible.module(STDLIB[0]) else module.opened())
         elif self.tokens[self.position + 1].kind != "open" and self.accept("let"):
@@ -124,6 +132,19 @@ class Items(DeclarationParser):
             term = self.sequence()
             self._end_item()
             self._add_term(term, token)
+
+    def _ahead(self, count: int) -> list[Token]:
+        return self.tokens[self.position : self.position + count]
+
+    def _use(self, files: OwnFiles) -> None:
+        start, _ = self.take().span.start, self.take()
+        name = constant_of(self.report, self.expect("string", "a file's name", 'write #use "file.ml";;'))
+        assert isinstance(name, Symbol)
+        first = len(self._script.entries)
+        with files.opened(self.report, self.span_from(start), string_content(name)) as report:
+            Items(report, self._top, files).read()
+        for entry in self._script.entries[first:]:
+            entry.is_quiet = True
 
     def _end_item(self) -> None:
         if self.token.kind not in STARTS_ITEM or (self.token.kind == "closing" and not self._path):
@@ -206,12 +227,16 @@ class Items(DeclarationParser):
             is_being_defined = bool(path) and any(bound.name == self._path + each for each in defining)
             is_hidden = bound.name in self._top.groups or variable in self.hidden or is_being_defined
             group = _unhidden(bound.name) if is_hidden else group
+            if not self.is_library:
+                group = self._as_used(variable, bound.name) or group
             variable.name = group.names[0]
             if is_ambiguous(name):
                 self.report.ambiguous.add(name)
             return group
         if refused := refusal(bound.name):
             self.report.lacks(variable.span, *refused)
+        elif not path and bound.name not in standard_names() and (unknown := self.maybe_from_an_unknown_module(name)):
+            self.report.lacks(variable.span, unknown)
         elif module is None:
             self.report.lacks(variable.span, f"{name}: the module {path} is not supported, or is not defined above")
         elif bound.name in standard_names() and (not path or variable in self.of_modules):
@@ -233,6 +258,19 @@ class Items(DeclarationParser):
                 variable.span, f"unbound value {name}", hint, Problem.LACKING if path else Problem.UNBOUND
             )
         return None
+
+    def _as_used(self, variable: Var, name: str) -> Group | None:
+        """Notes a use of the library's function, and gives its other form if its argument may change its data."""
+        self.note_any_printing(variable.span, name)
+        if name in ("Hashtbl.iter", "Hashtbl.fold"):
+            self.report.note(variable.span, "this goes through a hash table, whose order in OCaml may be another")
+        if (careful := library_group(name + FOR_CHANGES)) is None:
+            return None
+        function = self.first_arguments.get(variable)
+        if isinstance(function, Var) and (group := self._top.groups.get(function.name)) and function in self.outer:
+            function = group.values[group.names.index(function.name)]
+        is_plain = isinstance(function, Lambda) and not runs_code(function.body)
+        return None if function and is_plain and effects_in([function]) <= {Effect.OUTPUT} else careful
 
     def _hint(self, variable: Var, defining: Sequence[str]) -> str:
         name = variable.name

@@ -10,6 +10,7 @@ from compiler.notations.reading.reach import Entry, Reach
 from compiler.notations.reading.script import Choice
 from compiler.passes.definitions import bind
 from compiler.passes.effects import from_right_to_left, with_sequences
+from compiler.passes.promises import remembering_exceptions
 from compiler.terms import Const, Term, TopLevel
 from compiler.text.source import Sources, Span
 
@@ -56,4 +57,4 @@ def with_store(
                 term = TopLevel(entry.span, Const(entry.span, UNIT), term, is_past)  # which ends the item
             term = _around(entry, [*entry.names], values, term, choice)
         is_silenced |= isinstance(term, TopLevel) and is_past
-    return with_sequences(term)
+    return with_sequences(remembering_exceptions(term))

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from compiler.data import FALSE, NIL, TRUE, Symbol, character_of
 from compiler.faults import FaultKind
 from compiler.limits import tick
-from compiler.notations.ml.modules import Module
+from compiler.notations.ml.modules import Declared, Module
 from compiler.notations.ml.tokens import constant_of
 from compiler.notations.ml.vocabulary import UNIT, refusal
 from compiler.notations.reading.cursor import Cursor, GaveUp, Token
@@ -57,9 +57,9 @@ class Case(NamedTuple):
 
 
 class PatternParser(Cursor):
-    def __init__(self, report: Report, tokens: list[Token], visible: Module) -> None:
+    def __init__(self, report: Report, tokens: list[Token], visible: Module, declared: Declared) -> None:
         super().__init__(report, tokens)
-        self.visible = visible
+        self.visible, self.declared = visible, declared
 
     def pattern(self) -> Pattern:
         start = self.token.span[0]
@@ -95,6 +95,10 @@ class PatternParser(Cursor):
 
     def simple_pattern(self, with_argument: bool = False) -> Pattern:
         token = self.token
+        if token.kind == "exception" or (token.kind == "constructor" and self.tokens[self.position + 1].kind == "."):
+            what = "`exception` inside a pattern" if token.kind == "exception" else "opening a module in a pattern"
+            self.report.lacks(token.span, f"{what} is not supported")
+            raise GaveUp
         if token.kind not in STARTS_PATTERN and token.text not in ("-", "lazy"):
             raise self.refused() or self.expected("a pattern")
         self.take()
@@ -170,6 +174,12 @@ class PatternParser(Cursor):
         token = self.expect("name", "the name of a field")
         return token.text.rpartition(".")[2], token.span
 
+    def field_named(self, span: Span, record: Term, label: str) -> Term:
+        """A reference is a record with the one field `contents`."""
+        if label == CONTENTS and not any(label in each.labels and each.labels[1:] for each in self.declared.records):
+            return operation(span, Operator.DEREF, record)
+        return field_of(span, record, label)
+
     def accept_equals(self) -> bool:
         return self.token.text == "=" and self.accept("operator")
 
@@ -211,7 +221,9 @@ class PatternParser(Cursor):
         known = next(
             (each.constructors[name] for each in (module, *module.modules.values()) if name in each.constructors), None
         )
-        if known is None:
+        if known is None and (refused := self.maybe_from_an_unknown_module(name)):
+            self.report.lacks(token.span, refused)
+        elif known is None:
             self.report.free.setdefault(name, token.span)
             hint = self.report.suggest(name, [*module.constructors, *LITERALS]) or "declare it with `type`"
             self.report.error(token.span, f"unbound constructor {name}", hint, Problem.UNBOUND)
@@ -222,6 +234,15 @@ class PatternParser(Cursor):
             )
             self.report.error(token.span, f"the constructor {name} takes {takes}", f"write {usage}")
         return known.symbol if known else UNIT
+
+    def maybe_from_an_unknown_module(self, name: str) -> str | None:
+        modules = " or ".join(dict.fromkeys(self.declared.unknown_modules))
+        return f"{name} is not defined, and is not supported if it is from {modules}" if modules else None
+
+    def looks_at_changing_data(self, pattern: Pattern) -> bool:
+        is_mutable = pattern.kind == "record" and not self.declared.mutable.isdisjoint(pattern.value)
+        inside = [part for part in pattern.parts if self.looks_at_changing_data(part)]
+        return is_mutable or pattern.kind in ("array", "lazy") or bool(inside)
 
     def refused(self) -> GaveUp | None:
         """Gives the error for a token that starts something which is not built here."""
@@ -271,7 +292,7 @@ class PatternParser(Cursor):
             code, (least, most) = operation(span, Operator.CODE, subject), (Const(span, end) for end in pattern.value)
             match.tests += operation(span, Operator.LEQ, least, code), operation(span, Operator.LEQ, code, most)
         elif kind == "record":
-            inner = [field_named(span, subject, label) for label in pattern.value]
+            inner = [self.field_named(span, subject, label) for label in pattern.value]
         elif kind == "array":
             match.tests.append(equals(span, operation(span, Operator.SIZE, subject), len(pattern.parts)))
             inner = [operation(span, Operator.GET, subject, Const(span, at)) for at in range(len(pattern.parts))]
@@ -310,11 +331,6 @@ class PatternParser(Cursor):
         match.variables[name] = path
 
     _nested = {"(": _in_brackets, "[": _list, "[|": _array, "{": _record, "lazy": _lazy}
-
-
-def field_named(span: Span, record: Term, label: str) -> Term:
-    """A reference is a record with the one field `contents`."""
-    return operation(span, Operator.DEREF, record) if label == CONTENTS else field_of(span, record, label)
 
 
 def _placed_at(span: Span, subject: Term) -> Term:

@@ -10,18 +10,19 @@ from compiler.notations.reading.script import Choice, Script
 from compiler.passes.flow import Flow, is_worth_narrowing, rewritten
 from compiler.terms import Apply, Term
 from compiler.text.diagnostics import Report
+from compiler.text.own_files import OwnFiles
 from compiler.text.source import Sources, Span
 
 
 class MlReading(Script):
     nothing = UNIT
 
-    def __init__(self, reports: Sequence[Report]) -> None:
+    def __init__(self, reports: Sequence[Report], files: OwnFiles) -> None:
         super().__init__()
         self._top = top = Declarations(self)
         for report in reports:
             first, self.terms = len(self.entries), []
-            self.terms = Items(report, top).read()
+            self.terms = Items(report, top, files).read()
             for entry in self.entries[first:]:
                 entry.is_loaded = report is not reports[-1]
 

@@ -16,6 +16,7 @@ from compiler.data import (
     is_string,
     make_list,
     make_string,
+    ranks_of,
 )
 from compiler.faults import FaultKind
 from compiler.notations.ml.modules import BUILT_IN_CONSTRUCTORS
@@ -29,7 +30,7 @@ from compiler.notations.printing.writer import Writer
 from compiler.operators import ON_NUMBERS, Operator
 from compiler.passes.flow import tuple_items
 from compiler.reals import Real, parse_number
-from compiler.records import Record, shape_of
+from compiler.records import UNSTAMPED, Record, shape_of
 from compiler.terms import Const, Primitive, Term
 from compiler.text.source import Source
 
@@ -89,9 +90,8 @@ class MlStyle(Style):
             text = _CONTROLS.sub(lambda found: "\\b" if found[0] == "\b" else f"\\{ord(found[0]):03}", symbol.text)
             return f"'\\{ord(text[1]) - 0xDC00}'" if text[0] == "'" and text[1] >= "\udc80" else text
         is_a_constructor = symbol.atom.endswith("#")
-        return _ATOMS.get(symbol.atom) or (
-            symbol.text.rpartition("#")[0].replace("/", ".") if is_a_constructor else symbol.text
-        )
+        name = symbol.text.rpartition("#")[0].partition(UNSTAMPED)[0].replace("/", ".")
+        return _ATOMS.get(symbol.atom) or (name if is_a_constructor else symbol.text)
 
     def displayed(self, symbol: Symbol) -> str:
         return _with_a_point(f"{symbol.number:.12g}") if isinstance(symbol, Real) else super().displayed(symbol)
@@ -106,7 +106,7 @@ class MlStyle(Style):
         if kind not in _RAISED:
             return None
         name, argument = _RAISED[kind]
-        symbol, has_argument = BUILT_IN_CONSTRUCTORS[name]
+        symbol, has_argument, _ = BUILT_IN_CONSTRUCTORS[name]
         return (CONSTRUCTED, (symbol, argument or values[0])) if has_argument else symbol
 
     def pair(self, out: Writer[Style], pair: Any, depth: int) -> None:
@@ -141,8 +141,8 @@ class MlStyle(Style):
             return Int63(atom)
         if (real := parse_number(atom.text)) is not None:
             return real
-        name, _, rank = atom.text.partition("#")
-        return constructor(name, int(rank)) if rank.isdecimal() and len(rank) < 9 and not is_string(atom) else atom
+        is_a_constructor = "#" in atom.text and not is_string(atom) and ranks_of(atom)
+        return constructor(atom.text.partition("#")[0], *ranks_of(atom)) if is_a_constructor else atom
 
     def word(self, operator: Operator) -> str:
         return _WORDS.get(operator, operator.sign)

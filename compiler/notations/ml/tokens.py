@@ -10,7 +10,7 @@ from compiler.text.scanning import Lexicon
 from compiler.text.source import Span
 
 _STRING = r'"(?:[^"\\]|\\(?s:.))*+"'
-_CHARACTER = r"'(?:[^'\\\n]|\\(?:[0-9]{3}|x[0-9a-fA-F]{2}|.))'"
+_CHARACTER = r"'(?:[^'\\\n]|\\(?:[0-9]{3}|x[0-9a-fA-F]{2}|o[0-3][0-7]{2}|.))'"
 # Attributes count as comments, and so do the toplevel's answers in a pasted session.
 _TOKEN = rf"""\s*+(?: (?P<comment>\[@[^\]]*+\] | (?<![^\n])(?:val\ \S++|-)\ :\ .*\ =\ .*+)
       | (?P<name>(?:[A-Z]\w*+\.)*+[a-z_][\w']*+)
@@ -35,6 +35,7 @@ _KINDS = {word: word for word in (*KEYWORDS, "_", "->", "|", "true", "false", ";
     "end": "closing"
 }
 _KINDS |= dict.fromkeys((*_INFIX_WORDS, "::", ":="), "operator")
+_ESCAPE = re.compile(r"\\(?:([0-9]{3})|(x[0-9a-fA-F]{2}|o[0-7]{3})|u\{([0-9a-fA-F]+)\}|\n[ \t]*|(.))")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "b": "\b"}
 
 LEXICON = Lexicon(
@@ -67,16 +68,27 @@ def constant_of(report: Report, token: Token, sign: int = 1) -> Int63 | Symbol:
     if token.kind == "number":
         return _integer(report, token, sign)
     inside = report.source.text[token.span.start + 1 : token.span.end - 1]
-    content = re.sub(r"\\(?:([0-9]{3})|x([0-9a-fA-F]{2})|\n[ \t]*|(.))", _unescaped, inside)
+    try:
+        content = _ESCAPE.sub(_unescaped, inside)
+    except ValueError as error:
+        report.error(token.span, f"the escape {error} stands for no character")
+        content = "?"
+    if token.kind == "character" and len(content.encode(errors="surrogateescape")) != 1:
+        report.error(token.span, f"{token.text} is no character", "a character is one byte; write a string")
+        content = "?"
     if token.kind == "string":
         return make_string(content.encode(errors="surrogateescape").decode(errors="surrogateescape"))
     return ml_character(content)
 
 
 def _unescaped(escape: re.Match[str]) -> str:
-    decimal, hexadecimal, letter = escape.groups()
-    if decimal or hexadecimal:
-        return bytes([(int(decimal) if decimal else int(hexadecimal, 16)) % 256]).decode(errors="surrogateescape")
+    """OCaml keeps an escape that it does not know, with its backslash."""
+    decimal, prefixed, unicode, letter = escape.groups()
+    if decimal or prefixed or unicode:
+        code = int(unicode, 16) if unicode else int(decimal) if decimal else int("0" + prefixed, 0)
+        if code > (0x10FFFF if unicode else 255) or 0xD800 <= code < 0xE000:
+            raise ValueError(escape[0][:20])
+        return chr(code) if unicode else bytes([code]).decode(errors="surrogateescape")
     if letter is None:
         return ""
     return letter if letter in "\\\"' " else _ESCAPES.get(letter, escape[0])
@@ -86,6 +98,9 @@ def _integer(report: Report, token: Token, sign: int) -> Int63:
     if len(token.text) < 18 and token.text.isdecimal():
         return Int63(sign * int(token.text))
     digits = token.text.replace("_", "")
+    if re.fullmatch(r"0x[0-9a-f]+p[0-9]*|(?:[0-9]+|0x[0-9a-f]+)[ln]", digits, re.IGNORECASE):
+        report.lacks(token.span, f"{token.text[:40]}: hexadecimal floats and boxed integers are not supported")
+        return Int63(0)
     try:
         number = int(digits, 10 if digits.isdigit() else 0)
     except ValueError:

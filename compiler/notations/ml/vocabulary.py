@@ -13,7 +13,7 @@ from compiler.terms import Const, Force, If, Primitive, Term, Var, let
 from compiler.text.source import Span
 
 UNIT = constructor("unit", 0)
-PRINTF = {"Printf.printf", "printf", "Format.printf", "Printf.sprintf"}
+PRINTF = {"Printf.printf", "printf", "Format.printf", "Printf.sprintf", "Format.sprintf"}
 
 # How tightly operators bind, by their first characters, and whether they lean to the right.
 ASSIGNMENT, COMMA, UNARY = 1, 2, 11
@@ -49,7 +49,7 @@ _REFUSALS = {
     for word in words.split()
 }
 _REFUSALS |= {word: f"{word} is supported only where its format follows it, as a constant" for word in PRINTF}
-_HINTS = {"directives": "--load FILE puts a file's definitions in scope"}
+_HINTS = {"directives": 'there is only #use "FILE";;'}
 
 
 def refusal(word: str) -> tuple[str, str | None] | None:
@@ -148,6 +148,7 @@ FURTHER_FUNCTIONS: dict[str, Callable[[Span, Term], Term]] = {
     "floor": _unary(Operator.FLOOR),
     "ceil": _unary(Operator.CEILING),
     "Lazy.force": Force,
+    **{f"Format.{name}": UNARY_FUNCTIONS[name] for name in UNARY_FUNCTIONS if re.match("print_(?!endline)", name)},
 }
 UNARY_FUNCTIONS |= FURTHER_FUNCTIONS
 # For the library alone.

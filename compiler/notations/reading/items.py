@@ -1,6 +1,6 @@
 """What a reader makes of a file: terms, each of which can be joined to the definitions that it uses."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -40,6 +40,23 @@ class Linked(NamedTuple):
     printed_as: FinalOutput | None = None  # the term ended by printing a value, and now only works that out
     items: Sequence[Span] = ()  # of a whole file: those that it runs, in order
     stopped_by: Sequence[Diagnostic] = ()  # the errors of the first item that cannot run, where such a run is stuck
+    calls_a_variable: bool = False  # it is the debugger's, and linking cannot see what it calls
+    may_miscount: bool = False  # so such a call may pass its arguments in the wrong way
+
+
+class Procedure(NamedTuple):
+    """A closure of the run."""
+
+    identity: Hashable
+    span: Span
+    name: str | None
+    variable: Callable[[str], tuple[Hashable, Any] | None]  # gives a name's binding there, and its value
+
+
+class RunValues(NamedTuple):
+    variables: Mapping[str, tuple[Hashable, Any]]  # that the expression names
+    procedure: Callable[[Any], Procedure | None]
+    now: Callable[[Any], Any]  # gives data with its changes
 
 
 class Reading:
@@ -67,6 +84,10 @@ class Reading:
         None stands for the whole file.
         """
         return self.link(item, (), sources)
+
+    def with_the_runs_procedures(self, item: Item, run: RunValues) -> dict[str, Any]:
+        """Puts their source into an `expression` that calls them. It gives the variables that this then has."""
+        raise NotImplementedError
 
     def argument(self, report: Report) -> Item:
         """Reads one ARG of the command line."""

@@ -20,7 +20,7 @@ TOKEN = r"""\s*+(?: (?P<open>\() | (?P<close>\))
       | (?P<unclosed_string>".*+) | (?P<end>\Z))"""
 _ONLY_CLOSERS = re.compile(r"(?:[\s)]|;.*+)*+(?:&|\Z)")
 _FRONT_MATTER = re.compile(r"\s*+---[ \t]*\n(?:.*\n)*?---[ \t]*$(?=\s*+[(;])", re.MULTILINE)
-_CLOSERS = {"(": ")", "[": "]"}
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -201,7 +201,9 @@ class NodeReader:
         self.unbalanced(span, f"this {self.source.text[span.start]} closes nothing", hint)
 
     def dot(self, span: Span) -> None:
-        if not self.open or not self.open[-1].items or self.open[-1].dot:
+        if self.open and self.open[-1].dot and len(self.open[-1].items) == self.open[-1].before_dot + 1:
+            self.report.error(span, "misplaced dot", "a list has one dot; Racket's (a . op . b) is not supported")
+        elif not self.open or not self.open[-1].items or self.open[-1].dot:
             self._misplaced_dot(span)
         else:
             self.open[-1].dot, self.open[-1].before_dot = span, len(self.open[-1].items)

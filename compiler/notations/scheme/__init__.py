@@ -11,14 +11,15 @@ from compiler.notations.scheme.procedures import FURTHER
 from compiler.notations.scheme.style import SCHEME_STYLE
 from compiler.notations.scheme.vocabulary import FURTHER_KEYWORDS, KEYWORDS, REFUSALS
 from compiler.text.diagnostics import Report
+from compiler.text.own_files import OwnFiles
 
 
-def _read(reports: Sequence[Report]) -> Reading:
+def _read(reports: Sequence[Report], files: OwnFiles) -> Reading:
     from compiler.notations.scheme.reader import (
         SchemeReading,
     )  # only a text that may be in this notation pays for the import
 
-    return SchemeReading(reports)
+    return SchemeReading(reports, files)
 
 
 SCHEME = Notation(

@@ -12,9 +12,10 @@ from typing import Any
 
 from compiler.data import NIL
 from compiler.notations.reading.derived import conjunction, equals, failure, list_of, operation
-from compiler.notations.scheme.vocabulary import INLINE, UNSPECIFIED
+from compiler.notations.scheme.vocabulary import INLINE, UNSPECIFIED, VALUES
 from compiler.operators import Operator
 from compiler.passes.flow import Flow, Kind
+from compiler.records import VECTOR
 from compiler.terms import Apply, Const, If, Lambda, Primitive, Spread, Term, Var, Variadic, subterms
 from compiler.text.diagnostics import count_of
 
@@ -33,9 +34,12 @@ def arity_changes(flow: Flow) -> dict[Term, Callable[[Any], Term]]:
     agreed = {kind: min(given) for kind, given in counts.items() if len(given) == 1 and _ANY not in given}
 
     changes: dict[Term, Callable[[Any], Term]] = {}
+    with_rests = {kind.root() for function, kind in flow.functions if type(function) is Variadic}
     for call, kind in flow.calls:
         if kind.root() not in agreed and type(call) is not Spread:
             changes[call] = _passing_a_list
+        elif type(call) is Spread and kind.root() in with_rests and flow.may_tell_from_a_copy(kind):
+            changes[call] = _passing_a_copy
         elif type(call) is Spread:
             changes[call] = lambda call: Apply(call.span, call.function, call.arguments)
     for function, kind in flow.functions:
@@ -48,13 +52,23 @@ def arity_changes(flow: Flow) -> dict[Term, Callable[[Any], Term]]:
 
 def any_continuations(flow: Flow, changes: Collection[Term]) -> dict[Term, Callable[[Any], Term]]:
     """Rewrites each `call/cc` whose operand or continuation must take a list, with procedures that can."""
-    return {term: _wrapped_capture for term, parts in flow.captures.items() if any(part in changes for part in parts)}
+    has_values = any(function.name in ("values", "%listed-values") for function, _ in flow.functions)
+    return {
+        term: partial(_wrapped_capture, has_values=has_values)
+        for term, parts in flow.captures.items()
+        if any(part in changes for part in parts)
+    }
 
 
-def _wrapped_capture(capture: Primitive) -> Term:
+def _wrapped_capture(capture: Primitive, has_values: bool) -> Term:
     span = capture.span
     given = Var(span, _ARGUMENTS)
     value = If(span, equals(span, given, NIL), Const(span, UNSPECIFIED), operation(span, Operator.CAR, given))
+    several = operation(span, Operator.RECORD, Const(span, VALUES.symbol), given)
+    has_several = conjunction(
+        span, [operation(span, Operator.IS_PAIR, each) for each in (given, operation(span, Operator.CDR, given))]
+    )
+    value = If(span, has_several, several, value) if has_values else value
     continuation = Variadic(span, (_ARGUMENTS,), Apply(span, Var(span, "‹k›"), (value,)))
     receiver = Lambda(span, ("‹k›",), Apply(span, capture.operands[0], (continuation,)), role="unpacking")
     return operation(span, Operator.CALLCC, receiver)
@@ -71,6 +85,12 @@ def _takes(function: Lambda, count: int) -> bool:
 
 def _passing_a_list(call: Apply) -> Term:
     return Apply(call.span, call.function, (list_of(call.span, call.arguments),))
+
+
+def _passing_a_copy(call: Apply) -> Term:
+    """A procedure's list of further arguments is its own."""
+    items = operation(call.span, Operator.RECORD, Const(call.span, VECTOR), call.arguments[0])
+    return Apply(call.span, call.function, (operation(call.span, Operator.ITEMS, items),))
 
 
 def _taking_a_list(function: Lambda, has_rest: bool) -> Term:

@@ -57,7 +57,8 @@ def _may_use_a_name(value: Term) -> bool:
 
 
 def _is_expression(name: str) -> bool:
-    return name.startswith("‹")
+    """A variable of our own that later definitions use ends in a dot."""
+    return name.startswith("‹") and not name.endswith("·›")
 
 
 def _by_groups(whole: Body) -> Term:

@@ -1,7 +1,10 @@
 """Scheme's variables, calls, procedures and bodies, as terms. `forms` and those that build on it have the rest."""
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from compiler.data import NIL, is_nil
@@ -13,7 +16,7 @@ from compiler.notations.reading.sexpr import Atom, Form, Node, elements, rest_of
 from compiler.notations.scheme import vocabulary as words
 from compiler.notations.scheme.bodies import in_order
 from compiler.notations.scheme.dialects import Dialect
-from compiler.notations.scheme.library import ANY_NUMBER, FOLDABLE, Arity, library_of, standard_refusal
+from compiler.notations.scheme.library import ANY_NUMBER, FOLDABLE, FOR_CHANGES, Arity, library_of, standard_refusal
 from compiler.notations.scheme.procedures import PRIMITIVES
 from compiler.passes.scope import Scope
 from compiler.records import Shape
@@ -23,6 +26,8 @@ from compiler.text.source import Span
 
 DEFINED_LAMBDA = Atom(Span(0, 0), 0, "(lambda)")  # heads the procedure of a `define`, whatever `lambda` is bound to
 _LISPKIT_WORDS = {"eq": "eq? or =", "add": "+", "sub": "-", "mul": "*", "leq": "<=", "atom": "(not (pair? x))"}
+_DECLARING = ("struct", "define-struct", "define-record-type", "define-datatype", "define-type")
+_CHANGING = {"vector": re.compile(r"vector-(?:set|fill)!"), "pair": re.compile(r"set-c[ad]r!|list-set!|append!")}
 
 
 class Definition(NamedTuple):
@@ -59,7 +64,7 @@ _PLAIN = _Local()
 
 @dataclass
 class Known:
-    """What is found in all the files before any form is translated."""
+    """What is found in a module before any form is translated."""
 
     dialect: Dialect
     top_level: dict[str, Arity | None] = field(default_factory=dict)  # the user's names; an arity if it has just one
@@ -67,8 +72,16 @@ class Known:
     assigned: set[str] = field(default_factory=set)  # the names that stand after a `set!`
     shapes: dict[str, Shape] = field(default_factory=dict)  # of structures and variants, by name
     inline: dict[str, words.Inline] = field(default_factory=dict)  # the procedures that those have defined
+    renamed: dict[str, str] = field(default_factory=dict)  # the name at the one top level, where that is another
+    libraries: Mapping[str, Collection[str]] = field(default_factory=dict)  # imported, with our names that they rebind
     has_guiles_match: bool = False
+    is_plai: bool = False
     is_library: bool = False
+    # All of a program's modules share the rest.
+    texts: list[str] = field(default_factory=list)
+    declared: Counter[str] = field(default_factory=Counter)  # how often each type's name has been
+    prints_only_errors: list[bool] = field(default_factory=lambda: [False])
+    finds: Callable[[re.Pattern[str], str], object] = field(default_factory=lambda: cache(re.search))
 
 
 class Malformed(Exception):
@@ -77,6 +90,7 @@ class Malformed(Exception):
 
 class Expressions:
     forms: Mapping[str, Callable[..., Term]] = {}
+    defining_words: Collection[str | None] = ()
 
     def __init__(self, report: Report, known: Known) -> None:
         self.report = report
@@ -88,9 +102,11 @@ class Expressions:
             PRIMITIVES | library.inline if known.is_library else library.inline,
         )
         self._core = library.core
+        self._rebound = {name: each for each, names in known.libraries.items() for name in names}
         self.scope: Scope[_Local] = Scope()
         self.uses = Uses()
-        self._procedures = 0  # how many of them the node in hand is inside
+        self.body_in_hand: Sequence[Node] = ()  # whose definitions are being found
+        self.procedures_around = 0  # how many of them the node in hand is inside
 
     def term(self, node: Node) -> Term:
         if type(node) is Atom:
@@ -102,6 +118,9 @@ class Expressions:
         try:
             if end:
                 raise self.malformed(end, "this form ends in a dot", "remove the dot, or quote the list")
+            if head.name in self._rebound and self.keyword(head):
+                self._refuse_the_rebound(head.name, head.span)
+                raise Malformed
             if head.name in self.forms and (form := self.forms.get(self.keyword(head) or "")):
                 return form(self, node, operands)
             return self._call(node, head, operands)
@@ -126,8 +145,28 @@ class Expressions:
         self.report.error(node.span, message, hint)
         return Malformed()
 
+    def _refuse_the_rebound(self, name: str, span: Span) -> None:
+        self.report.lacks(span, f"the {name} of {self._rebound[name]} is not supported", "ours is another")
+
+    def may_change(self, kind: str) -> bool:
+        """Says whether the program has a word that changes a `pair`, or a `vector`."""
+        texts = [] if self.known.is_library else [*self.known.texts, self.report.source.plain]
+        return any(self.known.finds(_CHANGING[kind], text) for text in texts)
+
+    def from_the_library(self, name: str, span: Span) -> Term:
+        if name in words.IN_A_TABLES_ORDER and not self.known.is_library:
+            self.note_the_order_of_a_table(span)
+        is_careful = name + FOR_CHANGES in self.library and self.may_change("vector" if "vector" in name else "pair")
+        return self._mentioned(name + FOR_CHANGES if is_careful else name, span)
+
+    def note_the_order_of_a_table(self, span: Span) -> None:
+        self.report.note(span, "this goes through a hash table, whose order in Racket may be another")
+
     def outer(self, name: str, span: Span) -> Term:
-        (self.uses.later if self._procedures else self.uses.now).setdefault(name, span)
+        return self._mentioned(self.known.renamed.get(name, name), span)
+
+    def _mentioned(self, name: str, span: Span) -> Term:
+        (self.uses.later if self.procedures_around else self.uses.now).setdefault(name, span)
         return Var(span, name)
 
     def mention_all(self, node: Node) -> None:
@@ -138,11 +177,14 @@ class Expressions:
             if isinstance(node, Form):
                 pending += node.items
                 if node.items[0].name == "set!" and len(node.items) > 1 and node.items[1].name:
-                    self.uses.assigned.update({node.items[1].name} - self.scope.keys())
+                    self.note_an_assignment(node.items[1].name)
             elif node.name and node.name in self.top_level:
-                self.uses.later.setdefault(node.name, node.span)
+                self.uses.later.setdefault(self.known.renamed.get(node.name, node.name), node.span)
             elif node.name:
                 self.uses.changes_data |= node.name.endswith("!")
+
+    def note_an_assignment(self, name: str) -> None:
+        self.uses.assigned.update([] if name in self.scope else [self.known.renamed.get(name, name)])
 
     def _atom(self, atom: Atom) -> Term:
         if is_nil(atom.value):
@@ -156,9 +198,12 @@ class Expressions:
             return Var(span, name)
         if name in self.top_level:
             return self.outer(name, span)
+        if name in self._rebound:
+            self._refuse_the_rebound(name, span)
+            return Const(span, NIL)
         if name in self.library:
             self._note_the_use_of(name)
-            return self.outer(
+            return self.from_the_library(
                 name + (ANY_NUMBER if name + ANY_NUMBER in self.library and name not in words.INLINE else ""), span
             )
         if name in words.CONSTANTS:
@@ -170,7 +215,7 @@ class Expressions:
         elif refusal := self._refusal(name):
             self.uses.changes_data |= name.endswith("!")
             self.report.lacks(span, refusal)
-        elif refusal := standard_refusal(name, self.known.dialect.is_rackets):
+        elif refusal := self._lacking_name(name):
             self.report.free.setdefault(name, span)
             return self._fault(self.report.diagnose(span, refusal, None, Problem.UNBOUND), [], FaultKind.UNSUPPORTED)
         else:
@@ -180,6 +225,14 @@ class Expressions:
             hint = hint or self.report.suggest(name, self.library) or f"define it, or write '{name} for the symbol"
             return self._fault(self.report.diagnose(span, f"unbound variable: {name}", hint, Problem.UNBOUND), [])
         return Const(span, NIL)
+
+    def _lacking_name(self, name: str) -> str | None:
+        """Gives what to say of a name that the language has, or that an imported library may have."""
+        others = [each for each in self.known.libraries if each not in words.LISTED_LIBRARIES]
+        imported = (
+            f"{name} is not defined, and is not supported if it is from {' or '.join(others)}" if others else None
+        )
+        return standard_refusal(name, self.known.dialect.is_rackets) or imported
 
     def _note_the_use_of(self, name: str) -> None:
         if name not in self._core and name in self.library and name.isalnum():
@@ -209,9 +262,11 @@ class Expressions:
             if name in words.TEMPLATE_DOTS:
                 return self._variable(name, span)
             if refusal := self._refusal(name):
-                self.report.lacks(head.span, refusal, "--load FILE does this" if name == "load" else None)
+                self.report.lacks(
+                    head.span, refusal, "put it at the top level, with a string" if name == "load" else None
+                )
                 raise Malformed
-            if name not in words.CONSTANTS and standard_refusal(name, self.known.dialect.is_rackets):
+            if name not in words.CONSTANTS and name not in words.KEYWORDS and self._lacking_name(name):
                 return self._variable(name, head.span)  # it may be syntax, so its operands may mean anything
         if head.name in self.refused and head.name not in self.scope:
             raise Malformed  # what its operands mean is not known
@@ -233,11 +288,11 @@ class Expressions:
         if name in FOLDABLE and len(terms) > 2:
             term = terms[-1]
             for operand in reversed(terms[:-1]):
-                term = Apply(span, self.outer(name, place), (operand, term))
+                term = Apply(span, self.from_the_library(name, place), (operand, term))
             return term
         chosen = name + ANY_NUMBER if arity and len(terms) != arity[0] and name + ANY_NUMBER in self.library else name
         fault = (arity := self.library[chosen].arity) and self._miscounted(form, name, arity, terms)
-        return fault or Apply(span, self.outer(chosen, place), tuple(terms))
+        return fault or Apply(span, self.from_the_library(chosen, place), tuple(terms))
 
     def _miscounted(self, form: Form, name: str, arity: Arity, operands: list[Term]) -> Term | None:
         least, most = arity
@@ -278,11 +333,11 @@ class Expressions:
 
     def deferred(self, body: Callable[[], Term]) -> Term:
         """Marks code that runs later, if at all."""
-        self._procedures += 1
+        self.procedures_around += 1
         try:
             return body()
         finally:
-            self._procedures -= 1
+            self.procedures_around -= 1
 
     def distinct_names(self, nodes: Sequence[Node]) -> list[str]:
         names: dict[str, None] = {}
@@ -309,7 +364,7 @@ class Expressions:
         self.report.definitions.append(name)
         term = self.term(value)
         self.report.definitions.pop()
-        return named(name.removesuffix(ANY_NUMBER), term, curried=False)
+        return named(name.rstrip(ANY_NUMBER + FOR_CHANGES), term, curried=False)
 
     def definition(self, form: Form) -> Definition:
         """Reads `(define x e)`, or `(define (f x…) body…)`, where f may be such a heading again."""
@@ -328,9 +383,26 @@ class Expressions:
 
     def body(self, form: Form, nodes: list[Node]) -> Term:
         """Translates a body: its definitions, and then its expressions."""
-        defines = {node: found for node in nodes if (found := self.definitions(node)) is not None}
-        if len(nodes) == 1 and not defines:
+        if len(nodes) == 1 and self.head(nodes[0]) not in self.defining_words:
             return self.term(nodes[0])
+        shapes = self.known.shapes
+        try:
+            self.known.shapes = {**shapes} if any(self.head(each) in _DECLARING for each in nodes) else shapes
+            return self._body(form, self._with_begins_spliced(nodes))
+        finally:
+            self.known.shapes = shapes
+
+    def _with_begins_spliced(self, nodes: list[Node]) -> list[Node]:
+        """The definitions in a `begin` belong to the body around it."""
+        spliced: list[Node] = []
+        for node in nodes:
+            inner = self._with_begins_spliced(elements(node)[0][1:]) if self.head(node) == "begin" else []
+            spliced += inner if any(self.head(each) in self.defining_words for each in inner) else [node]
+        return spliced
+
+    def _body(self, form: Form, nodes: list[Node]) -> Term:
+        self.body_in_hand = nodes
+        defines = {node: found for node in nodes if (found := self.definitions(node)) is not None}
         if not nodes or nodes[-1] in defines:
             raise self.malformed(form, "this has no body", "it must end in an expression; check its brackets")
         if not defines:

@@ -1,9 +1,12 @@
 """What changes in a program that may have floats. One without them keeps the plain definitions, and their steps."""
 
+from compiler.data import TRUE
+from compiler.faults import FaultKind
+from compiler.notations.reading.derived import conjunction, equals, failure, operation
 from compiler.notations.scheme.dialects import Dialect
 from compiler.operators import Operator
 from compiler.passes.flow import Flow, rewritten
-from compiler.terms import Apply, Const, Lambda, Primitive, Term, Var, subterms
+from compiler.terms import Const, If, Lambda, Primitive, Term, Var, subterms
 
 _INSTEAD_OF: dict[tuple[str | None, ...], Operator] = {
     ("min", "a", "b"): Operator.MIN,
@@ -15,8 +18,17 @@ _INSTEAD_OF: dict[tuple[str | None, ...], Operator] = {
 
 def for_floats(whole: Term, flow: Flow, dialect: Dialect) -> Term:
     """`(max 3 2.0)` is a float, `(abs -0.0)` has no sign, and `expt` takes any power."""
-    if not (flow.has_reals or any(_takes_a_root(call) for call, _ in flow.calls)):
-        return whole
+    functions = [(term, kind) for term, kind in flow.functions if term.span.is_in_library]
+    with_a_radix = [
+        term
+        for term, kind in functions
+        if (term.name, *term.params) == ("number->string", "n", "radix")
+        and (flow.has_reals or flow.may_get_a_fraction(kind, 0))
+    ]
+    if not (
+        flow.has_reals or any(term.name == "expt" and flow.may_get_a_fraction(kind, 1) for term, kind in functions)
+    ):
+        return rewritten(whole, dict.fromkeys(with_a_radix, _only_for_integers)) if with_a_radix else whole
 
     def changed(term: Term) -> Term:
         if isinstance(term, Primitive):
@@ -25,15 +37,16 @@ def for_floats(whole: Term, flow: Flow, dialect: Dialect) -> Term:
         operator, operands = _INSTEAD_OF[term.name, *term.params], tuple(Var(term.span, name) for name in term.params)
         return term.with_children([Primitive(term.span, dialect.on_floats.get(operator, operator), operands)])
 
-    return rewritten(whole, {term: changed for term in subterms(whole) if _must_change(term, dialect)})
+    changes = {term: changed for term in subterms(whole) if _must_change(term, dialect)}
+    return rewritten(whole, changes | dict.fromkeys(with_a_radix, _only_for_integers))
 
 
-def _takes_a_root(call: Apply) -> bool:
-    """Says whether the term takes a root, as `(expt x (/ 1 n))` does."""
-    if type(call.function) is not Var or call.function.name != "expt" or len(call.arguments) != 2:
-        return False
-    power = call.arguments[1]
-    return type(power) is Primitive and power.operator is Operator.EXACT_DIV and type(power.operands[0]) is Const
+def _only_for_integers(function: Lambda) -> Term:
+    span, number = function.span, Var(function.span, "n")
+    is_whole = conjunction(span, [operation(span, test, number) for test in (Operator.IS_EXACT, Operator.IS_INTEGER)])
+    refusal = failure(span, "a radix for a fraction or a float is not supported:", [number], FaultKind.UNSUPPORTED)
+    is_possible = If(span, is_whole, Const(span, TRUE), equals(span, Var(span, "radix"), 10))
+    return function.with_children([If(span, is_possible, function.body, refusal)])
 
 
 def _must_change(term: Term, dialect: Dialect) -> bool:

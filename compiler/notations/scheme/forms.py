@@ -90,7 +90,7 @@ class CoreForms(Expressions):
             raise self.malformed(
                 operands[0], f"{name} is the library's, and cannot be assigned", f"define a {name} of your own"
             )
-        self.uses.assigned.update({name} - self.scope.keys())
+        self.note_an_assignment(name)
         variable, value = self.terms(operands)
         if isinstance(variable, Const) and name in CONSTANTS:
             raise self.malformed(operands[0], f"{name} is a constant", "define a variable first")
@@ -125,11 +125,11 @@ class CoreForms(Expressions):
         name = stand_in(self.report.source, term.span) if term.children() else None
         return name, Var(term.span, name) if name else term
 
-    def clauses(self, nodes: Sequence[Node], shape: str) -> list[Form]:
+    def clauses(self, nodes: Sequence[Node], shape: str, has_else: bool = True) -> list[Form]:
         for node in nodes:
             if not isinstance(node, Form) or node.tail:
                 raise self.malformed(node, "bad clause", f"write {shape}, in brackets of its own")
-            if self.head(node) == "else" and (node is not nodes[-1] or len(node.items) < 2):
+            if has_else and self.head(node) == "else" and (node is not nodes[-1] or len(node.items) < 2):
                 raise self.malformed(node, "bad else clause", "it comes last, and has a result; check its brackets")
         return [node for node in nodes if isinstance(node, Form)]
 

@@ -1,64 +1,139 @@
-"""`match` and `cases`. A clause becomes tests of the value, and a `let` of paths into it."""
+"""`match`, `cases`, `type-case` and the forms that bind by a pattern. A clause becomes its tests, and a `let`."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
 
-from compiler.data import NIL, TRUE
-from compiler.notations.reading.derived import conjunction, equals, failure, field_of, negation, operation, sameness
-from compiler.notations.reading.sexpr import Atom, Form, Node, datum_of, elements
-from compiler.notations.scheme.expressions import Definition, Malformed
-from compiler.notations.scheme.procedures import is_a
-from compiler.notations.scheme.structures import Structures
+from compiler.data import NIL
+from compiler.faults import FaultKind
+from compiler.notations.reading.derived import conjunction, failure, record_of
+from compiler.notations.reading.items import stand_in
+from compiler.notations.reading.sexpr import Atom, Form, Node, elements
+from compiler.notations.scheme.expressions import Definition
+from compiler.notations.scheme.patterns import Match, Patterns
+from compiler.notations.scheme.structures import Structures, written_out
+from compiler.notations.scheme.vocabulary import Inline
 from compiler.operators import Operator
-from compiler.records import Record
-from compiler.terms import Apply, Const, If, Term, let
+from compiler.records import VECTOR
+from compiler.terms import Const, If, Primitive, Term, Var, let
 from compiler.text.source import Span
 
-_REPEATS = ("...", "___")
-_PAIRS = "(list*)"  # heads a quasiquoted list, in either dialect
-_DEEPEST = 100  # a path is written out at each use
+_PARTS_OF = "(parts of)"  # heads what gives a vector of a pattern's values
 
 
-@dataclass
-class _Match:
-    tests: list[Term] = field(default_factory=list)
-    paths: dict[str, Term] = field(default_factory=dict)
-
-    def around(self, body: Term, span: Span) -> Term:
-        return let(span, list(self.paths), list(self.paths.values()), body) if self.paths else body
+def _no_match(span: Span, word: str | None, value: Term) -> Term:
+    return failure(span, f"{word}: no clause matches", [value], FaultKind.NO_MATCH)
 
 
-class Matching(Structures):
+class Matching(Patterns):
     def _match(self, form: Form, operands: list[Node]) -> Term:
         self.shape(form, operands, "(match value (pattern result) …)")
         subject = self.term(operands[0])
         name, value = self.held(subject)
-        term = failure(form.span, "match: no clause matches", [value])
-        for clause in reversed(self.clauses(operands[1:], "(pattern result)")):
-            pattern, *results = clause.items
-            self._pattern(pattern, value, match := _Match())
-            guard, results = (
-                (results[1], results[2:]) if results[2:] and results[0].name == "#:when" else (None, results)
-            )
-            term = self._clause(form, clause, match, guard, results, term)
+        term = self._chosen_by_pattern(form, operands[1:], value)
         return let(form.span, [name], [subject], term) if name else term
 
+    def _chosen_by_pattern(self, form: Form, clauses: list[Node], value: Term) -> Term:
+        term = _no_match(form.span, form.items[0].name, value)
+        for clause in reversed(self.clauses(clauses, "(pattern result)", has_else=False)):
+            pattern, *results = clause.items
+            self.pattern(pattern, value, match := Match())
+            has_a_guard = len(results) > 2 and results[0].name == "#:when"
+            if results and self.head(results[0]) == "=>":
+                self.report.lacks(results[0].span, "(=> name) in a clause of match is not supported", "use #:when")
+            term = self._clause(
+                form, clause, match, results[1] if has_a_guard else None, results[2 * has_a_guard :], term
+            )
+        return term
+
+    def _match_lambda(self, form: Form, operands: list[Node]) -> Term:
+        value = Var(form.span, "‹value›")
+        parameters = Form(form.span, [Atom(form.span, 0, value.name)])
+        return self.procedure(form.span, parameters, lambda: self._chosen_by_pattern(form, operands, value))
+
+    def _match_let(self, form: Form, operands: list[Node]) -> Term:
+        """The starred form binds one after the other. The plain one works out all the values first."""
+        usage = f"({form.items[0].name} ((pattern value) …) body)"
+        self.shape(form, len(operands) > 1 and not elements(operands[0])[1], usage)
+        bindings = self.clauses(elements(operands[0])[0], "(pattern value)", has_else=False)
+        self.shape(form, all(len(each.items) == 2 for each in bindings), usage)
+        names = [stand_in(self.report.source, each.items[1].span) + "'" * at for at, each in enumerate(bindings)]
+        is_starred, depth, steps = form.items[0].name == "match-let*", self.scope.depth, []
+        values = [] if is_starred else self.terms([each.items[1] for each in bindings])
+        for name, binding in zip(names, bindings, strict=True):
+            values += [self.term(binding.items[1])] if is_starred else []
+            self.pattern(binding.items[0], Var(binding.span, name), match := Match())
+            self.enter([Definition(each, binding.span, Atom(binding.span, NIL)) for each in match.paths])
+            steps.append((name, binding.span, match))
+        term = self.body(form, operands[1:])
+        self.scope.leave_to(depth)
+        for (name, span, match), value in zip(steps[::-1], values[::-1], strict=True):
+            term = _if_it_matches(span, match, term, _no_match(span, form.items[0].name, Var(span, name)))
+            term = let(span, [name], [value], term) if is_starred else term
+        return term if is_starred or not names else let(form.span, names, values, term)
+
+    def _match_define(self, form: Form, operands: list[Node]) -> list[Definition]:
+        self.shape(form, len(operands) == 2, "(match-define pattern value)")
+        names = [*dict.fromkeys(self._names_bound_by(operands[0]))]
+        parts = Form(form.span, [Atom(form.span, names, _PARTS_OF), *operands])
+        return self.defined_together(form, names, parts)
+
+    def defined_together(self, form: Form, names: list[str], parts: Node) -> list[Definition]:
+        """Defines each name as an item of one vector, so that the work is done once."""
+        whole = Atom(
+            form.span,
+            0,
+            f"‹line {self.report.source.place(form.span.start).split(':', 1)[1]} of {self.report.source.title}·›",
+        )
+
+        def item(at: int) -> Inline:
+            return Inline(1, None, lambda span, vector: Primitive(span, Operator.GET, (vector[0], Const(span, at))))
+
+        items = [
+            Definition(name, form.span, written_out(form.span, item(at), [whole])) for at, name in enumerate(names)
+        ]
+        return [Definition(whole.name or "", form.span, parts), *items]
+
+    def _names_bound_by(self, pattern: Node) -> Iterator[str]:
+        """This is asked before the file's names are known, so it translates nothing."""
+        pending = [(pattern, False)]
+        while pending:
+            node, is_quoted = pending.pop()
+            items, end = elements(node)
+            if isinstance(node, Atom):
+                is_a_name = node.name and not is_quoted and node.name != "_" and node.name[:2] not in ("..", "__")
+                yield from [node.name or ""] if is_a_name else []
+            elif is_quoted:
+                marks = [at for at, item in enumerate(items) if (item.name or "").startswith("unquote")]
+                pending += [(item, at - 1 not in marks) for at, item in enumerate(items)][::-1]
+            elif (word := items[0].name) not in ("quote", "==", "not"):
+                is_a_list = self.known.has_guiles_match and word not in ("?", "and", "or", "quasiquote")
+                parts = elements(items[-1])[0] if word == "struct" else items[2 if word == "?" else not is_a_list :]
+                pending += [(item, word == "quasiquote") for item in [*parts, *filter(None, [end])]][::-1]
+
+    def _parts_of(self, form: Form, operands: list[Node]) -> Term:
+        assert isinstance(form.items[0], Atom)
+        span, value = form.span, Var(form.span, stand_in(self.report.source, operands[1].span))
+        self.pattern(operands[0], value, match := Match())
+        parts = record_of(span, VECTOR, [Var(span, name) for name in form.items[0].value])
+        term = _if_it_matches(span, match, parts, _no_match(span, "match-define", value))
+        return let(span, [value.name], [self.term(operands[1])], term)
+
     def _cases(self, form: Form, operands: list[Node]) -> Term:
-        self.shape(form, len(operands) > 1 and operands[0].name, "(cases type value (variant (field …) result) …)")
+        word = form.items[0].name
+        self.shape(form, len(operands) > 1 and operands[0].name, f"({word} type value (variant (field …) result) …)")
         subject = self.term(operands[1])
         name, value = self.held(subject)
-        term = failure(form.span, f"cases: no clause of {operands[0].name} matches", [value])
+        term = failure(form.span, f"{word}: no clause of {operands[0].name} matches", [value], FaultKind.NO_MATCH)
         for clause in reversed(self.clauses(operands[2:], "(variant (field …) result)")):
             variant, *rest = clause.items
-            match = _Match()
+            match = Match()
             if variant.name != "else":
                 self.shape(clause, rest and not elements(rest[0])[1], "(variant (field …) result)")
-                self._structure(variant, elements(rest.pop(0))[0], value, match)
+                self.structure(variant, elements(rest.pop(0))[0], value, match)
             term = self._clause(form, clause, match, None, rest, term)
         return let(form.span, [name], [subject], term) if name else term
 
     def _clause(
-        self, form: Form, clause: Form, match: _Match, guard: Node | None, results: list[Node], otherwise: Term
+        self, form: Form, clause: Form, match: Match, guard: Node | None, results: list[Node], otherwise: Term
     ) -> Term:
         self.enter([Definition(name, clause.span, Atom(clause.span, NIL)) for name in match.paths])
         tests = [*match.tests, match.around(self.term(guard), guard.span)] if guard else match.tests
@@ -68,119 +143,18 @@ class Matching(Structures):
         span = Span(clause.span.start, form.span.end)
         return If(span, conjunction(clause.items[0].span, tests), body, otherwise) if tests else body
 
-    def _pattern(self, node: Node, value: Term, match: _Match) -> None:
-        span = node.span
-        if isinstance(node, Atom):
-            if node.name in _REPEATS or type(node.value) is Record:
-                raise self._lacking(node)
-            if node.name is None or node.name in match.paths:
-                other = match.paths[node.name] if node.name else Const(span, node.value)
-                match.tests.append(sameness(span, Operator.EQUAL, value, other))
-            elif node.name != "_":
-                match.paths[node.name] = value
-            return
-        (head, *parts), end = elements(node)
-        if head.name == "quote" and len(parts) == 1:
-            match.tests.append(sameness(span, Operator.EQUAL, value, Const(span, datum_of(parts[0]))))
-        elif head.name == "quasiquote" and len(parts) == 1:
-            self._pattern(self._unquoted(parts[0]), value, match)
-        elif head.name in ("and", "?") and parts:
-            if head.name == "?":
-                match.tests.append(self._tested(parts.pop(0), value))
-            for part in parts:
-                self._pattern(part, value, match)
-        elif head.name in ("or", "not") and parts:
-            self._alternatives(node, parts, value, match)
-        elif head.name == _PAIRS:
-            self._list(node, parts[:-1], parts[-1], value, match)
-        elif head.name in ("$", "=", "set!", "get!") and self.known.has_guiles_match:
-            raise self._lacking(node)
-        elif self.known.has_guiles_match:
-            self._list(node, [head, *parts], end, value, match)
-        elif head.name == "list":
-            self._list(node, parts, end, value, match)
-        elif head.name in ("cons", "list*", "list-rest") and parts:
-            self._list(node, parts[:-1], parts[-1], value, match)
-        elif head.name == "vector":
-            match.tests.append(is_a(span, value, "vector"))
-            self._list(node, parts, None, operation(span, Operator.ITEMS, value), match)
-        elif head.name == "struct" and len(parts) == 2:
-            self._structure(parts[0], elements(parts[1])[0], value, match)
-        elif self.shape_named(head.name):
-            self._structure(head, parts, value, match)
-        else:
-            raise self._lacking(node)
+    defining: Mapping[str, Callable[..., list[Definition]]] = {**Structures.defining, "match-define": _match_define}
+    forms: Mapping[str, Callable[..., Term]] = {
+        **Structures.forms,
+        "match": _match,
+        "match-lambda": _match_lambda,
+        **dict.fromkeys(("match-let", "match-let*"), _match_let),
+        "match-define": Structures.forms["define"],
+        _PARTS_OF: _parts_of,
+        **dict.fromkeys(("cases", "type-case"), _cases),
+    }
 
-    def _lacking(self, node: Node) -> Malformed:
-        hint = "there are constants, names, list, cons, vector, structures, ?, and, or, not and quasiquote"
-        self.report.lacks(node.span, "this pattern is not supported", hint)
-        return Malformed()
 
-    def _tested(self, predicate: Node, value: Term) -> Term:
-        """Tests the value through a name of its own, so that a call of an operation is written out."""
-        span, name = predicate.span, "‹tested›"
-        self.enter([Definition(name, span, Atom(span, NIL))])
-        test = self.term(Form(span, [predicate, Atom(span, 0, name)]))
-        self.scope.leave()
-        return let(span, [name], [value], test)
-
-    def _unquoted(self, node: Node) -> Node:
-        """Rewrites a quasiquoted pattern as an ordinary one."""
-        span, (items, end) = node.span, elements(node)
-        if isinstance(node, Atom):
-            return node if node.name in _REPEATS else Atom(span, node.value)
-        tail: Node | None = end and Atom(end.span, end.value)
-        if len(items) > 1 and items[-2].name == "unquote":
-            *items, _, tail = items
-        if (
-            items
-            and isinstance(last := items[-1], Form)
-            and last.items[0].name == "unquote-splicing"
-            and last.items[1:]
-        ):
-            items, tail = items[:-1], last.items[1]
-        parts = [self._unquoted(item) for item in items]
-        return tail if tail and not parts else Form(span, [Atom(span, 0, _PAIRS), *parts, tail or Atom(span, NIL)])
-
-    def _list(self, node: Node, parts: list[Node], tail: Node | None, value: Term, match: _Match) -> None:
-        span, repeated = node.span, None
-        if len(parts) > 1 and parts[-1].name in _REPEATS and (tail is None or getattr(tail, "value", None) is NIL):
-            *parts, repeated, _ = parts
-        if len(parts) > _DEEPEST or (repeated and not repeated.name):
-            raise self._lacking(repeated or node)
-        for part in parts:
-            match.tests.append(operation(span, Operator.IS_PAIR, value))
-            self._pattern(part, operation(part.span, Operator.CAR, value), match)
-            value = operation(span, Operator.CDR, value)
-        if repeated:
-            match.tests.append(Apply(span, self.outer("%list?", span), (value,)))
-        if rest := repeated or tail:
-            self._pattern(rest, value, match)
-        else:
-            match.tests.append(equals(span, value, NIL))
-
-    def _structure(self, name: Node, parts: list[Node], value: Term, match: _Match) -> None:
-        if (shape := self.shape_named(name.name)) is None:
-            raise self.malformed(name, f"{self.report.source.excerpt(name.span, 30)} is no structure and no variant")
-        if len(parts) != len(shape.labels):
-            raise self.malformed(name, f"{name.name} has {len(shape.labels)} fields, and this names {len(parts)}")
-        match.tests.append(is_a(name.span, value, shape.names[0]))
-        for label, part in zip(shape.labels, parts, strict=True):
-            self._pattern(part, field_of(part.span, value, label), match)
-
-    def _alternatives(self, node: Form, parts: list[Node], value: Term, match: _Match) -> None:
-        span, ways = node.span, [_Match() for _ in parts]
-        for part, way in zip(parts, ways, strict=True):
-            self._pattern(part, value, way)
-        if any(way.paths.keys() != ways[0].paths.keys() for way in ways):
-            raise self.malformed(node, "each of these patterns must bind the same names")
-        test, paths = conjunction(span, ways[-1].tests), ways[-1].paths
-        for way in ways[-2::-1]:
-            holds = conjunction(span, way.tests)
-            test = If(span, holds, Const(span, TRUE), test)
-            paths = {name: If(span, holds, way.paths[name], path) for name, path in paths.items()}
-        is_negated = node.items[0].name == "not"
-        match.tests.append(negation(span, test) if is_negated else test)
-        match.paths |= {} if is_negated else paths
-
-    forms: Mapping[str, Callable[..., Term]] = {**Structures.forms, "match": _match, "cases": _cases}
+def _if_it_matches(span: Span, match: Match, body: Term, otherwise: Term) -> Term:
+    body = match.around(body, span)
+    return If(span, conjunction(span, match.tests), body, otherwise) if match.tests else body

@@ -1,14 +1,13 @@
 """Scheme's S-expressions: Lispkit's, with square brackets, more comments, `#` forms and a stricter dot."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 
 from compiler.data import FALSE, NIL, TRUE, Symbol, make_string, scheme_character, scheme_symbol
 from compiler.notations.reading.sexpr import Atom, Form, Node, NodeReader, Open, datum_of, elements
 from compiler.notations.scheme.dialects import Dialect
 from compiler.notations.scheme.vocabulary import FURTHER_KEYWORDS, KEYWORDS
-from compiler.reals import as_float, number_of, parse_number, value_of
+from compiler.reals import OTHER_NUMBERS, as_float, number_of, parse_number, parse_with_radix, value_of
 from compiler.records import VECTOR, Record
 from compiler.text.diagnostics import Report
 from compiler.text.scanning import Lexicon
@@ -21,18 +20,22 @@ _TOKEN = rf"""\s*+(?: (?P<open>[(\[]) | (?P<close>[)\]])
       | (?P<dot>\.{_END})
       | (?P<symbol>[^\s()\[\]";'`,\#][^\s()\[\]";]*+)
       | (?P<quote>['`]|,@?|\#;)
-      | (?P<comment>;.*+|\A\#!(?s:.{{0,500}}?)!\#|\#(?:lang|!|reader).*+)
+      | (?P<comment>;.*+|\A\#!(?s:.{{0,500}}?)!\#|\#(?:lang|![/ ]|!r[67]rs|reader).*+)
       | (?P<string>"(?:[^"\\]|\\(?s:.))*+")
       | (?P<unclosed_string>".*+)
       | (?P<opener>\#\|)
       | (?P<character>\#\\(?s:.)[^\s()\[\]";]*+)
       | (?P<hash>\#[^\s()\[\]";]*+) | (?P<end>\Z))"""
 _BOOLEANS = {"#t": TRUE, "#true": TRUE, "#f": FALSE, "#false": FALSE}
-_RADIX = {"#x": 16, "#b": 2, "#o": 8, "#d": 10}
 _ESCAPES = {"'": "'", "n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "\n": ""}
 _CHARACTERS = {"space": " ", "newline": "\n", "linefeed": "\n", "tab": "\t", "return": "\r", "nul": "\0", "null": "\0"}
 
 LEXICON = Lexicon(_TOKEN, KEYWORDS | FURTHER_KEYWORDS, _BOOLEANS, {"#|": r"(?P<opener>\#\|)|(?P<closer>\|\#)"})
+# Racket has braces too, ends a symbol at a quote mark, and takes any text between bars for one.
+_RACKETS_TOKEN = _TOKEN.replace(r"()\[\]", r"()\[\]{}'`,").replace(r"[(\[]", r"[(\[{]").replace(r"[)\]]", r"[)\]}]")
+_RACKETS_LEXICON = replace(
+    LEXICON, pattern=_RACKETS_TOKEN.replace("(?P<symbol>", r"(?P<symbol>\|[^|\n]*+\|(?![^\s()\[\]{}]) |")
+)
 
 
 class SchemeNodes(NodeReader):
@@ -43,14 +46,24 @@ class SchemeNodes(NodeReader):
     def __init__(self, report: Report, dialect: Dialect) -> None:
         super().__init__(report)
         self._dialect = dialect
-        if dialect.is_rackets and "|" in report.source.plain:
-            pattern = _TOKEN.replace("(?P<symbol>", r"(?P<symbol>\|[^|\n]*+\| |")
-            self.lexicon = replace(LEXICON, pattern=pattern)
+        if dialect.is_rackets:
+            self.lexicon = _RACKETS_LEXICON
 
     def symbol(self, word: str) -> tuple[Symbol, str | None]:
+        is_quoted = word.startswith("|") and word.endswith("|") and word.count("|") == 2
+        if OTHER_NUMBERS.fullmatch(word):
+            self._refuse(word, "complex numbers, and numbers that are written so, are")
+        elif self._dialect.is_rackets and not is_quoted and ("|" in word or "\\" in word):
+            self._refuse(word, "a backslash or a bar inside a symbol is")
         word = word.lower() if self._dialect.folds_case and "|" not in word else word
         word = word.replace("|", "") if self._dialect.is_rackets else word
         return scheme_symbol(word), word
+
+    def _refuse(self, word: str, kind: str) -> None:
+        """`symbol` is asked once for each spelling, so this finds all the places."""
+        for _, each, span in self.lexicon.tokens(self.source.plain):
+            if each == word:
+                self.report.lacks(span, f"{word[:30]}: {kind} not supported")
 
     def word(self, atom: Atom) -> None:
         self.add(atom)
@@ -89,13 +102,13 @@ class SchemeNodes(NodeReader):
         word = self.source.plain[span.start : span.end]
         if word.lower() in _BOOLEANS:
             return self.add(Atom(span, _BOOLEANS[word.lower()]))
-        with suppress(KeyError, ValueError):
-            return self.add(Atom(span, int(word[2:], _RADIX[word[:2].lower()])))
+        if (whole := parse_with_radix(word)) is not None:
+            return self.add(Atom(span, whole))
         if word.startswith(("#:", "#%")):
             return self.add(Atom(span, Symbol(word), word))
         if word.startswith(("#e", "#i")) and (number := number_of(parse_number(word[2:], True))) is not None:
             return self.add(Atom(span, value_of(as_float(number) if word[1] == "i" else number)))
-        if self.source.plain.startswith(("(", "["), span.end):
+        if self.source.plain.startswith(("(", "[", "{"), span.end):
             if word == "#":
                 return self.open.append(Open(span.start, "#", []))
             # The error's span reaches into the form that follows, so that it is counted as that form's.

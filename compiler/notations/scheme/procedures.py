@@ -2,14 +2,19 @@
 
 from collections.abc import Sequence
 
-from compiler.data import Symbol, make_string
+from compiler.data import Symbol, make_string, string_content
 from compiler.faults import FaultKind
-from compiler.notations.reading.derived import field_of, list_of, operation, record_of, setting, unsupported
+from compiler.notations.reading.derived import failure, field_of, list_of, operation, record_of, setting, unsupported
 from compiler.notations.scheme.vocabulary import BOX, ERROR, MUTABLE_PAIR, POSN, UNSPECIFIED, Inline, direct
 from compiler.operators import Operator
 from compiler.records import VECTOR, Shape
 from compiler.terms import Const, Term
 from compiler.text.source import Span
+
+
+def _text_of(constant: Term) -> str:
+    assert type(constant) is Const
+    return string_content(constant.value)
 
 
 def maker(shape: Shape) -> Inline:
@@ -110,3 +115,7 @@ PRIMITIVES["%unsupported"] = Inline(1, 1, lambda span, words: unsupported(span, 
 PRIMITIVES["%error"] = Inline(
     1, 1, lambda span, values: operation(span, Operator.FAIL, Const(span, FaultKind.ERROR.message("error:")), *values)
 )
+PRIMITIVES["%broken-contract"] = Inline(
+    2, 2, lambda span, parts: failure(span, _text_of(parts[0]), parts[1:], FaultKind.BROKEN_CONTRACT)
+)
+PRIMITIVES["%symbol-as-it-is"] = Inline(1, 1, lambda span, parts: Const(span, Symbol(_text_of(parts[0]))))

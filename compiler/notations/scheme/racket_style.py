@@ -8,12 +8,12 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from compiler.data import FALSE, NIL, Symbol, is_nil, is_string, make_string, string_content, symbol_name
+from compiler.data import FALSE, NIL, Symbol, is_nil, is_string, list_items, make_string, string_content, symbol_name
 from compiler.faults import FaultKind
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer
 from compiler.notations.scheme.style import SchemeStyle
-from compiler.notations.scheme.vocabulary import BOX, ERROR, MUTABLE_PAIR, UNSPECIFIED
+from compiler.notations.scheme.vocabulary import BOX, ERROR, MUTABLE_PAIR, TABLE, UNSPECIFIED, VALUES
 from compiler.operators import Operator
 from compiler.reals import Real, float_text, is_float
 from compiler.records import Record
@@ -27,7 +27,7 @@ _BY_ZERO = ERROR._replace(names=("exn:fail:contract:divide-by-zero", *_OF_A_CONT
 class PlainRacketStyle(SchemeStyle):
     """Writes values for `write` and `display`."""
 
-    characters = SchemeStyle.characters | {"\x1b": "u001B", "\x7f": "rubout"}
+    characters = SchemeStyle.characters | {"\a": "u0007", "\x1b": "u001B", "\x7f": "rubout"}
 
     def symbol(self, symbol: Symbol) -> str:
         return "#<void>" if symbol.atom == UNSPECIFIED.atom else super().symbol(symbol)
@@ -51,17 +51,24 @@ class PlainRacketStyle(SchemeStyle):
 
     def record(self, out: Writer[Style], record: Record, depth: int) -> None:
         shape = record.shape
-        if record.is_vector:
+        if record.is_vector or shape == VALUES:
             super().record(out, record, depth)
+        elif shape == TABLE:
+            out.write(f"#{_table_word(record)}(")
+            for position, (key, value) in enumerate(_entries(out, record)):
+                out.write(" (" if position else "(")
+                out.each([key, value], depth, " . ")
+                out.write(")")
+            out.write(")")
         elif shape.is_opaque:
-            out.write(f"#<{shape.names[0]}>")
+            out.write(f"#<{shape.name}>")
         elif shape == BOX:
             out.write("#&")
             out.datum(record.at(0), depth + 1)
         elif shape == MUTABLE_PAIR:
             self._mutable_list(out, record, depth)
         else:
-            _call(out, f"#(struct:{shape.names[0]}", record, depth)
+            _call(out, f"#(struct:{shape.name}", record, depth)
 
     def _mutable_list(self, out: Writer[Style], pair: Any, depth: int) -> None:
         passed, before = {id(pair)}, "{"
@@ -80,6 +87,8 @@ class PlainRacketStyle(SchemeStyle):
         if kind is FaultKind.ERROR:
             message = self.message(*values)
             return Record(ERROR.symbol, (FALSE if message is None else make_string(message), NIL))
+        if kind in (FaultKind.NO_MATCH, FaultKind.FAILED_CHECK):
+            return Record(ERROR.symbol, (FALSE, NIL))
         if operator and kind is FaultKind.DIVISION_BY_ZERO:
             return Record(_BY_ZERO.symbol, (make_string(f"{self.word(operator)}: division by zero"), NIL))
         return Record(_OF_A_CONTRACT.symbol, (FALSE, NIL))
@@ -116,17 +125,54 @@ def _call(out: Writer[Style], head: str, record: Record, depth: int) -> None:
     out.write(")")
 
 
+def _table_word(table: Record) -> str:
+    return {"equal": "hash"}.get(table.at(0).text) or f"hash{table.at(0).text}"
+
+
+def _entries(out: Writer[Style], table: Record) -> list[Any]:
+    """Lists those of the library's trie, in the order of their keys' text."""
+    entries, pending = list[Any](), [table.at(2)]
+    while pending and len(entries) <= out.room:
+        if type(trie := out.evaluated(pending.pop())) is Record:
+            pending += trie.values()
+        elif type(trie) is tuple:
+            entries += list_items(trie[1])
+    return sorted(
+        entries, key=lambda entry: (0, entry[0]) if isinstance(entry[0], int) else (1, getattr(entry[0], "text", ""))
+    )
+
+
 def _needs_a_quote(symbol: Symbol) -> bool:
-    return type(symbol) is Symbol and symbol.atom not in ("T", "F") and symbol.text[0] not in '"#Ω'
+    is_a_keyword = symbol.text.startswith("#:")
+    return type(symbol) is Symbol and symbol.atom not in ("T", "F") and (is_a_keyword or symbol.text[0] not in '"#Ω')
+
+
+def _mark_of(out: Writer[Style], pair: Any) -> str | None:
+    """Gives the sign for a list such as `(quote x)`."""
+    mark = _MARKS.get(getattr(out.evaluated(pair[0]), "text", "")) if type(pair) is tuple else None
+    return mark if mark and type(rest := out.evaluated(pair[1])) is tuple and is_nil(out.evaluated(rest[1])) else None
 
 
 class _Quoted(PlainRacketStyle):
     def pair(self, out: Writer[Style], pair: Any, depth: int) -> None:
-        mark, rest = _MARKS.get(getattr(out.evaluated(pair[0]), "text", "")), out.evaluated(pair[1])
-        if not (mark and type(rest) is tuple and is_nil(out.evaluated(rest[1]))):
+        if mark := _mark_of(out, pair):
+            out.write(mark)
+            return out.datum(out.evaluated(pair[1])[0], depth + 1)
+        items, rest = list[Any](), pair
+        while (
+            type(rest) is tuple
+            and len(items) <= min(out.room, math.inf if out.take is None else out.take)
+            and not _mark_of(out, rest)
+        ):
+            item, rest = rest[0], out.evaluated(rest[1])
+            items.append(item)
+        if not _mark_of(out, rest):
             return super().pair(out, pair, depth)
-        out.write(mark)
-        return out.datum(rest[0], depth + 1)
+        out.write("(")
+        out.each(items, depth, " ")
+        out.write(" . ")
+        out.datum(rest, depth + 1)
+        return out.write(")")
 
 
 class _Expression(PlainRacketStyle):
@@ -150,11 +196,14 @@ class _Expression(PlainRacketStyle):
         return out.write(")")
 
     def record(self, out: Writer[Style], record: Record, depth: int) -> None:
-        if record.shape.is_opaque:
+        if record.shape.is_opaque or record.shape == VALUES:
             return super().record(out, record, depth)
         if self._is_quoted(out, record):
             return self._quotation(out, record, depth)
-        return _call(out, f"({record.shape.names[0]}", record, depth)
+        if record.shape == TABLE:
+            items = [item for entry in _entries(out, record) for item in entry]
+            return _call(out, f"({_table_word(record)}", Record(record.kind, items), depth)
+        return _call(out, f"({record.shape.name}", record, depth)
 
     def _quotation(self, out: Writer[Style], value: Any, depth: int) -> None:
         out.write("'")
@@ -173,7 +222,7 @@ class _Expression(PlainRacketStyle):
                 seen.add(id(value))
                 if type(value) is tuple:
                     pending += value[::-1]
-                elif value.is_vector or value.shape == BOX:
+                elif value.is_vector or value.shape in (BOX, TABLE):
                     pending += islice(value.values(), None if most == math.inf else max(0, int(most)))
                 elif not value.shape.is_opaque:
                     return False
@@ -242,5 +291,7 @@ class _Constructors(HtdpStyle):
         out.write(")")
 
     def record(self, out: Writer[Style], record: Record, depth: int) -> None:
+        if record.shape in (VALUES, TABLE):
+            return super().record(out, record, depth)
         is_plain = record.is_vector or record.shape == BOX
-        _call(out, f"({'' if is_plain else 'make-'}{record.shape.names[0]}", record, depth)
+        return _call(out, f"({'' if is_plain else 'make-'}{record.shape.name}", record, depth)

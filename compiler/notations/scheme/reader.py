@@ -1,30 +1,32 @@
 """A Scheme file's forms, sorted into definitions and terms."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 from compiler.data import NIL
-from compiler.notations.reading.items import Item, Linked, placed
+from compiler.notations.reading.items import Item, Linked, RunValues, placed
 from compiler.notations.reading.reach import Entry
 from compiler.notations.reading.script import Choice, Script
 from compiler.notations.reading.sexpr import Form, Node, datum_of, elements
 from compiler.notations.scheme.arity import any_continuations, arity_changes, passes_lists
+from compiler.notations.scheme.beside import Relinking
 from compiler.notations.scheme.bodies import bodies_in, settled
 from compiler.notations.scheme.dialects import Dialect
 from compiler.notations.scheme.entries import entry_of, library_entry
 from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Definition, Known, Malformed, Uses
 from compiler.notations.scheme.floats import for_floats
-from compiler.notations.scheme.library import library_of
+from compiler.notations.scheme.library import Arity, library_of
+from compiler.notations.scheme.modules import Binding, Gathering, Module, names_at_the_top
 from compiler.notations.scheme.nodes import SchemeNodes
 from compiler.notations.scheme.store import with_locations
 from compiler.notations.scheme.structures import inline_of
 from compiler.notations.scheme.survey import (
     assigned_names,
     dialect_of,
-    imports_guiles_match,
-    top_level_nodes,
     used_before_defined,
 )
 from compiler.notations.scheme.top_level import GlobalEnvironment, Linker
@@ -32,46 +34,106 @@ from compiler.notations.scheme.translator import Translator
 from compiler.notations.scheme.vocabulary import KEYWORDS, PASSED_OVER, REFUSALS, UNSPECIFIED
 from compiler.passes.effects import evaluated_at_once, with_sequences
 from compiler.passes.flow import Flow, is_worth_narrowing, rewritten
-from compiler.terms import Const, Lambda, Term, Var
-from compiler.text.diagnostics import Diagnostic, InputError, Problem, Report, SourceError
+from compiler.passes.promises import remembering_exceptions
+from compiler.terms import Const, Lambda, Term, Var, compound_subterms
+from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError
+from compiler.text.own_files import OwnFiles
 from compiler.text.source import NOWHERE, Sources, Span
+
+
+class _Surveyed(NamedTuple):
+    known: Known
+    translators: dict[Report, Translator]
+    defined: dict[Node, list[Definition] | None]  # None for a term
 
 
 class SchemeReading(Script):
     nothing = UNSPECIFIED
 
-    def __init__(self, reports: Sequence[Report]) -> None:
+    def __init__(self, reports: Sequence[Report], files: OwnFiles) -> None:
         super().__init__()
         self._dialect = dialect = dialect_of(reports)
         self.values = dialect.style
-        self._known = known = Known(dialect)
         self._library = library = library_of(dialect.name, dialect.layers)
         self._errors: dict[Node, Diagnostic] = {}  # of the definitions that are not translated
-        files = [(Translator(report, known), top_level_nodes(report, dialect)) for report in reports]
+        modules = Gathering(files, dialect).modules(reports)
+        shared = Known(
+            dialect,
+            texts=[*{part.report: part.report.source.plain for each in modules for part in each.parts}.values()],
+        )
+        shared.assigned.update(assigned_names([part.node for module in modules for part in module.parts]))
         # What a name means depends on whether the user defines it anywhere, so all definitions are found first.
-        defined = {node: self._defined_by(translator, node) for translator, nodes in files for node in nodes}
-        definitions = [each for found in defined.values() for each in found or ()]
-        counts, arity = Counter(each.name for each in definitions), files[0][0].arity
-        known.assigned.update(assigned_names(defined))
-        known.has_guiles_match = imports_guiles_match(defined)
+        surveyed: dict[Module, _Surveyed] = {}
+        for module in modules:
+            surveyed[module] = self._surveyed(module, shared, surveyed)
+        names = names_at_the_top(modules, library.definitions)
         # Beyond the core, the library has a name that the file defines only if it may be needed before that.
-        self._own = {name for name in counts if name in library.definitions and name not in library.core}
+        self._own = {name for name in names.values() if name in library.definitions and name not in library.core}
+        self._known, _, defined = surveyed[modules[-1]]
+        arity = Translator(reports[-1], self._known).arity
         self._own -= used_before_defined(defined, arity) if self._own and not dialect.is_rackets else set()
+        self.has_definitions = bool(names)
+        self._defined: set[str] = set()  # so far
+        for module, (_, translators, defined) in surveyed.items():
+            self._settle_names(module, names, surveyed, arity)
+            for report, node, errors in module.parts:
+                first = len(self.entries)
+                self._add(translators[report], node, defined[node], errors, is_counted=report is reports[-1])
+                for entry in self.entries[first:]:
+                    entry.is_loaded = report in reports[:-1]
+                    entry.is_quiet = report.is_named and report is not module.report
+
+    def _surveyed(self, module: Module, shared: Known, earlier: Mapping[Module, _Surveyed]) -> _Surveyed:
+        own = {
+            "top_level": {},
+            "refused": set(),
+            "shapes": {},
+            "inline": {},
+            "renamed": {},
+            "libraries": module.libraries,
+        }
+        known = replace(shared, **own)  # type: ignore[arg-type]
+        known.has_guiles_match = "(ice-9 match)" in module.libraries
+        known.is_plai = (
+            module.provides_all
+            or "plai" in module.libraries
+            or (module.report.base == 0 and shared.dialect.name == "plai")
+        )
+        for required, _ in module.required:
+            known.shapes |= earlier[required].known.shapes
+        for name, (origin, original) in module.imported().items():
+            known.shapes |= {name: shape} if (shape := earlier[origin].known.shapes.get(original)) else {}
+        translators = {report: Translator(report, known) for report in {part.report for part in module.parts}}
+        defined = {node: self._defined_by(translators[report], node) for report, node, _ in module.parts}
+        module.defined = {each.name: node for node, found in defined.items() for each in found or ()}
+        module.settle_exports()
+        return _Surveyed(known, translators, defined)
+
+    def _settle_names(
+        self,
+        module: Module,
+        names: Mapping[Binding, str],
+        surveyed: Mapping[Module, _Surveyed],
+        arity: Callable[[Node], Arity | None],
+    ) -> None:
+        known, _, defined = surveyed[module]
+        definitions = [each for found in defined.values() for each in found or ()]
+        counts, bindings = Counter(each.name for each in definitions), module.imported()
+        for name, (origin, original) in bindings.items():
+            theirs = surveyed[origin].known
+            known.top_level[name] = theirs.top_level[original]
+            known.inline |= {name: theirs.inline[original]} if original in theirs.inline else {}
+            known.refused |= {name} if original in theirs.refused else set()
+        bindings |= {name: Binding(module, name) for name in counts}
+        known.renamed.update({name: names[each] for name, each in bindings.items() if names[each] != name})
         fixed = [
             each
             for each in definitions
-            if counts[each.name] == 1 and not (each.name in known.assigned or self._is_the_librarys(each.name))
+            if counts[each.name] == 1
+            and not (each.name in known.assigned or self._is_the_librarys(names[bindings[each.name]]))
         ]
         known.top_level.update(dict.fromkeys(counts) | {each.name: arity(each.value) for each in fixed})
         known.inline.update({each.name: inline for each in fixed if (inline := inline_of(each))})
-        self.has_definitions = bool(counts)
-        self._defined: set[str] = set()  # so far
-        for translator, nodes in files:
-            self.terms, first = [], len(self.entries)
-            for node, errors in nodes.items():
-                self._add(translator, node, defined[node], errors)
-            for entry in self.entries[first:]:
-                entry.is_loaded = translator is not files[-1][0]
 
     @cached_property
     def _top_level(self) -> GlobalEnvironment:
@@ -93,30 +155,36 @@ class SchemeReading(Script):
         targets = node.items[1:2]
         while targets and isinstance(targets[0], Form):
             targets = targets[0].items[: None if word == "define-values" else 1]
-        self._known.refused.update(target.name for target in targets if target.name)
+        translator.refused.update(target.name for target in targets if target.name)
         return [Definition(target.name, target.span, node) for target in targets if target.name]
 
     def _add(
-        self, translator: Translator, node: Node, defined: list[Definition] | None, errors: list[Diagnostic]
+        self,
+        translator: Translator,
+        node: Node,
+        defined: list[Definition] | None,
+        errors: list[Diagnostic],
+        is_counted: bool,
     ) -> None:
         word = translator.head(node)
         if word == "exit" and not any(isinstance(part, Form) for part in elements(node)[0]):
             self.exit = len(self.entries) if self.exit is None and not translator.report.base else self.exit
         elif defined is None and word not in PASSED_OVER:
             self.add(entry := self._entry(translator, None, node, errors))
-            if word != "newline" or entry.errors:
+            if is_counted and (word not in ("newline", "print-only-errors") or entry.errors):
                 self.terms.append(entry)  # a new line alone has no number
         for name, _, value in defined or ():
+            at_the_top = translator.known.renamed.get(name, name)
             if value is node:
                 translator.uses = Uses()
                 translator.mention_all(node)
                 stub = Lambda(node.span, (), Const(node.span, NIL))
-                entry = entry_of(name, stub, translator.uses, [self._errors[node]], self._dialect, self._own)
+                entry = entry_of(at_the_top, stub, translator.uses, [self._errors[node]], self._dialect, self._own)
             else:
                 entry = self._entry(translator, name, value, errors)
             entry.span = Span(*(offset + translator.report.base for offset in node.span))
             self.add(entry)
-            self._defined.add(name)
+            self._defined.add(at_the_top)
 
     def _entry(self, translator: Translator, name: str | None, node: Node, errors: list[Diagnostic]) -> Entry:
         """A fault that it is sure to reach is an error, and any other a warning."""
@@ -139,12 +207,19 @@ class SchemeReading(Script):
                     Diagnostic(report.source, span, f"unbound variable: {used}", hint, problem=Problem.UNBOUND)
                 )
         errors = errors + report.errors[before:] + early
-        return entry_of(name, placed(term, report), translator.uses, errors, self._dialect, self._own)
+        return entry_of(
+            name and translator.known.renamed.get(name, name),
+            placed(term, report),
+            translator.uses,
+            errors,
+            self._dialect,
+            self._own,
+        )
 
     def expression(self, report: Report, local: Collection[str] = ()) -> Item:
         node, translator = _one_node(report, self._dialect), Translator(report, self._known)
         translator.enter([Definition(name, NOWHERE, DEFINED_LAMBDA) for name in local])
-        if translator.head(node) in ("define", *translator.defining):
+        if translator.head(node) in translator.defining_words:
             raise report.abort(
                 node.span, "this is a definition, and no expression", "put it in the file: `edit` opens that"
             )
@@ -180,6 +255,7 @@ class SchemeReading(Script):
     def function_named(self, name: str, seen_from: Item | None) -> Span | None:
         if seen_from is None and self._top_level.era_ends[True]:  # its meaning changes in the course of the run
             return None
+        name = self._known.renamed.get(name, name)
         entry = self._top_level.version(name, seen_from.position if isinstance(seen_from, Entry) else len(self.entries))
         return entry.term.span if entry and entry.is_procedure else None
 
@@ -191,11 +267,22 @@ class SchemeReading(Script):
         item.position = running.position if isinstance(running, Entry) else item.position
         linked = self.link_alone(item, (), sources)
         before = sorted(self.reach.of([item], item.position) - {item}, key=lambda entry: entry.position)
-        plain = with_locations(Choice(item, item.term, (), before))
-        if (passes_lists(whole) or passes_lists(linked.term)) and Flow(plain).calls_a_parameter_of(item.term):
-            message = "a variable's procedure cannot be called here: some procedures take their arguments as one list"
-            raise InputError(message, "call a top-level procedure, or step into this one")
-        return linked
+        if not Flow(with_locations(Choice(item, item.term, (), before))).calls_a_parameter_of(item.term):
+            return linked
+        return linked._replace(calls_a_variable=True, may_miscount=passes_lists(whole) or passes_lists(linked.term))
+
+    def with_the_runs_procedures(self, item: Item, run: RunValues) -> dict[str, Any]:
+        relinking = Relinking(self._procedures, run, self._known.assigned)
+        item.term = relinking.term(item.term)
+        assert isinstance(item, Entry)
+        item.values = [item.term]
+        return relinking.given
+
+    @cached_property
+    def _procedures(self) -> dict[tuple[Span, str | None], Lambda]:
+        """Has each as it was translated, before any linking."""
+        terms = (term for entry in self.reach.of(self.entries) for term in compound_subterms(entry.term))
+        return {(term.span, term.name): term for term in terms if isinstance(term, Lambda) and term.role != "let"}
 
     def for_any_machine(self, choice: Choice, sources: Sources) -> Linked | None:
         linker = Linker(self._top_level, choice)
@@ -217,7 +304,8 @@ class SchemeReading(Script):
         flow = Flow(whole := settled(with_locations(choice), has_store=True))
         if wrappers := any_continuations(flow, arity_changes(flow)):
             flow = Flow(whole := rewritten(whole, wrappers))
-        return with_sequences(for_floats(rewritten(whole, arity_changes(flow)), flow, self._dialect))
+        whole = for_floats(rewritten(whole, arity_changes(flow)), flow, self._dialect)
+        return with_sequences(remembering_exceptions(whole) if self._dialect.is_rackets else whole)
 
 
 def _one_node(report: Report, dialect: Dialect) -> Node:

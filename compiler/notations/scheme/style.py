@@ -10,7 +10,7 @@ from compiler.notations.printing.printers import OPERATOR, LambdaPrinter, Printe
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Writer
 from compiler.notations.scheme.printer import SchemePrinter
-from compiler.notations.scheme.vocabulary import ERROR, UNSPECIFIED
+from compiler.notations.scheme.vocabulary import ERROR, UNSPECIFIED, VALUES
 from compiler.operators import Operator
 from compiler.reals import Real, float_text, is_float, parse_number
 from compiler.records import Record
@@ -47,7 +47,16 @@ class SchemeStyle(Style):
     other_printers = (SchemePrinter,)
     shows_nothing = False
     infix = Style.infix | {"=": Style.infix["=="]}
-    characters = {"\0": "nul", "\b": "backspace", "\r": "return", "\x1b": "esc", "\x7f": "delete"}
+    characters = {
+        "\a": "alarm",
+        "\v": "vtab",
+        "\f": "page",
+        "\0": "nul",
+        "\b": "backspace",
+        "\r": "return",
+        "\x1b": "esc",
+        "\x7f": "delete",
+    }
 
     def symbol(self, symbol: Symbol) -> str:
         if isinstance(symbol, Real):
@@ -70,12 +79,20 @@ class SchemeStyle(Style):
     def record(self, out: Writer[Style], record: Record, depth: int) -> None:
         if record.is_vector:
             return super().record(out, record, depth)
-        (name, *_), labels, _ = record.shape
+        if record.shape == VALUES:
+            return self.several_values(out, record, depth)
+        name, labels = record.shape.name, record.shape.labels
         was_plain, out.is_plain = out.is_plain, False
         out.write(f"#<{name}")
         out.each(record.values(), depth, "", (f" {label.removeprefix(name + '-')}: " for label in labels))
         out.is_plain = was_plain
         return out.write(">")
+
+    def several_values(self, out: Writer[Style], record: Record, depth: int) -> None:
+        """A toplevel shows each on a line. Anywhere else Guile would take the first, and Racket would stop."""
+        if out.pieces or out.is_plain:
+            return out.write("#<several values, which are not supported here>")
+        return out.each(record.values(), depth, "\n")
 
     def cycle(self, levels: int) -> str:
         return f"#{-levels}#"

@@ -1,51 +1,27 @@
-"""The dialects' further forms: defaults, handlers, checks, streams and loops. With them, the whole translation."""
+"""The dialects' further forms: defaults, handlers, streams and several values. With them, the whole translation."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
 
-from compiler.data import FALSE, NIL, TRUE, Symbol
-from compiler.faults import FaultKind
-from compiler.notations.reading.derived import equals, failure, handled, list_of, operation
+from compiler.data import FALSE, NIL
+from compiler.notations.reading.derived import equals, failure, handled, operation
 from compiler.notations.reading.sexpr import Atom, Form, Node, elements
-from compiler.notations.scheme.expressions import Definition, Malformed
-from compiler.notations.scheme.matching import Matching
-from compiler.notations.scheme.vocabulary import UNSPECIFIED
+from compiler.notations.scheme.checks import RAISED
+from compiler.notations.scheme.expressions import Definition, Known
+from compiler.notations.scheme.loops import Loops
+from compiler.notations.scheme.structures import written_out
+from compiler.notations.scheme.vocabulary import Inline
 from compiler.operators import Operator
 from compiler.terms import Apply, Const, Delay, If, Lambda, Term, Var, let
 from compiler.text.arms import Arm
+from compiler.text.diagnostics import Report
 from compiler.text.source import Span
 
-_RAISED, _GOT = "‹raised›", "‹got›"
 
+class Translator(Loops):
+    def __init__(self, report: Report, known: Known) -> None:
+        super().__init__(report, known)
+        self.forms = {**self.forms, **self.plais_forms} if known.is_plai else self.forms
 
-class _Check(NamedTuple):
-    """The library's `%NAME` says whether it holds."""
-
-    operands: int
-    wanted: str  # what a failure says, between the first value and the others
-
-
-_CHECKS = {
-    **dict.fromkeys(("check-expect", "check-equal?", "check-eq?", "check-eqv?"), _Check(2, "and should give")),
-    **dict.fromkeys(("check-within", "check-="), _Check(3, "and should be near this, and within that:")),
-    "check-range": _Check(3, "and should be between"),
-    "check-satisfied": _Check(2, "which does not satisfy"),
-    "check-not-equal?": _Check(2, "and should not give"),
-    "check-true": _Check(1, "and should give #t"),
-    "check-false": _Check(1, "and should give #f"),
-}
-RUN_LAST = {"check-expect", "check-within", "check-range", "check-satisfied", "check-error"}
-# For each of Racket's loops: the library's procedure for a clause, and what a `#:when` that fails gives.
-_LOOPS: dict[str, tuple[str, object]] = {
-    "": ("%for", UNSPECIFIED),
-    "/list": ("%for/list", NIL),
-    "/and": ("%for/and", TRUE),
-    "/or": ("%for/or", FALSE),
-}
-_LOOPS |= {"/sum": ("%for/sum", 0), "/product": ("%for/product", 1)}
-
-
-class Translator(Matching):
     def procedure(self, span: Span, parameters: Node, body: Callable[[], Term]) -> Term:
         named, rest = elements(parameters)
         if self.known.dialect.is_rackets and any(isinstance(each, Form) for each in named):
@@ -112,9 +88,9 @@ class Translator(Matching):
             if not isinstance(procedure, Var | Lambda):
                 first[name := f"‹handler {len(first) + 1}›"] = procedure
                 procedure = Var(node.span, name)
-            return Apply(node.span, procedure, (Var(node.span, _RAISED),))
+            return Apply(node.span, procedure, (Var(node.span, RAISED),))
 
-        handler = operation(operands[0].span, Operator.RAISE, Var(operands[0].span, _RAISED))
+        handler = operation(operands[0].span, Operator.RAISE, Var(operands[0].span, RAISED))
         for span, test, result in reversed(
             [(each.span, applied(each.items[0]), applied(each.items[1])) for each in clauses]
         ):
@@ -122,90 +98,59 @@ class Translator(Matching):
             body = procedure.body.span if isinstance(procedure, Lambda) else result.span
             body = body if body.start > result.span.start else result.span
             self.report.arms.append(Arm(form.span, Span(span.start, span.start), body))
-        term = handled(form.span, self.body(form, operands[1:]), _RAISED, handler)
+        term = handled(form.span, self.body(form, operands[1:]), RAISED, handler)
         return let(form.span, list(first), list(first.values()), term) if first else term
 
-    def _check(self, form: Form, operands: list[Node]) -> Term:
-        """Translates a check. One that fails is stuck at the expression that it tests."""
-        word, span = form.items[0].name or "", form.span
-        count, wanted = _CHECKS[word]
-        has_a_message = word not in RUN_LAST and len(operands) == count + 1
-        self.shape(form, len(operands) == count or has_a_message, f"({word}{' expression' * count})")
-        names, terms = [_GOT, "‹wanted›", "‹limit›"][:count], self.terms(operands[:count])
-        got, *others = [Var(term.span, name) for term, name in zip(terms, names, strict=True)]
-        fails = _failed_check(operands[0].span, "this gives", [got, Const(span, Symbol(wanted)), *others])
-        holds = Apply(span, self.outer(f"%{word}", span), (got, *others))
-        return let(span, names, terms, If(span, holds, Const(span, UNSPECIFIED), fails))
-
-    def _check_error(self, form: Form, operands: list[Node]) -> Term:
-        self.shape(form, len(operands) in (1, 2), "(check-error expression [message])")
-        span, (tested, *message) = form.span, self.terms(operands)
-        passes: Term = Const(span, UNSPECIFIED)
-        if message:
-            said = Apply(span, self.outer("%message", span), (Var(span, _RAISED),))
-            differs = _failed_check(tested.span, "the error is", [said, Const(span, Symbol("and should be")), *message])
-            passes = If(span, operation(span, Operator.EQUAL, said, message[0]), passes, differs)
-        outcome, got = handled(span, list_of(span, [tested]), _RAISED, passes), Var(span, _GOT)
-        fails = _failed_check(tested.span, "this should be an error, and gives", [operation(span, Operator.CAR, got)])
-        return let(span, [_GOT], [outcome], If(span, operation(span, Operator.IS_PAIR, got), fails, got))
-
-    def _test_case(self, form: Form, operands: list[Node]) -> Term:
-        return self.body(form, operands[1:])
-
-    def _for(self, form: Form, operands: list[Node]) -> Term:
-        word = form.items[0].name or ""
-        self.shape(form, len(operands) > 1 and not elements(operands[0])[1], f"({word} ((name sequence) …) body)")
-        procedure, skipped = _LOOPS[word.removeprefix("for").removeprefix("*")]
-
-        def body() -> Term:
-            term = self.body(form, operands[1:])
-            return list_of(term.span, [term]) if skipped is NIL else term
-
-        return self._loop_over(form, elements(operands[0])[0], procedure, Const(form.span, skipped), body)
-
-    def _loop_over(
-        self, form: Form, clauses: list[Node], procedure: str, skipped: Term, body: Callable[[], Term]
-    ) -> Term:
-        """Clauses that stand together go in step, but in a `for*`."""
-        span = form.span
-        if not clauses:
-            return body()
-        if clauses[0].name in ("#:when", "#:unless") and clauses[1:]:
-            test, rest = self.term(clauses[1]), self._loop_over(form, clauses[2:], procedure, skipped, body)
-            return If(span, test, rest, skipped) if clauses[0].name == "#:when" else If(span, test, skipped, rest)
-        count = (
-            1
-            if "*" in (form.items[0].name or "")
-            else next((at for at, each in enumerate(clauses) if each.name), len(clauses))
+    def _values_of(self, span: Span, formals: Node, node: Node) -> tuple[list[str], Form]:
+        """Gives the names, and a form whose value is a vector with a value for each."""
+        required, rest = elements(formals)
+        counts = Const(span, len(required)), Const(span, FALSE if rest else len(required))
+        counted = Inline(
+            0, None, lambda span, given: Apply(span, self.outer("%counted-values", span), (*given, *counts))
         )
-        parts = [elements(clause)[0] for clause in clauses[: max(count, 1)]]
-        if any(len(part) != 2 or not part[0].name for part in parts):
-            self.report.lacks(
-                clauses[0].span, "this clause of a loop is not supported", "write (name sequence), or #:when"
-            )
-            raise Malformed
-        rows = Apply(span, self.outer("%rows", span), (list_of(span, self.terms([part[1] for part in parts])),))
-        names, row = self.distinct_names([part[0] for part in parts]), Var(span, "‹row›")
-        self.enter([Definition(name, span, Atom(span, NIL)) for name in names])
-        rest = self.deferred(lambda: self._loop_over(form, clauses[count:], procedure, skipped, body))
-        self.scope.leave()
-        items = [operation(span, Operator.GET, row, Const(span, at)) for at in range(len(names))]
-        return Apply(
-            span, self.outer(procedure, span), (Lambda(span, (row.name,), let(span, names, items, rest)), rows)
-        )
+        return self.distinct_names([*required, rest] if rest else required), written_out(span, counted, [node])
 
-    forms = {
-        **Matching.forms,
+    def _define_values(self, form: Form, operands: list[Node]) -> list[Definition]:
+        self.shape(form, len(operands) == 2, "(define-values (name …) expression)")
+        return self.defined_together(form, *self._values_of(form.span, operands[0], operands[1]))
+
+    def _let_values(self, form: Form, operands: list[Node]) -> Term:
+        word, usage = form.items[0].name, f"({form.items[0].name} (((name …) expression) …) body)"
+        if word == "receive" and len(operands) > 1:
+            operands = [Form(form.span, [Form(form.span, operands[:2])]), *operands[2:]]
+        self.shape(form, len(operands) > 1 and not elements(operands[0])[1], usage)
+        bindings = self.clauses(elements(operands[0])[0], "((name …) expression)")
+        self.shape(form, all(len(each.items) == 2 for each in bindings), usage)
+        groups, depth, steps = (
+            [[each] for each in bindings] if word == "let*-values" else [bindings],
+            self.scope.depth,
+            [],
+        )
+        for group in filter(None, groups):
+            found = [self._values_of(each.span, each.items[0], each.items[1]) for each in group]
+            steps.append(([names for names, _ in found], self.terms([values for _, values in found])))
+            self.enter([Definition(name, form.span, form.items[0]) for names, _ in found for name in names])
+        term, span = self.body(form, operands[1:]), form.span
+        self.scope.leave_to(depth)
+        for named, values in reversed(steps):
+            vectors = [f"‹values {at + 1}›" for at in range(len(values))]
+            items = [
+                operation(span, Operator.GET, Var(span, vector), Const(span, at))
+                for vector, names in zip(vectors, named, strict=True)
+                for at in range(len(names))
+            ]
+            term = let(span, [name for names in named for name in names], items, term) if items else term
+            term = let(span, vectors, values, term)
+        return term
+
+    defining: Mapping[str, Callable[..., list[Definition]]] = {**Loops.defining, "define-values": _define_values}
+    defining_words = {"define", *defining}
+    forms: Mapping[str, Callable[..., Term]] = {
+        **Loops.forms,
         "local": _local,
         "cons-stream": _cons_stream,
         "guard": _guard,
         "with-handlers": _with_handlers,
-        **dict.fromkeys(_CHECKS, _check),
-        "check-error": _check_error,
-        "test-case": _test_case,
-        **dict.fromkeys([start + kind for kind in _LOOPS for start in ("for", "for*")], _for),
+        **dict.fromkeys(("let-values", "let*-values", "receive"), _let_values),
+        "define-values": Loops.forms["define"],
     }
-
-
-def _failed_check(span: Span, words: str, values: list[Term]) -> Term:
-    return failure(span, f"a check fails: {words}", values, FaultKind.FAILED_CHECK)

@@ -30,26 +30,49 @@ KEYWORDS = {
 FURTHER_KEYWORDS = {
     *("struct", "define-struct", "define-record-type", "define-datatype", "cases", "match", "local", "cons-stream"),
     *("guard", "with-handlers", "check-expect", "check-within", "check-error", "check-satisfied"),
+    *("define-type", "type-case", "match-define", "match-let", "match-lambda", "let-values", "define-values"),
 }
 CONSTANTS = {"true": TRUE, "false": FALSE, "nil": NIL, "null": NIL, "empty": NIL}
 PASSED_OVER = {"import", "use-modules", "require", "provide", "export", "#%require", "#%provide"}
+# `library/standard_names.txt` has all the names of these, so any other name is unbound.
+LISTED_LIBRARIES = {"racket", "racket/base", "racket/list", "racket/match", "racket/string", "racket/trace", "rackunit"}
+LISTED_LIBRARIES |= {
+    "rackunit/text-ui",
+    "eopl",
+    "sicp",
+    "2htdp/image",
+    "(srfi srfi-1)",
+    "(srfi srfi-9)",
+    "(ice-9 match)",
+}
+LISTED_LIBRARIES |= {"(ice-9 rdelim)", "(ice-9 pretty-print)", "(scheme base)", "(scheme char)", "(scheme write)"}
 TEMPLATE_DOTS = {"." * count for count in range(2, 7)}
 
 ERROR = Shape(("exn:fail", "exn"), ("exn-message", "exn-irritants"), is_opaque=True)
 BOX = Shape(("box",), ("box-content",))
 MUTABLE_PAIR = Shape(("mcons",), ("mcar", "mcdr"))
+VALUES = Shape(("values",), ())
+TABLE = Shape(("hash",), ("hash-by", "hash-mutable", "hash-trie"))
+IN_A_TABLES_ORDER = {
+    "hash->list",
+    "hash-map",
+    "hash-for-each",
+    "hash-keys",
+    "hash-values",
+    "in-hash-keys",
+    "in-hash-values",
+}
 POSN = Shape(("posn",), ("posn-x", "posn-y"))
 
 _REFUSED = {
     "macros are": "define-syntax define-syntax-rule define-macro defmacro let-syntax letrec-syntax syntax-rules",
-    "multiple values are": "values call-with-values let-values let*-values define-values receive",
-    "hash tables are": "make-hash-table make-hash hash hash-ref hash-set! hash-set hash-table-set! hash-table-ref",
-    "modules are": "module module+ define-module define-library library",
+    "Guile's hash tables are": "make-hash-table hash-ref hash-set! hash-table-set! hash-table-ref",
+    "hash tables without `#lang racket` are": "make-hash hash hash-set",
+    "such modules are": "module module+ define-module define-library library",
     "input and files are": "read read-line read-char load include open-input-file",
     "sllgen is": "sllgen:make-string-parser sllgen:make-define-datatypes sllgen:make-string-scanner",
     "this form is": "case-lambda eval parameterize fluid-let define* lambda* named-lambda define-structure catch throw"
-    " dynamic-wind define/contract define/match define-type match-define match-let match* match-lambda big-bang"
-    " type-case",
+    " dynamic-wind define/contract define/match match* big-bang",
 }
 REFUSALS = {word: f"{word}: {kind} not supported" for kind, words in _REFUSED.items() for word in words.split()}
 # Guile or Racket takes more arguments for these than we do: a port, a range, an equality, or further lists.

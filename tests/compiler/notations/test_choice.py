@@ -110,7 +110,7 @@ INPUTS = [
     ("a.ml", 'let s = "a" in (s == s, s == "a")', {"result": "(true, false)"}),
     ("a.ml", "let x = 1\nlet x = `A;;\nx", {"error": "polymorphic variants"}),
     ("a.ml", "let f = 1\nlet f = {x = 1};;\nf", {"error": "no record type"}),
-    ("a.ml", "let length = 1;; open Hashtbl;; length", {"error": "Hashtbl is not supported"}),
+    ("a.ml", "let length = 1;; open Bytes;; length", {"error": "Bytes is not supported"}),
     ("a.ml", "try 1 with _ -> 2", {"result": "1"}),
     ("a.ml", "let r = ref 0 in 1", {"result": "1"}),
     ("a.ml", "length [Some 1]", {"error": "ML writes List.length"}),

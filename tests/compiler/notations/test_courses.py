@@ -19,5 +19,6 @@ PROGRAMS = {
 def test_a_program(name, cli, tmp_path):
     (path := tmp_path / name).write_text(PROGRAMS[name])
     ran = cli("run", name)
-    assert (ran.out, ran.err, ran.code) == (shown_by_the_judge(path.suffix, PROGRAMS[name]), "", 0)
+    complaints = [line for line in ran.err.splitlines() if ": note: " not in line]
+    assert (ran.out, complaints, ran.code) == (shown_by_the_judge(path.suffix, PROGRAMS[name]), [], 0)
     assert cli("run", name, "--output", "--term", "all")[:2] == cli("run", name, "--output")[:2]

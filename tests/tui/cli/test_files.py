@@ -4,11 +4,17 @@ import pytest
 
 from support import BY_VALUE, cases
 
+CASES = cases("files.jsonl") + cases("languages.jsonl") + cases("programs.jsonl")
 
-@pytest.mark.parametrize("case", cases("files.jsonl") + cases("languages.jsonl"), ids=lambda case: case["name"])
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_a_case(case, cli, tmp_path):
-    (tmp_path / case["name"]).write_text(case["source"])
+    for name, text in {case["name"]: case["source"], **case.get("beside", {})}.items():
+        (tmp_path / name).write_text(text)
     ran = cli("run", case["name"], *case.get("words", []), *["--output"] * ("output" in case))
+    if case.get("or_refused") and ran.code:
+        assert "not supported" in ran.err
+        return
     assert ran.code == (1 if "stuck" in case else 2 if "error" in case else 0), ran.err
     assert ran.out == case.get("printed", case.get("output", ran.out))
     assert case.get("stuck", case.get("error", case.get("note", ""))) in ran.err
@@ -42,8 +48,8 @@ def test_json_has_a_line_for_each_term_and_a_pure_one_keeps_its_machine(cli, sav
     lines = [(each["machine"], each["status"], each.get("output")) for each in ran.records]
     assert lines == [
         ("secd", "halted", "start\n"),
-        *[("cesk", "halted", None), ("secd", "halted", None), ("cesk", "stuck", None)],
-        *[("cesk", "halted", None), ("cesk", "halted", None), (None, "refused", None)],
+        *[("cesk", "halted", ""), ("secd", "halted", None), ("cesk", "stuck", "")],
+        *[("cesk", "halted", ""), ("cesk", "halted", ""), (None, "refused", None)],
     ]
     assert (ran.code, ran.records[5]["result"]) == (2, "7")
     assert cli("run", "a.scm").out == "start\n42\n7\n"

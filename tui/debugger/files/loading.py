@@ -42,6 +42,7 @@ class Request:
     trial: str | None = None  # an expression to run in place of a term
     take: int | None = None  # the items of each list that the run itself prints
     take_if_lazy: int | None = None
+    runs_tests: bool = False
 
     @property
     def file(self) -> str | None:
@@ -60,7 +61,9 @@ class Loaded:
             Source("-e", request.text or "") if request.path is None else read_source(request.path)
         )
         with self._within_limits():
-            self.programs = read_programs(self.source, request.notation, [read_source(path) for path in request.loads])
+            self.programs = read_programs(
+                self.source, request.notation, [read_source(path) for path in request.loads], request.runs_tests
+            )
             self._read_arguments()
         self._settings = self.programs.settings
         self._only_t_is_true = (request.truth or self._settings.truth) == "t"

@@ -13,6 +13,11 @@ def stamp(loaded: Loaded) -> list[tuple[int, int]] | None:
     None while an editor is in the middle of saving one.
     """
     with suppress(OSError):
-        found = map(os.stat, filter(None, [loaded.request.file, *loaded.request.loads, *loaded.catalogue.files]))
+        found = map(
+            os.stat,
+            filter(
+                None, [loaded.request.file, *loaded.request.loads, *loaded.programs.own_files, *loaded.catalogue.files]
+            ),
+        )
         return [(status.st_mtime_ns, status.st_size) for status in found if stat.S_ISREG(status.st_mode)]
     return None

@@ -1,16 +1,21 @@
 """An expression of the user's, evaluated on the side by the run's own machine, among the run's variables."""
 
 import re
+from collections.abc import Hashable
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
+from compiler.notations.reading.items import Procedure, RunValues
 from compiler.program import Program
+from compiler.terms import Lambda
 from compiler.text.diagnostics import InputError, did_you_mean
+from machines.abilities import as_it_is_now
 from machines.catalogue.advice import LOST_IDENTITY, may_lose_identity
 from machines.catalogue.registry import Catalogue, lacking
 from machines.protocol import Machine, State
 from machines.running.budget import SIDE_STEPS, Budget
-from machines.running.stepping import failure_text
+from machines.running.stepping import briefly_evaluated, failure_text
 from machines.showing.display import Display
 from machines.showing.results import ResultWriter
 from machines.values import Cell, Closure, Env, LimitReached, Promise, Stuck
@@ -79,9 +84,9 @@ class Expression:
             raise found.with_traceback(None)
         return found
 
-    def _compile(self, local: tuple[str, ...]) -> tuple[Program, State]:
+    def _compile(self, local: tuple[str, ...], run: RunValues | None = None) -> tuple[Program, State]:
         kind, whole = type(self.machine), self.machine.program
-        program = whole.expression(self.text, local)
+        program = whole.expression(self.text, local, run)
         if free := sorted(program.free_names - whole.free_names):
             raise UnknownName(free[0])
         if missing := lacking(kind, program):
@@ -95,7 +100,32 @@ class Expression:
         """The machine must be `aside`. It may raise `InputError`, `Stuck` or `LimitReached`."""
         variables = self._variables(scope)
         program, start = self.compiled(tuple(variables))
+        if program.calls_a_variable:
+            program, start = self._compile(tuple(variables), self._values_of_the_run(variables, scope))
+            variables = {**(program.given or {})}
         return writer.run(self.machine.start_in_scope(start, {name: variables[name] for name in program.open_in}, now))
+
+    def _values_of_the_run(self, variables: dict[str, Any], scope: Scope) -> RunValues:
+        machine = self.machine
+
+        def variable(env: Env | None, name: str) -> tuple[Hashable, Any] | None:
+            link = next((each for each in links(env) if name in each.names), None)
+            value = None if link is None else machine.bound_in(link, name)
+            return None if link is None or value is None else (link.label, value)
+
+        def procedure(value: Any) -> Procedure | None:
+            value = value if machine.by_value else briefly_evaluated(machine, value, SIDE_STEPS)[0]
+            if type(value) is not Closure or not isinstance(value.term, Lambda):
+                return None
+            identity = id(value.term), value.env and value.env.label
+            return Procedure(identity, value.term.span, value.term.name, partial(variable, value.env))
+
+        bound = {name: variable(scope.env, name) or variable(scope.top, name) for name in variables}
+        named = {
+            name: (binding[0] if binding and name != RESULT else name, variables[name])
+            for name, binding in bound.items()
+        }
+        return RunValues(named, procedure, partial(as_it_is_now, machine))
 
     def check(self) -> None:
         """Refuses an expression that could have a value nowhere in the program."""

@@ -11,7 +11,8 @@ from compiler.notations.ml.vocabulary import BINARY, FURTHER_FUNCTIONS, UNARY_FU
 from compiler.text.source import Source, Span
 
 IN_ORDER = "'"  # ends the name of a function's form for programs with effects
-_FURTHER = ("numbers", "lists", "text", "data")
+FOR_CHANGES = "_anew"  # ends the name of its form for a function argument that may change the data
+_FURTHER = ("numbers", "lists", "text", "data", "tables")
 _DEFINITION = re.compile(r"^let (?:rec )?(?:\( )?(\S+).*(?:\n .*)*", re.MULTILINE)
 
 

@@ -1,4 +1,5 @@
-(* Arrays, and the other data that is changed in place. *)
+(* Arrays, and the other data that is changed in place.
+   A name that ends in _anew stands in for the one without, where its function argument may change that data. *)
 
 let Array.length items = 0 + Operation.size items
 let Array.get items n = items.(n)
@@ -17,6 +18,13 @@ let Array.map f items = Array.init (Array.length items) (fun n -> f items.(n))
 let Array.mapi f items = Array.init (Array.length items) (fun n -> f n items.(n))
 let Array.exists holds items = List.exists holds (Array.to_list items)
 let Array.for_all holds items = List.for_all holds (Array.to_list items)
+
+let Array.exists_anew holds items =
+  let rec from n = n < Array.length items && (holds items.(n) || from (n + 1)) in from 0
+
+let Array.for_all_anew holds items =
+  let rec from n = n = Array.length items || (holds items.(n) && from (n + 1)) in from 0
+
 let Array.mem wanted items = List.mem wanted (Array.to_list items)
 
 let Array.map2 f left right =
@@ -77,6 +85,11 @@ let Queue.add x queue = queue := (match !queue with ([], _) -> ([x], []) | (fron
 let Queue.push x queue = Queue.add x queue
 let Queue.peek queue = match fst !queue with [] -> raise Queue.Empty | x :: _ -> x
 let Queue.iter f queue = List.iter f (fst !queue @ List.rev (snd !queue))
+
+let Queue.iter_anew f queue =
+  let before = !queue in
+  Queue.iter f queue;
+  if !queue != before then Operation.unsupported "changing a queue while going through it is not supported"
 
 let Queue.take queue =
   let x = Queue.peek queue in

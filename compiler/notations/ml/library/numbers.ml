@@ -51,6 +51,7 @@ let Float.of_int n = float n
 let Float.to_int x = int_of_float x
 let Float.compare a b = compare a b
 let Float.equal a b = compare a b = 0
+let Float.is_nan x = x <> x
 let Float.min a b = Operation.min a b
 let Float.max a b = Operation.max a b
 

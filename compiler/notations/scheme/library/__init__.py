@@ -14,8 +14,9 @@ from compiler.text.source import Source, Span
 
 Arity = tuple[int, int | None]  # the least and the most arguments
 ANY_NUMBER = "⁺"  # ends the name of a procedure's form for any number of arguments
+FOR_CHANGES = "°"  # ends the name of its form for a program that changes data
 FOLDABLE = ("append", "min", "max", "gcd", "lcm")  # a call with more arguments is a nest of calls with two
-_COMMON, _LAYERS = ("numbers", "lists", "text", "data"), ("racket", "htdp")
+_COMMON, _LAYERS = ("numbers", "lists", "text", "data", "changing"), ("racket", "tables", "htdp", "plai")
 _DEFINITION = re.compile(r"^\(define (?:\(([^\s)]+)([^)]*)\)|(\S+)).*(?:\n .*)*", re.MULTILINE)
 _FOLD = """(define ({name} {first}. more)
   (let fold ((so-far {start}) (more more))
@@ -92,3 +93,14 @@ def standard_refusal(name: str, is_rackets: bool) -> str | None:
     if name in names["racket" if is_rackets else "guile"]:
         return f"{name} is not supported"
     return f"{name}: images and animation are not supported" if is_rackets and name in names["images"] else None
+
+
+@cache
+def _imports() -> dict[str, list[str]]:
+    lines = Path(__file__).with_name("imports.txt").read_text("utf-8").replace("\n  ", " ").splitlines()[1:]
+    return {library: names.split() for library, _, names in (line.partition("::") for line in lines)}
+
+
+def rebound_by(library: str) -> list[str] | None:
+    """Gives those of our names that mean something else after it is imported. None if it is unknown."""
+    return _imports().get(library)

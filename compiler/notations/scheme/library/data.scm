@@ -83,3 +83,4 @@
 (define (%check-= got wanted limit) (%close? got wanted limit))
 (define (%check-range got least most) (<= least got most))
 (define (%check-satisfied got holds?) (holds? got))
+(define (%check-exn raised holds?) (holds? raised))

@@ -138,3 +138,55 @@
 (define (always? x) #t)
 (define (list-of holds?) (lambda (x) (and (list? x) (every holds? x))))
 (define (maybe holds?) (lambda (x) (or (not x) (holds? x))))
+
+; What a pattern with ... needs.
+(define (%every holds? items) (every holds? items))
+(define (%has-items? items count) (>= (length items) count))
+(define (%all-but-the-last items count) (drop-right items count))
+(define (%the-last items count) (take-right items count))
+
+; A loop that takes each row only when it is due. A cursor gives '(), or a list of values and the next cursor.
+(define (%list-cursor rows) (lambda () (if (null? rows) '() (cons (car rows) (%list-cursor (cdr rows))))))
+
+(define (%counting at end step item)
+  (lambda ()
+    (if (if (< step 0) (<= at end) (>= at end)) '() (cons (list (item at)) (%counting (+ at step) end step item)))))
+
+(define (%range-cursor limits)
+  (cond ((null? (cdr limits)) (%counting 0 (car limits) 1 identity))
+        (else (%counting (car limits) (cadr limits) (if (null? (cddr limits)) 1 (caddr limits)) identity))))
+
+(define (%cursor x)
+  (cond ((number? x) (%counting 0 x 1 identity))
+        ((vector? x) (%counting 0 (vector-length x) 1 (lambda (at) (vector-ref x at))))
+        (else (%list-cursor (%each list (if (string? x) (string->list x) x))))))
+
+(define (%lazy-loop f cursors so-far join is-over?)
+  (let ((nexts (%each (lambda (cursor) (cursor)) cursors)))
+    (if (memq '() nexts)
+        so-far
+        (let ((so-far (join so-far (f (list->vector (concatenate (%each car nexts)))))))
+          (if (is-over? so-far) so-far (%lazy-loop f (%each cdr nexts) so-far join is-over?))))))
+
+(define (%latest so-far new) new)
+(define (%never so-far) #f)
+(define (%lazy-for f cursors) (%lazy-loop f cursors (void) (lambda (so-far new) so-far) %never))
+(define (%lazy-for/list f cursors)
+  (reverse (%lazy-loop f cursors '() (lambda (so-far new) (append-reverse new so-far)) %never)))
+(define (%lazy-for/and f cursors) (%lazy-loop f cursors #t %latest (lambda (so-far) (not so-far))))
+(define (%lazy-for/or f cursors) (%lazy-loop f cursors #f %latest (lambda (so-far) so-far)))
+(define (%lazy-for/sum f cursors) (%lazy-loop f cursors 0 (lambda (sum new) (+ sum new)) %never))
+(define (%lazy-for/product f cursors) (%lazy-loop f cursors 1 (lambda (product new) (* product new)) %never))
+
+; Several values are a structure, which only these take apart.
+(define (values . items)
+  (if (and (pair? items) (null? (cdr items))) (car items) (%record (%symbol-as-it-is "(values;)") items)))
+
+(define (%listed-values x) (if (%is_a x 'values) (%items x) (list x)))
+(define (call-with-values producer consumer) (apply consumer (%listed-values (producer))))
+
+(define (%counted-values x least most)
+  (let ((items (%listed-values x)))
+    (if (and (>= (length items) least) (or (not most) (<= (length items) most)))
+        (list->vector (if most items (append (list-head items least) (list (list-tail items least)))))
+        (%broken-contract "wrong number of values:" items))))

@@ -1,0 +1,123 @@
+; Racket's hash tables. A table has a way to compare keys, a mark if it is mutable, and a trie on the keys' codes.
+; A trie is empty, a leaf (code entry …), or a vector of two tries. A leaf stands as high as it can, so equal
+; tables have equal tries.
+
+(define (%table by mutable? trie)
+  (%record (%symbol-as-it-is "(hash;hash-by hash-mutable hash-trie)") (list by mutable? trie)))
+(define (hash? x) (%is_a x 'hash))
+(define (%trie table) (%get table 'hash-trie))
+(define (%by-equal? table) (eq? (%get table 'hash-by) 'equal))
+(define (%code-in table key) (if (or (%by-equal? table) (%atom key)) (%hash key) 0))
+
+(define (%entry-in table key entries)
+  (cond ((null? entries) #f)
+        ((if (%by-equal? table) (equal? key (caar entries)) (eqv? key (caar entries))) (car entries))
+        (else (%entry-in table key (cdr entries)))))
+
+(define (%entry table key)
+  (let ((code (%code-in table key)))
+    (let down ((trie (%trie table)) (bits code))
+      (cond ((null? trie) #f)
+            ((pair? trie) (and (= (car trie) code) (%entry-in table key (cdr trie))))
+            (else (down (vector-ref trie (remainder bits 2)) (quotient bits 2)))))))
+
+(define (%branch left right)
+  (cond ((and (null? left) (not (vector? right))) right)
+        ((and (null? right) (not (vector? left))) left)
+        (else (vector left right))))
+
+; Gives the table's trie, with `new` in place of the key's entry. That is a list of one entry, or of none.
+(define (%replaced table key new)
+  (let ((code (%code-in table key)))
+    (let down ((trie (%trie table)) (weight 1))
+      (define (side code) (remainder (quotient code weight) 2))
+      (define (beside left right)
+        (if (= (side code) 0) (%branch (down left (* weight 2)) right) (%branch left (down right (* weight 2)))))
+      (cond ((null? trie) (if (null? new) '() (cons code new)))
+            ((vector? trie) (beside (vector-ref trie 0) (vector-ref trie 1)))
+            ((= (car trie) code)
+             (let ((entries (append new (%without-first eq? (%entry-in table key (cdr trie)) (cdr trie)))))
+               (if (null? entries) '() (cons code entries))))
+            ((= (side (car trie)) 0) (beside trie '()))
+            (else (beside '() trie))))))
+
+(define (%entries table)
+  (let onto ((trie (%trie table)) (rest '()))
+    (cond ((null? trie) rest)
+          ((pair? trie) (append (cdr trie) rest))
+          (else (onto (vector-ref trie 0) (onto (vector-ref trie 1) rest))))))
+
+(define (%copy-with table trie)
+  (if (%get table 'hash-mutable)
+      (%broken-contract "an immutable table is needed here, but this one is mutable:" table)
+      (%table (%get table 'hash-by) #f trie)))
+
+(define (%change-to table trie)
+  (if (%get table 'hash-mutable)
+      (%change table (cons 'hash-trie trie))
+      (%broken-contract "a mutable table is needed here, but this one is immutable:" table)))
+
+(define (%filled-table by mutable? entries)
+  (define (with entry table) (hash-set table (car entry) (cdr entry)))
+  (%table by mutable? (%trie (fold with (%table by #f '()) entries))))
+
+(define (%paired items)
+  (cond ((null? items) '())
+        ((null? (cdr items)) (%broken-contract "this key has no value:" (car items)))
+        (else (cons (cons (car items) (cadr items)) (%paired (cddr items))))))
+
+(define (%optional-list given) (if (null? given) '() (car given)))
+(define (hash . items) (%filled-table 'equal #f (%paired items)))
+(define (hasheq . items) (%filled-table 'eq #f (%paired items)))
+(define (hasheqv . items) (%filled-table 'eqv #f (%paired items)))
+(define (make-immutable-hash . entries) (%filled-table 'equal #f (%optional-list entries)))
+(define (make-immutable-hasheq . entries) (%filled-table 'eq #f (%optional-list entries)))
+(define (make-hash . entries) (%filled-table 'equal #t (%optional-list entries)))
+(define (make-hasheq . entries) (%filled-table 'eq #t (%optional-list entries)))
+(define (make-hasheqv . entries) (%filled-table 'eqv #t (%optional-list entries)))
+(define (hash-copy table) (%table (%get table 'hash-by) #t (%trie table)))
+
+(define (%value-or table key otherwise)
+  (let ((entry (%entry table key)))
+    (cond (entry (cdr entry))
+          ((null? otherwise) (%broken-contract "hash-ref: no value found for key" key))
+          ((procedure? (car otherwise)) ((car otherwise)))
+          (else (car otherwise)))))
+
+(define (hash-ref table key) (%value-or table key '()))
+(define (hash-ref⁺ table key . otherwise) (%value-or table key otherwise))
+(define (hash-has-key? table key) (and (%entry table key) #t))
+(define (hash-count table) (length (%entries table)))
+(define (hash-empty? table) (null? (%trie table)))
+
+(define (hash-set table key value) (%copy-with table (%replaced table key (list (cons key value)))))
+(define (hash-remove table key) (%copy-with table (%replaced table key '())))
+(define (hash-update table key f . otherwise) (hash-set table key (f (%value-or table key otherwise))))
+(define (hash-set* table . items)
+  (fold (lambda (new table) (hash-set table (car new) (cdr new))) table (%paired items)))
+
+(define (hash-set! table key value) (%change-to table (%replaced table key (list (cons key value)))))
+(define (hash-remove! table key) (%change-to table (%replaced table key '())))
+(define (hash-clear! table) (%change-to table '()))
+(define (hash-update! table key f . otherwise) (hash-set! table key (f (%value-or table key otherwise))))
+
+(define (hash-ref! table key otherwise)
+  (unless (%entry table key) (hash-set! table key (%value-or table key (list otherwise))))
+  (hash-ref table key))
+
+; Racket's order is its own. Here numbers, symbols and strings each come in theirs.
+(define (%key<? a b)
+  (cond ((and (number? a) (number? b)) (< a b))
+        ((and (symbol? a) (symbol? b)) (symbol<? a b))
+        ((and (string? a) (string? b)) (string<? a b))
+        (else #f)))
+
+(define (hash->list table . in-order) (sort (%entries table) (lambda (a b) (%key<? (car a) (car b)))))
+(define (hash-map table f . in-order) (map (lambda (entry) (f (car entry) (cdr entry))) (hash->list table)))
+(define (hash-for-each table f . in-order) (for-each (lambda (entry) (f (car entry) (cdr entry))) (hash->list table)))
+(define (hash-keys table . in-order) (%each car (hash->list table)))
+(define (hash-values table . in-order) (%each cdr (hash->list table)))
+(define (in-hash table) table)
+(define (in-hash-keys table) (hash-keys table))
+(define (in-hash-values table) (hash-values table))
+(define (%entry-cursor table) (%list-cursor (hash-map table list)))
