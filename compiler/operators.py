@@ -130,6 +130,10 @@ class Operator(Enum):
     WITH = "with", 2  # a copy, with a pair of a label and its new value
     SIZE = "size", 1
     ITEMS = "items", 1
+    SLOTS = "slots", 1  # as ITEMS, but each stands for whatever the vector has there when IN_SLOT reads it
+    IN_SLOT = "in-slot", 2
+    IS_END = "end?", 2  # as EQ with the empty list, but stuck on a circular list
+    IS_BEFORE_AN_END = "before-an-end?", 1  # as IS_PAIR, but false on a circular list
     HASH = "hash-code", 1
     STAMPED = "stamped", 2  # a shape or a type's name, with a number that tells it from all others
     # These have effects, so they are a machine's own business, and `machines/primitives.py` lacks them.
@@ -169,6 +173,8 @@ ON_REFERENCES, OUTPUT = _named("REF DEREF UPDATE"), _named("DISPLAY WRITE LINE P
 EFFECTS = ON_REFERENCES | OUTPUT | _named("CALLCC EXIT CHANGE CLOCK")
 # These look at all the parts of their operands, so a lazy machine must force them first.
 DEEP = _named("EQUAL COMPARE ALIKE BELOW AT_MOST ABOVE AT_LEAST FAIL STRING SUBSTRING BYTE_RANGE FORMAT SPRINTF HASH")
+# These follow what their operand holds, through the store.
+FOLLOWING = _named("RECORD IN_SLOT IS_END IS_BEFORE_AN_END")
 # These keep parts of their operands where a lazy machine would not find a promise again.
 KEEPING = _named("RECORD FILLED WITH RAISE")
 # A program with none of these, and no such constant, has no float.

@@ -8,6 +8,7 @@ from typing import Any
 from compiler.data import list_items, string_content
 from compiler.notations.printing.style import Style
 from compiler.notations.printing.writer import Changes, Writer
+from compiler.notations.scheme.style import SCHEME_STYLE
 from compiler.operators import Operator
 from compiler.passes.final_output import FinalOutput
 from compiler.reals import Real
@@ -106,8 +107,8 @@ def by_tildes(style: Style, form: str, values: Sequence[Any], room: int) -> str:
     def directive(found: re.Match[str]) -> str:
         if (letter := found[1].lower()) in _TILDES:
             return _TILDES[letter]
-        if letter not in ("a", "s", "v", "d", "c"):
-            raise unsupported(f"the directive ~{found[1]} is not supported: there are ~a, ~s, ~v and ~%")
+        if letter not in ("a", "s", "d", "c") and (letter != "v" or style is SCHEME_STYLE):
+            raise unsupported(f"the directive ~{found[1]} is not supported: there are ~a, ~s, ~% and Racket's ~v")
         if not pending:
             raise Stuck("the format has more directives than there are values")
         return _text(style.for_results if letter == "v" else style, pending.pop(), room, letter in "adc")

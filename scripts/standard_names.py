@@ -25,8 +25,8 @@ _REBOUND_IN_RACKET = """(define (bindings library)
       (define found (identifier-label-binding (namespace-symbol->identifier (string->symbol name))))
       (and (list? found) (cons (module-path-index-resolve (car found)) (cadr found))))))
 (define usual (bindings 'racket))
-(for* ([folder '("racket" "srfi" "data" "compatibility" "mzlib" "scheme")]
-       [known '("list.rkt" "1.rkt" "mlist.rkt" "queue.rkt")]
+(for* ([folder '("racket" "srfi" "data" "compatibility" "mzlib" "scheme" "math" "lang" "htdp" "2htdp" "parser-tools")]
+       [known '("list.rkt" "1.rkt" "mlist.rkt" "queue.rkt" "base.rkt" "posn.rkt" "image.rkt" "lex.rkt")]
        [path (list (collection-file-path known folder #:fail void))] #:when (and (path? path) (file-exists? path))
        [home (list (path-only path))]
        [file (directory-list home)] #:when (regexp-match? #rx"[.]rkt$" file))
@@ -36,9 +36,11 @@ _REBOUND_IN_RACKET = """(define (bindings library)
                              #:when (and a (not (equal? a b))))
                     name))
     (printf "~a:: ~a~%" library (string-join names))))"""
-_REBOUND_IN_GUILE = """(use-modules (ice-9 ftw))
+_REBOUND_IN_GUILE = """(use-modules (ice-9 ftw) (srfi srfi-1))
 (define (value module name)
   (let ((found (module-variable module name))) (and found (variable-bound? found) (variable-ref found))))
+(define (part? file) (any (lambda (word) (string-contains file word)) '("boot" "syntax" "libraries" "upstream" "slib"
+  "posix" "networking" "eval.scm" "read.scm" "deprecated" "history" "top-repl")))
 (for-each
   (lambda (folder)
     (for-each
@@ -52,38 +54,23 @@ _REBOUND_IN_GUILE = """(use-modules (ice-9 ftw))
                           (when (and own (not (eq? own (value the-root-module name)))) (format #t " ~a" name))))
                       (map string->symbol '(OURS)))
             (newline))))
-      (scandir (string-append (%library-dir) "/" folder) (lambda (file) (string-suffix? ".scm" file)))))
-  '("srfi" "scheme"))"""
+      (scandir (string-append (%library-dir) "/" folder)
+               (lambda (file) (and (string-suffix? ".scm" file) (not (part? file)))))))
+  '("srfi" "scheme" "rnrs" "ice-9"))"""
 # Our library follows these, or refuses their names itself.
 _AS_WE_HAVE_THEM = [
-    *[
-        "racket",
-        "scheme",
-        "plai",
-        "eopl",
-        "sicp",
-        "rackunit",
-        "rackunit/text-ui",
-        "test-engine/racket-tests",
-        "htdp/testing",
-        "lang/posn",
-    ],
-    *["2htdp/image", "2htdp/universe", "2htdp/batch-io", "srfi/9", "srfi/11", "srfi/8", "(rnrs)", "(guile)"],
+    *("racket", "scheme", "plai", "eopl", "sicp", "rackunit", "rackunit/text-ui", "test-engine/racket-tests", "json"),
+    *("htdp/testing", "lang/posn", "2htdp/image", "2htdp/universe", "2htdp/batch-io", "srfi/8", "srfi/9", "srfi/11"),
     *(f"(srfi {prefix}{number})" for prefix in ("srfi-", "") for number in (1, 8, 9, 11, 23, 27, 28, 34)),
-    *(
-        f"(ice-9 {name})"
-        for name in ["match", "format", "pretty-print", "rdelim", "receive", "readline", "textual-ports", "r5rs"]
-    ),
-    *(
-        f"(scheme {name})"
-        for name in ["base", "char", "cxr", "inexact", "lazy", "r5rs", "write", "process-context", "time", "read"]
-    ),
-    *(f"(rnrs {name})" for name in ["base", "lists", "control", "mutable-pairs"]),
+    *(f"(ice-9 {name})" for name in ("match", "format", "pretty-print", "receive", "readline", "r5rs", "exceptions")),
+    *(f"(scheme {name})" for name in ("base", "char", "cxr", "inexact", "lazy", "r5rs", "write", "process-context")),
+    *(f"(rnrs {name})" for name in ("base", "control", "mutable-pairs", "exceptions")),
+    *("(guile)", "(ice-9 curried-definitions)", "(ice-9 textual-ports)", "(scheme time)", "(scheme read)"),
 ]
 _OCAML_MODULES = (
     "Stdlib List String Char Array Option Result Random Lazy Printf Fun Int Float Bool Buffer Stack Queue Sys"
+    " Hashtbl Format"
 )
-" Hashtbl Format"
 
 
 def _asked(command: list[str], text: str = "") -> str:
@@ -119,7 +106,15 @@ def rebound_names() -> dict[str, list[str]]:
         ["guile", "--no-auto-compile", "-c", _REBOUND_IN_GUILE.replace("OURS", _ours("scheme"))]
     ).splitlines()
     found = {library: names.split() for library, _, names in (line.partition("::") for line in lines)}
-    return dict(sorted((found | {"srfi/1": ["remove"]} | {name: [] for name in _AS_WE_HAVE_THEM}).items()))
+    return dict(
+        sorted(
+            (
+                found
+                | {name: ["remove"] for name in ("srfi/1", "(rnrs)", "(rnrs lists)")}
+                | {name: [] for name in _AS_WE_HAVE_THEM}
+            ).items()
+        )
+    )
 
 
 def _write(path: Path, parts: dict[str, Iterable[str]]) -> None:

@@ -83,6 +83,11 @@ def need(program):
     return path
 
 
+def listed(text):
+    """The items of a text, which has a ¦ or a line's end between them."""
+    return [item.strip() for item in re.split("[¦\n]", text) if item.strip()]
+
+
 def cases(name):
     return [json.loads(line) for line in (ROOT / "tests" / "cases" / name).read_text().splitlines()]
 

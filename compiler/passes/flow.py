@@ -4,6 +4,7 @@ Two places between which a value can move fall into one `Kind`. That is coarse, 
 and is enough to tell which comparisons only ever see numbers, and which functions can meet which calls.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -28,6 +29,7 @@ from compiler.terms import (
     Try,
     Var,
     Variadic,
+    compound_subterms,
     let_binder,
 )
 from compiler.text.source import Source
@@ -140,14 +142,32 @@ class Flow:
     def may_compare_functions(self) -> bool:
         return any(_has_code(a) and _has_code(b) for _, a, b in self._comparisons)
 
-    def may_tell_from_a_copy(self, function: Kind) -> bool:
-        """Says whether the list that `apply` spreads may be changed, or be compared by `eq?`."""
-        spine, passed = function.part(_ARGUMENTS).root(), set[Kind]()
+    def may_tell_from_a_copy(self, function: Kind, is_the_result: bool = False) -> bool:
+        """Says whether a function's list of arguments, or its result, may be changed or be compared by `eq?`."""
+        compared = [
+            each
+            for term, *both in self._comparisons
+            if term.operator is Operator.SAME and not term.span.is_in_library
+            for each in both
+        ]
+        spine, passed = function.part(_RESULT if is_the_result else _ARGUMENTS).root(), set[Kind]()
         while spine not in passed:
             passed.add(spine)
             spine = spine.parts.get(_CDR, spine).root()
-        compared = [each for term, *both in self._comparisons if term.operator is Operator.SAME for each in both]
         return any(each.root() in passed for each in (*self._changed, *compared))
+
+    def may_call_back(self, function: Kind, is_wanted: Callable[[Term], bool]) -> bool:
+        """Says whether a call of a function's first argument may come to a wanted term."""
+        callees, bodies = dict(self.calls), defaultdict(list)
+        for term, kind in self.functions:
+            bodies[kind.root()].append(term)
+        pending = [function.part(_ARGUMENTS).part(_CAR)]
+        while pending:
+            for part in (part for term in bodies.pop(pending.pop().root(), ()) for part in compound_subterms(term)):
+                if is_wanted(part):
+                    return True
+                pending += [callees[part]] if isinstance(part, Apply) and part in callees else []
+        return False
 
     def may_get_a_fraction(self, function: Kind, place: int) -> bool:
         """Says whether a quotient may become the argument with this number, from 0."""
@@ -164,6 +184,11 @@ class Flow:
         for _ in range(place):
             arguments = arguments.part(_CDR)
         return arguments.part(_CAR).root() in found
+
+    def calls_giving_what(self, is_chosen: Callable[[Lambda], bool]) -> set[Term]:
+        """Gives the calls whose value may be that of a chosen function."""
+        results = {kind.part(_RESULT).root() for term, kind in self.functions if is_chosen(term)}
+        return {call for call, kind in self.calls if kind.part(_RESULT).root() in results}
 
     def is_only_called(self, function: Term) -> bool:
         """Says whether some call can reach the function, and nothing takes it for a pair."""

@@ -114,6 +114,20 @@ class Sources:
             return (self._others.index(source) + 2) * self.STRIDE
         return 0 if source is self.main else self.LIBRARY_BASE
 
+    def named(self, name: str | None) -> list[Source]:
+        """Gives the program's files whose paths end in this. No name means its own file."""
+        wanted = PurePath(name or "").parts
+        files = (self.main, *self._others)
+        return (
+            [each for each in files if PurePath(each.name).parts[-len(wanted) :] == wanted] if wanted else [self.main]
+        )
+
+    def name_for(self, source: Source) -> str:
+        """Gives the shortest end of a file's path that no other file has."""
+        parts = PurePath(source.name).parts
+        ends = (PurePath(*parts[at:]).as_posix() for at in reversed(range(len(parts))))
+        return next((end for end in ends if len({each.name for each in self.named(end)}) == 1), source.name)
+
     def locate(self, span: Span) -> tuple[Source, Span]:
         """Gives the text that a span is in, and the span within that text."""
         number, start = divmod(span.start, self.STRIDE)

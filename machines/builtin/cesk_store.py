@@ -10,28 +10,30 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from itertools import chain, islice, repeat
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from rpds import HashTrieMap
 
-from compiler.data import Symbol, make_list
+from compiler.data import FALSE, Symbol, make_list
 from compiler.operators import DEEP, Operator
 from compiler.records import Record, identity
 from compiler.terms import Primitive, Term, TopLevel
 from machines.builtin.cek_frames import Frame, named
 from machines.children import children
 from machines.heap import Heap
-from machines.operations.structures import changed_copy, snapshots
+from machines.operations.structures import CYCLE, changed_copy, in_slot, snapshots
 from machines.primitives import operate
 from machines.protocol import State
 from machines.registers import Entry, Environment, Register, is_hidden
 from machines.rules import Transition
-from machines.values import Env, Reference
+from machines.values import Env, Reference, Stuck
 
 _FEWEST_SWEPT, _MOST_SORTED = 1000, 200  # locations
 UNCHANGED: Any = HashTrieMap()
 LOOKING_INSIDE = {Operator.CAR, Operator.CDR, Operator.GET, Operator.WITH, Operator.ITEMS}
 _new = tuple.__new__
+_ENDING = SimpleNamespace(changed=None, pairs=set())  # the last list that was found to end, so that a walk is linear
 
 
 class Later(NamedTuple):
@@ -78,7 +80,25 @@ class Store(NamedTuple):
             return operate(term, *snapshots([*operands], self.now))
         if self.changed and operator is Operator.RECORD:
             return operate(term, first, self._with_its_spine(*others))
+        if operator is Operator.IN_SLOT:
+            return in_slot(first, others[0], self.now)
+        if operator in (Operator.IS_END, Operator.IS_BEFORE_AN_END) and self._is_circular(first):
+            if operator is Operator.IS_END:
+                raise Stuck("a list with an end is needed here, but {0} is circular", first)
+            return FALSE
         return operate(term, self.now(first) if self.changed and operator in LOOKING_INSIDE else first, *others)
+
+    def _is_circular(self, items: Any) -> bool:
+        """Each circle has a changed pair in it, so the search starts only at one of those."""
+        if id(items) not in self.changed or (_ENDING.changed is self.changed and id(items) in _ENDING.pairs):
+            return False
+        passed = set()
+        while type(items) is tuple and id(items) not in passed:
+            passed.add(id(items))
+            items = self.now(items)[1]
+        if type(items) is not tuple:
+            _ENDING.changed, _ENDING.pairs = self.changed, passed
+        return type(items) is tuple
 
     def _with_its_spine(self, items: Any) -> Any:
         """Gives a list as it is now, with the very same items."""
@@ -87,7 +107,7 @@ class Store(NamedTuple):
             passed.add(id(items))
             item, items = self.now(items)
             found.append(item)
-        return make_list(found)
+        return make_list(found, CYCLE if type(items) is tuple else items)
 
     def children(self, value: Any) -> Sequence[Any]:
         """Lists what a value holds, with this store's changes. A term holds no location, so it is left out."""

@@ -9,7 +9,7 @@ from zlib import crc32
 
 from rpds import HashTrieMap
 
-from compiler.data import FALSE, TRUE, Symbol, is_nil, list_items, make_list
+from compiler.data import FALSE, TRUE, Symbol, is_nil, make_list
 from compiler.limits import MAX_VECTOR_LENGTH, deep_recursion
 from compiler.operators import Operator
 from compiler.reals import Real
@@ -19,7 +19,7 @@ from machines.values import LimitReached, Stuck, bad_index
 
 _FEW = 32  # items, which are quick to copy
 _BYTES_AN_ITEM, _BYTES_A_PAIR = 8, 56
-_CYCLE = Symbol("#<cycle>")
+CYCLE, _SLOT = Symbol("#<cycle>"), Symbol("#<slot>")
 
 
 def _pay(count: int, size: int) -> None:
@@ -89,6 +89,18 @@ def _items(whole: Any) -> Any:
     return make_list(list(whole.values()))
 
 
+def _slots(vector: Any) -> Any:
+    _pay(len(_vector(vector).items), _BYTES_A_PAIR)
+    return make_list([(_SLOT, (vector, at)) for at in range(len(vector.items))])
+
+
+def in_slot(row: Any, place: Any, now: Callable[[Any], Any] = lambda vector: vector) -> Any:
+    if type(item := item_at(row, place)) is tuple and item[0] is _SLOT:
+        vector, at = item[1]
+        return now(vector).at(at)
+    return item
+
+
 def _hash_code(value: Any) -> int:
     """Equal values have one code. It looks at their first few parts."""
     code, pending = 0, deque([value])
@@ -112,7 +124,7 @@ def snapshots(values: Sequence[Any], now: Callable[[Any], Any]) -> list[Any]:
         if isinstance(value, int | Symbol) or (type(value) is Record and value.shape.is_opaque):
             return value
         if id(value) not in done:
-            done[id(value)], present = _CYCLE, now(value)
+            done[id(value)], present = CYCLE, now(value)
             if type(value) is tuple:
                 present = copied(present[0]), copied(present[1])
             elif type(value) is Record:
@@ -138,6 +150,10 @@ OPERATIONS: dict[Operator, Callable[..., Any]] = {
     Operator.WITH: changed_copy,
     Operator.SIZE: lambda vector: len(_vector(vector).items),
     Operator.ITEMS: _items,
+    Operator.SLOTS: _slots,
+    Operator.IN_SLOT: in_slot,
+    Operator.IS_END: lambda items, _: TRUE if is_nil(items) else FALSE,
+    Operator.IS_BEFORE_AN_END: lambda items: TRUE if type(items) is tuple else FALSE,
     Operator.HASH: _hash_code,
     Operator.STAMPED: lambda name, number: Symbol(re.sub(rf"{UNSTAMPED}(?![0-9])", f"{UNSTAMPED}{number}", name.text)),
 }

@@ -20,7 +20,6 @@ from machines.running.stepping import Moment, Status
 from machines.showing.code import require_listing
 from machines.showing.display import Display
 from machines.values import Env, LimitReached
-from tui.debugger.files.edits import moved_lines
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.files.watching import stamp
 from tui.debugger.history.backtrace import backtrace
@@ -363,7 +362,7 @@ class Session:
         loaded = Loaded(request, catalogue.reloaded(), None if request.file else source)
         loaded.request = replace(request, term=min(self.loaded.term, len(loaded.programs)))
         kinds = [loaded.catalogue.successor(type(timeline.machine), catalogue) for timeline in self.timelines]
-        old, lines = self.machine, [each.spec.line for each in self.breakpoints if each.spec.line]
+        old = self.machine
         program = loaded.program()
         is_kept = (
             self._has_chosen_machine or loaded.names_a_machine or not any(lacking(kind, program) for kind in kinds)
@@ -373,8 +372,8 @@ class Session:
         )
         self.loaded, self.breakpoints.catalogue, self.is_of_older_text = loaded, loaded.catalogue, False
         self._before_trial = None
-        moved = moved_lines(old.program.source.text, self.machine.program.source.text, lines)
-        return [*self.breakpoints.follow(moved), *self.breakpoints.check_code(old, self.machine)]
+        moved = self.breakpoints.follow(old.program.sources, self.machine.program.sources)
+        return [*moved, *self.breakpoints.check_code(old, self.machine)]
 
     def _show(self, timelines: list[Timeline]) -> None:
         self.timelines, self._found = timelines, _Found()

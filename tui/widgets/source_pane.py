@@ -16,6 +16,7 @@ from compiler.text.source import NOWHERE, Source, Span
 from tui.debugger.history.backtrace import enclosing_call
 from tui.debugger.history.timeline import Timeline
 from tui.debugger.inspecting.hunt import Hunt
+from tui.debugger.stopping.breakpoints import Breakpoint, Spec
 from tui.debugger.stopping.strides import Stride
 from tui.inert import inert
 from tui.widgets.arrangement import Need
@@ -110,7 +111,7 @@ class SourcePane(Pane):
             else:
                 self._follow(focus, height)
         marked = self._row_at(focus.start) if focus != NOWHERE else None
-        breakpoints = {each.spec.line: each.enabled for each in self.session.breakpoints if self._shows_own}
+        breakpoints = {each.spec.line: each.enabled for each in self._breakpoints()}
         lines, value = [], self.session.stop.value
         for row in islice(self._rows_from(self._top), height):
             lines.append(self._gutter(row, row == marked, breakpoints) + self._text(row, focus))
@@ -246,11 +247,16 @@ class SourcePane(Pane):
         self.redraw()
 
     def toggle_breakpoint(self) -> None:
-        if not self._shows_own:
-            return self.notify("A line breakpoint is for the program's own file. Here, use `break call NAME`.")
-        existing = [each.number for each in self.session.breakpoints if each.spec.line == self.cursor]
-        self.post_message(CommandWanted(f"delete {existing[0]}" if existing else f"break line {self.cursor}"))
+        sources = self._program.sources
+        if sources.base_of(self._source) == sources.LIBRARY_BASE:
+            return self.notify("A line breakpoint is for your own files. Here, use `break call NAME`.")
+        existing = [each.number for each in self._breakpoints() if each.spec.line == self.cursor]
+        spec = Spec(line=self.cursor, file=None if self._shows_own else sources.name_for(self._source))
+        self.post_message(CommandWanted(f"delete {existing[0]}" if existing else f"break {spec}"))
         return None
+
+    def _breakpoints(self) -> list[Breakpoint]:
+        return self.session.breakpoints.in_source(self._program.sources, self._source)
 
     def on_click(self, event: events.Click) -> None:
         place = event.get_content_offset(self)

@@ -55,7 +55,6 @@ class ExpressionParser(PatternParser):
         self.hidden: set[Var] = set()  # `Stdlib.x`, where x is a variable too
         self.outer: list[Var] = []  # the variables of the item in hand that it does not bind itself
         self.matches: set[Span] = set()
-        self.first_arguments: dict[Term, Term] = {}  # by the function that is applied
         self.lacking_rec: set[Var] = set()  # of those, each that is named like the function that it stands in
         # In `let rec f … and g …`, f may use g before it is read.
         self._later = {self.tokens[at + 1].text for at, token in enumerate(self.tokens) if token.kind == "and"}
@@ -184,7 +183,7 @@ class ExpressionParser(PatternParser):
         else:
             term = self.atom()
         while self.token.kind in STARTS_ATOM:
-            argument = self.first_arguments[term] = self.atom()
+            argument = self.atom()
             term = Apply(self.span_from(start), term, (argument,))
             tick()
         if self.token.text in ("~", "?"):

@@ -107,7 +107,8 @@ class FormParser(ExpressionParser):
 
     def _let_or_open(self, word: Token) -> Term:
         if not self.accept("open"):
-            return self.let_in(word, *self.bindings())
+            recursive, bindings = self.bindings()
+            return self.let_in(word, recursive, bindings)
         name = self.expect("constructor", "a module's name")
         self.expect("in", "`in`")
         return self._with_open(name, self.sequence)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from compiler.data import NIL, Symbol, string_content
 from compiler.notations.ml.declarations import OPENS_BLOCK, STARTS_ITEM, DeclarationParser
 from compiler.notations.ml.expressions import Binding
-from compiler.notations.ml.library import FOR_CHANGES, is_ambiguous, library_places, library_source, standard_names
+from compiler.notations.ml.library import is_ambiguous, library_places, library_source, standard_names
 from compiler.notations.ml.linking import Group
 from compiler.notations.ml.modules import BUILT_IN_CONSTRUCTORS, STDLIB, UNLISTED, Bound, Declared, Module
 from compiler.notations.ml.patterns import Case, Match, choice_among
@@ -19,7 +19,6 @@ from compiler.notations.reading.cursor import GaveUp, Token
 from compiler.notations.reading.items import Item, placed
 from compiler.notations.reading.reach import Entry
 from compiler.notations.reading.script import Script
-from compiler.passes.effects import Effect, effects_in, runs_code
 from compiler.passes.final_output import blank_output
 from compiler.terms import Const, Lambda, Term, Var, binds
 from compiler.text.diagnostics import Diagnostic, Problem, Report, SourceError
@@ -228,7 +227,7 @@ class Items(DeclarationParser):
             is_hidden = bound.name in self._top.groups or variable in self.hidden or is_being_defined
             group = _unhidden(bound.name) if is_hidden else group
             if not self.is_library:
-                group = self._as_used(variable, bound.name) or group
+                self._note_the_use_of(bound.name, variable.span)
             variable.name = group.names[0]
             if is_ambiguous(name):
                 self.report.ambiguous.add(name)
@@ -259,18 +258,10 @@ class Items(DeclarationParser):
             )
         return None
 
-    def _as_used(self, variable: Var, name: str) -> Group | None:
-        """Notes a use of the library's function, and gives its other form if its argument may change its data."""
-        self.note_any_printing(variable.span, name)
+    def _note_the_use_of(self, name: str, span: Span) -> None:
+        self.note_any_printing(span, name)
         if name in ("Hashtbl.iter", "Hashtbl.fold"):
-            self.report.note(variable.span, "this goes through a hash table, whose order in OCaml may be another")
-        if (careful := library_group(name + FOR_CHANGES)) is None:
-            return None
-        function = self.first_arguments.get(variable)
-        if isinstance(function, Var) and (group := self._top.groups.get(function.name)) and function in self.outer:
-            function = group.values[group.names.index(function.name)]
-        is_plain = isinstance(function, Lambda) and not runs_code(function.body)
-        return None if function and is_plain and effects_in([function]) <= {Effect.OUTPUT} else careful
+            self.report.note(span, "this goes through a hash table, whose order in OCaml may be another")
 
     def _hint(self, variable: Var, defining: Sequence[str]) -> str:
         name = variable.name

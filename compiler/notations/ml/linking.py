@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Container
 from dataclasses import dataclass
+from functools import partial
 
-from compiler.notations.ml.library import IN_ORDER
+from compiler.notations.ml.library import FOR_CHANGES, IN_ORDER
 from compiler.notations.ml.vocabulary import UNIT
 from compiler.notations.reading.items import stand_in
 from compiler.notations.reading.reach import Entry, Reach
 from compiler.notations.reading.script import Choice
 from compiler.passes.definitions import bind
-from compiler.passes.effects import from_right_to_left, with_sequences
+from compiler.passes.effects import Effect, effect_of, from_right_to_left, with_sequences
+from compiler.passes.flow import Flow
 from compiler.passes.promises import remembering_exceptions
-from compiler.terms import Const, Term, TopLevel
+from compiler.terms import Const, Lambda, Term, TopLevel
 from compiler.text.source import Sources, Span
 
 
@@ -34,6 +36,26 @@ def in_sequence(choice: Choice, sources: Sources) -> Term:
     return term
 
 
+def _needing_care(choice: Choice, sources: Sources, library: Callable[[str], Group | None]) -> dict[Entry, Group]:
+    """Gives the other forms of the library's functions that may call back what changes their data."""
+    forms = {
+        e.term.span: (e, form) for e in choice.before if e.position < 0 and (form := library(e.names[0] + FOR_CHANGES))
+    }
+    if not forms:
+        return {}
+    flow = Flow(in_sequence(choice, sources))
+    outermost = {function.span: kind for function, kind in flow.functions if function.span in forms}
+
+    def changes(data: str, term: Term) -> bool:
+        if data.startswith("Queue."):
+            return isinstance(term, Lambda) and term.name in ("Queue.add", "Queue.take")
+        return effect_of(term) is Effect.CHANGES
+
+    return dict(
+        each for span, each in forms.items() if flow.may_call_back(outermost[span], partial(changes, each[0].names[0]))
+    )
+
+
 def with_store(
     choice: Choice, reach: Reach, sources: Sources, matches: Container[Span], library: Callable[[str], Group | None]
 ) -> Term:
@@ -44,6 +66,7 @@ def with_store(
         )
 
     exact = {e: form for e in choice.before if e.position < 0 and (form := library(e.names[0] + IN_ORDER))}
+    exact |= _needing_care(choice, sources, library)
     entries = sorted({*choice.before, *reach.of(exact.values()) - {*exact.values()}}, key=lambda entry: entry.position)
     term, is_silenced = in_order(choice.term), False
     for entry in reversed(entries):

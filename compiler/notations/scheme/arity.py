@@ -34,7 +34,7 @@ def arity_changes(flow: Flow) -> dict[Term, Callable[[Any], Term]]:
     agreed = {kind: min(given) for kind, given in counts.items() if len(given) == 1 and _ANY not in given}
 
     changes: dict[Term, Callable[[Any], Term]] = {}
-    with_rests = {kind.root() for function, kind in flow.functions if type(function) is Variadic}
+    with_rests = {kind.root() for function, kind in flow.functions if _may_keep_its_rest(function)}
     for call, kind in flow.calls:
         if kind.root() not in agreed and type(call) is not Spread:
             changes[call] = _passing_a_list
@@ -85,6 +85,10 @@ def _takes(function: Lambda, count: int) -> bool:
 
 def _passing_a_list(call: Apply) -> Term:
     return Apply(call.span, call.function, (list_of(call.span, call.arguments),))
+
+
+def _may_keep_its_rest(function: Lambda) -> bool:
+    return type(function) is Variadic and (function.name == "list" or not function.span.is_in_library)
 
 
 def _passing_a_copy(call: Apply) -> Term:

@@ -27,7 +27,6 @@ from compiler.text.source import Span
 DEFINED_LAMBDA = Atom(Span(0, 0), 0, "(lambda)")  # heads the procedure of a `define`, whatever `lambda` is bound to
 _LISPKIT_WORDS = {"eq": "eq? or =", "add": "+", "sub": "-", "mul": "*", "leq": "<=", "atom": "(not (pair? x))"}
 _DECLARING = ("struct", "define-struct", "define-record-type", "define-datatype", "define-type")
-_CHANGING = {"vector": re.compile(r"vector-(?:set|fill)!"), "pair": re.compile(r"set-c[ad]r!|list-set!|append!")}
 
 
 class Definition(NamedTuple):
@@ -106,6 +105,7 @@ class Expressions:
         self.scope: Scope[_Local] = Scope()
         self.uses = Uses()
         self.body_in_hand: Sequence[Node] = ()  # whose definitions are being found
+        self._plain_begins: set[Node] = set()  # which have no definitions, so that none is searched twice
         self.procedures_around = 0  # how many of them the node in hand is inside
 
     def term(self, node: Node) -> Term:
@@ -148,16 +148,10 @@ class Expressions:
     def _refuse_the_rebound(self, name: str, span: Span) -> None:
         self.report.lacks(span, f"the {name} of {self._rebound[name]} is not supported", "ours is another")
 
-    def may_change(self, kind: str) -> bool:
-        """Says whether the program has a word that changes a `pair`, or a `vector`."""
-        texts = [] if self.known.is_library else [*self.known.texts, self.report.source.plain]
-        return any(self.known.finds(_CHANGING[kind], text) for text in texts)
-
     def from_the_library(self, name: str, span: Span) -> Term:
         if name in words.IN_A_TABLES_ORDER and not self.known.is_library:
             self.note_the_order_of_a_table(span)
-        is_careful = name + FOR_CHANGES in self.library and self.may_change("vector" if "vector" in name else "pair")
-        return self._mentioned(name + FOR_CHANGES if is_careful else name, span)
+        return self._mentioned(name, span)
 
     def note_the_order_of_a_table(self, span: Span) -> None:
         self.report.note(span, "this goes through a hash table, whose order in Racket may be another")
@@ -396,8 +390,13 @@ class Expressions:
         """The definitions in a `begin` belong to the body around it."""
         spliced: list[Node] = []
         for node in nodes:
-            inner = self._with_begins_spliced(elements(node)[0][1:]) if self.head(node) == "begin" else []
-            spliced += inner if any(self.head(each) in self.defining_words for each in inner) else [node]
+            may_define = self.head(node) == "begin" and node not in self._plain_begins
+            inner = self._with_begins_spliced(elements(node)[0][1:]) if may_define else []
+            if any(self.head(each) in self.defining_words for each in inner):
+                spliced += inner
+            else:
+                spliced.append(node)
+                self._plain_begins.update([node] if may_define else [])
         return spliced
 
     def _body(self, form: Form, nodes: list[Node]) -> Term:

@@ -1,7 +1,7 @@
 """Racket's `for` loops.
 
-A loop first lists its rows, which makes short code. Where that could show, it takes each row only when it is due: if a
-vector may change meanwhile, or the loop may end long before its range does.
+A loop first lists its rows, which makes short code. Where its range looks too long for that, it takes each row only
+when it is due. The result is the same.
 """
 
 import re
@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping
 from compiler.data import FALSE, NIL, TRUE
 from compiler.notations.reading.derived import list_of, operation
 from compiler.notations.reading.sexpr import Atom, Form, Node, elements
+from compiler.notations.scheme.changes import ROW
 from compiler.notations.scheme.checks import Checks
 from compiler.notations.scheme.expressions import Definition, Malformed
 from compiler.notations.scheme.vocabulary import UNSPECIFIED
@@ -18,9 +19,8 @@ from compiler.terms import Apply, Const, If, Lambda, Term, Var, let
 
 # For each kind of loop, what a `#:when` that fails gives.
 _SKIPPED: dict[str, object] = {"": UNSPECIFIED, "/list": NIL, "/and": TRUE, "/or": FALSE, "/sum": 0, "/product": 1}
-_NEVER_CHANGING = ("in-range", "in-list", "in-string", "range", "quote", "list")
-_MAY_BE_HUGE = re.compile(r"[0-9]{6}|[0-9]e[0-9]|inf\.0|\bexpt\b")
-_MAY_END_EARLY = re.compile(r"for\*?/(?:or|and)|let/[ce]c|call[/-](?:cc|with-c)|with-handlers")
+_HUGE = re.compile(r"(?<![.0-9])[0-9]{7}|[0-9]e(?:[6-9]|[0-9]{2})|inf\.0|\(expt (?:10 [6-9]|(?:10 1|2 [2-9])[0-9])")
+_CONSTANT_RANGE = re.compile(r"(?:\(in-range)?[-\s0-9)]+|\".*")
 
 
 class Loops(Checks):
@@ -50,13 +50,13 @@ class Loops(Checks):
             hint = "write (name sequence), ((key value) table), or #:when"
             self.report.lacks(clauses[0].span, "this clause of a loop is not supported", hint)
             raise Malformed
-        is_lazy = any(self._must_wait(*part) for part in parts)
+        is_lazy = any(self._must_wait(kind, *part) for part in parts)
         sequences = list_of(span, [self._sequence(*part) if is_lazy else self.term(part[1]) for part in parts])
         names = self.distinct_names([name for part in parts for name in elements(part[0])[0] or part[:1]])
         self.enter([Definition(name, span, Atom(span, NIL)) for name in names])
         rest = self.deferred(lambda: self._loop_over(form, clauses[count:], kind, body))
         self.scope.leave()
-        row = Var(span, "‹row›")
+        row = Var(span, ROW)
         items = [operation(span, Operator.GET, row, Const(span, at)) for at in range(len(names))]
         turn = Lambda(span, (row.name,), let(span, names, items, rest))
         if is_lazy:
@@ -65,12 +65,14 @@ class Loops(Checks):
             span, self.outer(f"%for{kind}", span), (turn, Apply(span, self.outer("%rows", span), (sequences,)))
         )
 
-    def _must_wait(self, names: Node, sequence: Node) -> bool:
-        texts = [*self.known.texts, self.report.source.plain]
-        may_change = self.head(sequence) not in _NEVER_CHANGING and (sequence.name or isinstance(sequence, Form))
-        if isinstance(names, Form) or (may_change and self.may_change("vector")):
+    def _must_wait(self, kind: str, names: Node, sequence: Node) -> bool:
+        if isinstance(names, Form):  # a table's entries
             return True
-        return all(any(self.known.finds(pattern, text) for text in texts) for pattern in (_MAY_BE_HUGE, _MAY_END_EARLY))
+        if not (isinstance(sequence, Atom) or self.head(sequence) == "in-range"):
+            return False
+        limits = self.report.source.excerpt(sequence.span, 200)
+        may_end_early = kind in ("/or", "/and") and not _CONSTANT_RANGE.fullmatch(limits)
+        return any(self.known.finds(_HUGE, text) for text in (self.known.texts if may_end_early else [limits]))
 
     def _sequence(self, names: Node, sequence: Node) -> Term:
         span = sequence.span

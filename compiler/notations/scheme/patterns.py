@@ -17,7 +17,7 @@ from compiler.text.source import Span
 _REPEAT = re.compile(r"\.\.\.|___|(?:\.\.|__)([0-9]{1,6})")
 _PAIRS, _ITEM = "(list*)", "‹item›"  # the first heads a quasiquoted list, in either dialect
 _GUILES_OWN = {"$", "=", "@", "set!", "get!", "object", "struct", "***", "..=", "..*"}
-_DEEPEST = 100  # a path is written out at each use
+_DEEPEST = 300  # a path is written out at each use
 
 
 @dataclass
@@ -44,8 +44,8 @@ class Patterns(Structures):
         pending = [(whole, 0)]
         while pending:
             node, depth = pending.pop()
-            if depth > 3 * _DEEPEST:
-                message = f"a pattern that is over {3 * _DEEPEST} levels deep is not supported"
+            if depth > _DEEPEST:
+                message = f"a pattern that is over {_DEEPEST} levels deep is not supported"
                 self.report.lacks(whole.span, message, "match its inner parts in a match of their own")
                 raise Malformed
             is_data = isinstance(node, Form) and node.items[0].name == "quote"
@@ -134,7 +134,8 @@ class Patterns(Structures):
     def _list(self, node: Node, parts: list[Node], tail: Node | None, value: Term, match: Match) -> None:
         span, repeats = node.span, [at for at, part in enumerate(parts) if _least_count(part) is not None]
         is_proper = tail is None or (getattr(tail, "value", None) is NIL and tail.name is None)
-        if repeats and (len(repeats) > 1 or repeats[0] == 0 or not is_proper):
+        is_rackets_own = repeats and self.known.has_guiles_match and parts[repeats[0]].name not in ("...", "___", "..1")
+        if repeats and (len(repeats) > 1 or repeats[0] == 0 or not is_proper or is_rackets_own):
             raise self._lacking(parts[repeats[-1]])
         for part in parts[: repeats[0] - 1] if repeats else parts:
             match.tests.append(operation(span, Operator.IS_PAIR, value))

@@ -15,13 +15,15 @@ from compiler.notations.reading.sexpr import Form, Node, datum_of, elements
 from compiler.notations.scheme.arity import any_continuations, arity_changes, passes_lists
 from compiler.notations.scheme.beside import Relinking
 from compiler.notations.scheme.bodies import bodies_in, settled
+from compiler.notations.scheme.changes import needing_care, seeing_changes
 from compiler.notations.scheme.dialects import Dialect
 from compiler.notations.scheme.entries import entry_of, library_entry
 from compiler.notations.scheme.expressions import DEFINED_LAMBDA, Definition, Known, Malformed, Uses
 from compiler.notations.scheme.floats import for_floats
-from compiler.notations.scheme.library import Arity, library_of
+from compiler.notations.scheme.library import FOR_CHANGES, Arity, library_of
 from compiler.notations.scheme.modules import Binding, Gathering, Module, names_at_the_top
 from compiler.notations.scheme.nodes import SchemeNodes
+from compiler.notations.scheme.several import with_single_values
 from compiler.notations.scheme.store import with_locations
 from compiler.notations.scheme.structures import inline_of
 from compiler.notations.scheme.survey import (
@@ -32,7 +34,7 @@ from compiler.notations.scheme.survey import (
 from compiler.notations.scheme.top_level import GlobalEnvironment, Linker
 from compiler.notations.scheme.translator import Translator
 from compiler.notations.scheme.vocabulary import KEYWORDS, PASSED_OVER, REFUSALS, UNSPECIFIED
-from compiler.passes.effects import evaluated_at_once, with_sequences
+from compiler.passes.effects import Effect, evaluated_at_once, with_sequences
 from compiler.passes.flow import Flow, is_worth_narrowing, rewritten
 from compiler.passes.promises import remembering_exceptions
 from compiler.terms import Const, Lambda, Term, Var, compound_subterms
@@ -294,17 +296,32 @@ class SchemeReading(Script):
         flow = Flow(whole, linker.watched)
         if not linker.is_sound(flow):
             return None
-        if (plain := settled(whole, has_store=False) if bodies else whole) is not whole:
+        plain = self._with_single_values(settled(whole, has_store=False) if bodies else whole, choice)
+        if plain is not whole:
             flow = Flow(plain)
         changes = arity_changes(flow) | (flow.on_numbers() if is_worth_narrowing(sources.main) else {})
         plain = rewritten(plain, changes) if changes else plain
         return Linked(for_floats(plain, flow, self._dialect), groups=len(linker.groups))
 
+    def _with_single_values(self, whole: Term, choice: Choice) -> Term:
+        has_several = any(entry.position < 0 and "values" in entry.names for entry in choice.before)
+        return with_single_values(whole, self._dialect) if has_several else whole
+
+    def _with_locations(self, choice: Choice, has_changes: bool) -> Term:
+        whole = settled(with_locations(choice), has_store=True)
+        if careful := needing_care(whole, choice.before, self._library.definitions) if has_changes else []:
+            forms = self.reach.of(filter(None, (library_entry(self._dialect, name + FOR_CHANGES) for name in careful)))
+            choice = choice._replace(before=[*forms.difference(choice.before), *choice.before])
+            whole = settled(with_locations(choice, careful), has_store=True)
+        return self._with_single_values(whole, choice)
+
     def for_a_store(self, choice: Choice, sources: Sources) -> Term:
-        flow = Flow(whole := settled(with_locations(choice), has_store=True))
+        has_changes = any(Effect.CHANGES in entry.effects for entry in (choice.last, *choice.given, *choice.before))
+        flow = Flow(whole := self._with_locations(choice, has_changes))
         if wrappers := any_continuations(flow, arity_changes(flow)):
             flow = Flow(whole := rewritten(whole, wrappers))
         whole = for_floats(rewritten(whole, arity_changes(flow)), flow, self._dialect)
+        whole = seeing_changes(whole) if has_changes else whole
         return with_sequences(remembering_exceptions(whole) if self._dialect.is_rackets else whole)
 
 

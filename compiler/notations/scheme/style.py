@@ -89,9 +89,11 @@ class SchemeStyle(Style):
         return out.write(">")
 
     def several_values(self, out: Writer[Style], record: Record, depth: int) -> None:
-        """A toplevel shows each on a line. Anywhere else Guile would take the first, and Racket would stop."""
+        """A toplevel shows each on a line. Only a register holds them inside something else."""
         if out.pieces or out.is_plain:
-            return out.write("#<several values, which are not supported here>")
+            out.write("#<values ")
+            out.each(record.values(), depth, " ")
+            return out.write(">")
         return out.each(record.values(), depth, "\n")
 
     def cycle(self, levels: int) -> str:

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from compiler.code import Instruction
 from compiler.data import UNDEFINED
-from compiler.operators import DEEP, KEEPING, Operator
+from compiler.operators import DEEP, FOLLOWING, KEEPING
 from compiler.records import Record
 from compiler.terms import Assign, Lambda, Primitive, Term, Var, subterms
 from machines.builtin.cam import Cam
@@ -177,7 +177,7 @@ class _Cesk(_OnFrames, Cesk):
 
     def result_of(self, term: Primitive, operands: Sequence[Any], s: Any) -> Any:
         operator, python = term.general or term.operator, self.python
-        if operator in DEEP or operator is Operator.RECORD:
+        if operator in DEEP or operator in FOLLOWING:
             store = "locations.store()" if self._is_deep(term) else "m.store"
             call = f"{store}.operate({python.text(term)}, {self.has_references}, "
             value = result_of(python, operator, operands, call)

@@ -4,7 +4,7 @@ import pytest
 
 from support import BY_VALUE, cases
 
-CASES = cases("files.jsonl") + cases("languages.jsonl") + cases("programs.jsonl")
+CASES = cases("files.jsonl") + cases("languages.jsonl") + cases("programs.jsonl") + cases("meanings.jsonl")
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])

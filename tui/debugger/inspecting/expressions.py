@@ -173,8 +173,12 @@ class Expression:
 
     def _is_taken(self, name: str, value: Any) -> bool:
         function = (value.source or value.value) if type(value) is Promise else value
-        if type(function) is Closure and function.term.span == self.machine.program.function_named(name):
-            return False
+        if type(function) is Closure:
+            program, term = self.machine.program, function.term
+            # The library may have this name in a form for just some numbers of arguments.
+            is_the_librarys = term.span.is_in_library and getattr(term, "name", "") == name and not program.curried
+            if is_the_librarys or term.span == program.function_named(name):
+                return False
         return value is not None and type(value) is not Cell
 
 

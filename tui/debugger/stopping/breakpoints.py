@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from compiler.text.diagnostics import InputError
+from compiler.text.source import Source, Sources
 from machines.abilities import Assigner, Ledger, require
 from machines.catalogue.registry import Catalogue, lacking, rules_named
 from machines.protocol import Machine, Rule
@@ -13,12 +14,13 @@ from machines.running.budget import Budget, Limits
 from machines.showing.code import listing_of
 from tui.debugger.aside import Aside
 from tui.debugger.stopping.conditions import Condition, parse_condition
+from tui.debugger.stopping.edits import moved_lines
 from tui.debugger.stopping.triggers import AtInstruction, Call, Line, Return, Trigger
 from tui.debugger.stopping.watches import watch_for
 
 USAGE = "write a rule (5a), a family (5), `line 7`, `code 12`, `call FIB` or `return FIB`, and if you like `if N == 3`"
 _SPEC = re.compile(
-    r"(?:line\s+(?P<line>\d{1,9})|code\s+(?P<code>\d{1,9})"
+    r"(?:line\s+(?P<line>\d{1,9})(?:\s+of\s+(?P<file>\S.*?))?|code\s+(?P<code>\d{1,9})"
     r"|call\s+(?P<call>\S+)|return\s+(?P<returning>\S+)|watch\s+(?P<watched>\S.*?)|(?P<rule>\S+))??"
     r"(?:(?:\s+|^)if\s+(?P<condition>.+))?",
     re.I | re.S,
@@ -33,6 +35,7 @@ class Spec(NamedTuple):
     returning: str | None = None
     watched: str | None = None
     code: int | None = None
+    file: str | None = None  # of the line, if that is not the program's own
 
     @classmethod
     def parse(cls, text: str) -> "Spec":
@@ -46,12 +49,13 @@ class Spec(NamedTuple):
             raise InputError(f"`{text}` is no breakpoint" if text.strip() else "break on what?", USAGE)
         line, code = (int(digits) if digits else None for digits in found.group("line", "code"))
         call, condition, returning, watched = found.group("call", "condition", "returning", "watched")
-        return cls(found["rule"], line, call, condition, returning, watched, code)
+        return cls(found["rule"], line, call, condition, returning, watched, code, found["file"])
 
     def __str__(self) -> str:
         parts = {
             "": self.rule,
             "line ": self.line,
+            "of ": self.file,
             "code ": self.code,
             "call ": self.call,
             "return ": self.returning,
@@ -90,7 +94,7 @@ def _trigger(spec: Spec, machine: Machine, catalogue: Catalogue) -> Trigger | No
             hint = f"try `machine {next(kind.name for kind in catalogue if kind.calls_return)}`"
             raise InputError(f"on {machine.name} a call does not return: its body replaces it", hint)
         return Return(machine, spec.returning)
-    return Call(machine, spec.call) if spec.call else None if spec.line is None else Line(machine, spec.line)
+    return Call(machine, spec.call) if spec.call else None if spec.line is None else Line(machine, spec.line, spec.file)
 
 
 class NoSuchRule(InputError):
@@ -169,13 +173,23 @@ class Breakpoints:
         waits = "" if self.armed(breakpoint, machine) else f"  (means nothing here, on {machine.name})"
         return f"{breakpoint.number}  {'on ' if breakpoint.enabled else 'off'}  {breakpoint.spec}{waits}"
 
-    def follow(self, lines: Mapping[int, int]) -> Iterator[str]:
-        """Move those on lines to where their code is now. It gives a note for each that has changed."""
-        for each in self:
-            if (line := each.spec.line) is not None and line not in lines and each.enabled:
+    def in_source(self, sources: Sources, source: Source) -> list[Breakpoint]:
+        return [each for each in self if each.spec.line and source in sources.named(each.spec.file)]
+
+    def follow(self, old: Sources, new: Sources) -> Iterator[str]:
+        """Moves those on lines to where their code is now. It gives a note for each that has changed."""
+        for file in dict.fromkeys(each.spec.file for each in self if each.spec.line):
+            chosen = {each.number: each.spec.line for each in self if each.spec.line and each.spec.file == file}
+            for before, after in zip(old.named(file)[:1], new.named(file), strict=False):
+                yield from self._moved(chosen, moved_lines(before.text, after.text, [*chosen.values()]))
+
+    def _moved(self, chosen: Mapping[int, int], lines: Mapping[int, int]) -> Iterator[str]:
+        for number, line in chosen.items():
+            each = self._all[number]
+            if line not in lines and each.enabled:
                 each.enabled = False
                 yield f"breakpoint {each.number} is off: the code of line {line} is gone"
-            elif line is not None and lines.get(line, line) != line:
+            elif lines.get(line, line) != line:
                 each.spec = each.spec._replace(line=lines[line])
                 yield f"breakpoint {each.number} has moved to line {lines[line]}"
 

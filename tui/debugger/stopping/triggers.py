@@ -152,12 +152,16 @@ class Line(Trigger):
     The line of an arm has only its body: the tests of its pattern belong to the line of the `match`.
     """
 
-    def __init__(self, machine: Machine, line: int) -> None:
+    def __init__(self, machine: Machine, line: int, file: str | None = None) -> None:
         super().__init__(machine)
-        program, source = machine.program, machine.program.source
+        program, found = machine.program, machine.program.sources.named(file)
+        if len({each.name for each in found}) != 1:
+            problem = f"several files are named {file}" if found else f"{file} is none of this program's files"
+            raise InputError(problem, "`backtrace` and the source pane name the files; a path tells two apart")
+        source, base = found[0], program.sources.base_of(found[0])
         if not 1 <= line <= source.line_count:
             raise InputError(f"there is no line {line}", f"{source.name} has lines 1 to {source.line_count}")
-        self._line, self._arms = source.line_span(line), program.arms
+        self._line, self._arms = Span(*(base + end for end in source.line_span(line))), program.arms
         region = _code_on(machine, self._line) if program.code else _terms_on(program.term, self._line, program.arms)
         if region is None and program.code:
             raise InputError(f"no instruction starts on line {line}", "`break code N` takes a number from `view code`")

@@ -88,7 +88,7 @@ let Queue.iter f queue = List.iter f (fst !queue @ List.rev (snd !queue))
 
 let Queue.iter_anew f queue =
   let before = !queue in
-  Queue.iter f queue;
+  List.iter f (fst before @ List.rev (snd before));
   if !queue != before then Operation.unsupported "changing a queue while going through it is not supported"
 
 let Queue.take queue =

@@ -1,21 +1,10 @@
-; A name that ends in ° is the form for a program that changes pairs or vectors. It shares what Guile's shares, looks at
-; each item only when that is due, and comes to an end on a circular list.
+; A name that ends in ° stands in for the one without, where a change of the program's could tell the two apart. It shares
+; what Guile's shares, and looks at each item only when that is due.
 
-(define (list?° x)
-  (let race ((slow x) (quick x))
-    (cond ((not (pair? quick)) (null? quick))
-          ((not (pair? (cdr quick))) (null? (cdr quick)))
-          ((eq? (cdr slow) (cddr quick)) #f)
-          (else (race (cdr slow) (cddr quick))))))
-
-(define (%list?° x) (list?° x))
-(define (%proper items) (if (list?° items) items (%broken-contract "a list with an end is needed here, and not" items)))
-(define (length° items) (length (%proper items)))
-(define (reverse° items) (reverse (%proper items)))
-(define (list-copy° items) (if (pair? items) (cons (car items) (list-copy° (cdr items))) items))
-(define (sort° items less?) (sort (list-copy items) less?))
+(define (sort° items less?) (sort (reverse (reverse items)) less?))
 (define (concatenate° lists) (apply append lists))
-(define (append-map° f . lists) (apply append (apply map f lists)))
+(define (append-map° f items) (apply append (map f items)))
+(define (append-map⁺° f . lists) (apply append (apply map f lists)))
 
 (define (delete-duplicates° items)
   (let down ((items items) (seen '()))

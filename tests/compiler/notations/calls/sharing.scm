@@ -2,7 +2,7 @@
 ; For each pair of a result, whether it is one of the operand's own.
 (define (own? pair items) (and (pair? items) (or (eq? pair items) (own? pair (cdr items)))))
 (define (sharing result items) (if (pair? result) (cons (own? result items) (sharing (cdr result) items)) '()))
-(define (shared f) (let ((items (list 1 2 3 5))) (sharing (f items) items)))
+(define (shared f) (let ((items (list 1 2 3 5))) (set-car! items 1) (sharing (f items) items)))
 (shared (lambda (l) (append l)))
 (shared (lambda (l) (append l '())))
 (shared (lambda (l) (append '(0) l)))
@@ -104,4 +104,6 @@
 (fails? reverse)
 (fails? list->vector)
 (fails? list->string)
-(fails? (lambda (l) (apply + l)))
+(fails? (lambda (l) (apply list l)))
+(fails? (lambda (l) (sort l <)))
+(let ((l (list 1))) (set-car! (sort l <) 2) l)

@@ -4,9 +4,9 @@ import pytest
 
 from compiler.text.diagnostics import InputError
 from support import FIB, do, said, session_for, ui_of
-from tui.debugger.files.edits import moved_lines
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.session import Session
+from tui.debugger.stopping.edits import moved_lines
 
 TERMS = "(define (double x) (* 2 x 1))\n(double 1)\n(double nothing)\n(double (double 3))\n"
 
