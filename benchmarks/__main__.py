@@ -9,6 +9,7 @@ from statistics import median
 
 from benchmarks import workloads
 from benchmarks.costly import costly_steps
+from benchmarks.grammars import grammars
 from benchmarks.looking_back import looking_back
 from benchmarks.measure import Measure
 from benchmarks.space import space
@@ -88,7 +89,7 @@ def main() -> int:
     tune_collector()
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}\n")
     print("| measure | result | must | target | meets |\n| --- | ---: | ---: | ---: | --- |")
-    every = starts, jit, blocks, other_machines, conditions, tables, costly_steps, looking_back, space
+    every = starts, jit, blocks, other_machines, conditions, tables, grammars, costly_steps, looking_back, space
     groups = {group.__name__: group for group in (*every, memory_and_jumps, screen, reading)}
     missed = False
     for name in sys.argv[1:] or groups:

@@ -71,7 +71,7 @@ def jit() -> Iterator[Measure]:
 
 
 @contextmanager
-def _tree_of(commit: str) -> Iterator[str]:
+def tree_of(commit: str) -> Iterator[str]:
     with TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
@@ -106,7 +106,7 @@ def _slowest_condition(machine: str, plain: float) -> Measure:
 
 
 def other_machines() -> Iterator[Measure]:
-    with _tree_of(_RELEASE) as release:
+    with tree_of(_RELEASE) as release:
         for name in (machine.name for machine in MACHINES if machine.name not in ("secd", *_WITH_BLOCKS)):
             # They take turns, since even a ratio to the baseline moves with the computer's load.
             released = partial(subprocess.check_output, [sys.executable, "-c", _THEN, name], cwd=release)

@@ -322,7 +322,7 @@ class Programs:
         errors = {*self.errors, *further}
         *others, last = (notation.name for notation in NOTATIONS)
         footer = f"{count_of(len(errors), 'error')}, reading this as {self.notation.title}"
-        footer += f" (--notation {', '.join(others)} or {last} chooses another)"
+        footer += f" (--notation {', '.join(others)} or {last} chooses another)" * (self.notation in NOTATIONS)
         if not (encoding := self.sources.main.encoding).startswith("utf"):
             footer += f"\nIt is not UTF-8, so it was read as {encoding}: if that is wrong, save it as UTF-8"
         return footer

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from enum import Enum, auto
+from random import Random
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
+from compiler.notations.notation import Notation
 from compiler.notations.printing.printers import LambdaPrinter, Nameless
 from compiler.notations.printing.writer import Changes, Writer
+from compiler.program import Program
 from compiler.records import identity
 from compiler.text.diagnostics import InputError, SourceError
 from compiler.text.source import Source, Span
@@ -116,6 +119,38 @@ def presenter_of(machine: Any) -> Presenter | None:
     return machine if hasattr(machine, "write_value") else None
 
 
+class OwnSigns(NamedTuple):
+    literals: Collection[str] = ()  # of its forms
+    names: Collection[str] = ()  # in the program
+    between_items: Collection[str] = ()
+    empty_lists: Collection[str] = ()
+
+
+@runtime_checkable
+class Grammarian(Protocol):
+    """This machine may have a syntax of its own."""
+
+    def respelled(self, text: str) -> str | None:
+        """Gives one of its forms without the brackets that are not needed, or None if the text is none."""
+
+    def seen_through(self, value: Any) -> Any:
+        """Gives a result without the words of one part around it, or None if it means nothing in the program."""
+
+    def own_signs(self) -> OwnSigns: ...
+
+    @classmethod
+    def definitions(cls) -> list[str]:
+        """Gives its grammar, and all else that its rules rest on."""
+
+    @classmethod
+    def random_program(cls, random: Random, size: int, like: Program | None = None) -> str:
+        """Gives a text with its own forms or words, perhaps by changing a part of another. It need not halt."""
+
+
+def definitions_of(machine: Machine | type[Machine]) -> list[str]:
+    return machine.definitions() if isinstance(machine, Grammarian) else []
+
+
 @runtime_checkable
 class Matcher(Protocol):
     """A rule may have several lines, and it knows which of them a state matches."""
@@ -151,6 +186,12 @@ def own_words(machine: type[Machine]) -> Collection[str]:
     """Gives the free names of a program that it gives a meaning."""
     words: Collection[str] = getattr(machine, "own_words", ())
     return words
+
+
+def own_notation(machine: type[Machine]) -> Notation | None:
+    """Gives the language of its programs, if that is none of ours."""
+    notation: Notation | None = getattr(machine, "own_notation", None)
+    return notation
 
 
 class Refusal(SourceError):

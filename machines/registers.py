@@ -51,6 +51,14 @@ class Register:
         """Gives the first entry's value, or None."""
         return content
 
+    def joined(self, lines: Sequence[str]) -> str:
+        """Puts its entries' lines in one, as a cell of a trace has them."""
+        return " : ".join(lines)
+
+    def top_last(self) -> str | None:
+        """Gives the sign between its entries, if `joined` has its top at the right."""
+        return None
+
 
 class Single(Register):
     """One value, or a mapping."""

@@ -9,7 +9,8 @@ from machines.tables.loading import machine_from
 from machines.tables.reading.reader import read_table
 from support import DEMOS
 
-TABLES = [*OFFERED, *STARTERS]
+WITH_THEIR_OWN_LANGUAGE = ("simp", "g", "secd")
+TABLES = [name for name in (*OFFERED, *STARTERS) if name not in WITH_THEIR_OWN_LANGUAGE]
 _ASCII = {"→": "->", "⟦": "[|", "⟧": "|]", "⟨": "<", "⟩": ">", "↦": "|->", "′": "'", "−": "-", "×": "*", "δ": "delta"}
 _ASCII |= {
     "□": "hole",

@@ -4,10 +4,12 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from compiler.notations import NOTATIONS
 from compiler.program import Feature, Program
 from compiler.text.diagnostics import Diagnostic, InputError, Problem, did_you_mean
 from compiler.text.files import read_source
-from machines.abilities import Refusal
+from compiler.text.source import Span
+from machines.abilities import Refusal, own_notation
 from machines.builtin import MACHINES, Cesk, Secd, Semcd
 from machines.catalogue.plugins import installed, is_path, load_file, load_installed
 from machines.catalogue.tables import OFFERED, is_table, load_offered, load_table, table_path
@@ -100,7 +102,11 @@ class Catalogue:
     def refusal(self, machine: type[Machine], program: Program) -> str | None:
         """Says why it would not start. Some machines know only once they have seen the program, if that is quick."""
         try:
-            if lacking(machine, program) or (not self.is_python(machine) and len(program.source.text) < 20_000):
+            if (
+                program.notation not in NOTATIONS
+                or lacking(machine, program)
+                or (not self.is_python(machine) and len(program.source.text) < 20_000)
+            ):
                 self.start(machine, program)
         except Refusal as refusal:
             return refusal.diagnostics[0].message
@@ -108,6 +114,10 @@ class Catalogue:
 
     def start(self, machine: type[Machine], program: Program) -> Machine:
         """Starts a machine for one run of the program, if it can mean all of it."""
+        if (program.notation in NOTATIONS) == bool(own_notation(machine)):
+            message = f"{machine.name} cannot run {program.notation.title}"
+            hint = "a table with a language of its own runs only that, and no other machine does"
+            raise Refusal([Diagnostic(program.source, Span(0, 0), message, hint, problem=Problem.LACKING)])
         if missing := lacking(machine, program):
             able = [other.name for other in self if not lacking(other, program)]
             hint = f"it runs on {', '.join(able)}: try -m {able[0]}" if able else "no machine can run all of it"

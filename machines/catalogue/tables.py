@@ -8,8 +8,8 @@ from compiler.text.files import read_source
 from machines.protocol import Machine
 
 SUFFIX = ".rules"
-OFFERED = ("tail-secd", "zam", "ck", "k", "landin-j", "sestoft", "kn")
-STARTERS = ("semcd", "landin", "modern", "cam", "krivine", "cek")  # the core rules of built-in machines
+OFFERED = ("tail-secd", "zam", "ck", "k", "landin-j", "sestoft", "kn", "simp", "ski", "g")
+STARTERS = ("semcd", "landin", "modern", "cam", "krivine", "cek", "secd")  # the core rules of built-in machines
 _FOLDER = Path(__file__).parents[1] / "tables"
 
 

@@ -11,25 +11,26 @@ All names in that source are made here. Whatever the table has written reaches i
 The same line is compiled again, when it is asked why it fails: each test then gives its own number.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from compiler.data import FALSE, TRUE
 from compiler.operators import Operator
 from compiler.terms import Apply, Const, If, Lambda, LetRec, Primitive, Term, Var
 from machines.tables import operations
+from machines.tables.grammar.spelling import HOLE
 from machines.tables.layout import Layout
-from machines.tables.syntax import HOLE, TERMS, Clause, Kind, Line, Node, Table
+from machines.tables.syntax import FROM_THE_PROGRAM, SIGNS, TERMS, Clause, Kind, Line, Node, Table
 from machines.tables.terms import Embedded, Let, origin_of
 from machines.tables.values import DATA, EMPTY_MAP, FAIL, Map, Word, shape_of
 
-SIGNS = {"+": Operator.ADD, "−": Operator.SUB, "×": Operator.MUL}
 _SORTS = {
     "number": "type({0}) is int or isinstance({0}, operations.NUMBERS)",
     "constant": "type({0}) is int or isinstance({0}, DATA)",
     "variable": "isinstance({0}, Var)",
     "free": "operations.is_free({0})",
     "operator": "type({0}) is Operator",
+    "name": "run.is_name({0})",
 }
 # The usual cases of δ and of extending an environment, which need no call.
 _SMALL_SUMS = (
@@ -53,6 +54,30 @@ _NAMES: dict[str, Any] = {each.__name__: each for each in _CLASSES}
 _NAMES |= {"DATA": DATA, "EMPTY_MAP": EMPTY_MAP, "FAIL": FAIL, "FALSE": FALSE, "TRUE": TRUE}
 _NAMES |= {each.name: each for each in (Operator.ADD, Operator.SUB, Operator.LEQ)}
 _NAMES |= {"operations": operations, "origin_of": origin_of}
+
+
+_NEEDY = (Kind.UPDATE, Kind.ITEM)
+
+
+class Unbound(Exception):
+    """No order of matching binds this in time."""
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+
+
+def _given_by(pattern: Node) -> Iterator[str]:
+    """Gives the variables that a pattern binds, other than by counting a run."""
+    yield from [pattern.name] if pattern.kind is Kind.VARIABLE else []
+    parts = pattern.parts[::2] if pattern.kind is Kind.UPDATE else () if pattern.kind is Kind.ITEM else pattern.parts
+    yield from (name for part in parts for name in _given_by(part))
+
+
+def _ascending(run: Node) -> tuple[Node, Node]:
+    """Gives a run's ends, the lower first. A numeral is taken to be below a variable."""
+    first, last = sorted(run.parts[:2], key=lambda end: (end.parts[0].kind is Kind.VARIABLE, int(end.parts[1].name)))
+    is_comparable = first.parts[0] == last.parts[0] or first.parts[0].kind is Kind.NUMBER
+    return (first, last) if is_comparable else (run.parts[0], run.parts[1])
 
 
 class Test(NamedTuple):
@@ -80,6 +105,7 @@ class Compiler:
         for line in table.all("equation"):
             equations.setdefault(line.signature, []).append(line)
         self.functions = {signature: self.name("f") for signature in equations}
+        self.functions = {each: f"operations.{each[0]}" for each in FROM_THE_PROGRAM} | self.functions
         self.classes = {letter: self.name("c") for letter in table.classes}
         for letter in self.classes:
             self._class(letter)
@@ -161,6 +187,10 @@ class LineWriter:
         self._matched: dict[Node, str] = {}  # so that what is only handed on is not built again
         self._place: tuple[int | None, int] = None, 0
         self._finding_origin = ""
+        self._runs: dict[str, str] = {}  # by their letters: the items, by their numbers
+        self._firsts: dict[Node, str] = {}  # the lists that start with an item whose run is not yet matched
+        self._waiting: list[tuple[Node, str, tuple[int | None, int]]] = []  # patterns that need what is not yet bound
+        self._to_be_bound: set[str] = set()  # by some pattern that is no run's end
 
     def state(self, line: Line, names: Sequence[str] = ()) -> list[str]:
         if not names:
@@ -177,14 +207,77 @@ class LineWriter:
     def line(self, line: Line, subjects: Sequence[str], finding_origin: str) -> list[str]:
         layout, self._finding_origin = self._compiler.layout, finding_origin
         is_state = line.role in ("rule", "halt")
+        self._to_be_bound = {name for pattern in line.patterns() for name in _given_by(pattern)}
         for place in sorted(range(len(subjects)), key=lambda place: is_state and place != layout.control):
             self._place = place, 0
             self.match(line.left[place], subjects[place], is_register=True)
         self._place = None, 0
         for clause in line.clauses:
+            self._match_what_has_waited()
             self._clause(clause)
+        self._match_what_has_waited()
+        for pattern, _, _ in self._waiting:
+            raise Unbound(next(self._lacking(pattern)))
         environment = layout.environment if line.role in ("rule", "start") else None
         return [self.value(node, place == environment) for place, node in enumerate(line.right)]
+
+    def _lacking(self, pattern: Node) -> Iterator[Node]:
+        """Gives what must be bound before this pattern can be matched, and is not."""
+        if pattern.kind is Kind.RUN:
+            numbers = (end.parts[0] for end in pattern.parts[:2])
+            yield from (each for each in numbers if each.name in self._to_be_bound - self.bound.keys())
+        for node in (
+            (pattern.parts[1] if pattern.kind is Kind.UPDATE else pattern).walk() if pattern.kind in _NEEDY else ()
+        ):
+            is_known = (
+                node.name in self._runs or node in self._firsts if node.kind is Kind.ITEM else node.name in self.bound
+            )
+            yield from [node] if node.kind in (Kind.ITEM, Kind.VARIABLE) and not is_known else []
+
+    def _match_what_has_waited(self) -> None:
+        while ready := [each for each in self._waiting if not any(self._lacking(each[0]))]:
+            self._waiting = [each for each in self._waiting if each is not ready[0]]
+            pattern, subject, self._place = ready[0]
+            self.match(pattern, subject)
+        self._place = None, 0
+
+    def _number_of(self, item: Node) -> str:
+        return f"{self.value(item.parts[0])}, {self._compiler.constant(int(item.parts[1].name))}"
+
+    def _run(self, node: Node, subject: str) -> None:
+        """A run whose length nothing else gives takes all the items, but for those that are named after it."""
+        low, high = _ascending(node)
+        for end in (high, low):
+            if (number := end.parts[0]).kind is Kind.VARIABLE and number.name not in self.bound:
+                other, sign = (low, 1) if end is high else (high, -1)
+                spare, offset = len(node.parts[2].items()[0]), int(end.parts[1].name)
+                count = f"(run.length({subject}) - {spare:d} - 1)"
+                self.bound[number.name] = self._set(
+                    f"operations.plus({self._number_of(other)}) + {sign} * {count} - {offset:d}"
+                )
+        numbers = f"{self._number_of(low)}, {self._number_of(high)}, {low is node.parts[0]}"
+        taken = self._partial(f"run.taken({subject}, {numbers})", node, subject)
+        items = self._set(f"{taken}[0]")
+        if node.name in self._table.classes:
+            self._require(f"run.are_all({self._compiler.classes[node.name]}, {items})", node, subject)
+        if node.name in self._runs:
+            self._require(f"run.agree({self._runs[node.name]}, {items})", node, subject)
+        self._runs.setdefault(node.name, items)
+        self.match(node.parts[2], self._set(f"{taken}[1]"))
+
+    def _of_a_run(self, node: Node) -> str:
+        if node.name not in self._runs:
+            if node not in self._firsts:
+                raise Unbound(node)
+            self._require(f"type({self._firsts[node]}) is list", node, self._firsts[node])
+            return self._set(f"{self._firsts[node]}[0]")
+        items = self._runs[node.name]
+        if node.kind is Kind.ITEM:
+            return self._partial(f"{items}.get(operations.plus({self._number_of(node)}), FAIL)", node, "None")
+        low, high = _ascending(node)
+        numbers = f"{self._number_of(low)}, {self._number_of(high)}, {low is node.parts[0]}"
+        rest = self.value(node.parts[2], is_environment := self._is_environment(node.parts[2]))
+        return self._partial(f"run.put({items}, {numbers}, {rest}, {is_environment})", node, rest)
 
     def _set(self, expression: str) -> str:
         self.lines.append(f"{(name := self._compiler.name())} = {expression}")
@@ -211,9 +304,28 @@ class LineWriter:
 
     def match(self, node: Node, subject: str, is_register: bool = False) -> None:
         constant = self._compiler.constant
+        if node.kind in (Kind.RUN, *_NEEDY) and any(self._lacking(node)):
+            self._firsts |= {node.parts[0]: subject} if node.kind is Kind.RUN else {}
+            self._waiting.append((node, subject, self._place))
+            return
         match node.kind:
             case Kind.VARIABLE:
                 self._variable(node, subject)
+            case Kind.RUN:
+                self._run(node, subject)
+            case Kind.ITEM:
+                self._require(f"run.are_equal({self.value(node)}, {subject})", node, subject)
+            case Kind.SPINE:
+                self._require(f"type({subject}) is Apply", node, subject)
+                spine = self._set(f"run.unwound({subject})")
+                self.match(node.parts[0], self._set(f"{spine}[0]"))
+                self.match(node.parts[1], self._set(f"{spine}[1]"))
+            case Kind.UPDATE:
+                held = f"run.looked_up({subject}, {self.value(node.parts[1])}) if type({subject}) is Map else FAIL"
+                self.match(node.parts[2], self._partial(held, node, subject))
+                self.match(node.parts[0], subject)
+            case Kind.TRUTH if self._table.grammar.program:
+                self._require(f"{self._datum(subject)} is {node.name.upper()}", node, subject)
             case Kind.SORT:
                 self._require(_SORTS[node.name].format(self._datum(subject)), node, subject)
             case Kind.NUMBER:
@@ -264,7 +376,13 @@ class LineWriter:
             sorts = [choice.name for choice in choices if choice.kind is Kind.SORT]
             subject = subject if sorts in (["variable"], ["operator"]) and len(choices) == 1 else self._datum(subject)
             tests = [_SORTS[sort].format(subject) for sort in sorts]
-            if len(sorts) < len(choices):
+            words = [
+                each for each in choices if each.kind is Kind.WORD and {p.kind for p in each.parts} <= {Kind.ANYTHING}
+            ]
+            if words:
+                shapes = self._compiler.constant(frozenset(shape_of(*each.signature) for each in words))
+                tests.insert(0, f"type({subject}) is Word and {subject}.shape in {shapes}")
+            if len(sorts) + len(words) < len(choices):
                 tests.append(f"{self._compiler.classes[node.letter]}(run, {subject})")
             self._require(" or ".join(tests), node, subject)
         if self._binds:
@@ -313,9 +431,13 @@ class LineWriter:
 
     def value(self, node: Node, is_environment: bool = False) -> str:
         if node.kind is Kind.VARIABLE:
+            if node.name not in self.bound:
+                raise Unbound(node)
             return self.bound[node.name]
         if node in self._matched:
             return self._matched[node]
+        if node.kind in (Kind.RUN, Kind.ITEM):
+            return self._of_a_run(node)
         if node.kind in (Kind.CONS, Kind.CONCAT):
             is_environment |= self._is_environment(node)
             top, rest = self.value(node.parts[0]), self.value(node.parts[1], is_environment)
@@ -339,6 +461,14 @@ class LineWriter:
                 return self._set(_SMALL_SUMS.format(*parts))
             case Kind.DELTA:
                 return self._set(f"operations.delta({listed})")
+            case Kind.SPINE:
+                return self._set(f"operations.rewound({listed}{self._origin()})")
+            case Kind.ARITHMETIC if node.name == "≠":
+                return self._set(f"FALSE if run.are_equal({listed}) else TRUE")
+            case Kind.ARITHMETIC if node.name == "−" and Node(Kind.WORD, HOLE) not in node.parts:
+                return self._set(
+                    f"run.without({listed}) if type({parts[0]}) is Map else operations.delta(SUB, {listed})"
+                )
             case Kind.ARITHMETIC if Node(Kind.WORD, HOLE) not in node.parts:
                 return self._set(f"operations.delta({constant(SIGNS[node.name])}, {listed})")
             case Kind.UPDATE:

@@ -1,7 +1,6 @@
 """A compiled table, and finding the line that a state matches."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
@@ -10,7 +9,7 @@ from compiler.limits import deep_recursion
 from compiler.terms import Apply, If, Lambda, LetRec, Primitive
 from machines.meter import METER
 from machines.protocol import State
-from machines.tables.compiling import Compiler, Miss
+from machines.tables.compiling import Compiler, Miss, Unbound
 from machines.tables.layout import Focus, Layout
 from machines.tables.operations import QUICK_FUEL, Costly, Scratch
 from machines.tables.syntax import Kind, Line, Node, Table
@@ -95,9 +94,23 @@ class Engine:
         if (line, place) not in self._alone:
             left = tuple(node if at == place else Node(Kind.ANYTHING) for at, node in enumerate(line.left))
             self._alone[line, place] = replace(line, left=left, right=(), clauses=())
-        with suppress(LimitReached):
-            return not isinstance(self.explained(run, self._alone[line, place], state), Miss)
-        return False
+        return self._matches(run, self._alone[line, place], state)
+
+    def fits_the_code(self, run: Scratch, line: Line, counter: int, state: State) -> bool:
+        """Says whether the line is for the item that the counter points at."""
+        if (line, -1) not in self._alone:
+            left = tuple(node if at == counter else Node(Kind.ANYTHING) for at, node in enumerate(line.left))
+            clauses = tuple(each for each in line.clauses if each.right and each.right.signature == ("code", 1))
+            self._alone[line, -1] = replace(line, left=left, right=(), clauses=clauses)
+        return self._matches(run, self._alone[line, -1], state)
+
+    def _matches(self, run: Scratch, part: Line, state: State) -> bool:
+        try:
+            return not isinstance(self.explained(run, part, state), Miss)
+        except (LimitReached, Stuck):
+            return False
+        except Unbound:  # it rests on the other registers
+            return True
 
 
 def _with_fuel(run: Scratch, function: Callable[[Scratch, State], Result], state: State, fuel: int) -> Result:

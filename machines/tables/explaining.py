@@ -7,13 +7,14 @@ from machines.showing.display import Display
 from machines.tables.compiling import Miss, Test
 from machines.tables.engine import Compiled, Engine
 from machines.tables.operations import Scratch
-from machines.tables.syntax import Clause, Kind, Line, Node, Table
+from machines.tables.syntax import Clause, Kind, Line, Node, Table, stem_of
 from machines.tables.values import Map
 from machines.values import LimitReached, Stuck
 
 _PLACES = ("on top of", "second on", "third on", "fourth on", "fifth on", "sixth on")
 _MOST_NAMED = 3
 _NO_RESULT = {
+    **dict.fromkeys((Kind.RUN, Kind.ITEM), "its run has no such items"),
     Kind.UPDATE: "{0} is no map, or {1} cannot be a key",
     Kind.SUBSTITUTE: "{1} is no variable with a name",
     Kind.CONCAT: "{0} is no list",
@@ -54,7 +55,9 @@ def nearest(engine: Engine, run: Scratch, lines: list[Compiled], state: State) -
             misses.append((_nearness(engine, run, compiled.line, state, miss), compiled, miss, unmatched))
     misses = [each for each in misses if each[2].test.register != control or each[0][1] >= len(state)]
     misses.sort(key=lambda each: each[0], reverse=True)
-    best = [each for each in misses if each[0][:2] == misses[0][0][:2]][:_MOST_NAMED]
+    best = [each for each in misses if each[0][:2] == misses[0][0][:2]]
+    is_a_rule_as_near = any(each[1].number >= 0 and each[0] == misses[0][0] for each in best)
+    best = [each for each in best if each[1].number >= 0 or not is_a_rule_as_near][:_MOST_NAMED]
     reason = Reason()
     if not best:
         name, content = table.registers[control].name, state[control]
@@ -74,7 +77,12 @@ def _nearness(engine: Engine, run: Scratch, line: Line, state: State, miss: Miss
     telling = [
         fit and node.top.kind not in (Kind.VARIABLE, Kind.ANYTHING) for fit, node in zip(fits, line.left, strict=True)
     ]
-    return telling[engine.layout.control], sum(fits) + sum(telling), len(miss.passed)
+    counter = engine.layout.counter
+    control = engine.layout.control
+    is_a_mere_test = line.left[control].kind is Kind.TRUTH and sum(fits) < len(fits) - 1
+    is_for_this = telling[control] and not is_a_mere_test
+    is_for_this = is_for_this if counter is None else engine.fits_the_code(run, line, counter, state)
+    return is_for_this, sum(fits) + sum(telling), len(miss.passed)
 
 
 def why(reason: Reason, table: Table, line: Line, miss: Miss, state: State, unmatched: Any) -> None:
@@ -142,7 +150,7 @@ def _class_note(table: Table, node: Node) -> str:
 
 def bindings_sentence(values: dict[str, Any], display: Display) -> str:
     """The variables that the line looks at come first, and get more room than the rests that it hands on."""
-    rests = {name for name in values for register in display.machine.registers if name[0] == register.name}
+    rests = {name for name in values for register in display.machine.registers if stem_of(name) == register.name}
     names = sorted(values, key=lambda name: name in rests)
     texts = [f"{name} = {display.text(values[name], 16 if name in rests else 32)}" for name in names]
     return f"Here {', '.join(texts)}." if texts else ""

@@ -5,8 +5,7 @@ from typing import Any
 
 from compiler.reals import Real
 from compiler.terms import Apply, Const, Free, If, Lambda, LetRec, Primitive, Term, subterms
-from machines.tables.compiling import SIGNS
-from machines.tables.syntax import Kind, Node, Table
+from machines.tables.syntax import SIGNS, Kind, Node, Table
 from machines.tables.terms import Embedded, Let
 
 _SIMPLE = {
@@ -23,8 +22,8 @@ class Forms:
         nodes = [node for node in nodes if not any(node is each for each in indices)] if indices else nodes
         self._kinds = {node.kind for node in nodes}
         self._sorts = {node.name for node in nodes if node.kind is Kind.SORT}
-        self._orders = {node.name for node in nodes if node.kind is Kind.APPLY}
-        self._operators = {SIGNS[node.name] for node in nodes if node.kind in (Kind.ARITHMETIC, Kind.OPERATOR)}
+        self._orders = {node.name for node in nodes if node.kind in (Kind.APPLY, Kind.SPINE)}
+        self._operators = {SIGNS.get(node.name) for node in nodes if node.kind in (Kind.ARITHMETIC, Kind.OPERATOR)}
         general = Node(Kind.SORT, "operator")
         applied = [node for node in nodes if node.kind is Kind.APPLIED and node.parts[0].kind is Kind.VARIABLE]
         self._arities = {len(node.parts) - 1 for node in applied if general in table.choices(node.parts[0].letter)}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from machines.tables.syntax import TERMS, Kind, Line, Node, Table
 
-_LISTS = (Kind.CONS, Kind.NIL, Kind.CONCAT)
+_LISTS = (Kind.CONS, Kind.NIL, Kind.CONCAT, Kind.RUN)
 
 
 class Focus(NamedTuple):
@@ -22,6 +22,7 @@ class Layout:
         self._places = range(len(table.registers))
         self.control = table.control or 0
         self.environment = table.environment
+        self.counter = table.titled("counter") if table.has_a_list_program else None
         self.runs_code = any(line.right[self.control].kind in (Kind.CALL, Kind.CONCAT) for line in table.all("start"))
 
     def _at(self, place: int) -> list[Node]:
@@ -30,7 +31,8 @@ class Layout:
         return [*lefts, *(line.right[place] for line in lines if line.role in ("rule", "start"))]
 
     def holds_a_list(self, place: int) -> bool:
-        return any(node.kind in _LISTS for node in self._at(place))
+        lacking = any(len(state.parts) < len(self._places) - 1 for state in self._table.grammar.states)
+        return any(node.kind in _LISTS and not (lacking and node.kind is Kind.NIL) for node in self._at(place))
 
     def holds_a_map(self, place: int) -> bool:
         return any(node.kind in (Kind.EMPTY_MAP, Kind.UPDATE) for node in self._at(place))
@@ -55,7 +57,7 @@ class Layout:
             for node in line.computed():
                 held = node.parts[2] if node.kind is Kind.UPDATE else node.top
                 base = node.parts[0] if node.kind is Kind.UPDATE else node.items()[1]
-                if held in fresh and held is not node and base.name[:1] in self.environment_letters:
+                if held in fresh and held is not node and base.letter in self.environment_letters:
                     return True
         return False
 

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from random import Random
 from typing import Any, ClassVar
 
 from compiler.limits import deep_recursion
+from compiler.notations.notation import Notation
 from compiler.notations.printing.writer import Writer
 from compiler.program import Program
 from compiler.terms import Term, Var, subterms
 from compiler.text.diagnostics import Diagnostic, InputError, Problem, did_you_mean
 from compiler.text.source import NOWHERE, Source, Span
-from machines.abilities import Ledger, Refusal
+from machines.abilities import Ledger, OwnSigns, Refusal
 from machines.frames import ENV
 from machines.protocol import Machine, Rule, State
 from machines.registers import Entry
@@ -23,12 +25,20 @@ from machines.tables.code import read_code
 from machines.tables.engine import Compiled, Engine, Found
 from machines.tables.explaining import Reason, bindings_sentence, nearest, no_equation
 from machines.tables.forms import Forms
+from machines.tables.grammar.substitution import is_name
 from machines.tables.looping import fused_loop
-from machines.tables.meaning import environment_from, meaning_of, with_names, without_locations
-from machines.tables.operations import QUICK_FUEL, Scratch
+from machines.tables.meaning import (
+    Unread,
+    environment_from,
+    meaning_of,
+    with_names,
+    without_its_name,
+    without_locations,
+)
+from machines.tables.operations import QUICK_FUEL, Scratch, plus
 from machines.tables.presenting import key_text, parts_of, write_value
-from machines.tables.terms import FRESH, Bound, free_names, origin_of, prepared, scope_of, unwrapped
-from machines.tables.values import EMPTY_MAP, Map, Word, env_of, top_of
+from machines.tables.terms import FRESH, Bound, Phrase, free_names, origin_of, prepared, scope_of, unwrapped
+from machines.tables.values import EMPTY_MAP, Map, Word, cells, env_of, top_of
 from machines.values import Closure, Env, Stuck, is_suspension
 
 _FUEL_A_TERM = 20
@@ -46,18 +56,33 @@ def _fresh_in(store: Map) -> Iterator[tuple[str, Any]]:
 class TableMachine(Machine):
     engine: ClassVar[Engine]
     forms: ClassVar[Forms]
+    own_notation: ClassVar[Notation | None]
     loops: ClassVar[dict[int, Callable[..., Any] | None]]  # by the number of rules; made when a run first proves long
     knows_truth = keeps_frames = True
 
     def __init__(self, program: Program) -> None:
         super().__init__(program)
         self._layout = self.engine.layout
-        self._run = Scratch(self, self.engine.table.first_index)
+        self._run = Scratch(self, self.engine.table.first_index, self.engine.table.grammar)
         self._latest: tuple[object, int, int, Found] = None, 0, 0, Found(None)
-        self._term = prepared(program, self.forms.words, self.forms.has_let)
-        if lacking := list(self.forms.lacking(self._term)):
-            raise Refusal([self._refusal(*each) for each in lacking])
+        if self.own_notation:
+            self._term = self._own_program(program)
+        else:
+            self._term = prepared(program, self.forms.words, self.forms.has_let)
+            if lacking := list(self.forms.lacking(self._term)):
+                raise Refusal([self._refusal(*each) for each in lacking])
         self._start = self._start_for(self._term)
+
+    def _own_program(self, program: Program) -> Any:
+        if program.arguments and all(
+            node.name != "arguments" for line in self.engine.table.lines for node in line.computed()
+        ):
+            message, hint = f"{self.name} takes no arguments", "a table reads them with `arguments()`"
+            raise Refusal([Diagnostic(program.source, Span(0, 0), message, hint)])
+        if type(whole := program.term) is not Phrase:
+            return whole
+        self._run.code, self._run.labels = [cell[0] for cell in cells(whole.value)], whole.labels
+        return whole.value
 
     def _refusal(self, term: Term, form: str, pattern: str) -> Diagnostic:
         program = self.program
@@ -70,7 +95,7 @@ class TableMachine(Machine):
         )
 
     def _start_for(self, term: Any) -> Found:
-        size = sum(1 for _ in subterms(term)) if isinstance(term, Term) else 1
+        size = sum(1 for _ in subterms(term if isinstance(term, Term) else self.program.term))
         found = self.engine.first_match(self._run, self.engine.starts, (term,), _FUEL_A_TERM * size)
         if found.values:
             self._commit(None, found.values, found.values, found.made)
@@ -174,7 +199,9 @@ class TableMachine(Machine):
             here, origin = here[0] if type(here) is list else here, origin[0] if type(origin) is list else origin
             here = here.origin if layout.runs_code and type(here) is Word else origin_of(here, True)
             origin = origin.origin if not looks_inside and type(origin) is Word else origin_of(origin, looks_inside)
-        scope = scope_of(here)
+        scope, levels = scope_of(here), [each[3] for each in made if type(each) is list]
+        if is_a_call and scope and len(levels) > 1 and max(levels) > scope.level:
+            scope = origin = None  # the call binds more than the program does, so no slot's name is sure
         for each in made:
             if type(each) is list:
                 value, rest, env, level = each
@@ -215,6 +242,9 @@ class TableMachine(Machine):
         return None if self._layout.environment is None else env_of(state[self._layout.environment])
 
     def focus(self, state: State) -> Span | None:
+        if (counter := self._layout.counter) is not None:
+            at, items = plus(state[counter], 0), self.program.term.children()
+            return items[at].span if at is not None and 0 <= at < len(items) else None
         compiled = self._found(state).compiled
         place, looks_inside = compiled.focus if compiled else (self._layout.control, True)
         origin = origin_of(top_of(state[place]), looks_inside)
@@ -233,7 +263,30 @@ class TableMachine(Machine):
                 if place is not None and free_names(value) - self.program.free_names:
                     value = Closure(value, environment_from(state[place], scope_of(value)))
             value = meaning_of(value)
+            if type(value) is Closure and type(value.code) is Word and not self._is_understood(value, set()):
+                return Unread(value.code)
             return read_back(self, value) if is_suspension(value) and self.program.pure else value
+
+    def _is_understood(self, closure: Closure, seen: set[int]) -> bool:
+        """Says whether each of its variables has a value that means something in the program."""
+        if id(closure.code) in seen or not self.program.pure:
+            return True
+        seen.add(id(closure.code))
+        wanted, env = set(free_names(closure.term) - self.program.free_names), closure.env
+        while wanted and env:
+            name, value = next(self.bindings(env))
+            if name in wanted and (
+                type(value) is Word or (type(value) is Closure and not self._is_understood(value, seen))
+            ):
+                return False
+            wanted, env = wanted - {name}, env.outer
+        return True
+
+    def seen_through(self, value: Any) -> Any:
+        while type(value := meaning_of(value)) is Word and len(value.parts) == 1:
+            value = value.parts[0]
+        is_its_own = value is None or type(value) in (Word, Map, list, Unread) or _is_fresh(value)
+        return None if is_its_own else value
 
     def _from_store(self, value: Any) -> Any:
         if _is_fresh(value):
@@ -279,7 +332,8 @@ class TableMachine(Machine):
                 yield key_text(key), value
 
     def bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
-        yield env.names[0], meaning_of(self._from_store(env.value) if self._layout.binds_locations else env.value)
+        value = without_its_name(env.value)
+        yield env.names[0], meaning_of(self._from_store(value) if self._layout.binds_locations else value)
 
     def stored_bindings(self, env: Env) -> Iterator[tuple[str, Any]]:
         if env.names:
@@ -335,10 +389,10 @@ class TableMachine(Machine):
         return meaning_of(value)
 
     def write_value(self, out: Writer[Any], value: Any, text: Callable[[Any, int], str]) -> bool:
-        return write_value(self.engine.table, out, value, text)
+        return write_value(self.engine.table, out, value.word if type(value) is Unread else value, text)
 
     def parts_of(self, value: Any) -> Iterator[Entry] | None:
-        return parts_of(value)
+        return parts_of(value.word if type(value) is Unread else value)
 
     def schema_at(self, state: State) -> str | None:
         compiled = self._found(state).compiled
@@ -366,6 +420,35 @@ class TableMachine(Machine):
 
     def _display(self, state: State) -> Display:
         return Display(self, Moment(0, state, self.clock, (), None))
+
+    def respelled(self, text: str) -> str | None:
+        from machines.tables.respelling import respelled  # only marking needs it
+
+        return respelled(text, self.engine.table)
+
+    def own_signs(self) -> OwnSigns:
+        grammar, phrases = self.engine.table.grammar, subterms(self.program.term)
+        words = (each.value for each in phrases if type(each) is Phrase and is_name(each.value, grammar))
+        return OwnSigns(
+            {*grammar.literals.values()},
+            {word.shape.name for word in words},
+            [form.sign.spelled.strip() for form in grammar.lists],
+            [form.empty.spelled for form in grammar.lists],
+        )
+
+    @classmethod
+    def definitions(cls) -> list[str]:
+        return cls.engine.table.definitions()
+
+    @classmethod
+    def random_program(cls, random: Random, size: int, like: Program | None = None) -> str:
+        from machines.tables.generating import FromTheGrammar, WithOwnWords  # a run needs none of it
+
+        table = cls.engine.table
+        if like and type(like.term) is Phrase and not like.term.labels:
+            return FromTheGrammar(table, random).varied(like.term)
+        maker = FromTheGrammar(table, random) if cls.own_notation else WithOwnWords(table, cls.forms.words, random)
+        return maker.program(size)
 
     @classmethod
     def require(cls, record: Ledger) -> None:

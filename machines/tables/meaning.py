@@ -1,21 +1,35 @@
 """What a table's value stands for in the program: data, a function with its environment, or a term."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
 from compiler.limits import deep_recursion
 from compiler.terms import Const, Lambda, LetRec, Term, Var, binds
 from machines.tables.operations import function, is_free
-from machines.tables.terms import Binding, Bound, Embedded, free_names, scope_of, substituted
+from machines.tables.terms import Binding, Bound, Embedded, Phrase, free_names, scope_of, substituted
 from machines.tables.values import Map, Word, cells, env_of
 from machines.values import Closure, Env
+
+
+@dataclass(frozen=True, eq=False)
+class Unread:
+    """A closure whose environment is not understood, and which is shown as the table has it."""
+
+    word: Word
+
+
+def without_its_name(item: Any) -> Any:
+    """An environment may be a list of pairs, each of a variable and its value."""
+    is_a_pair = type(item) is Word and not item.shape.name and len(item.parts) == 2 and type(item.parts[0]) is Bound
+    return item.parts[1] if is_a_pair else item
 
 
 def meaning_of(value: Any) -> Any:
     """A `Closure` holds the table's own value as its code. What means nothing in the program stays as it is."""
     value = value.value if isinstance(value, Const) else value
-    if type(value) is Word:
+    if type(value) is Word and type(value.origin) is not Phrase:
         if not hasattr(value, "meaning"):
             value.meaning = value.origin if is_free(value) else _closure(value) or value
         return value.meaning
@@ -56,6 +70,8 @@ def environment_from(value: Any, scope: Binding | None) -> Env | None:
     named: list[tuple[str, Lambda | None, Any]]
     if type(value) is Map:
         named = [(key.name, None, held) for key, held in value.entries() if isinstance(key, Var)]
+    elif type(value) is list and all(without_its_name(cell[0]) is not cell[0] for cell in cells(value)):
+        named = [(cell[0].parts[0].name, None, cell[0].parts[1]) for cell in cells(value)]
     else:
         named = [
             (each.names[0], each.function, held) for each, held in zip(_bindings(scope), _items(value), strict=False)

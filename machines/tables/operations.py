@@ -1,10 +1,10 @@
 """What the compiled lines of a table call on, and what they keep while they try one step."""
 
-from collections.abc import Callable
-from operator import ge, gt, le, lt
+from collections.abc import Callable, Mapping, Sequence
+from operator import and_, ge, gt, le, lt, or_
 from typing import Any
 
-from compiler.data import Symbol
+from compiler.data import FALSE, TRUE, Symbol
 from compiler.operators import Operator
 from compiler.reals import Real, number_of
 from compiler.terms import Apply, Const, Free, If, Lambda, LetRec, Primitive, Term, Var
@@ -12,14 +12,25 @@ from compiler.text.source import NOWHERE, Span
 from machines.comparing import are_equal_atoms
 from machines.primitives import OPERATIONS
 from machines.protocol import Machine
+from machines.tables.grammar.productions import Grammar
+from machines.tables.grammar.substitution import Substitution, is_name
+from machines.tables.syntax import SIGNS
 from machines.tables.terms import FRESH, Bound, Let, Note, scope_of, substituted, unwrapped, wrapped
-from machines.tables.values import DATA, FAIL, Key, Map, Word, cells
+from machines.tables.values import DATA, EMPTY_MAP, FAIL, Key, Map, Word, cells, linked
 from machines.values import Env, LimitReached, Stuck
 
 ORDERS = {"<": lt, "≤": le, ">": gt, "≥": ge}
 QUICK_FUEL = 200  # calls and items, which a step may use without any care for its depth or its time
 
 NUMBERS = (int, Real)
+_ON_TRUTHS: dict[str, Callable[[bool, bool], bool]] = {
+    **dict.fromkeys(("and", "∧", "&&", "&"), and_),
+    **dict.fromkeys(("or", "∨", "||"), or_),
+    **dict.fromkeys(("not", "¬"), lambda a, _: not a),
+}
+# The signs of a grammar that name a primitive.
+_NAMED = SIGNS | {"==": Operator.EQ, "%": Operator.REM, "mod": Operator.REM}
+_NAMED |= dict.fromkeys(("/", "÷", "div"), Operator.DIV) | dict.fromkeys(("≠", "<>", *_ON_TRUTHS), Operator.EQ)
 
 
 class Costly(Exception):
@@ -29,11 +40,25 @@ class Costly(Exception):
 class Scratch:
     """Trying a line changes nothing but this. The machine numbers what was `made` only when the line fires."""
 
-    __slots__ = ("dry_in", "first_index", "fuel", "is_careful", "machine", "made", "unmatched")
+    __slots__ = (
+        "code",
+        "dry_in",
+        "first_index",
+        "fuel",
+        "grammar",
+        "is_careful",
+        "labels",
+        "machine",
+        "made",
+        "unmatched",
+    )
 
-    def __init__(self, machine: Machine, first_index: int) -> None:
+    def __init__(self, machine: Machine, first_index: int, grammar: Grammar) -> None:
         self.machine = machine
         self.first_index = first_index
+        self.grammar = grammar
+        self.code: Sequence[Any] = ()  # of a program that is a list
+        self.labels: Mapping[str, int] = {}
         self.fuel = QUICK_FUEL
         self.is_careful = False
         self.made: list[Any] = []  # environments, fresh variables, and the pairs that were substituted
@@ -92,6 +117,52 @@ class Scratch:
         has_names = base.has_names or type(written) is not Var or written.index != FRESH
         return Map(base.pairs.insert(key, value), keys, env, base.has_hidden or keys is base.keys, has_names)
 
+    def without(self, base: Map, written: Any) -> Map:
+        gone, found = self._key(written), EMPTY_MAP
+        self.spend(len(base.pairs))
+        for each, value in reversed(list(base.entries())):
+            found = found if self._key(each) == gone else self.updated(found, each, value)
+        return found
+
+    def is_name(self, value: Any) -> bool:
+        return is_name(value, self.grammar) or (type(value) is Var and value.index == FRESH)
+
+    def length(self, items: Any) -> int:
+        self.spend(count := sum(1 for _ in cells(items)))
+        return count
+
+    def taken(self, items: Any, low: Any, more: int, high: Any, further: int, is_ascending: bool) -> Any:
+        """Gives a run from the top of a list, by its items' numbers, and the rest."""
+        if (numbers := _numbers(plus(low, more), plus(high, further), is_ascending)) is None:
+            return FAIL
+        found = {}
+        for number in numbers:
+            if type(items) is not list:
+                return FAIL
+            found[number], items = items[:2]
+        self.spend(len(found))
+        return found, items
+
+    def put(self, run: Any, low: Any, more: int, high: Any, further: int, up: bool, rest: Any, is_env: bool) -> Any:
+        numbers = _numbers(plus(low, more), plus(high, further), up)
+        if numbers is None or not all(number in run for number in numbers):
+            return FAIL
+        return self.joined(linked([run[number] for number in numbers]), rest, is_env)
+
+    def are_all(self, is_one: Callable[["Scratch", Any], bool], run: dict[int, Any]) -> bool:
+        return all([is_one(self, each) for each in run.values()])  # noqa: C419
+
+    def agree(self, run: dict[int, Any], other: dict[int, Any]) -> bool:
+        return all(self.are_equal(run[number], other[number]) for number in run.keys() & other.keys())
+
+    def unwound(self, term: Any) -> tuple[Any, Any]:
+        """Gives what is applied, and a list of all its operands."""
+        operands = None
+        while type(term) is Apply:
+            self.spend(1)
+            term, operands = unwrapped(term.function), [unwrapped(term.arguments[0]), operands]
+        return term, operands
+
     def looked_up(self, base: Any, key: Any) -> Any:
         if type(base) is Map:
             return base.pairs.get(self._key(key), FAIL)
@@ -123,10 +194,13 @@ class Scratch:
         return variable
 
     def substitute(self, target: Any, variable: Any, value: Any) -> Any:
-        if not (isinstance(variable, Var) and variable.name):
+        is_own = is_name(variable, self.grammar) and bool(self.grammar.productions)
+        if not (is_own or (isinstance(variable, Var) and variable.name)):
             return FAIL
         self.made.append((variable, value))
         try:
+            if is_own:
+                return Substitution(self.grammar, self.spend).substituted(target, variable.shape.name, value)
             if type(target) is not list:
                 return substituted(target, variable.name, value, self.spend)
             changed = None
@@ -201,7 +275,49 @@ def _span(at: Term | None) -> Span:
     return at.span if at else NOWHERE
 
 
+def plus(number: Any, more: int) -> Any:
+    number = number.value if type(number) is Const else number
+    return number + more if isinstance(number, int) else None
+
+
+def _numbers(low: int | None, high: int | None, is_ascending: bool) -> range | None:
+    if low is None or high is None or high < low - 1:
+        return None
+    return range(low, high + 1) if is_ascending else range(high, low - 1, -1)
+
+
+def rewound(function: Any, operands: Any, at: Term | None) -> Any:
+    for cell in cells(operands):
+        function = application(function, cell[0], False, at)
+    return function
+
+
+def arguments(run: Scratch, at: Term | None) -> Any:
+    return linked(run.machine.program.arguments)
+
+
+def code(run: Scratch, at: Term | None, number: Any) -> Any:
+    number = plus(number, 0)
+    return (
+        run.code[number] if number is not None and 0 <= number < len(run.code) else run.no_equation("code", (number,))
+    )
+
+
+def position(run: Scratch, at: Term | None, label: Any) -> Any:
+    name = label.shape.name if type(label) is Word else str(plus(label, 0))
+    return run.labels[name] if name in run.labels else run.no_equation("position", (label,))
+
+
 def delta(operator: Any, a: Any, b: Any = FAIL) -> Any:
+    if type(operator) is Word and operator.shape.name in _NAMED:
+        sign, a, b = operator.shape.name, *(each.value if type(each) is Const else each for each in (a, b))
+        if sign in _ON_TRUTHS:
+            if not all(each is TRUE or each is FALSE or each is FAIL for each in (a, b)):
+                raise Stuck("{0} needs truth values, and has {1}", operator, b if a in (TRUE, FALSE) else a)
+            return TRUE if _ON_TRUTHS[sign](a is TRUE, b is TRUE) else FALSE
+        if sign in ("≠", "<>"):
+            return FALSE if delta(Operator.EQ, a, b) is TRUE else TRUE
+        operator = _NAMED[sign]
     if type(operator) is not Operator:
         raise Stuck("δ needs a primitive first, but {0} is not one", operator)
     if operator.arity != 2 - (b is FAIL):

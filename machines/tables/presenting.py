@@ -1,6 +1,7 @@
 """A table's registers and values on the screen, written as the table writes them."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,8 @@ from compiler.notations.printing.writer import Writer
 from compiler.terms import Apply, Const, Lambda, Term, Var
 from machines.heap import Heap
 from machines.registers import Entry, Environment, Register, Single, Stack
+from machines.tables.grammar.productions import ListForm
+from machines.tables.grammar.writing import FormWriter
 from machines.tables.layout import Layout
 from machines.tables.syntax import Kind, Table
 from machines.tables.terms import FRESH, Let
@@ -44,12 +47,30 @@ def entries_of(content: Any) -> Iterator[Entry]:
 @dataclass(frozen=True)
 class _List(Stack):
     has_cells = False  # no tuples: a cell is a list, and so says what it is
+    form: ListForm | None = None
 
     def entries(self, heap: Heap, content: Any) -> Iterator[Entry]:
         return entries_of(content)
 
     def top(self, content: Any) -> Any:
         return top_of(content)
+
+    def joined(self, lines: Sequence[str]) -> str:
+        if (form := self.form) is None:
+            return super().joined(lines)
+        sign = " . " if form.sign.spelled == "." else form.sign.spelled  # or two numbers would be a float
+        items = [f"({line})" if _has_outside_brackets(line, sign.strip()) else line for line in lines]
+        items += [] if items[-1:] == ["…"] else [form.empty.spelled]
+        return sign.join(items[::-1] if form.is_reversed else items)
+
+    def top_last(self) -> str | None:
+        return self.form.sign.spelled.strip() if self.form and self.form.is_reversed else None
+
+
+def _has_outside_brackets(line: str, sign: str) -> bool:
+    while (shorter := re.sub(r"[(\[⟨{][^()\[\]⟨⟩{}]*[)\]⟩}]", "", line)) != line:
+        line = shorter
+    return sign in line
 
 
 @dataclass(frozen=True)
@@ -85,8 +106,13 @@ def registers_of(table: Table, layout: Layout) -> tuple[Register, ...]:
             by_index = not layout.holds_a_map(place)
             address: Callable[[int, int], str] = lambda link, _: f"#{link + table.first_index}"  # noqa: E731
             registers.append(_Environment(name, title, address if by_index else lambda *_: ""))
+        elif layout.holds_a_list(place):
+            forms = [each for each in table.grammar.lists if each.register == name or not each.is_reversed]
+            form = min(forms, key=lambda each: each.register != name, default=None)
+            registers.append(_List(name, title, form=form, control=is_control))
         else:
-            registers.append((_List if layout.holds_a_list(place) else _Value)(name, title, control=is_control))
+            is_the_mode = bool(table.grammar.states[1:]) and name == "mode"
+            registers.append(_Value(name, title, control=is_control, narrow=is_the_mode))
     return tuple(registers)
 
 
@@ -128,6 +154,8 @@ def write_value(table: Table, out: Writer[Any], value: Any, text: Callable[[Any,
             out.write(f"{', ' if position else ''}{key_text(key)} ↦ ")
             out.datum(held)
         out.write("}")
+    elif (forms := FormWriter(table.grammar, out.write, out.datum)).form_of(value):
+        forms.word(value)
     elif type(value) is Word:
         _write_word(table, out, value, text)
     else:

@@ -1,14 +1,24 @@
 """A table as it was read. Patterns and values are the same kind of tree."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Literal, NamedTuple
 
+from compiler.operators import Operator
 from compiler.text.source import NOWHERE, Source, Span
+from machines.tables.grammar.productions import Grammar
 
-HOLE = "□"
 SORTS = ("number", "constant", "variable", "free", "operator")
+SIGNS = {"+": Operator.ADD, "−": Operator.SUB, "×": Operator.MUL}
+SIGNS |= {"=": Operator.EQ, "<": Operator.LT, "≤": Operator.LEQ, ">": Operator.GT, "≥": Operator.GEQ}
+FROM_THE_PROGRAM = (("arguments", 0), ("code", 1), ("position", 1))
+
+
+def stem_of(variable: str) -> str:
+    """Gives a variable without its digits, primes and accents."""
+    return re.sub("[0-9′\u0300-\u036f]+$", "", variable) or variable
 
 
 class Kind(Enum):
@@ -22,6 +32,10 @@ class Kind(Enum):
     NIL = auto()
     CONS = auto()
     EMPTY_MAP = auto()
+    UPDATE = auto()  # in a pattern, a map with that entry
+    RUN = auto()  # a1:…:an:s, with its two ends and its rest
+    ITEM = auto()  # of a run
+    SPINE = auto()  # (f a1 … an)
     # The program's terms
     LAMBDA = auto()  # λx.b, or Λb with one part
     INDEX = auto()
@@ -33,7 +47,6 @@ class Kind(Enum):
     APPLIED = auto()  # o(a, b), or the lookup E(x)
     # What can only be computed
     CONCAT = auto()
-    UPDATE = auto()
     SUBSTITUTE = auto()
     CALL = auto()
     DELTA = auto()
@@ -53,7 +66,7 @@ class Node:
     @property
     def letter(self) -> str:
         """A variable's, without its digits and primes."""
-        return self.name[0]
+        return stem_of(self.name)
 
     @property
     def signature(self) -> tuple[str, int]:
@@ -139,6 +152,8 @@ class Table:
         default_factory=dict
     )  # the rules after `calls`, `tail calls` or `returns`
     angled: set[int] = field(default_factory=set)  # the sizes of tuple that it writes in ⟨ ⟩
+    grammar: Grammar = field(default_factory=Grammar)
+    statements: list[tuple[Span, str]] = field(default_factory=list)
 
     def all(self, role: str) -> list[Line]:
         return [line for line in self.lines if line.role == role]
@@ -156,6 +171,15 @@ class Table:
     @property
     def environment(self) -> int | None:
         return self.titled("environment", "env")
+
+    @property
+    def has_a_list_program(self) -> bool:
+        return self.grammar.program is not None and self.grammar.program.is_many
+
+    @property
+    def given_functions(self) -> Sequence[tuple[str, int]]:
+        """Those that a program in its own language brings."""
+        return FROM_THE_PROGRAM[: 3 if self.has_a_list_program else bool(self.grammar.program)]
 
     def matched(self) -> list[Node]:
         """Gives every part of every pattern."""
@@ -179,6 +203,12 @@ class Table:
         return bool(choices) and all(
             each.kind is Kind.OPERATOR or each == Node(Kind.SORT, "operator") for each in choices
         )
+
+    def definitions(self) -> list[str]:
+        """Gives what a reader needs besides the rules: the grammar, the equations, `start` and `halt`."""
+        rules = {line.span for line in self.all("rule")}
+        for_the_debugger = ("registers", "calls", "tail", "returns")
+        return [text for span, text in self.statements if span not in rules and text.split()[0] not in for_the_debugger]
 
     def excerpt(self, node: Node | Clause) -> str:
         return self.source.excerpt(node.span, 60)

@@ -1,7 +1,7 @@
 """The program's terms as a table has them: with words inside, and each knowing the variables that are in its scope."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
@@ -35,6 +35,18 @@ class Bound(Var):
     """The x of λx.b, or of a `let`."""
 
     binder: Any = None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Phrase(Term):
+    """A part of a program in the table's own language: its place, and the value that the table sees."""
+
+    value: Any = None
+    parts: Sequence[Term] = ()
+    labels: dict[str, int] = field(default_factory=dict)  # of a whole list of items
+
+    def children(self) -> tuple[Term, ...]:
+        return tuple(self.parts)
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -139,7 +151,8 @@ def origin_of(value: Any, looks_inside: bool) -> Term | None:
     """Gives the term that a value is, holds as ⟨t, E⟩ does, or was made for."""
     if type(value) is not Word:
         return value if isinstance(value, Term) else None
-    for part in value.parts if looks_inside else ():
+    is_the_programs_own = not looks_inside or getattr(value.origin, "value", None) is value
+    for part in () if is_the_programs_own else value.parts:
         if isinstance(part, Term) and type(part) is not Bound and part.span.end:
             return part
     return value.origin
@@ -185,7 +198,7 @@ def substituted(target: Any, name: str, value: Any, spend: Callable[[int], None]
         if type(part) is Embedded:
             return Embedded(part.span, inside(part.value))
         for old in [each for each in binds(part) if each in arriving]:
-            new = _unused(old, arriving | free_names(part) | {*part.params})
+            new = unused_name(old, arriving | free_names(part) | {*part.params})
             renamed = [wrapped(substituted(child, old, Var(part.span, new), spend)) for child in part.children()]
             part = part.with_children(renamed)
             part.params = tuple([new if each == old else each for each in part.params])
@@ -195,6 +208,6 @@ def substituted(target: Any, name: str, value: Any, spend: Callable[[int], None]
     return unwrapped(inside(target))
 
 
-def _unused(name: str, taken: Collection[str]) -> str:
+def unused_name(name: str, taken: Collection[str]) -> str:
     stem = name.rstrip("0123456789") if name[:1].isalpha() else "v"
     return next(new for number in count(1) if (new := f"{stem}{number}") not in taken)

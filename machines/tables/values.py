@@ -4,7 +4,7 @@ A list is None or a cell `[top, rest]`: a Python list, since a tuple is the prog
 two more items, the debugger's `Env` for it and its level from the bottom.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
@@ -34,11 +34,12 @@ shape_of = cache(Shape)
 class Word:
     """A word with its parts, or a tuple. Its `origin` is the term of the source that it was made for."""
 
-    __slots__ = ("free", "meaning", "origin", "parts", "shape")
+    __slots__ = ("free", "meaning", "names", "origin", "parts", "shape")
     shape: Shape
     parts: tuple[Any, ...]
     origin: Term | None
-    free: frozenset[str]  # these two are unset until they are asked for
+    free: frozenset[str]  # these three are unset until they are asked for
+    names: frozenset[str]  # that are free in a form of the table's own
     meaning: Any
 
 
@@ -76,6 +77,12 @@ def cells(items: Any) -> Iterator[list[Any]]:
     while type(items) is list:
         yield items
         items = items[1]
+
+
+def linked(items: Sequence[Any], rest: Any = None) -> Any:
+    for item in reversed(items):
+        rest = [item, rest]
+    return rest
 
 
 def top_of(content: Any) -> Any:

@@ -254,12 +254,17 @@ def check_machine(
     notation: Annotated[
         str | None, typer.Option(metavar="N", help="What it reads: sexpr, lambda, scheme, ml or object.")
     ] = None,
+    against: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Hold its results to another table's, on the same programs.")
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives other programs.")] = 0,
     as_json: Json = False,
 ) -> None:
     """Test a machine or a compiler of your own on generated programs. It exits with 1 if one goes wrong."""
     from tui.cli.testing import check_command, check_compiler, check_file
 
+    if against and (command is not None or compiler is not None):
+        raise InputError("--against is for a FILE", "for example check-machine mine.rules --against simp")
     if command is not None and machine and not path and compiler is None:
         raise SystemExit(check_command(command, machine, notation, seed, as_json))
     if compiler is not None and machine and not path and command is None:
@@ -267,7 +272,7 @@ def check_machine(
     if command is not None or compiler is not None or notation or not (path or machine):
         hint = "for example --command 'node secd.js' -m secd"
         raise InputError("give a FILE, or else -m with one of --command and --compiler", hint)
-    raise SystemExit(check_file(path or machine or "", seed, as_json))
+    raise SystemExit(check_file(path or machine or "", seed, as_json, against))
 
 
 @app.command(epilog="Example: secd-tui demo twice -b 5a")

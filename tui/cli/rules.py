@@ -1,6 +1,7 @@
 """`rules`."""
 
 from compiler.text.diagnostics import InputError
+from machines.abilities import definitions_of
 from machines.catalogue.registry import Catalogue
 from tui.cli.output import say, say_json, say_table
 from tui.debugger.report import rule_summary
@@ -26,5 +27,7 @@ def list_rules(name: str | None, as_json: bool, as_file: bool, form: SlideFormat
                 say_json({"machine": machine.name, **fields})
         else:
             say(("\n" if position else "") + f"{machine.name}: {machine.about()}\n")
+            if name and (definitions := definitions_of(machine)):
+                say("\n".join([*definitions, ""]))
             say_table(["rule", "does", "schema"], [[r.name, rule_summary(r), r.schema] for r in machine.rules])
     return None

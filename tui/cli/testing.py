@@ -5,27 +5,31 @@ import sys
 
 from compiler.notations.printing.writer import cut
 from compiler.text.diagnostics import InputError, count_of
+from machines.abilities import own_notation
 from machines.catalogue.contract import check_machine
 from machines.catalogue.registry import Catalogue
 from tui.cli.checking import mistake_lines
 from tui.cli.output import Exit, note, say, say_json
 from tui.exercises.external_compiler import CompilerTrial
 from tui.exercises.external_machine import CommandTrial
+from tui.exercises.own_programs import OwnTrial
 from tui.exercises.testing import Finding, Trial
 
 _LONGEST_CODE = 2000
 
 
-def check_file(path: str, seed: int, as_json: bool) -> Exit:
+def check_file(path: str, seed: int, as_json: bool, against: str | None = None) -> Exit:
     catalogue = Catalogue()
     kind = catalogue.named_on_command_line(path)
     is_python = catalogue.is_python(kind)
     faults = [Finding("wrong", None, None, fault) for fault in check_machine(kind)] if is_python else []
-    trial = Trial(kind, catalogue, says_what_it_takes=not is_python)
+    other = catalogue.named_on_command_line(against) if against else None
+    trial = OwnTrial(kind, other, catalogue) if other or own_notation(kind) else Trial(kind, catalogue, not is_python)
     findings = trial.findings(seed)
     if not (trial.count or faults):
         raise InputError(
-            f"{kind.name} takes none of the generated programs", "`secd-tui run -m` with a small one says why"
+            f"{kind.name} takes none of the generated programs" + f" that {against} takes" * bool(against),
+            "`secd-tui run -m` with a small one says why",
         )
     wrong = [each for each in findings if each.kind != "unused"]
     if as_json:
@@ -41,7 +45,12 @@ def check_file(path: str, seed: int, as_json: bool) -> Exit:
         return Exit.STUCK
     say(f"{kind.name}: no faults found")
     if not is_python or sys.stderr.isatty():
-        note(f"  in {count_of(trial.count, 'program')}, with {', '.join(trial.forms)}")
+        forms = f", with {', '.join(trial.forms)}" if isinstance(trial, Trial) else ""
+        note(f"  in {count_of(trial.count, 'program')}{forms}")
+    if isinstance(trial, OwnTrial) and not other:
+        note("  its results were not judged: --against OTHER.rules holds them to another table's")
+    if trial.unread:
+        note(f"  warning: some results could not be read, and were not judged, such as {cut(trial.unread, 60)}")
     if findings:
         note(f"  warning: these rules never fired: {' '.join(each.rule or '' for each in findings)}")
     return Exit.HALTED

@@ -19,6 +19,8 @@ _COMBINATORS: list[Sketch] = [
 ]
 _COMBINATORS += [("λ", "a", ("λ", "b", ("@", "b", "a")))]
 
+_HIDING = "@", ("@", ("λ", "x", ("λ", "x", "x")), _COMBINATORS[1]), _COMBINATORS[2]
+
 # The smallest program of each form, the plainest forms first.
 SMALLEST: dict[str, Sketch] = {
     "functions": ("@", ("λ", "x", "x"), ("λ", "y", "y")),
@@ -51,6 +53,7 @@ def examples(forms: Set[str], count: int, seed: int, only_numbers: bool = False)
             if sketch not in [SMALLEST[form] for form in ("functions", "free", "normal")]
         }
     elif "functions" in forms:
+        found[_HIDING] = None
         found |= dict.fromkeys(term for size in range(5, 9) for term in _all_terms(size, "") if term[0] == "@")
     kinds = [
         kind
@@ -102,13 +105,19 @@ class _Maker:
         if size <= 0 and fitting and random.random() < 0.85:
             return random.choice(fitting)
         if isinstance(wanted, tuple) and (size <= 0 or random.random() < 0.7):
-            name = _fresh(wanted[0], scope)
-            return "λ", name, self._term(wanted[1], size - 1, [*scope, (name, wanted[0])])
+            name, inner = self._bound(wanted[0], scope)
+            return "λ", name, self._term(wanted[1], size - 1, inner)
         ways = list(self._ways(wanted, scope)) if size > 0 else []
         if not ways:
             return self._constant()
         first = random.randrange(size)
         return self._compound(random.choice(ways), wanted, first, size - 1 - first, scope)
+
+    def _bound(self, kind: _Type, scope: _Scope) -> tuple[str, _Scope]:
+        """Gives a name for a new variable, and the scope with it. Now and then it hides an older one."""
+        older = [name for name, each in scope if each == kind and name not in "pr"]
+        name = self._random.choice(older) if older and self._random.random() < 0.3 else _fresh(kind, scope)
+        return name, [*(entry for entry in scope if entry[0] != name), (name, kind)]
 
     def _constant(self) -> Sketch:
         self._used += 1
@@ -136,8 +145,8 @@ class _Maker:
             case "@":
                 return self._apply(self._term((kind, wanted), first + 1, scope), self._term(kind, second, scope))
             case "let":
-                name = _fresh(kind, scope)
-                return "let", name, self._term(kind, first, scope), self._term(wanted, second, [*scope, (name, kind)])
+                name, inner = self._bound(kind, scope)
+                return "let", name, self._term(kind, first, scope), self._term(wanted, second, inner)
             case "if":
                 sign = random.choice([*sorted(self._forms & {"<=", "=="}), "true", "false"][: 2 + random.randrange(3)])
                 test = (

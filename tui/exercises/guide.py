@@ -10,6 +10,7 @@ from compiler.program import read_programs
 from compiler.terms import Term
 from compiler.text.diagnostics import InputError
 from compiler.text.source import Source
+from machines.abilities import own_notation
 from machines.catalogue.registry import Catalogue
 from machines.protocol import Machine
 from machines.registers import Environment
@@ -17,7 +18,8 @@ from machines.running.budget import Budget, Limits
 from machines.showing.display import Display
 from machines.showing.labels import Definitions
 from machines.values import LimitReached
-from tui.export.rules import rule_rows
+from tui.exercises.own_programs import sample_programs
+from tui.export.rules import definition_rows, rule_rows
 from tui.export.trace import Guide, Trace, Worked
 from tui.inert import inert
 
@@ -52,23 +54,26 @@ def guide_for(machine: Machine, sheet: Trace, catalogue: Catalogue) -> Guide:
         rules,
         {inert(sign): inert(text) for sign, text in machine.signs.items()},
         [*_worked(machine, sheet.blanks, wanted, catalogue)],
+        definition_rows(machine),
     )
 
 
 def _worked(machine: Machine, blanks: Collection[str], wanted: set[object], catalogue: Catalogue) -> Iterator[Worked]:
     """Picks the rows of the plainest programs that show the most of what is still wanted."""
     rows: list[tuple[set[object], Worked]] = []
-    for text in (each for each in _SAMPLES if each not in machine.program.source.text):
+    notation = own_notation(type(machine))
+    samples = sample_programs(type(machine), catalogue) if notation else _SAMPLES
+    for text in (each for each in samples if each not in machine.program.source.text):
         with suppress(InputError, LimitReached):
-            other = catalogue.start(type(machine), read_programs(Source("sample", text)).program())
+            other = catalogue.start(type(machine), read_programs(Source("sample", text), notation).program())
             for row in Trace(other, Budget(Limits(200)), is_full=True).rows():
-                cells = [" : ".join(lines) or "[]" for lines in row.registers]
+                cells = [each.joined(lines) or "[]" for each, lines in zip(other.registers, row.registers, strict=True)]
                 where = "; ".join(Definitions().needed_by(row.display, cells))
                 cells = [str(row.display.moment.step), *cells, row.rule, where]
                 rows.append((_kinds(row.display, blanks), Worked(text, [inert(cell) for cell in cells])))
     while rows:
         kinds, best = max(
-            rows, key=lambda each: (bool(each[0] & wanted), -_SAMPLES.index(each[1].program), len(each[0] & wanted))
+            rows, key=lambda each: (bool(each[0] & wanted), -samples.index(each[1].program), len(each[0] & wanted))
         )
         if not kinds & wanted:
             return

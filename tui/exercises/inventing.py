@@ -7,6 +7,7 @@ programs are then made with those until one fits. The budget counts runs, so tha
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 from random import Random
 from typing import NamedTuple
 
@@ -14,12 +15,14 @@ from compiler.notations import NOTATIONS
 from compiler.program import Feature, read_programs
 from compiler.text.diagnostics import InputError
 from compiler.text.source import Source
+from machines.abilities import own_notation, own_words
 from machines.catalogue.registry import Catalogue
 from machines.protocol import CompiledMachine, Machine, Rule
 from machines.running.budget import Budget, Limits
 from machines.running.stepping import Status
 from machines.showing.results import Outcome, run
 from machines.values import LimitReached
+from tui.exercises.own_programs import own_runs
 from tui.exercises.sketching import ARITHMETIC, Palette, Sketcher, count_identities, forms_in
 from tui.exercises.spelling import SPELLINGS
 
@@ -34,6 +37,8 @@ _PALETTES = [
 ]
 _NEEDS = {"normal": Feature.NORMAL_APPLY, "free": Feature.FREE_VARIABLES, "promises": Feature.PROMISES}
 _TRIALS, _ATTEMPTS = 60, 1500
+_OWN_ATTEMPTS, _CANDIDATES = 12_000, 5
+_RELEASED_WITHOUT_ARITHMETIC = ("landin-j",)  # a seed must give what it gave
 _USUAL_STEPS, _MORE_STEPS, _MOST_STEPS = range(2, 81), range(2, 401), 2000
 _LARGEST, _LONGEST_TEXT, _LONGEST_RESULT = 14, 200, 48
 # For a machine, a notation and a palette. The trials are the same whichever rule is looked for.
@@ -57,6 +62,49 @@ class _Try(NamedTuple):
 def invent(wish: Wish, seed: int, catalogue: Catalogue) -> str:
     if wish.steps and wish.steps.start > _MOST_STEPS:
         raise LimitReached(f"an invented program takes at most {_MOST_STEPS:,} steps")
+    if own_notation(wish.machine):
+        return _with_its_own_forms(wish, seed, catalogue)
+    try:
+        return _with_our_forms(wish, seed, catalogue)
+    except LimitReached:
+        if not own_words(wish.machine) or wish.notation not in (None, "lambda"):
+            raise
+    return _with_its_own_forms(wish, seed, catalogue)
+
+
+def _with_its_own_forms(wish: Wish, seed: int, catalogue: Catalogue) -> str:
+    if wish.notation and own_notation(wish.machine):
+        raise InputError(f"{wish.machine.name} has a language of its own", "leave out --notation")
+    steps = wish.steps or range(6, _USUAL_STEPS.stop)
+    tries = own_runs(
+        wish.machine,
+        catalogue,
+        seed,
+        _OWN_ATTEMPTS,
+        min(_MOST_STEPS, steps[-1]) + 1,
+        frozenset[Rule]().union(*wish.rules),
+    )
+    fitting = (
+        each
+        for each in tries
+        if each.has_halted and each.steps in steps and all(rules & each.fired for rules in wish.rules)
+    )
+    # Of the first few, the one that shows the most in the fewest words is the best exercise.
+    most_fired = max(
+        islice(fitting, _CANDIDATES),
+        key=lambda each: len(each.fired) - (len(each.text) + each.steps) / 15,
+        default=None,
+    )
+    if most_fired is None:
+        names = " and ".join(min(rule.name for rule in rules) for rules in wish.rules)
+        raise LimitReached(
+            f"no small program was found that halts in {steps[0]} to {steps[-1]} steps"
+            + f" and fires {names}" * bool(names)
+        )
+    return f"-- machine: {wish.machine.name}\n{most_fired.text}"
+
+
+def _with_our_forms(wish: Wish, seed: int, catalogue: Catalogue) -> str:
     inventor, random = _Inventor(wish, catalogue), Random(seed)
     palette = frozenset[str]().union(*map(inventor.palette_for, wish.rules))
     palette |= inventor.numbers() if wish.has_numbers else set()
@@ -94,6 +142,7 @@ class _Inventor:
         if not self._run("(λx. x) 1", "lambda", 200):
             raise InputError(f"{self._wish.machine.name} has no rules for numbers", "leave out --numbers")
         signs = [sign for sign in "+*" if self._run(f"2 {sign} 3", "lambda", 200)]
+        signs = [] if self._wish.machine.name in _RELEASED_WITHOUT_ARITHMETIC else signs
         return frozenset(["numbers", *signs] if signs else ["constants"])
 
     def _can_fire(self, palette: Palette, rules: frozenset[Rule]) -> bool:

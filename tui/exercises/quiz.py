@@ -196,7 +196,8 @@ class Quiz(Dialogue):
         display = Display(self._machine, now._replace(state=state, clock=clock or now.clock))
         width = _WIDTH if len(state) > 1 else 2 * _WIDTH
         return [
-            " : ".join(display.shortened(register, _ENTRIES, width)) or "[]" for register in self._machine.registers
+            register.joined(display.shortened(register, _ENTRIES, width)) or "[]"
+            for register in self._machine.registers
         ]
 
     def _random(self) -> Random:

@@ -9,13 +9,13 @@ from compiler.program import Program, read_programs
 from compiler.terms import Apply, Const, Free, Lambda, Term, Var
 from compiler.text.diagnostics import InputError, Problem
 from compiler.text.source import Source
-from machines.abilities import Reducer, Refusal
+from machines.abilities import Grammarian, Reducer, Refusal
 from machines.catalogue.registry import Catalogue
 from machines.heap import Heap
 from machines.protocol import Machine
 from machines.running.budget import Budget, Limits
-from machines.running.stepping import Moment, Status
-from machines.showing.results import Outcome, normalized, run
+from machines.running.stepping import Moment, Status, at
+from machines.showing.results import Outcome, ResultWriter, normalized, run
 from machines.values import LimitReached, Stuck
 from tui.exercises.examples import SMALLEST, examples
 from tui.exercises.sketching import forms_in
@@ -106,6 +106,8 @@ class Trial:
         self._catalogue = catalogue
         self._fired = [0] * len(kind.rules)
         self.count = 0
+        self.unread: str | None = None  # the first result that could not be read
+        self._latest: Machine | None = None
         outcomes = {
             form: (each := example(sketch, None, catalogue)) and self._run(each) for form, sketch in SMALLEST.items()
         }
@@ -117,7 +119,7 @@ class Trial:
 
     def _run(self, example: Example) -> Outcome | None:
         try:
-            machine = self._catalogue.start(self._kind, example.program)
+            machine = self._latest = self._catalogue.start(self._kind, example.program)
         except Refusal as refusal:
             if (first := refusal.diagnostics[0]).problem is Problem.LACKING:
                 return None
@@ -125,6 +127,16 @@ class Trial:
         outcome = run(machine, Budget(Limits(_STEPS_A_REDUCTION * (10 + example.reductions), 0)))
         self._fired = [a + b for a, b in zip(self._fired, outcome.last.counts, strict=True)]
         return outcome
+
+    def _is_right_inside(self, example: Example, outcome: Outcome) -> bool:
+        """A table may wrap its result in a word. One that cannot be read is not called wrong."""
+        if not isinstance(machine := self._latest, Grammarian):
+            return False
+        assert isinstance(machine, Machine)
+        if (value := machine.seen_through(at(machine, outcome.last).result(outcome.last.state))) is None:
+            self.unread = self.unread or outcome.result
+            return True
+        return example.is_result(ResultWriter(machine, Budget(Limits(20_000, 0))).text(value))
 
     def findings(self, seed: int) -> list[Finding]:
         """Gives the first program that goes wrong, or else the rules that never fired."""
@@ -153,7 +165,7 @@ class Trial:
                         f"has not halted after {outcome.steps:,} steps, but should give {each.result}",
                     )
                 ]
-            if not each.is_result(outcome.result):
+            if not (each.is_result(outcome.result) or self._is_right_inside(each, outcome)):
                 return [Finding("wrong", each.text, None, f"gives {outcome.result}, but should give {each.result}")]
         rules = zip(self._kind.rules, self._fired, strict=True)
         return [Finding("unused", None, rule.name, "never fired") for rule, count in rules if not count]

@@ -49,7 +49,7 @@ def _rows(trace: Trace) -> Iterator[dict[str, Any]]:
             if register.name in blanks:
                 cells.append({**_known_of(display, register), "why": why if before == step - 1 else ""})
             else:
-                cells.append({"text": inert(" : ".join(lines) or "[]")})
+                cells.append({"text": inert(register.joined(lines) or "[]")})
         rule = {"rule": rule_spellings(display.moment), "why": sentence}
         cells.append(rule if RULE in blanks else {"text": inert(row.rule)})
         yield {"cells": cells, "where": inert("; ".join(row.where))}
@@ -58,15 +58,16 @@ def _rows(trace: Trace) -> Iterator[dict[str, Any]]:
 
 def _known_of(display: Display, register: Register) -> dict[str, Any]:
     lines = display.shortened(register, sys.maxsize - 1, UNCUT)
-    text = " : ".join(lines)
+    text = register.joined(lines)
     plainer = (
-        [" : ".join(re.sub(r"^(?:#\d+|\(\d+\.\d+\)) (?=[^\W\d])", "", line) for line in lines)]
+        [register.joined([re.sub(r"^(?:#\d+|\(\d+\.\d+\)) (?=[^\W\d])", "", line) for line in lines])]
         if '"' not in text
         else []
     )
     return {
-        "right": [text, *plainer] if text else ["[]", "{}", "∅"],
+        "right": [text, *plainer] if lines else [*filter(None, [text]), "[]", "{}", "∅"],
         "has_labels": any(label != EMPTY for label in LABEL.findall(text)),
-        "is_plain": all(line.isdecimal() for line in lines),  # so other numbers are surely wrong
+        "is_plain": all(line.isdecimal() for line in lines)
+        and text == " : ".join(lines),  # so other numbers are surely wrong
         "is_filled": bool(re.search(r"[λΛ(⟨=]\s*\w", text)),  # so [] is
     }

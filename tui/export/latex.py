@@ -69,6 +69,7 @@ _PREAMBLE = r"""\documentclass{article}
 % To use the table in a document of your own, load array and longtable and copy this group.
 {\small\ttfamily\frenchspacing\renewcommand{\arraystretch}{1.25}
 """
+DEFINITIONS = "What the rules rest on"
 RULE_HEADINGS, RULE_SHARES = ("rule", "from", "to", "does"), (0.1, 0.31, 0.36, 0.22)
 _MOST_LINES = 12
 _LETTERS_A_LINE, _LINE_HEIGHT = 100, 6  # of handwriting, across the page and in millimetres
@@ -110,6 +111,7 @@ def _guide(trace: Trace) -> str:
             worked,
         ),
         ("Signs", ["written", "is"], [0.25, 0.74], [list(each) for each in guide.signs.items()]),
+        (DEFINITIONS, ["definition"], [0.99], guide.definitions),
         (f"The rules of {trace.machine.name}", RULE_HEADINGS, RULE_SHARES, guide.rules),
     ]
     return "".join(latex_table(*part) + "\n" for part in parts if part[-1])

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from machines.abilities import definitions_of
 from machines.protocol import Machine
 from tui.debugger.report import rule_summary
-from tui.export.latex import RULE_HEADINGS, RULE_SHARES, latex_table
+from tui.export.latex import DEFINITIONS, RULE_HEADINGS, RULE_SHARES, latex_table
 from tui.export.text_formats import markdown_text
 from tui.inert import inert
 
@@ -18,10 +19,15 @@ def rule_rows(machine: Machine | type[Machine]) -> Iterator[list[str]]:
             yield [inert(cell) for cell in cells]
 
 
+def definition_rows(machine: Machine | type[Machine]) -> list[list[str]]:
+    return [[inert(text)] for text in definitions_of(machine)]
+
+
 def markdown_rules(machine: type[Machine]) -> str:
     rows = [RULE_HEADINGS, ["---"] * len(RULE_HEADINGS), *([*map(markdown_text, row)] for row in rule_rows(machine))]
     title = markdown_text(inert(f"{machine.name}: {machine.about()}"))
-    return "\n".join([f"## {title}\n", *(f"| {' | '.join(row)} |" for row in rows)])
+    definitions = "".join(f"- {markdown_text(text)}\n" for (text,) in definition_rows(machine))
+    return "\n".join([f"## {title}\n", *filter(None, [definitions]), *(f"| {' | '.join(row)} |" for row in rows)])
 
 
 def latex_document(machines: Sequence[type[Machine]]) -> str:
@@ -32,6 +38,7 @@ def latex_document(machines: Sequence[type[Machine]]) -> str:
     ]
     tables = [
         latex_table(inert(f"{each.name}: {each.about()}"), RULE_HEADINGS, RULE_SHARES, rule_rows(each))
+        + (latex_table(DEFINITIONS, ["definition"], [0.99], rows) if (rows := definition_rows(each)) else "")
         for each in machines
     ]
     return "\n".join([*head, r"\begin{document}", *tables, r"\end{document}"])

@@ -14,6 +14,7 @@ from rich.cells import cell_len, chop_cells, set_cell_size
 from machines.showing.display import WIDTH
 from tui.debugger.report import MOST_ENTRIES, snapshot
 from tui.export.trace import BLANK, RULE, WHERE, Trace
+from tui.inert import inert
 
 _STEP_WIDTH = 5
 _NARROW = 8
@@ -69,8 +70,12 @@ def write_markdown(trace: Trace, out: TextIO) -> None:
 
 
 def _joined(trace: Trace, row: list[list[str]], nothing: str) -> list[str]:
-    cells = zip(trace.headings, row, strict=True)
-    return ["; ".join(cell) if heading is WHERE else " : ".join(cell) or nothing for heading, cell in cells]
+    (step,), *cells = row
+    registers = [
+        BLANK if cell == [BLANK] else inert(register.joined(cell)) or nothing
+        for register, cell in zip(trace.machine.registers, cells, strict=False)
+    ]
+    return [step, *registers, *("; ".join(cell) for cell in cells[len(registers) :])]
 
 
 def markdown_text(text: str) -> str:

@@ -44,6 +44,7 @@ class Guide(NamedTuple):
     rules: list[list[str]]
     signs: Mapping[str, str]
     worked: list[Worked]
+    definitions: list[list[str]]
 
 
 class Trace:

@@ -24,7 +24,7 @@ class RulePane(Pane):
         title = "Stuck" if now.fault else "Halted"
         if now.rule:
             mark = "● " if now.rule in self.session.breakpoints.on_rules(machine) else ""
-            title = f"{mark}Next: {now.rule.name} · {rule_summary(now.rule)}"
+            title = " · ".join(filter(None, [f"{mark}Next: {now.rule.name}", rule_summary(now.rule)]))
         self._top *= title == self._title
         self.set_title(title)
         super().redraw()

@@ -10,12 +10,11 @@ from machines.tables.syntax import SORTS, TERMS, Kind, Line, Node, Table
 _Fault = tuple[Span, str, str]
 _ONLY_COMPUTED = {
     Kind.CONCAT: "name the items, as in `a:b:S`",
-    Kind.UPDATE: "match the map by a variable, and look into it in a clause: `where v = E(x)`",
     Kind.SUBSTITUTE: "a substitution belongs on the right",
     Kind.CALL: "a word that has equations is a call: use it in a clause, as in `where v = f(a)`",
     Kind.DELTA: "δ belongs on the right",
 }
-_A_WORD = "one letter is a variable, and a longer name is a word"
+_A_WORD = "one letter is a variable, and a longer name is a word, unless a line `variables env, ds` has it"
 
 
 def find_faults(table: Table, report: Report, unread: Set[str]) -> None:
@@ -136,6 +135,7 @@ def _in_classes(table: Table) -> Iterator[_Fault]:
 
 def _calls(table: Table, line: Line, report: Report, unread: Set[str]) -> Iterator[_Fault]:
     defined = {equation.signature for equation in table.all("equation")}
+    defined.update(table.given_functions)
     for call in line.computed():
         if (
             call.kind is Kind.CALL
@@ -170,9 +170,17 @@ def _words_never_made(table: Table, report: Report, unread: Set[str]) -> Iterato
     matched = {node.signature for node in table.matched() if node.kind is Kind.WORD}
     unused = [name for name, size in made - matched if name]
     rests = [node.parts[1] for node in table.matched() if node.kind is Kind.CONS]
+    declared = {choice for sort in table.grammar.sorts for choice in table.classes.get(sort, ())}
     from_programs = _words_of_programs(table, unused)
     for word in dict.fromkeys(node for node in table.matched() if node.kind is Kind.WORD):
-        if word.signature in made or word.name in unread or (unread and not word.name):
+        is_of_the_program = table.grammar.program and (word.name in table.grammar.forms or _may_be_a_name(table, word))
+        if (
+            is_of_the_program
+            or word in declared
+            or word.signature in made
+            or word.name in unread
+            or (unread and not word.name)
+        ):
             continue
         if not word.parts and word.name in from_programs and word not in rests:
             continue
@@ -186,6 +194,12 @@ def _words_never_made(table: Table, report: Report, unread: Set[str]) -> Iterato
         if word.parts or sizes:
             what += f" with {count_of(len(word.parts), 'part')}"
         yield word.span, f"{what} is matched, but never made", hint
+
+
+def _may_be_a_name(table: Table, word: Node) -> bool:
+    """A word that is a whole register is far more likely to be meant as a variable."""
+    is_a_register = word.name in (register.name for register in table.registers)
+    return not word.parts and not is_a_register and Node(Kind.SORT, "name") in table.matched()
 
 
 def _words_of_programs(table: Table, unused: list[str]) -> set[str]:

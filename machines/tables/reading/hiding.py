@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from machines.tables.syntax import Kind, Line, Node, Table
 
-_MAY_FAIL = (Kind.CALL, Kind.APPLIED, Kind.CONCAT, Kind.UPDATE, Kind.SUBSTITUTE)
+_MAY_FAIL = (Kind.CALL, Kind.APPLIED, Kind.CONCAT, Kind.UPDATE, Kind.SUBSTITUTE, Kind.RUN, Kind.ITEM)
 _SORTS_OF = {Kind.NUMBER: ("number", "constant"), Kind.TRUTH: ("constant",), Kind.INDEX: ("variable",)}
 _MOST_LOOKS = 200  # for one pair of lines
 
@@ -17,7 +17,7 @@ def hidden_lines(table: Table) -> Iterator[tuple[Line, Line]]:
         sure = groups.setdefault(key, [])
         if hider := next((earlier for earlier in sure if _Cover(table).all(earlier.left, line.left)), None):
             yield line, hider
-        elif not line.clauses and not any(_may_fail(table, node) for node in line.computed()):
+        elif not line.clauses and not any(_may_fail(table, node) for node in (*line.computed(), *line.matched())):
             sure.append(line)
 
 

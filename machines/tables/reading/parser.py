@@ -1,6 +1,7 @@
 """Patterns and values, by recursive descent.
 
-list    = sum ((":" | "++") list)?
+list    = test ((":" | "++") list)?
+test    = sum (comparison sum)?         only in ( )
 sum     = product (("+" | "−") product)*
 product = applied ("×" applied)*
 applied = postfix+                      more than one only in ( )
@@ -12,7 +13,7 @@ from dataclasses import replace
 
 from compiler.text.source import Span
 from machines.tables.reading.tokens import Token
-from machines.tables.syntax import Clause, Kind, Node
+from machines.tables.syntax import SIGNS, Clause, Kind, Node
 
 MAX_HEIGHT = 100
 COMPARISONS = ("=", "≠", "<", "≤", ">", "≥")
@@ -36,6 +37,7 @@ class Parser:
         self._angled = angled
         self._depth = 0
         self._may_apply = False
+        self._stops: Collection[str] = ()  # the signs that what is around the value in hand waits for
 
     @property
     def token(self) -> Token:
@@ -70,6 +72,24 @@ class Parser:
             found.append(self.value())
         return found
 
+    def before(self, stops: Collection[str]) -> Node:
+        """Reads a value, which ends at any of these signs."""
+        outer, self._stops = self._stops, stops
+        node = self.value()
+        self._stops = outer
+        return node
+
+    def in_brackets(self) -> Node:
+        """Reads a value as if brackets stood around it."""
+        self._may_apply = True
+        return self.value()
+
+    def state(self, stops: Collection[str], is_matched: bool) -> list[Node]:
+        outer, self._stops = self._stops, stops
+        found = self.values()
+        self._stops = outer
+        return found
+
     def clauses(self) -> list[Clause]:
         found: list[Clause] = []
         keyword = ""
@@ -88,7 +108,7 @@ class Parser:
                     self.take()
                     found.append(Clause("new", self._variable("`where new l` makes one"), None, self._from(start)))
                 continue
-            left = self.value()
+            left = self.before(COMPARISONS)
             if not self.sees(*COMPARISONS):
                 raise self.unexpected("a comparison", "write `if i > 0`, `where ⟨c, E⟩ = f(v)` or `where new l`")
             sign = self.take().text
@@ -100,8 +120,8 @@ class Parser:
         self._depth += 1
         if self._depth > MAX_HEIGHT:
             raise _too_deep(self.token.span)
-        node = self._infix(("+", "−"), lambda: self._infix(("×",), self._applied))
-        if self.skips(":"):
+        node = self._operand()
+        if self._skips_cons():
             node = self._node(Kind.CONS, "", [node, self.value()], node.span.start)
         elif self.skips("++"):
             (items, end), rest = node.items(), self.value()
@@ -110,6 +130,15 @@ class Parser:
             node = self._list(items, rest, start) if is_spelt else self._node(Kind.CONCAT, "", [node, rest], start)
         self._depth -= 1
         return node
+
+    def _skips_cons(self) -> bool:
+        return self.skips(":")
+
+    def _operand(self) -> Node:
+        def sum_() -> Node:
+            return self._infix(("+", "−"), lambda: self._infix(("×",), self._applied))
+
+        return self._infix(tuple(SIGNS.keys() & COMPARISONS), sum_) if self._may_apply else sum_()
 
     def _infix(self, signs: tuple[str, ...], operand: Callable[[], Node]) -> Node:
         node = operand()
@@ -120,9 +149,18 @@ class Parser:
 
     def _applied(self) -> Node:
         node = self._postfix()
-        while self._may_apply and self._starts_operand():
+        while self._may_apply and self._starts_operand() and not self._is_less_than():
             node = self._node(Kind.APPLY, "", [node, self._postfix()], node.span.start)
         return node
+
+    def _is_less_than(self) -> bool:
+        """In ASCII, `<` may as well open a tuple."""
+        depth = 0
+        for token in self._tokens[self._at :] if self.sees("<") else ():
+            depth += (token.text in ("(", "[", "⟦")) - (token.text in (")", "]", "⟧"))
+            if depth < 0 or (depth == 0 and token.text in (">", "≥")):
+                return depth < 0
+        return False
 
     def _starts_operand(self, ahead: int = 0) -> bool:
         token, following = [*self._tokens[self._at + ahead : self._at + ahead + 2], self._tokens[-1], self._tokens[-1]][
@@ -146,11 +184,14 @@ class Parser:
         """Reads `[x ↦ v, y ↦ w]` or `[x := v]`, after what it changes."""
         opener, outer, self._may_apply = self.take(), self._may_apply, False
         while True:
-            key = self.value()
-            if not self.sees("↦", ":="):
+            key = self.before(("↦", ":=", "/"))
+            if self.skips("/"):
+                node = self._node(Kind.SUBSTITUTE, "", [node, self.before(()), key], start)
+            elif self.sees("↦", ":="):
+                kind = Kind.UPDATE if self.take().text == "↦" else Kind.SUBSTITUTE
+                node = self._node(kind, "", [node, key, self.before(())], start)
+            else:
                 raise self.unexpected("`↦` or `:=`", "a map is extended by `E[x ↦ v]`, and `b[x := v]` substitutes")
-            kind = Kind.UPDATE if self.take().text == "↦" else Kind.SUBSTITUTE
-            node = self._node(kind, "", [node, key, self.value()], start)
             if not self.skips(","):
                 break
         self._close(opener)
@@ -160,7 +201,7 @@ class Parser:
     def _bracketed(self) -> list[Node]:
         opener, outer = self.take(), self._may_apply
         self._may_apply = opener.text in ("(", "⟦")
-        parts = [] if self.sees(_CLOSERS[opener.text]) else self.values()
+        parts = [] if self.sees(closer := _CLOSERS[opener.text]) else Parser.state(self, (closer, ","), False)
         self._close(opener)
         self._may_apply = outer
         return parts
@@ -193,6 +234,9 @@ class Parser:
                 if len(parts) == 1:
                     return replace(parts[0], span=self._from(start))
                 return self._node(Kind.WORD, "", parts, start)
+            case "[" if self._starts_a_substitution():
+                changes = self._changes(Node(Kind.NIL), start)
+                return replace(_applied_to(changes, self._postfix()), span=self._from(start))
             case "[":
                 items = self._bracketed()
                 return self._list(items, self._node(Kind.NIL, "", [], start), start)
@@ -217,6 +261,17 @@ class Parser:
         if not self._starts_operand():
             raise self.unexpected("a value", "a state has a value for each register, and [] is the empty list")
         return self._named()
+
+    def _starts_a_substitution(self) -> bool:
+        """Says whether `[v/x]e` comes."""
+        depth = 0
+        for at in range(self._at, len(self._tokens) - 1):
+            depth += {"[": 1, "]": -1}.get(self._tokens[at].text, 0)
+            if depth == 0:
+                return (
+                    at > self._at + 3 and self._tokens[at - 2].text == "/" and self._starts_operand(at + 1 - self._at)
+                )
+        return False
 
     def _named(self) -> Node:
         token, start = self.token, self.token.span.start
@@ -286,6 +341,12 @@ class Parser:
 
     def _from(self, start: int) -> Span:
         return Span(start, self._tokens[self._at - 1].span.end)
+
+
+def _applied_to(changes: Node, target: Node) -> Node:
+    if changes.kind is Kind.NIL:
+        return target
+    return replace(changes, parts=(_applied_to(changes.parts[0], target), *changes.parts[1:]))
 
 
 def _too_deep(span: Span) -> Misread:

@@ -2,24 +2,27 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import Literal, NamedTuple
 
 from compiler.text.source import Source, Span
-from machines.tables.syntax import HOLE
+from machines.tables.grammar.productions import Grammar
+from machines.tables.grammar.spelling import HOLE, UNICODE, in_unicode
+from machines.tables.syntax import stem_of
 
 _TOKEN = re.compile(
     r"""(?P<number>[0-9]+)
     | '(?P<quoted>[^\W\d_]\w*)
     | (?P<variable>(?![λΛ]|δ\()[^\W\d_][\u0300-\u036f]*[0-9₀-₉'′″]*(?!\w))
     | (?P<word>(?![λΛ]|δ\()[^\W\d_]\w+(?:[-/][^\W\d_]\w*)*(?:[?!](?!=))?['′″]*)
-    | (?P<sign>::=|::|:=|\|->|->|=>|\[\||\|\]|\+\+|!=|<=|>=|@['′]|\|>|<\||\S)""",
+    | (?P<sign>\.\.\.|::=|::|:=|\|->|->|=>|\[\||\|\]|\+\+|!=|<=|>=|@['′]|\|>|<\||\S)""",
     re.VERBOSE,
 )
-_UNICODE = {"->": "→", "=>": "→", "⇒": "→", "⟶": "→", "⟹": "→", "|->": "↦", "⟼": "↦", "::": ":", "∷": ":", "\\": "λ"}
-_UNICODE |= {"[|": "⟦", "|]": "⟧", "〚": "⟦", "〛": "⟧"}
-_UNICODE |= {"!=": "≠", "<=": "≤", ">=": "≥", "@'": "@′", "≔": ":=", "⩴": "::="}
-_UNICODE |= {"〈": "⟨", "〉": "⟩", "\u2329": "⟨", "\u232a": "⟩", "hole": HOLE, "◻": HOLE, "☐": HOLE, "-": "−", "*": "×"}
-_PRIMES = str.maketrans({"'": "′", "″": "′′"} | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True)))
+_PRIMES = str.maketrans({"'": "′", "″": "′′"} | dict(zip("₀₁₂₃₄₅₆₇₈₉ₙₖₘᵢⱼ", "0123456789nkmij", strict=True)))
+
+
+def plain_primes(name: str) -> str:
+    return name.translate(_PRIMES)
 
 
 class Token(NamedTuple):
@@ -56,14 +59,31 @@ def statements(source: Source) -> tuple[str, list[Statement]]:
     return about, found
 
 
-def tokens_of(source: Source, pieces: list[Span]) -> Iterator[Token]:
+@cache
+def _pattern_with(literals: frozenset[str]) -> re.Pattern[str]:
+    """A grammar's longer signs go first, unless one of ours is longer still."""
+    signs = {each for each in literals if len(each) > 1 and not each.isidentifier()} - {"[]"}
+    signs |= {each for each in (*UNICODE, "::=") if any(each.startswith(sign) for sign in signs)}
+    first = [re.escape(each) for each in sorted(signs, key=len, reverse=True)]
+    first += [rf"{each}(?=-[^\W\d_][0-9]*(?!\w))" for each in sorted(literals) if each.isidentifier()]  # as in PUSH-n
+    return re.compile(f"(?P<own>{'|'.join(first)})|{_TOKEN.pattern}", re.VERBOSE) if first else _TOKEN
+
+
+def tokens_of(source: Source, pieces: list[Span], grammar: Grammar) -> Iterator[Token]:
+    literals = grammar.literals | grammar.outer_literals
+    pattern = _pattern_with(frozenset(each.strip() for each in literals.values()))
     for piece in pieces:
         last = -1
-        for found in _TOKEN.finditer(source.plain, *piece):
+        for found in pattern.finditer(source.plain, *piece):
             kind, text = found.lastgroup or "sign", found[found.lastgroup or 0]
-            text = _UNICODE.get(text, text) if kind != "quoted" else text
-            text = text.translate(_PRIMES) if kind != "sign" else text
-            yield Token("sign" if text == HOLE else kind, text, Span(*found.span()), found.start() == last)  # type: ignore[arg-type]
+            text = in_unicode(text) if kind != "quoted" else text
+            kind = "sign" if kind == "own" or text == HOLE else kind
+            text = plain_primes(text) if kind != "sign" else text
+            if kind == "variable" and text in literals:
+                kind = "word"
+            elif kind == "word" and text not in literals and stem_of(text) in grammar.variables:
+                kind = "variable"
+            yield Token(kind, text, Span(*found.span()), found.start() == last)  # type: ignore[arg-type]
             last = found.end()
     end = pieces[-1].end if pieces else 0
     yield Token("end", "", Span(end, end), False)

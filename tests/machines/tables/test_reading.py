@@ -44,7 +44,7 @@ from tabling import TABLES, table, text_of
         ("app    (f a)", "app    f a", "but `a` comes", "an application `(f a)`"),
         ("app    (f a)", " app    (f a)", "the end of the statement", ""),
         ("var    x, E, K", "x, E, K", "lacks its name", "NAME STATE"),
-        ("var    x, E, K", "var x, E[x ↦ w], K", "is computed, so it cannot be matched", "where v = E(x)"),
+        ("var    x, E, K", "var x, E ++ w, K", "is computed, so it cannot be matched", "name the items"),
         ("calls call", "calls cal", "`calls` names cal, which is no rule", "did you mean call?"),
         ("calls call", "returns call", "no `calls`", "calls APPLY"),
         ("registers C", "register C", "this is no statement", "did you mean registers?"),

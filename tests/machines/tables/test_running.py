@@ -34,7 +34,7 @@ def test_the_cases(name, spelt):
         assert (ending.status, ending.result) == (case["status"], case.get("result", ending.result))
 
 
-@pytest.mark.parametrize("name", STARTERS)
+@pytest.mark.parametrize("name", [name for name in STARTERS if name in TABLES])
 def test_a_built_in_machine_fires_the_rules_of_its_table(name):
     catalogue, kind = Catalogue(), table(text_of(name))
     forms = {"functions"} | ({"free", "normal"} if name in ("semcd", "krivine") else set())
@@ -181,7 +181,7 @@ def test_a_stuck_state_says_why(name, source, reason):
     ("name", "source", "message"),
     [
         ("kn", "(λx. x) 1", "1:9: error: kn has no rules for a constant"),
-        ("k", "1 + (if true then 1 else 2)", "k has no rules for a conditional"),
+        ("kn", "λx. (if x then x else x)", "kn has no rules for a conditional"),
         ("ck", "(λx. head x) nil", "ck has no rules for the primitive `head`"),
         ("tail-secd", "let rec f x = g x and g x = f x in f 1", "mutual recursion"),
         ("k", "1 + rase 1", "did you mean raise?"),

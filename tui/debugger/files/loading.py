@@ -8,13 +8,13 @@ from pathlib import Path
 from compiler.limits import guarded
 from compiler.notations.notation import Notation
 from compiler.program import ALL, Feature, Program, read_programs
-from compiler.text.diagnostics import Diagnostic, InputError, Severity
+from compiler.text.diagnostics import Diagnostic, InputError, Report, Severity
 from compiler.text.files import STANDARD_INPUT, read_source
-from compiler.text.settings import header_lines
+from compiler.text.settings import header_lines, read_settings
 from compiler.text.source import Source
-from machines.abilities import Reducer, own_words
+from machines.abilities import Reducer, own_notation, own_words
 from machines.catalogue.registry import Catalogue, rules_named
-from machines.catalogue.tables import is_table
+from machines.catalogue.tables import OFFERED, is_table
 from machines.protocol import Machine
 from machines.running.budget import Budget, Limits
 from tui.debugger.results import take_items
@@ -62,7 +62,7 @@ class Loaded:
         )
         with self._within_limits():
             self.programs = read_programs(
-                self.source, request.notation, [read_source(path) for path in request.loads], request.runs_tests
+                self.source, self._notation(), [read_source(path) for path in request.loads], request.runs_tests
             )
             self._read_arguments()
         self._settings = self.programs.settings
@@ -74,6 +74,14 @@ class Loaded:
             self.named_machine()  # now, so that its faults are not taken for the program's
         self._check_order()
         self._drop_warnings_on_own_words()
+
+    def _notation(self) -> Notation | None:
+        """A table may bring a language of its own, so it is read before the program is."""
+        name = self.request.machine or read_settings(Report(self.source)).machine or ""
+        if not (is_table(name) or name.lower() in OFFERED):
+            return self.request.notation
+        kind = self.catalogue.named_on_command_line(name) if self.request.machine else self.catalogue.find(name)
+        return own_notation(kind) or self.request.notation
 
     @property
     def names_a_machine(self) -> bool:

@@ -189,6 +189,9 @@ def _mentions(text: str, name: str) -> bool:
 
 def _not_in_scope(name: str, scope: Scope) -> InputError:
     visible = scope.names()
+    if any(link.names == ("",) for link in islice(links(scope.env), 100)):
+        reason = "a call has bound more items than the program has variables"
+        return InputError(f"cannot tell which item of the environment is {name}", reason)
     hint = f"in scope: {', '.join(visible[:20])}" if visible else "no variable is in scope at this step"
     return InputError(f"{name} is not in scope here", hint)
 

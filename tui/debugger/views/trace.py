@@ -12,15 +12,16 @@ def trace_cells(display: Display, widths: list[int]) -> list[str]:
     """Gives a state as the books print it: each register on one line, top first."""
     cells = []
     for register, width in zip(display.machine.registers, widths, strict=True):
-        line = ""
+        lines, used = [], 0
         for entry in display.entries(register):
-            if line:
-                line += " : "
-            if len(line) >= width:
-                line += "…"
+            if used >= width:
+                lines.append("…")
                 break
-            line += display.line(entry._replace(label=entry.label.rpartition(" ")[2]), width - len(line))
-        cells.append(cut(line, width) or "[]")
+            lines.append(display.line(entry._replace(label=entry.label.rpartition(" ")[2]), width - used))
+            used += len(lines[-1]) + 3
+        line = register.joined(lines)
+        keeps_its_end = register.top_last() and len(line) > width
+        cells.append("…" + line[1 - width :] if keeps_its_end else cut(line, width) or "[]")
     return cells
 
 

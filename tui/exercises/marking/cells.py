@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 HOLE_START, HOLE_END = "\ue000", "\ue001"
@@ -148,6 +149,15 @@ def word_of(items: Items) -> str:
     if len(items) != 1 or items[0].items:
         return ""
     return items[0].text + _CLOSERS[items[0].text] if items[0].kind == "group" else items[0].text
+
+
+def text_of(items: Items) -> str:
+    """Gives the items as a text again, with a space wherever there was some."""
+    texts = [
+        item.text + text_of(item.items) + _CLOSERS[item.text] if item.kind == "group" else item.text for item in items
+    ]
+    gaps = ["", *(" " if a.end < b.start else "" for a, b in pairwise(items))]
+    return "".join(gap + text for gap, text in zip(gaps, texts, strict=False))
 
 
 def atoms(items: Items) -> Iterator[Items]:

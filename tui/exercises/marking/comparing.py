@@ -18,11 +18,11 @@ from machines.registers import Code, Environment, Register, Single
 from machines.showing.display import UNCUT, Display, Saved
 from machines.showing.labels import label_of
 from machines.values import Cell, Closure, Env, Promise, Redex
-from tui.exercises.marking.cells import CLOSURE_WORDS, Item, Items, atoms, inside, split, unbracketed, word_of
+from tui.exercises.marking.cells import CLOSURE_WORDS, Item, Items, atoms, inside, split, text_of, unbracketed, word_of
 from tui.exercises.marking.outlines import Outliner
 from tui.exercises.marking.vocabulary import EMPTY, Pairs, Vocabulary
 
-SEPARATORS, BINDS = (":", "::", ",", ";"), ("=", "↦")
+BINDS = ("=", "↦")
 _TRUTHS = {"T": ("t", "true", "#t", "#true"), "F": ("f", "false", "#f", "#false")}
 REST = ("·", ".", "D", "…", "_")
 WIDEST = 6  # pieces that one entry may take
@@ -81,6 +81,8 @@ class Comparison:
             return self.mapping([(self._outliner.of_text(entry.label), entry.value) for entry in entries], items)
         if isinstance(register, Single) and len(entries) == 1:
             return self.value(entries[0].value, items)
+        if (sign := register.top_last()) and len(pieces := split(items, [sign])) > 1:
+            items = [item for piece in pieces[::-1] for item in (Item("sign", ":", 0, 0), *piece)][1:]
         return self.listed([entry.value for entry in entries], items)
 
     def value(self, value: Any, items: Items) -> bool:
@@ -129,7 +131,21 @@ class Comparison:
                 return self._is_a_cycle(value, items) or self._pair(
                     pair, items[1:] if word_of(items[:1]) == "'" else items
                 )
-        return any(self.tried(self._own, value, outline, items) for outline in self._outlines_of(value))
+        outlines = self._outlines_of(value)
+        return any(self.tried(self._own, value, each, items) for each in outlines) or self._is_respelled(
+            outlines[0], items
+        )
+
+    def _is_respelled(self, outline: Items, items: Items) -> bool:
+        """A form of a table's own may have more brackets than it needs."""
+        if not (self.words.grammarian and any(each.kind == "group" for each in items)):
+            return False
+        text, difference = self.words.grammarian.respelled(text_of(items)), self.difference
+        is_same = (
+            text is not None and len(outline) > 1 and self.tried(self._filled, outline, self._outliner.of_text(text))
+        )
+        self.difference = difference
+        return is_same
 
     def environment(self, env: Env | None, items: Items) -> bool:
         raise NotImplementedError

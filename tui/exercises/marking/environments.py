@@ -9,7 +9,7 @@ from machines.registers import Entry
 from machines.showing.labels import label_of
 from machines.values import Env
 from tui.exercises.marking.cells import Items, inside, split, unbracketed, word_of
-from tui.exercises.marking.comparing import BINDS, SEPARATORS, Listed, divided
+from tui.exercises.marking.comparing import BINDS, Listed, divided
 from tui.exercises.marking.lists import ListComparison
 from tui.exercises.marking.terms import TermComparison
 from tui.exercises.marking.vocabulary import EMPTY
@@ -122,7 +122,7 @@ class StateComparison(ListComparison, TermComparison):
                 found += self._bindings(group.items)[0]
             first, tail = self._bindings(items[:1])
             return [*found, *first], tail if first else items[:1] if not self.words.is_nothing(items[:1]) else ()
-        pieces, tail = split(items, SEPARATORS), []
+        pieces, tail = split(items, self.words.separators), []
         for position, piece in enumerate(pieces):
             key, value = divided(piece)
             inner = inside(piece, "{[(⟨")

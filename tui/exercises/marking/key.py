@@ -58,7 +58,8 @@ class Key:
 
     def text(self, step: int, column: str, width: int = UNCUT) -> str:
         most = sys.maxsize - 1 if width == UNCUT else 4
-        return " : ".join(Display(self.machine, self._moments[step]).shortened(self._registers[column], most, width))
+        register = self._registers[column]
+        return register.joined(Display(self.machine, self._moments[step]).shortened(register, most, width))
 
     def definitions(self, step: int, labels: list[str]) -> str:
         display = Display(self.machine, self._moments[step])
@@ -238,4 +239,4 @@ def _are_true(comparison: StateComparison, items: Items) -> bool:
 
 
 def _writing(register: Register, most: int, width: int) -> Callable[[Display], str]:
-    return lambda display: " : ".join(display.shortened(register, most, width))
+    return lambda display: register.joined(display.shortened(register, most, width))

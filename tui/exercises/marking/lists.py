@@ -9,7 +9,7 @@ from compiler.data import Symbol
 from compiler.terms import Term
 from machines.values import Closure, Env, Promise
 from tui.exercises.marking.cells import Item, Items, atoms, inside, split, word_of
-from tui.exercises.marking.comparing import REST, SEPARATORS, WIDEST, Comparison, divided
+from tui.exercises.marking.comparing import REST, WIDEST, Comparison, divided
 from tui.exercises.marking.vocabulary import EMPTY
 
 
@@ -34,12 +34,14 @@ class ListComparison(Comparison):
             return False  # it says that the list is empty, and not that its one entry is
         inner, is_round = inside(items, "[("), inside(items, "(") is not None
         for written in [items, *([inner] if inner else [])]:
-            has_separators = any(item.kind == "sign" and item.text in SEPARATORS for item in written)
+            has_separators = any(item.kind == "sign" and item.text in self.words.separators for item in written)
             is_spaced = type(values[0]) is Instruction or (written is inner and is_round and self.words.is_lispkits)
             if written is inner and is_round and not (has_separators or is_spaced or is_code):
                 continue
             present = [
-                sign for sign in SEPARATORS if any(item.text == sign and item.kind == "sign" for item in written)
+                sign
+                for sign in self.words.separators
+                if any(item.text == sign and item.kind == "sign" for item in written)
             ]
             ways = (
                 [[sign] for sign in present]
@@ -50,7 +52,7 @@ class ListComparison(Comparison):
                 if self.tried(self._in_turn, values, written, _unnested(split(written, signs)), rest):
                     return True
             spaced = (
-                list(atoms([item for item in written if item.kind != "sign" or item.text not in SEPARATORS]))
+                list(atoms([item for item in written if item.kind != "sign" or item.text not in self.words.separators]))
                 if is_spaced
                 else []
             )
@@ -110,7 +112,7 @@ class ListComparison(Comparison):
 
     def mapping(self, pairs: list[tuple[Items, Any]], items: Items) -> bool:
         """Accepts the entries in any order."""
-        pieces = split(inside(items, "{[(") or items, SEPARATORS)
+        pieces = split(inside(items, "{[(") or items, self.words.separators)
         pieces = pieces[:-1] if self.words.is_nothing(pieces[-1]) else pieces
         left = dict(enumerate(pairs))
         by_key = {word_of(key): place for place, (key, _) in left.items()}

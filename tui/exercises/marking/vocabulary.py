@@ -8,6 +8,7 @@ from typing import Any
 from compiler.data import NIL, Symbol, is_nil
 from compiler.operators import Operator
 from compiler.terms import Const, subterms
+from machines.abilities import Grammarian, OwnSigns
 from machines.protocol import CompiledMachine, Machine
 from machines.showing.labels import LABEL
 from tui.exercises.marking.cells import Items, Reader, word_of
@@ -15,6 +16,7 @@ from tui.exercises.marking.cells import Items, Reader, word_of
 EMPTY = "E0"
 NOTHING = ("[]", "{}", "()", "⟨⟩", "<>", "∅", "Ø", "ø", "ε", "ϵ", "nil", "mt", "empty", "e0", "-")
 _LIKE_A_LABEL = re.compile(r"[^\W\d]+_?[0-9]+'*|[^\W\d]+'+|[^\W\d]|env|rho|global|top", re.IGNORECASE)
+SEPARATORS = (":", "::", ",", ";")
 Pairs = list[tuple[str, str]]  # each label that was expected, with the one that was found in its place
 
 
@@ -23,7 +25,15 @@ class Vocabulary:
         program = machine.program
         constants = [*program.arguments, *(term.value for term in subterms(program.term) if isinstance(term, Const))]
         atoms = list(_symbols_in(constants[:]))
-        self.variables = program.bound_names | program.free_names
+        own = machine.own_signs() if isinstance(machine, Grammarian) else OwnSigns()
+        self.variables = program.bound_names | program.free_names | {*own.names}
+        self.grammarian = machine if own.literals and isinstance(machine, Grammarian) else None
+        self._empty_lists = own.empty_lists
+        # A sign of the table's forms does not divide a list, or `a; b` would pass for two entries.
+        self.separators = [
+            *(each for each in SEPARATORS if each in ":," or each not in own.literals),
+            *own.between_items,
+        ]
         self.names = self.variables | {program.style.symbol(each) for each in atoms} | {each.text for each in atoms}
         self.is_lispkits = isinstance(machine, CompiledMachine) and machine.has_object_code
         self.has_lists = (
@@ -38,7 +48,8 @@ class Vocabulary:
 
     def is_nothing(self, items: Items) -> bool:
         word = word_of(items)
-        return not items or word == EMPTY or (word.lower() in NOTHING and word != "e0" and word not in self.variables)
+        is_empty = not items or word == EMPTY or word in self._empty_lists
+        return is_empty or (word.lower() in NOTHING and word != "e0" and word not in self.variables)
 
     def is_nil(self, items: Items) -> bool:
         return word_of(items).lower() in self._nil

@@ -13,6 +13,7 @@ from machines.catalogue.tables import OFFERED
 from machines.running.budget import Budget, Limits
 from machines.showing.display import Display
 from support import DEMOS, EVERY_MACHINE, ROOT, cases, machine_for, moments
+from tabling import TABLES
 from tui.exercises.marking.key import Key
 from tui.export.trace import Trace
 
@@ -94,7 +95,7 @@ def test_a_cell(marked, case):
     assert (marks["right"], marks["wrong"]) == (is_right, not is_right), marks["first"]
 
 
-@pytest.mark.parametrize("name", [*EVERY_MACHINE, *OFFERED])
+@pytest.mark.parametrize("name", [*EVERY_MACHINE, *(name for name in OFFERED if name in TABLES)])
 def test_any_spelling_of_a_state_is_right_and_any_slip_in_it_is_wrong(name):
     random, slips = Random(name), 0
     for source in programs_for(name):
