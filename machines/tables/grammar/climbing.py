@@ -167,8 +167,10 @@ class Climber:
         if not (found.is_infix and (right := found.parts[-1]).is_infix and None in (found.fixity, right.fixity)):
             return
         assert found.form and right.form
-        is_tight = self.grammar.is_side_by_side(right.form, 0)
-        if not is_tight and self.grammar.has(right.form.parts[0].sort, found.form.key):
+        grammar, first = self.grammar, right.form.parts[0].sort
+        has_a_sign = found.form.key in grammar.with_a_sign_part  # and so shares its key with those of other signs
+        could_be_first = found.sort in grammar.within(first) if has_a_sign else grammar.has(first, found.form.key)
+        if could_be_first and not grammar.is_side_by_side(right.form, 0):
             raise Ambiguous(found.start, found.end, [(found.start, right.parts[0].end)], [(right.start, right.end)])
 
 

@@ -203,7 +203,7 @@ class _Reader(Climber):
         )
         is_signed &= not (is_operand and any(each.left for each in self.grammar.productions if "−" in each.key))
         digits = self.texts[at + is_signed] or ""
-        if NUMBER in sorts and digits.isdecimal() and digits.isascii() and digits not in self.grammar.literals:
+        if NUMBER in sorts and digits.isdecimal() and digits.isascii():
             if len(digits) > 4000:
                 raise self._report.abort(self._spans[at], "this number has over 4,000 digits")
             number = Const(self._span(at, end := at + 1 + is_signed), -int(digits) if is_signed else int(digits))

@@ -123,7 +123,12 @@ class FormParser(Parser):
                 return Parsed(Node(Kind.NIL, span=token.span), at, at + 1, ANY)
             is_negative = token.text == "−" and following.kind == "number" and not is_operand
             is_a_call = token.text in self._functions and following.is_tight and following.text in ("(", "⟦")
-            is_ours = is_negative or is_a_call or token.text in ("(", "[", "{", "⟨", "<", "true", "false")
+            is_ours = (
+                is_negative
+                or is_a_call
+                or token.kind == "number"
+                or token.text in ("(", "[", "{", "⟨", "<", "true", "false")
+            )
             if not is_ours and (token.text in grammar.literals or token.text in grammar.outer_literals):
                 return None
             if is_operand and token.text in (*_NO_OPERAND, "+", "−", "×") and not is_a_call:
@@ -176,7 +181,8 @@ class _Forms(Climber):
         )
         self._parser, self._tokens = parser, tokens
         needs_brackets = {_APPLICATION.key, *(f"_ {sign} _" for sign in COMPARISONS)}
-        forms = grammar.forms.values()
+        self._with_signs = [each for each in grammar.productions if each.key in grammar.with_a_sign_part]
+        forms = [*(each for each in grammar.forms.values() if each not in self._with_signs), *self._with_signs]
         self._forms = [each for each in forms if is_in_brackets or each.sort != ANY or each.key not in needs_brackets]
         self._enclosed: dict[tuple[int, Stops], Parsed | None] = {}
         self._atoms: dict[tuple[int, bool], Parsed | None] = {}
@@ -218,7 +224,7 @@ class _Forms(Climber):
     def _is_a_sign(self, at: int) -> bool:
         """Says whether the token stands between two parts, and so is no operand."""
         grammar, token = self.grammar, self._tokens[at]
-        sorts = [grammar.forms[key].parts[1].sort for key in grammar.with_a_sign_part]
+        sorts = [form.parts[1].sort for form in self._with_signs]
         if token.kind == "variable":
             return any(Node(Kind.VARIABLE, token.text).letter in grammar.within(sort) for sort in sorts)
         return token.kind == "sign" and token.text in grammar.forms and token.text != "<"

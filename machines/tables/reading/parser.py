@@ -113,6 +113,8 @@ class Parser:
                 raise self.unexpected("a comparison", "write `if i > 0`, `where ⟨c, E⟩ = f(v)` or `where new l`")
             sign = self.take().text
             right = self.value()
+            if (keyword, sign, left.kind) == ("where", "=", Kind.CALL) and right.kind is not Kind.CALL:
+                left, right = right, left  # as in `where code(pc) = PUSH n`
             found.append(Clause("where" if (keyword, sign) == ("where", "=") else sign, left, right, self._from(start)))
         return found
 

@@ -62,6 +62,7 @@ def test_a_case(case, in_ascii):
         ("template", "S f g x = f x (g x)\nK x y = x\nmain =\n  S K K\n    3", "3"),
         ("cesk-set", "let x = 1 in let f = λy. x := x + y in f 2; f 3; x", "6"),
         ("while-am", "x := 4; y := 1; while ¬(x = 1) ∧ true do (y := y * x; x := x - 1)", "{y ↦ 24, x ↦ 1}"),
+        ("two-signs", "1 + 2 <= 4 - 1", "true"),
         ("push-enter", "(λx. λy. λz. y) 1 2 3", "2"),
         ("g", "fact n = if n == 0 then 1 else n * fact (n - 1); main = fact 5", "120"),
         ("harper", "(fn y => (fn x => fn y => x) y) 7 8", "7"),
@@ -106,7 +107,7 @@ x ::= name
 n ::= number
 syntax e ::= e + t | t
 syntax t ::= t * u | u
-syntax u ::= n | x | u[e] | − u
+syntax u ::= n | x | u[e] | u.1 | − u
 syntax s ::= x = e | if e then s | if e then s else s | { s… } | s; s | print e
 infixl 1 ;
 prefix 5 −
