@@ -6,6 +6,7 @@ The page judges only what it is sure of, so that it never disagrees with `check`
 import re
 import sys
 from collections.abc import Iterator
+from hashlib import sha256
 from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
@@ -18,6 +19,7 @@ from machines.values import LimitReached
 from tui.exercises.marking.key import rule_spellings
 from tui.exercises.marking.vocabulary import EMPTY
 from tui.export.page import template
+from tui.export.text_formats import CHANGED_BY_A_SPREADSHEET
 from tui.export.trace import RULE, Trace
 from tui.inert import inert
 
@@ -35,8 +37,15 @@ def write_worksheet(trace: Trace, out: TextIO, is_an_exam: bool) -> None:
         rows=rows,
         blanks=None if is_an_exam else [cell for row in rows for cell in row["cells"] if "text" not in cell],
         guide=trace.guide,
+        draft=sha256(repr((trace.title, trace.machine.program.source.text, _givens(rows))).encode()).hexdigest(),
+        guarded=CHANGED_BY_A_SPREADSHEET,
     )
     out.writelines(page)
+
+
+def _givens(rows: list[dict[str, Any]]) -> list[list[str | None]]:
+    """These tell one worksheet from another, and give no answer away."""
+    return [[cell.get("text") for cell in row["cells"]] for row in rows]
 
 
 def _rows(trace: Trace) -> Iterator[dict[str, Any]]:

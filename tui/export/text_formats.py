@@ -16,6 +16,10 @@ from tui.debugger.report import MOST_ENTRIES, snapshot
 from tui.export.trace import BLANK, RULE, WHERE, Trace
 from tui.inert import inert
 
+# The worksheet's script has this pattern too, so it must be one of JavaScript's.
+CHANGED_BY_A_SPREADSHEET = (
+    r"\(-?[\d.]+(?:e[-+]?\d+)?\)|\d+(?: ?[-:/] ?\d+){1,2}|-?\d{12,}|-?(?:\d+\.\d*(?:e[-+]?\d+)?|\d+e[-+]?\d+)"
+)
 _STEP_WIDTH = 5
 _NARROW = 8
 _ROOM_TO_WRITE = 2  # lines
@@ -92,8 +96,8 @@ def write_csv(trace: Trace, out: TextIO) -> None:
 
 
 def _no_formula(text: str) -> str:
-    """A spreadsheet runs a formula, and reads (2) as -2 and 2 : 2 as a time, unless an apostrophe stands first."""
-    if re.fullmatch(r"\(\d+\)|\d+(?: ?[-:/] ?\d+){1,2}|\d{16,}", text):
+    """Without an apostrophe, a spreadsheet runs a formula, and reads (2) as -2, 2.0 as 2 and 2 : 2 as a time."""
+    if re.fullmatch(CHANGED_BY_A_SPREADSHEET, text):
         return "'" + text
     first = unicodedata.normalize("NFKC", text.lstrip()[:1])  # some take the full-width forms too
     return "'" + text if first in ("=", "+", "-", "@") and not re.fullmatch("-[0-9]+", text) else text

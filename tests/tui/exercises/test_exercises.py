@@ -242,6 +242,42 @@ def test_the_html_worksheet_is_filled_in_and_checked(cli, marked, page, tmp_path
     assert (marks["wrong"], marks["unanswered"], marks["first"]["step"]) == (2, 1, 2)
 
 
+def test_a_worksheet_keeps_a_draft_of_its_own_and_agrees_with_check(cli, marked, page, tmp_path):
+    for name, text in ("one", TWICE), ("other", TWICE.replace(" a)", " b)")):
+        cli("trace", "-e", text, "--blank", "rule", "-o", f"{name}.html")
+    page.goto((tmp_path / "one.html").as_uri())
+    page.locator("input").first.fill("1a")
+    page.locator("input").last.fill("-")
+    page.reload()
+    assert [page.locator("input").nth(at).input_value() for at in (0, 1, -1)] == ["1a", "", "-"]
+    page.click("#check")
+    assert page.locator("input").last.get_attribute("class") == "right"
+    page.locator("input").first.fill("")
+    assert page.locator("input").first.get_attribute("class") == ""
+    with page.expect_download() as download:
+        page.click("#save")
+    assert marked(download.value.path().read_bytes())["wrong"] == 0
+    page.goto((tmp_path / "other.html").as_uri())
+    assert page.locator("input").last.input_value() == ""
+
+
+def test_a_step_counts_once(cli, tmp_path):
+    def checked(*rules):
+        (tmp_path / "a.csv").write_text("step,rule\n" + "".join(f"0,{rule}\n" for rule in rules))
+        return cli("check", "-e", TWICE, "--answer", "a.csv")
+
+    assert checked(*["2a"] * 40).code == 1 and "1 right, 0 wrong" in checked(*["2a"] * 40).out
+    assert "both for step 0, and differ" in "".join(checked("2a", "1a")[1:])
+
+
+@pytest.mark.parametrize("value", ["2.0", "'(1.5)", "123456789012345", "1e21"])
+def test_a_key_guards_what_a_spreadsheet_would_change(value, cli, tmp_path):
+    words = "-m", "cek", "--notation", "scheme", "-e", value
+    (tmp_path / "a.csv").write_text(key := cli("trace", *words, "--format", "csv").out)
+    assert key.splitlines()[-1].split(",")[1].startswith("'")
+    assert cli("check", *words, "--answer", "a.csv").code == 0
+
+
 @pytest.mark.parametrize("machine", MACHINES, ids=lambda machine: machine.name)
 def test_a_program_is_invented_for_every_core_rule(machine):
     for rule in (rule for rule in machine.rules if not rule.extension):

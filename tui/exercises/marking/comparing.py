@@ -25,6 +25,7 @@ from tui.exercises.marking.vocabulary import EMPTY, Pairs, Vocabulary
 BINDS = ("=", "↦")
 _TRUTHS = {"T": ("t", "true", "#t", "#true"), "F": ("f", "false", "#f", "#false")}
 REST = ("·", ".", "D", "…", "_")
+_HOLES = ("□", "[]", "_", "·")
 WIDEST = 6  # pieces that one entry may take
 
 
@@ -179,11 +180,13 @@ class Comparison:
                 and text.startswith("-") == (value < 0)
                 and digits == integer_text(abs(value))
             )
-        items = items[1:] if len(items) == 2 and items[0].text == "'" else items
+        is_quoted = len(items) == 2 and items[0].text == "'"
+        items = items[1:] if is_quoted else items
         if is_nil(value):
             return self.words.is_nil(items)
         word = word_of(items)
         is_a_truth = word.lower() in _TRUTHS.get(value.atom, ()) and (word not in self.words.variables)
+        is_a_truth &= not (is_quoted and word[:1] != "#" and self.display.machine.program.notation.library)
         spellings = filter(None, [style.symbol(value), shape_name(value)])
         return is_a_truth or any(self._same_tokens(self._outliner.of_text(each), items) for each in spellings)
 
@@ -311,6 +314,10 @@ class Comparison:
 
     def _own(self, value: Any, outline: Items, items: Items) -> bool:
         """Compares a frame, or anything else in the machine's own notation."""
+        if word_of(outline) == "□":
+            return word_of(unbracketed(items)) in _HOLES
+        if len(items) > 1 and (bare := _without_its_brackets(outline)) and self.tried(self._filled, bare, items):
+            return True
         if (inner := inside(outline, "[{")) is not None:
             parts = split(inner, ",") if inner else []
             if all(len(part) == 1 and part[0].kind == "hole" for part in parts):
@@ -399,6 +406,13 @@ def divided(items: Items) -> tuple[Items, Items]:
     """Divides a binding at the first = or ↦."""
     at = next((at for at, item in enumerate(items) if item.kind == "sign" and item.text in BINDS), len(items))
     return items[:at], items[at + 1 :]
+
+
+def _without_its_brackets(outline: Items) -> Items:
+    """Gives `PUSH □` for `PUSH(□)`."""
+    is_a_word = len(outline) == 2 and outline[0].kind == "name" and outline[0].end == outline[1].start
+    parts = inside(outline[1:], "(") if is_a_word else None
+    return [outline[0], *parts] if parts and len(parts) == 1 and parts[0].kind == "hole" else ()
 
 
 def _is_like(ours: Item, item: Item) -> bool:

@@ -111,12 +111,19 @@ class StateComparison(ListComparison, TermComparison):
             value is not entry.value and self.value(value, items) for value in stored[:1]
         )
 
+    def _is_a_pair(self, key: Items, value: Items) -> bool:
+        return word_of(key) in self.words.variables and bool(value)
+
     def _bindings(self, items: Items) -> tuple[list[_Binding], Items]:
         """Gives the bindings, the newest first, and what stands for all the older ones.
 
         `E1[x ↦ 2]` has those in front.
         """
         found: list[_Binding] = []
+        withs = [at for at, item in enumerate(items) if item.text == "with" and "with" not in self.words.variables]
+        if withs and withs[-1] and (newest := self._bindings(items[withs[-1] + 1 :]))[0] and not newest[1]:
+            older, tail = self._bindings(base := items[: withs[-1]])
+            return [*newest[0], *older], tail if older else () if self.words.is_nothing(base) else base
         if len(items) > 1 and all(item.kind == "group" and item.text == "[" for item in items[1:]):
             for group in reversed(items[1:]):
                 found += self._bindings(group.items)[0]
@@ -128,6 +135,8 @@ class StateComparison(ListComparison, TermComparison):
             inner = inside(piece, "{[(⟨")
             if value and (binding := _binding(key, value)):
                 found.append(binding)
+            elif len(pair := split(inside(piece, "(⟨") or (), ",")) == 2 and self._is_a_pair(*pair):
+                found.append(_Binding("", pair[0][0].text, pair[1]))
             elif inner and (nested := self._bindings(inner))[0] and (not nested[1] or position == len(pieces) - 1):
                 found, tail = found + nested[0], list(nested[1])
             elif position == len(pieces) - 1 and found:

@@ -22,7 +22,7 @@ from tui.exercises.marking.spreadsheets import readings
 from tui.exercises.marking.vocabulary import EMPTY, Pairs, Vocabulary
 from tui.export.trace import FEW_ENTRIES, NARROW, RULE, WHERE, cell_width
 
-ENDINGS = {"halted": ("", "halt", "-", "—", "none"), "stuck": ("",)}
+ENDINGS = {"halted": ("", "halt", "done", "stop", "-", "—", "none"), "stuck": ("",)}
 _MOST_COMPARISONS, _NEAREST, _LONG = 300, 1000, 200
 
 
@@ -82,7 +82,8 @@ class Key:
         if (moment := self.moment(step)) is None:
             return Verdict(None)
         if column == RULE:
-            return Verdict([] if rule_name(found) in rule_spellings(moment) else None)
+            is_right = any(rule_name(text) in rule_spellings(moment) for text in readings(found, False))
+            return Verdict([] if is_right else None)
         if isinstance(self._registers.get(column), Output) and self._is_printed(moment, found):
             return Verdict([])
         if len(found) > _LONG and column != WHERE and "…" not in found:  # which is far quicker, and is so in any key
@@ -178,9 +179,7 @@ class Key:
             texts = self._own_texts(moment, _writing(self._registers[column], len(found) // 3 + 1, width))
         for text in islice(texts, ways):
             plain = text.encode("cp1252", "replace").decode("cp1252") if is_legacy else text
-            if plain.split() in (found.split(), found[1:].split() if found.startswith("'") else None) and self._agrees(
-                text, renaming
-            ):
+            if _words(plain) in (_words(found), _words(found.removeprefix("'"))) and self._agrees(text, renaming):
                 return self._pairs(text)
         return None
 
@@ -189,6 +188,11 @@ class Key:
 
     def _agrees(self, text: str, renaming: Mapping[str, str] | None) -> bool:
         return renaming is None or all(renaming.get(label, label) == label for label, _ in self._pairs(text))
+
+
+def _words(text: str) -> list[str]:
+    """A space inside a string counts."""
+    return re.findall(r'(?:"(?:[^"\\]|\\.)*"|\S)+', text)
 
 
 def rule_name(text: str) -> str:

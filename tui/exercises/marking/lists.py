@@ -74,6 +74,8 @@ class ListComparison(Comparison):
                 *range(1, min(spare + 1, WIDEST) + 1),
                 *([spare + 1] if spare >= WIDEST and position == len(values) - 1 else []),
             ]
+            if at and _is_an_entrys_second_half(pieces[at - 1], pieces[at]):
+                return False
             has_its_label = spare > 0 and type(value) is Env and word_of(pieces[at + 1][:1]) == "env"  # E1:env(…)
             for width in [2, *widths] if has_its_label else widths:
                 taken = pieces[at : at + width]
@@ -127,6 +129,16 @@ class ListComparison(Comparison):
                 self.differs_at(piece)
                 return False
         return not left
+
+
+def _is_an_entrys_second_half(before: Items, piece: Items) -> bool:
+    """The colon of `E1:env(…)` divides no list."""
+    return (
+        bool(before)
+        and word_of(piece[:1]) == "env"
+        and before[-1].kind == "name"
+        and piece[0].start == before[-1].end + 1
+    )
 
 
 def _unnested(pieces: list[Items]) -> list[Items]:

@@ -12,7 +12,7 @@ from machines.showing.explain import explain
 from machines.showing.labels import LABEL
 from machines.values import LimitReached
 from tui.debugger.report import rule_cell
-from tui.exercises.marking.answers import UNANSWERED, Answer
+from tui.exercises.marking.answers import UNANSWERED, Answer, AnswerRow
 from tui.exercises.marking.key import Key, Verdict
 from tui.exercises.marking.spreadsheets import likely_cause
 from tui.exercises.marking.vocabulary import best_renaming
@@ -62,7 +62,7 @@ class _Marker:
         self._columns = [*(register.name for register in key.machine.registers), RULE]
         self.marks = marks = Marks(unanswered=0 if blanks else answer.unanswered_elsewhere, notes=list(answer.notes))
         steps = _steps(answer)
-        rows = sorted(zip(steps, answer.rows, strict=True), key=lambda each: each[0])
+        rows = sorted(_once_each(steps, answer.rows).items())
         cells = [cell for step, row in rows for cell in self._cells(step, row.line, row.cells)]
         self._renaming = best_renaming(pair for cell in cells for pair in cell.verdict.pairs or ())
         for cell in cells:
@@ -166,6 +166,16 @@ class _Marker:
                 marks.notes.append(
                     f"it stops early, at step {steps[-1]}, with {count_of(end - steps[-1], 'step')} to go"
                 )
+
+
+def _once_each(steps: list[int], rows: list[AnswerRow]) -> dict[int, AnswerRow]:
+    once: dict[int, AnswerRow] = {}
+    for step, row in zip(steps, rows, strict=True):
+        if (first := once.setdefault(step, row)).cells != row.cells:
+            raise InputError(
+                f"lines {first.line} and {row.line} are both for step {step}, and differ", "keep one of them"
+            )
+    return once
 
 
 def _runs(steps: list[int]) -> list[tuple[int, int]]:

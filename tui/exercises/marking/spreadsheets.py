@@ -11,7 +11,7 @@ _TYPE_AN_APOSTROPHE = "type an apostrophe first, or format the column as text"
 def readings(text: str, is_legacy: bool) -> Iterator[str]:
     """Yields a cell as it stands; without the apostrophe that guards it; and with the signs that Windows-1252 has
     turned into ?."""
-    texts = [text, *([text[1:]] if re.match(r"['’]\s*[-=+@＝＋－＠(0-9]", text) else [])]
+    texts = [text, *([text[1:]] if re.match(r"['’]\s*[-=+@＝＋－＠(0-9.]", text) else [])]
     yield from texts
     for each in texts if is_legacy and "?" in text else ():
         each = re.sub(r"(?<![\w)])\?(?=[\w' ]+\.)", "λ", each.replace("@?", "@′").replace(" ? ", " ↦ "))
