@@ -9,9 +9,10 @@ from compiler.limits import deep_recursion
 from compiler.terms import Apply, If, Lambda, LetRec, Primitive
 from machines.meter import METER
 from machines.protocol import State
-from machines.tables.compiling import Compiler, Miss, Unbound
+from machines.tables.compiling import Compiler, Miss
 from machines.tables.layout import Focus, Layout
 from machines.tables.operations import QUICK_FUEL, Costly, Scratch
+from machines.tables.statements import Unbound
 from machines.tables.syntax import Kind, Line, Node, Table
 from machines.tables.terms import Let
 from machines.tables.values import Word, shape_of

@@ -4,9 +4,10 @@ from typing import Any
 
 from machines.protocol import State
 from machines.showing.display import Display
-from machines.tables.compiling import Miss, Test
+from machines.tables.compiling import Miss
 from machines.tables.engine import Compiled, Engine
 from machines.tables.operations import Scratch
+from machines.tables.statements import Test
 from machines.tables.syntax import Clause, Kind, Line, Node, Table, stem_of
 from machines.tables.values import Map
 from machines.values import LimitReached, Stuck

@@ -11,7 +11,7 @@ from machines.tables.grammar.substitution import is_name
 from machines.tables.grammar.writing import FormWriter
 from machines.tables.syntax import Kind, Node, Table
 from machines.tables.terms import Phrase
-from machines.tables.values import Word, cells, linked, make_word, shape_of
+from machines.tables.values import Word, cells, items_of, linked, make_word, shape_of
 
 _NAMES = "xyzfg"
 _MOST_LEVELS = 30  # for a sort whose every form holds itself
@@ -93,7 +93,7 @@ class FromTheGrammar:
             hole = random.choice(holes)
             return _word(new.shape.name, *new.parts[:hole], value, *new.parts[hole + 1 :])
 
-        items = _all(whole.value) if grammar.program.is_many else [whole.value]
+        items = items_of(whole.value) if grammar.program.is_many else [whole.value]
         return "\n".join([text_of(copied(item, grammar.program.sort), grammar) for item in items])
 
     def _definition(self, form: Production, names: list[str], size: int) -> Word:
@@ -158,12 +158,8 @@ class FromTheGrammar:
         return linked([self.phrase(part.sort, size // 2, scope, level) for _ in range(self._random.randrange(4))])
 
 
-def _all(items: Any) -> list[Any]:
-    return [cell[0] for cell in cells(items)]
-
-
 def _items(value: Any) -> list[Word]:
-    items = _all(value) if type(value) is list else [value]
+    items = items_of(value) if type(value) is list else [value]
     return [each for each in items if type(each) is Word]
 
 

@@ -15,13 +15,13 @@ from compiler.text.source import Source
 from machines.meter import METER
 from machines.protocol import Machine, Rule, State
 from machines.running.stepping import Moment, Status, advance, begin
-from machines.tables.compiling import Unbound
 from machines.tables.engine import Engine
 from machines.tables.forms import Forms
 from machines.tables.grammar.productions import ListForm
 from machines.tables.machine import TableMachine
 from machines.tables.presenting import printer_for, registers_of
 from machines.tables.reading.reader import read_table
+from machines.tables.statements import Unbound
 from machines.tables.syntax import Table
 
 _MOST_TRIAL_STEPS = 150

@@ -10,9 +10,9 @@ from typing import Any
 from machines.frames import CALLER
 from machines.meter import METER
 from machines.tables.calls import leave
-from machines.tables.compiling import LineWriter
 from machines.tables.engine import Compiled, Engine
 from machines.tables.operations import QUICK_FUEL, Costly
+from machines.tables.statements import LineWriter
 from machines.tables.syntax import Kind
 from machines.values import LimitReached, Stuck
 

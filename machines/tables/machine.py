@@ -38,7 +38,7 @@ from machines.tables.meaning import (
 from machines.tables.operations import QUICK_FUEL, Scratch, plus
 from machines.tables.presenting import key_text, parts_of, write_value
 from machines.tables.terms import FRESH, Bound, Phrase, free_names, origin_of, prepared, scope_of, unwrapped
-from machines.tables.values import EMPTY_MAP, Map, Word, cells, env_of, top_of
+from machines.tables.values import EMPTY_MAP, Map, Word, env_of, items_of, top_of
 from machines.values import Closure, Env, Stuck, is_suspension
 
 _FUEL_A_TERM = 20
@@ -81,7 +81,7 @@ class TableMachine(Machine):
             raise Refusal([Diagnostic(program.source, Span(0, 0), message, hint)])
         if type(whole := program.term) is not Phrase:
             return whole
-        self._run.code, self._run.labels = [cell[0] for cell in cells(whole.value)], whole.labels
+        self._run.code, self._run.labels = items_of(whole.value), whole.labels
         return whole.value
 
     def _refusal(self, term: Term, form: str, pattern: str) -> Diagnostic:
@@ -199,9 +199,11 @@ class TableMachine(Machine):
             here, origin = here[0] if type(here) is list else here, origin[0] if type(origin) is list else origin
             here = here.origin if layout.runs_code and type(here) is Word else origin_of(here, True)
             origin = origin.origin if not looks_inside and type(origin) is Word else origin_of(origin, looks_inside)
-        scope, levels = scope_of(here), [each[3] for each in made if type(each) is list]
-        if is_a_call and scope and len(levels) > 1 and max(levels) > scope.level:
-            scope = origin = None  # the call binds more than the program does, so no slot's name is sure
+        scope = scope_of(here)
+        if is_a_call and scope and len(made) > 1:
+            levels = [each[3] for each in made if type(each) is list]
+            if len(levels) > 1 and max(levels) > scope.level:
+                scope = origin = None  # the call binds more than the program does, so no slot's name is sure
         for each in made:
             if type(each) is list:
                 value, rest, env, level = each

@@ -79,6 +79,10 @@ def cells(items: Any) -> Iterator[list[Any]]:
         items = items[1]
 
 
+def items_of(items: Any) -> list[Any]:
+    return [cell[0] for cell in cells(items)]
+
+
 def linked(items: Sequence[Any], rest: Any = None) -> Any:
     for item in reversed(items):
         rest = [item, rest]

@@ -5,7 +5,7 @@ from typing import Any
 
 from machines.tables.grammar.productions import Grammar
 from machines.tables.terms import unused_name
-from machines.tables.values import Map, Word, cells, linked, make_word, shape_of
+from machines.tables.values import Map, Word, cells, items_of, linked, make_word, shape_of
 
 _NONE = frozenset[str]()
 
@@ -21,7 +21,7 @@ class Substitution:
         self._grammar, self._spend = grammar, spend
 
     def _names_in(self, binder: Any) -> list[str]:
-        items = [cell[0] for cell in cells(binder)] if type(binder) is list else [binder]
+        items = items_of(binder) if type(binder) is list else [binder]
         return [each.shape.name for each in items if is_name(each, self._grammar)]
 
     def _bound_in(self, word: Word, place: int) -> list[str] | None:

@@ -252,7 +252,7 @@ def test_any_change_gives_a_run_or_diagnostics(case, in_the_table, in_the_progra
 def test_none_of_a_grammars_text_becomes_python(monkeypatch):
     sources = []
     monkeypatch.setattr(
-        "machines.tables.compiling.exec", lambda text, names: [sources.append(text), exec(text, names)], raising=False
+        "machines.tables.namespace.exec", lambda text, names: [sources.append(text), exec(text, names)], raising=False
     )
     with suppress(InputError):
         table(TEXTS["g-mark-1"].replace("Slide", "Zlide").replace("index", "zindex").replace("main", "zmain"))

@@ -70,13 +70,11 @@ class Loaded:
         if self._only_t_is_true and self.programs.notation.library:
             title = self.programs.notation.title
             raise InputError(f"{title} has its own truth values, so `truth t` means nothing for it", "leave that out")
-        if is_table(request.machine or self._settings.machine or ""):
-            self.named_machine()  # now, so that its faults are not taken for the program's
         self._check_order()
         self._drop_warnings_on_own_words()
 
     def _notation(self) -> Notation | None:
-        """A table may bring a language of its own, so it is read before the program is."""
+        """A table is read before the program: it may bring a language, and its faults are not the program's."""
         name = self.request.machine or read_settings(Report(self.source)).machine or ""
         if not (is_table(name) or name.lower() in OFFERED):
             return self.request.notation
