@@ -1,6 +1,7 @@
 """The Python statements for one line of a table: its tests in order, and then the values that it builds."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from machines.tables import operations
@@ -51,6 +52,17 @@ def _given_by(pattern: Node) -> Iterator[str]:
     yield from (name for part in parts for name in _given_by(part))
 
 
+def _is_a_whole_list(run: Node) -> bool:
+    return run.parts[2].items()[1].kind is Kind.NIL
+
+
+def _lengths_in(line: Line) -> set[str]:
+    """Gives the variables that count a whole list, as n does in `[x1, …, xn]`."""
+    runs = (node for pattern in line.patterns() for node in pattern.walk() if node.kind is Kind.RUN)
+    numbers = (end.parts[0] for run in runs if _is_a_whole_list(run) for end in run.parts[:2])
+    return {number.name for number in numbers if number.kind is Kind.VARIABLE}
+
+
 def _ascending(run: Node) -> tuple[Node, Node]:
     """Gives a run's ends, the lower first. A numeral is taken to be below a variable."""
     first, last = sorted(run.parts[:2], key=lambda end: (end.parts[0].kind is Kind.VARIABLE, int(end.parts[1].name)))
@@ -84,6 +96,7 @@ class LineWriter:
         self._firsts: dict[Node, str] = {}  # the lists that start with an item whose run is not yet matched
         self._waiting: list[tuple[Node, str, tuple[int | None, int]]] = []  # patterns that need what is not yet bound
         self._to_be_bound: set[str] = set()  # by some pattern that is no run's end
+        self._lengths: set[str] = set()  # a run at the top of a list waits for these, and does not take all
 
     def state(self, line: Line, names: Sequence[str] = ()) -> list[str]:
         if not names:
@@ -98,7 +111,15 @@ class LineWriter:
         return self.line(line, names, f"at = ({top}).origin" if is_a_word else f"at = origin_of({top}, {focus[1]})")
 
     def line(self, line: Line, subjects: Sequence[str], finding_origin: str) -> list[str]:
-        layout, self._finding_origin = self._namespace.layout, finding_origin
+        self._finding_origin = finding_origin
+        if lengths := _lengths_in(line):
+            with suppress(Unbound):  # the list that is counted can be reached only through the other run
+                LineWriter(self._namespace, self._on_failure)._write(line, subjects, lengths)
+                return self._write(line, subjects, lengths)
+        return self._write(line, subjects, set())
+
+    def _write(self, line: Line, subjects: Sequence[str], lengths: set[str]) -> list[str]:
+        layout, self._lengths = self._namespace.layout, lengths
         is_state = line.role in ("rule", "halt")
         self._to_be_bound = {name for pattern in line.patterns() for name in _given_by(pattern)}
         for place in sorted(range(len(subjects)), key=lambda place: is_state and place != layout.control):
@@ -118,7 +139,8 @@ class LineWriter:
         """Gives what must be bound before this pattern can be matched, and is not."""
         if pattern.kind is Kind.RUN:
             numbers = (end.parts[0] for end in pattern.parts[:2])
-            yield from (each for each in numbers if each.name in self._to_be_bound - self.bound.keys())
+            awaited = self._to_be_bound if _is_a_whole_list(pattern) else self._to_be_bound | self._lengths
+            yield from (each for each in numbers if each.name in awaited - self.bound.keys())
         for node in (
             (pattern.parts[1] if pattern.kind is Kind.UPDATE else pattern).walk() if pattern.kind in _NEEDY else ()
         ):

@@ -60,6 +60,8 @@ def test_a_case(case, in_ascii):
     ("name", "source", "result"),
     [
         ("template", "S f g x = f x (g x)\nK x y = x\nmain =\n  S K K\n    3", "3"),
+        ("template", "twice f x = f (f x)\nI x = x\nmain = twice twice I 9", "9"),
+        ("template", "I x = x\nJ = I\nmain = J J 4", "4"),
         ("cesk-set", "let x = 1 in let f = λy. x := x + y in f 2; f 3; x", "6"),
         ("while-am", "x := 4; y := 1; while ¬(x = 1) ∧ true do (y := y * x; x := x - 1)", "{y ↦ 24, x ↦ 1}"),
         ("two-signs", "1 + 2 <= 4 - 1", "true"),
@@ -72,6 +74,21 @@ def test_a_case(case, in_ascii):
 )
 def test_a_result(name, source, result):
     assert ran(name, source).outcome.result == result
+
+
+@pytest.mark.parametrize(
+    ("rule", "result"),
+    [
+        ("a1:…:an:s, [x1, …, xn] → an", "20"),
+        ("a1:…:an:s, p → an where [x1, …, xn] = p", "20"),
+        ("a1:…:an:s, p → an where [x1, …, xn] = [an, an, an]", "30"),
+        ("a1:…:an:s, p → an", "30"),
+    ],
+)
+def test_a_whole_list_gives_the_length_of_a_run(rule, result, cli, tmp_path):
+    table = f"registers s stack, p parameters\nstart t → [10, 20, 30], [1, 2]\nhalt {rule}\nidle [], p → [], p\n"
+    (tmp_path / "runs.rules").write_text(table, encoding="utf-8")
+    assert cli("run", "-m", tmp_path / "runs.rules", "-e", "1").out == f"{result}\n"
 
 
 @pytest.mark.parametrize("name", ["zam", "k", "landin-j", "ski"])
