@@ -10,6 +10,7 @@ from statistics import median
 from benchmarks import workloads
 from benchmarks.costly import costly_steps
 from benchmarks.grammars import grammars
+from benchmarks.homework import homework
 from benchmarks.looking_back import looking_back
 from benchmarks.measure import Measure
 from benchmarks.space import space
@@ -90,7 +91,7 @@ def main() -> int:
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}\n")
     print("| measure | result | must | target | meets |\n| --- | ---: | ---: | ---: | --- |")
     every = starts, jit, blocks, other_machines, conditions, tables, grammars, costly_steps, looking_back, space
-    groups = {group.__name__: group for group in (*every, memory_and_jumps, screen, reading)}
+    groups = {group.__name__: group for group in (*every, homework, memory_and_jumps, screen, reading)}
     missed = False
     for name in sys.argv[1:] or groups:
         for measure in groups[name]():

@@ -70,18 +70,24 @@ def quick_pilot(monkeypatch):
         monkeypatch.setattr(f"{module}.wait_for_idle", breathe)
 
 
-@pytest.fixture
-def page():
-    """A browser's, which may raise no error and ask for nothing but files."""
+@pytest.fixture(scope="module")
+def browser():
     from playwright.sync_api import sync_playwright
 
     system = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    problems = []
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=system or need("chromium"))
-        opened = browser.new_context(offline=True).new_page()
+        launched = playwright.chromium.launch(executable_path=system or need("chromium"))
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A browser's, which may raise no error and ask for nothing but files."""
+    problems = []
+    with browser.new_context(offline=True) as context:
+        opened = context.new_page()
         opened.on("pageerror", lambda error: problems.append(error))
         opened.on("request", lambda request: request.url.startswith("file:") or problems.append(request.url))
         yield opened
-        browser.close()
     assert problems == []

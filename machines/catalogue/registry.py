@@ -8,11 +8,11 @@ from compiler.notations import NOTATIONS
 from compiler.program import Feature, Program
 from compiler.text.diagnostics import Diagnostic, InputError, Problem, did_you_mean
 from compiler.text.files import read_source
-from compiler.text.source import Span
+from compiler.text.source import Source, Span
 from machines.abilities import Refusal, own_notation
 from machines.builtin import MACHINES, Cesk, Secd, Semcd
 from machines.catalogue.plugins import installed, is_path, load_file, load_installed
-from machines.catalogue.tables import OFFERED, is_table, load_offered, load_table, table_path
+from machines.catalogue.tables import OFFERED, is_table, load_offered, load_table, read_machine, table_path
 from machines.protocol import Machine, Rule
 from machines.running.stepping import failure_text
 from machines.values import LimitReached
@@ -65,6 +65,11 @@ class Catalogue:
             machine = self.files[word] = load_table(word) if is_table(word) else load_file(word)
             self._known[machine.name] = machine
         return self.files[word]
+
+    def add_table(self, source: Source) -> None:
+        """Makes the table's name stand for this text, whatever a file of that name holds."""
+        machine = self.files[source.name] = read_machine(source)
+        self._known[machine.name] = machine
 
     def is_python(self, machine: type[Machine]) -> bool:
         return not hasattr(machine, "forms")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from compiler.text.diagnostics import InputError, did_you_mean
 from compiler.text.files import read_source
+from compiler.text.source import Source
 from machines.protocol import Machine
 
 SUFFIX = ".rules"
@@ -17,14 +18,18 @@ def is_table(word: str) -> bool:
     return word.lower().endswith(SUFFIX)
 
 
-def load_table(path: str) -> type[Machine]:
+def read_machine(source: Source) -> type[Machine]:
     from machines.tables.loading import machine_from  # most runs need none of it
 
+    return machine_from(source)
+
+
+def load_table(path: str) -> type[Machine]:
     if Path(path).exists() and not (Path(path).is_file() or Path(path).is_dir()):
         raise InputError(f"{path} is no ordinary file", "name the file of a table")
     if not Path(path).exists():
         raise InputError(f"{path}: no such file", "`secd-tui rules cek --table` prints a table to start from")
-    return machine_from(read_source(path))
+    return read_machine(read_source(path))
 
 
 @cache

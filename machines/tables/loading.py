@@ -5,7 +5,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from compiler.notations import NOTATIONS
+from compiler.notations.lambda_ import LAMBDA
 from compiler.notations.notation import Notation
 from compiler.notations.printing.printers import Nameless
 from compiler.program import Feature, read_programs
@@ -99,8 +99,7 @@ def _trial(kind: type[Machine], text: str) -> list[tuple[Machine, Moment]]:
     """A table does not say in which order it evaluates, but a short run shows it."""
     moments: list[tuple[Machine, Moment]] = []
     with suppress(InputError):
-        notation = next(each for each in NOTATIONS if each.name == "lambda")
-        machine = kind(read_programs(Source("trial", text), notation).program())
+        machine = kind(read_programs(Source("trial", text), LAMBDA).program())
         moments.append((machine, begin(machine)))
         paid = METER.payments  # a costly step ends it
         while (moment := moments[-1][1]).rule and moment.step < _MOST_TRIAL_STEPS and METER.payments == paid:

@@ -1,104 +1,89 @@
 """`check`."""
 
-import re
-from collections.abc import Iterator
+from enum import Enum, auto
+from functools import partial
 from pathlib import Path
 
-from rich.cells import cell_len
-
-from compiler.notations.printing.writer import cut
 from compiler.text.diagnostics import InputError
+from compiler.text.files import read_source
+from compiler.text.source import Source
+from machines.catalogue.registry import Catalogue
 from machines.running.budget import Budget
-from machines.values import LimitReached
-from tui.cli.output import Exit, complain, say, say_json, say_table
-from tui.debugger.files.loading import Loaded
-from tui.exercises.marking.answers import read_answer
+from tui.cli.marks_report import report, report_in_json, tabulate
+from tui.cli.options import Worksheet, load
+from tui.cli.output import Exit, complain, note, with_a_bar
+from tui.cli.streams import export_output, starts_a_file
+from tui.cli.tracing import task_for
+from tui.debugger.files.loading import Request
+from tui.exercises.homework.assignment import Assignment, read_assignment
+from tui.exercises.homework.gradebook import ClassMarker, Result, files_in, mark_files, write_gradebook
 from tui.exercises.marking.key import Key
-from tui.exercises.marking.marks import Marks, Mistake, mark
-from tui.export.trace import blank_columns
-
-_WIDTH = 300
 
 
-def check_answers(loaded: Loaded, paths: list[str], last: int | None, blanks: list[str], as_json: bool) -> Exit:
-    key = Key(loaded.stepped_machine(), Budget(loaded.request.limits))
-    columns = blank_columns(key.machine, blanks)
-    files = [file for path in paths for file in _files(path)]
-    results: dict[str, Marks | None] = {}
-    for file in files:
-        try:
-            key.budget = Budget(loaded.request.limits)
-            results[file] = marks = mark(key, read_answer(file, key.machine), last, columns)
-        except (InputError, LimitReached) as error:
-            results[file], message = None, str(error) if str(error).startswith(file) else f"{file}: {error}"
-            complain(message)
-            if as_json:
-                say_json({"file": file, "right": 0, "wrong": 0, "unanswered": 0, "first": None, "error": message})
-            continue
-        if as_json:
-            say_json({"file": file, **vars(marks), "first": marks.first and marks.first._asdict()})
-        else:
-            _report(file, marks, says_what_was_marked=not columns)
-    if len(files) > 1 and not as_json:
-        _tabulate(results)
-    if None in results.values():
+class Form(Enum):
+    TEXT = auto()
+    JSON = auto()
+    CSV = auto()
+
+
+def check_answers(request: Request, paths: list[str], sheet: Worksheet, form: Form) -> Exit:
+    is_a_class = request.path is not None and Path(request.path).is_dir()
+    results = (_of_a_class if is_a_class else _of_one_program)(request, paths, sheet)
+    for result in results:
+        if result.error:
+            complain(result.error)
+        if form is Form.JSON:
+            report_in_json(result)
+        elif form is Form.TEXT and result.marks:
+            title = f"{result.student} ({', '.join(result.files)})" if result.files else result.student
+            report(title if is_a_class else result.files[0], result.marks, not (is_a_class or sheet.blanks))
+    students = [each for each in results if each.student]
+    if form is Form.CSV:
+        out = export_output()
+        out.write("\ufeff" if starts_a_file(out) and not all(each.student.isascii() for each in students) else "")
+        write_gradebook(students, out)
+    elif form is Form.TEXT and len(students) > 1:
+        tabulate(students, is_a_class)
+    if any(each.error for each in results):
         return Exit.BAD_INPUT
-    return Exit.STUCK if any(marks and (marks.wrong or marks.unanswered) for marks in results.values()) else Exit.HALTED
+    is_perfect = all(each.marks and not (each.marks.wrong or each.marks.unanswered) for each in results)
+    return Exit.HALTED if is_perfect else Exit.STUCK
 
 
-def _files(path: str) -> Iterator[str]:
-    """Gives a folder's files, those in its folders too. Hidden ones and an office program's locks are left out."""
-    if not (folder := Path(path)).is_dir():
-        yield path
-        return
-    found = (each for each in sorted(folder.rglob("*")) if each.is_file())
-    files = [
-        str(each)
-        for each in found
-        if not any(part.startswith((".", "~$", "__MACOSX")) for part in each.relative_to(folder).parts)
-    ]
-    if not files:
-        raise InputError(f"{path} has no answers in it", "put the students' files there")
-    yield from files
+def _of_one_program(request: Request, paths: list[str], sheet: Worksheet) -> list[Result]:
+    loaded = load(request)
+    key = Key(loaded.stepped_machine(rule_names=sheet.rule_names), Budget(request.limits))
+    if not (files := files_in(paths)):
+        raise InputError(f"{paths[0]} has no answers in it", "put the students' files there")
+    task = task_for(key.machine, sheet, loaded.catalogue)
+    return list(mark_files(key, with_a_bar("Marking", files), task))
 
 
-def _one_line(text: str) -> str:
-    return " ".join(text.split())
+def _of_a_class(request: Request, paths: list[str], sheet: Worksheet) -> list[Result]:
+    folder, catalogue = Path(request.path or ""), Catalogue()
+    assignment = read_assignment(folder)
+    if request.arguments:
+        raise InputError(f"{folder} takes no argument {request.arguments[0]}", "put the answers after --answer")
+    if missing := [path for path in paths if not Path(path).exists()]:
+        raise InputError(f"{missing[0]}: no such file or folder", "check the name")
+    named = catalogue.named_on_command_line(request.machine) if request.machine else None
+    if assignment.table is not None:
+        catalogue.add_table(Source(assignment.machine, assignment.table))
+    kind = catalogue.find(assignment.machine)
+    recorded = Worksheet(assignment.blanks, assignment.first, assignment.last, assignment.rules)
+    task = task_for(kind, recorded, catalogue)
+    if (named and named.name != kind.name) or (
+        sheet != Worksheet([], 0, None, []) and task_for(kind, sheet, catalogue) != task
+    ):
+        raise InputError(f"these flags differ from what was set in {folder}", "leave them out: the folder records them")
+    _warn_of_edits(folder, assignment)
+    request = Request(machine=assignment.machine, limits=request.limits)
+    marker = ClassMarker(assignment.exercises, task._replace(is_assigned=True), request, catalogue)
+    return list(marker.results(files_in(paths), partial(with_a_bar, "Marking")))
 
 
-def _report(file: str, marks: Marks, says_what_was_marked: bool) -> None:
-    say(f"{_one_line(file)}: {marks.right:,} right, {marks.wrong:,} wrong, {marks.unanswered:,} unanswered")
-    if says_what_was_marked:
-        steps = [f"{first}" if first == last else f"{first} to {last}" for first, last in marks.steps[:8]]
-        more = ", …" if len(marks.steps) > 8 else ""
-        say(f"  marked {', '.join(marks.columns)}, at steps {', '.join(steps)}{more}")
-    if marks.first:
-        say("\n".join(mistake_lines(marks.first)))
-    for note in marks.notes:
-        say(f"  {_one_line(note)}")
-
-
-def mistake_lines(mistake: Mistake) -> list[str]:
-    expected, found = _one_line(mistake.expected), re.sub(r"\s", " ", mistake.found)
-    first, end = mistake.differs or (0, 0)
-    start = first - _WIDTH // 4 if first > _WIDTH // 2 else 0
-    lead, shown = "…" if start else "", cut(found[start:], _WIDTH)
-    carets = " " * cell_len(lead + found[start:first]) + "^" * cell_len(shown[first - start : end - start])
-    return [
-        f"  first wrong at step {mistake.step}, in {mistake.column}"
-        + (f", which {mistake.rule} made" if mistake.rule else ""),
-        f"    expected  {lead + cut(expected[start:], _WIDTH) or 'nothing'}",
-        f"    found     {lead + shown or 'nothing'}",
-        *([f"              {carets}"] if "^" in carets else []),
-        f"    why       {mistake.why}",
-    ]
-
-
-def _tabulate(results: dict[str, Marks | None]) -> None:
-    rows = []
-    for file, marks in results.items():
-        numbers = [f"{number:,}" for number in (marks.right, marks.wrong, marks.unanswered)] if marks else [""] * 3
-        first = f"step {marks.first.step}, {marks.first.column}" if marks and marks.first else ""
-        rows.append([_one_line(file), *numbers, first if marks else "cannot be read"])
-    say("")
-    say_table(["answer", "right", "wrong", "unanswered", "first wrong"], rows, ("right", "wrong", "unanswered"))
+def _warn_of_edits(folder: Path, assignment: Assignment) -> None:
+    texts = {each.file: each.program for each in assignment.exercises} | {assignment.machine: assignment.table}
+    for name, text in texts.items():
+        if text is not None and (path := folder / name).is_file() and read_source(str(path)).text != text:
+            note(f"{path} has changed since it was set. The marks are for what was set, as the worksheets are.")

@@ -7,22 +7,37 @@ from typing import Annotated
 import typer
 
 from compiler.text.diagnostics import InputError
-from tui.cli.options import Breaks, Commands, Json, Script, Take, TakeInSteps, load, machine_names, takes_a_program
+from tui.cli.options import (
+    Blanks,
+    Breaks,
+    Commands,
+    Exam,
+    Fires,
+    First,
+    ForMachine,
+    InNotation,
+    Json,
+    Last,
+    Nameless,
+    Numbers,
+    OnlyRules,
+    Script,
+    Seed,
+    Steps,
+    Take,
+    TakeInSteps,
+    Worksheet,
+    load,
+    machine_names,
+    takes_a_program,
+)
 from tui.debugger.files.loading import Request
 from tui.export.formats import Format, SlideFormat
 
-COMMAND_NAMES: tuple[str, ...] = (
-    "debug",
-    "run",
-    "trace",
-    "batch",
-    "compile",
-    "compare",
-    "rules",
-    "demo",
-    "check-machine",
+COMMAND_NAMES = (
+    *("debug", "run", "trace", "batch", "compile", "compare", "rules", "demo"),
+    *("quiz", "invent", "assign", "check", "check-machine"),
 )
-COMMAND_NAMES += ("quiz", "invent", "check")
 _HELP = """A time-travelling debugger for the SECD machine and its kin.
 
 \b
@@ -97,27 +112,21 @@ def trace(
     form: Annotated[
         Format | None, typer.Option("--format", help="By default a table, or what -o's suffix says.")
     ] = None,
-    first: Annotated[int, typer.Option("--from", min=0, metavar="N", help="The first step.")] = 0,
-    last: Annotated[int | None, typer.Option("--to", min=0, metavar="N", help="The last step.")] = None,
-    rules: Annotated[
-        list[str] | None,
-        typer.Option("--rule", metavar="NAME", help="Only the steps where this rule or family fires."),
-    ] = None,
+    first: First = 0,
+    last: Last = None,
+    rules: OnlyRules = None,
     path: Annotated[str | None, typer.Option("-o", "--output", metavar="PATH", help="Write to a file.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace that file if it exists.")] = False,
     full: Annotated[bool, typer.Option("--full", help="Shorten nothing, and define every label.")] = False,
-    blanks: Annotated[
-        list[str] | None,
-        typer.Option("--blank", metavar="COLUMN", help="A worksheet, with ? in a register, in rule, or in all."),
-    ] = None,
-    is_an_exam: Annotated[bool, typer.Option("--exam", help="An HTML worksheet that holds no answers.")] = False,
+    blanks: Blanks = None,
+    is_an_exam: Exam = False,
     take: TakeInSteps = None,
 ) -> None:
     """Print the states of a run, or export them."""
-    from tui.cli.tracing import Wanted, write_trace
+    from tui.cli.tracing import Export, write_trace
 
-    wanted = Wanted(form, first, last, rules or [], full, blanks or [], is_an_exam)
-    raise SystemExit(write_trace(load(replace(request, take=take)), wanted, path, force))
+    sheet, export = Worksheet.of(blanks, first, last, rules), Export(form, path, force, full, is_an_exam)
+    raise SystemExit(write_trace(load(replace(request, take=take)), sheet, export))
 
 
 @app.command(epilog="Example: secd-tui batch fib.lsp 6 -x 'break call FIB if N == 3' -x continue -x backtrace")
@@ -202,40 +211,73 @@ def quiz(request: Request, take: TakeInSteps = None) -> None:
 
 @app.command(epilog="Example: secd-tui invent -m semcd --fires 5b --steps 12-30 --seed 7")
 def invent(
-    machine: Annotated[str | None, typer.Option("-m", "--machine", metavar="NAME", help="For this machine.")] = None,
-    fires: Annotated[list[str] | None, typer.Option(metavar="RULE", help="A rule that must fire.")] = None,
-    steps: Annotated[str | None, typer.Option(metavar="A-B", help="How many steps it may take.")] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="One seed gives one program.")] = None,
-    notation: Annotated[str | None, typer.Option(metavar="N", help="sexpr, lambda, scheme or ml.")] = None,
-    numbers: Annotated[bool, typer.Option("--numbers", help="With numbers, as a first exercise has.")] = False,
+    machine: ForMachine = None,
+    fires: Fires = None,
+    steps: Steps = None,
+    seed: Seed = None,
+    notation: InNotation = None,
+    numbers: Numbers = False,
 ) -> None:
     """Print a small program to set as an exercise."""
-    from tui.cli.inventing import print_invented
+    from tui.cli.inventing import Wanted, print_invented
 
-    print_invented(machine, fires or [], steps, seed, notation, numbers)
+    print_invented(Wanted(machine, fires, steps, seed, notation, numbers))
 
 
-@app.command(epilog="Example: secd-tui check prog.lsp --answer handed-in/")
+@app.command(epilog="Example: secd-tui assign week3 --roster class.csv --id ID -m cek --steps 12-30 --blank C")
+def assign(
+    folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where to write. Nothing is overwritten.")],
+    roster: Annotated[str, typer.Option(metavar="PATH", help="The class: a name a line, or a CSV.")],
+    column: Annotated[
+        str | None, typer.Option("--id", metavar="HEADING", help="The roster's column that tells students apart.")
+    ] = None,
+    machine: ForMachine = None,
+    fires: Fires = None,
+    steps: Steps = None,
+    seed: Seed = None,
+    notation: InNotation = None,
+    numbers: Numbers = False,
+    blanks: Blanks = None,
+    first: First = 0,
+    last: Last = None,
+    rules: OnlyRules = None,
+    is_an_exam: Exam = False,
+    nameless: Nameless = False,
+) -> None:
+    """Write a program, a worksheet and a key for each student."""
+    from tui.cli.assigning import set_homework
+    from tui.cli.inventing import Wanted
+
+    wanted = Wanted(machine, fires, steps, seed, notation, numbers)
+    set_homework(folder, roster, column, wanted, Worksheet.of(blanks, first, last, rules), is_an_exam, nameless)
+
+
+@app.command(epilog="Example: secd-tui check week3 --answer handed-in --csv > marks.csv")
 @takes_a_program
 def check(
     request: Request,
     answers: Annotated[
         list[str], typer.Option("--answer", metavar="PATH…", help="Traces to mark, or folders of them.")
     ],
-    last: Annotated[
-        int | None, typer.Option("--to", min=0, metavar="N", help="The exercise ends at this step.")
-    ] = None,
-    blanks: Annotated[
-        list[str] | None,
-        typer.Option("--blank", metavar="COLUMN", help="What must be answered: a register, rule, or all."),
-    ] = None,
+    blanks: Blanks = None,
+    first: First = 0,
+    last: Last = None,
+    rules: OnlyRules = None,
     as_json: Json = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="A row for each student, for a gradebook.")] = False,
     take: TakeInSteps = None,
 ) -> None:
-    """Mark traces. It exits with 1 if anything is wrong or unanswered, and with 2 if an answer cannot be read."""
-    from tui.cli.checking import check_answers
+    """Mark traces, against a program or a folder of `assign`.
 
-    raise SystemExit(check_answers(load(replace(request, take=take)), answers, last, blanks or [], as_json))
+    It exits with 1 if anything is wrong or unanswered, and with 2 if an answer needs your attention.
+    """
+    from tui.cli.checking import Form, check_answers
+
+    if as_json and as_csv:
+        raise InputError("--json and --csv exclude each other", "give one of them")
+    form = Form.JSON if as_json else Form.CSV if as_csv else Form.TEXT
+    sheet = Worksheet.of(blanks, first, last, rules)
+    raise SystemExit(check_answers(replace(request, take=take), answers, sheet, form))
 
 
 @app.command("check-machine", epilog="Example: secd-tui check-machine mine.rules")

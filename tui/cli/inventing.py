@@ -2,38 +2,52 @@
 
 import re
 import secrets
+from typing import NamedTuple
 
 from compiler.text.diagnostics import InputError, did_you_mean
 from machines.catalogue.plugins import is_path
 from machines.catalogue.registry import Catalogue, rules_named
+from tui.cli.options import names_in
 from tui.cli.output import say
 from tui.debugger.stopping.breakpoints import find_rules
 from tui.exercises.inventing import Wish, invent
 from tui.exercises.spelling import SPELLINGS
 
 
-def print_invented(
-    name: str | None, fires: list[str], steps: str | None, seed: int | None, notation: str | None, has_numbers: bool
-) -> None:
-    catalogue, names = Catalogue(), [each for word in fires for each in word.replace(",", " ").split()]
+class Wanted(NamedTuple):
+    """Holds the flags of `invent`."""
+
+    machine: str | None
+    fires: list[str] | None
+    steps: str | None
+    seed: int | None
+    notation: str | None
+    has_numbers: bool
+
+
+def print_invented(wanted: Wanted) -> None:
+    catalogue = Catalogue()
+    wish, name = wish_for(wanted, catalogue), wanted.machine
+    seed = secrets.randbelow(10**6) if wanted.seed is None else wanted.seed
+    say(invented_text(wish, catalogue, name if name and is_path(name) else catalogue.spelling(wish.machine.name), seed))
+
+
+def wish_for(wanted: Wanted, catalogue: Catalogue) -> Wish:
+    names, notation = names_in(wanted.fires), wanted.notation
     if notation is not None and notation not in SPELLINGS:
         hint = did_you_mean(notation, SPELLINGS) or f"--notation takes {', '.join(SPELLINGS)}"
         raise InputError(f"no program can be invented in `{notation}`", hint)
     able = [kind for kind in catalogue if all(rules_named(kind, each) for each in names)]
     exact = [kind for kind in able if set(names) <= {rule.name for rule in kind.rules}]
-    machine = catalogue.named_on_command_line(name) if name else next(iter([*exact, *able, *catalogue]))
-    wish = Wish(
-        machine,
-        [frozenset(find_rules(machine, each, catalogue)) for each in names],
-        _range(steps),
-        notation,
-        has_numbers,
-    )
-    text = invent(wish, secrets.randbelow(10**6) if seed is None else seed, catalogue)
-    if name and is_path(name):  # a comment cannot load Python
-        text = text.replace(f"machine: {machine.name}", f"run it with -m {name}", 1)
-    text = text.replace(f"machine: {machine.name}", f"machine: {catalogue.spelling(machine.name)}", 1)
-    say(text)
+    machine = catalogue.named_on_command_line(wanted.machine) if wanted.machine else [*exact, *able, *catalogue][0]
+    rules = [frozenset(find_rules(machine, each, catalogue)) for each in names]
+    return Wish(machine, rules, _range(wanted.steps), notation, wanted.has_numbers)
+
+
+def invented_text(wish: Wish, catalogue: Catalogue, spelling: str, seed: int) -> str:
+    """`spelling` is how the program's first line names its machine. A comment cannot load Python."""
+    comment = f"run it with -m {spelling}" if is_path(spelling) else f"machine: {spelling}"
+    return invent(wish, seed, catalogue).replace(f"machine: {wish.machine.name}", comment, 1)
 
 
 def _range(steps: str | None) -> range | None:

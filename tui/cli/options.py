@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable
 from enum import Enum
 from functools import wraps
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from compiler.notations import NOTATIONS
+from compiler.notations import NOTATIONS, notation_named
 from compiler.program import ALL
 from compiler.text.diagnostics import InputError
 from machines.catalogue.registry import Catalogue
@@ -32,6 +32,25 @@ TakeInSteps = Annotated[
     int | None, typer.Option(min=0, metavar="N", help="Go on through the steps that print N items of each lazy list.")
 ]
 
+First = Annotated[int, typer.Option("--from", min=0, metavar="N", help="The first step. A worksheet gives its row.")]
+Last = Annotated[int | None, typer.Option("--to", min=0, metavar="N", help="The last step.")]
+OnlyRules = Annotated[
+    list[str] | None, typer.Option("--rule", metavar="NAME", help="Only the steps where this rule or family fires.")
+]
+Blanks = Annotated[
+    list[str] | None,
+    typer.Option("--blank", metavar="COLUMN", help="What a worksheet leaves to fill in: a register, rule, or all."),
+]
+Exam = Annotated[bool, typer.Option("--exam", help="An HTML worksheet that holds no answers.")]
+Nameless = Annotated[bool, typer.Option("--nameless", help="Write terms with indices, as ΛΛ#1.")]
+
+ForMachine = Annotated[str | None, typer.Option("-m", "--machine", metavar="NAME", help="For this machine.")]
+Fires = Annotated[list[str] | None, typer.Option(metavar="RULE", help="A rule that must fire.")]
+Steps = Annotated[str | None, typer.Option(metavar="A-B", help="How many steps a program may take.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="One seed always gives the same.")]
+InNotation = Annotated[str | None, typer.Option(metavar="N", help="sexpr, lambda, scheme or ml.")]
+Numbers = Annotated[bool, typer.Option("--numbers", help="With numbers, as a first exercise has.")]
+
 _DEFAULTS = Limits()
 _NotationName = Enum("_NotationName", {each.name: each.name for each in NOTATIONS})  # type: ignore[misc]
 
@@ -39,6 +58,25 @@ _NotationName = Enum("_NotationName", {each.name: each.name for each in NOTATION
 class _Truth(Enum):
     T = "t"
     ANY = "any"
+
+
+class Worksheet(NamedTuple):
+    """Holds the flags that say which rows a trace has, and which of their cells are blank."""
+
+    blanks: list[str]
+    first: int
+    last: int | None
+    rule_names: list[str]
+
+    @classmethod
+    def of(cls, blanks: list[str] | None, first: int, last: int | None, rules: list[str] | None) -> "Worksheet":
+        if last is not None and last < first:
+            raise InputError(f"--to {last} is before --from {first}", "swap them")
+        return cls(names_in(blanks), first, last, names_in(rules))
+
+
+def names_in(words: list[str] | None) -> list[str]:
+    return [name for word in words or () for name in word.replace(",", " ").split()]
 
 
 def machine_names(incomplete: str) -> list[str]:
@@ -66,7 +104,7 @@ def _request(
     term: Annotated[str | None, typer.Option(metavar="N|all", help="Take the file's N-th term, or all of it.")] = None,
     normal_order: Annotated[bool, typer.Option("--normal-order", help="Make every application normal-order.")] = False,
     normalize: Annotated[bool, typer.Option("--normalize", help="Go on under λ, to the full normal form.")] = False,
-    nameless: Annotated[bool, typer.Option("--nameless", help="Write terms with indices, as ΛΛ#1.")] = False,
+    nameless: Nameless = False,
     args_file: Annotated[str | None, typer.Option(metavar="PATH", help="Read arguments from a file.")] = None,
     notation: Annotated[
         _NotationName | None, typer.Option(help="Read the program as this, whatever it looks like.")
@@ -90,7 +128,7 @@ def _request(
         raise InputError("no program is given", "name a FILE, give the text with -e, or try `secd-tui demo`")
     path = arguments.pop(0) if text is None else None
     limits = Limits(max_steps, max_memory)
-    chosen = next((each for each in NOTATIONS if notation and each.name == notation.value), None)
+    chosen = notation_named(notation.value if notation else None)
     more = loads or (), truth.value if truth else None, normalize, nameless
     return Request(
         path,

@@ -2,10 +2,10 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from compiler.text.diagnostics import SourceError
 from machines.running.stepping import Status
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rich.status import Status as Spinner
 
 _QUIET_STEPS = 300_000
+_Item = TypeVar("_Item")
 
 
 class Exit(IntEnum):
@@ -63,6 +64,16 @@ def say_table(headings: list[str], rows: list[list[str]], numbers: tuple[str, ..
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def with_a_bar(title: str, items: Sequence[_Item]) -> Iterable[_Item]:
+    """On a terminal, a bar shows how many of the items have been taken."""
+    if len(items) < 2 or not sys.stderr.isatty():
+        return items
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(items, title, console=Console(stderr=True), transient=True)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from compiler.text.diagnostics import InputError, count_of
 from machines.abilities import own_notation
 from machines.catalogue.contract import check_machine
 from machines.catalogue.registry import Catalogue
-from tui.cli.checking import mistake_lines
+from tui.cli.marks_report import mistake_lines
 from tui.cli.output import Exit, note, say, say_json
 from tui.exercises.external_compiler import CompilerTrial
 from tui.exercises.external_machine import CommandTrial

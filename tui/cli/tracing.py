@@ -6,10 +6,13 @@ from contextlib import nullcontext
 from typing import NamedTuple, TextIO
 
 from compiler.text.diagnostics import InputError
+from machines.catalogue.registry import Catalogue
+from machines.protocol import Machine
 from machines.running.budget import Budget
 from machines.showing.display import Display
 from machines.showing.results import Outcome
 from machines.values import LimitReached
+from tui.cli.options import Worksheet
 from tui.cli.output import Exit, note, progress
 from tui.cli.streams import export_output, starts_a_file
 from tui.debugger.files.loading import Loaded
@@ -17,7 +20,9 @@ from tui.debugger.report import ending_lines
 from tui.debugger.results import TAKE_GOES_ON, as_printed, is_unprinted
 from tui.debugger.stopping.breakpoints import find_rules
 from tui.exercises.guide import guide_for
+from tui.exercises.marking.marks import Task
 from tui.exercises.worksheet import write_worksheet
+from tui.export.beamer import write_beamer
 from tui.export.formats import Format
 from tui.export.latex import write_latex
 from tui.export.page import write_html
@@ -30,32 +35,34 @@ _WRITERS: dict[Format, Callable[[Trace, TextIO], None]] = {
     Format.JSONL: write_jsonl,
     Format.MARKDOWN: write_markdown,
     Format.LATEX: write_latex,
+    Format.BEAMER: write_beamer,
     Format.CSV: write_csv,
     Format.HTML: write_html,
 }
 
 
-class Wanted(NamedTuple):
+def task_for(machine: Machine | type[Machine], sheet: Worksheet, catalogue: Catalogue) -> Task:
+    rules = {rule for name in sheet.rule_names for rule in find_rules(machine, name, catalogue)}
+    return Task(sheet.first, sheet.last, blank_columns(machine, sheet.blanks), rules)
+
+
+class Export(NamedTuple):
     form: Format | None
-    first: int
-    last: int | None
-    rule_names: list[str]
+    path: str | None
+    force: bool
     is_full: bool
-    blanks: list[str]
     is_an_exam: bool
 
 
-def write_trace(loaded: Loaded, wanted: Wanted, path: str | None, force: bool) -> Exit:
-    form, first, last, rule_names, is_full, blanks, is_an_exam = wanted
-    if is_an_exam and not blanks:
+def write_trace(loaded: Loaded, sheet: Worksheet, export: Export) -> Exit:
+    form, path, force, is_full, is_an_exam = export
+    if is_an_exam and not sheet.blanks:
         raise InputError("--exam is for a worksheet", "say what is to be filled in, with --blank")
-    if last is not None and last < first:
-        raise InputError(f"--to {last} is before --from {first}", "swap them")
-    path = None if path == "-" else path
-    names = [name for word in rule_names for name in word.replace(",", " ").split()]
+    if form is Format.BEAMER and sheet.blanks:
+        raise InputError("slides have no blanks", "for a worksheet, use --format latex or html")
+    path, names = None if path == "-" else path, sheet.rule_names
     machine = loaded.stepped_machine(rule_names=names)
-    rules = {rule for name in names for rule in find_rules(machine, name, loaded.catalogue)}
-    columns = blank_columns(machine, blanks)
+    first, last, columns, rules, _ = task_for(machine, sheet, loaded.catalogue)
     form = form or Format.of(path)
     is_to_read_here = form is Format.TABLE and sys.stdout.isatty()
     limit = None

@@ -17,7 +17,8 @@ from machines.showing.results import run
 from tui.exercises.examples import SMALLEST, examples
 from tui.exercises.marking.answers import answer_in
 from tui.exercises.marking.key import Key
-from tui.exercises.marking.marks import Mistake, mark
+from tui.exercises.marking.marks import Task, mark
+from tui.exercises.marking.slips import Mistake
 from tui.exercises.outside_command import MOST_BYTES, run_command
 from tui.exercises.spelling import SPELLINGS
 from tui.exercises.testing import Example, Finding, example, examples_of
@@ -103,7 +104,7 @@ class CommandTrial:
             trace = "\n".join([*lines, *([last] if not is_cut_off and (not has_a_result or not lines) else [])])
             answer = answer_in(decode("its output", trace.encode()), key.machine)
             key.moment(_MOST_STEPS)
-            marks = mark(key, answer, key.end.step - 1)  # the halted state may be left out
+            marks = mark(key, answer, Task(last=key.end.step - 1))  # the halted state may be left out
             if (first := marks.first) and not (ended.trouble and first.step > key.end.step):
                 self.mistake = first
                 reason = f"is first wrong at step {first.step}, in {first.column}: {first.why}".removesuffix(".")

@@ -11,7 +11,7 @@ from itertools import islice
 from random import Random
 from typing import NamedTuple
 
-from compiler.notations import NOTATIONS
+from compiler.notations import notation_named
 from compiler.program import Feature, read_programs
 from compiler.text.diagnostics import InputError
 from compiler.text.source import Source
@@ -206,7 +206,7 @@ class _Inventor:
 
     def _run(self, text: str, notation: str | None, most_steps: int) -> _Try | None:
         with suppress(InputError):
-            programs = read_programs(Source("invented", text), next((n for n in NOTATIONS if n.name == notation), None))
+            programs = read_programs(Source("invented", text), notation_named(notation))
             machine = self._catalogue.start(self._wish.machine, programs.program())
             outcome = run(machine, Budget(Limits(most_steps, 0)), take=3)
             fired = {rule for rule, count in zip(machine.rules, outcome.last.counts, strict=True) if count}

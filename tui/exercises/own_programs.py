@@ -7,7 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from compiler.data import Symbol
-from compiler.notations import NOTATIONS
+from compiler.notations.lambda_ import LAMBDA
 from compiler.program import read_programs
 from compiler.text.diagnostics import InputError
 from compiler.text.source import Source
@@ -25,7 +25,6 @@ from tui.export.trace import Trace
 _LARGEST, _LONGEST_TEXT, _FRESH = 8, 200, 200
 _TESTS, _MOST_STEPS, _MOST_SHOWN = 1000, 300, 40
 _MEMORY = re.compile(r"\{(?:(?!L\d)\w+ ↦ (?:-?\d+|true|false)(?:, )?)*\}")
-_LAMBDA = next(each for each in NOTATIONS if each.name == "lambda")
 
 
 class OwnRun(NamedTuple):
@@ -48,7 +47,7 @@ class OwnRun(NamedTuple):
 
 def own_run(kind: type[Machine], catalogue: Catalogue, text: str, most_steps: int) -> OwnRun:
     """It raises `InputError` if the machine cannot read the text, or start on it."""
-    program = read_programs(Source("-e", text), own_notation(kind) or (_LAMBDA if "λ" in text else None)).program()
+    program = read_programs(Source("-e", text), own_notation(kind) or (LAMBDA if "λ" in text else None)).program()
     machine = catalogue.start(kind, program)
     return OwnRun(text, machine, run(machine, Budget(Limits(most_steps, 0)), take=3))
 

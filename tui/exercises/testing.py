@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from compiler.notations import NOTATIONS
+from compiler.notations import notation_named
 from compiler.program import Program, read_programs
 from compiler.terms import Apply, Const, Free, Lambda, Term, Var
 from compiler.text.diagnostics import InputError, Problem
@@ -87,7 +87,7 @@ def example(sketch: Sketch, notation: str | None, catalogue: Catalogue) -> Examp
 def example_from(text: str, notation: str, catalogue: Catalogue) -> Example | None:
     reducer = next(kind for kind in catalogue if issubclass(kind, Reducer))
     with suppress(InputError):
-        program = read_programs(Source("-e", text), next(each for each in NOTATIONS if each.name == notation)).program()
+        program = read_programs(Source("-e", text), notation_named(notation)).program()
         outcome = run(catalogue.start(reducer, program), Budget(Limits(_MOST_REDUCTIONS, 0)))
         if outcome.result is not None:
             return Example(text, program, outcome.result, outcome.steps)

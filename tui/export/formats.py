@@ -9,6 +9,7 @@ class Format(Enum):
     JSONL = "jsonl"
     MARKDOWN = "markdown"
     LATEX = "latex"
+    BEAMER = "beamer"
     CSV = "csv"
     HTML = "html"
 

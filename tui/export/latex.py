@@ -32,7 +32,7 @@ _MATH = {
     "›": r"\rangle",
 }
 _MATH |= {
-    "□": r"\framebox[1.5ex]{\rule{0pt}{0.4ex}}",
+    "□": r"\mbox{\fboxsep=0pt\framebox[1.3ex]{\rule{0pt}{1.2ex}}}",
     "▷": r"\triangleright",
     "◁": r"\triangleleft",
     "×": r"\times",
@@ -132,18 +132,26 @@ def _task(trace: Trace) -> str:
     """Gives what stands above a worksheet: a line for the name, and the program."""
     if not trace.blanks:
         return ""
-    program = trace.machine.program
-    lines = [
-        latex_text(inert(line)).replace(" ", "\\ ") for line in program.source.text.expandtabs(4).splitlines()[:60]
-    ]
-    task = r"\noindent\textrm{Fill in each ?. \hfill Name: \rule{70mm}{0.4pt}}\par\medskip"
-    return "".join(f"{line}\n" for line in [task, *(rf"\noindent\mbox{{}}{line}\par" for line in lines)])
+    student = rf"\texttt{{{latex_text(inert(trace.student))}}}\quad " if trace.student else ""
+    task = rf"\noindent\textrm{{Fill in each ?. \hfill {student}Name: \rule{{70mm}}{{0.4pt}}}}\par\medskip"
+    return "".join(f"{line}\n" for line in [task, *latex_lines(trace.machine.program.source.text, 60)])
+
+
+def latex_lines(text: str, most: int) -> list[str]:
+    """Sets a program's first lines as they are typed."""
+    lines = text.expandtabs(4).splitlines()
+    shown = lines[:most] + (["…"] if len(lines) > most else [])
+    return [r"\noindent\mbox{}" + latex_text(inert(line)).replace(" ", "\\ ") + r"\par" for line in shown]
 
 
 def _row(trace: Trace, row: TraceRow, shares: list[float]) -> Iterator[str]:
+    registers = (
+        lines or [*filter(None, [each.joined([])])]
+        for each, lines in zip(trace.machine.registers, row.registers, strict=True)
+    )
     cells = [
         [latex_text(inert(line)) for line in cell] or ["[\\,]"]
-        for cell in [[str(row.display.moment.step)], *row.registers, [row.rule]]
+        for cell in [[str(row.display.moment.step)], *registers, [row.rule]]
     ]
     if room := _room_to_write(trace, row, shares):
         cells[0][0] += rf"\rule[-{room}mm]{{0pt}}{{{room}mm}}"

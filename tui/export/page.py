@@ -1,6 +1,7 @@
 """A trace as one self-contained HTML page, to step through with the arrow keys."""
 
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -17,6 +18,7 @@ from machines.running.stepping import Status
 from machines.showing.display import UNCUT, Display
 from machines.showing.explain import explain
 from machines.showing.labels import Definitions, label_of
+from machines.showing.signs import signs_shown_by
 from machines.showing.uses import schema_at
 from machines.values import Env, LimitReached
 from tui.debugger.history.call_tree import looked_up
@@ -32,8 +34,15 @@ from tui.inert import inert
 MOST_STATES = 20_000
 _MOST_KEPT = 200_000  # lines
 _MOST_PICTURES, _VALUES_A_PICTURE = 1000, 600
+_SIGNS = {
+    "+": "the last step has pushed this",
+    "~": "the last step has put this in another's place",
+    "E3": "an environment, by its label; a click opens it",
+    "F2 let (E5)": "in the diagram, the frame of one call or `let`, and the environments that hold its bindings",
+}
 
 
+@cache
 def template(path: Path) -> Template:
     """A template may include those of this folder."""
     loader = FileSystemLoader([path.parent, Path(__file__).parent])
@@ -47,6 +56,7 @@ def write_html(trace: Trace, out: TextIO) -> None:
     page = template(Path(__file__).with_suffix(".html")).generate(
         title=trace.title,
         registers=trace.machine.registers,
+        signs={inert(sign): inert(text) for sign, text in (_SIGNS | signs_shown_by(trace.machine)).items()},
         sources=[_coloured(program, source) for source in sources],
         states=_states(trace, sources, limits),
     )
@@ -133,6 +143,8 @@ def _picture(display: Display, numbers: FrameNumbers) -> str:
     here = display.machine.environment(display.moment.state)
     try:
         picture, _ = looked_up(diagram_of(display, here, numbers, Budget(Limits()), _VALUES_A_PICTURE))
+        for box in picture.boxes:
+            box.title += f" ({', '.join(box.environments)})" if box.environments else ""
         return "\n".join(drawn(picture, 90))
     except InputError:
         return ""

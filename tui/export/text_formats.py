@@ -18,7 +18,7 @@ from tui.inert import inert
 
 # The worksheet's script has this pattern too, so it must be one of JavaScript's.
 CHANGED_BY_A_SPREADSHEET = (
-    r"\(-?[\d.]+(?:e[-+]?\d+)?\)|\d+(?: ?[-:/] ?\d+){1,2}|-?\d{12,}|-?(?:\d+\.\d*(?:e[-+]?\d+)?|\d+e[-+]?\d+)"
+    r"\(-?[\d.]+(?:e[-+]?\d+)?\)|\d+(?: ?[-:/] ?\d+){1,2}|-?\d{12,}|0\d+|-?(?:\d+\.\d*(?:e[-+]?\d+)?|\d+e[-+]?\d+)"
 )
 _STEP_WIDTH = 5
 _NARROW = 8
@@ -92,12 +92,14 @@ def write_csv(trace: Trace, out: TextIO) -> None:
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(trace.headings)
     for row in trace.cells(MOST_ENTRIES, WIDTH):
-        writer.writerow(map(_no_formula, _joined(trace, row, "")))
+        writer.writerow(map(_guarded, _joined(trace, row, "")))
 
 
-def _no_formula(text: str) -> str:
-    """Without an apostrophe, a spreadsheet runs a formula, and reads (2) as -2, 2.0 as 2 and 2 : 2 as a time."""
-    if re.fullmatch(CHANGED_BY_A_SPREADSHEET, text):
-        return "'" + text
+def _guarded(text: str) -> str:
+    """Without an apostrophe, a spreadsheet reads (2) as -2, 2.0 as 2 and 2 : 2 as a time."""
+    return "'" + text if re.fullmatch(CHANGED_BY_A_SPREADSHEET, text) else no_formula(text)
+
+
+def no_formula(text: str) -> str:
     first = unicodedata.normalize("NFKC", text.lstrip()[:1])  # some take the full-width forms too
     return "'" + text if first in ("=", "+", "-", "@") and not re.fullmatch("-[0-9]+", text) else text

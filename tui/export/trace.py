@@ -8,7 +8,7 @@ from compiler.text.diagnostics import InputError
 from machines.protocol import Machine, Rule
 from machines.registers import Environment
 from machines.running.budget import Budget
-from machines.running.stepping import Watch, begin
+from machines.running.stepping import Moment, Watch, begin
 from machines.showing.display import UNCUT, Display
 from machines.showing.labels import Definitions
 from tui.debugger.report import rule_cell
@@ -67,6 +67,7 @@ class Trace:
         self.is_full = is_full or bool(blanks)
         self.blanks = blanks  # the columns that a worksheet leaves to be filled in
         self.guide: Guide | None = None
+        self.student = ""  # to whom a worksheet is assigned
         self._budget = budget
         self.first = first
         self.last = sys.maxsize if last is None else last
@@ -83,6 +84,10 @@ class Trace:
             if self.moment.rule is None or self.moment.step >= self.last:
                 return
             self.moment = self._budget.advance(self.machine, self.moment, self.last, self._watch)
+
+    def after(self, moment: Moment) -> Moment:
+        """Gives the next moment, whether or not it is shown. The machine must keep its past."""
+        return self._budget.advance(self.machine, moment, moment.step + 1)
 
     @property
     def title(self) -> str:
@@ -107,7 +112,10 @@ class Trace:
             yield TraceRow(display, cells, BLANK if RULE in blanks else rule_cell(display.moment), where)
 
     def blanks_at(self, display: Display) -> Collection[str]:
-        return self.blanks if display.moment.step else ()
+        """The first row is given, and so is the end of the run, where no rule fires."""
+        if display.moment.step == self.first:
+            return ()
+        return self.blanks if display.moment.rule else [column for column in self.blanks if column != RULE]
 
     def cells(self, most: int = FEW_ENTRIES, width: int = NARROW) -> Iterator[list[list[str]]]:
         """Gives the inert lines of the cell for each state and each heading."""
@@ -116,8 +124,7 @@ class Trace:
             yield [[inert(line) for line in cell] for cell in cells]
 
 
-def blank_columns(machine: Machine, given: list[str]) -> set[str]:
-    words = [name for word in given for name in word.replace(",", " ").split()]
+def blank_columns(machine: Machine | type[Machine], words: list[str]) -> set[str]:
     names = [*(register.name for register in machine.registers), RULE]
     known = {name.lower(): [name] for name in names} | {"all": names}
     for word in words:

@@ -27,7 +27,7 @@ def test_generated_command_lines(command):
         words = [
             name,
             *(word for pair in pairs[: random.randrange(4)] for word in pair),
-            *["--answer", "a"] * (name == "check"),
+            *{"check": ["--answer", "a"], "assign": ["w", "--roster", "a"]}.get(name, []),
         ]
         if call := plain_call(twin, words):
             call()

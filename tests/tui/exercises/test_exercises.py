@@ -216,7 +216,7 @@ def test_a_folder_is_marked_whole_and_its_text_stays_inert(cli, tmp_path):
 def test_a_worksheet_is_unanswered_and_gives_nothing_away(cli, marked, form):
     sheet = cli("trace", "-e", TWICE, "--blank", "e", "--blank", "rule", "--format", form).out
     marks = marked(sheet)
-    assert (marks["code"], marks["wrong"], marks["unanswered"]) == (1, 0, 42)
+    assert (marks["code"], marks["wrong"], marks["unanswered"]) == (1, 0, 41)
     assert "5a" not in sheet and "x = a" not in sheet
 
 
@@ -224,41 +224,6 @@ def test_a_latex_worksheet_compiles(cli, tmp_path):
     assert cli("trace", DEMOS / "twice.lsp", "--blank", "all", "-o", "sheet.tex").code == 0
     assert (tmp_path / "sheet.tex").read_text().count(r"\rule[-") == 21
     subprocess.run([need("pdflatex"), "-halt-on-error", "sheet.tex"], check=True, capture_output=True, timeout=100)
-
-
-def test_the_html_worksheet_is_filled_in_and_checked(cli, marked, page, tmp_path):
-    cli("trace", "-e", TWICE, "--blank", "all", "-o", "sheet.html")
-    page.goto((tmp_path / "sheet.html").as_uri())
-    answers = [cell.removeprefix("'") or "[]" for row in table(cli, "-e", TWICE)[2:] for cell in row[1:-1]]
-    typed = [answer.replace("λ", "\\").replace("′", "'") for answer in answers]
-    typed[5], typed[6], typed[11], typed[17] = "1D", "b", "", "9"
-    page.eval_on_selector_all("input", "(fields, texts) => fields.forEach((f, at) => f.value = texts[at])", typed)
-    page.locator("input").first.press("Enter")
-    assert page.inner_text("#score") == f"{len(answers) - 3} right, 1 wrong, 1 unanswered, 1 to be marked"
-    assert page.inner_text("#why").startswith("First wrong: rule at step 3.")
-    with page.expect_download() as download:
-        page.click("#save")
-    marks = marked(download.value.path().read_bytes())
-    assert (marks["wrong"], marks["unanswered"], marks["first"]["step"]) == (2, 1, 2)
-
-
-def test_a_worksheet_keeps_a_draft_of_its_own_and_agrees_with_check(cli, marked, page, tmp_path):
-    for name, text in ("one", TWICE), ("other", TWICE.replace(" a)", " b)")):
-        cli("trace", "-e", text, "--blank", "rule", "-o", f"{name}.html")
-    page.goto((tmp_path / "one.html").as_uri())
-    page.locator("input").first.fill("1a")
-    page.locator("input").last.fill("-")
-    page.reload()
-    assert [page.locator("input").nth(at).input_value() for at in (0, 1, -1)] == ["1a", "", "-"]
-    page.click("#check")
-    assert page.locator("input").last.get_attribute("class") == "right"
-    page.locator("input").first.fill("")
-    assert page.locator("input").first.get_attribute("class") == ""
-    with page.expect_download() as download:
-        page.click("#save")
-    assert marked(download.value.path().read_bytes())["wrong"] == 0
-    page.goto((tmp_path / "other.html").as_uri())
-    assert page.locator("input").last.input_value() == ""
 
 
 def test_a_step_counts_once(cli, tmp_path):

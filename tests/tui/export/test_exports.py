@@ -155,7 +155,34 @@ def test_html_has_only_our_tags(cli, hostile):
         parser.feed(cli("trace", *source, "--format", "html").out)
         return found
 
-    assert tags(hostile) == tags("-e", FACT, 1)
+    # The table of signs has a row for each that the program can show.
+    assert [tag for tag in tags(hostile) if tag not in ("tr", "th", "td")] == [
+        tag for tag in tags("-e", FACT, 1) if tag not in ("tr", "th", "td")
+    ]
+
+
+def test_slides_show_each_step_with_what_it_changed(cli, hostile, tmp_path):
+    slides = cli("trace", "-e", "(SUB 9 2)", "--format", "beamer").out.split(r"\begin{frame}")[2:]
+    assert [re.match(r"\{Step (\d): (\w+)", slide).groups() for slide in slides] == [
+        (str(step), name) for step, name in enumerate(["LDC", "LDC", "SUB", "STOP", "halted"])
+    ]
+    assert re.findall(r"\\bullet\$\\,\}(\w+)", slides[2]) == ["7"]
+    assert cli("trace", hostile, "--format", "beamer", "--full", "--to", 14, "-o", "slides.tex").code == 0
+    if subprocess.run([need("kpsewhich"), "pgf.sty"], capture_output=True).returncode:
+        need("pgf.sty")
+    subprocess.run([need("pdflatex"), "-halt-on-error", "slides.tex"], check=True, capture_output=True, timeout=100)
+
+
+def test_the_page_keeps_its_step_in_the_address_and_its_buttons_beside_the_registers(cli, page, tmp_path):
+    cli("trace", DEMOS / "counter.scm", "--term", "all", "-o", "page.html")
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.goto((tmp_path / "page.html").as_uri() + "#step=29")
+    page.click("#step")
+    page.wait_for_url("**#step=30")
+    page.reload()
+    assert page.inner_text("#status").startswith("step 30 ") and "F2 let (E5) in F1" in page.inner_text("#diagram")
+    boxes = [page.locator(name).bounding_box() for name in ("#step", "#panes")]
+    assert all(0 <= box["y"] < box["y"] + box["height"] <= 640 for box in boxes)
 
 
 def test_a_browser_steps_the_page(cli, hostile, page, tmp_path):

@@ -16,7 +16,7 @@ from machines.protocol import CompiledMachine
 from machines.registers import Environment
 from machines.running.budget import Budget
 from machines.showing.display import Display
-from machines.showing.labels import Reach
+from machines.showing.labels import Reach, label_of
 from machines.showing.objects import Key, Objects, Root, Walk
 from machines.showing.results import ResultWriter
 from machines.values import Closure, Env, LimitReached, Reference, Stuck
@@ -113,6 +113,8 @@ class _Drawer:
         frames = {owner: self._values_of(owner, members.get(owner, [])) for owner in [None, *shown]}
         self.shared = _held_twice(self.objects, [value for values in frames.values() for value in values.values()])
         boxes = [self._box(owner, values, owner is self._owner(here)) for owner, values in frames.items()]
+        for box, owner in zip(boxes[1:], shown, strict=True):
+            box.environments = [label_of(link) for link in self._links_of(owner, members.get(owner, []))]
         for _ in range(_MOST_VALUES):
             if self.unfilled:
                 box, value = self.unfilled.popleft()
@@ -147,14 +149,15 @@ class _Drawer:
         return link
 
     def _values_of(self, owner: Env | None, members: list[Env]) -> dict[str, Any]:
+        return named_values(self.display, self._links_of(owner, members))
+
+    def _links_of(self, owner: Env | None, members: list[Env]) -> list[Env]:
         first = self._first_link(owner).label if owner else 0
         own = list(takewhile(lambda link: link.label >= first, links(owner)))
         inner = self._numbers.inner_definitions(owner, self.display.moment.clock.environments) if owner else []
         # Those are another run's, whose pairs lack this one's changes.
         own[:0] = [link for link in inner if type(link.value) is not tuple or not changes_in(self.display.machine)]
-        return named_values(
-            self.display, sorted({link.label: link for link in [*own, *members]}.values(), key=lambda link: link.label)
-        )
+        return sorted({link.label: link for link in [*own, *members]}.values(), key=lambda link: link.label)
 
     def _box(self, owner: Env | None, values: dict[str, Any], is_current: bool) -> Box:
         values, folded = with_procedures_apart(self.display.machine, values) if owner is None else (values, None)

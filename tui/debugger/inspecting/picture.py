@@ -32,6 +32,7 @@ class Box:
     is_current: bool = False
     mark: str = ""
     is_garbage: bool = False
+    environments: list[str] = field(default_factory=list)  # the labels of those that a frame is made of
 
     @property
     def heading(self) -> str:

@@ -7,6 +7,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,13 +17,30 @@ from compiler.text.diagnostics import InputError, count_of
 from compiler.text.files import read_source
 from compiler.text.source import Source
 from machines.protocol import Machine
+from tui.exercises.marking.spreadsheets import NOT_TEXT, unguarded
 from tui.export.trace import RULE, STEP, WHERE
 
 UNANSWERED = "?"
-_NOT_TEXT = {".xlsx", ".xls", ".ods", ".numbers", ".docx", ".odt", ".pdf", ".zip"}
 _FORMULA_ERROR = re.compile(r"#(?:NAME\?|VALUE!|REF!|ERROR!)|Err:\d+")
 _ENDINGS = ("halted", "halt", "stuck")
 _MOST_TITLE_LINES = 30
+
+
+class Stamp(NamedTuple):
+    """What a worksheet's page adds to the answer that it saves, in columns of their own."""
+
+    student: str = ""  # to whom it was assigned
+    name: str = ""  # as typed
+    program: str = ""  # a fingerprint
+
+
+STAMP_HEADINGS = Stamp("student id", "student name", "program id")
+
+
+def fingerprint(machine: Machine) -> str:
+    """It starts with a letter, so that no spreadsheet takes it for a number."""
+    words = " ".join([machine.name, *machine.program.source.text.split()])
+    return "p" + sha256(words.encode(errors="replace")).hexdigest()[:10]
 
 
 class AnswerRow(NamedTuple):
@@ -37,33 +55,41 @@ class Answer:
     notes: list[str] = field(default_factory=list)
     encoding: str = "utf-8"
     unanswered_elsewhere: int = 0  # in columns whose headings name nothing
+    stamp: Stamp = field(default_factory=Stamp)
 
 
-def read_answer(path: str, machine: Machine) -> Answer:
-    if Path(path).suffix.lower() in _NOT_TEXT:
+def read_answer(path: str, machine: Machine | type[Machine]) -> Answer:
+    if Path(path).suffix.lower() in NOT_TEXT:
         raise InputError(f"{path} is no text file", "save it as CSV")
     return answer_in(read_source(path), machine)
 
 
-def answer_in(source: Source, machine: Machine) -> Answer:
+def answer_in(source: Source, machine: Machine | type[Machine]) -> Answer:
     path = source.name
     # A Markdown fence or a comment is no row. Its line stays, for the numbers in messages.
     text = re.sub(r"(?m)^(?:```\w*|(?:#|//) [^|,;\t\n]*)$", "", source.text)
     reader = _Reader(path, machine)
     rows = list(reader.json_rows(text) if re.match(r"\s*(?:\[\s*)?\{", text) else reader.rows(text))
+    stamp = Stamp(*(_taken_out(heading, rows) for heading in STAMP_HEADINGS))
     if not any(row.cells.keys() - {STEP} for row in rows):
         raise InputError(
             f"{path} has no cells to mark", f"its header must name some of {reader.columns}, above its rows"
         )
     is_legacy = "?" in text and text == text.encode("cp1252", "replace").decode("cp1252")
-    return Answer(rows, is_legacy, reader.notes, source.encoding, reader.unanswered_elsewhere)
+    return Answer(rows, is_legacy, reader.notes, source.encoding, reader.unanswered_elsewhere, stamp)
+
+
+def _taken_out(column: str, rows: list[AnswerRow]) -> str:
+    """Removes a column from the rows, and gives its first cell that is filled."""
+    cells = [row.cells.pop(column, "") for row in rows]
+    return unguarded(next(filter(None, cells), ""))
 
 
 class _Reader:
-    def __init__(self, path: str, machine: Machine) -> None:
+    def __init__(self, path: str, machine: Machine | type[Machine]) -> None:
         self._path = path
         self._machine = machine
-        self._known = {name: name for name in (STEP, RULE, WHERE)}
+        self._known = {name: name for name in (STEP, RULE, WHERE, *STAMP_HEADINGS)}
         for each in machine.registers:
             headings = each.title, f"{each.name} {each.title}", f"{each.title} {each.name}"
             self._known |= dict.fromkeys(map(str.lower, headings), each.name)

@@ -139,9 +139,9 @@ class Comparison:
 
     def _is_respelled(self, outline: Items, items: Items) -> bool:
         """A form of a table's own may have more brackets than it needs."""
-        if not (self.words.grammarian and any(each.kind == "group" for each in items)):
+        if not (self.words.respelled and any(each.kind == "group" for each in items)):
             return False
-        text, difference = self.words.grammarian.respelled(text_of(items)), self.difference
+        text, difference = self.words.respelled(text_of(items)), self.difference
         is_same = (
             text is not None and len(outline) > 1 and self.tried(self._filled, outline, self._outliner.of_text(text))
         )

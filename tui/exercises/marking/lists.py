@@ -105,6 +105,8 @@ class ListComparison(Comparison):
         """A sign does not end the list where it could as well be one more value."""
         if rest:
             return rest(len(values), items)
+        if word_of(items).isalnum() and word_of(items) in (EMPTY, self.display.spelling.empty_environment):
+            return False
         holds_values = any(isinstance(each, int | Symbol | Closure | Promise) or type(each) is tuple for each in values)
         return (
             bool(items)

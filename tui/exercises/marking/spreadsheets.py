@@ -3,16 +3,23 @@
 import re
 from collections.abc import Iterator
 
+NOT_TEXT = {".xlsx", ".xls", ".ods", ".numbers", ".docx", ".odt", ".pdf", ".zip"}
 _TIME = re.compile(r"\d{1,4}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AP]M)?", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[-. ]+[A-Z][a-z]{2}")
 _TYPE_AN_APOSTROPHE = "type an apostrophe first, or format the column as text"
 
 
+def unguarded(text: str) -> str:
+    """Gives a cell without the apostrophe that has kept a spreadsheet from changing it."""
+    return text[1:] if re.match(r"['’]'*\s*[-=+@＝＋－＠(0-9.]", text) else text
+
+
 def readings(text: str, is_legacy: bool) -> Iterator[str]:
-    """Yields a cell as it stands; without the apostrophe that guards it; and with the signs that Windows-1252 has
-    turned into ?."""
-    texts = [text, *([text[1:]] if re.match(r"['’]\s*[-=+@＝＋－＠(0-9.]", text) else [])]
+    """Yields a cell as it stands; without the apostrophe that guards it; without a spreadsheet's capitals; and with
+    the signs that Windows-1252 has turned into ?."""
+    texts = dict.fromkeys([text, unguarded(text), unguarded(unguarded(text))])
     yield from texts
+    yield from [text.lower()] if text in ("TRUE", "FALSE") else ()
     for each in texts if is_legacy and "?" in text else ():
         each = re.sub(r"(?<![\w)])\?(?=[\w' ]+\.)", "λ", each.replace("@?", "@′").replace(" ? ", " ↦ "))
         each = re.sub(r"(?<![\w)])\?(?=\?*#)", "Λ", each)

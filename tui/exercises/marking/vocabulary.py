@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from compiler.data import NIL, Symbol, is_nil
@@ -27,7 +28,9 @@ class Vocabulary:
         atoms = list(_symbols_in(constants[:]))
         own = machine.own_signs() if isinstance(machine, Grammarian) else OwnSigns()
         self.variables = program.bound_names | program.free_names | {*own.names}
-        self.grammarian = machine if own.literals and isinstance(machine, Grammarian) else None
+        self.respelled = (
+            lru_cache(2000)(machine.respelled) if own.literals and isinstance(machine, Grammarian) else None
+        )
         self._empty_lists = own.empty_lists
         # A sign of the table's forms does not divide a list, or `a; b` would pass for two entries.
         self.separators = [

@@ -3,18 +3,24 @@
 import csv
 import io
 import json
+from functools import partial
 from pathlib import Path
 from random import Random
 
 import pytest
 
+from compiler.text.diagnostics import InputError
 from handwriting import Hand
+from machines.abilities import own_notation, own_words
+from machines.catalogue.registry import Catalogue
 from machines.catalogue.tables import OFFERED
+from machines.registers import Code, Single
 from machines.running.budget import Budget, Limits
 from machines.showing.display import Display
 from support import DEMOS, EVERY_MACHINE, ROOT, cases, machine_for, moments
 from tabling import TABLES
 from tui.exercises.marking.key import Key
+from tui.exercises.own_programs import own_run, own_runs
 from tui.export.trace import Trace
 
 ADD = "(λf. f (1 + 1)) (λx. λy. x + y) 5"
@@ -47,6 +53,10 @@ def marked(cli):
 
 
 MORE = [
+    ("cek", "(car '(true))", 3, "C", "TRUE", True),
+    ("cam", "(λx. x) 1", 1, "S", "empty : empty", False),
+    ("k", "(λx. x) 1", 0, "mode", "|>", True),
+    ("k", "(λx. x) 1", 0, "mode", "<|", False),
     ("landin", ADD, 5, "S", "closure({}, f, f (1 + 1)) : <λx y. x + y, ∅> : 5", True),
     ("landin", ADD, 6, "D", "([5], E0, [ap], [])", True),
     ("landin", ADD, 6, "D", "(5, {}, ap)", True),
@@ -206,3 +216,51 @@ def test_a_list_of_rules_may_have_one_named_like_a_register(cli, marked):
     ]
     assert marked("cesk", EFFECTS, "\n".join(names[:-1]), "--term", "all")["right"] == len(names) - 1
     assert marked("cesk", EFFECTS, "const\nprim\noutput\nconst", "--term", "all")["columns"] == ["rule"]
+
+
+STRINGS = '(cons "a: b" (cons "a,  b" (quote ("λ"))))'
+OWN_TABLES = sorted((ROOT / "tests/machines/tables/grammars").glob("*.rules"))
+
+
+def with_other_entries(lines, random):
+    """Yields the entries with one dropped, with one repeated, with two merged, and with a string changed."""
+    at = random.randrange(len(lines))
+    yield lines[:at] + lines[at + 1 :]
+    yield lines[: at + 1] + lines[at:]
+    if lines[at + 1 :]:
+        yield [*lines[:at], f"{lines[at]}0{lines[at + 1]}", *lines[at + 2 :]]
+        yield [*lines[:at], f"{lines[at]} {lines[at + 1]}", *lines[at + 2 :]]
+    for old, new in ('"a', '"A'), (' b"', 'b"'), ('"a:', '"a::'), ('"λ', '"\\\\'):
+        yield [line.replace(old, new, 1) for line in lines]
+
+
+@pytest.mark.parametrize("name", [*EVERY_MACHINE, *OFFERED, *OWN_TABLES], ids=lambda name: Path(name).stem)
+def test_an_entry_that_is_dropped_repeated_merged_or_changed_inside_a_string_is_wrong(name):
+    catalogue, random, tried, passed = Catalogue(), Random(Path(name).stem), 0, []
+    kind = catalogue.named_on_command_line(str(name))
+    sources = [] if own_notation(kind) else [PURE, ADD, STRINGS]
+    if own_notation(kind) or own_words(kind):
+        runs = sorted(own_runs(kind, catalogue, 0, 60, 30), key=lambda each: -len(each.fired))
+        sources += [each.text for each in runs[:3]]
+    for source in sources:
+        try:
+            key = Key(kind(own_run(kind, catalogue, source, 1).machine.program), Budget(Limits()))
+        except InputError:
+            continue
+        for row in Trace(kind(key.machine.program), Budget(Limits()), last=30, is_full=True).rows():
+            for register, lines in zip(kind.registers, row.registers, strict=True):
+                verdict = partial(key.verdict, row.display.moment.step, register.name, is_legacy=False)
+                assert verdict(register.joined(lines)).pairs is not None
+                # Spaces do divide code.
+                is_code = isinstance(register, Code)
+                for other in with_other_entries(lines, random) if lines else ():
+                    # A last [] may be the end of the list, and an empty cell may be a lone empty value.
+                    is_same = other in (lines, [*lines, "[]"]) or (
+                        not other and isinstance(register, Single) and lines == ["empty"]
+                    )
+                    if not is_same and not (is_code and " ".join(other) == " ".join(lines)):
+                        tried += 1
+                        pairs = verdict(register.joined(other)).pairs
+                        if pairs is not None and all(ours == theirs for ours, theirs in pairs):
+                            passed.append((register.joined(lines), register.joined(other)))
+    assert (passed, tried > 20) == ([], True)
