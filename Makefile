@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 ARGS ?= demos/twice.lsp
 
-.PHONY: run test lint bench docs check-install clean
+.PHONY: run test lint lint-js bench docs site check-install check-windows clean
 
 run: .venv/runs
 	$(BIN)/secd-tui $(ARGS)
@@ -18,6 +18,9 @@ lint: .venv/tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+lint-js:
+	npx --yes @biomejs/biome@2.2.4 lint --error-on-warnings $$(git ls-files '*.js')
+
 # It also runs an earlier release, from the git history.
 bench: .venv/runs
 	$(BIN)/python -m benchmarks
@@ -25,6 +28,12 @@ bench: .venv/runs
 docs: .venv/runs
 	$(BIN)/python -m scripts.tables
 	$(BIN)/python -m scripts.screenshot
+
+site: .venv/runs
+	$(BIN)/secd-tui site site
+
+check-windows: .venv/runs
+	scripts/windows.sh -n 2 tests/test_platform.py tests/tui/cli tests/tui/exercises/test_homework.py
 
 check-install: .venv/runs
 	$(BIN)/python -m scripts.check_install wheel git

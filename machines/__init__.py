@@ -4,6 +4,9 @@ The names below are the public API, for writing a machine of your own: see docs/
 Everything else in this project is internal.
 """
 
+import machines.name_clash  # noqa: F401
+
+# isort: split
 from compiler.data import is_false
 from compiler.operators import Operator
 from compiler.program import Feature, Program

@@ -72,11 +72,12 @@ def quick_pilot(monkeypatch):
 
 @pytest.fixture(scope="module")
 def browser():
+    system = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    path = system or need("chromium")
     from playwright.sync_api import sync_playwright
 
-    system = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=system or need("chromium"))
+        launched = playwright.chromium.launch(executable_path=path)
         yield launched
         launched.close()
 

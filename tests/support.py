@@ -14,6 +14,7 @@ import pytest
 from compiler.code import Instruction
 from compiler.data import Symbol
 from compiler.notations.printing.style import LISPKIT_STYLE
+from compiler.platform import IS_WINDOWS
 from compiler.program import read_programs
 from compiler.records import Record
 from compiler.terms import Apply, Const, Lambda, Term, Var
@@ -33,6 +34,7 @@ from tui.debugger.interface import Interface
 from tui.debugger.session import Session
 
 EFFORT = int(os.environ.get("EFFORT", 1))  # multiplies the cases of the slower seeded tests
+only_on_unix = pytest.mark.skipif(IS_WINDOWS, reason="needs the shell, signals or file modes of Unix")
 ROOT = Path(__file__).parents[1]
 DEMOS = ROOT / "demos"
 SECD_TUI = [sys.executable, "-c", "import sys, tui.cli; sys.exit(tui.cli.main())"]
@@ -89,7 +91,7 @@ def listed(text):
 
 
 def cases(name):
-    return [json.loads(line) for line in (ROOT / "tests" / "cases" / name).read_text().splitlines()]
+    return [json.loads(line) for line in (ROOT / "tests" / "cases" / name).read_text("utf-8").splitlines()]
 
 
 def program(text, *arguments, name="test", normal_order=False):

@@ -26,7 +26,7 @@ def test_a_script_that_it_saved_restores_and_is_saved_the_same(script, words, la
     path = RELEASED / f"{script}.script"
     ran = cli("batch", *words, "--script", path, "-x", "save again", "-x", "step 0")
     assert (ran.code, ran.out.splitlines()[-1]) == (0, last)
-    assert (tmp_path / "again").read_text() == path.read_text()
+    assert (tmp_path / "again").read_text("utf-8") == path.read_text("utf-8")
 
 
 @pytest.mark.parametrize(("file", "like"), [("own_cek", "cek"), ("own_krivine", "krivine"), ("backward_cek", None)])

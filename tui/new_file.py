@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
+from compiler.platform import is_closed_pipe
 from compiler.text.diagnostics import InputError
 
 
@@ -29,7 +30,7 @@ def new_file(name: str, force: bool) -> Iterator[TextIO]:
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        if is_closed_pipe(error):
+            raise
         raise InputError(f"cannot write {name}: {error.strerror}", "check the folder and its rights") from None

@@ -3,6 +3,7 @@
 import codecs
 import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from compiler.limits import MAX_SOURCE_BYTES
@@ -42,6 +43,7 @@ def decode(name: str, content: bytes) -> Source:
     if len(content) > MAX_SOURCE_BYTES:
         raise InputError(f"{name} is over the limit of 10 MB for a file", "split it")
     text, encoding = _decoded(content)
+    text = _as_it_was_printed(text) if encoding == "utf-16" else text
     # Old systems left anything at all after the Ctrl-Z that ends a program. But a binary file has Ctrl-Zs too.
     program = text.partition("\x1a")[0]
     judged = program if program.rstrip().endswith((")", "&")) else text
@@ -58,6 +60,14 @@ def _decoded(content: bytes) -> tuple[str, str]:
         except UnicodeDecodeError:
             continue
     return content.decode("latin-1"), "latin-1"
+
+
+def _as_it_was_printed(text: str) -> str:
+    """Windows PowerShell's `>` reads UTF-8 in the console's code page, and saves that as UTF-16: → becomes ΓåÆ."""
+    for code_page in ("cp437", "cp850"):
+        with suppress(UnicodeError):
+            return text.encode(code_page).decode("utf-8")
+    return text
 
 
 def _wide_encodings(content: bytes) -> list[str]:

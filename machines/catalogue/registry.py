@@ -1,10 +1,10 @@
 """Finding machines by name, and choosing one for a program."""
 
-import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from compiler.notations import NOTATIONS
+from compiler.platform import path_from
 from compiler.program import Feature, Program
 from compiler.text.diagnostics import Diagnostic, InputError, Problem, did_you_mean
 from compiler.text.files import read_source
@@ -89,7 +89,7 @@ class Catalogue:
     def spelling(self, name: str) -> str:
         """Gives how a script or a comment names a machine: a table of one's own by its path from the program."""
         path = next((path for path, kind in self.files.items() if kind.name == name and is_table(path)), None)
-        return os.path.relpath(path, self.folder) if path else name
+        return path_from(self.folder, path) if path else name
 
     def successor(self, machine: type[Machine], earlier: "Catalogue") -> type[Machine]:
         """Gives what a machine of the catalogue that this was `reloaded` from is now. Its file may have renamed it."""

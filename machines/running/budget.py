@@ -3,11 +3,12 @@
 import gc
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from math import inf
 from typing import NamedTuple
 
+from compiler.platform import memory_in_use, return_free_memory
 from machines.meter import METER
 from machines.protocol import Machine
 from machines.running.stepping import UNWATCHED, Moment, Watch, advance
@@ -90,33 +91,22 @@ class Budget:
     def check_memory(self, more_bytes: int = 0) -> None:
         if not (limit := self.limits.megabytes):
             return
-        gauge = _memory_gauge()
-        if gauge.resident() - min(gauge.not_returned, limit * 2**19) + more_bytes > limit * 2**20:
+        if memory_in_use() - min(_memory_gauge().not_returned, limit * 2**19) + more_bytes > limit * 2**20:
             raise LimitReached(f"the memory limit of {limit:,} MB is reached (--max-memory MB changes it)")
 
 
 def release_memory() -> None:
     """Hand back what a finished run has used, so that the next one is not charged for it."""
-    import ctypes  # only a run that is followed by another pays for the import
-
     gc.collect()
-    with suppress(OSError, AttributeError, TypeError):  # only the GNU C library keeps it, and has this
-        ctypes.CDLL(None).malloc_trim(0)
+    return_free_memory()
     gauge = _memory_gauge()
-    gauge.not_returned = max(0, gauge.resident() - gauge.at_first)
+    gauge.not_returned = max(0, memory_in_use() - gauge.at_first)
 
 
 class _Gauge:
     def __init__(self) -> None:
-        import psutil  # only a long run pays for the import
-
-        self._process = psutil.Process()
-        self.at_first = self.resident()
+        self.at_first = memory_in_use()
         self.not_returned = 0  # free, but held by Python because a few objects in it live on
-
-    def resident(self) -> int:
-        size: int = self._process.memory_info().rss
-        return size
 
 
 _memory_gauge = cache(_Gauge)

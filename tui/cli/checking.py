@@ -2,6 +2,7 @@
 
 from enum import Enum, auto
 from functools import partial
+from glob import glob
 from pathlib import Path
 
 from compiler.text.diagnostics import InputError
@@ -27,6 +28,7 @@ class Form(Enum):
 
 
 def check_answers(request: Request, paths: list[str], sheet: Worksheet, form: Form) -> Exit:
+    paths = [each for path in paths for each in _expanded(path)]
     is_a_class = request.path is not None and Path(request.path).is_dir()
     results = (_of_a_class if is_a_class else _of_one_program)(request, paths, sheet)
     for result in results:
@@ -48,6 +50,11 @@ def check_answers(request: Request, paths: list[str], sheet: Worksheet, form: Fo
         return Exit.BAD_INPUT
     is_perfect = all(each.marks and not (each.marks.wrong or each.marks.unanswered) for each in results)
     return Exit.HALTED if is_perfect else Exit.STUCK
+
+
+def _expanded(path: str) -> list[str]:
+    """The shells of Windows leave `in/*.csv` to the program."""
+    return [path] if Path(path).exists() else sorted(glob(path)) or [path]
 
 
 def _of_one_program(request: Request, paths: list[str], sheet: Worksheet) -> list[Result]:

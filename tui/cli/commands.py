@@ -45,7 +45,7 @@ Examples:
   secd-tui                            pick a demo
   secd-tui prog.lsp                   the debugger, at step 0
   secd-tui fact.lsp 5 -b 5a           with an argument, and a breakpoint on a rule
-  secd-tui run -e '(\\x. x + 1) 2'     just the result
+  secd-tui run -e "(\\x. x + 1) 2"     just the result
   secd-tui compare fact.lsp 5         the same program on every machine
   secd-tui trace prog.lsp --format latex -o handout.tex
 
@@ -76,7 +76,7 @@ def _own_flags(
     pass
 
 
-@app.command(epilog="Example: secd-tui fact.lsp 5 -b 'call FACT if N == 2' -x continue")
+@app.command(epilog='Example: secd-tui fact.lsp 5 -b "call FACT if N == 2" -x continue')
 @takes_a_program
 def debug(
     request: Request, breaks: Breaks = None, commands: Commands = None, script: Script = None, take: TakeInSteps = None
@@ -129,7 +129,7 @@ def trace(
     raise SystemExit(write_trace(load(replace(request, take=take)), sheet, export))
 
 
-@app.command(epilog="Example: secd-tui batch fib.lsp 6 -x 'break call FIB if N == 3' -x continue -x backtrace")
+@app.command(epilog='Example: secd-tui batch fib.lsp 6 -x "break call FIB if N == 3" -x continue -x backtrace')
 @takes_a_program
 def batch(
     request: Request,
@@ -312,7 +312,7 @@ def check_machine(
     if compiler is not None and machine and not path and command is None:
         raise SystemExit(check_compiler(compiler, machine, notation, seed, as_json))
     if command is not None or compiler is not None or notation or not (path or machine):
-        hint = "for example --command 'node secd.js' -m secd"
+        hint = 'for example --command "node secd.js" -m secd'
         raise InputError("give a FILE, or else -m with one of --command and --compiler", hint)
     raise SystemExit(check_file(path or machine or "", seed, as_json, against))
 

@@ -8,19 +8,19 @@ from contextlib import suppress
 
 import typer
 
+from compiler.platform import is_closed_pipe
 from compiler.text.diagnostics import InputError, did_you_mean
 from machines.values import LimitReached
-from tui.ascii import spare_streams
 from tui.cli.commands import COMMAND_NAMES, app
 from tui.cli.output import Exit, complain
 from tui.cli.plain import plain_call
-from tui.cli.streams import check_output, discard_output
+from tui.cli.streams import check_output, discard_output, prepare_streams
 
 _OWN_FLAGS = ("--help", "-h", "--version", "--install-completion", "--show-completion")
 
 
 def dispatch(words: Sequence[str]) -> int:
-    spare_streams()
+    prepare_streams(is_to_be_read_back=next(iter(words), "") in ("rules", "invent", "compile"))
     try:
         check_output()
         try:
@@ -30,7 +30,7 @@ def dispatch(words: Sequence[str]) -> int:
         finally:
             sys.stdout.flush()
     except SystemExit as ending:
-        return 0 if isinstance(ending.__context__, BrokenPipeError) else int(ending.code or 0)
+        return 0 if is_closed_pipe(ending.__context__) else int(ending.code or 0)
     except InputError as error:
         complain(error)
         return Exit.BAD_INPUT
@@ -39,10 +39,10 @@ def dispatch(words: Sequence[str]) -> int:
         return Exit.LIMIT
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
-    except BrokenPipeError:
-        discard_output()
     except OSError as error:  # files of the user's naming report their own errors
         discard_output()
+        if is_closed_pipe(error):
+            return Exit.HALTED
         with suppress(OSError):
             complain(f"cannot read or write a standard stream: {error.strerror}")
         return Exit.BAD_INPUT

@@ -20,7 +20,7 @@ from tui.debugger.files.loading import Loaded, Request
 Json = Annotated[bool, typer.Option("--json", help="One JSON object a line.")]
 Breaks = Annotated[
     list[str] | None,
-    typer.Option("-b", "--break", metavar="SPEC", help="Set a breakpoint: 5a, AP, 'line 7', 'call FIB if N == 3'."),
+    typer.Option("-b", "--break", metavar="SPEC", help='Set a breakpoint: 5a, AP, "line 7", "call FIB if N == 3".'),
 ]
 Commands = Annotated[
     list[str] | None, typer.Option("-x", "--execute", metavar="COMMAND", help="Do a debugger command.")

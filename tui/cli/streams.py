@@ -1,5 +1,6 @@
 """Standard input and output, which may be closed, full, or in another encoding."""
 
+import codecs
 import os
 import stat
 import sys
@@ -7,7 +8,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
+from compiler.platform import PIPES_NEED_UTF8, read_keys_from_the_terminal
 from compiler.text.diagnostics import InputError
+from tui.ascii import to_ascii
+
+
+def prepare_streams(is_to_be_read_back: bool) -> None:
+    """Makes a stream write stand-ins for the signs that it lacks. A table or a program must not have any."""
+
+    def replace(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        return to_ascii(error.object[error.start : error.end]), error.end
+
+    codecs.register_error("stand-ins", replace)
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            needs_utf8 = (is_to_be_read_back or PIPES_NEED_UTF8) and not stream.isatty()
+            reconfigure(encoding="utf-8" if needs_utf8 else None, errors="stand-ins")
 
 
 def check_output() -> None:
@@ -54,7 +71,7 @@ def the_terminal(piped_program: bool) -> Iterator[None]:
     has_output, has_keys = sys.stdout.isatty(), sys.stdin is not None and sys.stdin.isatty()
     if piped_program and has_output and not has_keys:
         with suppress(OSError):  # the program came through standard input, so the keys must come from the terminal
-            os.dup2(os.open("/dev/tty", os.O_RDONLY), 0)
+            read_keys_from_the_terminal()
             has_keys = True
     if not (has_keys and has_output):
         raise InputError("the debugger needs a terminal", "without one, use `secd-tui run`, `trace` or `batch`")

@@ -1,9 +1,9 @@
 """`check-machine`."""
 
-import shlex
 import sys
 
 from compiler.notations.printing.writer import cut
+from compiler.platform import quoted
 from compiler.text.diagnostics import InputError, count_of
 from machines.abilities import own_notation
 from machines.catalogue.contract import check_machine
@@ -40,7 +40,7 @@ def check_file(path: str, seed: int, as_json: bool, against: str | None = None) 
         say(fault.reason)
     for finding in wrong:
         say(f"{kind.name} goes wrong on\n  {finding.program}\nIt {finding.reason}.")
-        say(f"  open it: secd-tui -m {shlex.quote(path)} -e {shlex.quote(finding.program or '')}")
+        say(f"  open it: secd-tui -m {quoted(path)} -e {quoted(finding.program or '')}")
     if wrong or faults:
         return Exit.STUCK
     say(f"{kind.name}: no faults found")
@@ -67,7 +67,7 @@ def check_compiler(command: str, name: str, notation: str | None, seed: int, as_
         say(f"`{command}` goes wrong on\n  {finding.program}\nIt {finding.reason}.")
         if trial.code and "gives code" in finding.reason:
             say(f"  its code: {cut(' '.join(trial.code.split()), _LONGEST_CODE)}")
-            program = f"-m {shlex.quote(name)} -e {shlex.quote(finding.program or '')}"
+            program = f"-m {quoted(name)} -e {quoted(finding.program or '')}"
             say(f"  save that, and see where it differs: secd-tui compile {program} --against FILE")
     return _conclude(command, name, trial, bool(findings), as_json)
 
@@ -82,7 +82,7 @@ def check_command(command: str, name: str, notation: str | None, seed: int, as_j
             continue
         say(f"`{command}` goes wrong on\n  {finding.program}")
         say("\n".join(mistake_lines(trial.mistake)) if trial.mistake else f"It {finding.reason}.")
-        say(f"  open it: secd-tui -m {shlex.quote(name)} -e {shlex.quote(finding.program or '')}")
+        say(f"  open it: secd-tui -m {quoted(name)} -e {quoted(finding.program or '')}")
     return _conclude(command, name, trial, bool(findings), as_json)
 
 

@@ -1,14 +1,11 @@
 """Running someone's own command on one program, within limits on its time and its output."""
 
-import os
-import selectors
-import signal
-import subprocess
 import tempfile
 import time
-from contextlib import suppress
-from typing import NamedTuple
+from threading import Thread
+from typing import IO, NamedTuple
 
+from compiler.platform import NO_SUCH_COMMAND, shell_command
 from compiler.text.diagnostics import InputError
 
 MOST_SECONDS, MOST_BYTES = 5.0, 2**20  # for one program
@@ -20,40 +17,44 @@ class Ended(NamedTuple):
     has_failed: bool = False  # by itself, with an exit code
 
 
+class _Reader(Thread):
+    """Drains a pipe, up to the limit. Windows cannot wait on two pipes at once, so each has a thread."""
+
+    def __init__(self, pipe: IO[bytes] | None) -> None:
+        super().__init__(daemon=True)
+        self._pipe, self.content = pipe, bytearray()
+        self.start()
+
+    def run(self) -> None:
+        assert self._pipe is not None
+        with self._pipe:
+            while len(self.content) <= MOST_BYTES and (piece := self._pipe.read(65536)):
+                self.content += piece
+
+
 def run_command(command: str, text: str) -> Ended:
     """Whatever it has started is ended with it."""
-    streams, deadline = [bytearray(), bytearray()], time.monotonic() + MOST_SECONDS
-    with tempfile.TemporaryFile() as program, selectors.DefaultSelector() as selector:
+    deadline = time.monotonic() + MOST_SECONDS
+    with tempfile.TemporaryFile() as program:
         program.write(text.encode() + b"\n")
         program.seek(0)
-        pipe = subprocess.PIPE
-        with subprocess.Popen(
-            command, shell=True, stdin=program, stdout=pipe, stderr=pipe, start_new_session=True
-        ) as process:
-            try:
-                for file, stream in zip((process.stdout, process.stderr), streams, strict=True):
-                    selector.register(file, selectors.EVENT_READ, stream)  # type: ignore[arg-type]
-                while (
-                    (ready := selector.select(0.02 if selector.get_map() else 0.001))
-                    or process.poll() is None
-                    or selector.select(0)
-                ):
-                    for key, _ in ready:
-                        key.data.extend(piece := os.read(key.fd, 65536))
-                        if not piece:
-                            selector.unregister(key.fileobj)
-                    if sum(map(len, streams)) > MOST_BYTES:
-                        return Ended(
-                            bytes(streams[0]),
-                            f"prints without end: it has passed the limit of {MOST_BYTES // 2**20} MB of output",
-                        )
-                    if time.monotonic() > deadline:
-                        return Ended(bytes(streams[0]), f"does not end within the limit of {MOST_SECONDS:g} seconds")
-            finally:
-                with suppress(OSError):
-                    os.killpg(process.pid, signal.SIGKILL)
-    last = " · ".join(streams[1].decode(errors="replace").strip().splitlines()[-2:])[-300:]
-    if process.returncode in (126, 127):
+        with shell_command(command, program) as process:
+            readers = _Reader(process.stdout), _Reader(process.stderr)
+            while (code := process.poll()) is None and time.monotonic() < deadline and not _is_too_much(readers):
+                time.sleep(0.002)
+    for reader in readers:
+        reader.join(1)  # a process that has left its group may hold the pipe open
+    output, errors = (bytes(reader.content).replace(b"\r\n", b"\n") for reader in readers)
+    if _is_too_much(readers):
+        return Ended(output, f"prints without end: it has passed the limit of {MOST_BYTES // 2**20} MB of output")
+    if code is None:
+        return Ended(output, f"does not end within the limit of {MOST_SECONDS:g} seconds")
+    last = " · ".join(errors.decode(errors="replace").strip().splitlines()[-2:])[-300:]
+    if code in NO_SUCH_COMMAND:
         raise InputError(f"the command cannot be started: {last}", "try it by itself, in this folder")
-    trouble = f"crashes, with exit code {process.returncode}" + (f": {last}" if last else "")
-    return Ended(bytes(streams[0]), trouble if process.returncode else None, bool(process.returncode))
+    trouble = f"crashes, with exit code {code}" + (f": {last}" if last else "")
+    return Ended(output, trouble if code else None, bool(code))
+
+
+def _is_too_much(readers: tuple[_Reader, _Reader]) -> bool:
+    return sum(len(reader.content) for reader in readers) > MOST_BYTES

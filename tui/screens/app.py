@@ -3,8 +3,6 @@
 import asyncio
 import gc
 import os
-import signal
-import sys
 from collections.abc import Iterable, Sequence
 from functools import partial
 
@@ -15,7 +13,8 @@ from textual.color import Color
 from textual.filter import LineFilter
 from textual.screen import Screen
 
-from tui.ascii import terminal_lacks_utf8, to_ascii
+from compiler.platform import has_lost_its_terminal, signals_to_leave_on, terminal_lacks_utf8
+from tui.ascii import to_ascii
 from tui.commands import COMMANDS
 from tui.debugger.session import Session
 from tui.screens.debugger import DebuggerScreen
@@ -52,7 +51,7 @@ class DebuggerApp(App[None]):
     def on_mount(self) -> None:
         if not self.is_headless:
             self.set_interval(1, self._leave_if_hung_up)
-            for number in () if sys.platform == "win32" else (signal.SIGTERM, signal.SIGHUP):
+            for number in signals_to_leave_on():
                 asyncio.get_running_loop().add_signal_handler(number, self._leave_on, number)
 
     def _leave_on(self, number: int) -> None:
@@ -62,7 +61,7 @@ class DebuggerApp(App[None]):
 
     def _leave_if_hung_up(self) -> None:
         """Under `make` no signal says that the window is closed, and Textual would read its end for ever."""
-        if not os.isatty(0):
+        if has_lost_its_terminal():
             os._exit(_HUNG_UP)
 
     def get_default_screen(self) -> Screen[None]:

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from machines.catalogue.tables import OFFERED
-from support import DEMOS, EVERY_MACHINE, FACT, OMEGA, SECD_TUI, TWICE
+from support import DEMOS, EVERY_MACHINE, FACT, OMEGA, SECD_TUI, TWICE, only_on_unix
 from tui.debugger.files.loading import Loaded, Request
 from tui.demo_list import demos
 
@@ -156,8 +156,8 @@ def test_version_and_help(cli):
 
 
 def test_every_demo_is_listed_and_ends_as_it_says(cli):
-    assert {demo.path for demo in demos()} == {
-        path for path in DEMOS.iterdir() if path.is_file() and path.suffix not in (".py", ".txt", ".rules")
+    assert {demo.path.name for demo in demos()} == {
+        path.name for path in DEMOS.iterdir() if path.is_file() and path.suffix not in (".py", ".txt", ".rules")
     }
     assert all(demo.shows in cli().out and len(demo.shows) <= 62 for demo in demos())
     assert all(Loaded(Request(str(demo.path))).machine().name == demo.machine for demo in demos())
@@ -166,6 +166,7 @@ def test_every_demo_is_listed_and_ends_as_it_says(cli):
     assert {name: code for name, code in endings.items() if code} == {"omega": 3, "fib": 3, "stuck": 1}
 
 
+@only_on_unix
 def test_a_closed_pipe_and_an_interrupt_end_quietly():
     for end, code in [(lambda p: p.stdout.close(), 0), (lambda p: p.send_signal(signal.SIGINT), 130)]:
         with subprocess.Popen(
@@ -186,6 +187,7 @@ def test_only_the_debugger_imports_textual():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("False\n")
 
 
+@only_on_unix
 def test_output_survives_a_terminal_without_utf8(monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
     assert subprocess.check_output([*SECD_TUI, "run", "-e", "λx. x"]) == b"\\x. x\n"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import BY_VALUE, cases
+from support import BY_VALUE, cases, only_on_unix
 
 CASES = cases("files.jsonl") + cases("languages.jsonl") + cases("programs.jsonl") + cases("meanings.jsonl")
 
@@ -10,7 +10,7 @@ CASES = cases("files.jsonl") + cases("languages.jsonl") + cases("programs.jsonl"
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_a_case(case, cli, tmp_path):
     for name, text in {case["name"]: case["source"], **case.get("beside", {})}.items():
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, "utf-8")
     ran = cli("run", case["name"], *case.get("words", []), *["--output"] * ("output" in case))
     if case.get("or_refused") and ran.code:
         assert "not supported" in ran.err
@@ -37,7 +37,7 @@ total
 @pytest.fixture
 def saved(tmp_path):
     def write(text, name="a.scm"):
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, "utf-8")
         return name
 
     return write
@@ -97,9 +97,10 @@ def test_try_and_open(cli, saved):
     assert (out[2].split(" · ")[-1], out[3], out[-1].split(" · ")[-1]) == ("8", out[0], "24")
 
 
+@only_on_unix
 def test_a_known_editor_is_given_the_present_line(cli, saved, tmp_path, monkeypatch):
     (editor := tmp_path / "nano").write_text('#!/bin/sh\necho "$1" > told')
     editor.chmod(0o755)
     monkeypatch.setenv("VISUAL", str(editor))
     cli("batch", saved(SCRIPT), "--term", "all", "-b", "call add!", "-x", "continue", "-x", "edit")
-    assert (tmp_path / "told").read_text() == "+5\n"
+    assert (tmp_path / "told").read_text("utf-8") == "+5\n"

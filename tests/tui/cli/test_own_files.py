@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from judges import printed_by_the_judge
-from support import ROOT
+from support import ROOT, only_on_unix
 
 
 @pytest.fixture
@@ -14,14 +14,14 @@ def files(tmp_path):
         for name, text in texts.items():
             path = tmp_path / ".".join(name.replace("__", "/").rsplit("_", 1))
             path.parent.mkdir(exist_ok=True)
-            path.write_text("#lang racket\n" * (path.suffix == ".rkt") + text)
+            path.write_text("#lang racket\n" * (path.suffix == ".rkt") + text, "utf-8")
 
     return write
 
 
 @pytest.fixture
 def courses(tmp_path):
-    shutil.copytree(ROOT / "tests/programs/courses", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "tests/programs/courses", tmp_path, copy_function=shutil.copyfile, dirs_exist_ok=True)
 
 
 def test_an_interpreter_in_the_style_of_plai(cli, courses):
@@ -44,7 +44,7 @@ def test_a_breakpoint_on_an_arm_in_another_file(cli, courses, tmp_path):
     lines = commands("break line 15 of interp.rkt", "continue", "print r", "backtrace", "save kept")
     out = cli("batch", "plai/main.rkt", "--term", "all", *lines).out.splitlines()
     assert out[2] == "(id 'y)" and out[3].endswith("line 15 of interp.rkt")
-    assert "break line 15 of interp.rkt" in (tmp_path / "kept").read_text()
+    assert "break line 15 of interp.rkt" in (tmp_path / "kept").read_text("utf-8")
     assert "none of this program's files" in cli("batch", "plai/main.rkt", "-b", "line 3 of other.rkt").err
 
 
@@ -53,6 +53,7 @@ def test_stepping_by_line_goes_from_one_file_into_another(cli, courses):
     assert "of lang.scm" in cli("batch", "eopl/main.scm", "--term", "all", "-b", "call run", *lines).out
 
 
+@only_on_unix
 def test_reloading_reads_the_other_files_and_moves_their_breakpoints(cli, files, monkeypatch):
     files(a_rkt='(require "b.rkt") (f 1)', b_rkt="(provide f)\n(define (f n)\n  (* n 2))")
     files(c_rkt="(provide f)\n\n(define (f n)\n  (* n 2))\n(displayln 'new)")
@@ -130,7 +131,7 @@ def test_a_file_that_cannot_be_read_is_an_error_at_the_form_that_names_it(suffix
     ],
 )
 def test_another_language_gets_one_message(name, text, language, cli, tmp_path):
-    (tmp_path / name).write_text(text)
+    (tmp_path / name).write_text(text, "utf-8")
     ran = cli("run", name)
     assert ran.code == 2 and f"is in {language}" in ran.err and "nearest" in ran.err and ran.err.count("\n") == 2
 

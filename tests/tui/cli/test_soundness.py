@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from support import BY_VALUE, EVERY_MACHINE, FACT, FIB, OMEGA
+from support import BY_VALUE, EVERY_MACHINE, FACT, FIB, OMEGA, only_on_unix
 
 ENDLESS = "(LETREC (GO (FROM 0) (FROM 0)) (FROM LAMBDA (N) (CONS N (FROM (ADD N 1)))) (GO LAMBDA (X Y) (GO X Y)))"
 
@@ -87,6 +87,7 @@ def test_a_deep_constant_in_a_condition(cli, constant):
     )
 
 
+@only_on_unix
 def test_save_restores_after_an_edit_that_a_breakpoints_machine_refuses(cli, tmp_path, monkeypatch):
     (tmp_path / "a.lam").write_text("(λx. x) 1")
     monkeypatch.setenv("VISUAL", "sed -i s/1/free/")
@@ -97,6 +98,7 @@ def test_save_restores_after_an_edit_that_a_breakpoints_machine_refuses(cli, tmp
     assert (restored.code, restored.records[-1]["step"]) == (0, 1)
 
 
+@only_on_unix
 def test_visual_wins_over_editor(cli, tmp_path, monkeypatch):
     (tmp_path / "a").write_text("1")
     monkeypatch.setenv("VISUAL", "sed -i s/1/2/")

@@ -5,9 +5,10 @@ import subprocess
 
 import pytest
 
-from support import SECD_TUI, need
+from support import SECD_TUI, need, only_on_unix
 
 
+@only_on_unix
 @pytest.mark.parametrize(
     ("shell", "message"),
     [
@@ -42,11 +43,12 @@ def test_a_csv_file_says_that_it_is_utf8_and_a_pipe_gets_no_mark(cli, tmp_path):
     assert subprocess.check_output([*SECD_TUI, "trace", "-e", "1", "--format", "csv"]).startswith(b"step,")
 
 
+@only_on_unix
 def test_force_keeps_the_files_mode(cli, tmp_path):
     (old := tmp_path / "t.md").write_text("old")
     old.chmod(0o640)
     cli("trace", "-e", "1", "-o", "t.md", "--force")
-    assert (old.stat().st_mode & 0o777, "step" in old.read_text()) == (0o640, True)
+    assert (old.stat().st_mode & 0o777, "step" in old.read_text("utf-8")) == (0o640, True)
 
 
 def test_a_negative_number_is_a_flags_value_as_it_stands(cli, tmp_path):
@@ -56,6 +58,6 @@ def test_a_negative_number_is_a_flags_value_as_it_stands(cli, tmp_path):
 
 def test_latex_sets_europes_letters(cli, tmp_path):
     cli("trace", "-e", "(QUOTE ßåčøŁőşążæ)", "-o", "t.tex")
-    text = (tmp_path / "t.tex").read_text()
+    text = (tmp_path / "t.tex").read_text("utf-8")
     assert (r"\ss{}\r{a}\v{c}\o{}" in text, "U+" in text) == (True, False)
     subprocess.run([need("pdflatex"), "-interaction=nonstopmode", "t.tex"], check=True, capture_output=True)

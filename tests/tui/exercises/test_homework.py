@@ -165,7 +165,7 @@ def test_a_saved_answer_may_be_renamed_but_must_be_for_this_homework(cli, page):
 
 
 def test_the_folder_is_marked_by_the_table_that_was_set(cli):
-    shutil.copy(ROOT / "tests/machines/tables/grammars/harper.rules", "ours.rules")
+    shutil.copyfile(ROOT / "tests/machines/tables/grammars/harper.rules", "ours.rules")
     assigned(
         cli, ["ada"], "-m", "ours.rules", "--fires", "left", "--steps", "8-20", "--from", 2, "--to", 6, "--seed", 1
     )

@@ -1,12 +1,10 @@
 """The user's own editor."""
 
 import os
-import shlex
-import signal
-import subprocess
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from compiler.platform import USUAL_EDITOR, run_program, words_of
 from compiler.text.diagnostics import InputError
 from compiler.text.files import read_source
 
@@ -30,17 +28,10 @@ def edited(text: str, suffix: str, line: int) -> str:
 
 
 def run_editor(path: str, line: int) -> None:
-    editor = os.environ.get("VISUAL") or os.environ.get("EDITOR") or "vi"
-    # Ctrl-C goes to both of us, and is meant for the editor. A handler, unlike SIG_IGN, is not inherited.
-    handler = signal.signal(signal.SIGINT, lambda *_: None)
+    editor = os.environ.get("VISUAL") or os.environ.get("EDITOR") or USUAL_EDITOR
     try:
-        program, *options = shlex.split(editor)
-        place = [
-            word.format(line=line, path=os.path.abspath(path))
-            for word in _AT_A_LINE.get(Path(program).stem, ["{path}"])
-        ]
-        subprocess.run([program, *options, *place], check=False)
+        program, *options = words_of(editor)
+        place = _AT_A_LINE.get(Path(program).stem.lower(), ["{path}"])
+        run_program(program, [*options, *(word.format(line=line, path=os.path.abspath(path)) for word in place)])
     except (OSError, ValueError) as error:
         raise InputError(f"cannot start the editor `{editor}`: {error}", "set $VISUAL or $EDITOR") from None
-    finally:
-        signal.signal(signal.SIGINT, handler)
