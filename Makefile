@@ -22,7 +22,7 @@ lint-js:
 	npx --yes @biomejs/biome@2.2.4 lint --error-on-warnings $$(git ls-files '*.js')
 
 # It also runs an earlier release, from the git history.
-bench: .venv/runs
+bench: .venv/tests
 	$(BIN)/python -m benchmarks
 
 docs: .venv/runs
@@ -35,7 +35,7 @@ site: .venv/runs
 check-windows: .venv/runs
 	scripts/windows.sh -n 2 tests/test_platform.py tests/tui/cli tests/tui/exercises/test_homework.py
 
-check-install: .venv/runs
+check-install: .venv/tests
 	$(BIN)/python -m scripts.check_install wheel git
 
 clean:

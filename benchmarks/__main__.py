@@ -8,6 +8,7 @@ from functools import partial
 from statistics import median
 
 from benchmarks import workloads
+from benchmarks.browser import browser
 from benchmarks.costly import costly_steps
 from benchmarks.grammars import grammars
 from benchmarks.homework import homework
@@ -91,7 +92,7 @@ def main() -> int:
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}\n")
     print("| measure | result | must | target | meets |\n| --- | ---: | ---: | ---: | --- |")
     every = starts, jit, blocks, other_machines, conditions, tables, grammars, costly_steps, looking_back, space
-    groups = {group.__name__: group for group in (*every, homework, memory_and_jumps, screen, reading)}
+    groups = {group.__name__: group for group in (*every, homework, memory_and_jumps, screen, reading, browser)}
     missed = False
     for name in sys.argv[1:] or groups:
         for measure in groups[name]():

@@ -11,6 +11,7 @@ import venv
 from pathlib import Path
 
 from benchmarks.terminal import terminal
+from benchmarks.web import chromium, served, wait_for
 
 ROOT = Path(__file__).parents[1]
 DOWN = "\x1b[B"
@@ -46,7 +47,19 @@ def check(how: str, folder: Path) -> None:
             sys.exit(f"the installed copy lacks the library for {term}")
     if subprocess.check_output([command, "run", "-m", "tail-secd", "-e", "(λx. x + 1) 2"], cwd=folder) != b"3\n":
         sys.exit("the installed copy cannot run a table")
+    if how == "wheel":
+        check_site(command, folder)
     print(f"installed by {how}: the picker, the debugger, the exports, the libraries and a table run")
+
+
+def check_site(command: str, folder: Path) -> None:
+    subprocess.run([command, "site", "public"], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    with served(folder / "public") as address, chromium() as browser:
+        (page := browser.new_page()).goto(address)
+        for text, key in ("type a term", "Enter"), ("step 0", "c"), ("halted · 120", "q"):
+            wait_for(page, text)
+            page.keyboard.press(key)
+    print("the installed copy builds the demos' page, and a demo runs there")
 
 
 if __name__ == "__main__":

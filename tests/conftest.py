@@ -2,7 +2,6 @@ import asyncio
 import gc
 import io
 import json
-import shutil
 import sys
 from functools import cache
 from typing import NamedTuple
@@ -72,14 +71,10 @@ def quick_pilot(monkeypatch):
 
 @pytest.fixture(scope="module")
 def browser():
-    system = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    path = system or need("chromium")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=path)
+    web = pytest.importorskip("benchmarks.web")  # which the tests on Windows do without
+    web.chromium_path() or need("chromium")
+    with web.chromium() as launched:
         yield launched
-        launched.close()
 
 
 @pytest.fixture

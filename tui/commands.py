@@ -1,6 +1,9 @@
 """All the debugger's commands: one set, for the keys, the `:` line, -x, --script and `batch`."""
 
+from collections.abc import Iterable
+
 from compiler.text.diagnostics import InputError, did_you_mean
+from tui.debugger.commands import files
 from tui.debugger.commands.group import Command, Group, Job
 from tui.debugger.interface import Interface, Listing
 from tui.debugger.session import Session
@@ -38,6 +41,13 @@ def parse_command(line: str) -> tuple[Command, str]:
     if rest and not command.arguments:
         raise InputError(f"`{command.name}` takes nothing after it", f"leave out `{rest[0]}`")
     return command, rest[0] if rest else ""
+
+
+def require_only_moves(lines: Iterable[str]) -> None:
+    """A link comes from someone else, so its commands may only move or show."""
+    for line in lines:
+        if (command := parse_command(line)[0]) in files.command.commands or command.name == "quit":
+            raise InputError(f"a link cannot hold `{command.name}`", "it takes only commands that move or show")
 
 
 def execute(ui: Interface, line: str) -> Job:

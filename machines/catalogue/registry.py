@@ -78,6 +78,11 @@ class Catalogue:
         """Gives the file of a table to start from."""
         return read_source(name if is_table(name) else str(table_path(name.lower()))).text
 
+    def copy(self) -> "Catalogue":
+        catalogue = Catalogue()
+        catalogue._known, catalogue.files = dict(self._known), dict(self.files)
+        return catalogue
+
     def reloaded(self) -> "Catalogue":
         """Gives another catalogue, with each machine's file read again."""
         catalogue = Catalogue()

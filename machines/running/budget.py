@@ -8,7 +8,7 @@ from functools import cache
 from math import inf
 from typing import NamedTuple
 
-from compiler.platform import memory_in_use, return_free_memory
+from compiler.platform import IS_BROWSER, memory_in_use, return_free_memory
 from machines.meter import METER
 from machines.protocol import Machine
 from machines.running.stepping import UNWATCHED, Moment, Watch, advance
@@ -92,7 +92,8 @@ class Budget:
         if not (limit := self.limits.megabytes):
             return
         if memory_in_use() - min(_memory_gauge().not_returned, limit * 2**19) + more_bytes > limit * 2**20:
-            raise LimitReached(f"the memory limit of {limit:,} MB is reached (--max-memory MB changes it)")
+            hint = "a terminal allows more" if IS_BROWSER else "--max-memory MB changes it"
+            raise LimitReached(f"the memory limit of {limit:,} MB is reached ({hint})")
 
 
 def release_memory() -> None:

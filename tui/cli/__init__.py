@@ -4,7 +4,7 @@ import gc
 import sys
 from collections.abc import Sequence
 
-from tui.cli.collector import importing, tune_collector
+from tui.collector import importing, tune_collector
 
 __all__ = ["main", "tune_collector"]
 

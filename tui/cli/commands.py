@@ -36,7 +36,7 @@ from tui.export.formats import Format, SlideFormat
 
 COMMAND_NAMES = (
     *("debug", "run", "trace", "batch", "compile", "compare", "rules", "demo"),
-    *("quiz", "invent", "assign", "check", "check-machine"),
+    *("quiz", "invent", "assign", "check", "check-machine", "site", "link"),
 )
 _HELP = """A time-travelling debugger for the SECD machine and its kin.
 
@@ -315,6 +315,35 @@ def check_machine(
         hint = 'for example --command "node secd.js" -m secd'
         raise InputError("give a FILE, or else -m with one of --command and --compiler", hint)
     raise SystemExit(check_file(path or machine or "", seed, as_json, against))
+
+
+@app.command(epilog="Example: secd-tui site public lecture4/")
+def site(
+    words: Annotated[
+        list[str],
+        typer.Argument(metavar="DIR [PATH…]", help="Where to write; then programs, tables, or folders of them."),
+    ],
+) -> None:
+    """Write a web page that runs the debugger. Without a PATH it has the demos. It needs npm."""
+    from tui.cli.publishing import write_site
+
+    write_site(words[0], words[1:])
+
+
+@app.command(epilog="Example: secd-tui link prog.lsp -b 5a -x continue --site https://example.org/public/")
+@takes_a_program
+def link(
+    request: Request,
+    breaks: Breaks = None,
+    commands: Commands = None,
+    script: Script = None,
+    take: TakeInSteps = None,
+    site: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Where the page of `site` is served.")] = None,
+) -> None:
+    """Print an address that opens this program in the debugger's web page."""
+    from tui.cli.publishing import print_link
+
+    print_link(replace(request, take=take), breaks or [], commands or [], script, site)
 
 
 @app.command(epilog="Example: secd-tui demo twice -b 5a")

@@ -8,21 +8,18 @@ from itertools import chain
 from compiler.text.diagnostics import InputError
 from compiler.text.files import STANDARD_INPUT, read_source
 from machines.showing.display import Display
-from tui.cli.collector import importing
 from tui.cli.output import Exit, note, progress, say, say_json, say_table
 from tui.cli.streams import input_lines, the_terminal
+from tui.collector import importing
 from tui.commands import execute, parse_command
 from tui.debugger.commands.scripts import migrated, script_commands
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.history.timeline import finish
 from tui.debugger.interface import Interface
+from tui.debugger.opening import opened_for_the_screen
 from tui.debugger.report import snapshot
 from tui.debugger.session import Session
-from tui.debugger.stopping.breakpoints import Spec
-from tui.debugger.striding import open_by_line
 from tui.demo_list import demos, find_demo
-
-_ITEMS_ON_THE_SCREEN = 10  # of a lazy list
 
 
 def run_batch(loaded: Loaded, breaks: list[str], commands: list[str], script: str | None, as_json: bool) -> Exit:
@@ -30,7 +27,7 @@ def run_batch(loaded: Loaded, breaks: list[str], commands: list[str], script: st
     ui = Interface(session)
     for error in loaded.programs.errors:
         note(error)
-    lines: Iterable[tuple[str, str]] = _commands(session, commands, script)
+    lines: Iterable[tuple[str, str]] = listed_commands(session, commands, script)
     if not commands and script is None:
         if loaded.request.path == STANDARD_INPUT:
             raise InputError("there are no commands to do", "give them with -x or --script")
@@ -74,7 +71,7 @@ def _status_lines(ui: Interface) -> list[str]:
     return [str(ui.status(timeline)) for timeline in ui.session.timelines]
 
 
-def _commands(session: Session, commands: list[str], script: str | None) -> list[tuple[str, str]]:
+def listed_commands(session: Session, commands: list[str], script: str | None) -> list[tuple[str, str]]:
     """Gives the script's commands and then those of -x, each with its place.
 
     A misspelt one is refused before any runs.
@@ -92,25 +89,15 @@ def _commands(session: Session, commands: list[str], script: str | None) -> list
 def open_debugger(
     request: Request, breaks: list[str], commands: list[str], script: str | None, first: str | None = None
 ) -> None:
-    # A script that was saved without a `term` line means the first term.
-    session = Session(Loaded(request), breaks) if script else _for_the_screen(request, breaks, not (commands or first))
+    session = opened_for_the_screen(request, breaks, bool(commands or first), script is not None)
     if first:  # tried here, so that a failure is told before the screen opens
         finish(execute(Interface(session), first))
-    lines = [line for _, line in _commands(session, commands, script)]
+    lines = [line for _, line in listed_commands(session, commands, script)]
     with the_terminal(piped_program=request.path == STANDARD_INPUT):
         with importing():
             from tui.screens.app import DebuggerApp
 
         raise SystemExit(DebuggerApp(session, lines, first).run_to_exit_code())
-
-
-def _for_the_screen(request: Request, breaks: list[str], is_by_line: bool) -> Session:
-    rule_names = [name for text in breaks if (name := Spec.parse(text).rule)]
-    loaded = Loaded(replace(request, take_if_lazy=_ITEMS_ON_THE_SCREEN))
-    session = Session(loaded.for_the_screen(rule_names, is_by_line), breaks)
-    if is_by_line:
-        open_by_line(session)
-    return session
 
 
 def open_demo(name: str | None, machine: str | None, breaks: list[str], commands: list[str]) -> None:
@@ -121,7 +108,7 @@ def open_demo(name: str | None, machine: str | None, breaks: list[str], commands
         return say_table(["demo", "machine", "shows"], [[demo.name, demo.machine, demo.shows] for demo in demos()])
 
     def opened(path: str | None, text: str | None) -> Session:
-        return _for_the_screen(replace(request, path=path, text=text), breaks, not commands)
+        return opened_for_the_screen(replace(request, path=path, text=text), breaks, bool(commands))
 
     with the_terminal(piped_program=False):
         with importing():

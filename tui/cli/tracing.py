@@ -1,9 +1,8 @@
 """`trace`."""
 
 import sys
-from collections.abc import Callable
 from contextlib import nullcontext
-from typing import NamedTuple, TextIO
+from typing import NamedTuple
 
 from compiler.text.diagnostics import InputError
 from machines.catalogue.registry import Catalogue
@@ -22,23 +21,10 @@ from tui.debugger.stopping.breakpoints import find_rules
 from tui.exercises.guide import guide_for
 from tui.exercises.marking.marks import Task
 from tui.exercises.worksheet import write_worksheet
-from tui.export.beamer import write_beamer
 from tui.export.formats import Format
-from tui.export.latex import write_latex
-from tui.export.page import write_html
-from tui.export.text_formats import write_csv, write_jsonl, write_markdown, write_table
 from tui.export.trace import Trace, blank_columns
+from tui.export.writers import WRITERS
 from tui.new_file import new_file
-
-_WRITERS: dict[Format, Callable[[Trace, TextIO], None]] = {
-    Format.TABLE: write_table,
-    Format.JSONL: write_jsonl,
-    Format.MARKDOWN: write_markdown,
-    Format.LATEX: write_latex,
-    Format.BEAMER: write_beamer,
-    Format.CSV: write_csv,
-    Format.HTML: write_html,
-}
 
 
 def task_for(machine: Machine | type[Machine], sheet: Worksheet, catalogue: Catalogue) -> Task:
@@ -84,7 +70,7 @@ def write_trace(loaded: Loaded, sheet: Worksheet, export: Export) -> Exit:
             if columns and form is Format.HTML:
                 write_worksheet(trace, out, is_an_exam)
             else:
-                _WRITERS[form](trace, out)
+                WRITERS[form](trace, out)
         except LimitReached as reached:
             limit = reached  # what was written so far is kept
     moment = trace.moment

@@ -42,6 +42,8 @@ class Interface:
         self.is_over = False
         self.dialogue: Dialogue | None = None
         self.view: View | None = next(iter(VIEWS.values()))
+        self.is_view_wanted = False  # the user has asked for it, so it gets room even where there is none to spare
+        self.site = ""  # the address of the page that this runs in
         self.strip_draws_space = False
         self.sought = ""  # by the last `find`
         self.marked: Span | None = None  # the part of the source to show, in place of the term in work
@@ -100,6 +102,16 @@ class Interface:
 
     def show_keys(self, text: str) -> None:
         """Shows a word on keys, where there are any."""
+
+    def show_written(self, path: str) -> None:
+        self.say(f"wrote {path}")
+
+    def show_link(self, address: str) -> None:
+        self.say(address)
+
+    def has_own_editor(self) -> bool:
+        """Opens an editor that is part of the interface, if there is one."""
+        return False
 
     def has_pane_for(self, view: View) -> bool:
         """Open a view to move about in, if that can be done."""

@@ -1,4 +1,3 @@
-"use strict";
 const byId = id => document.getElementById(id);
 const {headings, blanks, draft, guarded, stamp, stampHeadings, fileName} = JSON.parse(byId("data").textContent);
 const states = [...document.querySelectorAll(".state")];
@@ -7,7 +6,7 @@ const labelOf = field => field.getAttribute("aria-label") || "name";
 const tell = text => { byId("why").textContent = text; };
 
 // The draft has each field's text under its label. Every edit reads it afresh, since another tab may have added to it.
-const DRAFT = "secd-tui worksheet 1 " + draft;
+const DRAFT = `secd-tui worksheet 1 ${draft}`;
 const kept = () => JSON.parse(localStorage.getItem(DRAFT)) || {};
 let isSafe = true;
 
@@ -40,7 +39,7 @@ restore();
 addEventListener("storage", restore);
 addEventListener("resize", () => document.activeElement.onfocus?.());  // as when a phone's keyboard comes up
 addEventListener("beforeunload", event => { if (!isSafe) event.preventDefault(); });
-new ResizeObserver(([{target}]) => document.documentElement.style.setProperty("--footer", target.offsetHeight + "px"))
+new ResizeObserver(([{target}]) => document.documentElement.style.setProperty("--footer", `${target.offsetHeight}px`))
   .observe(document.querySelector("footer"));
 
 for (const field of [byId("name"), ...fields]) {
@@ -70,7 +69,7 @@ for (const key of byId("keys").children) {
 
 byId("clear").onclick = () => {
   if (!confirm("Empty every field, and the draft?")) return;
-  fields.forEach(field => show(field, ""));
+  for (const field of fields) show(field, "");
   keep(fields);
 };
 
@@ -116,12 +115,12 @@ byId("save").onclick = () => {
     [...headings, ...keys.map(key => stampHeadings[key])],
     ...states.map((row, at) => [...[...row.cells].map(textOf), ...keys.map(key => at ? "" : marks[key])]),
   ];
-  const href = URL.createObjectURL(new Blob(["\ufeff", ...rows.map(row => row.map(quoted).join(",") + "\n")], {type: "text/csv"}));
+  const href = URL.createObjectURL(new Blob(["\ufeff", ...rows.map(row => `${row.map(quoted).join(",")}\n`)], {type: "text/csv"}));
   Object.assign(document.createElement("a"), {href, download: fileName}).click();
 };
 
 function decoded(bytes) {
-  const marked = {0xff: "utf-16le", 0xfe: "utf-16be"}[new Uint8Array(bytes)[0]];
+  const marked = {255: "utf-16le", 254: "utf-16be"}[new Uint8Array(bytes)[0]];
   try {
     return new TextDecoder(marked || "utf-8", {fatal: true}).decode(bytes);
   } catch {

@@ -3,8 +3,9 @@
 import asyncio
 import gc
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from pathlib import Path
 
 from rich.segment import Segment
 from textual.app import App, SystemCommand
@@ -17,7 +18,9 @@ from compiler.platform import has_lost_its_terminal, signals_to_leave_on, termin
 from tui.ascii import to_ascii
 from tui.commands import COMMANDS
 from tui.debugger.session import Session
+from tui.demo_list import Demo, demos
 from tui.screens.debugger import DebuggerScreen
+from tui.screens.interface import ScreenInterface
 from tui.screens.palette import Palette
 from tui.screens.start import DemoPicker, Opener
 from tui.widgets.stage import TALL
@@ -32,16 +35,24 @@ class _AsciiOnly(LineFilter):
 
 class DebuggerApp(App[None]):
     TITLE = "secd-tui"
-    CSS_PATH = "app.tcss"
+    CSS_PATH = Path(__file__).with_suffix(".tcss")
     VERTICAL_BREAKPOINTS = [(0, "-short"), (TALL, "-tall")]
     BINDINGS = [Binding("ctrl+c", "interrupt", show=False, priority=True)]
 
-    def __init__(self, session: Session | Opener, commands: Sequence[str] = (), first: str | None = None) -> None:
+    def __init__(
+        self,
+        session: Session | Opener,
+        commands: Sequence[str] = (),
+        first: str | None = None,
+        demos: Sequence[Demo] = (),
+    ) -> None:
         self._plain = [_AsciiOnly()] if terminal_lacks_utf8() else []
         super().__init__()
         self._session = session
         self._commands = commands
         self._first = first
+        self._demos = demos
+        self.new_interface: Callable[..., ScreenInterface] = ScreenInterface
 
     def run_to_exit_code(self) -> int:
         self.run()
@@ -66,11 +77,11 @@ class DebuggerApp(App[None]):
 
     def get_default_screen(self) -> Screen[None]:
         if isinstance(self._session, Session):
-            return DebuggerScreen(self._session, self._commands, first=self._first)
-        return DemoPicker(self._session, self._open)
+            return DebuggerScreen(self._session, self._commands, first=self._first, new_interface=self.new_interface)
+        return DemoPicker(self._demos or demos(), self._session, self.debug_picked)
 
-    def _open(self, session: Session) -> None:
-        self.push_screen(DebuggerScreen(session, self._commands, from_picker=True))
+    def debug_picked(self, session: Session) -> None:
+        self.push_screen(DebuggerScreen(session, self._commands, from_picker=True, new_interface=self.new_interface))
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._plain]

@@ -1,6 +1,6 @@
 """The debugger's screen: it turns keys and clicks into commands, and redraws after them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from textual.app import ComposeResult
 from textual.screen import Screen
@@ -40,12 +40,17 @@ class DebuggerScreen(Screen[None]):
     ESCAPE_TO_MINIMIZE = False
 
     def __init__(
-        self, session: Session, commands: Sequence[str] = (), from_picker: bool = False, first: str | None = None
+        self,
+        session: Session,
+        commands: Sequence[str] = (),
+        from_picker: bool = False,
+        first: str | None = None,
+        new_interface: Callable[..., ScreenInterface] = ScreenInterface,
     ) -> None:
         """`first` is a command to do before anything is drawn."""
         super().__init__()
         self.session = session
-        self.ui = ScreenInterface(session, self, self._do_chosen)
+        self.ui = new_interface(session, self, self._do_chosen)
         if first:
             finish(execute(self.ui, first))
         self.runner = Runner(self, Listeners(self._progressed, self._finished, self._stopped))

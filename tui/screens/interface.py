@@ -85,6 +85,10 @@ class ScreenInterface(Shown):
     def show_keys(self, text: str) -> None:
         self.notes.append(text)
 
+    def show_link(self, address: str) -> None:
+        self._screen.app.copy_to_clipboard(address)
+        self._open(TextDialog("A link to this step, also copied if your terminal allows that", address))
+
     def has_pane_for(self, view: View) -> bool:
         self.show_view(view)
         self.point_at(None)

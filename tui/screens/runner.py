@@ -10,7 +10,7 @@ from textual.dom import DOMNode
 from compiler.text.diagnostics import InputError
 
 _AT_ONCE = 0.03  # seconds of work that are done before the next key is read
-_BETWEEN_FRAMES = 0.15
+_BETWEEN_FRAMES, _BETWEEN_SLOW_FRAMES, _SHARE_OF_DRAWING = 0.15, 0.8, 0.25
 _BETWEEN_KEYS = 0.01
 
 Job = Generator[float | None, None, None]  # it yields between slices; a number asks for a pause of that long
@@ -50,13 +50,17 @@ class Runner:
         return job is not None
 
     async def _go_on(self, job: Job, pause: float | None) -> None:
-        drawn = time.perf_counter()
+        """Where frames are slow there are fewer of them, so that drawing gets only its share of the time."""
+        drawn, worked = time.perf_counter(), 0.0
         while self._job is job:
             await asyncio.sleep(pause or 0.001)
+            started = time.perf_counter()
             pause = self._work(job, _BETWEEN_KEYS) if self._job is job else None
-            if self._job is job and (pause or time.perf_counter() - drawn > _BETWEEN_FRAMES):
+            worked, waited = worked + time.perf_counter() - started, time.perf_counter() - drawn
+            is_due = waited > (_BETWEEN_FRAMES if worked > (1 - _SHARE_OF_DRAWING) * waited else _BETWEEN_SLOW_FRAMES)
+            if self._job is job and (pause or is_due):
+                drawn, worked = time.perf_counter(), 0.0
                 self._listeners.progressed()
-                drawn = time.perf_counter()
 
     def _work(self, job: Job, seconds: float) -> float | None:
         deadline, failure = time.perf_counter() + seconds, None

@@ -1,7 +1,9 @@
 """The first screen of a bare `secd-tui`: a term to type, and the demos."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
+from pathlib import Path
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -10,17 +12,20 @@ from textual.screen import Screen
 from textual.widgets import Footer, Input, OptionList, Static
 from textual.widgets.option_list import Option
 
+from compiler.platform import IS_BROWSER
 from compiler.text.diagnostics import InputError
+from machines.catalogue.tables import is_table
 from tui.debugger.report import in_brief, remarks
 from tui.debugger.session import Session
-from tui.demo_list import demos
+from tui.demo_list import Demo
 from tui.inert import inert
 from tui.screens.dialog import Dialog, TextDialog
 from tui.screens.pickers import named_row
 from tui.widgets.choices import Choices
 
-Opener = Callable[[str | None, str | None], Session]  # from a path, or else a text
+Opener = Callable[[str | None, str | None], Session]  # from a path, or from a text and perhaps its table's path
 _TYPE, _MORE = "type a term", "more"
+_HOW_TO_OPEN = "drop its file here" if IS_BROWSER else "secd-tui FILE"
 _EXAMPLES = "such as  (\\x. x + 1) 2    (let ((x 1)) (+ x x))    List.rev [1; 2]"
 
 
@@ -29,9 +34,10 @@ class TermPrompt(Dialog):
 
     BINDINGS = [Binding("up", "recall(-1)"), Binding("down", "recall(1)")]
 
-    def __init__(self, opener: Opener, history: list[str]) -> None:
-        super().__init__("A term, in any notation", "Enter steps through it" + (" · ↑ recalls" if history else ""))
-        self._opener = opener
+    def __init__(self, opener: Opener, history: list[str], table: str | None = None) -> None:
+        title = f"A program for {Path(table).name}" if table else "A term, in any notation"
+        super().__init__(title, "Enter steps through it" + (" · ↑ recalls" if history else ""))
+        self._opener = partial(opener, table)
         self._history = history
         self._recalled = len(history)
         self._input = Input(compact=True, select_on_focus=False)
@@ -45,7 +51,7 @@ class TermPrompt(Dialog):
         text, is_good = _EXAMPLES, False
         try:
             if self._input.value.strip():
-                session = self._opener(None, self._input.value)
+                session = self._opener(self._input.value)
                 reading = f"{session.machine.program.notation.title}, on {session.machine.name}"
                 text, is_good = " · ".join([reading, *remarks(session.loaded.programs)[:1]]), True
         except InputError as error:
@@ -74,11 +80,11 @@ class DemoPicker(Screen[None]):
         Binding("T", "app.toggle_dark", "light or dark"),
     ]
 
-    def __init__(self, opener: Opener, debug: Callable[[Session], None]) -> None:
+    def __init__(self, demos: Sequence[Demo], opener: Opener, debug: Callable[[Session], None]) -> None:
         super().__init__()
         self._opener = opener
         self._debug = debug
-        self._demos = {demo.name: demo for demo in demos()}
+        self._demos = {demo.name: demo for demo in demos}
         self._typed: list[str] = []
         self._shows_all = False
         self._list = Choices(*self._options())
@@ -87,7 +93,7 @@ class DemoPicker(Screen[None]):
         heading = Text.assemble(("secd-tui", "bold"), " · choose with ↑ ↓ and Enter; Esc comes back here")
         yield Static(heading, id="heading")
         yield self._list
-        yield Static("To debug a program of your own: secd-tui FILE", id="advice")
+        yield Static(f"To debug a program of your own: {_HOW_TO_OPEN}", id="advice")
         yield Footer(compact=True, show_command_palette=False)
 
     def _options(self) -> Iterator[Option | None]:
@@ -100,6 +106,7 @@ class DemoPicker(Screen[None]):
         if not self._shows_all:
             yield None
             yield Option(named_row(_TYPE, width + 9, "Your own, in any notation."), _TYPE)
+        if len(shown) < len(self._demos):
             yield Option(named_row(_MORE, width + 9, f"All {len(self._demos)} demos, in groups."), _MORE)
 
     def _show(self, shows_all: bool) -> None:
@@ -114,17 +121,22 @@ class DemoPicker(Screen[None]):
         if not self.is_active:
             return
         if event.option.id == _TYPE:
-            self.app.push_screen(TermPrompt(self._opener, self._typed), self._open_typed)
+            self._ask_for_a_term(None)
         elif event.option.id == _MORE:
             self._show(True)
+        elif is_table(path := str(self._demos[event.option.id or ""].path)):
+            self._ask_for_a_term(path)
         else:
             try:
-                self._debug(self._opener(str(self._demos[event.option.id or ""].path), None))
+                self._debug(self._opener(path, None))
             except InputError as error:
                 self.app.push_screen(TextDialog("This demo cannot be opened so", str(error)))
 
-    def _open_typed(self, text: str | None) -> None:
+    def _ask_for_a_term(self, table: str | None) -> None:
+        self.app.push_screen(TermPrompt(self._opener, self._typed, table), partial(self._open_typed, table))
+
+    def _open_typed(self, table: str | None, text: str | None) -> None:
         if text:
             if self._typed[-1:] != [text]:
                 self._typed.append(text)
-            self._debug(self._opener(None, text))
+            self._debug(self._opener(table, text))

@@ -11,7 +11,6 @@ class Shown(Interface):
         self.label: str | None = None  # one that is marked everywhere
         self.selected_line: Span | None = None  # of the source, whose code is marked
         self.selected_span: Span | None = None  # the source of the selected instruction
-        self.is_view_wanted = False  # the user has asked for it, so it gets room even where there is none to spare
 
     def leave_step(self) -> None:
         super().leave_step()

@@ -3,13 +3,14 @@
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from compiler.text.diagnostics import InputError
 from compiler.text.source import NOWHERE
 from machines.values import Closure
 from tui.debugger.commands.group import Group
-from tui.debugger.commands.scripts import restoring_script
+from tui.debugger.commands.scripts import restoring_script, script_commands
 from tui.debugger.files.editor import edited, run_editor
 from tui.debugger.history.timeline import Work
 from tui.debugger.inspecting.graph import dot_lines
@@ -42,6 +43,8 @@ def _open(ui: Interface, path: str) -> None:
 
 @command("edit", "e", "change the program in $VISUAL or $EDITOR, then reload it", failure=_KEPT)
 def _edit(ui: Interface, _: str) -> None:
+    if ui.has_own_editor():
+        return
     session, loaded = ui.session, ui.session.loaded
     now, program = session.timeline.now, session.machine.program
     source, span = program.sources.locate(ui.marked or session.display.machine.focus(now.state) or NOWHERE)
@@ -96,10 +99,21 @@ def _save(ui: Interface, argument: str) -> None:
     _write(ui, argument, restoring_script(ui.session))
 
 
+@command("link [SITE]", "", "an address that opens this step in the debugger's web page")
+def _link(ui: Interface, site: str) -> None:
+    from tui.debugger.files.link import NO_SITE, SITE_VARIABLE, link_for  # most sessions start without it
+
+    lines = [line for _, line in script_commands("", restoring_script(ui.session))]
+    lines += [f"view {ui.view.name}"] if ui.view and ui.is_view_wanted else []
+    site = site or ui.site or os.environ.get(SITE_VARIABLE, "")
+    ui.show_link(replace(link_for(ui.session.loaded, lines)[0], is_a_script=True).address(site))
+    ui.notes += [] if site else [NO_SITE]
+
+
 def _write(ui: Interface, argument: str, lines: Iterable[str]) -> None:
     path = re.sub(r"^--force\s+|\s+--force$", "", argument)
     if path in ("", "--force"):
         raise InputError("write to which file?", "give a path after the command")
     with new_file(path.strip("\"'"), force=path != argument) as file:
         file.writelines(line + "\n" for line in lines)
-    ui.say(f"wrote {path}")
+    ui.show_written(path.strip("\"'"))

@@ -1,12 +1,12 @@
 """The record that a folder keeps of what was set in it."""
 
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, get_origin
 
 from compiler.text.diagnostics import InputError
 from compiler.text.files import read_source
+from tui.json_records import record_from
 
 RECORD, KEYS = "assignment.json", "keys"
 _VERSION = 1
@@ -48,19 +48,7 @@ def read_assignment(folder: Path) -> Assignment:
         record = json.loads(read_source(str(path)).text)
         if (version := record["version"]) != _VERSION:
             raise InputError(f"{path} has version {version}, and this release reads {_VERSION}", "upgrade secd-tui")
-        exercises = [_checked(Exercise, each) for each in record["exercises"]]
-        assignment: Assignment = _checked(Assignment, record | {"exercises": exercises})
-        if not all(isinstance(each, str) for each in (*assignment.blanks, *assignment.rules)):
-            raise ValueError("`blanks` and `rules` must list names")
+        return record_from(Assignment, record)
     except (ValueError, TypeError, KeyError, RecursionError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path} is damaged: {cause}", "restore it from a copy") from None
-    return assignment
-
-
-def _checked(kind: Any, record: dict[str, Any]) -> Any:
-    for each in fields(kind):
-        expected: Any = list if get_origin(each.type) is list else each.type
-        if not isinstance(record[each.name], expected):
-            raise ValueError(f"`{each.name}` has the wrong type")
-    return kind(*(record[each.name] for each in fields(kind)))
