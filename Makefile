@@ -8,9 +8,10 @@ run: .venv/runs
 	$(BIN)/secd-tui $(ARGS)
 
 # Many tests start the program, which is slow where Python is told to write no bytecode.
+# Many also wait for it, so there is one worker more than there are cores.
 test: lint
 	$(BIN)/python -m compileall -q -j0 compiler machines tui
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n $$($(BIN)/python -c 'import os; print(os.cpu_count() + 1)') --dist worksteal
 
 lint: .venv/tests
 	$(BIN)/ruff check .

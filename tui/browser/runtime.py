@@ -24,13 +24,14 @@ _SCRIPTS = ("pyodide/pyodide.js", "pyodide/pyodide.asm.js", "@xterm/xterm/lib/xt
 _SCRIPTS_AND_STYLES = (*_SCRIPTS, "@xterm/xterm/css/xterm.css", "@xterm/addon-fit/lib/addon-fit.js")
 _OURS, _LIBRARIES = ("compiler", "machines", "tui"), ("textual", "jinja2", "pyrsistent")
 _PACKAGES = "/lib/python3.12/site-packages/"
+# Of Pygments, only enough for a traceback is kept.
 _LEFT_OUT = re.compile(
     r"""__pycache__ | \.(so|pyd|pyi|c|pyc)$ | ^tui/(cli|demos)/ | ^tui/browser/.*\.(js|html)$
     | ^(markdown_it|mdit_py_plugins|mdurl)/ | ^textual/(demo|tree-sitter|document|widgets/_(markdown|text_area))
-    | ^pygments/(lexers|formatters|styles)/(?!__init__|_mapping|special|python|default)  # enough for a traceback
+    | ^pygments/(lexers|formatters|styles)/(?!__init__|_mapping|special|python|default)
     | ^encodings/(?!__init__|aliases|ascii|latin_1|utf_|cp1252|cp437|cp850|idna|punycode|\w*unicode_escape)
     | ^(dbm|multiprocessing|tomllib|unittest|wsgiref|xml|xmlrpc|ctypes/macholib|http/(server|cookie\w+))[/.]
-    | ^(aifc|cgi|doctest|ftplib|imaplib|mailbox|nntplib|optparse|pdb|pickletools|pydoc|smtplib|_pydatetime|_pyio)\.py""",
+    | ^(aifc|cgi|doctest|ftplib|imaplib|mailbox|nntplib|optparse|pdb|pickletools|pydoc|smtplib|_pyio)\.py""",
     re.VERBOSE,
 )
 # The page seldom or never imports these, so they stay as source, which is smaller.

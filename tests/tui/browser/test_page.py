@@ -86,7 +86,7 @@ def test_a_link_is_stepped_edited_reloaded_and_exported(cli, site, tab):
 
 def test_every_demo_ends_as_it_does_natively(cli, site, tab):
     tab.goto(site)
-    for demo in demos():
+    for demo in demos()[:: 1 if EFFORT > 1 else 4]:  # CI takes them all
         words = demo.path, "--max-steps", 20_000, "-x", "take 5", "-x", "continue"
         status = cli("batch", *words, "--json").records[-1]["output"].splitlines()[-1]
         go(tab, cli("link", *words, "--script", empty_script()).out.strip())

@@ -4,8 +4,8 @@ import pytest
 
 from piloting import piloted, shown, until
 from support import DEMOS, EVERY_MACHINE, FACT, FIB, do, session_for
-from tui.cli.debugging import _for_the_screen
 from tui.debugger.files.loading import Request
+from tui.debugger.opening import opened_for_the_screen
 from tui.debugger.stopping.strides import Stride
 from tui.screens.app import DebuggerApp
 
@@ -31,17 +31,17 @@ async def test_a_rule_of_another_machine_is_offered_on_enter():
 
 
 def test_a_longer_script_opens_by_line_at_its_own_first_line_unless_commands_follow():
-    session = _for_the_screen(Request(text=LONG), [], is_by_line=True)
+    session = opened_for_the_screen(Request(text=LONG), [])
     focus = session.machine.focus(session.timeline.now.state)
     assert (session.stride, session.loaded.source.line_of(focus.start)) == (Stride.LINE, 14)
     for text, is_by_line in ((LONG, False), (LOOP, True), (FIB + "\n" * 12, True)):
-        other = _for_the_screen(Request(text=text), [], is_by_line)
+        other = opened_for_the_screen(Request(text=text), [], has_commands=not is_by_line)
         assert (other.stride, other.timeline.now.step) == (Stride.RULE, 0)
 
 
 @piloted
 async def test_a_lazy_program_opens_with_its_printing():
-    session = _for_the_screen(Request(str(DEMOS / "primes.lsp")), ["REM"], is_by_line=True)
+    session = opened_for_the_screen(Request(str(DEMOS / "primes.lsp")), ["REM"])
     async with DebuggerApp(session).run_test(size=(80, 24)) as pilot:
         assert "next REM" in await until(pilot, "result so far (2 3 . P", "c")
         await until(pilot, "(2 3 5 7 11 13 17 19 23 29 ...)", "end")
