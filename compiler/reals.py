@@ -28,7 +28,7 @@ class Real(Symbol):
         self.number = number
 
     def __getattr__(self, name: str) -> str:
-        """Gives its digits are worked out only if they are needed."""
+        """Works out its digits when they are first needed."""
         if name not in ("text", "atom"):
             raise AttributeError(name)
         if isinstance(number := self.number, float):

@@ -39,7 +39,7 @@ def _have_equal_parts(a: Any, b: Any) -> bool:
 
 
 def order(a: Any, b: Any) -> int:
-    """Gives -1, 0 or 1, as OCaml's `compare` gives."""
+    """Gives -1, 0 or 1, as OCaml's `compare` does."""
     if isinstance(a, int) and isinstance(b, int):
         return (a > b) - (a < b)
     return int(_known(_total_order(a, b), a, b))

@@ -34,6 +34,7 @@ from tui.debugger.interface import Interface
 from tui.debugger.session import Session
 
 EFFORT = int(os.environ.get("EFFORT", 1))  # multiplies the cases of the slower seeded tests
+only_in_full = pytest.mark.skipif(EFFORT == 1, reason="slow, so it needs EFFORT=2 as in CI")
 only_on_unix = pytest.mark.skipif(IS_WINDOWS, reason="needs the shell, signals or file modes of Unix")
 ROOT = Path(__file__).parents[1]
 DEMOS = ROOT / "demos"
@@ -74,6 +75,11 @@ def measured(*words):
     return Measured(
         ended.returncode, ended.stdout[:10_000], errors, int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1024
     )
+
+
+def sampled(slow_cases, one_in=2):
+    """An even share of them, or all of them with EFFORT=2 as in CI."""
+    return list(slow_cases)[:: 1 if EFFORT > 1 else one_in]
 
 
 def need(program):

@@ -15,7 +15,7 @@ from compiler.text.diagnostics import InputError
 from compiler.text.source import NOWHERE, Span
 from machines.protocol import CompiledMachine, Machine, State
 from machines.registers import Code, Entry, Stack
-from machines.running.stepping import Moment, begin
+from machines.running.stepping import begin
 from machines.showing.display import Display
 from machines.values import Closure
 
@@ -90,7 +90,7 @@ class Listing:
 
     def text(self, line: CodeLine, width: int) -> tuple[str, str]:
         """Gives an instruction without its blocks, and a remark on it."""
-        display = Display(self.machine, Moment(0, (), self.machine.clock, (), None))
+        display = Display.of_values(self.machine)
         if self._is_chained:
             return display.heading(line.instruction, width)
         after = f"then on at {self.goes_on_at[line.number]}" if line.number in self.goes_on_at else ""

@@ -53,6 +53,11 @@ class Display:
         addressed = (register for register in machine.registers if isinstance(register, Environment))
         self._environment = next(addressed, Environment("E", "environment"))
 
+    @classmethod
+    def of_values(cls, machine: Machine) -> "Display":
+        """Gives a display with no registers, for values as the machine has them now."""
+        return cls(machine, Moment(0, (), machine.clock, (), None))
+
     @property
     def machine(self) -> Machine:
         """The machine at this moment, whatever has run since it was last asked for."""

@@ -154,7 +154,7 @@ class ResultWriter(Writer[Style]):
         elif isinstance(value, Cell | Delayed):
             self.write(self.style.promise if isinstance(value, Promise | Delayed) else "Ω")
         elif self.machine.program.code or self._presenter:  # one of the machine's own values, such as the CAM's pair
-            display = Display(self.machine, Moment(0, (), self.machine.clock, (), None))
+            display = Display.of_values(self.machine)
             self.write(display.text(value, UNCUT if self.room > UNCUT else int(self.room) + 1))
         else:
             self.write(f"#<{type(value).__name__.lower()}>")

@@ -96,7 +96,7 @@ def _items(value: Any) -> Iterator[Any]:
 
 
 def with_names(whole: Term) -> Term:
-    """Gives a term that the table has built from Λ and #n gets names, by its indices."""
+    """Gives the term with names for the Λ and #n that the table has built."""
     with deep_recursion():
         if not _has_nameless(whole, set()):
             return whole

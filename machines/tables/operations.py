@@ -66,7 +66,7 @@ class Scratch:
         self.dry_in = ""  # the function where the fuel ran out
 
     def run_dry(self, function: str) -> Any:
-        """Gives an exception through a million calls would take far longer than their returns."""
+        """Gives a failure, since an exception through a million calls would take far longer than their returns."""
         if not self.is_careful:
             raise Costly
         self.dry_in = self.dry_in or function

@@ -15,7 +15,7 @@ from machines.operations.integers import floor_divmod
 from machines.running import stepping
 from machines.running.budget import Budget, Limits
 from machines.running.stepping import advance, begin
-from support import EVERY_MACHINE, FIB, machine_for, picture, said, session_for
+from support import EVERY_MACHINE, FIB, machine_for, picture, said, sampled, session_for
 from tui.commands import execute
 from tui.debugger.interface import Interface
 
@@ -28,7 +28,7 @@ def tick_at_each_look(monkeypatch, seconds):
 
 
 @pytest.mark.parametrize("kind", ["string-append", "string-length", "equal?", "+"])
-@pytest.mark.parametrize("name", ["secd", "modern", "cesk", "beta"])
+@pytest.mark.parametrize("name", sampled(["secd", "modern", "cesk", "beta"]))
 def test_a_slice_holds_few_costly_steps_after_many_cheap_ones(name, kind, monkeypatch):
     """Here only a payment takes time."""
     monkeypatch.setattr(stepping, "COMPILE_AFTER", 1000)

@@ -144,7 +144,7 @@ class UnforcingWriter(ResultWriter):
     def other(self, value: Any) -> None:
         if not (isinstance(value, Cell | Delayed) or is_suspension(value)):
             return super().other(value)
-        kept, display = self._kept_in(value), Display(self.machine, Moment(0, (), self.machine.clock, (), None))
+        kept, display = self._kept_in(value), Display.of_values(self.machine)
         self.write(f"P{value.label}" if kept is not None and type(value) is Promise else display.text(value))
         if kept is not None and (value is not self._turning_back or len(self.pieces) == 1):
             self.write("=")

@@ -45,7 +45,7 @@ class Snapshot(TypedDict):
 
 
 def shown_status(moment: Moment) -> Status:
-    """Gives a state from which a limit allows no step shows as stuck, with that for its reason."""
+    """A state from which a limit allows no step shows as stuck, with that for its reason."""
     return Status.STUCK if moment.fault else moment.status
 
 

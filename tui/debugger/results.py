@@ -55,7 +55,7 @@ class _WithTerms(UnforcingWriter):
     def other(self, value: Any) -> None:
         if type(value) is not Promise or value.source is None:
             return super().other(value)
-        term = Display(self.machine, Moment(0, (), self.machine.clock, (), None)).code_text(value.source, WIDTH)
+        term = Display.of_values(self.machine).code_text(value.source, WIDTH)
         is_in_work = self.machine.is_open(value)
         return self.write(
             f"⟦{term}⟧" if is_in_work else term if term.startswith("(") or " " not in term else f"({term})"

@@ -100,8 +100,7 @@ def examples_of(sketches: Iterable[Sketch], notation: str | None, catalogue: Cat
 
 class Trial:
     def __init__(self, kind: type[Machine], catalogue: Catalogue, says_what_it_takes: bool) -> None:
-        """Gives where a machine does not refuse the forms that it lacks, it takes those whose smallest program
-        halts."""
+        """A machine that does not refuse the forms that it lacks takes those whose smallest program halts."""
         self._kind = kind
         self._catalogue = catalogue
         self._fired = [0] * len(kind.rules)

@@ -78,11 +78,8 @@ class Matching(Patterns):
 
     def defined_together(self, form: Form, names: list[str], parts: Node) -> list[Definition]:
         """Defines each name as an item of one vector, so that the work is done once."""
-        whole = Atom(
-            form.span,
-            0,
-            f"‹line {self.report.source.place(form.span.start).split(':', 1)[1]} of {self.report.source.title}·›",
-        )
+        source, start = self.report.source, form.span.start
+        whole = Atom(form.span, 0, f"‹line {source.line_of(start)}:{source.column_of(start)} of {source.title}·›")
 
         def item(at: int) -> Inline:
             return Inline(1, None, lambda span, vector: Primitive(span, Operator.GET, (vector[0], Const(span, at))))

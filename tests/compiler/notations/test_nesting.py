@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from support import EFFORT, listed
+from support import EFFORT, listed, sampled
 
 DEPTH = min(3000, 1500 * EFFORT)
 # In a form, □ is the form again, and at last what follows the ▷. A third part stands around the whole.
@@ -77,7 +77,7 @@ def nested(form, depth=DEPTH):
 @pytest.mark.parametrize("name", FORMS)
 def test_deep_forms(name, tmp_path):
     resource = pytest.importorskip("resource")
-    texts = {form: "#lang racket\n" * name.endswith(".rkt") + nested(form) for form in listed(FORMS[name])}
+    texts = {form: "#lang racket\n" * name.endswith(".rkt") + nested(form) for form in sampled(listed(FORMS[name]), 4)}
     ended = subprocess.run(
         [sys.executable, "-c", _ON_A_SMALL_STACK, tmp_path / name],
         input=json.dumps(texts),

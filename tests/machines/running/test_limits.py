@@ -11,7 +11,7 @@ from machines.builtin import MACHINES
 from machines.running.budget import Budget, Limits
 from machines.running.stepping import advance, begin
 from machines.showing.results import run
-from support import DEMOS, EVERY_MACHINE, FACT, do, outcome, picture, result, session_for
+from support import DEMOS, EVERY_MACHINE, FACT, do, only_in_full, outcome, picture, result, session_for
 
 
 def test_9000_nested_adds():
@@ -63,6 +63,7 @@ def test_deeper_nesting_is_refused(source, cli):
     assert len(ran.err) < 1000
 
 
+@only_in_full
 def test_a_list_of_a_million_items_is_built_by_recursion_and_printed():
     """Compiled code goes into that recursion, and out of it."""
     source = "(LETREC DOWN (DOWN LAMBDA (N) (IF (EQ N 0) NIL (CONS N (DOWN (SUB N 1))))))"

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from benchmarks import costly
-from support import BY_VALUE, OMEGA, measured
+from support import BY_VALUE, OMEGA, measured, only_in_full
 
 COPIES = "(LETREC (TIMES {} '{}) (TIMES LAMBDA (N X) (IF (EQ N 0) NIL (CONS X (TIMES (SUB N 1) X)))))"
 TAILS = """(LETREC (TAILS (DOWN 50000))
@@ -36,6 +36,7 @@ def test_reading_stops_at_the_limit(tmp_path):
     assert (ran.code, "memory limit" in ran.err, ran.megabytes < 125) == (3, True, True)
 
 
+@only_in_full
 def test_compare_does_not_charge_a_machine_for_those_before_it():
     loop = "(LETREC (LOOP 40000) (LOOP LAMBDA (N) (IF (EQ N 0) 0 (LOOP (SUB N 1)))))"
     ran = measured("compare", "-e", loop, "--max-memory", 45, "--max-steps", 1_000_000, "--json")
@@ -43,6 +44,7 @@ def test_compare_does_not_charge_a_machine_for_those_before_it():
     assert (ends["lazy-secd"], ends["cam"], ends["cek"]) == ("limit", "halted", "halted")
 
 
+@only_in_full
 def test_history_does_not_keep_consumed_streams():
     source = """(LETREC (ROUNDS 100)
       (FROM LAMBDA (N) (IF (LEQ 0 N) (CONS N (FROM (ADD N 1))) NIL))

@@ -20,7 +20,7 @@ from machines.catalogue.registry import Catalogue
 from machines.catalogue.tables import table_path
 from machines.tables.generating import FromTheGrammar, text_of
 from machines.tables.values import Word, cells
-from support import DEMOS, EFFORT, cases
+from support import DEMOS, EFFORT, cases, only_in_full, sampled
 from tabling import fired, table
 from tui.exercises.own_programs import own_run, own_runs
 
@@ -155,7 +155,7 @@ def marked(cli, tmp_path, name, source, rows):
     return cli("check", "-m", "m.rules", "p", "--answer", "answer.csv")
 
 
-@pytest.mark.parametrize("name", WITH_PROGRAMS)
+@pytest.mark.parametrize("name", sampled(WITH_PROGRAMS))
 def test_its_traces_pass_and_fail_with_one_part_changed(name, cli, tmp_path):
     random, runs = Random(0), own_runs(table(TEXTS[name]), Catalogue(), 1, 500, 25)
     sources = sorted({each.text for each in runs if each.has_halted}, key=lambda text: (abs(len(text) - 30), text))
@@ -283,12 +283,14 @@ def test_breakpoints_follow_the_source_and_a_counter(cli, tmp_path):
     assert "next assign" in cli("batch", DEMOS / "while-loop.simp", "-b", "line 6", "-x", "continue").out
 
 
+@only_in_full
 def test_invent_draws_from_the_grammar_and_from_a_tables_words(cli, tmp_path):
     for machine, rule in ("simp", "again"), ("k", "catch"), ("g", "Cond"):
         (tmp_path / "p").write_text(cli("invent", "-m", machine, "--fires", rule, "--seed", 1).out)
         assert rule in [each.get("rule") for each in cli("trace", "p", "--format", "jsonl").records]
 
 
+@only_in_full
 def test_check_machine_holds_one_table_to_another(cli, tmp_path):
     (tmp_path / "a.rules").write_text(TEXTS["simp"].replace("δ(op, n1, n2)", "δ(op, n2, n1)"))
     (tmp_path / "b.rules").write_text(TEXTS["simp"])

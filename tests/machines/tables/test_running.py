@@ -10,7 +10,7 @@ from machines.catalogue.registry import Catalogue
 from machines.running import stepping
 from machines.running.budget import Budget, Limits
 from machines.showing.results import run
-from support import EFFORT, FIB, ROOT, cases, machine_for, outcome, program, result
+from support import EFFORT, FIB, ROOT, cases, machine_for, outcome, program, result, sampled
 from tabling import STARTERS, TABLES, changed, fired, in_ascii, table, text_of
 from tui.exercises.examples import examples
 from tui.exercises.testing import Trial, examples_of
@@ -45,7 +45,7 @@ def test_a_built_in_machine_fires_the_rules_of_its_table(name):
         assert fired(kind(each))[0] == fired(catalogue.start(catalogue.find(name), each))[0], each.source.text
 
 
-@pytest.mark.parametrize("name", [*TABLES, *COURSES])
+@pytest.mark.parametrize("name", sampled([*TABLES, *COURSES]))
 def test_a_sound_table_passes(name, monkeypatch):
     monkeypatch.setattr("tui.exercises.testing._PROGRAMS", 250)
     trial = Trial(table(COURSES.get(name) or text_of(name)), Catalogue(), True)

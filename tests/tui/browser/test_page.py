@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.web import served, shown, wait_for
 from machines.catalogue.tables import table_path
-from support import EFFORT, TWICE, need
+from support import TWICE, need, only_in_full, sampled
 from tui.browser.site import build_site
 from tui.debugger.files.link import Link
 from tui.demo_list import demos
@@ -86,7 +86,7 @@ def test_a_link_is_stepped_edited_reloaded_and_exported(cli, site, tab):
 
 def test_every_demo_ends_as_it_does_natively(cli, site, tab):
     tab.goto(site)
-    for demo in demos()[:: 1 if EFFORT > 1 else 4]:  # CI takes them all
+    for demo in sampled(demos(), 8):
         words = demo.path, "--max-steps", 20_000, "-x", "take 5", "-x", "continue"
         status = cli("batch", *words, "--json").records[-1]["output"].splitlines()[-1]
         go(tab, cli("link", *words, "--script", empty_script()).out.strip())
@@ -138,6 +138,7 @@ def test_the_picker_has_the_sites_programs_and_tables_and_files_are_opened(site,
     assert {*tab.locator("#drafts option").all_text_contents()} == {"Other drafts", "sum.scm", "own.ml"}
 
 
+@only_in_full
 def test_limits_and_bad_links_get_their_messages_and_a_death_loses_no_text(site, tab):
     def program(name, text, machine=None):
         return Link({name: text}, name, machine, commands=["continue"], max_steps=0)
@@ -156,9 +157,8 @@ def test_limits_and_bad_links_get_their_messages_and_a_death_loses_no_text(site,
         wait_for(tab, text)
     tab.keyboard.press("Escape")
     wait_for(tab, "Stopped. All steps so far are kept.")
-    if EFFORT > 1:
-        go(tab, program("endless.scm", "(define (f n) (+ 1 (f n))) (f 0)", "cek"))
-        wait_for(tab, "memory limit of 512 MB")
+    go(tab, program("endless.scm", "(define (f n) (+ 1 (f n))) (f 0)", "cek"))
+    wait_for(tab, "memory limit of 512 MB")
     go(tab, program("after.scm", "(define (f n) (if (= n 0) 0 (+ 1 (f (- n 1))))) (f 30000)", "cek"))
     wait_for(tab, "halted · 30000")
 

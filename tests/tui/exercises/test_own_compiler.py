@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from generators import lispkit, text
-from support import DEMOS, EFFORT, FACT
+from support import DEMOS, EFFORT, FACT, only_in_full, sampled
 from tui.exercises import external_compiler, outside_command
 
 COMPILER = (DEMOS / "lispkit_compiler.py").read_text()
@@ -84,6 +84,7 @@ def test_a_tables_code_is_compared(cli, tmp_path, demo):
     assert ran.code == 2 and f"mine:{code.count(chr(10)) + 1}:1: error: unknown instruction: JUMP" in ran.err
 
 
+@only_in_full
 def test_a_sound_compiler_passes(cli, tmp_path):
     ran = checked(cli, tmp_path, COMPILER)
     assert len(COMPILER.splitlines()) < 60
@@ -144,7 +145,7 @@ print(f"[{', '.join(term([]))}]")
 
 
 @pytest.mark.usefixtures("few_programs")
-@pytest.mark.parametrize("machine", ["cam", "cam.rules"])
+@pytest.mark.parametrize("machine", sampled(["cam", "cam.rules"]))
 def test_a_compiler_for_functions_alone_is_judged_by_the_functions_that_it_gives(cli, tmp_path, machine):
     (tmp_path / "cam.rules").write_text(cli("rules", "cam", "--table").out.replace("The Categorical", "My"))
     (tmp_path / "cam.rules").rename(tmp_path / "own.rules")

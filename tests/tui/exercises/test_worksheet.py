@@ -11,7 +11,7 @@ import pytest
 
 from handwriting import Hand
 from machines.showing.display import Display
-from support import ROOT, TWICE, cases, machine_for, moments
+from support import ROOT, TWICE, cases, machine_for, moments, sampled
 
 SUM = "(λf. f (1 + 1)) (λx. λy. x + y) 5"
 TYPE = """texts => document.querySelectorAll("textarea").forEach(field => {
@@ -89,7 +89,7 @@ def test_each_accepted_spelling_is_typed_reloaded_saved_and_marked_alike(cli, pa
     assert count > 40
 
 
-@pytest.mark.parametrize("name", ["secd", "cek", "cam", "semcd", "tail-secd"])
+@pytest.mark.parametrize("name", sampled(["secd", "cek", "semcd", "cam", "tail-secd"], 3))
 def test_a_whole_sheet_in_a_students_hand_is_marked_alike(cli, page, name):
     words, random, machine = ("-e", SUM, "-m", name, "--blank", "all"), Random(name), machine_for(name, SUM)
     texts, slips = key_of(cli, *words[:4]), set()

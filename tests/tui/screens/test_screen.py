@@ -10,7 +10,7 @@ from textual.errors import NoWidget
 
 from machines.running.budget import Limits
 from piloting import pane, piloted, rows, shown, until
-from support import DEMOS, EFFORT, EVERY_MACHINE, FACT, FIB, OMEGA, TWICE, do, session_for
+from support import DEMOS, EFFORT, EVERY_MACHINE, FACT, FIB, OMEGA, TWICE, do, sampled, session_for
 from tui.commands import COMMANDS
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.session import Session
@@ -372,7 +372,7 @@ async def test_random_keys_clicks_and_resizes_never_crash(machine, tmp_path, mon
         assert app.is_running
 
 
-@pytest.mark.parametrize("demo", demos(), ids=lambda demo: demo.name)
+@pytest.mark.parametrize("demo", sampled(demos(), 3), ids=lambda demo: demo.name)
 @piloted
 async def test_random_keys_on_every_demo_with_tiny_limits(demo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

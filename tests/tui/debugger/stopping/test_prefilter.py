@@ -10,7 +10,7 @@ from machines.running import stepping
 from machines.running.blocks import runner as block_runner
 from machines.running.blocks import symbolic
 from machines.running.jit import runner
-from support import DEMOS, EVERY_MACHINE, FIB, do, machine_for, moments, session_for
+from support import DEMOS, EVERY_MACHINE, FIB, do, machine_for, moments, sampled, session_for
 from tui.debugger.history import timeline
 from tui.debugger.stopping import prefilter, stops
 from tui.debugger.stopping.forecasts import Length
@@ -53,7 +53,7 @@ def compare(monkeypatch, machine, source, spec):
     return expected[0]
 
 
-@pytest.mark.parametrize("machine", EVERY_MACHINE)
+@pytest.mark.parametrize("machine", sampled(EVERY_MACHINE))
 def test_the_hits_are_those_of_testing_every_step(machine, monkeypatch):
     monkeypatch.setattr(prefilter, "_WORTH_A_SLICE", 100)
     started = session_for(machine, PROGRAM).machine
