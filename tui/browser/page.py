@@ -229,6 +229,6 @@ class _PageApp(DebuggerApp):
     def get_driver_class(self) -> type[PageDriver]:
         return PageDriver
 
-    def debug_picked(self, session: Session) -> None:
+    async def debug_picked(self, session: Session) -> None:
         self._page.picked(session)
-        super().debug_picked(session)
+        await super().debug_picked(session)

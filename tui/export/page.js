@@ -44,7 +44,7 @@ function labelled(tag, className, text, at) {
       chosen = part;
       for (const each of document.querySelectorAll(".label")) each.classList.toggle("chosen", each.textContent === chosen);
       if (label.nextSibling?.className === "opened") label.nextSibling.remove();
-      else label.after(labelled("span", "opened", " = " + definition(part, at), at));
+      else label.after(labelled("span", "opened", ` = ${definition(part, at)}`, at));
     };
     parent.append(label);
   });
@@ -100,13 +100,13 @@ function show(wanted) {
   byId("source").scrollTop = mark.offsetTop - byId("source").clientHeight / 2;
   document.querySelectorAll("#panes pre").forEach((pane, index) => {
     const signs = state.signs[index];
-    const rows = texts(state, index).map((text, row) => labelled("div", signs[row] ? "changed" : "", (signs[row] || " ") + " " + text, position));
+    const rows = texts(state, index).map((text, row) => labelled("div", signs[row] ? "changed" : "", `${signs[row] || " "} ${text}`, position));
     pane.replaceChildren(...(rows.length ? rows : [element("div", "empty", "  empty")]));
   });
   showTrace();
   showEnvironments();
   clearTimeout(pendingAddress);  // a browser allows only so many changes of address a second
-  pendingAddress = setTimeout(() => history.replaceState(null, "", "#step=" + state.step), 50);
+  pendingAddress = setTimeout(() => history.replaceState(null, "", `#step=${state.step}`), 50);
 }
 
 function showAddressed() {

@@ -80,8 +80,10 @@ class DebuggerApp(App[None]):
             return DebuggerScreen(self._session, self._commands, first=self._first, new_interface=self.new_interface)
         return DemoPicker(self._demos or demos(), self._session, self.debug_picked)
 
-    def debug_picked(self, session: Session) -> None:
-        self.push_screen(DebuggerScreen(session, self._commands, from_picker=True, new_interface=self.new_interface))
+    async def debug_picked(self, session: Session) -> None:
+        await self.push_screen(
+            DebuggerScreen(session, self._commands, from_picker=True, new_interface=self.new_interface)
+        )
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._plain]

@@ -1,6 +1,6 @@
 """The first screen of a bare `secd-tui`: a term to type, and the demos."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
 from pathlib import Path
@@ -9,7 +9,7 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.screen import Screen
-from textual.widgets import Footer, Input, OptionList, Static
+from textual.widgets import Footer, Input, Static
 from textual.widgets.option_list import Option
 
 from compiler.platform import IS_BROWSER
@@ -22,22 +22,33 @@ from tui.inert import inert
 from tui.screens.dialog import Dialog, TextDialog
 from tui.screens.pickers import named_row
 from tui.widgets.choices import Choices
+from tui.widgets.command_line import typed_in
 
 Opener = Callable[[str | None, str | None], Session]  # from a path, or from a text and perhaps its table's path
+Debugger = Callable[[Session], Awaitable[None]]
 _TYPE, _MORE = "type a term", "more"
 _HOW_TO_OPEN = "drop its file here" if IS_BROWSER else "secd-tui FILE"
+_MOVES = {
+    "up": "cursor_up",
+    "down": "cursor_down",
+    "home": "first",
+    "end": "last",
+    "pageup": "page_up",
+    "pagedown": "page_down",
+}
 _EXAMPLES = "such as  (\\x. x + 1) 2    (let ((x 1)) (+ x x))    List.rev [1; 2]"
 
 
 class TermPrompt(Dialog):
-    """Closes with a term that runs."""
+    """Hands on a term that runs, and closes."""
 
-    BINDINGS = [Binding("up", "recall(-1)"), Binding("down", "recall(1)")]
+    BINDINGS = [Binding("up", "recall(-1)"), Binding("down", "recall(1)"), Binding("enter", "submit", priority=True)]
 
-    def __init__(self, opener: Opener, history: list[str], table: str | None = None) -> None:
+    def __init__(self, opener: Opener, debug: Debugger, history: list[str], table: str | None) -> None:
         title = f"A program for {Path(table).name}" if table else "A term, in any notation"
         super().__init__(title, "Enter steps through it" + (" · ↑ recalls" if history else ""))
         self._opener = partial(opener, table)
+        self._debug = debug
         self._history = history
         self._recalled = len(history)
         self._input = Input(compact=True, select_on_focus=False)
@@ -63,9 +74,13 @@ class TermPrompt(Dialog):
     def on_input_changed(self) -> None:
         self._check()
 
-    def on_input_submitted(self) -> None:
-        if self._check():
-            self.action_close(self._input.value)
+    async def action_submit(self) -> None:
+        text = await typed_in(self._input)
+        if self._check() and text:
+            self.action_close()
+            if self._history[-1:] != [text]:
+                self._history.append(text)
+            await self._debug(self._opener(text))
 
     def action_recall(self, direction: int) -> None:
         self._recalled = max(0, min(len(self._history), self._recalled + direction))
@@ -78,9 +93,12 @@ class DemoPicker(Screen[None]):
         Binding("q", "app.quit", "quit"),
         Binding("escape", "back", show=False),
         Binding("T", "app.toggle_dark", "light or dark"),
+        # With priority, a burst of keys is taken in order, and its rest goes to the screen that Enter opens.
+        Binding("enter", "choose", show=False, priority=True),
+        *(Binding(key, f"move({move!r})", show=False, priority=True) for key, move in _MOVES.items()),
     ]
 
-    def __init__(self, demos: Sequence[Demo], opener: Opener, debug: Callable[[Session], None]) -> None:
+    def __init__(self, demos: Sequence[Demo], opener: Opener, debug: Debugger) -> None:
         super().__init__()
         self._opener = opener
         self._debug = debug
@@ -117,26 +135,26 @@ class DemoPicker(Screen[None]):
     def action_back(self) -> None:
         self._show(False) if self._shows_all else self.app.exit()
 
-    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        if not self.is_active:
+    async def action_move(self, move: str) -> None:
+        await self._list.run_action(move)
+
+    async def on_option_list_option_selected(self) -> None:
+        await self.action_choose()
+
+    async def action_choose(self) -> None:
+        if not self.is_active or not (option := self._list.highlighted_option):
             return
-        if event.option.id == _TYPE:
-            self._ask_for_a_term(None)
-        elif event.option.id == _MORE:
+        if option.id == _TYPE:
+            await self._ask_for_a_term(None)
+        elif option.id == _MORE:
             self._show(True)
-        elif is_table(path := str(self._demos[event.option.id or ""].path)):
-            self._ask_for_a_term(path)
+        elif is_table(path := str(self._demos[option.id or ""].path)):
+            await self._ask_for_a_term(path)
         else:
             try:
-                self._debug(self._opener(path, None))
+                await self._debug(self._opener(path, None))
             except InputError as error:
                 self.app.push_screen(TextDialog("This demo cannot be opened so", str(error)))
 
-    def _ask_for_a_term(self, table: str | None) -> None:
-        self.app.push_screen(TermPrompt(self._opener, self._typed, table), partial(self._open_typed, table))
-
-    def _open_typed(self, table: str | None, text: str | None) -> None:
-        if text:
-            if self._typed[-1:] != [text]:
-                self._typed.append(text)
-            self._debug(self._opener(table, text))
+    async def _ask_for_a_term(self, table: str | None) -> None:
+        await self.app.push_screen(TermPrompt(self._opener, self._debug, self._typed, table))

@@ -17,6 +17,14 @@ from tui.widgets.pane import INKS, Painted
 from tui.widgets.shown import Shown
 
 
+async def typed_in(field: Input) -> str:
+    """Keys that came in a burst may still be on their way to the field."""
+    arrived = asyncio.Event()
+    if field.call_later(arrived.set):
+        await arrived.wait()
+    return field.value
+
+
 class MessageLine(Painted):
     """Lies over the bottom of the panes, so that they hold still, and takes a few lines for a long message."""
 
@@ -64,7 +72,7 @@ class CommandLine(Widget):
 
     @property
     def is_open(self) -> bool:
-        return self.screen.has_class("prompting")
+        return self.is_attached and self.screen.has_class("prompting")  # the footer may ask before then
 
     def open(self, text: str) -> None:
         if not self.is_open:
@@ -82,7 +90,7 @@ class CommandLine(Widget):
 
     async def take(self) -> str:
         """Close the line, and give what was typed."""
-        line = (await self._typed()).strip()
+        line = (await typed_in(self._input)).strip()
         if line and self._history[-1:] != [line]:
             self._history.append(line)
         self.close()
@@ -90,7 +98,7 @@ class CommandLine(Widget):
 
     async def complete(self) -> None:
         """Fill in what all the choices share; after that, go round them."""
-        line = await self._typed()
+        line = await typed_in(self._input)
         if line in self._offered:
             return self._set(self._offered[(self._offered.index(line) + 1) % len(self._offered)])
         words = completions(self._session, line)
@@ -106,13 +114,6 @@ class CommandLine(Widget):
         lines = [line for line in self._history if line.startswith(self._opened_with)]
         self._recalled = max(0, min(len(lines), min(self._recalled, len(lines)) + direction))
         self._set([*lines, self._opened_with][self._recalled])
-
-    async def _typed(self) -> str:
-        """Keys that came in a burst may still be on their way to the input."""
-        arrived = asyncio.Event()
-        if self._input.call_later(arrived.set):
-            await arrived.wait()
-        return self._input.value
 
     def _set(self, text: str) -> None:
         self._input.value = text

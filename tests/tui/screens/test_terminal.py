@@ -90,3 +90,11 @@ def test_esc_stops_a_condition_that_never_ends():
         screen.wait_for(r"at step [2-9]\d")
         screen.send("\x1b")
         assert screen.wait_for("Stopped")
+
+
+@pytest.mark.parametrize(("burst", "wanted"), [("\x1b[F\x1b[A\r(1+2)*4\r\x1b[F", "step 13"), ("\x1b[B\rss", "step 2")])
+def test_a_burst_goes_on_through_the_first_screen(burst, wanted):
+    with terminal([SECD_TUI], 80, 24) as screen:
+        screen.wait_for("type a term")
+        screen.send(burst)
+        assert screen.wait_for(wanted)
