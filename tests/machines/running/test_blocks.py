@@ -14,7 +14,7 @@ from machines.running.blocks import python, runner, symbolic
 from machines.running.budget import Budget, Limits
 from machines.running.stepping import Watch, advance, begin
 from machines.showing.results import run
-from support import DEMOS, EFFORT, FIB, ROOT, do, machine_for, program, said, session_for, whole
+from support import DEMOS, EFFORT, FIB, ROOT, do, machine_for, program, said, sampled, session_for, whole
 
 WITH_BLOCKS = ["cek", "cesk", "modern", "cam"]
 ENDINGS = ["(+ l l)", "(< l 1)", "(* l 2)", "(quotient 1 n)", "(car n)", "(l n)", "(1 2)", "(car 5)", "(if l 1 2)"]
@@ -111,7 +111,7 @@ def generated(*grammars):
             yield file, typed_programs.generated(getattr(typed_programs, grammar), Random(seed))
 
 
-@pytest.mark.parametrize("name", WITH_BLOCKS)
+@pytest.mark.parametrize("name", sampled(WITH_BLOCKS))
 def test_generated_programs(name, both_ways):
     sources = [("a.lsp", text(lispkit(Random(seed), [NUMBER, LIST][seed % 2], 4))) for seed in range(8 * EFFORT)]
     check(both_ways, name, [*sources, *generated("SCHEME", "ML", "SCHEME_WITH_DATA", "ML_WITH_DATA")], 0.4)

@@ -11,7 +11,7 @@ from machines.builtin import MACHINES
 from machines.running.budget import Budget, Limits
 from machines.running.stepping import advance, begin
 from machines.showing.results import run
-from support import DEMOS, EVERY_MACHINE, FACT, do, only_in_full, outcome, picture, result, session_for
+from support import DEMOS, EVERY_MACHINE, FACT, do, only_in_full, outcome, picture, result, sampled, session_for
 
 
 def test_9000_nested_adds():
@@ -24,21 +24,23 @@ def test_9000_nested_adds():
 
 @pytest.mark.parametrize(
     ("before", "after", "machine"),
-    [
-        ("(IF 'T ", " 0)", "cam"),
-        ("(LET ", " (X . 0))", "lazy-secd"),
-        ("(LETREC X (X . ", "))", "modern"),
-        ("(FORCE (DELAY ", "))", "secd"),
-        ("((LAMBDA (X) ", ") 0)", "landin"),
-        ("(λx. ", ") 0", "semcd"),
-        ("let x = ", " in x", "krivine"),
-        ("if false then 0 else ", "", "cek"),
-        ("x where x = ", "", "secd"),
-        ("(let ((x 1)) ", ")", "secd"),
-        ("(or (car '(#f)) ", ")", "cam"),
-        ("match [] with _ :: _ -> 0 | [] -> ", "", "modern"),
-        ("fst (", ", ())", "cek"),
-    ],
+    sampled(
+        [
+            ("(IF 'T ", " 0)", "cam"),
+            ("(LET ", " (X . 0))", "lazy-secd"),
+            ("(LETREC X (X . ", "))", "modern"),
+            ("(FORCE (DELAY ", "))", "secd"),
+            ("((LAMBDA (X) ", ") 0)", "landin"),
+            ("(λx. ", ") 0", "semcd"),
+            ("let x = ", " in x", "krivine"),
+            ("if false then 0 else ", "", "cek"),
+            ("x where x = ", "", "secd"),
+            ("(let ((x 1)) ", ")", "secd"),
+            ("(or (car '(#f)) ", ")", "cam"),
+            ("match [] with _ :: _ -> 0 | [] -> ", "", "modern"),
+            ("fst (", ", ())", "cek"),
+        ]
+    ),
 )
 def test_every_construct_nests_deep(before, after, machine):
     assert result(machine, before * 4900 + "7" + after * 4900) == "7"

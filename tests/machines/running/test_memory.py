@@ -5,7 +5,7 @@ import json
 import pytest
 
 from benchmarks import costly
-from support import BY_VALUE, OMEGA, measured, only_in_full
+from support import BY_VALUE, OMEGA, measured, only_in_full, sampled
 
 COPIES = "(LETREC (TIMES {} '{}) (TIMES LAMBDA (N X) (IF (EQ N 0) NIL (CONS X (TIMES (SUB N 1) X)))))"
 TAILS = """(LETREC (TAILS (DOWN 50000))
@@ -56,10 +56,12 @@ def test_history_does_not_keep_consumed_streams():
 
 @pytest.mark.parametrize(
     ("command", "machine", "kind"),
-    [
-        *(("run", machine, "string-append") for machine in (*BY_VALUE, "beta")),
-        *(("batch", machine, kind) for machine, kind in [("secd", "string-append"), ("secd", "+"), ("cek", "+")]),
-    ],
+    sampled(
+        [
+            *(("run", machine, "string-append") for machine in (*BY_VALUE, "beta")),
+            *(("batch", machine, kind) for machine, kind in [("secd", "string-append"), ("secd", "+"), ("cek", "+")]),
+        ]
+    ),
 )
 def test_large_values_after_cheap_steps_keep_to_the_limit(command, machine, kind):
     words = ["-x", "continue"] * (command == "batch")

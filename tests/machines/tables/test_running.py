@@ -75,7 +75,7 @@ def test_the_slips_of_the_printed_semcd_are_found(old, new):
     assert finding.kind in ("stuck", "wrong")
 
 
-@pytest.mark.parametrize("name", ["tail-secd", "zam", "ck", "sestoft", "kn", "cam"])
+@pytest.mark.parametrize("name", sampled(["tail-secd", "zam", "ck", "sestoft", "kn", "cam"]))
 def test_small_changes_that_show_on_the_cases_are_found(name, monkeypatch):
     monkeypatch.setattr("machines.tables.engine.MAX_FUEL", 20_000)  # some changes make a function endless
 
@@ -145,12 +145,14 @@ def test_a_function_may_recurse_far_deeper_than_python():
 
 @pytest.mark.parametrize(
     ("lines", "reason"),
-    [
-        ("go(n) = go(n + 1)\nstep n, S → go(n), S", "the function go has not ended"),
-        ("step n, S → n, n:S ++ S", "too large"),
-        ("step n, S → n × n, S", "an integer has grown"),
-        ("go(0) = 0\ngo(n) = go(n − 1)\nstep n, S → n + go(5000), S", "the limit of 3,000,000 steps"),
-    ],
+    sampled(
+        [
+            ("go(n) = go(n + 1)\nstep n, S → go(n), S", "the function go has not ended"),
+            ("step n, S → n, n:S ++ S", "too large"),
+            ("step n, S → n × n, S", "an integer has grown"),
+            ("go(0) = 0\ngo(n) = go(n − 1)\nstep n, S → n + go(5000), S", "the limit of 3,000,000 steps"),
+        ]
+    ),
 )
 def test_endless_work_meets_a_limit(lines, reason, monkeypatch):
     monkeypatch.setattr("machines.tables.engine.MAX_FUEL", 20_000)

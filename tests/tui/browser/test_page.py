@@ -100,6 +100,7 @@ def empty_script():
     return "empty"
 
 
+@only_in_full
 def test_the_picker_has_the_sites_programs_and_tables_and_files_are_opened(site, tab):
     tab.goto(site)
     assert "The sum of two." in wait_for(tab, "ours.rules")

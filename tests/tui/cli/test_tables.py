@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from compiler.text.diagnostics import InputError
-from support import DEMOS, do, need, said, session_for
+from support import DEMOS, do, need, said, sampled, session_for
 from tabling import TABLES, text_of
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.session import Session
@@ -60,7 +60,7 @@ def test_a_command_names_the_line_that_the_table_lacks(name, command, line):
         do(session_for(name, "(λx. x) (λy. y)"), command)
 
 
-@pytest.mark.parametrize("name", TABLES)
+@pytest.mark.parametrize("name", sampled(TABLES))
 def test_invent_trace_check_and_quiz(cli, name):
     Path("mine.rules").write_text(cli("rules", name, "--table").out, encoding="utf-8")
     Path("p.lam").write_text(cli("invent", "-m", "mine.rules", "--seed", 3).out, encoding="utf-8")

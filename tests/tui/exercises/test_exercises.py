@@ -13,7 +13,21 @@ from compiler.terms import Lambda, Var, subterms
 from machines.builtin import MACHINES
 from machines.catalogue.registry import Catalogue, rules_named
 from piloting import piloted, shown, until
-from support import DEMOS, EFFORT, EVERY_MACHINE, TWICE, do, fired, need, program, said, session_for, shape, ui_of
+from support import (
+    DEMOS,
+    EFFORT,
+    EVERY_MACHINE,
+    TWICE,
+    do,
+    fired,
+    need,
+    program,
+    said,
+    sampled,
+    session_for,
+    shape,
+    ui_of,
+)
 from tui.exercises.inventing import Wish, invent
 from tui.exercises.quiz import LETTERS
 from tui.export.text_formats import markdown_text
@@ -61,7 +75,7 @@ def marked(cli, tmp_path):
     return mark
 
 
-@pytest.mark.parametrize("machine", [*EVERY_MACHINE, OWN_MACHINE])
+@pytest.mark.parametrize("machine", sampled([*EVERY_MACHINE, OWN_MACHINE]))
 def test_a_full_trace_is_all_right_and_a_change_to_any_cell_is_found_there(cli, marked, machine):
     words = "-e", "(λf. λx. f (f x)) (λy. y + 1) 3" if machine == OWN_MACHINE else SUM, "-m", machine
     for form in ("csv", "markdown", "jsonl"):

@@ -93,13 +93,15 @@ def test_a_sound_compiler_passes(cli, tmp_path):
 
 @pytest.mark.parametrize(
     ("right", "wrong"),
-    [
-        ("in reversed(terms)", "in terms"),
-        ("{names.index(term)}", "0"),
-        ("{listed(values, frames)} LDF", "{listed(values, inner)} LDF"),
-        ("RTN) RAP", "RTN) AP"),
-        ("{code(rest, frames)} {code(first, frames)}", "{code(first, frames)} {code(rest, frames)}"),
-    ],
+    sampled(
+        [
+            ("in reversed(terms)", "in terms"),
+            ("{names.index(term)}", "0"),
+            ("{listed(values, frames)} LDF", "{listed(values, inner)} LDF"),
+            ("RTN) RAP", "RTN) AP"),
+            ("{code(rest, frames)} {code(first, frames)}", "{code(first, frames)} {code(rest, frames)}"),
+        ]
+    ),
 )
 def test_a_planted_fault_is_found_on_a_small_program(cli, tmp_path, right, wrong):
     assert right in COMPILER

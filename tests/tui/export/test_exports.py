@@ -11,7 +11,7 @@ from html.parser import HTMLParser
 import pytest
 
 from machines.running.budget import Budget, Limits
-from support import DEMOS, EVERY_MACHINE, FACT, OMEGA, TWICE, machine_for, need
+from support import DEMOS, EVERY_MACHINE, FACT, OMEGA, TWICE, machine_for, need, sampled
 from tui.export.latex import write_latex
 from tui.export.text_formats import write_csv, write_jsonl, write_markdown, write_table
 from tui.export.trace import Trace
@@ -80,7 +80,7 @@ def test_an_output_file_is_not_overwritten_unasked(cli, tmp_path):
     assert (tmp_path / "t.csv").read_text("utf-8-sig").startswith("step,S,E,M,C,D,rule\n")
 
 
-@pytest.mark.parametrize("write", [write_table, write_jsonl, write_markdown, write_csv, write_latex])
+@pytest.mark.parametrize("write", sampled([write_table, write_jsonl, write_markdown, write_csv, write_latex]))
 def test_text_formats_stream(write):
     def peak(steps, start=tracemalloc.start):
         trace = Trace(machine_for("cek", OMEGA), Budget(Limits(0, 0)), last=steps)

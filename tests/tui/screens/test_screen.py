@@ -321,7 +321,7 @@ async def test_the_palette_takes_keys_before_it_is_laid_out_and_closes_only_once
         await until(pilot, "step 1 ", "s")
 
 
-@pytest.mark.parametrize("key", ["s", "r", "m", "l", "question_mark", "colon", "ctrl+p"])
+@pytest.mark.parametrize("key", sampled(["s", "r", "m", "l", "question_mark", "colon", "ctrl+p"]))
 @piloted
 async def test_every_dialog_survives_the_smallest_windows(key):
     async with DebuggerApp(session_for("semcd", TWICE, breaks=["5a"])).run_test(size=(80, 24)) as pilot:
@@ -348,7 +348,7 @@ RANDOM_KEYS = [
 RANDOM_KEYS += ["question_mark", "shift+tab", "backspace", *["escape", "enter", "tab"] * 4]
 
 
-@pytest.mark.parametrize("machine", EVERY_MACHINE)
+@pytest.mark.parametrize("machine", sampled(EVERY_MACHINE))
 @piloted
 async def test_random_keys_clicks_and_resizes_never_crash(machine, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

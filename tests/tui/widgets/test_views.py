@@ -3,7 +3,7 @@
 import pytest
 
 from piloting import pane, piloted, rows, shown, until
-from support import DEMOS, EVERY_MACHINE, FACT, FIB, TWICE, do, said, session_for
+from support import DEMOS, EVERY_MACHINE, FACT, FIB, TWICE, do, said, sampled, session_for
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.session import Session
 from tui.screens.app import DebuggerApp
@@ -91,7 +91,7 @@ async def test_find_terms_and_an_older_text(tmp_path):
         assert "term 2 of 2" in await until(pilot, "run of an older text", "escape")
 
 
-@pytest.mark.parametrize("size", [(80, 24), (140, 40)])
+@pytest.mark.parametrize("size", sampled([(80, 24), (140, 40)]))
 @pytest.mark.parametrize("machine", ["semcd", "secd", "cam"])
 @piloted
 async def test_registers_stand_and_tab_moves_in_the_order_of_the_schema_and_hold_still(machine, size):
@@ -155,7 +155,7 @@ async def test_versus_shows_the_source_once_origin_keeps_the_focus_and_the_keys_
         assert len(pilot.app.screen.query(SourcePane)) == 1
 
 
-@pytest.mark.parametrize("machine", EVERY_MACHINE)
+@pytest.mark.parametrize("machine", sampled(EVERY_MACHINE))
 @piloted
 async def test_help_has_the_machines_own_signs_and_every_view_draws(machine):
     session = session_for(machine, FACT, 3)

@@ -7,7 +7,7 @@ import pytest
 from compiler.text.diagnostics import InputError
 from machines.running import budget
 from machines.running.budget import Limits
-from support import EVERY_MACHINE, do, ui_of
+from support import EVERY_MACHINE, do, sampled, ui_of
 from tui.commands import execute
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.session import Session
@@ -37,7 +37,7 @@ def summary(session):
     return [(each.machine.name, each.now.step) for each in session.timelines], session.alone, lines
 
 
-@pytest.mark.parametrize("machine", EVERY_MACHINE)
+@pytest.mark.parametrize("machine", sampled(EVERY_MACHINE))
 def test_no_traceback_no_command_outlives_its_budget_and_every_save_restores(machine, tmp_path, monkeypatch):
     fired = []
     advance = budget.advance

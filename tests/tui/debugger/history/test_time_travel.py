@@ -19,6 +19,7 @@ from support import (
     moments,
     picture,
     said,
+    sampled,
     session_for,
     ui_of,
 )
@@ -63,7 +64,7 @@ MOVES = ["step", "back", "step 13", "back 17", "next", "reverse-next", "finish",
 MOVES += ["continue", "reverse-continue", "goto end", "goto start"]
 
 
-@pytest.mark.parametrize(("name", "source"), RUNS, ids=[f"{name}-{n}" for n, (name, _) in enumerate(RUNS)])
+@pytest.mark.parametrize(("name", "source"), sampled(RUNS), ids=lambda text: text[:12])
 def test_random_moves_reach_the_states_of_a_straight_run(name, source):
     checkpoints = 40 if RUNS.index((name, source)) % 3 == 0 else 3
     straight = machine_for(name, source)

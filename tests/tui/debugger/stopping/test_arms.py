@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from support import BY_VALUE, EFFORT, do, said, session_for
+from support import BY_VALUE, EFFORT, do, said, sampled, session_for
 
 # Each pattern in ML and in Racket, what it binds for a list or None, and the values that its guard lets through.
 _PATTERNS = [
@@ -80,7 +80,7 @@ def _stops(session, command="continue"):
     return steps
 
 
-@pytest.mark.parametrize("machine", [*BY_VALUE, "beta", "tail-secd"])
+@pytest.mark.parametrize("machine", sampled([*BY_VALUE, "beta", "tail-secd"]))
 def test_a_breakpoint_on_an_arm_stops_as_often_as_the_arm_is_taken(machine):
     for seed in range(12 * EFFORT):
         text, taken = _program(Random(seed), is_racket=seed % 2 == 1)

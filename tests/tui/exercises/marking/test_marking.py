@@ -17,7 +17,7 @@ from machines.catalogue.tables import OFFERED
 from machines.registers import Code, Single
 from machines.running.budget import Budget, Limits
 from machines.showing.display import Display
-from support import DEMOS, EVERY_MACHINE, ROOT, cases, machine_for, moments
+from support import DEMOS, EVERY_MACHINE, ROOT, cases, machine_for, moments, sampled
 from tabling import TABLES
 from tui.exercises.marking.key import Key
 from tui.exercises.own_programs import own_run, own_runs
@@ -105,7 +105,7 @@ def test_a_cell(marked, case):
     assert (marks["right"], marks["wrong"]) == (is_right, not is_right), marks["first"]
 
 
-@pytest.mark.parametrize("name", [*EVERY_MACHINE, *(name for name in OFFERED if name in TABLES)])
+@pytest.mark.parametrize("name", sampled([*EVERY_MACHINE, *(name for name in OFFERED if name in TABLES)]))
 def test_any_spelling_of_a_state_is_right_and_any_slip_in_it_is_wrong(name):
     random, slips = Random(name), 0
     for source in programs_for(name):
@@ -234,7 +234,7 @@ def with_other_entries(lines, random):
         yield [line.replace(old, new, 1) for line in lines]
 
 
-@pytest.mark.parametrize("name", [*EVERY_MACHINE, *OFFERED, *OWN_TABLES], ids=lambda name: Path(name).stem)
+@pytest.mark.parametrize("name", sampled([*EVERY_MACHINE, *OFFERED, *OWN_TABLES]), ids=lambda name: Path(name).stem)
 def test_an_entry_that_is_dropped_repeated_merged_or_changed_inside_a_string_is_wrong(name):
     catalogue, random, tried, passed = Catalogue(), Random(Path(name).stem), 0, []
     kind = catalogue.named_on_command_line(str(name))
