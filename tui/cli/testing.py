@@ -1,6 +1,7 @@
 """`check-machine`."""
 
 import sys
+from collections.abc import Callable
 
 from compiler.notations.printing.writer import cut
 from compiler.platform import quoted
@@ -59,35 +60,47 @@ def check_file(path: str, seed: int, as_json: bool, against: str | None = None) 
 def check_compiler(command: str, name: str, notation: str | None, seed: int, as_json: bool) -> Exit:
     catalogue = Catalogue()
     trial = CompilerTrial(command, catalogue.named_on_command_line(name), notation, catalogue)
-    findings = trial.findings(seed)
-    for finding in findings:
-        if as_json:
-            say_json(finding._asdict())
-            continue
-        say(f"`{command}` goes wrong on\n  {finding.program}\nIt {finding.reason}.")
+
+    def explain(finding: Finding) -> None:
+        say(f"It {finding.reason}.")
         if trial.code and "gives code" in finding.reason:
             say(f"  its code: {cut(' '.join(trial.code.split()), _LONGEST_CODE)}")
-            program = f"-m {quoted(name)} -e {quoted(finding.program or '')}"
-            say(f"  save that, and see where it differs: secd-tui compile {program} --against FILE")
-    return _conclude(command, name, trial, bool(findings), as_json)
+            say(f"  save that, and see where it differs: secd-tui compile {_opening(name, finding)} --against FILE")
+
+    return _report(command, name, trial, seed, as_json, explain)
 
 
 def check_command(command: str, name: str, notation: str | None, seed: int, as_json: bool) -> Exit:
     catalogue = Catalogue()
     trial = CommandTrial(command, catalogue.named_on_command_line(name), notation, catalogue)
+
+    def explain(finding: Finding) -> None:
+        say("\n".join(mistake_lines(trial.mistake)) if trial.mistake else f"It {finding.reason}.")
+        say(f"  open it: secd-tui {_opening(name, finding)}")
+
+    return _report(command, name, trial, seed, as_json, explain)
+
+
+def _opening(name: str, finding: Finding) -> str:
+    return f"-m {quoted(name)} -e {quoted(finding.program or '')}"
+
+
+def _report(
+    command: str,
+    name: str,
+    trial: CommandTrial | CompilerTrial,
+    seed: int,
+    as_json: bool,
+    explain: Callable[[Finding], None],
+) -> Exit:
     findings = trial.findings(seed)
     for finding in findings:
         if as_json:
             say_json(finding._asdict())
-            continue
-        say(f"`{command}` goes wrong on\n  {finding.program}")
-        say("\n".join(mistake_lines(trial.mistake)) if trial.mistake else f"It {finding.reason}.")
-        say(f"  open it: secd-tui -m {quoted(name)} -e {quoted(finding.program or '')}")
-    return _conclude(command, name, trial, bool(findings), as_json)
-
-
-def _conclude(command: str, name: str, trial: CommandTrial | CompilerTrial, has_failed: bool, as_json: bool) -> Exit:
-    if has_failed:
+        else:
+            say(f"`{command}` goes wrong on\n  {finding.program}")
+            explain(finding)
+    if findings:
         return Exit.STUCK
     if not trial.count:
         raise InputError(f"no program for {name} can be generated in that notation", "try another --notation")
