@@ -58,29 +58,30 @@ class TermPrompt(Dialog):
         yield self._input
         yield self._verdict
 
-    def _check(self) -> bool:
-        text, is_good = _EXAMPLES, False
+    def _checked(self) -> Session | None:
+        """Says on the screen how the term reads, and gives its session if it runs."""
+        text, session = _EXAMPLES, None
         try:
             if self._input.value.strip():
                 session = self._opener(self._input.value)
                 reading = f"{session.machine.program.notation.title}, on {session.machine.name}"
-                text, is_good = " · ".join([reading, *remarks(session.loaded.programs)[:1]]), True
+                text = " · ".join([reading, *remarks(session.loaded.programs)[:1]])
         except InputError as error:
             text = in_brief(error)
         self._verdict.update(Text(inert(text)))
-        self._verdict.set_class(not is_good and text != _EXAMPLES, "-wrong")
-        return is_good
+        self._verdict.set_class(session is None and text != _EXAMPLES, "-wrong")
+        return session
 
     def on_input_changed(self) -> None:
-        self._check()
+        self._checked()
 
     async def action_submit(self) -> None:
         text = await typed_in(self._input)
-        if self._check() and text:
+        if session := self._checked():
             self.action_close()
             if self._history[-1:] != [text]:
                 self._history.append(text)
-            await self._debug(self._opener(text))
+            await self._debug(session)
 
     def action_recall(self, direction: int) -> None:
         self._recalled = max(0, min(len(self._history), self._recalled + direction))
