@@ -4,38 +4,31 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from compiler.program import ALL
 from compiler.text.diagnostics import InputError
 from compiler.text.source import Source, Span
-from machines.abilities import Ledger, Reducer, Toplevel, require
+from machines.abilities import Ledger, Reducer, require
 from machines.catalogue.advice import advice
-from machines.catalogue.registry import lacking, require_calls_in_order
+from machines.catalogue.registry import lacking
 from machines.frames import Frame, calls_in
 from machines.protocol import Machine
-from machines.running.budget import SIDE_STEPS, Budget
+from machines.running.budget import SIDE_STEPS
 from machines.running.stepping import Moment, Status
-from machines.showing.code import require_listing
 from machines.showing.display import Display
-from machines.values import Env, LimitReached
+from machines.values import LimitReached
 from tui.debugger.files.loading import Loaded, Request
 from tui.debugger.files.watching import stamp
 from tui.debugger.history.backtrace import backtrace
-from tui.debugger.history.call_tree import CallTree, Lookup
-from tui.debugger.history.counts import InstructionCounts
-from tui.debugger.history.items import ItemStarts
-from tui.debugger.history.rerun import Rerun
-from tui.debugger.history.space import Space
 from tui.debugger.history.timeline import END, Timeline
 from tui.debugger.inspecting.displays import DisplayedValue, Displays
 from tui.debugger.inspecting.expressions import Scope
-from tui.debugger.inspecting.frames import FrameNumbers, globals_at_the_end
 from tui.debugger.report import StatusLine, place_text
 from tui.debugger.results import TAKE_GOES_ON, Result, as_printed, is_unprinted, result_at, result_so_far
+from tui.debugger.runs import Found, Runs
 from tui.debugger.stopping.breakpoints import Breakpoints, Spec
-from tui.debugger.stopping.log import Log
 from tui.debugger.stopping.strides import Stride
 
 SIDES = {"both": None, "left": 0, "right": 1}
@@ -52,23 +45,6 @@ class Stop:
     value: tuple[Span, str] | None = None  # of the expression that has just ended
 
 
-@dataclass
-class _Found:
-    """What has been worked out about the runs that are shown."""
-
-    results: dict[Timeline, Result] = field(default_factory=dict)
-    endings: dict[Timeline, Moment] = field(default_factory=dict)
-    companions: dict[str, Timeline] = field(default_factory=dict)  # other runs of the program, which serve the views
-    item_starts: dict[Timeline, ItemStarts] = field(default_factory=dict)
-    frame_numbers: dict[Timeline, FrameNumbers] = field(default_factory=dict)
-    globals: dict[Timeline, Env | None] = field(default_factory=dict)  # at the end of a run
-    counts: dict[Timeline, InstructionCounts] = field(default_factory=dict)
-    reruns: dict[Timeline, Rerun] = field(default_factory=dict)
-    spaces: dict[Timeline, Space] = field(default_factory=dict)
-    log: Log | None = None
-    advised: set[object] = field(default_factory=set)
-
-
 def _side_by_side(machines: list[Machine]) -> list[Timeline]:
     for machine, other in zip(machines, machines[::-1], strict=True):
         if isinstance(machine, Reducer):
@@ -76,14 +52,11 @@ def _side_by_side(machines: list[Machine]) -> list[Timeline]:
     return [Timeline(machine) for machine in machines]
 
 
-class Session:
+class Session(Runs):
     def __init__(self, loaded: Loaded, breakpoints: Sequence[str] = ()) -> None:
         specs = [Spec.parse(text) for text in breakpoints]
-        self.loaded = loaded
-        # Two timelines stand side by side in `versus`. They move together, unless one is `alone`.
-        self.timelines: list[Timeline] = []
-        self.alone: int | None = None
-        self.stop, self._found = Stop(), _Found()
+        super().__init__(loaded)
+        self.stop = Stop()
         self._show([Timeline(loaded.stepped_machine(rule_names=[spec.rule for spec in specs if spec.rule]))])
         self.stride = Stride.RULE
         self.breakpoints = Breakpoints(loaded.catalogue)
@@ -95,19 +68,6 @@ class Session:
         self._stamp = stamp(loaded)
         self._has_chosen_machine = False
         self._before_trial: tuple[list[Timeline], int | None] | None = None
-
-    @property
-    def timeline(self) -> Timeline:
-        """The one that commands are about."""
-        return self.timelines[self.alone or 0]
-
-    @property
-    def machine(self) -> Machine:
-        return self.timeline.machine
-
-    @property
-    def display(self) -> Display:
-        return Display(self.machine, self.timeline.now)
 
     @property
     def together(self) -> bool:
@@ -122,110 +82,14 @@ class Session:
         scope = self.stop.returned or Scope(self.display.machine.environment(self.timeline.now.state))
         return scope._replace(top=top)
 
-    def _global_environment(self) -> Env | None:
-        """Gives the file's definitions, where the state itself may have let go of them."""
-        timeline, machine = self.timeline, self.display.machine
-        if isinstance(machine, Toplevel) and (top := machine.global_environment()):
-            return top
-        if timeline.now.status is not Status.HALTED or machine.program.code:
-            return None
-        if timeline not in self._found.globals:
-            self._found.globals[timeline] = globals_at_the_end(timeline, self.frame_numbers())
-        return self._found.globals[timeline]
-
     def displayed(self) -> list[DisplayedValue]:
         if not self.displays.texts():
             return []
         scope, loaded = self.scope, self.loaded
         return list(self.displays.values(self.display, loaded.catalogue, scope, loaded.request.limits))
 
-    @property
-    def log(self) -> Log | None:
-        return self._found.log
-
-    def start_log(self, text: str) -> Log:
-        self._found.log = Log(self._twin_of(self.timeline), self.loaded.catalogue, text)
-        return self._found.log
-
-    def _twin_of(self, timeline: Timeline) -> Machine:
-        """Gives a machine at its start, whose run will be the same."""
-        machine = self.loaded.start(type(timeline.machine), timeline.machine.program)
-        if isinstance(machine, Reducer):
-            machine.follow(next((each.machine for each in self.timelines if each is not timeline), None))
-        machine.shows_own_constants = True
-        return machine
-
-    def rerun(self) -> Rerun:
-        if self.timeline not in self._found.reruns:
-            self._found.reruns[self.timeline] = Rerun(self._twin_of(self.timeline))
-        rerun = self._found.reruns[self.timeline]
-        rerun.machine.shows_nameless = self.machine.shows_nameless
-        return rerun
-
-    def space(self, timeline: Timeline) -> Space:
-        if timeline not in self._found.spaces:
-            self._found.spaces[timeline] = Space(timeline, Rerun(self._twin_of(timeline)))
-        return self._found.spaces[timeline]
-
     def selected_call(self) -> Frame | None:
         return next(islice(calls_in(self.timeline.now.clock.frame), self.stop.level, None), None)
-
-    def calls_timeline(self) -> Timeline:
-        """Gives where the calls are looked up: this timeline, or that of a machine with the same calls."""
-        require(type(self.machine), Ledger.RETURNS)
-        require_calls_in_order(self.machine, self.loaded.catalogue)
-        if not isinstance(self.machine, Reducer):
-            return self.timeline
-        others, kind = (
-            [each for each in self.timelines if not isinstance(each.machine, Reducer)],
-            self.machine.calls_like(),
-        )
-        if not others and kind.name not in self._found.companions:
-            if self.machine.program.normalize or lacking(kind, self.machine.program):
-                raise InputError(
-                    f"on {self.machine.name} a call does not return: its body replaces it", "try `machine semcd`"
-                )
-            self._found.companions[kind.name] = Timeline(self.loaded.start(kind, self.machine.program))
-        return others[0] if others else self._found.companions[kind.name]
-
-    def term_timeline(self) -> Timeline:
-        """Gives the same program as one term, reduced in this machine's order."""
-        kind = next(kind for kind in self.loaded.catalogue if issubclass(kind, Reducer))
-        if isinstance(self.machine, kind):
-            return self.timeline
-        require(type(self.machine), Ledger.CALLS)
-        if (key := f"{kind.name} after {self.machine.name}") not in self._found.companions:
-            if missing := lacking(kind, self.machine.program):
-                raise InputError(f"no term stands for {missing[0].value}", "`view` takes trace, environments or calls")
-            machine = self.loaded.start(kind, self.machine.program)
-            assert isinstance(machine, Reducer)
-            machine.follow(self.machine)
-            self._found.companions[key] = Timeline(machine)
-        return self._found.companions[key]
-
-    def item_starts(self) -> ItemStarts:
-        return self._found.item_starts.setdefault(self.timeline, ItemStarts(self.timeline))
-
-    def frame_numbers(self) -> FrameNumbers:
-        if self.timeline not in self._found.frame_numbers:
-            self._found.frame_numbers[self.timeline] = FrameNumbers(self.machine)
-        return self._found.frame_numbers[self.timeline]
-
-    def instruction_counts(self) -> InstructionCounts:
-        if self.timeline not in self._found.counts:
-            self._found.counts[self.timeline] = InstructionCounts(self.timeline, require_listing(self.machine))
-        return self._found.counts[self.timeline]
-
-    def whole_tree(self) -> Lookup[CallTree]:
-        """Record the run to its end, or to the limit, without moving."""
-        timeline = self.calls_timeline()
-        with suppress(LimitReached):
-            yield from timeline.explore(self.budget(), self.loaded.request.limits.steps or END)
-        end = timeline.frontier
-        if not timeline.machine.keeps_frames and end.clock.depth and not end.clock.level:
-            hint = "its rules must add 1 to `depth` at a call, and take it off at the return"
-            raise InputError(f"{self.machine.name} does not say when a call returns", hint)
-        return CallTree(timeline)
 
     def show_nameless(self, is_on: bool) -> None:
         self.loaded.request, self._found.results = replace(self.loaded.request, nameless=is_on), {}
@@ -376,7 +240,7 @@ class Session:
         return [*moved, *self.breakpoints.check_code(old, self.machine)]
 
     def _show(self, timelines: list[Timeline]) -> None:
-        self.timelines, self._found = timelines, _Found()
+        self.timelines, self._found = timelines, Found()
         for timeline in timelines:
             timeline.machine.shows_own_constants = True
         self.take_side(None)
@@ -404,6 +268,3 @@ class Session:
                 for _ in timeline.explore(self.budget(), steps):
                     if time.perf_counter() > deadline:
                         break
-
-    def budget(self) -> Budget:
-        return Budget(self.loaded.request.limits)
